@@ -1,0 +1,1 @@
+"""GPD, GEV, blended margins and the parametric families."""

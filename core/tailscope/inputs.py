@@ -1,0 +1,114 @@
+"""Checks at the door: every public function passes its data and options through here once."""
+
+import math
+from collections.abc import Collection
+from numbers import Integral, Real
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from tailscope.arrays import Floats
+from tailscope.errors import InputError
+from tailscope.records.years import observations_per_year
+
+# Squares and products of values must stay finite.
+LARGEST_VALUE = 1e100
+
+
+def as_column(values: ArrayLike, name: str = "x") -> Floats:
+    """One column of floats, with NaN kept for missing values."""
+    if isinstance(values, np.ma.MaskedArray):
+        values = values.astype(float).filled(np.nan)
+    try:
+        if getattr(getattr(values, "dtype", None), "kind", "f") in "mMc":
+            raise TypeError
+        if isinstance(values, pd.Series):
+            column = values.to_numpy(dtype=float, na_value=np.nan)
+        else:
+            column = np.asarray(values, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{name} holds something other than numbers. Pass one numeric column.") from None
+    if column.ndim != 1:
+        raise InputError(f"{name} has shape {column.shape}. Pass one column at a time.")
+    if column.size and max(np.fmax.reduce(column), -np.fmin.reduce(column)) > LARGEST_VALUE:
+        count = int(np.count_nonzero(np.abs(column) > LARGEST_VALUE))
+        raise InputError(
+            f"{name} has {count:,} values that are infinite or beyond {LARGEST_VALUE:g}. "
+            "Mark them as missing (NaN), or change the units."
+        )
+    return column
+
+
+def as_columns(x: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
+    """Two columns whose rows belong together, with NaN kept. Dated Series are paired by time."""
+    if isinstance(x, pd.Series) and isinstance(y, pd.Series) and not x.index.equals(y.index):
+        x, y = _paired_by_time(x, y)
+    first, second = as_column(x, "x"), as_column(y, "y")
+    if len(first) != len(second):
+        raise InputError(
+            f"x has {len(first):,} rows and y has {len(second):,}. Give one y for each x, with NaN for missing."
+        )
+    return first, second
+
+
+def _paired_by_time(x: pd.Series, y: pd.Series) -> tuple[pd.Series, pd.Series]:
+    if not (isinstance(x.index, pd.DatetimeIndex) and isinstance(y.index, pd.DatetimeIndex)):
+        return x, y
+    if not (x.index.is_unique and y.index.is_unique) or (x.index.tz is None) != (y.index.tz is None):
+        raise InputError(
+            "x and y have different dates that cannot be matched: some repeat, or only one has a time zone. "
+            "Put both in one table first."
+        )
+    return x.align(y, join="outer")
+
+
+def present(column: Floats) -> Floats:
+    """The values that are not missing."""
+    missing = np.isnan(column)
+    return column[~missing] if missing.any() else column
+
+
+def complete_pairs(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """The rows in which neither value is missing."""
+    missing = np.isnan(x) | np.isnan(y)
+    return (x[~missing], y[~missing]) if missing.any() else (x, y)
+
+
+def resolve_per_year(values: ArrayLike, per_year: float | None) -> float | None:
+    """The given `per_year`, or else the one that a dated Series implies."""
+    if per_year is not None:
+        return check_between("per_year", per_year, 0, math.inf)
+    if isinstance(values, pd.Series) and isinstance(values.index, pd.DatetimeIndex):
+        return observations_per_year(values.index)
+    return None
+
+
+def require_per_year(per_year: float | None) -> float:
+    if per_year is None:
+        raise InputError(
+            "The data has no dates, so years are unknown. "
+            "Set the number of observations per year (per_year; 365.25 for daily data)."
+        )
+    return per_year
+
+
+def check_between(name: str, value: float, low: float, high: float, *, closed: bool = False) -> float:
+    """`value` as a float, if it lies between the bounds. They are allowed only when `closed`."""
+    if isinstance(value, Real) and (low <= value <= high if closed else low < value < high):
+        return float(value)
+    wanted = f"above {low:g}" if math.isinf(high) else f"between {low:g} and {high:g}"
+    raise InputError(f"{name} is {value!r}. Give a number {wanted}.")
+
+
+def check_count(name: str, value: int, low: int, high: float = math.inf) -> int:
+    if isinstance(value, Integral) and low <= value <= high:
+        return int(value)
+    wanted = f"of at least {low:,}" if math.isinf(high) else f"from {low:,} to {int(high):,}"
+    raise InputError(f"{name} is {value!r}. Give a whole number {wanted}.")
+
+
+def check_choice(name: str, value: str, choices: Collection[str]) -> str:
+    if isinstance(value, str) and value in choices:
+        return value
+    raise InputError(f"{name} is {value!r}. Choose one of: {', '.join(map(repr, choices))}.")

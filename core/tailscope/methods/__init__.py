@@ -1,0 +1,1 @@
+"""One module or folder per paper. No method imports another."""

@@ -1,0 +1,1 @@
+"""The Tailscope command and page."""
