@@ -19,7 +19,7 @@ LARGEST_VALUE = 1e100
 def as_column(values: ArrayLike, name: str = "x") -> Floats:
     """One column of floats, with NaN kept for missing values."""
     if isinstance(values, np.ma.MaskedArray):
-        values = values.astype(float).filled(np.nan)
+        values = np.ma.filled(values.astype(float), np.nan)
     try:
         if getattr(getattr(values, "dtype", None), "kind", "f") in "mMc":
             raise TypeError
@@ -47,7 +47,7 @@ def as_columns(x: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
     first, second = as_column(x, "x"), as_column(y, "y")
     if len(first) != len(second):
         raise InputError(
-            f"x has {len(first):,} rows and y has {len(second):,}. Give one y for each x, with NaN for missing."
+            f"x has {len(first):,} rows and y has {len(second):,}. Give one y for each x, NaN if missing."
         )
     return first, second
 
