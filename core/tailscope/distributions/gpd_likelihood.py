@@ -125,6 +125,11 @@ def shape_exp(reduced: ArrayLike, shape: ArrayLike) -> Floats:
         return np.asarray(np.expm1(shape * np.asarray(reduced)) / shape)
 
 
+def shape_exp_slope(reduced: Floats, shape: float | Floats) -> Floats:
+    """The derivative of `shape_exp` by the shape, to the six digits that a standard error needs."""
+    return (shape_exp(reduced, shape + 1e-5) - shape_exp(reduced, shape - 1e-5)) / 2e-5
+
+
 def gpd_sf(excess: ArrayLike, scale: float | Floats, shape: float | Floats) -> Floats:
     """The probability of a larger excess: 1 below zero, and 0 past the end point."""
     return np.exp(-shape_log(np.maximum(excess, 0.0) / scale, shape))
@@ -141,3 +146,20 @@ def gpd_isf(probability: ArrayLike, scale: float | Floats, shape: float | Floats
     """The excess that is exceeded with the given probability."""
     with np.errstate(divide="ignore", over="ignore"):
         return scale * shape_exp(-np.log(probability), shape)
+
+
+def gpd_standard_errors(excesses: Floats, scale: float, shape: float) -> tuple[float, float]:
+    """Standard errors of the fitted (scale, shape) from the observed information, where that exists."""
+    if shape <= -0.5:
+        return math.inf, math.inf
+    shape = math.copysign(max(abs(shape), 1e-5), shape)
+    damped = excesses / (scale + shape * excesses)
+    first, second = float(damped.sum()), float(damped @ damped)
+    by_shape = (first - float(shape_log(excesses / scale, shape).sum())) / shape
+    scale_scale = (1 + shape) * (first - shape * second)
+    scale_shape = (1 + shape) * second - first
+    shape_shape = 2 * by_shape - (1 + shape) * (second + 2 * by_shape) / shape
+    determinant = scale_scale * shape_shape - scale_shape**2
+    if determinant <= 0:
+        return math.inf, math.inf
+    return scale * math.sqrt(shape_shape / determinant), math.sqrt(scale_scale / determinant)

@@ -1,0 +1,184 @@
+"""Annual maxima: the generalised extreme-value distribution."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from tailscope.arrays import Floats, Indices
+from tailscope.distributions.gev_likelihood import gev_covariance, gev_level_errors, gev_mle
+from tailscope.distributions.gpd_likelihood import shape_exp, shape_log
+from tailscope.distributions.lmoments import gev_lmoment_fit
+from tailscope.distributions.model_resampling import ranks_from_top, redrawn_probabilities, studentised_limits
+from tailscope.distributions.return_levels import Limits, ReturnLevels, plotted_ranks
+from tailscope.distributions.shape_notes import SIGN_CONVENTION, shape_notes
+from tailscope.errors import FitError, InputError
+from tailscope.inputs import as_column, present
+from tailscope.resampling import Bootstrap, Replicates
+
+FEWEST_MAXIMA = 8
+FEW_MAXIMA = 30
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class GevFit(ReturnLevels):
+    """P(annual maximum ≤ x) = exp(-(1 + shape · (x - location) / scale)^(-1 / shape)).
+
+    A positive shape is a heavy tail and a negative one a bounded tail; SciPy's `genextreme` has the
+    opposite sign. The T-year level is exceeded by one annual maximum in T, unless `counts_events`.
+    """
+
+    location: float
+    scale: float
+    shape: float
+    lmoment_location: float
+    lmoment_scale: float
+    lmoment_shape: float
+    notes: tuple[str, ...]
+    _record: Floats = field(repr=False)
+    counts_events: bool = False
+    per_year: float = field(default=1.0, init=False)
+
+    def __repr__(self) -> str:
+        summary = (
+            f"GEV of {self.observations:,} annual maxima: location {self.location:.4g}, "
+            f"scale {self.scale:.4g}, shape {self.shape:.3f} ({SIGN_CONVENTION})"
+        )
+        return "\n".join([summary, *self.notes])
+
+    def counting_events(self) -> "GevFit":
+        """The same fit, with the T-year level exceeded by one event in T years, as in the other models.
+
+        A year can hold several such events, so this level is the exp(-1/T) quantile of the annual
+        maximum, and T may be less than 1. The periods differ by about half a year.
+        """
+        return replace(self, counts_events=True)
+
+    @property
+    def shape_se(self) -> float:
+        """The shape's standard error from the observed information; infinite for shapes below -0.5."""
+        if self.shape <= -0.5:
+            return math.inf
+        parameters = np.array([self.location, self.scale, self.shape])
+        return math.sqrt(abs(gev_covariance(present(self._record), parameters)[2, 2]))
+
+    @property
+    def end_point(self) -> float:
+        """The largest value that the fit allows."""
+        return self.location - self.scale / self.shape if self.shape < 0 else math.inf
+
+    def qq(self) -> Floats:
+        """Fitted against observed quantiles of the maxima: at most 400 points, with all the largest."""
+        ranks = plotted_ranks(self.observations)
+        observed = np.sort(present(self._record))[-ranks]
+        return np.column_stack([self._isf(ranks / (self.observations + 1)), observed])
+
+    def _probabilities(self, years: Floats) -> Floats:
+        return -np.expm1(-1 / years) if self.counts_events else 1 / years
+
+    def _years(self, probabilities: Floats) -> Floats:
+        with np.errstate(divide="ignore", over="ignore"):
+            if self.counts_events:
+                # Beyond 30 events a year, the chance of a year without one is lost in rounding.
+                return 1 / np.minimum(-np.log1p(-probabilities), 30)
+            return 1 / probabilities
+
+    def _reduced(self, values: Floats) -> Floats:
+        return np.maximum(shape_log((values - self.location) / self.scale, self.shape), -50)
+
+    def _pdf(self, values: Floats) -> Floats:
+        reduced = self._reduced(values)
+        return np.exp(-(1 + self.shape) * reduced - np.exp(-reduced)) / self.scale
+
+    def _sf(self, values: Floats) -> Floats:
+        return -np.expm1(-np.exp(-self._reduced(values)))
+
+    def _isf(self, probabilities: Floats) -> Floats:
+        return self.location + self.scale * shape_exp(_gumbel_variate(probabilities), self.shape)
+
+    def _resampling(
+        self, probabilities: Floats, resamples: int, block: int, seed: int
+    ) -> tuple[Bootstrap[Replicates], Limits]:
+        """Levels are handled in units of the fitted scale, from the fitted location."""
+        count, reduced = self.observations, _gumbel_variate(probabilities)
+        ranks = ranks_from_top(present(self._record))
+
+        def levels_and_errors(fits: Floats) -> tuple[Floats, Floats]:
+            levels = fits[:, :1] + fits[:, 1:2] * shape_exp(reduced, fits[:, 2:])
+            return levels, gev_level_errors(np.nan_to_num(fits), reduced, count)
+
+        def refit(drawn: Sequence[Indices]) -> Floats:
+            redrawn = np.array([redrawn_probabilities(ranks[rows], count) for rows in drawn])
+            return np.hstack(levels_and_errors(gev_mle(shape_exp(_gumbel_variate(redrawn), self.shape))))
+
+        def limits(refits: Floats, tails: Floats) -> Floats:
+            estimates, errors = levels_and_errors(np.array([[0, 1, self.shape]]))
+            levels, level_errors = np.hsplit(refits, 2)
+            standard = studentised_limits(estimates[0], errors[0], levels, level_errors, tails)
+            return self.location + self.scale * standard
+
+        batch = max(1, 25_000 // (count + 70))
+        return Bootstrap(count, refit, lambda refits: refits, resamples, block, seed, batch), limits
+
+
+def _gumbel_variate(probabilities: Floats) -> Floats:
+    return -np.log(-np.log1p(-probabilities))
+
+
+def fit_gev(maxima: ArrayLike) -> GevFit:
+    """Fit a generalised extreme-value distribution to one maximum a year, by maximum likelihood.
+
+    A positive shape is a heavy tail, as in Coles (2001); SciPy's `genextreme` has the opposite sign.
+    The T-year level is the 1 - 1/T quantile. For annual minima, negate them.
+
+    >>> peaks = np.random.default_rng(0).gumbel(100, 10, 500)
+    >>> round(fit_gev(peaks).return_level(100), -1)
+    150.0
+    """
+    record = as_column(maxima, "maxima").copy()
+    _check_annual(maxima)
+    values = present(record)
+    if len(values) < FEWEST_MAXIMA:
+        raise FitError(
+            f"There are only {len(values)} annual maxima, and a GEV fit needs {FEWEST_MAXIMA}. "
+            "Use a longer record, or fit the peaks over a threshold."
+        )
+    middle, spread = float(np.median(values)), float(np.ptp(values))
+    standard = (values - middle) / (spread or 1)
+    location, scale, shape = gev_mle(standard[None])[0].tolist()
+    if not scale * spread > 0 or len(np.unique(values)) < 4:
+        raise FitError(
+            f"No GEV fits these {len(values):,} maxima: too many are equal, or a few lie far from the rest. "
+            "Check for years of zeros and for codes that stand for missing values."
+        )
+    lmoment_location, lmoment_scale, lmoment_shape = gev_lmoment_fit(standard).tolist()
+    notes = shape_notes(shape, lmoment_shape, len(values), "Compare a fit to the peaks over a threshold.")
+    if len(values) < FEW_MAXIMA or (len(values) < 2 * FEW_MAXIMA and shape > 0.3):
+        notes.append(
+            f"With only {len(values)} annual maxima the shape is uncertain, and long return levels can be "
+            "far off. Read their intervals, not the single figures."
+        )
+    return GevFit(
+        location=middle + spread * location,
+        scale=spread * scale,
+        shape=shape,
+        lmoment_location=middle + spread * lmoment_location,
+        lmoment_scale=spread * lmoment_scale,
+        lmoment_shape=lmoment_shape,
+        notes=tuple(notes),
+        _record=record,
+    )
+
+
+def _check_annual(maxima: ArrayLike) -> None:
+    if isinstance(maxima, pd.Series) and isinstance(maxima.index, pd.DatetimeIndex):
+        years = maxima.dropna().index.to_numpy(dtype="datetime64[Y]")
+        # Water years can put two peaks in one calendar year, but not in most of them.
+        if len(years) > 1.75 * len(np.unique(years)) + 1:
+            raise InputError(
+                f"There are {len(years):,} values in {len(np.unique(years)):,} years, and a GEV fit takes "
+                "one maximum a year. Take the annual maxima first, or fit the peaks over a threshold."
+            )

@@ -1,0 +1,240 @@
+"""Return levels, return periods and their intervals, shared by every one-variable model."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tailscope.arrays import Floats, Indices
+from tailscope.errors import InputError
+from tailscope.inputs import as_column, check_between, check_count, require_per_year, resolve_per_year
+from tailscope.intervals import Interval
+from tailscope.resampling import Bootstrap, Replicates
+
+# Given the refits and the two tail probabilities, the lower and the upper limit of each level.
+Limits = Callable[[Floats, Floats], Floats]
+
+LONGEST_PERIOD = 1e9
+RECORDS_AHEAD = 4
+ABSURD_MULTIPLE = 3
+
+
+class ReturnLevels(ABC):
+    """What a fitted distribution says in years. A model supplies its tail and a way to resample itself."""
+
+    per_year: float | None
+    _record: Floats
+    """The values as given, in time order, with NaN for missing."""
+
+    @abstractmethod
+    def _sf(self, values: Floats) -> Floats: ...
+
+    @abstractmethod
+    def _isf(self, probabilities: Floats) -> Floats: ...
+
+    @abstractmethod
+    def _pdf(self, values: Floats) -> Floats: ...
+
+    @abstractmethod
+    def _resampling(
+        self, probabilities: Floats, resamples: int, block: int, seed: int
+    ) -> tuple[Bootstrap[Replicates], Limits]:
+        """A job that refits the levels with these probabilities, and the rule that turns refits into limits."""
+
+    def _probabilities(self, years: Floats) -> Floats:
+        return 1 / (years * require_per_year(self.per_year))
+
+    def _years(self, probabilities: Floats) -> Floats:
+        with np.errstate(divide="ignore", over="ignore"):
+            return 1 / (probabilities * require_per_year(self.per_year))
+
+    @property
+    def observations(self) -> int:
+        """The number of values that are not missing."""
+        return len(self._record) - int(np.count_nonzero(np.isnan(self._record)))
+
+    @property
+    def record_years(self) -> float:
+        """The years of data, not counting gaps."""
+        return self.observations / require_per_year(self.per_year)
+
+    @overload
+    def pdf(self, value: float) -> float: ...
+    @overload
+    def pdf(self, value: ArrayLike) -> Floats: ...
+    def pdf(self, value: ArrayLike) -> float | Floats:
+        """The density of one observation."""
+        return _shaped_like(value, self._pdf(_flat(value, "value")))
+
+    @overload
+    def sf(self, value: float) -> float: ...
+    @overload
+    def sf(self, value: ArrayLike) -> Floats: ...
+    def sf(self, value: ArrayLike) -> float | Floats:
+        """The probability that one observation exceeds `value`."""
+        return _shaped_like(value, self._sf(_flat(value, "value")))
+
+    @overload
+    def isf(self, probability: float) -> float: ...
+    @overload
+    def isf(self, probability: ArrayLike) -> Floats: ...
+    def isf(self, probability: ArrayLike) -> float | Floats:
+        """The level that one observation exceeds with this probability. It needs no dates."""
+        flat = _flat(probability, "probability")
+        for extreme in (flat.min(), flat.max()):
+            check_between("probability", float(extreme), 0, 1)
+        return _shaped_like(probability, self._isf(flat))
+
+    @overload
+    def return_level(self, years: float) -> float: ...
+    @overload
+    def return_level(self, years: ArrayLike) -> Floats: ...
+    def return_level(self, years: ArrayLike) -> float | Floats:
+        """The level that is exceeded once in `years` years, on average."""
+        return _shaped_like(years, self._isf(self._checked_probabilities(years)))
+
+    @overload
+    def return_period(self, value: float) -> float: ...
+    @overload
+    def return_period(self, value: ArrayLike) -> Floats: ...
+    def return_period(self, value: ArrayLike) -> float | Floats:
+        """The mean number of years between exceedances of `value`: infinite past a fitted end point."""
+        return _shaped_like(value, self._years(self._sf(_flat(value, "value"))))
+
+    def interval(
+        self, years: ArrayLike, *, level: float = 0.95, resamples: int = 1000, seed: int = 0, block: int = 1
+    ) -> Interval:
+        """Confidence limits of the return level. Give `block`, in rows, if neighbouring rows are alike."""
+        return self.interval_job(years, level=level, resamples=resamples, seed=seed, block=block).run()
+
+    def period_interval(
+        self, value: ArrayLike, *, level: float = 0.95, resamples: int = 1000, seed: int = 0, block: int = 1
+    ) -> Interval:
+        """Confidence limits of the return period, in years. The upper one is infinite if the data allows."""
+        return self.period_interval_job(value, level=level, resamples=resamples, seed=seed, block=block).run()
+
+    def interval_job(
+        self, years: ArrayLike, *, level: float = 0.95, resamples: int = 1000, seed: int = 0, block: int = 1
+    ) -> Bootstrap[Interval]:
+        """`interval` as a job to step through."""
+        probabilities = self._checked_probabilities(years)
+        return self._job(probabilities, lambda limits: limits, years, level, resamples, block, seed)
+
+    def period_interval_job(
+        self, value: ArrayLike, *, level: float = 0.95, resamples: int = 1000, seed: int = 0, block: int = 1
+    ) -> Bootstrap[Interval]:
+        """`period_interval` as a job to step through: the periods whose level's interval holds `value`."""
+        values = _flat(value, "value")
+        estimates = self._sf(values)
+        seen = np.count_nonzero(self._record >= values.min())
+        commonest = min(max(4 * estimates.max(), (10 * seen + 50) / self.observations), 1 - 1e-9)
+        rarest = 1 / (LONGEST_PERIOD * require_per_year(self.per_year))
+        # Even steps in log(-log(1 - p)) resolve both ends; squaring puts most of them near the record.
+        ends = np.log(-np.log1p(-np.array([commonest, rarest])))
+        grid = ends[0] + (ends[1] - ends[0]) * np.linspace(0, 1, 120) ** 2
+
+        def periods(limits: Floats) -> Floats:
+            crossings = [
+                np.interp(values, np.maximum.accumulate(limit), grid, right=-np.inf) for limit in limits[::-1]
+            ]
+            shortest, longest = -np.expm1(-np.exp(crossings))
+            shortest = np.maximum(np.maximum(shortest, rarest), estimates)
+            return self._years(np.array([shortest, np.minimum(longest, estimates)]))
+
+        return self._job(-np.expm1(-np.exp(grid)), periods, value, level, resamples, block, seed)
+
+    def cautions(self, years: ArrayLike) -> tuple[str, ...]:
+        """Reasons to distrust the level for the longest of these periods."""
+        rarest = self._checked_probabilities(years).min(keepdims=True)
+        longest = float(np.max(_flat(years, "years")))
+        cautions = []
+        if longest > RECORDS_AHEAD * self.record_years:
+            cautions.append(
+                f"The {longest:,.6g}-year level lies far beyond the {self.record_years:,.3g} years of data, "
+                "so it rests on the model more than on the record. Read its interval, not the single figure."
+            )
+        # Measured from the median, the multiple does not depend on where the units put zero.
+        middle, largest = np.nanmedian(self._record), np.nanmax(self._record)
+        multiple = (self._isf(rarest)[0] - middle) / (largest - middle) if largest > middle else 0.0
+        if multiple > ABSURD_MULTIPLE:
+            cautions.append(
+                f"The {longest:,.6g}-year level is {multiple:,.1f} times as far from a typical value as the "
+                "most extreme one on record, which may be physically impossible. Compare other thresholds "
+                "and methods before you use it."
+            )
+        return tuple(cautions)
+
+    def _checked_probabilities(self, years: ArrayLike) -> Floats:
+        flat = _flat(years, "years")
+        shortest = float(self._years(np.ones(1))[0])
+        if flat.min() <= shortest:
+            raise InputError(
+                f"A return period of {flat.min():g} years is too short for this record. "
+                f"Give a number of years above {shortest:.3g}."
+            )
+        return self._probabilities(flat)
+
+    def _job(
+        self,
+        probabilities: Floats,
+        answer: Callable[[Floats], Floats],
+        question: ArrayLike,
+        level: float,
+        resamples: int,
+        block: int,
+        seed: int,
+    ) -> Bootstrap[Interval]:
+        level = check_between("level", level, 0, 1)
+        check_count("block", block, 1)
+        job, limits = self._resampling(probabilities, resamples, block, seed)
+
+        def summarise(refits: Replicates) -> Interval:
+            lower, upper = answer(limits(refits.values, np.array([1 - level, 1 + level]) / 2))
+            lower, upper = _shaped_like(question, lower), _shaped_like(question, upper)
+            return Interval(lower, upper, level, refits.resamples, refits.failed, refits.notes)
+
+        summarised: Bootstrap[Any] = job
+        return replace(summarised, summarise=summarise)
+
+
+def _flat(numbers: ArrayLike, name: str) -> Floats:
+    flat = as_column(np.ravel(numbers), name)
+    if not len(flat) or np.isnan(flat).any():
+        raise InputError(f"{name} is empty or has a missing entry. Give one number or several.")
+    return flat
+
+
+def _shaped_like(question: ArrayLike, answers: Floats) -> float | Floats:
+    return answers.reshape(np.shape(question)) if np.ndim(question) else float(answers[0])
+
+
+@dataclass(frozen=True, eq=False)
+class ObservedPeriods:
+    """The largest values, rising, with their empirical return periods and their rows in the record."""
+
+    years: Floats
+    values: Floats
+    rows: Indices
+
+
+def observed_return_periods(x: ArrayLike, per_year: float | None = None, most: int = 400) -> ObservedPeriods:
+    """Weibull plotting positions: the i-th largest of n values is exceeded with probability i / (n + 1)."""
+    per_year = require_per_year(resolve_per_year(x, per_year))
+    column = as_column(x)
+    rows = np.flatnonzero(~np.isnan(column))
+    count = len(rows)
+    if count > check_count("most", most, 1):
+        rows = np.sort(rows[np.argpartition(column[rows], -most)[-most:]])
+    rows = rows[np.argsort(column[rows], kind="stable")]
+    return ObservedPeriods((count + 1) / np.arange(len(rows), 0, -1) / per_year, column[rows], rows)
+
+
+def plotted_ranks(count: int, most: int = 400) -> Indices:
+    """Up to `most` ranks, where 1 is the largest, falling: all of the top ones, and ever fewer below."""
+    if count <= most:
+        return np.arange(count, 0, -1)
+    thinned = np.geomspace(most // 2, count, most // 2).round().astype(np.intp)
+    return np.union1d(np.arange(1, most // 2), thinned)[::-1]
