@@ -1,0 +1,43 @@
+"""Curves as (m, 2) arrays that never rise: where rays meet them, and how to thin them."""
+
+import contourpy
+import numpy as np
+
+from tailscope.arrays import Floats
+
+
+def never_rising(curve: Floats) -> Floats:
+    """The nearest curve on or beyond this one on which x never falls and y never rises."""
+    return np.column_stack([np.maximum.accumulate(curve[:, 0]), np.maximum.accumulate(curve[::-1, 1])[::-1]])
+
+
+def reach(curve: Floats, rays: Floats) -> Floats:
+    """x + y where each ray w = x / (x + y) meets the curve, which is continued straight to both axes."""
+    x = np.concatenate([[0.0], np.maximum(curve[:, 0], 0.0), [max(curve[-1, 0], 0.0)]])
+    y = np.concatenate([[max(curve[0, 1], 0.0)], np.maximum(curve[:, 1], 0.0), [0.0]])
+    total = np.maximum(x + y, 1e-300)
+    # Along a straight segment, 1 / (x + y) is linear in w.
+    return np.asarray(1 / np.interp(rays, np.maximum.accumulate(x / total), 1 / total))
+
+
+def on_rays(rays: Floats, reaches: Floats) -> Floats:
+    """The points that `reach` describes."""
+    return np.column_stack([rays * reaches, (1 - rays) * reaches])
+
+
+def contour(x: Floats, y: Floats, survival: Floats, p: float) -> Floats:
+    """The line on which survival[i, j] = P(X > x[i], Y > y[j]) equals p. Empty if it misses the grid."""
+    surface = contourpy.contour_generator(x, y, survival.T, line_type="Separate", corner_mask=False)
+    points = np.concatenate([np.empty((0, 2)), *surface.lines(p)])  # type: ignore[arg-type]
+    return never_rising(points[np.argsort(points[:, 0] - points[:, 1])])
+
+
+def thin(curve: Floats, points: int = 300) -> Floats:
+    """At most `points` points of a curve, spread evenly along it, with both ends kept."""
+    if len(curve) <= points:
+        return curve
+    extent = np.ptp(curve, axis=0)
+    scaled = (curve - curve[0]) / np.where(extent > 0, extent, 1.0)
+    travelled = scaled[:, 0] - scaled[:, 1]
+    kept = np.searchsorted(travelled, np.linspace(0, travelled[-1], points)[:-1])
+    return curve[np.unique(np.append(kept, len(curve) - 1))]

@@ -1,0 +1,200 @@
+"""The base of the joint methods. A method gives its curve on the exponential scale, and a way to refit."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tailscope.arrays import Floats, Indices
+from tailscope.curves.cautions import beyond_bounds, beyond_record
+from tailscope.curves.counts import CountCheck, FitByAngle, binomial_interval, count_spans, spans_beyond
+from tailscope.curves.geometry import never_rising, on_rays, reach
+from tailscope.curves.inversion import probability_from_curves
+from tailscope.curves.pairs import Margins, Pairs
+from tailscope.distributions.margins import exponential_to_frechet
+from tailscope.errors import FitError, InputError
+from tailscope.inputs import check_between
+from tailscope.intervals import Band, Interval
+from tailscope.resampling import Bootstrap, Replicates, one_by_one
+
+# Rays at equal angles, from the y axis to the x axis, as w = x / (x + y) on range-scaled axes.
+_ANGLES = np.linspace(90, 0, 151)
+_RAYS = 1 - 1 / (1 + np.tan(np.radians(90 - _ANGLES)))
+_EXAMPLES = 30
+_ROWS_PER_BATCH = 60_000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class JointCurve(ABC):
+    """An estimate of P(X > x, Y > y) in the tail, drawn as curves of equal probability p per observation."""
+
+    pairs: Pairs
+    margins: Margins
+    notes: tuple[str, ...]
+
+    @abstractmethod
+    def _exponential_curve(self, p: float) -> Floats:
+        """The curve on standard exponential margins, for any 0 < p < 1, with x rising and y falling."""
+
+    @abstractmethod
+    def _refit(self, pairs: Pairs) -> Self:
+        """The whole fit again, with the same settings, on a resample."""
+
+    def _exponential_probability(self, points: Floats) -> Floats:
+        return probability_from_curves(self._exponential_curve, points)
+
+    def curve(self, p: float) -> Floats:
+        """The points (x, y) with P(X > x, Y > y) = p, as an (m, 2) array with x rising."""
+        scores = self.exponential_curve(p)
+        curve = np.column_stack([m.from_exponential(s) for m, s in zip(self.margins, scores.T, strict=True)])
+        if not np.abs(curve).max() < 1e300:
+            raise FitError(f"The fitted tails are too heavy to give a curve at p = {p:g}. Choose a larger p.")
+        return never_rising(curve)
+
+    def exponential_curve(self, p: float) -> Floats:
+        """The same curve with each coordinate as -log P(X > x)."""
+        return self._exponential_curve(check_between("p", p, 0, 1))
+
+    def frechet_curve(self, p: float) -> Floats:
+        """The same curve with each coordinate as -1 / log P(X ≤ x)."""
+        return exponential_to_frechet(self.exponential_curve(p))
+
+    def to_exponential(self, x: ArrayLike, y: ArrayLike) -> Floats:
+        """Points on the scale of `exponential_curve`, with the two coordinates along the last axis."""
+        try:
+            columns = np.broadcast_arrays(np.asarray(x, dtype=float), np.asarray(y, dtype=float))
+        except (TypeError, ValueError, OverflowError):
+            raise InputError("x and y must be numbers, or arrays of numbers of the same length.") from None
+        return np.stack([m.to_exponential(c) for m, c in zip(self.margins, columns, strict=True)], axis=-1)
+
+    def to_frechet(self, x: ArrayLike, y: ArrayLike) -> Floats:
+        """Points on the scale of `frechet_curve`, with the two coordinates along the last axis."""
+        return exponential_to_frechet(self.to_exponential(x, y))
+
+    def probability(self, x: ArrayLike, y: ArrayLike) -> float | Floats:
+        """P(X > x, Y > y): the p of the curve through each point, and 0 past the end of a fitted tail."""
+        points = self.to_exponential(x, y)
+        probability = self._exponential_probability(points.reshape(-1, 2))
+        return float(probability[0]) if points.ndim == 1 else probability.reshape(points.shape[:-1])
+
+    def cautions(self, p: float) -> tuple[str, ...]:
+        """Reasons to doubt the curve at this p. Doubts about the whole fit are in `notes`."""
+        furthest = self.curve(p).max(axis=0)
+        found = beyond_record(p, self.pairs.count)
+        for column in zip("xy", furthest, self.pairs.ordered, self.margins, strict=True):
+            found += beyond_bounds(*column)
+        return tuple(found)
+
+    def count_check(self, p: float, *, level: float = 0.95) -> CountCheck:
+        """The number of pairs beyond points of the curve, against the binomial (Cooley et al. 2019, §5)."""
+        level = check_between("level", level, 0, 1)
+        points = self._checked_points(p)
+        _, first, last = spans_beyond(*self.pairs.complete, points)
+        counts, pairs = count_spans(first, last, len(points)), self.pairs.count
+        return CountCheck(p, points, _ANGLES[1:-1], counts, pairs, *binomial_interval(pairs, p, level), level)
+
+    def band(
+        self, p: float, level: float = 0.95, resamples: int = 250, block: int = 1, seed: int = 0
+    ) -> Band:
+        """Pointwise limits for the curve, from refits to resamples made of runs of `block` rows.
+
+        They are taken along rays from the data's lower-left corner, with both axes scaled by their range.
+        """
+        return self.band_job(p, level=level, resamples=resamples, block=block, seed=seed).run()
+
+    def band_job(
+        self, p: float, *, level: float = 0.95, resamples: int = 250, block: int = 1, seed: int = 0
+    ) -> Bootstrap[Band]:
+        """`band`, as a job to step through."""
+        level = check_between("level", level, 0, 1)
+        estimate = self._reaches(self.curve(p))
+
+        def statistics(rows: Indices) -> Floats:
+            return self._reaches(self._refit(self.pairs.take(rows)).curve(p))
+
+        def summarise(refits: Replicates) -> Band:
+            lower, median, upper = _limits(refits.values, level)
+            limits = np.minimum(lower, estimate), np.maximum(upper, estimate)
+            return Band(
+                self._from_reaches(limits[0]),
+                self._from_reaches(limits[1]),
+                self._from_reaches(refits.values.mean(axis=0)),
+                self._from_reaches(median),
+                tuple(map(self._from_reaches, refits.values[:_EXAMPLES])),
+                level,
+                refits.resamples,
+                refits.failed,
+                refits.notes,
+            )
+
+        refit = one_by_one(statistics, len(_RAYS))
+        return Bootstrap(len(self.pairs.x), refit, summarise, resamples, block, seed, self._batch)
+
+    def probability_job(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        *,
+        level: float = 0.95,
+        resamples: int = 250,
+        block: int = 1,
+        seed: int = 0,
+    ) -> Bootstrap[Interval]:
+        """Limits for `probability`. The lower is 0 if enough refits end a tail short of the point."""
+        level = check_between("level", level, 0, 1)
+        estimate = np.asarray(self.probability(x, y))
+        if np.isnan(estimate).any():
+            raise InputError("x or y is missing. Give both values of each point.")
+
+        def statistics(rows: Indices) -> Floats:
+            return np.ravel(self._refit(self.pairs.take(rows)).probability(x, y))
+
+        def summarise(refits: Replicates) -> Interval:
+            lower, _, upper = (limit.reshape(estimate.shape) for limit in _limits(refits.values, level))
+            lower, upper = np.minimum(lower, estimate), np.maximum(upper, estimate)
+            limits = (lower, upper) if estimate.ndim else (float(lower), float(upper))
+            return Interval(*limits, level, refits.resamples, refits.failed, refits.notes)
+
+        refit = one_by_one(statistics, estimate.size)
+        return Bootstrap(len(self.pairs.x), refit, summarise, resamples, block, seed, self._batch)
+
+    def fit_by_angle_job(
+        self, p: float, *, level: float = 0.95, resamples: int = 250, block: int = 1, seed: int = 0
+    ) -> Bootstrap[FitByAngle]:
+        """The share of resampled pairs beyond each point of the fixed curve (André et al. 2024, §4.2)."""
+        level = check_between("level", level, 0, 1)
+        points, pairs = self._checked_points(p), self.pairs.count
+        rows, first, last = spans_beyond(*self.pairs.complete, points)
+        few = "Fewer than five pairs are expected beyond this curve, too few to check it. Try a larger p."
+        notes = (few,) if p * pairs < 5 else ()
+
+        def refit(drawn: Sequence[Indices]) -> Floats:
+            return np.array([count_spans(first[each], last[each], len(points)) for each in drawn]) / pairs
+
+        def summarise(shares: Replicates) -> FitByAngle:
+            lower, median, upper = _limits(shares.values, level)
+            return FitByAngle(p, _ANGLES[1:-1], median, lower, upper, level, shares.resamples, 0, notes)
+
+        return Bootstrap(pairs, refit, summarise, resamples, block, seed, 20 * self._batch, rows)
+
+    @property
+    def _batch(self) -> int:
+        return max(1, min(8, _ROWS_PER_BATCH // len(self.pairs.x)))
+
+    def _reaches(self, curve: Floats) -> Floats:
+        return reach((curve - self.pairs.corner) / self.pairs.span, _RAYS)
+
+    def _from_reaches(self, reaches: Floats) -> Floats:
+        return never_rising(self.pairs.corner + self.pairs.span * on_rays(_RAYS, reaches))
+
+    def _checked_points(self, p: float) -> Floats:
+        # The rays along the axes are left out: there, a count depends on ties at the smallest value.
+        return self._from_reaches(self._reaches(self.curve(p)))[1:-1]
+
+
+def _limits(values: Floats, level: float) -> Floats:
+    """The lower limit, median and upper limit. Positions (B + 1) q keep the level true for few refits."""
+    return np.quantile(values, [(1 - level) / 2, 0.5, (1 + level) / 2], axis=0, method="weibull")
