@@ -2,9 +2,20 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
 import pandas as pd
 
 from tailscope.errors import InputError
+
+_DAY = 86_400.0
+_STEP_UNITS = (
+    ("year", 365.25 * _DAY),
+    ("month", 30.44 * _DAY),
+    ("day", _DAY),
+    ("hour", 3600),
+    ("minute", 60),
+)
+_COLUMNS_SHOWN = 60
 
 
 @dataclass(frozen=True)
@@ -43,6 +54,86 @@ class Table:
     name: str = ""
     choices: tuple[Choice, ...] = ()
 
+    def __repr__(self) -> str:
+        rows, columns = self.frame.shape
+        return f"Table({self.name!r}, rows={rows}, columns={columns}, notes={len(self.notes)})"
+
+    def facts(self) -> list[tuple[str, str]]:
+        """Size, span, usual step and gaps, each as a label and plain text."""
+        index = self.frame.index
+        facts = [("Rows", f"{len(index):,}"), ("Columns", f"{self.frame.shape[1]:,}")]
+        if not isinstance(index, pd.DatetimeIndex) or index.empty:
+            return [*facts, ("Dates", "none")]
+        times = index.tz_localize(None).to_numpy()
+        facts.append(("Span", f"{_moment(times[0])} to {_moment(times[-1])}"))
+        steps = np.diff(times) / np.timedelta64(1, "s")
+        if not (steps > 0).any():
+            return facts
+        step = float(np.quantile(steps[steps > 0], 0.5, method="lower"))
+        regular = np.mean(np.abs(steps[steps > 0] - step) <= 0.11 * step) >= 0.6
+        facts.append(("Step", _duration(step) if regular else f"irregular, typically {_duration(step)}"))
+        gaps = steps[steps > 1.5 * step]
+        after = _moment(times[np.argmax(steps)])
+        if not regular:
+            return [*facts, ("Gaps", f"the longest interval is {_duration(steps.max())}, after {after}")]
+        if not len(gaps):
+            return [*facts, ("Gaps", "none")]
+        absent = int(np.round(gaps / step - 1).sum())
+        longest = f"the longest is {_duration(gaps.max() - step)}, after {after}"
+        return [*facts, ("Gaps", f"{len(gaps):,}, with {absent:,} of the steps absent; {longest}")]
+
+    def column_summary(self) -> pd.DataFrame:
+        """One row per column: Column, Unit, Values, Missing, Minimum, Mean and Maximum."""
+        counts = self.frame.count().to_numpy()
+        with np.errstate(over="ignore", invalid="ignore"):
+            means = self.frame.mean().to_numpy()
+        return pd.DataFrame(
+            {
+                "Column": list(self.frame.columns),
+                "Unit": [self.units.get(column, "") for column in self.frame.columns],
+                "Values": counts,
+                "Missing": len(self.frame) - counts,
+                "Minimum": self.frame.min().to_numpy(),
+                "Mean": means,
+                "Maximum": self.frame.max().to_numpy(),
+            }
+        )
+
     def describe(self) -> str:
         """How the file was read, as plain text."""
-        return "\n".join([self.name, str(self.frame.describe().T), *self.notes])
+        summary = self.column_summary()
+        lines = [self.name, *(f"  {label}: {text}" for label, text in self.facts()), ""]
+        lines.append(summary.head(_COLUMNS_SHOWN).to_string(index=False, float_format="{:.6g}".format))
+        if len(summary) > _COLUMNS_SHOWN:
+            lines.append(f"... and {len(summary) - _COLUMNS_SHOWN:,} more columns")
+        if self.choices:
+            lines += ["", "Guesses (each option can be overridden)", *map(_guess, self.choices)]
+        if self.notes:
+            lines += ["", "Notes", *(f"  - {note}" for note in self.notes)]
+        # A file must not be able to send control codes to a terminal.
+        return "".join(c if c.isprintable() or c == "\n" else " " for c in "\n".join(lines)).strip("\n")
+
+
+def _guess(choice: Choice) -> str:
+    line = f"  {choice.label}: {choice.option}={choice.value or '(none)'}"
+    others = [value for value in choice.alternatives if value != choice.value]
+    if choice.uncertain:
+        line += "  UNCERTAIN" + (f", or: {', '.join(others[:8])}" if others else "")
+    return line
+
+
+def _moment(time: np.datetime64) -> str:
+    return (
+        str(np.datetime_as_string(time, unit="s"))
+        .replace("T", " ")
+        .removesuffix(":00")
+        .removesuffix(" 00:00")
+    )
+
+
+def _duration(seconds: float) -> str:
+    unit, size = next((pair for pair in _STEP_UNITS if seconds >= 0.98 * pair[1]), ("second", 1.0))
+    count = seconds / size
+    if unit in ("year", "month") and abs(count - round(count)) < 0.03:
+        count = round(count)
+    return f"{count:.3g} {unit}{'' if count == 1 else 's'}"

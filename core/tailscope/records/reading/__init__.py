@@ -6,11 +6,10 @@ from typing import IO, Any
 
 import pandas as pd
 
+from tailscope.records.reading.options import READ_OPTIONS
 from tailscope.records.table import Choice, ChoiceNeeded, Table
 
 __all__ = ["READ_OPTIONS", "Choice", "ChoiceNeeded", "Table", "read_series_table", "read_table"]
-
-READ_OPTIONS: dict[str, str] = {"separator": "The character between columns."}
 
 
 def read_table(source: str | PathLike[str] | IO[Any], *, name: str | None = None, **options: str) -> Table:
