@@ -1,0 +1,232 @@
+"""The fitted log-histospline, and the function that fits it."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tailscope.arrays import Floats
+from tailscope.distributions.return_levels import Limits, ReturnLevels, plotted_ranks
+from tailscope.errors import FitError, InputError
+from tailscope.inputs import as_column, check_between, check_count, present, resolve_per_year
+from tailscope.methods.log_histospline.density import LogDensity, log_density
+from tailscope.methods.log_histospline.histogram import LogHistogram, log_histogram
+from tailscope.methods.log_histospline.notes import fit_notes
+from tailscope.methods.log_histospline.resampling import level_resampling
+from tailscope.methods.log_histospline.rounding import detect_rounding
+from tailscope.methods.log_histospline.smoothing import SMOOTHING_RANGE, cross_validated, tail_checked
+from tailscope.methods.log_histospline.spline import Spline, fit_spline
+from tailscope.resampling import Bootstrap, Replicates
+
+FEWEST_VALUES = 50
+FEWEST_DISTINCT = 5
+# The histogram reaches at most this many times as far below the median as above it, in log y.
+_LONGEST_LOWER_TAIL = 3
+_SMALLEST_VALUE = 1e-100
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LogHistosplineFit(ReturnLevels):
+    """A density for the positive values that falls as y^-(tail_index + 1) beyond the histogram.
+
+    Probabilities are those of one observation, zeros included, so `pdf` integrates to `positive_rate`.
+    Positive values below the histogram keep their share, spread by a power law. 1 / `tail_index` compares
+    with a GPD's shape. `smoothing` is the λ used, with log y in units of its standard deviation.
+    """
+
+    smoothing: float
+    automatic: bool
+    bins: int
+    extension: float
+    lower_bound: float | None
+    rounding: bool
+    tail_check: bool
+    recording_step: float | None
+    positive_rate: float
+    tail_index: float
+    per_year: float | None
+    notes: tuple[str, ...]
+    _record: Floats = field(repr=False)
+    _rising: Floats = field(repr=False)
+    _histogram: LogHistogram = field(repr=False)
+    _density: LogDensity = field(repr=False)
+
+    def __repr__(self) -> str:
+        summary = (
+            f"Log-histospline of {len(self._rising):,} positive values: tail index {self.tail_index:.3g}, "
+            f"smoothing {self.smoothing:.3g} ({'automatic' if self.automatic else 'given'})"
+        )
+        return "\n".join([summary, *self.notes])
+
+    @cached_property
+    def cross_validated_smoothing(self) -> float:
+        """The λ that cross-validation chooses for this histogram, before any tail check."""
+        return cross_validated(self._histogram).smoothing
+
+    @property
+    def histogram_edges(self) -> Floats:
+        """The edges of the bins in the data's units, the empty ones on the right included."""
+        return np.exp(self._histogram.edges)
+
+    @property
+    def histogram_density(self) -> Floats:
+        """The height of each bin, on the same scale as `pdf`."""
+        return self._histogram.counts / (self.observations * np.diff(self.histogram_edges))
+
+    def qq(self) -> Floats:
+        """Fitted against observed quantiles of the positive values: at most 400, with all the largest."""
+        count = len(self._rising)
+        ranks = plotted_ranks(count)
+        return np.column_stack([self._isf(self.positive_rate * ranks / (count + 1)), self._rising[-ranks]])
+
+    @cached_property
+    def _fitted_rate(self) -> float:
+        return min(self._histogram.total / self.observations, self.positive_rate)
+
+    @cached_property
+    def _lower_power(self) -> float:
+        """The maximum-likelihood power of the distribution function below the histogram."""
+        left_out = self._rising[: max(1, math.ceil(len(self._rising) - self._histogram.total))]
+        depth = self._histogram.start - float(np.log(left_out).mean())
+        return 1 / max(depth, self._histogram.width)
+
+    def _lower_share(self, logs: Floats) -> Floats:
+        """The probability of a positive value below these, where they lie below the histogram."""
+        depth = np.minimum(logs - self._histogram.start, 0)
+        return (self.positive_rate - self._fitted_rate) * np.exp(self._lower_power * depth)
+
+    def _pdf(self, values: Floats) -> Floats:
+        values, positive, start = np.maximum(values, _SMALLEST_VALUE), values > 0, self._histogram.start
+        logs = np.log(values)
+        fitted = self._fitted_rate * self._density.pdf(np.maximum(logs, start))
+        return np.where(logs < start, self._lower_power * self._lower_share(logs), fitted) * positive / values
+
+    def _sf(self, values: Floats) -> Floats:
+        logs, start = np.log(np.maximum(values, _SMALLEST_VALUE)), self._histogram.start
+        fitted = self._fitted_rate * self._density.sf(np.maximum(logs, start))
+        lower = self.positive_rate - self._lower_share(logs) * (values > 0)
+        return np.where(values < 0, 1.0, np.where(logs < start, lower, np.minimum(fitted, self._fitted_rate)))
+
+    def _isf(self, probabilities: Floats) -> Floats:
+        logs = self._density.isf(np.minimum(probabilities / self._fitted_rate, 1))
+        if (low := (self._fitted_rate < probabilities) & (probabilities < self.positive_rate)).any():
+            share = (self.positive_rate - probabilities[low]) / (self.positive_rate - self._fitted_rate)
+            logs[low] += np.log(share) / self._lower_power
+        return np.where(probabilities < self.positive_rate, np.exp(np.minimum(logs, 700)), 0.0)
+
+    def _smooth(self, histogram: LogHistogram) -> Spline:
+        return _smooth(histogram, None if self.automatic else self.smoothing, self.tail_check)
+
+    def _resampling(
+        self, probabilities: Floats, resamples: int, block: int, seed: int
+    ) -> tuple[Bootstrap[Replicates], Limits]:
+        return level_resampling(self, probabilities, resamples, block, seed)
+
+
+def fit_log_histospline(
+    x: ArrayLike,
+    *,
+    per_year: float | None = None,
+    smoothing: float | None = None,
+    bins: int = 150,
+    extension: float = 1 / 3,
+    lower_bound: float | None = None,
+    rounding: bool = True,
+    tail_check: bool = True,
+) -> LogHistosplineFit:
+    """Fit a penalised Poisson spline g to a histogram of log y, so that the density is exp(g(log y)) / y.
+
+    From Huang, Nychka and Zhang, "Modeling precipitation extremes using log-histospline". It suits
+    positive values with a heavy tail. Zeros are dry days: they count in the rate and are not fitted.
+
+    `smoothing` is λ, from 1e-5 to 100; by default it is cross-validated and then, with `tail_check`,
+    lowered until the tail agrees with the largest values. `bins` cover the data, and `extension` adds
+    that share of empty bins on the right. `rounding` spreads each value over its recording interval.
+    Values below `lower_bound` are left out of the histogram.
+
+    >>> rain = 40 * np.random.default_rng(0).pareto(5, 18_262)  # the true level is 287
+    >>> 230 < fit_log_histospline(rain, per_year=365.25).return_level(100) < 350
+    True
+    """
+    record = as_column(x).copy()
+    per_year = resolve_per_year(x, per_year)
+    bins = check_count("bins", bins, 20, 1000)
+    extension = check_between("extension", extension, 0, 2, closed=True)
+    if smoothing is not None:
+        lowest, highest = SMOOTHING_RANGE
+        smoothing = check_between("smoothing", smoothing, lowest / 1.001, highest * 1.001, closed=True)
+    if lower_bound is not None:
+        lower_bound = check_between("lower_bound", lower_bound, 0, math.inf, closed=True)
+    values = present(record)
+    rising = _positive_values(values)
+    _check_enough(rising, lower_bound)
+    rounded = detect_rounding(rising)
+    spread_by = rounded if rounding else None
+    start = max(
+        _lowest_edge(rising), rising[0] if spread_by is None else spread_by.points[0], lower_bound or 0
+    )
+    histogram = log_histogram(rising, start, bins, extension, spread_by)
+    spline = _smooth(histogram, smoothing, tail_check)
+    density = log_density(spline)
+    return LogHistosplineFit(
+        smoothing=spline.smoothing,
+        automatic=smoothing is None,
+        bins=bins,
+        extension=extension,
+        lower_bound=lower_bound,
+        rounding=rounding,
+        tail_check=tail_check,
+        recording_step=rounded.step if rounded else None,
+        positive_rate=len(rising) / len(values),
+        tail_index=-float(density.slopes[-1]),
+        per_year=per_year,
+        notes=fit_notes(spline, rising),
+        _record=record,
+        _rising=rising,
+        _histogram=histogram,
+        _density=density,
+    )
+
+
+def _smooth(histogram: LogHistogram, smoothing: float | None, tail_check: bool) -> Spline:
+    if smoothing is not None:
+        return fit_spline(histogram, smoothing)
+    spline = cross_validated(histogram)
+    return tail_checked(spline) if tail_check else spline
+
+
+def _positive_values(values: Floats) -> Floats:
+    if negative := int(np.count_nonzero(values < 0)):
+        raise InputError(
+            f"{negative:,} of the {len(values):,} values are negative, and the log-histospline takes "
+            "logarithms. It suits the high extremes of amounts such as rain or flow. Use the GPD or the "
+            "tail density instead, or mark the negative values as missing if they are codes."
+        )
+    return np.sort(values[values > _SMALLEST_VALUE])
+
+
+def _check_enough(rising: Floats, lower_bound: float | None) -> None:
+    kept = rising[np.searchsorted(rising, lower_bound or 0) :]
+    if len(kept) < FEWEST_VALUES:
+        where, advice = (
+            ("lie above the lower bound", "Lower the bound.")
+            if len(rising) >= FEWEST_VALUES
+            else ("are positive", "Use a longer record, or a GEV fit for annual maxima.")
+        )
+        raise FitError(
+            f"Only {len(kept)} values {where}, and the log-histospline needs {FEWEST_VALUES}. {advice}"
+        )
+    upper = kept[len(kept) // 2 :]
+    if np.count_nonzero(np.diff(upper) > 1e-9 * upper[1:]) < FEWEST_DISTINCT - 1:
+        raise FitError(
+            f"The upper half of the positive values holds fewer than {FEWEST_DISTINCT} different values, "
+            "too few to show a tail. Use a more precise record, or another column."
+        )
+
+
+def _lowest_edge(rising: Floats) -> float:
+    """A few minute values, such as a weather model's drizzle, would stretch the bins over the tail."""
+    median = float(rising[len(rising) // 2])
+    return median * math.pow(median / rising[-1], _LONGEST_LOWER_TAIL)
