@@ -1,0 +1,114 @@
+"""Maximum-likelihood fits of whole samples, as Béranger et al. (2017, section 3) compare them."""
+
+import math
+from dataclasses import asdict, dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import brentq
+
+from tailscope.arrays import Floats
+from tailscope.distributions.families.bivariate import Bivariate
+from tailscope.distributions.families.catalogue import FAMILIES
+from tailscope.distributions.families.pair_likelihood import PAIR_MODELS, fit_pair
+from tailscope.distributions.families.univariate import Gev, Gpd, Univariate
+from tailscope.distributions.gev_likelihood import gev_mle
+from tailscope.distributions.gpd_likelihood import LOWEST_SHAPE, gpd_mle
+from tailscope.errors import FitError, InputError
+from tailscope.inputs import as_column, as_columns, check_choice, complete_pairs, present
+
+FITTED_FAMILIES = ("frechet", "gumbel", "gpd", *PAIR_MODELS)
+_FEWEST_VALUES = 20
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FamilyFit:
+    """A fitted `model`, which evaluates itself as the truth of a simulation does."""
+
+    family: str
+    model: Univariate | Bivariate
+    parameters: dict[str, float]
+    log_likelihood: float
+    notes: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        values = ", ".join(f"{name} {value:.4g}" for name, value in self.parameters.items())
+        return "\n".join([f"{FAMILIES[self.family].title}: {values}", *self.notes])
+
+
+def fit_family(family: str, x: ArrayLike, y: ArrayLike | None = None) -> FamilyFit:
+    """Fit one of `FITTED_FAMILIES` to all the values, not only to the tail.
+
+    Fréchet is the GEV with a shape of at least 0, so twice its gain in log likelihood over Gumbel is
+    the paper's deviance. The GPD starts at the smallest value. Pairs get GEV margins, fitted jointly.
+
+    >>> values = np.random.default_rng(0).gumbel(10, 2, 5000)
+    >>> round(fit_family("gumbel", values).parameters["scale"], 1)
+    2.0
+    """
+    check_choice("family", family, FITTED_FAMILIES)
+    if (y is not None) != (family in PAIR_MODELS):
+        wanted = "both x and y" if y is None else "x alone"
+        raise InputError(f"The {FAMILIES[family].title} family is fitted to {wanted}. Pass {wanted}.")
+    if y is None:
+        return _fit_column(family, _varied(present(as_column(x)), "x"))
+    first, second = complete_pairs(*as_columns(x, y))
+    margins = _gev(_varied(first, "x"), "x"), _gev(_varied(second, "y"), "y")
+    return FamilyFit(family, *fit_pair(family, first, second, margins))
+
+
+def _fit_column(family: str, values: Floats) -> FamilyFit:
+    notes = []
+    model: Gev | Gpd
+    if family == "gpd":
+        lowest = float(values.min())
+        model = Gpd(lowest, *gpd_mle(values[values > lowest] - lowest))
+        if model.shape <= LOWEST_SHAPE:
+            notes.append("The fitted GPD is flat, because the values peak well above their smallest.")
+    else:
+        model = _gumbel(values) if family == "gumbel" else _gev(values, "x")
+        if model.shape < 0:
+            model = _gumbel(values)
+            notes.append("The tail is not heavy, so the best Fréchet fit is its limit, the Gumbel.")
+    if isinstance(model, Gev):
+        variates = model.gumbel_variate(values)
+        log_densities = -(1 + model.shape) * variates - np.exp(-variates) - math.log(model.scale)
+    else:
+        log_densities = (1 + model.shape) * np.log(model.sf(values)) - math.log(model.scale)
+    parameters = {each.name: asdict(model)[each.name] for each in FAMILIES[family].parameters}
+    return FamilyFit(family, model, parameters, float(log_densities.sum()), tuple(notes))
+
+
+def _varied(values: Floats, name: str) -> Floats:
+    if len(values) < _FEWEST_VALUES:
+        raise FitError(
+            f"There are only {len(values)} values to fit, and {_FEWEST_VALUES} are needed. Use a longer record."
+        )
+    if not np.ptp(values) > 1e-250:
+        raise FitError(
+            f"All values of {name} are equal, so no distribution fits them. Choose another column."
+        )
+    return values
+
+
+def _gumbel(values: Floats) -> Gev:
+    lowest = float(values.min())
+    unit = float((values - lowest).mean())
+    heights = (values - lowest) / unit
+
+    def score(scale: float) -> float:
+        return scale - 1 + float(np.average(heights, weights=np.exp(-heights / scale)))
+
+    scale = brentq(score, 1e-9, 1.001)
+    return Gev(lowest - unit * scale * math.log(np.exp(-heights / scale).mean()), unit * scale)
+
+
+def _gev(values: Floats, name: str) -> Gev:
+    middle, spread = float(np.median(values)), float(np.ptp(values))
+    location, scale, shape = gev_mle(((values - middle) / spread)[None])[0].tolist()
+    if not scale * spread > 0:
+        raise FitError(
+            f"No extreme-value distribution fits all of {name}: too many values are equal, or a few lie far "
+            "from the rest. Leave out zeros such as dry days, and codes that stand for missing values."
+        )
+    return Gev(middle + spread * location, spread * scale, shape)
