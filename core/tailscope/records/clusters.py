@@ -1,0 +1,103 @@
+"""Extremes that come in clusters: the extremal index, and declustering by runs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d
+
+from tailscope.arrays import Floats, Indices
+from tailscope.errors import InputError
+
+_FEWEST_EXCEEDANCES = 10
+_LONGEST_GRID = 50_000_000
+
+
+@dataclass(frozen=True)
+class Declustering:
+    """How a series became events. `thresholds` are oriented, one for each column."""
+
+    run_length: int
+    quantile: float
+    thresholds: tuple[float, ...]
+    exceedances: int
+    clusters: int
+    events: int
+
+
+def extremal_index(values: Floats, quantile: float = 0.95) -> float | None:
+    """The intervals estimator of Ferro and Segers (2003), or None with under 10 exceedances.
+
+    It is 1 if extremes come singly, and otherwise about 1 / the mean number of extremes in a cluster.
+    """
+    values = values[~np.isnan(values)]
+    rows = np.flatnonzero(values > np.quantile(values, quantile)) if len(values) else values
+    if len(rows) < _FEWEST_EXCEEDANCES:
+        return None
+    waits = np.diff(rows).astype(float)
+    if waits.max() <= 2:
+        return min(1.0, float(2 * waits.mean() ** 2 / np.mean(waits**2)))
+    return min(1.0, float(2 * np.mean(waits - 1) ** 2 / np.mean((waits - 1) * (waits - 2))))
+
+
+def decluster(
+    columns: list[Floats], positions: Indices, run_length: int, quantile: float
+) -> tuple[Indices, list[Floats], Declustering]:
+    """The row of each event's peak, and each column's maximum during the event.
+
+    A cluster is a run of rows in which any column exceeds its quantile, and it ends after `run_length`
+    steps without one. Below the threshold, an event is a row higher than all within `run_length` steps:
+    that is what a cluster shrinks to as its peak sinks to the threshold, so the sizes of events have no
+    break there. `positions` counts steps in time, so that a gap separates events.
+    """
+    thresholds = tuple(float(np.nanquantile(column, quantile)) for column in columns)
+    above = np.flatnonzero(np.any([c > u for c, u in zip(columns, thresholds, strict=True)], axis=0))
+    if not len(above):
+        raise InputError(
+            f"No values lie beyond the {quantile:g} quantile, so there are no clusters. "
+            "Lower the declustering threshold, or choose another column."
+        )
+    score = columns[0] if len(columns) == 1 else np.fmax(*map(shares_below, columns))
+    score = np.where(np.isnan(score), -np.inf, score)
+    apart = np.diff(positions[above]) > run_length
+    first, last = above[np.append(True, apart)], above[np.append(apart, True)]
+    cluster = np.searchsorted(first, above, "right")
+    by_height = np.lexsort((-score[above], cluster))
+    peaks = above[by_height[np.flatnonzero(np.append(True, apart))]]
+
+    small = np.setdiff1d(_local_peaks(score, positions, run_length), above, assume_unique=True)
+    after = np.searchsorted(first, small, "right")
+    small = small[(after == 0) | (small > last[after - 1])]
+    rows = np.concatenate([peaks, small])
+    order = np.argsort(rows)
+    rows = rows[order]
+    summary = Declustering(run_length, quantile, thresholds, len(above), len(peaks), len(rows))
+    if len(columns) == 1:
+        return rows, [columns[0][rows]], summary
+    # The other column may peak a little earlier or later. Half a run each way keeps events apart.
+    starts = positions[np.concatenate([first, small])[order]] - run_length // 2
+    ends = positions[np.concatenate([last, small])[order]] + run_length // 2
+    edges = np.column_stack([np.searchsorted(positions, starts), np.searchsorted(positions, ends, "right")])
+    return rows, [np.fmax.reduceat(np.append(c, np.nan), edges.ravel())[::2] for c in columns], summary
+
+
+def shares_below(column: Floats, reference: Floats | None = None) -> Floats:
+    """The share of the reference values, by default the column's own, that lie below each value."""
+    reference = column if reference is None else reference
+    ordered = np.sort(reference[~np.isnan(reference)])
+    order = np.argsort(column)
+    shares = np.empty(len(column))
+    shares[order] = np.searchsorted(ordered, column[order]) / max(1, len(ordered))
+    return np.where(np.isnan(column), np.nan, shares)
+
+
+def _local_peaks(score: Floats, positions: Indices, reach: int) -> Indices:
+    """Rows above all in the `reach` steps before, and below none in the `reach` steps after."""
+    cells = reach + np.append(0, np.cumsum(np.minimum(np.diff(positions), reach + 1)))
+    if cells[-1] > max(_LONGEST_GRID, 3 * len(score)):
+        raise InputError("The run length is too long for a record with so many gaps. Shorten it.")
+    grid = np.full(cells[-1] + reach + 2, -np.inf)
+    np.maximum.at(grid, cells, score)
+    ahead = maximum_filter1d(grid, reach, origin=-(reach // 2), mode="constant", cval=-np.inf)
+    highest = (score == grid[cells]) & (score > ahead[cells - reach]) & (score >= ahead[cells + 1])
+    rows = np.flatnonzero(highest & (score > score[score > -np.inf].min()))
+    return rows[np.diff(cells[rows], prepend=-1) > 0]

@@ -1,0 +1,85 @@
+"""Annual maxima on calendar blocks. Incomplete years are left out and counted."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from tailscope.arrays import Flags, Floats, Indices
+from tailscope.records.calendars import DAY, Stamps, block_starts, year_blocks
+from tailscope.records.seasons import season_years
+from tailscope.records.years import Sampling
+
+COMPLETE_SHARE = 0.9
+
+
+@dataclass(frozen=True, eq=False)
+class AnnualMaxima:
+    """One oriented maximum for each complete year, named by the calendar year in which it starts."""
+
+    values: Floats
+    years: Indices
+    times: pd.DatetimeIndex | None
+    incomplete: int
+    notes: tuple[str, ...] = ()
+
+
+def dated_maxima(values: Floats, stamps: Stamps, sampling: Sampling, first_month: int) -> AnnualMaxima:
+    present = ~np.isnan(values)
+    values, stamps = values[present], stamps[present]
+    if sampling.kind == "annual":
+        return AnnualMaxima(values, year_blocks(stamps, first_month), pd.DatetimeIndex(stamps), 0)
+    first, last = year_blocks(stamps[[0, -1]], first_month)
+    years = np.arange(first, last + 1)
+    starts = block_starts(np.arange(first, last + 2), first_month)
+    edges = np.searchsorted(stamps, starts.astype("M8[s]").astype(np.result_type(stamps, "M8[s]")))
+    edges[0], edges[-1] = 0, len(stamps)
+    counts = np.diff(edges)
+    if sampling.kind == "events":
+        complete = counts > 0
+        # A list does not say when watching began, so a silence of three mean intervals is allowed for.
+        slack = max(1 - COMPLETE_SHARE, 3 / sampling.per_year)
+        complete[0] &= season_years(starts[0], stamps[0], sampling.season) <= slack
+        complete[-1] &= season_years(stamps[-1] + DAY, starts[-1], sampling.season) <= slack
+    elif sampling.step_changes:
+        days = np.unique(stamps.astype("M8[D]"))
+        due = sampling.per_year / max(1, sampling.per_day)
+        complete = np.diff(np.searchsorted(days, starts)) >= COMPLETE_SHARE * due
+    else:
+        complete = counts >= max(1, COMPLETE_SHARE * sampling.per_year)
+    rows = _peak_rows(values, edges, complete)
+    notes = _left_out(complete, counts, sampling.kind == "events")
+    return AnnualMaxima(
+        values[rows], years[complete], pd.DatetimeIndex(stamps[rows]), int((~complete).sum()), notes
+    )
+
+
+def undated_maxima(values: Floats, per_year: float) -> AnnualMaxima:
+    """Year k starts at row k · per_year, rounded, so that blocks of 365.25 rows do not drift."""
+    per_year = max(1.0, per_year)
+    starts = np.round(np.arange(np.ceil(len(values) / per_year) + 1) * per_year)
+    edges = np.unique(np.minimum(starts, len(values)).astype(np.intp))
+    counts = np.add.reduceat(~np.isnan(values), edges[:-1], dtype=np.intp)
+    complete = counts >= max(1, np.floor(COMPLETE_SHARE * per_year))
+    rows = _peak_rows(np.where(np.isnan(values), -np.inf, values), edges, complete)
+    notes = _left_out(complete, counts, False)
+    return AnnualMaxima(values[rows], np.flatnonzero(complete) + 1, None, int((~complete).sum()), notes)
+
+
+def _peak_rows(values: Floats, edges: Indices, complete: Flags) -> Indices:
+    blocks = zip(edges[:-1][complete].tolist(), edges[1:][complete].tolist(), strict=True)
+    return np.array([start + values[start:end].argmax() for start, end in blocks], dtype=np.intp)
+
+
+def _left_out(complete: Flags, counts: Indices, events: bool) -> tuple[str, ...]:
+    if complete.all():
+        return ()
+    count = f"{int((~complete).sum()):,} of {len(complete):,} years"
+    if not events:
+        return (
+            f"Left out of the annual maxima: {count}, with over {1 - COMPLETE_SHARE:.0%} of values missing.",
+        )
+    note = f"Left out of the annual maxima: {count}, covered in part or without an event."
+    if (counts == 0).any():
+        note += " If the years without an event were quiet, a GEV fit overstates the levels: prefer the GPD."
+    return (note,)

@@ -1,0 +1,204 @@
+"""The record that is analysed: one or two columns, turned so that extreme means large."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+import pandas as pd
+
+from tailscope.arrays import Floats
+from tailscope.errors import InputError
+from tailscope.inputs import check_between, check_choice, complete_pairs, require_per_year
+from tailscope.records.calendars import wall_clock
+from tailscope.records.clusters import Declustering, extremal_index
+from tailscope.records.dates import Date, between, date_text
+from tailscope.records.maxima import AnnualMaxima, dated_maxima, undated_maxima
+from tailscope.records.trend import Trend, find_trend
+from tailscope.records.years import KINDS, Kind, Sampling
+
+Values = TypeVar("Values", float, Floats)
+
+_UNDATED_BLOCKS = 30
+
+
+@dataclass(frozen=True)
+class Axis:
+    """A column's name and unit. `sign` is -1 if its low extremes are studied, and its values negated."""
+
+    name: str
+    unit: str = ""
+    sign: int = 1
+
+    def real(self, oriented: Values) -> Values:
+        # Adding zero turns -0.0 into 0.0.
+        return oriented * self.sign + 0.0
+
+    def oriented(self, real: Values) -> Values:
+        return self.real(real)
+
+
+@dataclass(frozen=True)
+class Observation:
+    """Oriented values and their time. `y` is None for one column and NaN if missing."""
+
+    time: pd.Timestamp
+    x: float
+    y: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """Oriented columns on their times, with the sampling of each column where the times tell it."""
+
+    times: pd.DatetimeIndex | None
+    columns: tuple[Floats, ...]
+    samplings: tuple[Sampling | None, ...] = ()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Record:
+    """What every fit takes: `x`, `y` and `per_year`. Made by `select`."""
+
+    x: Floats
+    y: Floats | None
+    times: pd.DatetimeIndex | None
+    x_axis: Axis
+    y_axis: Axis | None
+    per_year: float | None
+    per_year_reason: str
+    kind: Kind
+    year_start: int
+    declustering: Declustering | None
+    notes: tuple[str, ...]
+    _series: Rows = field(repr=False)
+    """The selected rows before declustering."""
+    _series_per_year: float | None = field(repr=False)
+    _all_dates: Rows = field(repr=False)
+
+    def __repr__(self) -> str:
+        names = " and ".join(axis.name for axis in (self.x_axis, self.y_axis) if axis)
+        rate = "" if self.per_year is None else f", {self.per_year:,.6g} a year"
+        return "\n".join([f"{KINDS[self.kind]} of {names}: {self.rows:,} rows{rate}", *self.notes])
+
+    @property
+    def counts(self) -> str:
+        """What a return period counts: "observations", "events" or, for annual maxima, "years"."""
+        if self.kind == "events" and self.declustering is None and self._in_spells:
+            return "observations"
+        return {"regular": "observations", "events": "events", "annual": "years"}[self.kind]
+
+    @cached_property
+    def _in_spells(self) -> bool:
+        """Whether rows often follow each other within a day, as wet days do and separate storms do not."""
+        if self.times is None or self.rows < 2:
+            return False
+        return bool(np.mean(np.diff(wall_clock(self.times)) <= np.timedelta64(1, "D")) > 0.2)
+
+    @property
+    def rows(self) -> int:
+        return len(self.x)
+
+    @cached_property
+    def missing_x(self) -> int:
+        return int(np.isnan(self.x).sum())
+
+    @cached_property
+    def missing_y(self) -> int:
+        return 0 if self.y is None else int(np.isnan(self.y).sum())
+
+    @cached_property
+    def pairs(self) -> int:
+        """The rows in which neither column is missing; 0 for one column."""
+        return 0 if self.y is None else int(np.count_nonzero(~(np.isnan(self.x) | np.isnan(self.y))))
+
+    def annual_maxima(self, column: str = "x") -> AnnualMaxima:
+        """The most extreme value of each complete year, for `fit_gev`. Declustering does not change them."""
+        number = self._number(column)
+        values, times = self._series.columns[number], self._series.times
+        if times is None or (sampling := self._series.samplings[number]) is None:
+            return undated_maxima(values, require_per_year(self._series_per_year))
+        return dated_maxima(values, wall_clock(times), sampling, self.year_start)
+
+    def extremal_index(self, column: str = "x", *, quantile: float = 0.95) -> float | None:
+        """About 1 / the mean size of a cluster of extremes, before any declustering; None if too few."""
+        quantile = check_between("quantile", quantile, 0, 1)
+        return extremal_index(self._series.columns[self._number(column)], quantile)
+
+    def trend(self, column: str = "x") -> Trend | None:
+        """A test for a trend in the annual maxima, or None with under 10 of them.
+
+        Where years are unknown, 30 blocks of rows stand in for them.
+        """
+        number = self._number(column)
+        axis = self.y_axis if number and self.y_axis else self.x_axis
+        values = self._series.columns[number]
+        if self._series_per_year is None:
+            maxima = undated_maxima(values[~np.isnan(values)], len(values) // _UNDATED_BLOCKS)
+        else:
+            maxima = self.annual_maxima(column)
+        return find_trend(maxima.values, maxima.years.astype(float), axis.name, axis.sign)
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """Where the record breaks the methods' assumptions: a trend, or clusters counted as many extremes."""
+        found = []
+        for column, axis in (("x", self.x_axis), ("y", self.y_axis)):
+            if axis is None:
+                continue
+            if (trend := self.trend(column)) and trend.warning:
+                found.append(trend.warning)
+            if self.counts == "observations" and (index := self.extremal_index(column)) and index < 0.5:
+                found.append(
+                    f"Extremes of {axis.name} come in clusters (extremal index {index:.2g}), and a return "
+                    "period counts every observation in them. Decluster to count each event once."
+                )
+        return tuple(found)
+
+    def value_at(self, start: Date, end: Date | None = None, *, by: str = "both") -> Observation:
+        """The most extreme row of a year, month, day or span, also outside the selected dates.
+
+        For a pair, `by` is "x", "y" or "both": the row that the fewest others exceed in both. If the
+        record is declustered, "both" takes each column's maximum in the span, as its events do.
+        """
+        check_choice("by", by, ("x", "y", "both"))
+        times = self._all_dates.times
+        if times is None:
+            raise InputError("The data has no dates. Give the value itself.")
+        first, last = date_text(start), date_text(start if end is None else end)
+        inside = np.flatnonzero(between(wall_clock(times), first, last))
+        columns = [column[inside] for column in self._all_dates.columns]
+        score = columns[-1 if by == "y" else 0]
+        if by == "both" and len(columns) == 2:
+            joint = _joint_rarity(columns, self._series.columns)
+            score = score if np.isnan(joint).all() else joint
+        if np.isnan(score).all():
+            span = first if first == last else f"{first} to {last}"
+            raise InputError(
+                f"The record has no value for {span} in the selected months. "
+                f"Choose a date from {times[0].date()} to {times[-1].date()}."
+            )
+        row = int(np.nanargmax(score))
+        whole_event = self.declustering is not None and by == "both"
+        x, *y = (float(np.fmax.reduce(column) if whole_event else column[row]) for column in columns)
+        return Observation(times[inside[row]], x, y[0] if y else None)
+
+    def _number(self, column: str) -> int:
+        return int(check_choice("column", column, ("x",) if self.y is None else ("x", "y")) == "y")
+
+
+def _joint_rarity(candidates: list[Floats], record: tuple[Floats, ...]) -> Floats:
+    """Minus the number of the record's pairs beyond each candidate; NaN for those that cannot be rarest."""
+    x, y = complete_pairs(*record)
+    rows = np.flatnonzero(~(np.isnan(candidates[0]) | np.isnan(candidates[1])))
+    rows = rows[np.lexsort((-candidates[1][rows], -candidates[0][rows]))]
+    heights = candidates[1][rows]
+    frontier = rows[heights > np.append(-np.inf, np.maximum.accumulate(heights))[:-1]]
+    rarity = np.full(len(candidates[0]), np.nan)
+    for row in frontier[:: 1 + len(frontier) // 200]:
+        right, above = x > candidates[0][row], y > candidates[1][row]
+        # The count expected under independence settles ties.
+        rarity[row] = (
+            -np.count_nonzero(right & above) - (right.sum() + 1) * (above.sum() + 1) / (len(x) + 2) ** 2
+        )
+    return rarity

@@ -1,0 +1,73 @@
+"""What to take from a table: plain values that can be hashed, saved and put in an address."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from tailscope.errors import InputError
+from tailscope.inputs import check_between, check_choice, check_count
+from tailscope.records.daily import DAILY
+from tailscope.records.dates import date_text
+from tailscope.records.years import KINDS
+
+
+@dataclass(frozen=True, kw_only=True)
+class Selection:
+    """The options of `select`. None leaves a choice to the data."""
+
+    x: str | None = None
+    """The column to study; by default the first."""
+    y: str | None = None
+    start: str | None = None
+    end: str | None = None
+    """ISO dates, both included: end="2016" keeps all of 2016."""
+    months: tuple[int, ...] = ()
+    low_x: bool = False
+    low_y: bool = False
+    daily: str | None = None
+    """One of "max", "min", "mean" or "sum", of the values as recorded."""
+    daily_y: str | None = None
+    """Another daily statistic for y."""
+    remove_cycle: bool = False
+    decluster: bool = False
+    run_length: int | None = None
+    """The quiet steps that end a cluster; by default 3 days, 1 day for finer data, or 3 undated rows."""
+    decluster_quantile: float = 0.95
+    per_year: float | None = None
+    """Rows in a complete year, after daily values and months are taken but before declustering."""
+    kind: str | None = None
+    """Either "regular" if absent rows are missing, "events" if nothing happened then, or "annual"."""
+    year_start: int | None = None
+    """The month that starts a year; by default January, unless that would split the season."""
+
+    def __post_init__(self) -> None:
+        def keep(name: str, value: object) -> None:
+            object.__setattr__(self, name, value)
+
+        for name in ("x", "y"):
+            if not isinstance(getattr(self, name), str | None):
+                raise InputError(f"{name} is not text. Give the name of a column.")
+        for name in ("low_x", "low_y", "remove_cycle", "decluster"):
+            if not isinstance(getattr(self, name), bool | np.bool_):
+                raise InputError(f"{name} is {getattr(self, name)!r}. Give True or False.")
+            keep(name, bool(getattr(self, name)))
+        for name in ("start", "end"):
+            keep(name, None if getattr(self, name) in (None, "") else date_text(getattr(self, name)))
+        if self.start and self.end and np.datetime64(self.start) >= np.datetime64(self.end) + 1:
+            raise InputError(f"The start, {self.start}, lies after the end, {self.end}. Swap them.")
+        months = {
+            check_count("month", month, 1, 12)
+            for month in np.ravel(() if self.months is None else self.months).tolist()
+        }
+        keep("months", tuple(sorted(months)) if len(months) < 12 else ())
+        for name, choices in (("daily", DAILY), ("daily_y", DAILY), ("kind", KINDS)):
+            if getattr(self, name) is not None:
+                check_choice(name, getattr(self, name), choices)
+        if self.run_length is not None:
+            keep("run_length", check_count("run_length", self.run_length, 1, 1_000_000))
+        if self.year_start is not None:
+            keep("year_start", check_count("year_start", self.year_start, 1, 12))
+        if self.per_year is not None:
+            keep("per_year", check_between("per_year", self.per_year, 0, math.inf))
+        keep("decluster_quantile", check_between("decluster_quantile", self.decluster_quantile, 0, 1))

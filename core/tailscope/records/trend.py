@@ -1,0 +1,61 @@
+"""Do the extremes drift with time? Every method assumes that they do not."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from tailscope.arrays import Floats
+
+FEWEST_BLOCKS = 10
+_MOST_BLOCKS = 400
+_SIGNIFICANCE = 0.05
+
+
+@dataclass(frozen=True)
+class Trend:
+    """A Mann-Kendall test on block maxima. `change` is Sen's estimate over the whole record, oriented."""
+
+    p_value: float
+    change: float
+    blocks: int
+    warning: str
+    """Empty unless the trend is significant at 5%."""
+
+
+def find_trend(maxima: Floats, when: Floats, name: str, sign: int) -> Trend | None:
+    """Test block maxima for a monotonic trend, or return None if there are under 10.
+
+    A cluster gives a block one maximum however long it lasts. Runs of wet or dry years remain, so the
+    variance is widened by the lag-one correlation of the detrended ranks.
+    """
+    if len(maxima) < FEWEST_BLOCKS:
+        return None
+    groups = np.arange(0, len(maxima), -(-len(maxima) // _MOST_BLOCKS))
+    if len(groups) < len(maxima):
+        maxima, when = np.maximum.reduceat(maxima, groups)[:-1], when[groups][:-1]
+    count = len(maxima)
+    early, late = np.triu_indices(count, 1)
+    rises, waits = maxima[late] - maxima[early], when[late] - when[early]
+    ties = np.unique(maxima, return_counts=True)[1]
+    variance = (
+        count * (count - 1) * (2 * count + 5) - float(np.sum(ties * (ties - 1) * (2 * ties + 5)))
+    ) / 18
+    if variance <= 0 or not waits.any():
+        return Trend(1.0, 0.0, count, "")
+    slope = float(np.median(rises[waits > 0] / waits[waits > 0]))
+    ranks = np.argsort(np.argsort(maxima - slope * (when - when[0]))) - (count - 1) / 2
+    tied = len(ties) < count / 2
+    memory = 0.0 if tied else float(np.clip(ranks[1:] @ ranks[:-1] / (ranks @ ranks), 0, 0.9))
+    score = float(np.sign(rises).sum())
+    p_value = math.erfc(max(0, abs(score) - 1) / math.sqrt(2 * variance * (1 + memory) / (1 - memory)))
+    warning = ""
+    if p_value < _SIGNIFICANCE:
+        chance = "p < 0.001" if p_value < 0.001 else f"p = {p_value:.2g}"
+        which, moves = "highest" if sign > 0 else "lowest", "rise" if score * sign > 0 else "fall"
+        warning = (
+            f"The {which} values of {name} {moves} "
+            f"over the record ({chance}). Every method assumes no trend, so today's risk may be "
+            f"{'higher' if score > 0 else 'lower'} than shown. Compare the early and the late years."
+        )
+    return Trend(p_value, slope * float(when[-1] - when[0]), count, warning)

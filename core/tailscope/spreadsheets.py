@@ -1,0 +1,33 @@
+"""CSV files that are safe to open in a spreadsheet."""
+
+import re
+from os import PathLike
+from typing import IO, Any
+
+import pandas as pd
+
+# A spreadsheet set to another separator starts a new cell after a semicolon, a tab or a line end.
+_FORMULA = re.compile(r"(^|[;\t\r\n])(?=[\s\"]*[=+\-@＝＋－＠])")
+_GUARD = re.compile(r"(^|[;\t\r\n])'(?=[\s\"]*[=+\-@＝＋－＠])")
+
+
+def write_csv(frame: pd.DataFrame, target: str | PathLike[str] | IO[Any], *, index: bool = False) -> None:
+    """Write UTF-8 CSV in which no text cell or header can run as a formula. Numbers stay numbers.
+
+    Text that starts with =, +, - or @ gets an apostrophe in front.
+    """
+    safe = frame.reset_index(allow_duplicates=True) if index else frame.copy(deep=False)
+    for position, dtype in enumerate(safe.dtypes):
+        if dtype.kind not in "biufcmM":
+            safe.isetitem(position, safe.iloc[:, position].astype(object).map(_as_text).to_numpy())
+    safe = safe.rename(columns=_as_text)
+    safe.to_csv(target, index=False, encoding="utf-8", lineterminator="\r\n")
+
+
+def _as_text(cell: Any) -> Any:
+    return cell if pd.api.types.is_number(cell) or pd.isna(cell) is True else _FORMULA.sub(r"\1'", str(cell))
+
+
+def original_text(cell: str) -> str:
+    """The text as it was before `write_csv` guarded it."""
+    return _GUARD.sub(r"\1", cell)
