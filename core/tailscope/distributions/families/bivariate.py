@@ -1,19 +1,16 @@
 """A pair of margins joined by a copula, with every exact curve that the methods estimate."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from tailscope.arrays import Floats
-from tailscope.distributions.families.copula import Copula
+from tailscope.distributions.families.copula import Copula, survival_curve
 from tailscope.distributions.families.extreme_value import ExtremeValue
 from tailscope.distributions.families.univariate import Univariate
 from tailscope.inputs import check_between
 
-# Closer together near the axes, where a curve bends most under negative dependence.
-_RAYS = (1 - np.cos(np.linspace(0, np.pi, 201))) / 2
 # Curves stop at this lower quantile, since a margin may have no smallest value.
 _LOWEST_QUANTILE = 1e-4
 
@@ -44,28 +41,8 @@ class Bivariate:
 
     def exponential_curve(self, p: float) -> Floats:
         """`curve` on standard exponential margins."""
-        depth = -math.log(check_between("p", p, 0, 1))
-        corner = min(_LOWEST_QUANTILE, (1 - p) / 4)
-        directions = np.array([_RAYS, 1 - _RAYS]) / np.maximum(_RAYS, 1 - _RAYS)
-
-        def overshoot(reach: Floats) -> Floats:
-            joint = self.copula.sf(*np.exp(-corner - reach * directions))
-            return np.sqrt(-np.log(np.maximum(joint, 1e-300))) - math.sqrt(depth)
-
-        # The Illinois method on all rays at once.
-        other, reach = np.zeros(len(_RAYS)), np.full(len(_RAYS), depth)
-        other_miss, miss = overshoot(other), overshoot(reach)
-        for _ in range(60):
-            going = np.abs(miss) > 1e-9
-            if not going.any():
-                break
-            trial = reach - going * miss * (reach - other) / np.where(going, miss - other_miss, 1)
-            trial_miss = overshoot(trial)
-            crossed = trial_miss * miss < 0
-            other, other_miss = np.where(crossed, reach, other), np.where(crossed, miss, other_miss / 2)
-            reach, miss = trial, trial_miss
-        x, y = corner + reach * directions
-        return np.column_stack([np.maximum.accumulate(x), np.minimum.accumulate(y)])
+        p = check_between("p", p, 0, 1)
+        return survival_curve(self.copula.sf, p, min(_LOWEST_QUANTILE, (1 - p) / 4))
 
     @property
     def spectral(self) -> ExtremeValue:

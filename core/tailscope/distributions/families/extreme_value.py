@@ -6,6 +6,7 @@ slopes ℓ₁ and ℓ₂ depend only on s = log(a / b), a model gives those slop
 
 import math
 from abc import abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,7 +19,7 @@ from tailscope.distributions.families.univariate import StudentT
 
 Slopes = tuple[Floats, Floats, Floats]
 
-_TINY = 1e-300
+_TINY = 1e-305
 
 
 class ExtremeValue(Copula):
@@ -55,9 +56,7 @@ class ExtremeValue(Copula):
         return bend / (2 * angles**2 * (1 - angles))
 
     def sf(self, p: Floats, q: Floats) -> Floats:
-        a, b = _minus_log_cdf(p), _minus_log_cdf(q)
-        shared = np.clip(a + b - self._exponent(a, b), 0, np.minimum(a, b))
-        return np.minimum(p * q + (1 - p) * (1 - q) * np.expm1(shared), np.minimum(p, q))
+        return extreme_value_sf(p, q, self._shared)
 
     def density(self, p: Floats, q: Floats) -> Floats:
         a, b = _minus_log_cdf(p), _minus_log_cdf(q)
@@ -88,9 +87,20 @@ class ExtremeValue(Copula):
         first, second, _ = self.slopes(_log_ratio(a, b))
         return a * first + b * second
 
+    def _shared(self, a: Floats, b: Floats) -> Floats:
+        first, second, _ = self.slopes(_log_ratio(a, b))
+        return a * (1 - first) + b * (1 - second)
+
+
+def extreme_value_sf(p: Floats, q: Floats, shared: Callable[[Floats, Floats], Floats]) -> Floats:
+    """The joint survival function, given shared(a, b) = a + b - ℓ = 2 ∫ min(a w, b (1 - w)) dH(w)."""
+    a, b = _minus_log_cdf(p), _minus_log_cdf(q)
+    excess = np.expm1(np.clip(shared(a, b), 0, np.minimum(a, b)))
+    return np.minimum(p * q + (1 - p) * (1 - q) * excess, np.minimum(p, q))
+
 
 def _minus_log_cdf(p: Floats) -> Floats:
-    return -np.log1p(-np.clip(p, 1e-150, 1 - 1e-16))
+    return -np.log1p(-np.clip(p, _TINY, 1 - 1e-16))
 
 
 def _log_ratio(a: Floats, b: Floats) -> Floats:

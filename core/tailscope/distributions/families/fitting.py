@@ -82,7 +82,8 @@ def _fit_column(family: str, values: Floats) -> FamilyFit:
 def _varied(values: Floats, name: str) -> Floats:
     if len(values) < _FEWEST_VALUES:
         raise FitError(
-            f"There are only {len(values)} values to fit, and {_FEWEST_VALUES} are needed. Use a longer record."
+            f"There are only {len(values)} values to fit, and {_FEWEST_VALUES} are needed. "
+            "Use a longer record."
         )
     if not np.ptp(values) > 1e-250:
         raise FitError(
