@@ -1,0 +1,21 @@
+"""Where the tail starts, how long the record's memory is, and how two tails are linked."""
+
+from tailscope.diagnostics.estimates import Estimates
+from tailscope.diagnostics.joint_stability import DependenceStability, dependence_stability
+from tailscope.diagnostics.serial import Autocorrelation, BlockSuggestion, autocorrelation, suggest_block
+from tailscope.diagnostics.stability import ThresholdStability, threshold_stability
+from tailscope.diagnostics.threshold import ThresholdSuggestion, suggest_threshold
+
+__all__ = [
+    "Autocorrelation",
+    "BlockSuggestion",
+    "DependenceStability",
+    "Estimates",
+    "ThresholdStability",
+    "ThresholdSuggestion",
+    "autocorrelation",
+    "dependence_stability",
+    "suggest_block",
+    "suggest_threshold",
+    "threshold_stability",
+]

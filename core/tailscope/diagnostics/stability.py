@@ -1,0 +1,87 @@
+"""Mean residual life and parameter stability (Coles 2001, section 4.3)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tailscope.arrays import Floats, Indices
+from tailscope.diagnostics.estimates import Estimates, errors_spanned
+from tailscope.diagnostics.tails import Tail, checked_values, tails_above
+from tailscope.distributions.gpd_likelihood import FEWEST_EXCEEDANCES, LOWEST_SHAPE
+from tailscope.errors import FitError
+
+_THRESHOLDS = 40
+_SHORTEST_TAIL = 25
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ThresholdStability:
+    """Above a good threshold, `mean_excess` is linear in it, and `shape` and `modified_scale` are level."""
+
+    quantiles: Floats
+    thresholds: Floats
+    exceedances: Indices
+    mean_excess: Estimates
+    shape: Estimates
+    modified_scale: Estimates
+    level: float
+    notes: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        span = f"{self.quantiles[0]:.3g} to {self.quantiles[-1]:.4g}"
+        return "\n".join([f"Tail fits at {len(self.quantiles)} quantiles from {span}", *self.notes])
+
+
+def threshold_stability(x: ArrayLike, *, level: float = 0.95) -> ThresholdStability:
+    """The mean excess, GPD shape ξ and modified scale σ - ξ u at thresholds u from the median upwards.
+
+    The values should be in time order: the limits widen where extremes come in clusters.
+
+    >>> values = np.random.default_rng(0).exponential(2.0, 20_000)
+    >>> round(float(threshold_stability(values).mean_excess.value[0]), 1)
+    2.0
+    """
+    reach, values = errors_spanned(level), checked_values(x, "x")
+    count = len(values)
+    fewest = min(_SHORTEST_TAIL, max(FEWEST_EXCEEDANCES + 1, count // 10))
+    quantiles = 1 - np.geomspace(0.5, max(fewest / count, 1e-4), _THRESHOLDS)
+    rows = [[1 - len(tail.excesses) / count, *_row(tail, reach)] for tail in tails_above(values, quantiles)]
+    if not rows:
+        raise FitError(
+            f"Fewer than {FEWEST_EXCEEDANCES} values lie above the median, so there is no tail to examine. "
+            "Use a longer record, or a column with more different values."
+        )
+    table = np.array(rows).T
+    mean_excess, shape, modified_scale = (Estimates(*table[start : start + 3]) for start in (3, 6, 9))
+    notes = []
+    if missing := np.count_nonzero(np.isnan(shape.value)):
+        notes.append(f"No tail fits at {missing} of the {len(rows)} thresholds, so they are left blank.")
+    if np.count_nonzero(shape.value > 0.5) > len(rows) / 2:
+        notes.append(
+            "The tail is so heavy that a few values rule the mean excess, and its band is too narrow. "
+            "Go by the shape instead."
+        )
+    counts = table[2].astype(np.intp)
+    return ThresholdStability(
+        table[0], table[1], counts, mean_excess, shape, modified_scale, level, tuple(notes)
+    )
+
+
+def _row(tail: Tail, reach: float) -> list[float]:
+    count, mean = len(tail.excesses), float(tail.excesses.mean())
+    relative = tail.excesses / (mean or 1)
+    # The mean of skewed values is nearer to normal on the log scale.
+    factor = math.exp(reach * math.sqrt(relative.var(ddof=1) * tail.inflation(relative) / count))
+    row = [tail.threshold, count, mean, mean / factor, mean * factor]
+    if (fit := tail.fit()) is None:
+        return row + [math.nan] * 6
+    modified = fit.scale - fit.shape * tail.threshold
+    if fit.shape <= LOWEST_SHAPE:
+        return [*row, fit.shape, math.nan, math.nan, modified, math.nan, math.nan]
+    influences = fit.influences()
+    shape_reach = reach * fit.error(0, 1, influences)
+    scale_reach = reach * fit.scale * fit.error(1, -tail.threshold / fit.scale, influences)
+    row += [fit.shape, fit.shape - shape_reach, fit.shape + shape_reach]
+    return [*row, modified, modified - scale_reach, modified + scale_reach]
