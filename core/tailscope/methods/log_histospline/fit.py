@@ -16,8 +16,7 @@ from tailscope.methods.log_histospline.histogram import LogHistogram, log_histog
 from tailscope.methods.log_histospline.notes import fit_notes
 from tailscope.methods.log_histospline.resampling import level_resampling
 from tailscope.methods.log_histospline.rounding import detect_rounding
-from tailscope.methods.log_histospline.smoothing import SMOOTHING_RANGE, cross_validated, tail_checked
-from tailscope.methods.log_histospline.spline import Spline, fit_spline
+from tailscope.methods.log_histospline.smoothing import SMOOTHING_RANGE, cross_validated, smoothed
 from tailscope.resampling import Bootstrap, Replicates
 
 FEWEST_VALUES = 50
@@ -116,9 +115,6 @@ class LogHistosplineFit(ReturnLevels):
             logs[low] += np.log(share) / self._lower_power
         return np.where(probabilities < self.positive_rate, np.exp(np.minimum(logs, 700)), 0.0)
 
-    def _smooth(self, histogram: LogHistogram) -> Spline:
-        return _smooth(histogram, None if self.automatic else self.smoothing, self.tail_check)
-
     def _resampling(
         self, probabilities: Floats, resamples: int, block: int, seed: int
     ) -> tuple[Bootstrap[Replicates], Limits]:
@@ -141,10 +137,10 @@ def fit_log_histospline(
     From Huang, Nychka and Zhang, "Modeling precipitation extremes using log-histospline". It suits
     positive values with a heavy tail. Zeros are dry days: they count in the rate and are not fitted.
 
-    `smoothing` is λ, from 1e-5 to 100; by default it is cross-validated and then, with `tail_check`,
-    lowered until the tail agrees with the largest values. `bins` cover the data, and `extension` adds
-    that share of empty bins on the right. `rounding` spreads each value over its recording interval.
-    Values below `lower_bound` are left out of the histogram.
+    `smoothing` is λ, from 1e-5 to 100. `tail_check` keeps the upper tenth from flattening, and chooses λ
+    to suit the tail; without it λ is cross-validated as in the paper, which gives levels that are too high.
+    `bins` cover the data, and `extension` adds that share of empty bins on the right. `rounding` spreads
+    each value over its recording interval. Values below `lower_bound` are left out of the histogram.
 
     >>> rain = 40 * np.random.default_rng(0).pareto(5, 18_262)  # the true level is 287
     >>> 230 < fit_log_histospline(rain, per_year=365.25).return_level(100) < 350
@@ -168,7 +164,7 @@ def fit_log_histospline(
         _lowest_edge(rising), rising[0] if spread_by is None else spread_by.points[0], lower_bound or 0
     )
     histogram = log_histogram(rising, start, bins, extension, spread_by)
-    spline = _smooth(histogram, smoothing, tail_check)
+    spline = smoothed(histogram, smoothing, tail_check)
     density = log_density(spline)
     return LogHistosplineFit(
         smoothing=spline.smoothing,
@@ -188,13 +184,6 @@ def fit_log_histospline(
         _histogram=histogram,
         _density=density,
     )
-
-
-def _smooth(histogram: LogHistogram, smoothing: float | None, tail_check: bool) -> Spline:
-    if smoothing is not None:
-        return fit_spline(histogram, smoothing)
-    spline = cross_validated(histogram)
-    return tail_checked(spline) if tail_check else spline
 
 
 def _positive_values(values: Floats) -> Floats:

@@ -36,6 +36,21 @@ class LogHistogram:
         centred = self.centres - self.counts @ self.centres / self.total
         return math.sqrt(self.counts @ centred**2 / self.total + self.width**2 / 12)
 
+    def passed_by(self, count: float) -> float:
+        """The value of log y that `count` values exceed, with each bin's values spread evenly over it."""
+        above = np.cumsum(self.counts[::-1])
+        place = int(np.searchsorted(above, count))
+        return float(self.edges[-2 - place] + self.width * (above[place] - count) / self.counts[-1 - place])
+
+    def excesses(self, threshold: float) -> Floats:
+        """The mean amount by which a value in each bin exceeds a value of log y."""
+        squares = np.maximum(self.edges - threshold, 0) ** 2
+        return (squares[1:] - squares[:-1]) / (2 * self.width)
+
+    def mean_excess(self, count: float) -> float:
+        """Hill's estimate of 1 / tail index from the `count` largest values."""
+        return float(self.counts @ self.excesses(self.passed_by(count))) / count
+
 
 def log_histogram(
     rising: Floats, lowest: float, bins: int, extension: float, rounding: Rounding | None = None

@@ -11,6 +11,7 @@ from tailscope.errors import FitError
 from tailscope.inputs import present
 from tailscope.methods.log_histospline.density import log_density
 from tailscope.methods.log_histospline.histogram import log_histogram
+from tailscope.methods.log_histospline.smoothing import smoothed
 from tailscope.resampling import Bootstrap, Replicates, one_by_one
 
 if TYPE_CHECKING:
@@ -36,7 +37,8 @@ def level_resampling(
         far = drawn < density.survival[-1]
         logs[far] = density.isf(drawn[far])
         rising = np.sort(np.exp(np.minimum(logs, 700)))
-        refitted = log_density(fit._smooth(log_histogram(rising, lowest, fit.bins, fit.extension)))
+        histogram = log_histogram(rising, lowest, fit.bins, fit.extension)
+        refitted = log_density(smoothed(histogram, None if fit.automatic else fit.smoothing, fit.tail_check))
         shares = probabilities * len(values) / len(positions)
         return np.where(shares < 1, np.exp(np.minimum(refitted.isf(np.minimum(shares, 1)), 700)), estimates)
 

@@ -51,5 +51,5 @@ def detect_rounding(rising: Floats) -> Rounding | None:
     return Rounding(
         points=np.maximum.accumulate(np.column_stack([lower, upper]).ravel()),
         below=np.column_stack([bounds[:-1], bounds[1:]]).ravel().astype(float),
-        step=float(steps[middle]),
+        step=float(f"{steps[middle]:.4g}"),
     )

@@ -1,18 +1,33 @@
-"""Choosing λ: cross-validation, then a check that the tail is no heavier than the largest values allow."""
+"""Choosing λ: by cross-validation as in the paper, or from the shape of the tail.
+
+Cross-validation listens to the bulk, where nearly all the values are. It leaves a curved tail too straight,
+and so too heavy, and it collapses when observers favour round numbers.
+"""
 
 import math
-
-import numpy as np
 
 from tailscope.methods.log_histospline.histogram import LogHistogram
 from tailscope.methods.log_histospline.spline import Spline, fit_spline
 
 SMOOTHING_RANGE = (1e-5, 1e2)
 CHECKED_VALUES = 20
-ALLOWED_SURPLUS = 0.5
+ALLOWED_SURPLUS = 1.0
+
+# These four were set by simulation on thirteen families; docs/accuracy/log-histospline.md tests them on others.
+_STRAIGHT_TAIL_SMOOTHING = 20
+_BEND_POWER = 6
+_SHOULDER_VALUES = 2000
+_TAIL_SHARE = 0.15
 
 _STRIDE = math.sqrt(10)
-_ROUGHLY = 0.05
+_ROUGHLY = 0.01
+
+
+def smoothed(histogram: LogHistogram, smoothing: float | None, tail_check: bool) -> Spline:
+    """The spline at the given λ, or at the automatic one."""
+    if smoothing is not None:
+        return fit_spline(histogram, smoothing, concave_tail=tail_check)
+    return tail_checked(histogram) if tail_check else cross_validated(histogram)
 
 
 def cross_validated(histogram: LogHistogram) -> Spline:
@@ -21,41 +36,47 @@ def cross_validated(histogram: LogHistogram) -> Spline:
     best = fit_spline(histogram, highest, tolerance=_ROUGHLY)
     scores = [best.cross_validation()]
     while best.smoothing > 1.01 * lowest:
-        trial = fit_spline(histogram, best.smoothing / _STRIDE, best.coefficients, _ROUGHLY)
+        trial = best.with_smoothing(best.smoothing / _STRIDE, _ROUGHLY)
         scores.append(trial.cross_validation())
         if scores[-1] > scores[-2]:
             if len(scores) == 2:
                 break
             stiffer, middle, looser = scores[-3:]
             vertex = (looser - stiffer) / (2 * (stiffer - 2 * middle + looser))
-            return fit_spline(histogram, best.smoothing * _STRIDE**vertex, best.coefficients)
+            return best.with_smoothing(best.smoothing * _STRIDE**vertex)
         best = trial
-    return fit_spline(histogram, max(best.smoothing, lowest), best.coefficients)
+    return best.with_smoothing(max(best.smoothing, lowest))
 
 
-def tail_surplus(spline: Spline, checked: float = CHECKED_VALUES) -> float:
+def tail_smoothing(histogram: LogHistogram) -> float:
+    """λ = 20 (tail / sd)³ (tail / shoulder)⁶, from the mean log-excesses of the 300 and 2,000 largest values.
+
+    Under a power law the two means are equal and stiffness costs nothing. The faster they shrink outwards,
+    the more the spline has to bend. The cube turns λ from the tail's own length into the penalty's.
+    """
+    count = min(_SHOULDER_VALUES, histogram.total / 2)
+    shoulder, tail = histogram.mean_excess(count), histogram.mean_excess(_TAIL_SHARE * count)
+    straight = _STRAIGHT_TAIL_SMOOTHING * (tail / histogram.spread) ** 3
+    lowest, highest = SMOOTHING_RANGE
+    return min(max(straight * min(tail / shoulder, 1) ** _BEND_POWER, lowest), highest)
+
+
+def tail_checked(histogram: LogHistogram) -> Spline:
+    """The spline at the tail's own λ, lowered if need be until the largest values allow its tail."""
+    spline = fit_spline(histogram, tail_smoothing(histogram), concave_tail=True)
+    while spline.smoothing > SMOOTHING_RANGE[0] and tail_surplus(spline) > ALLOWED_SURPLUS:
+        spline = spline.with_smoothing(max(spline.smoothing / 1.5, SMOOTHING_RANGE[0]))
+    return spline
+
+
+def tail_surplus(spline: Spline) -> float:
     """By how many standard errors the fitted sum of log-excesses of the largest values tops the observed."""
     histogram, decay = spline.histogram, -spline.end_slope
     if decay <= 0:
         return math.inf
-    checked = min(checked, histogram.total / 2)
-    above = np.cumsum(histogram.counts[::-1])
-    last = int(np.searchsorted(above, checked))
-    threshold = histogram.edges[-1 - last] - histogram.width * (
-        1 - (above[last] - checked) / histogram.counts[-1 - last]
-    )
-    excess = np.maximum(histogram.edges - threshold, 0)
-    mean_excess = np.diff(excess**2) / (2 * histogram.width)
+    count = min(CHECKED_VALUES, histogram.total / 2)
+    threshold = histogram.passed_by(count)
+    excesses = histogram.excesses(threshold)
     beyond = math.exp(spline.log_counts[-1] - decay * histogram.width / 2) / (decay * histogram.width)
-    fitted = np.exp(spline.log_counts) @ mean_excess + beyond * (excess[-1] + 1 / decay)
-    return float(fitted / (histogram.counts @ mean_excess) - 1) * math.sqrt(checked)
-
-
-def tail_checked(spline: Spline) -> Spline:
-    """Lower λ until the tail's surplus is allowed."""
-    surplus = tail_surplus(spline)
-    while surplus > ALLOWED_SURPLUS and spline.smoothing > SMOOTHING_RANGE[0]:
-        lower = max(spline.smoothing / 1.2, SMOOTHING_RANGE[0])
-        spline = fit_spline(spline.histogram, lower, spline.coefficients)
-        surplus = tail_surplus(spline)
-    return spline
+    fitted = spline.expected_counts @ excesses + beyond * (histogram.edges[-1] - threshold + 1 / decay)
+    return float(fitted / (histogram.counts @ excesses) - 1) * math.sqrt(count)

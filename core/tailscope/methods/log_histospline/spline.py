@@ -1,38 +1,51 @@
 """Penalised Poisson regression on a natural cubic spline with a knot in every bin (Huang et al., eq. 4).
 
 It minimises Σ (exp(g) - count · g) + λ ∫ g″², with log y in units of its standard deviation.
-The unknowns are B-spline coefficients, so each Newton step is one solve with three side diagonals.
 """
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 from scipy.linalg.lapack import dpbsv, dpbtrf
 
 from tailscope.arrays import Floats
 from tailscope.errors import FitError
+from tailscope.methods.log_histospline import bands
 from tailscope.methods.log_histospline.histogram import LogHistogram
 
-_AT_KNOTS = np.array([1, 4, 1]) / 6
-_SECOND_DIFFERENCE = np.array([1.0, -2.0, 1.0])
-_MOST_STEPS = 200
+# In a concave tail, bending upwards costs this many times more, so that one huge value cannot flatten it.
+FLATTENING_COST = 100
+_MOST_TAIL_VALUES = 2000
+_TOLERANCE = 1e-6
+_MOST_STEPS = 300
+_MOST_HALVINGS = 30
 
 
 @dataclass(frozen=True, eq=False)
 class Spline:
-    """The log of the expected count g at one value of λ."""
+    """The log of the expected count, g, at one value of λ."""
 
     histogram: LogHistogram
     smoothing: float
+    concave_tail: bool
     coefficients: Floats
-    log_counts: Floats
+
+    @property
+    def log_counts(self) -> Floats:
+        return bands.at_knots(self.coefficients)
+
+    @property
+    def expected_counts(self) -> Floats:
+        return np.exp(self.log_counts)
 
     @property
     def end_slope(self) -> float:
         """The slope of g in log y beyond the last knot, which is minus the tail index."""
         return float(self.coefficients[-1] - self.coefficients[-2]) / self.histogram.width
+
+    def with_smoothing(self, smoothing: float, tolerance: float = _TOLERANCE) -> "Spline":
+        return fit_spline(self.histogram, smoothing, self.concave_tail, self.coefficients, tolerance)
 
     def cross_validation(self) -> float:
         """Minus the log likelihood of each value when it is left out, to first order (O'Sullivan 1988).
@@ -40,10 +53,10 @@ class Spline:
         Leaving out costs trace(H⁻¹ BᵀZB), with H the Hessian and Z the counts. That is the slope of
         log det(H + ε BᵀZB) at ε = 0, which takes two banded factorisations and no inverse.
         """
-        counts, expected, nudge = self.histogram.counts, np.exp(self.log_counts), 0.01
-        penalty = _stiffness(self.histogram, self.smoothing) * _penalty_bands(len(counts))
+        counts, expected, nudge = self.histogram.counts, self.expected_counts, 0.01
+        stiffness, symmetric = _stiffness(self.histogram, self.smoothing), np.zeros(len(counts) - 2)
         plain, nudged = (
-            dpbtrf(_hessian(weights, penalty), lower=1)[0][0]
+            dpbtrf(bands.hessian(weights, stiffness, symmetric), lower=1)[0][0]
             for weights in (expected, expected + nudge * counts)
         )
         optimism = 2 * np.log(np.abs(nudged / plain)).sum() / nudge
@@ -51,26 +64,42 @@ class Spline:
 
 
 def fit_spline(
-    histogram: LogHistogram, smoothing: float, start: Floats | None = None, tolerance: float = 1e-6
+    histogram: LogHistogram,
+    smoothing: float,
+    concave_tail: bool = False,
+    start: Floats | None = None,
+    tolerance: float = _TOLERANCE,
 ) -> Spline:
-    """Newton's method from the coefficients `start`, until a step gains less than `tolerance`."""
+    """Damped Newton steps from the coefficients `start`, until one gains less than `tolerance`."""
     counts, stiffness = histogram.counts, _stiffness(histogram, smoothing)
-    penalty = stiffness * _penalty_bands(len(counts))
-    coefficients = _first_guess(counts, penalty) if start is None else start
-    log_counts = _at_knots(coefficients)
+    flattening = _flattening_costs(histogram) if concave_tail else np.zeros(len(counts) - 2)
+
+    def terms(coefficients: Floats) -> tuple[float, Floats, Floats, Floats]:
+        """The objective, g, the extra cost of each curvature, and the penalty's pull on it."""
+        log_counts, curvature = bands.at_knots(coefficients), bands.curvatures(coefficients)
+        extra = flattening * (curvature > 0)
+        pull = stiffness * (bands.integrated(curvature) + extra * curvature)
+        return np.exp(log_counts).sum() - counts @ log_counts + curvature @ pull / 2, log_counts, extra, pull
+
+    coefficients = _first_guess(counts, stiffness, flattening) if start is None else start
+    objective, log_counts, extra, pull = terms(coefficients)
     for _ in range(_MOST_STEPS):
         expected = np.exp(log_counts)
-        descent = _to_coefficients(counts - expected) - stiffness * _roughness_gradient(coefficients)
-        _, step, failed = dpbsv(_hessian(expected, penalty), descent, lower=1, overwrite_ab=1)
+        descent = bands.from_knots(counts - expected) - bands.from_curvatures(pull)
+        _, step, failed = dpbsv(bands.hessian(expected, stiffness, extra), descent, lower=1, overwrite_ab=1)
         if failed:
             break
-        change = _at_knots(step)
-        # The quadratic model of exp(g) holds only for small rises, except in bins that expect nothing.
-        overshoot = (change / np.maximum(1, -log_counts)).max()
-        length = 1 / max(1.0, overshoot)
-        coefficients, log_counts = coefficients + length * step, log_counts + length * change
         if descent @ step < tolerance:
-            return Spline(histogram, smoothing, coefficients, log_counts)
+            return Spline(histogram, smoothing, concave_tail, coefficients + step)
+        # The quadratic model of exp(g) holds only for small rises, except in bins that expect nothing.
+        step /= max(1.0, (step / np.maximum(2, -log_counts)).max())
+        to_beat = objective + 1e-13 * abs(objective)
+        for _ in range(_MOST_HALVINGS):
+            objective, log_counts, extra, pull = terms(trial := coefficients + step)
+            if objective <= to_beat:
+                break
+            step /= 2
+        coefficients = trial
     raise FitError(
         "The spline did not settle on this histogram. Try another smoothing λ or fewer bins, "
         "and check for codes that stand for missing values."
@@ -81,54 +110,14 @@ def _stiffness(histogram: LogHistogram, smoothing: float) -> float:
     return 2 * smoothing * math.pow(histogram.spread / histogram.width, 3)
 
 
-def _first_guess(counts: Floats, penalty: Floats) -> Floats:
+def _flattening_costs(histogram: LogHistogram) -> Floats:
+    tail = histogram.passed_by(min(histogram.total / 10, _MOST_TAIL_VALUES))
+    return np.where(histogram.centres[1:-1] > tail, float(FLATTENING_COST), 0.0)
+
+
+def _first_guess(counts: Floats, stiffness: float, flattening: Floats) -> Floats:
     """Weighted least squares on the log counts, in which empty bins have almost no say."""
     weights = counts + 1e-4
-    guess = dpbsv(_hessian(weights, penalty), _to_coefficients(weights * np.log(counts + 0.1)), lower=1)[1]
-    return np.asarray(np.minimum(guess, math.log(counts.max() + 1)))
-
-
-def _at_knots(coefficients: Floats) -> Floats:
-    """B c. With no curvature at the ends, the end values are the end coefficients."""
-    values = np.correlate(coefficients, _AT_KNOTS, "same")
-    values[0], values[-1] = coefficients[0], coefficients[-1]
-    return values
-
-
-def _to_coefficients(values: Floats) -> Floats:
-    """Bᵀ v."""
-    spread = np.correlate(values[1:-1], _AT_KNOTS, "full")
-    spread[0] += values[0]
-    spread[-1] += values[-1]
-    return spread
-
-
-def _roughness_gradient(coefficients: Floats) -> Floats:
-    """P c, where cᵀ P c = ∫ g″² for knots one unit apart. g″ is linear between the knots."""
-    curvature = np.correlate(coefficients, _SECOND_DIFFERENCE)
-    return np.correlate(np.correlate(curvature, _AT_KNOTS, "same"), _SECOND_DIFFERENCE, "full")
-
-
-@lru_cache(maxsize=16)
-def _penalty_bands(size: int) -> Floats:
-    """The diagonal of P and the three below it, as LAPACK stores them."""
-    bands = np.zeros((4, size), order="F")
-    # Columns seven apart do not overlap, so seven products give them all.
-    for first in range(7):
-        comb = np.zeros(size)
-        comb[first::7] = 1
-        product = np.append(_roughness_gradient(comb), np.zeros(3))
-        for offset in range(4):
-            bands[offset, first::7] = product[first + offset : size + offset : 7]
-    return bands
-
-
-def _hessian(weights: Floats, penalty: Floats) -> Floats:
-    """The bands of Bᵀ W B + penalty."""
-    bands, inner = penalty.copy(order="F"), weights[1:-1] / 36
-    bands[0] += np.correlate(inner, (1.0, 16.0, 1.0), "full")
-    bands[1, :-1] += np.correlate(inner, (4.0, 4.0), "full")
-    bands[2, :-2] += inner
-    bands[0, 0] += weights[0]
-    bands[0, -1] += weights[-1]
-    return bands
+    target = bands.from_knots(weights * np.log(counts + 0.1))
+    guess = dpbsv(bands.hessian(weights, stiffness, flattening), target, lower=1)[1]
+    return np.asarray(np.minimum(guess, math.log(counts.max()) + 3))
