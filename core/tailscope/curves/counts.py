@@ -2,8 +2,10 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import gammaln
 
 from tailscope.arrays import Floats, Indices
@@ -79,9 +81,9 @@ def spans_beyond(x: Floats, y: Floats, curve: Floats) -> tuple[Indices, Indices,
     return rows[beyond], first[beyond], last[beyond]
 
 
-def count_spans(first: Indices, last: Indices, size: int) -> Indices:
-    """How many of the spans hold each of `size` positions."""
-    return np.cumsum(np.bincount(first, minlength=size + 1) - np.bincount(last, minlength=size + 1))[:-1]
+def count_spans(first: Indices, last: Indices, size: int, weights: Floats | None = None) -> NDArray[Any]:
+    """How many of the spans hold each of `size` positions, or the sum of their `weights`."""
+    return np.cumsum(np.bincount(first, weights, size + 1) - np.bincount(last, weights, size + 1))[:-1]
 
 
 def binomial_interval(trials: int, p: float, level: float) -> tuple[int, int]:

@@ -1,6 +1,5 @@
 """Curves as (m, 2) arrays that never rise: where rays meet them, and how to thin them."""
 
-import contourpy
 import numpy as np
 
 from tailscope.arrays import Floats
@@ -23,13 +22,6 @@ def reach(curve: Floats, rays: Floats) -> Floats:
 def on_rays(rays: Floats, reaches: Floats) -> Floats:
     """The points that `reach` describes."""
     return np.column_stack([rays * reaches, (1 - rays) * reaches])
-
-
-def contour(x: Floats, y: Floats, survival: Floats, p: float) -> Floats:
-    """The line on which survival[i, j] = P(X > x[i], Y > y[j]) equals p. Empty if it misses the grid."""
-    surface = contourpy.contour_generator(x, y, survival.T, line_type="Separate", corner_mask=False)
-    points = np.concatenate([np.empty((0, 2)), *surface.lines(p)])  # type: ignore[arg-type]
-    return never_rising(points[np.argsort(points[:, 0] - points[:, 1])])
 
 
 def thin(curve: Floats, points: int = 300) -> Floats:

@@ -116,7 +116,7 @@ class JointCurve(ABC):
             return self._reaches(self._refit(self.pairs.take(rows)).curve(p))
 
         def summarise(refits: Replicates) -> Band:
-            lower, median, upper = _limits(refits.values, level)
+            lower, median, upper = pointwise_limits(refits.values, level)
             limits = np.minimum(lower, estimate), np.maximum(upper, estimate)
             return Band(
                 self._from_reaches(limits[0]),
@@ -153,7 +153,9 @@ class JointCurve(ABC):
             return np.ravel(self._refit(self.pairs.take(rows)).probability(x, y))
 
         def summarise(refits: Replicates) -> Interval:
-            lower, _, upper = (limit.reshape(estimate.shape) for limit in _limits(refits.values, level))
+            lower, _, upper = (
+                limit.reshape(estimate.shape) for limit in pointwise_limits(refits.values, level)
+            )
             lower, upper = np.minimum(lower, estimate), np.maximum(upper, estimate)
             limits = (lower, upper) if estimate.ndim else (float(lower), float(upper))
             return Interval(*limits, level, refits.resamples, refits.failed, refits.notes)
@@ -175,7 +177,7 @@ class JointCurve(ABC):
             return np.array([count_spans(first[each], last[each], len(points)) for each in drawn]) / pairs
 
         def summarise(shares: Replicates) -> FitByAngle:
-            lower, median, upper = _limits(shares.values, level)
+            lower, median, upper = pointwise_limits(shares.values, level)
             return FitByAngle(p, _ANGLES[1:-1], median, lower, upper, level, shares.resamples, 0, notes)
 
         return Bootstrap(pairs, refit, summarise, resamples, block, seed, 20 * self._batch, rows)
@@ -195,6 +197,6 @@ class JointCurve(ABC):
         return self._from_reaches(self._reaches(self.curve(p)))[1:-1]
 
 
-def _limits(values: Floats, level: float) -> Floats:
+def pointwise_limits(values: Floats, level: float) -> Floats:
     """The lower limit, median and upper limit. Positions (B + 1) q keep the level true for few refits."""
     return np.quantile(values, [(1 - level) / 2, 0.5, (1 + level) / 2], axis=0, method="weibull")

@@ -14,6 +14,11 @@ from tailscope.inputs import as_columns, complete_pairs, present
 
 Margins = tuple[Margin, Margin]
 
+_HEAP_SHARE = 0.02
+_HEAP_COUNT = 10
+# Multiples of these fill the unit square evenly (Roberts' sequence, from the plastic number).
+_EVEN_STEPS = 0.7548776662466927, 0.5698402909980532
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Pairs:
@@ -80,3 +85,34 @@ class Pairs:
         return fit_margin(x, quantile, blend_to=blend_to), fit_margin(
             y, quantile, blend_to=blend_to, name="y"
         )
+
+    def scores(self, margins: Margins) -> tuple[Floats, Floats]:
+        """The complete pairs on the exponential scale, with heaps below the thresholds spread out.
+
+        A heap of equal values, such as dry days, would otherwise leave a gap that reads as a heavy tail.
+        """
+        scores = []
+        for column, margin, (rows, offsets) in zip(self.complete, margins, self._heaps, strict=True):
+            score = margin.to_exponential(column)
+            body = column[rows] <= margin.threshold
+            survival = np.exp(-score[rows[body]]) + offsets[body]
+            score[rows[body]] = -np.log(np.clip(survival, margin.rate, 1.0))
+            scores.append(score)
+        return scores[0], scores[1]
+
+    @cached_property
+    def _heaps(self) -> list[tuple[Indices, Floats]]:
+        """For each column, the rows in heaps, and offsets in probability that fill each heap's share."""
+        heaps = []
+        for axis, ordered in enumerate(self.ordered):
+            own, other = self.complete[axis], self.complete[1 - axis]
+            least = max(_HEAP_COUNT, int(_HEAP_SHARE * self.count))
+            rows = np.flatnonzero(
+                np.isin(own, np.unique(ordered[least:][ordered[least:] == ordered[:-least]]))
+            )
+            # In the order of the other column, the spread is independent of it, and of the rows' order.
+            rows = rows[np.lexsort((other[rows], own[rows]))]
+            counts = np.unique(own[rows], return_counts=True)[1]
+            places = (np.arange(len(rows)) * _EVEN_STEPS[axis] + 0.5) % 1 - 0.5
+            heaps.append((rows, places * np.repeat(counts, counts) / (self.count + 1)))
+        return heaps

@@ -1,0 +1,84 @@
+"""The joint survival function of the data on a small grid, at a cost that does not grow with the rows."""
+
+import math
+from dataclasses import dataclass
+
+import contourpy
+import numpy as np
+from scipy.special import expit
+
+from tailscope.arrays import Floats
+from tailscope.curves.geometry import never_rising
+
+_NODES = 160
+_LOWEST_LOGIT = -6.0
+_TINY = 1e-300
+
+
+@dataclass(frozen=True, eq=False)
+class Binned:
+    """`mass[i, j]` is the share of the pairs at (nodes[0][i], nodes[1][j]), by linear binning."""
+
+    nodes: tuple[Floats, Floats]
+    mass: Floats
+
+    @classmethod
+    def of(cls, columns: tuple[Floats, Floats], ordered: tuple[Floats, Floats]) -> "Binned":
+        """Nodes are quantiles at equal steps of log odds, so no huge value can make the grid too coarse."""
+        count = len(ordered[0])
+        ranks = count * expit(np.linspace(_LOWEST_LOGIT, math.log(count), _NODES))
+        chosen = np.concatenate([[0], ranks.astype(np.intp), [count - 1]])
+        nodes = np.unique(ordered[0][chosen]), np.unique(ordered[1][chosen])
+        across, up = (np.interp(c, n, np.arange(len(n))) for c, n in zip(columns, nodes, strict=True))
+        i, j = across.astype(np.intp), up.astype(np.intp)
+        across -= i
+        up -= j
+        shape = len(nodes[0]) + 1, len(nodes[1]) + 1
+        cell = i * shape[1] + j
+        whole, right, top, both = (
+            np.bincount(cell, weights, shape[0] * shape[1]).reshape(shape)
+            for weights in (None, across, up, across * up)
+        )
+        mass = whole - right - top + both
+        mass[1:] += (right - both)[:-1]
+        mass[:, 1:] += (top - both)[:, :-1]
+        mass[1:, 1:] += both[:-1, :-1]
+        return cls(nodes, np.maximum(mass[:-1, :-1], 0.0) / count)
+
+    def survival(self) -> Floats:
+        """P(X > x, Y > y) at -∞ and then at each node, where half of a node's own mass counts."""
+        survival = self.mass
+        for _ in "xy":
+            above = np.cumsum(survival[::-1], axis=0)[::-1]
+            survival = np.vstack([above[:1], above - survival / 2]).T
+        return survival
+
+
+@dataclass(frozen=True, eq=False)
+class SurvivalGrid:
+    """`joint[i, j]` is -log P(X > x, Y > y) at the exponential-scale point (scores[0][i], scores[1][j])."""
+
+    scores: tuple[Floats, Floats]
+    joint: Floats
+
+    @classmethod
+    def of(cls, survival: Floats) -> "SurvivalGrid":
+        """A grid that starts at -∞ both ways, placed on its own margins."""
+        joint = np.abs(np.log(np.maximum(survival / survival[0, 0], _TINY)))
+        return cls((np.maximum.accumulate(joint[:, 0]), np.maximum.accumulate(joint[0])), joint)
+
+    def contour(self, p: float) -> Floats:
+        """The line on which P(X > x, Y > y) = p, from axis to axis unless it leaves the grid."""
+        surface = contourpy.contour_generator(*self.scores, self.joint.T, line_type="Separate")
+        points = np.concatenate([np.empty((0, 2)), *surface.lines(-math.log(p))])  # type: ignore[arg-type]
+        return never_rising(points[np.argsort(points[:, 0] - points[:, 1])])
+
+    def survival_at(self, points: Floats) -> Floats:
+        """P(X > x, Y > y) at exponential-scale points, by bilinear interpolation."""
+        across, up = (np.interp(points[..., k], s, np.arange(len(s))) for k, s in enumerate(self.scores))
+        i = np.minimum(across.astype(np.intp), len(self.scores[0]) - 2)
+        j = np.minimum(up.astype(np.intp), len(self.scores[1]) - 2)
+        survival = np.exp(-self.joint)
+        lower = survival[i, j] + (across - i) * (survival[i + 1, j] - survival[i, j])
+        upper = survival[i, j + 1] + (across - i) * (survival[i + 1, j + 1] - survival[i, j + 1])
+        return np.asarray(np.maximum(lower + (up - j) * (upper - lower), 0.0))

@@ -1,0 +1,234 @@
+"""The isoline fit, in stages that are reused when only some options change."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal, TypedDict, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tailscope.arrays import Floats
+from tailscope.curves import JointCurve, Pairs
+from tailscope.curves.binning import Binned, SurvivalGrid
+from tailscope.curves.geometry import never_rising
+from tailscope.curves.pairs import Margins
+from tailscope.distributions.dependence import DependenceSuggestion, hill_eta, suggest_dependence
+from tailscope.distributions.margins import exponential_to_frechet
+from tailscope.errors import FitError
+from tailscope.inputs import check_between, check_choice
+from tailscope.methods.isolines.kernel import KernelSurvival, normal_scale
+from tailscope.methods.isolines.projection import PAPER_BETA, choose_beta, project
+
+_FEWEST_BEYOND_BASE = 3
+_ENOUGH_BEYOND_BASE = 15
+_UNDERSMOOTHING = 0.25
+_SMALLEST_BANDWIDTH = 1e-3
+
+
+class _Changes(TypedDict, total=False):
+    dependence: str
+    beta: float | None
+    bandwidth: float
+    base_probability: float
+    quantile: float
+
+
+@dataclass(frozen=True)
+class IsolineOptions:
+    """The options of `fit_isolines`, as they were given."""
+
+    dependence: str
+    beta: float | None
+    bandwidth: float
+    base_probability: float
+    quantile: float
+
+    def __post_init__(self) -> None:
+        check_choice("dependence", self.dependence, ("auto", "dependent", "independent"))
+        if self.beta is not None:
+            check_between("beta", self.beta, 1, 1e9, closed=True)
+        check_between("bandwidth", self.bandwidth, _SMALLEST_BANDWIDTH, 100, closed=True)
+        check_between("base_probability", self.base_probability, 0, 0.5)
+        check_between("quantile", self.quantile, 0, 1)
+
+
+@dataclass(frozen=True, eq=False)
+class _Sample:
+    """What no option changes."""
+
+    pairs: Pairs
+
+    @cached_property
+    def binned(self) -> Binned:
+        return Binned.of(self.pairs.complete, self.pairs.ordered)
+
+    @cached_property
+    def empirical(self) -> SurvivalGrid:
+        return SurvivalGrid.of(self.binned.survival())
+
+    @cached_property
+    def widths(self) -> Floats:
+        return np.array([normal_scale(column) for column in self.pairs.ordered])
+
+    @cached_property
+    def suggestion(self) -> DependenceSuggestion:
+        return suggest_dependence(*self.pairs.complete)
+
+
+@dataclass(frozen=True, eq=False)
+class _Tails:
+    """What the threshold decides."""
+
+    pairs: Pairs
+    margins: Margins
+    upper_quantile: float
+
+    @classmethod
+    def of(cls, pairs: Pairs, quantile: float) -> "_Tails":
+        # From 0.97 this gives the paper's 0.98, where the blend ends and Hill's estimate starts.
+        upper = quantile + (1 - quantile) / 3
+        return cls(pairs, pairs.fit_margins(quantile, blend_to=upper), upper)
+
+    @cached_property
+    def eta(self) -> float:
+        minima = np.minimum(*self.pairs.scores(self.margins))
+        threshold = np.quantile(minima, self.upper_quantile)
+        frechet = exponential_to_frechet(minima[minima > threshold])
+        return min(hill_eta(frechet, float(exponential_to_frechet(threshold))), 1.0)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Isolines(JointCurve):
+    """Isolines projected from a kernel estimate of a base isoline.
+
+    `dependence`, `eta` and `beta` are those in use, and `options` holds what was asked for. In the
+    dependent case η is 1 and β has no effect.
+    """
+
+    options: IsolineOptions
+    dependence: Literal["dependent", "independent"]
+    eta: float
+    beta: float
+    _sample: _Sample
+    _tails: _Tails
+    _kernel: KernelSurvival
+    _grid: SurvivalGrid
+    _base: Floats
+
+    def __repr__(self) -> str:
+        link = f"η = {self.eta:.2f}, β = {self.beta:.3g}" if self.dependence == "independent" else "η = 1"
+        title = f"Isolines of {self.pairs.count:,} pairs, asymptotically {self.dependence} ({link})"
+        return "\n".join([title, *self.notes])
+
+    @property
+    def suggestion(self) -> DependenceSuggestion:
+        """The dependence class that the data suggests, and why, whichever class is in use."""
+        return self._sample.suggestion
+
+    @property
+    def kernel_widths(self) -> Floats:
+        """The standard deviations of the kernel, in the units of x and of y."""
+        return self.options.bandwidth * self._sample.widths
+
+    def with_options(self, **changes: Unpack[_Changes]) -> "Isolines":
+        """The fit with some options changed. Only the stages that they affect are redone."""
+        options = replace(self.options, **changes)
+        return _fit(
+            self._sample,
+            options,
+            self._tails if options.quantile == self.options.quantile else None,
+            self._kernel if options.bandwidth == self.options.bandwidth else None,
+        )
+
+    def _exponential_curve(self, p: float) -> Floats:
+        if p > self.options.base_probability:
+            return self._grid.contour(p)
+        log_ratio = math.log(self.options.base_probability) - math.log(p)
+        return never_rising(project(self._base, log_ratio, self.eta, self.beta))
+
+    def _refit(self, pairs: Pairs) -> "Isolines":
+        # The kernel's bias grows with the square of its width, so narrow refits centre the band truly.
+        narrow = max(_UNDERSMOOTHING * min(self.options.bandwidth, 1.0), _SMALLEST_BANDWIDTH)
+        return _fit(_Sample(pairs), replace(self.options, dependence=self.dependence, bandwidth=narrow))
+
+
+def fit_isolines(
+    x: ArrayLike,
+    y: ArrayLike,
+    *,
+    dependence: str = "auto",
+    beta: float | None = None,
+    bandwidth: float = 1.0,
+    base_probability: float = 0.01,
+    quantile: float = 0.97,
+) -> Isolines:
+    """Fit isolines of P(X > x, Y > y) to the complete pairs (Cooley et al. 2019).
+
+    The contour of a kernel survival function at `base_probability` is moved to the Fréchet scale and
+    multiplied by s = base_probability / p if `dependence` is "dependent". If it is "independent", the
+    factor is s^η, blended into s near the axes by `beta`, which None chooses from the data. "auto" takes
+    the class that χ and η suggest. `bandwidth` multiplies the normal-scale width of the kernel, and the
+    margins are generalised Pareto above `quantile`.
+
+    >>> x, y = np.random.default_rng(1).normal(size=(2, 20_000))
+    >>> fit = fit_isolines(x, y)
+    >>> fit.dependence, round(fit.eta, 1), round(fit.probability(1.86, 1.86), 3)
+    ('independent', 0.5, 0.001)
+    """
+    options = IsolineOptions(dependence, beta, bandwidth, base_probability, quantile)
+    return _fit(_Sample(Pairs.checked(x, y)), options)
+
+
+def _fit(
+    sample: _Sample,
+    options: IsolineOptions,
+    tails: _Tails | None = None,
+    kernel: KernelSurvival | None = None,
+) -> Isolines:
+    pairs, base_probability = sample.pairs, options.base_probability
+    tails = tails or _Tails.of(pairs, options.quantile)
+    notes = [
+        *tails.margins[0].notes("x"),
+        *tails.margins[1].notes("y"),
+        *_base_notes(pairs, base_probability),
+    ]
+    kernel = kernel or KernelSurvival.of(sample.binned, tuple(options.bandwidth * sample.widths))
+    grid = kernel.on_margins(tails.margins)
+
+    dependence = sample.suggestion.dependence if options.dependence == "auto" else options.dependence
+    if options.dependence == "auto" and not sample.suggestion.clear:
+        notes.append(f"The data is taken as asymptotically {dependence}. {sample.suggestion.reason}")
+    eta, beta = 1.0, options.beta
+    if dependence == "independent":
+        eta = tails.eta
+        if beta is None:
+            base = sample.empirical.contour(base_probability)
+            beta = choose_beta(sample.empirical, base, base_probability, eta, pairs.count)
+    return Isolines(
+        pairs,
+        tails.margins,
+        tuple(notes),
+        options,
+        "dependent" if dependence == "dependent" else "independent",
+        eta,
+        float(beta or PAPER_BETA),
+        sample,
+        tails,
+        kernel,
+        grid,
+        grid.contour(base_probability),
+    )
+
+
+def _base_notes(pairs: Pairs, base_probability: float) -> list[str]:
+    beyond = pairs.count * base_probability
+    if beyond >= _ENOUGH_BEYOND_BASE:
+        return []
+    advice = (
+        f"Only about {beyond:.2g} pairs lie beyond each point of the base isoline, too few to place it well. "
+        f"Raise the base probability to {min(_ENOUGH_BEYOND_BASE / pairs.count, 0.4) * 1.05:.2g} or more."
+    )
+    if beyond < _FEWEST_BEYOND_BASE:
+        raise FitError(advice)
+    return [advice]
