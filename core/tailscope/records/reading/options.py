@@ -1,5 +1,6 @@
 """The reader's options, and the account that it keeps of one reading."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
@@ -40,6 +41,11 @@ class Reading:
     notes: list[str] = field(default_factory=list)
     choices: dict[str, Choice] = field(default_factory=dict)
     _tallies: dict[str, dict[str, int]] = field(default_factory=dict)
+
+    @property
+    def missing_marks(self) -> list[str]:
+        """The user's own marks for a missing value."""
+        return re.findall(r"[^\s;]+", re.sub(r",(?=[-\s]|[^\W\d])", " ", self.options.get("missing", "")))
 
     def choose(
         self, option: str, label: str, guess: str, alternatives: Mapping[str, str], *, doubt: str = ""

@@ -1,0 +1,95 @@
+"""A table before its columns are understood: what every kind of file is first turned into."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+# An Arrow array of floats, of timestamps, or of trimmed text with null for an empty cell.
+Column: TypeAlias = Any
+Mask: TypeAlias = NDArray[np.bool_]
+Integers: TypeAlias = NDArray[np.int64]
+
+
+@dataclass
+class Cells:
+    """Named columns, with the units and the free text found above them."""
+
+    columns: dict[str, Column]
+    units: dict[str, str] = field(default_factory=dict)
+    preamble: str = ""
+    unnamed: frozenset[str] = frozenset()
+
+    @classmethod
+    def named(
+        cls, names: list[str], columns: list[Column], units: Iterable[str] = (), preamble: str = ""
+    ) -> "Cells":
+        """Give each column a name of its own: the file's, or its position if it has none."""
+        by_name: dict[str, Column] = {}
+        seen: Counter[str] = Counter()
+        for position, (name, column) in enumerate(zip(names, columns, strict=True), 1):
+            label = stem = " ".join(name.strip().splitlines()) or f"Column {position}"
+            while label in by_name:
+                seen[stem] += 1
+                label = f"{stem} ({seen[stem] + 1})"
+            by_name[label] = column
+        unnamed = frozenset(label for label, name in zip(by_name, names, strict=True) if not name.strip())
+        return cls(by_name, {n: u for n, u in zip(by_name, units, strict=False) if u}, preamble, unnamed)
+
+
+def is_text(column: Column) -> bool:
+    return bool(pa.types.is_string(column.type))
+
+
+def tidy(column: Column) -> Column:
+    """Text without the space around it, and null where nothing is left."""
+    trimmed = pc.utf8_trim(column, " \t\r\n\xa0\u202f\u2009\u3000\u200b\ufeff")
+    return pc.if_else(pc.equal(trimmed, ""), None, trimmed)
+
+
+def as_text(column: Column) -> Column:
+    if pa.types.is_floating(column.type):
+        try:
+            return column.cast(pa.int64()).cast(pa.string())
+        except pa.ArrowInvalid:
+            pass
+    return column.cast(pa.string())
+
+
+def sample(column: Column, size: int = 200) -> list[str]:
+    """Filled cells from all along the column, as text."""
+    filled = column.drop_null()
+    if len(filled) > size:
+        filled = filled.take(np.linspace(0, len(filled) - 1, size).astype(np.int64))
+    return list(as_text(filled).to_pylist())
+
+
+def distinct(column: Column) -> tuple[Column, Integers]:
+    """The distinct texts of a column, with '' for empty, and each row's position among them."""
+    encoded = as_text(column).fill_null("").dictionary_encode()
+    return encoded.dictionary, encoded.indices.to_numpy()
+
+
+def matches(column: Column, pattern: str) -> Mask:
+    found = pc.match_substring_regex(as_text(column), pattern).fill_null(False)
+    return np.asarray(found.to_numpy(zero_copy_only=False))
+
+
+def plain(text: str) -> str:
+    """Lower case without accents."""
+    if text.isascii():
+        return text.lower()
+    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)).lower()
+
+
+def words(name: str) -> str:
+    """A column's name as plain words, without any part in brackets: 'StationID (x)' gives 'station id'."""
+    bare = re.sub(r"\([^()]*\)|\[[^\[\]]*\]", " ", name[:200])
+    return " ".join(re.findall(r"[^\W_]+", plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare))))

@@ -1,0 +1,181 @@
+"""Columns of written numbers to floats, whatever their decimal mark and their marks for missing values."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tailscope.arrays import Floats
+from tailscope.records.reading.cells import Column, distinct, is_text, matches, sample
+from tailscope.records.reading.options import Reading, listed
+from tailscope.records.reading.spellings import MISSING_MARK, TRACE_MARK
+
+_MARKS = {"point": ".", "comma": ","}
+_EITHER = r"^[-+−]?[1-9]\d{0,2}[.,]\d{3}$"
+# Spellings that only one decimal mark explains: not three digits after it, or the other mark in groups.
+_PROOF = {
+    name: rf"^[-+−]?(\d*\{mark}(\d\d?|\d{{4,}}|\d+[eE][-+]?\d+)|(0?|\d{{4,}})\{mark}\d+"
+    rf"|\d{{1,3}}([\{other} \x{{a0}}\x{{202f}}']\d{{3}})+\{mark}\d+|\d{{1,3}}(\{other}\d{{3}}){{2,}})( ?[^\d.,]*)$"
+    for name, mark, other in (("point", ".", ","), ("comma", ",", "."))
+}
+_DRESSED = re.compile(
+    r"""(?:'|=")?(?P<bound>[<>≤≥]=?)?\s*(?P<sign>[-+−–(]?)\s?[$€£]?\s?"""
+    r"(?P<digits>[.,]?\d(?:[\d.,'’\s]*\d)?\.?)(?P<power>[eEdD][-+−]?\d+)?\s*(?P<suffix>\D{0,12}|[a-z]+[23]/?[a-z]*)"
+)
+_FOOTNOTE = re.compile(r"""[*#†?"]{0,3}|\(?[eEsSAPR]\)?|est\.?""")
+
+
+def plain_numbers(column: Column) -> Floats:
+    """Floats from a column that should hold simple numbers, such as years, with NaN for all else."""
+    if is_text(column):
+        try:
+            column = column.cast(pa.float64())
+        except pa.ArrowInvalid:
+            simple = pc.if_else(matches(column, r"^-?\d+([.,]\d*)?$"), column, None)
+            column = pc.replace_substring(simple, ",", ".")
+    return np.array(column.cast(pa.float64()).to_numpy(zero_copy_only=False))
+
+
+def decimal_marks(columns: Mapping[str, Column], separator: str, reading: Reading) -> dict[str, str]:
+    """The decimal mark of each text column: what its own values prove, else what the other columns do."""
+    texts = {name: column for name, column in columns.items() if is_text(column)}
+    proven = {name: _proven_mark(column) for name, column in texts.items()}
+    votes = Counter(mark for mark in proven.values() if mark)
+    guess, doubt = (votes.most_common(1)[0][0], "") if votes else _unproven_mark(texts, separator)
+    if not texts:
+        return {}
+    mark = reading.choose("decimal", "Decimal mark", guess, {"point": "1.5", "comma": "1,5"}, doubt=doubt)
+    return {name: _MARKS[mark if mark != guess else own or mark] for name, own in proven.items()}
+
+
+def _proven_mark(column: Column) -> str:
+    for cells in (column[:200], column):
+        counts = {
+            name: int(matches(cells, _PROOF[name]).sum())
+            for name, mark in _MARKS.items()
+            if pc.any(pc.match_substring(cells, mark)).as_py()
+        }
+        if any(counts.values()):
+            return max(counts, key=counts.__getitem__)
+    return ""
+
+
+def _unproven_mark(columns: Mapping[str, Column], separator: str) -> tuple[str, str]:
+    """Decide between 1.234 and 1234 when no value in the file settles it."""
+    for name, column in columns.items():
+        marked = sample(column.filter(matches(column, _EITHER)))
+        if not marked:
+            continue
+        written, other = ("point", "comma") if "." in marked[0] else ("comma", "point")
+        # Whole numbers in the hundreds beside 1.234 suggest that the mark groups thousands.
+        beside_hundreds = matches(column, r"^-?[1-9]\d\d?\d?$").any()
+        if written == "point" and (separator == "comma" or not beside_hundreds):
+            return "point", ""
+        groups = beside_hundreds or (written == "comma" and separator == "comma")
+        meaning, rival = (
+            ("separates thousands", "be a decimal mark")
+            if groups
+            else ("is a decimal mark", "separate thousands")
+        )
+        return other if groups else written, (
+            f"“{marked[0]}” in {name} is ambiguous: it was read as if the {written} {meaning}, "
+            f"but it could {rival}."
+        )
+    return "point", ""
+
+
+def parse_numbers(name: str, column: Column, mark: str, reading: Reading) -> tuple[Floats, str] | None:
+    """The column's values and any unit written after them, or None if it is not a column of numbers."""
+    if pa.types.is_timestamp(column.type):
+        return None
+    if not is_text(column):
+        return plain_numbers(column), ""
+    if mark == "." or not pc.any(pc.match_substring(column, ".")).as_py():
+        try:
+            pointed = column if mark == "." else pc.replace_substring(column, ",", ".")
+            return plain_numbers(pointed.cast(pa.float64())), ""
+        except pa.ArrowInvalid:
+            pass
+    simple = matches(column, rf"^[-+]?(\d+(\{mark}\d*)?|\{mark}\d+)([eE][-+]?\d+)?$")
+    values = plain_numbers(pc.replace_substring(pc.if_else(simple, column, None), ",", "."))
+    rest = column.filter(~simple)
+    if not simple.any() and not any(_DRESSED.fullmatch(text) for text in sample(rest)):
+        return (values, "") if all(MISSING_MARK.fullmatch(text) for text in sample(rest)) else None
+    texts, rows = distinct(rest)
+    odd = _read_odd_cells(
+        name, texts.to_pylist(), np.bincount(rows).tolist(), int(simple.sum()), mark, reading
+    )
+    if odd is None:
+        return None
+    values[~simple] = odd[0][rows]
+    return values, odd[1]
+
+
+def _read_odd_cells(
+    name: str, texts: list[str], counts: list[int], simple: int, mark: str, reading: Reading
+) -> tuple[Floats, str] | None:
+    """Read the distinct cells that are not simple numbers, `simple` being the count of those that are."""
+    parsed = [_DRESSED.fullmatch(text) if len(text) < 60 else None for text in texts]
+    suffixes = {found["suffix"] for found in parsed if found and not _is_decoration(found)}
+    with_suffix = sum(
+        n for found, n in zip(parsed, counts, strict=True) if found and found["suffix"] in suffixes
+    )
+    unit = suffixes.pop() if len(suffixes) == 1 and (with_suffix > simple or suffixes == {"%"}) else ""
+    values = np.full(len(texts), np.nan)
+    events: Counter[str] = Counter()
+    unread: Counter[str] = Counter()
+    bounds = []
+    for k, (text, found, count) in enumerate(zip(texts, parsed, counts, strict=True)):
+        if found and (found["suffix"] == unit or _is_decoration(found)):
+            values[k] = _value(found, mark)
+        if found and not np.isnan(values[k]):
+            if found["bound"]:
+                bounds.append(k)
+            elif found["suffix"] not in (unit, "", ")", "-", '"'):
+                events["Values read without the mark that follows them"] += count
+        elif TRACE_MARK.fullmatch(text):
+            values[k] = 0.0
+            events["Trace amounts read as 0"] += count
+        elif MISSING_MARK.fullmatch(text) or text in reading.missing_marks:
+            events[f"Missing values marked “{text}”"] += count
+        elif text:
+            unread[text] += count
+    numbers = simple + sum(n for n, found, v in zip(counts, parsed, values, strict=True) if found and v == v)
+    # One word such as Ice may fill most of a winter record; many different words make a column of text.
+    if not numbers or (unread.total() > numbers and (len(unread) > 3 or numbers < 5)):
+        return None
+    if bounds:
+        rule = {"limit": "Use the limit", "missing": "Count as missing"}
+        above = [texts[k] for k in bounds if re.search("[>≥]", texts[k])]
+        doubt = f"{listed(above, 1)} in {name} is only a lower limit, so extremes may be understated."
+        keep = reading.choose("censored", "Values such as <31", "limit", rule, doubt=doubt if above else "")
+        fate = "read as their limit" if keep == "limit" else "counted as missing"
+        events[f"Values such as “{texts[bounds[0]]}” {fate}"] += sum(counts[k] for k in bounds)
+        if keep == "missing":
+            values[bounds] = np.nan
+    if unread:
+        events[f"Cells that are not numbers ({listed(unread, 4)}) counted as missing"] += unread.total()
+    for event, count in events.items():
+        reading.tally(event, name, count)
+    return values, unit
+
+
+def _is_decoration(found: re.Match[str]) -> bool:
+    if found["sign"] == "(":
+        return found["suffix"] == ")"
+    return bool(_FOOTNOTE.fullmatch(found["suffix"])) or (found["suffix"] == "-" and not found["sign"])
+
+
+def _value(found: re.Match[str], mark: str) -> float:
+    other = "," if mark == "." else "."
+    digits = found["digits"]
+    if re.fullmatch(rf"[1-9]\d{{0,2}}((\{other}\d\d)*[{other}'’\s]\d{{3}})+(\{mark}\d*)?", digits):
+        digits = re.sub(rf"[{other}'’\s]", "", digits)
+    elif not re.fullmatch(r"\d*[.,]?\d*", digits):
+        return np.nan
+    power = "e" + found["power"][1:].replace("−", "-") if found["power"] else ""
+    negative = found["sign"] not in ("", "+") or found["suffix"] == "-"
+    return float(digits.replace(",", ".") + power) * (-1 if negative else 1)

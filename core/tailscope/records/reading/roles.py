@@ -1,0 +1,79 @@
+"""Which columns are not measurements, judged by their names and then by their values."""
+
+import re
+
+import numpy as np
+
+from tailscope.arrays import Floats
+from tailscope.records.reading.cells import words
+
+DATE_NAME = re.compile(
+    r"(.* )?(date|dates|datum|fecha|datetime|timestamp|yyyymmdd(hh(mm)?)?|yyyymm|aaaammjj(hh)?|yymmdd|yyyy mm dd)( .*)?"
+    r"|(.* )?(time|dt)|time .*|data|day|tag|jour|zeit|t|month|epoch|unix|дата|日付|日期"
+)
+PART_NAMES = {
+    part: re.compile(pattern)
+    for part, pattern in {
+        "year": r"((water|hydro|hydrological|calendar|local|utc|obs) ?)?(year|yr)|y{2}|y{4}|wy|jahr|annee|an|ano|anno|jaar|ar|rok|season|год|年",
+        "month": r"((local|utc|obs) )?month|mon|mo|mm|mth|mnth|m|monat|mois|mes|mese|maand|месяц|月",
+        "day": r"((local|utc|obs) )?day|day of month|dd|dy|da|d|tag|jour|dia|giorno|dag|день|日",
+        "day of year": r"doy|day of (the )?year|dayofyear|yday|jday|julian( day)?|day",
+        "hour": r"((local|utc|obs) )?hour( utc)?|hh|hh24|hr|h|stunde|heure|hora|ora|uur|時",
+        "minute": r"minute|min|mi|mm|mn|minuto",
+        "second": r"second|sec|ss",
+    }.items()
+}
+CLOCK_NAME = re.compile(
+    r"(.* )?(time|tm|zeit|uhrzeit|heure|hora|hour|tijd|hh ?mm( ?ss)?|hrmn)( (utc|gmt|lst|local))?"
+)
+STATION_NAME = re.compile(
+    r"(.* )?(stations?|site|stn|gauge|gage|buoy|estacion|poste)( ?(id|no|nr|num|number|code|name))?"
+    r"|staid|climate id|wmo( id)?|usaf"
+)
+VARIABLE_NAME = re.compile(r"(variable|element|parameter|param|datatype|measure|pollutant)( (name|id|code))?")
+_CODE_NAME = re.compile(
+    r"(.* )?(id|ids|code|cd|flags?|qc|qa|qflag|mflag|sflag|attributes|status|symbol|qualifiers?)|(qc|flag|qn) .*"
+    r"|souid|wban|lat|lon|lng|long|(.* )?(latitude|longitude)( .*)?|easting|northing|(accum|accumulation) days"
+    r"|(.* )?accum days|days of accumulation.*|period over which.*|weekday|day of week|week|quarter"
+)
+_WEAK_CODE_NAME = re.compile(r"(.* )?(quality|qual|grade|qualitat|qualite)( .*)?")
+_POSITION_NAME = re.compile(r"(station )?(elevation|elev|altitude|alt)")
+_COUNTER_NAME = re.compile(
+    r"|x|n|i|t|no|nr|obs|index|idx|row( ?names?)?|record|rank|step|time|unnamed 0|index level 0"
+)
+ACCUMULATION_NAME = re.compile(r"(.* )?accum days|days of accumulation.*|period over which.*")
+_CALENDAR_NAME = re.compile(r"year|yr|yyyy|month|day|doy|day of year|hour|minute|water year")
+
+
+def counts_rows(values: Floats) -> bool:
+    """True for row numbers, from which some rows may have been taken out."""
+    if len(values) < 3 or not np.isfinite(values).all() or np.abs(values).max() > 1e9:
+        return False
+    steps = np.diff(np.sort(values))
+    return bool((values % 1 == 0).all() and (steps >= 1).all() and np.median(steps) == 1)
+
+
+def is_code_name(name: str) -> bool:
+    return bool(_CODE_NAME.fullmatch(words(name)))
+
+
+def is_label(name: str, values: Floats, *, unnamed_first: bool, stations: int) -> bool:
+    """True for numbers that label the rows: ids, flags, positions, row numbers and parts of the date."""
+    label = words(name)
+    if unnamed_first or _COUNTER_NAME.fullmatch(label):
+        in_order = unnamed_first or label not in ("", "x", "t", "n") or bool((values[1:] > values[:-1]).all())
+        return (
+            in_order and counts_rows(values) and (label not in ("x", "t", "n", "") or values.min() in (0, 1))
+        )
+    known = values[np.isfinite(values)]
+    if STATION_NAME.fullmatch(label) or _CALENDAR_NAME.fullmatch(label):
+        # "Rain gauge" and "Upper site" hold measurements, as their many different values show.
+        few = len(np.unique(known)) <= stations or _CALENDAR_NAME.fullmatch(label)
+        return bool(few or names_an_id(name)) and bool((known % 1 == 0).all())
+    if _WEAK_CODE_NAME.fullmatch(label):
+        return len(np.unique(known)) <= 10 and bool((known % 1 == 0).all())
+    return bool(_POSITION_NAME.fullmatch(label)) and len(np.unique(known)) <= stations < len(known)
+
+
+def names_an_id(name: str) -> bool:
+    return bool(re.fullmatch(r".*(id|no|nr|num|number|code|name)|station|stn|site|usaf|wmo", words(name)))

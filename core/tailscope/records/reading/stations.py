@@ -1,0 +1,163 @@
+"""Long tables, with several stations or variables down the rows, and rows that share a time."""
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from tailscope.errors import InputError
+from tailscope.records.reading import limits
+from tailscope.records.reading.cells import Cells, Column, distinct, sample, words
+from tailscope.records.reading.options import Reading, counted, listed
+from tailscope.records.reading.roles import STATION_NAME, VARIABLE_NAME, is_code_name, names_an_id
+from tailscope.records.reading.spellings import Kind, kind_of
+from tailscope.records.reading.timeline import Timeline
+
+_REPEATS = {
+    "first": "Keep the first",
+    "last": "Keep the last",
+    "mean": "Take the mean",
+    "max": "Take the largest",
+    "min": "Take the smallest",
+    "sum": "Add them up",
+    "keep": "Keep every row",
+}
+_COLUMNS_SEARCHED = 60
+
+
+def labels(column: Column) -> "pd.Categorical[str]":
+    texts, rows = distinct(column)
+    names = [text or "(blank)" for text in texts.to_pylist()]
+    unique, positions = np.unique(names, return_inverse=True)
+    return pd.Categorical.from_codes(positions[rows], pd.Index(unique)).reorder_categories(
+        list(dict.fromkeys(names))
+    )
+
+
+def find_groups(cells: Cells, timeline: Timeline | None, reading: Reading) -> tuple[str | None, str | None]:
+    """The columns that tell the stations apart and the variables apart, where there are several."""
+    names = [
+        name
+        for name in list(cells.columns)[:_COLUMNS_SEARCHED]
+        if not timeline or name not in timeline.columns
+    ]
+    keys = timeline.times.view(np.int64) if timeline else None
+    repeats = 0 if timeline is None else _repeats(timeline.times[~np.isnat(timeline.times)].view(np.int64))
+    variable = station = None
+    candidates = [name for name in names if _could_group(name, cells.columns[name], repeats > 0)]
+    for name in candidates:
+        if keys is not None and VARIABLE_NAME.fullmatch(words(name)) and repeats:
+            variable, keys = name, _combined(keys, cells.columns[name])
+            repeats = _repeats(keys)
+            break
+    candidates = [name for name in candidates if name != variable]
+    named = [name for name in candidates if STATION_NAME.fullmatch(words(name))]
+    if keys is not None and repeats:
+        left = {name: _repeats(_combined(keys, cells.columns[name])) for name in candidates}
+        telling = [name for name in named + candidates if left[name] <= 0.1 * repeats]
+        station = next((name for name in telling if name in named or repeats > 0.2 * len(keys)), None)
+    station = station or next((name for name in named if names_an_id(name)), None)
+    if station or "station_column" in reading.options or (repeats and candidates):
+        given = reading.options.get("station_column")
+        offered = {name: name for name in [*candidates, *([given] if given in cells.columns else [])] if name}
+        chosen = reading.choose(
+            "station_column", "Column of stations", station or "none", {"none": "None", **offered}
+        )
+        station = None if chosen == "none" else chosen
+    return station, variable
+
+
+def _could_group(name: str, column: Column, repeated: bool) -> bool:
+    label = words(name)
+    named = STATION_NAME.fullmatch(label)
+    if pa.types.is_timestamp(column.type) or not (named or repeated):
+        return False
+    if not named and is_code_name(name) and not label.endswith(("id", "code")):
+        return False
+    texts = sample(column, 60)
+    if not named and any(kind_of(text) in (Kind.NUMBER, Kind.CLOCK) and not text.isdigit() for text in texts):
+        return False
+    count = len(distinct(column)[0])
+    measured = all(kind_of(text) is Kind.NUMBER for text in texts) and not (named or is_code_name(name))
+    return 1 < count <= len(column) / (5 if measured else 1.5) and not (measured and column.null_count)
+
+
+def _repeats(keys: np.ndarray) -> int:
+    return 0 if (keys[1:] > keys[:-1]).all() else len(keys) - len(pd.unique(keys))
+
+
+def _combined(keys: np.ndarray, column: Column) -> np.ndarray:
+    texts, rows = distinct(column)
+    return np.asarray(pd.factorize(keys)[0] * len(texts) + rows)
+
+
+def choose_station(stations: "pd.Categorical[str]", column: str, every: bool, reading: Reading) -> str | None:
+    """The station to read, or None for all of them side by side."""
+    counts = pd.Series(stations).value_counts(sort=False)
+    offered = {str(name): f"{name} ({counted(count, 'row')})" for name, count in counts.items() if count}
+    everyone = "all" if "all" not in offered else "all stations"
+    guess = everyone if every else str(counts.idxmax())
+    doubt = (
+        f"The file holds {len(offered):,} stations in {column}: {listed(offered)}. "
+        f"Only {listed([guess])} was read, with {counts.max():,} of the {len(stations):,} rows."
+    )
+    offered[everyone] = "All, side by side"
+    chosen = reading.choose("station", "Station", guess, offered, doubt="" if every else doubt)
+    if chosen == everyone:
+        return None
+    if "station" in reading.options:
+        reading.notes.append(
+            f"Read station {listed([chosen])}: {counts[chosen]:,} of the {len(stations):,} rows."
+        )
+    return chosen
+
+
+def settle_repeats(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+    """One row for each entry of the index, which holds the time and any station or variable."""
+    if frame.index.is_unique:
+        return frame
+    levels = list(range(frame.index.nlevels))
+    extra = frame.index.duplicated()
+    shared = frame.index.duplicated(keep=False)
+    involved = frame[shared]
+    whole_rows = involved.set_axis(range(frame.shape[1]), axis=1).reset_index(names=[f"k{k}" for k in levels])
+    differing = int(extra.sum() - whole_rows.duplicated().sum())
+    # Many different values under one time are separate events, or finer data that has lost its clock.
+    crowded = differing > 0.2 * len(frame) and frame.index.nlevels == 1
+    when = str(frame.index.get_level_values(0)[extra][0]).removesuffix(" 00:00:00")
+    summary = f"Repeated timestamps: {counted(int(extra.sum()), 'row')} with the time of an earlier row, first at {when}"
+    fate = "Every row was kept" if crowded else "The first value at each time was kept"
+    doubt = f"{summary}; {differing:,} with different values. {fate}." if differing else ""
+    rules = {rule: text for rule, text in _REPEATS.items() if rule != "keep" or frame.index.nlevels == 1}
+    rule = reading.choose(
+        "repeats", "Rows with the same time", "keep" if crowded else "first", rules, doubt=doubt
+    )
+    if not reading.choices["repeats"].uncertain:
+        exact = not differing and rule not in ("keep", "sum")
+        reading.notes.append(
+            f"{summary}. "
+            + ("These exact duplicates were dropped." if exact else f"Rule: {_REPEATS[rule].lower()}.")
+        )
+    if rule == "keep":
+        return frame
+    groups = involved.groupby(level=levels if len(levels) > 1 else 0, observed=True)
+    return pd.concat([frame[~shared], groups.sum(min_count=1) if rule == "sum" else groups.agg(rule)])
+
+
+def side_by_side(
+    frame: pd.DataFrame, units: dict[str, str], reading: Reading
+) -> tuple[pd.DataFrame, dict[str, str]]:
+    """One column for each station or variable in the index, whose first level is the time."""
+    rows, times = pd.factorize(frame.index.get_level_values(0), sort=True)
+    groups, keys = pd.factorize(frame.index.droplevel(0))
+    limits.check_shape(len(times), len(keys) * frame.shape[1])
+    wide = np.full((len(keys), frame.shape[1], len(times)), np.nan)
+    wide[groups, :, rows] = frame.to_numpy()
+    stems = [": ".join(key) if isinstance(key, tuple) else str(key) for key in keys]
+    sources = {
+        stem if frame.shape[1] == 1 else f"{stem}: {name}": name for stem in stems for name in frame.columns
+    }
+    if len(sources) < wide.shape[0] * wide.shape[1]:
+        raise InputError("Two series would get the same name. Rename the stations, or read one at a time.")
+    reading.notes.append(f"The long table was spread into {counted(len(sources), 'column')}.")
+    spread = pd.DataFrame(wide.reshape(len(sources), -1).T, index=times, columns=list(sources), copy=False)
+    return spread, {name: units[source] for name, source in sources.items() if source in units}
