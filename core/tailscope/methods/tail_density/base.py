@@ -1,0 +1,127 @@
+"""What the tail densities of one and of two variables share."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tailscope.arrays import Floats
+from tailscope.distributions.margins import sorted_quantile
+from tailscope.errors import FitError, InputError
+from tailscope.inputs import as_column, check_between, require_per_year
+from tailscope.methods.tail_density.kernel import Kernel
+from tailscope.methods.tail_density.sample import Sample
+from tailscope.methods.tail_density.tail import Tail
+
+DEFAULT_ORIGIN = 0.05
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class KernelFit:
+    """A kernel estimate of the whole record, from which the density above any threshold is read."""
+
+    selector: str
+    origin: float
+    """How far u₀ lies below the minimum, as a share of the range."""
+    factor: float
+    """The kernel's standard deviations, as multiples of the selected ones."""
+    per_year: float | None
+    notes: tuple[str, ...]
+    _sample: Sample
+    _selected: Kernel
+
+    @property
+    def observations(self) -> int:
+        """The number of complete rows."""
+        return int(self._sample.columns.shape[1])
+
+    def scaled(self, factor: float) -> Self:
+        """The same fit with the kernel's standard deviations times `factor`. Nothing is selected again."""
+        factor = check_between("factor", factor, 1e-3, 1e3, closed=True)
+        return replace(self, factor=check_between("factor", self.factor * factor, 1e-3, 1e3, closed=True))
+
+    def with_origin(self, origin: float) -> Self:
+        """The fit for another origin. The bandwidth is selected again, since the log scale changes."""
+        kernel, notes = select_log_kernel(self._sample, origin)
+        return replace(self, origin=float(origin), notes=notes, _selected=kernel)
+
+    @cached_property
+    def _log_kernel(self) -> Kernel:
+        return self._selected.scaled(self.factor)
+
+    @cached_property
+    def _plain_kernel(self) -> Kernel:
+        return self._sample.plain_kernel.scaled(self.factor)
+
+    def _quantiles(self, quantile: float) -> Floats:
+        quantile = check_between("quantile", quantile, 0, 1, closed=True)
+        return np.array([sorted_quantile(column, quantile) for column in self._sample.ordered])
+
+    def _threshold(self, threshold: ArrayLike) -> Floats:
+        values, dimension = numbers(threshold, "threshold").ravel(), len(self._sample.columns)
+        if len(values) != dimension:
+            wanted = "one number" if dimension == 1 else "a pair of numbers, one for x and one for y"
+            raise InputError(f"threshold has {len(values)} entries. Give {wanted}.")
+        return values
+
+    def _tail(self, threshold: ArrayLike) -> Tail:
+        values = self._threshold(threshold)
+        return Tail(self._sample, values, self._sample.above(values))
+
+    def _pdf(self, points: Floats, threshold: ArrayLike) -> Floats:
+        corner = self._threshold(threshold)[:, None]
+        self._require_on_record(corner, "The threshold", "Lower it")
+        above = (points >= corner).all(axis=0)
+        density = np.zeros(len(above))
+        density[above] = self._log_kernel.pdf(points[:, above]) / self._log_kernel.sf(corner)
+        return density
+
+    def _sf(self, points: Floats) -> Floats:
+        self._require_on_record(
+            points, "This value", "Use a method with a model of the tail, such as the GPD"
+        )
+        return self._log_kernel.sf(points)
+
+    def _years(self, points: Floats) -> Floats:
+        return 1 / (require_per_year(self.per_year) * self._sf(points))
+
+    def _require_on_record(self, points: Floats, subject: str, advice: str) -> None:
+        if len(points) == 1:
+            reached = bool((points <= self._sample.ordered[0, -1]).all())
+        else:
+            reached = all((self._sample.columns >= point[:, None]).all(axis=0).any() for point in points.T)
+        if not reached:
+            raise FitError(
+                f"{subject} lies beyond everything on record, and a kernel cannot extrapolate. {advice}."
+            )
+
+
+def select_log_kernel(sample: Sample, origin: float) -> tuple[Kernel, tuple[str, ...]]:
+    origin = check_between("origin", origin, 1e-9, 1e3, closed=True)
+    kernel, notes = sample.kernel(origin)
+    for column in sample.ordered:
+        if 0 < sorted_quantile(column, 0.95) - column[0] < min(origin, 0.05) * (column[-1] - column[0]) / 4:
+            note = (
+                "A few huge values set the range, so the origin lies too far below the rest for the "
+                "logarithm to smooth their tail. Move the origin closer to the minimum."
+            )
+            return kernel, (*notes, note)
+    return kernel, notes
+
+
+def numbers(values: ArrayLike, name: str) -> Floats:
+    """Finite numbers in an array of any shape."""
+    try:
+        shape = np.shape(values)
+    except ValueError:
+        raise InputError(f"{name} has rows of different lengths. Give a regular array.") from None
+    flat = as_column(np.ravel(values), name)
+    if np.isnan(flat).any():
+        raise InputError(f"{name} has a missing entry. Give numbers only.")
+    return flat.reshape(shape)
+
+
+def shaped(answers: Floats, shape: tuple[int, ...]) -> float | Floats:
+    return answers.reshape(shape) if shape else float(answers[0])

@@ -1,0 +1,106 @@
+"""The tail density of two variables, and its contours."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tailscope.arrays import Floats
+from tailscope.errors import InputError
+from tailscope.methods.tail_density.base import KernelFit, numbers, shaped
+from tailscope.methods.tail_density.contours import Contours, grid_points, highest_density_contours
+from tailscope.methods.tail_density.kernel import Kernel
+from tailscope.methods.tail_density.tail import Tail
+
+_GRID_SIZE = 130
+# A given density is followed to this many times the record's reach above the threshold.
+_BEYOND_RECORD = 30
+
+
+@dataclass(frozen=True, eq=False)
+class TailContours:
+    """The 25, 50, 75 and 99% highest-density contours above a pair of thresholds.
+
+    Each estimate maps the share to (m, 2) vertices, with a row of NaN between separate pieces.
+    """
+
+    threshold: tuple[float, float]
+    exceedances: int
+    probability: float
+    """The log-kernel's mass above both thresholds."""
+    log_kernel: Contours = field(repr=False)
+    plain_kernel: Contours = field(repr=False)
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class JointTailDensity(KernelFit):
+    """The log-transformed kernel estimate of two variables' joint tail. See `fit_tail_density`."""
+
+    def __repr__(self) -> str:
+        first, second = np.sqrt(self.bandwidth.diagonal())
+        return (
+            f"JointTailDensity({self.observations:,} pairs, selector={self.selector!r}, "
+            f"kernel standard deviations {first:.3g} and {second:.3g})"
+        )
+
+    @property
+    def bandwidth(self) -> Floats:
+        """H, the kernel's 2×2 covariance on the scale of log(x - u₀)."""
+        return self._log_kernel.matrix.copy()
+
+    def threshold_at(self, quantile: float) -> tuple[float, float]:
+        """Each variable's value at this quantile, among the complete pairs."""
+        first, second = self._quantiles(quantile)
+        return float(first), float(second)
+
+    def pdf(self, points: ArrayLike, threshold: ArrayLike) -> float | Floats:
+        """The density at (m, 2) points, or one pair, given that both thresholds are exceeded."""
+        pairs, shape = _pairs(points)
+        return shaped(self._pdf(pairs, threshold), shape)
+
+    def sf(self, points: ArrayLike) -> float | Floats:
+        """The probability that one row exceeds both values. Beyond the record it is a `FitError`."""
+        pairs, shape = _pairs(points)
+        return shaped(self._sf(pairs), shape)
+
+    def return_period(self, points: ArrayLike) -> float | Floats:
+        """The mean number of years between rows that exceed both values."""
+        pairs, shape = _pairs(points)
+        return shaped(self._years(pairs), shape)
+
+    def contours(self, threshold: ArrayLike) -> TailContours:
+        """The contours of the log-kernel and of the plain kernel above the thresholds, ready to draw."""
+        tail = self._tail(threshold)
+        mass = tail.mass(self._log_kernel)
+        return TailContours(
+            threshold=(float(tail.threshold[0]), float(tail.threshold[1])),
+            exceedances=tail.count,
+            probability=mass,
+            log_kernel=kernel_contours(self._log_kernel, tail),
+            plain_kernel=kernel_contours(self._plain_kernel, tail),
+            notes=tail.notes(mass),
+        )
+
+    def contours_of(self, density: Callable[[Floats, Floats], Floats], threshold: ArrayLike) -> Contours:
+        """The same contours for a known `density(x, y)`, which need not be normalised to the tail."""
+        axes = model_axes(self._tail(threshold))
+        return highest_density_contours(axes, np.asarray(density(*grid_points(axes)), dtype=float))
+
+
+def model_axes(tail: Tail) -> Floats:
+    reach = tail.sample.ordered[:, -1] - tail.threshold
+    return tail.axes(tail.threshold + _BEYOND_RECORD * reach, _GRID_SIZE)
+
+
+def kernel_contours(kernel: Kernel, tail: Tail) -> Contours:
+    axes = tail.axes(tail.reach(kernel), _GRID_SIZE)
+    return highest_density_contours(axes, kernel.raster_pdf(grid_points(axes)))
+
+
+def _pairs(points: ArrayLike) -> tuple[Floats, tuple[int, ...]]:
+    values = numbers(points, "points")
+    if values.shape[-1:] != (2,):
+        raise InputError(f"points has shape {values.shape}. Give one (x, y) pair, or one pair in each row.")
+    return values.reshape(-1, 2).T, values.shape[:-1]

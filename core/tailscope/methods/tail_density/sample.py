@@ -1,0 +1,119 @@
+"""The record as the estimators need it, and the choice of a kernel for it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from tailscope.arrays import Floats
+from tailscope.distributions.gpd_likelihood import FEWEST_EXCEEDANCES
+from tailscope.errors import FitError, InputError
+from tailscope.inputs import LARGEST_VALUE
+from tailscope.methods.tail_density import selectors
+from tailscope.methods.tail_density.kernel import Kernel, Scale
+from tailscope.methods.tail_density.ties import Ties, find_ties
+
+FEWEST_ROWS = 20
+# Kernels this many steps wide turn a comb of rounded values into a curve with a ripple of 0.2%.
+_NARROWEST_IN_STEPS = 0.6
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Complete rows as a (d, n) array, and each column sorted. Fits that differ in a slider share one."""
+
+    columns: Floats
+    ordered: Floats
+    ties: tuple[Ties, ...]
+    selector: str
+
+    @classmethod
+    def of(cls, columns: Floats, selector: str) -> "Sample":
+        count = columns.shape[1]
+        if count < FEWEST_ROWS:
+            raise InputError(
+                f"There are only {count} complete rows, and a tail density needs {FEWEST_ROWS}. "
+                "Use a longer record."
+            )
+        ordered = np.sort(columns, axis=1)
+        for name, column in zip("xy", ordered, strict=False):
+            if column[-1] - column[0] < 1 / LARGEST_VALUE:
+                raise InputError(
+                    f"All values of {name} are equal, or too close to tell apart, so it has no density. "
+                    "Choose another column."
+                )
+        return cls(
+            ordered if len(columns) == 1 else columns, ordered, tuple(map(find_ties, ordered)), selector
+        )
+
+    def above(self, threshold: Floats) -> Floats:
+        """The rows above the threshold in every column, sorted if there is only one."""
+        if len(self.columns) == 1:
+            tail = self.ordered[:, np.searchsorted(self.ordered[0], threshold[0], side="right") :]
+        else:
+            tail = self.columns.compress((self.columns > threshold[:, None]).all(axis=0), axis=1)
+        if tail.shape[1] < FEWEST_EXCEEDANCES:
+            what = "values lie above the threshold" if len(tail) == 1 else "pairs lie above both thresholds"
+            raise FitError(
+                f"Only {tail.shape[1]} {what}, and a tail density needs {FEWEST_EXCEEDANCES}. "
+                "Lower the threshold, or use a longer record."
+            )
+        return tail
+
+    @cached_property
+    def plain_kernel(self) -> Kernel:
+        return self.kernel(None)[0]
+
+    def kernel(self, origin: float | None) -> tuple[Kernel, tuple[str, ...]]:
+        """The selected kernel on the log scale, or on the data's own if `origin` is None, and notes on it."""
+        low = self.ordered[:, :1]
+        scale = Scale(low, self.ordered[:, -1:] - low, origin)
+        data = scale.forward(self.columns)
+        matrix, notes = self._select(data)
+        steps = np.diff(scale.forward(np.array([ties.step for ties in self.ties])))[:, 0]
+        widened = _at_least(matrix, _NARROWEST_IN_STEPS * steps)
+        if widened is not matrix:
+            notes.append(
+                "The values are rounded so coarsely that the selected kernel would draw a peak at each one, "
+                "so it was widened to span the rounding step."
+            )
+        return Kernel(scale, data, widened), tuple(notes)
+
+    def _select(self, data: Floats) -> tuple[Floats, list[str]]:
+        if self.selector == "normal":
+            return selectors.normal_scale(data), []
+        notes = []
+        if any(len(ties.spikes) for ties in self.ties):
+            spiked = [
+                np.isin(column, ties.spikes) for column, ties in zip(self.columns, self.ties, strict=True)
+            ]
+            rest = data.compress(~np.any(spiked, axis=0), axis=1)
+            found = f"{data.shape[1] - rest.shape[1]:,} rows repeat a single value, as dry days do"
+            if rest.shape[1] < FEWEST_ROWS or not np.ptp(rest, axis=1).all():
+                note = f"{found}. Too little else is left for this selector, so the normal scale was used."
+                return selectors.normal_scale(data), [note]
+            data = rest
+            notes.append(f"{found}. They count in the density, but the bandwidth was chosen without them.")
+        if self.selector == "plugin":
+            return selectors.plug_in(data), notes
+        smoothed = selectors.smoothed_cross_validation(data)
+        if self.selector == "scv":
+            return smoothed, notes
+        tied = any(ties.collapse_cross_validation for ties in self.ties)
+        unbiased = selectors.unbiased_cross_validation(data, smoothed, tied=tied)
+        if unbiased is None:
+            notes.append(
+                "Unbiased cross-validation shrinks the kernel to nothing here, as it does on tied values, "
+                "so smoothed cross-validation was used instead."
+            )
+        return smoothed if unbiased is None else unbiased, notes
+
+
+def _at_least(matrix: Floats, deviations: Floats) -> Floats:
+    """`matrix`, stretched in any direction in which it is narrower than diag(`deviations`²)."""
+    root = np.linalg.cholesky(matrix)
+    directions, ratios, _ = np.linalg.svd(np.linalg.solve(root, np.diag(deviations)))
+    if ratios.max() <= 1:
+        return matrix
+    stretched = root @ directions * np.maximum(ratios, 1)
+    return np.asarray(stretched @ stretched.T)
