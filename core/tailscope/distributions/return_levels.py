@@ -42,7 +42,7 @@ class ReturnLevels(ABC):
     def _resampling(
         self, probabilities: Floats, resamples: int, block: int, seed: int
     ) -> tuple[Bootstrap[Replicates], Limits]:
-        """A job that refits the levels with these probabilities, and the rule that turns refits into limits."""
+        """A job that refits the levels with these probabilities, and the rule from refits to limits."""
 
     def _probabilities(self, years: Floats) -> Floats:
         return 1 / (years * require_per_year(self.per_year))
@@ -190,14 +190,27 @@ class ReturnLevels(ABC):
         level = check_between("level", level, 0, 1)
         check_count("block", block, 1)
         job, limits = self._resampling(probabilities, resamples, block, seed)
+        notes = _clustering_notes(self._record) if block == 1 else ()
 
         def summarise(refits: Replicates) -> Interval:
             lower, upper = answer(limits(refits.values, np.array([1 - level, 1 + level]) / 2))
             lower, upper = _shaped_like(question, lower), _shaped_like(question, upper)
-            return Interval(lower, upper, level, refits.resamples, refits.failed, refits.notes)
+            return Interval(lower, upper, level, refits.resamples, refits.failed, (*refits.notes, *notes))
 
         summarised: Bootstrap[Any] = job
         return replace(summarised, summarise=summarise)
+
+
+def _clustering_notes(record: Floats) -> tuple[str, ...]:
+    """A warning for intervals that treat rows as independent when the top 2% come in runs."""
+    high = record > np.nanquantile(record, 0.98)
+    count, followers = np.count_nonzero(high), np.count_nonzero(high[1:] & high[:-1])
+    if followers < max(5, count / 5):
+        return ()
+    return (
+        f"The extremes come in runs: {followers / count:.0%} of them follow another. This range treats rows "
+        "as independent, so it is too narrow. Set a block length that spans an event, or decluster.",
+    )
 
 
 def _flat(numbers: ArrayLike, name: str) -> Floats:

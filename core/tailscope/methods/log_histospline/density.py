@@ -60,6 +60,11 @@ class LogDensity:
         return np.maximum(np.searchsorted(self.points, logs, "right") - 1, 0)
 
 
+def bounded_exp(logs: Floats) -> Floats:
+    """Back from log y, stopping at 1e250 so that limits can still be set around the result."""
+    return np.exp(np.minimum(logs, 575))
+
+
 def log_density(spline: Spline) -> LogDensity:
     """exp(g) from the histogram's lower edge upwards, scaled to integrate to 1."""
     histogram, coefficients = spline.histogram, spline.coefficients

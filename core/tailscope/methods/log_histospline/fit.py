@@ -11,7 +11,7 @@ from tailscope.arrays import Floats
 from tailscope.distributions.return_levels import Limits, ReturnLevels, plotted_ranks
 from tailscope.errors import FitError, InputError
 from tailscope.inputs import as_column, check_between, check_count, present, resolve_per_year
-from tailscope.methods.log_histospline.density import LogDensity, log_density
+from tailscope.methods.log_histospline.density import LogDensity, bounded_exp, log_density
 from tailscope.methods.log_histospline.histogram import LogHistogram, log_histogram
 from tailscope.methods.log_histospline.notes import fit_notes
 from tailscope.methods.log_histospline.resampling import level_resampling
@@ -67,7 +67,7 @@ class LogHistosplineFit(ReturnLevels):
     @property
     def histogram_edges(self) -> Floats:
         """The edges of the bins in the data's units, the empty ones on the right included."""
-        return np.exp(self._histogram.edges)
+        return bounded_exp(self._histogram.edges)
 
     @property
     def histogram_density(self) -> Floats:
@@ -113,7 +113,7 @@ class LogHistosplineFit(ReturnLevels):
         if (low := (self._fitted_rate < probabilities) & (probabilities < self.positive_rate)).any():
             share = (self.positive_rate - probabilities[low]) / (self.positive_rate - self._fitted_rate)
             logs[low] += np.log(share) / self._lower_power
-        return np.where(probabilities < self.positive_rate, np.exp(np.minimum(logs, 700)), 0.0)
+        return np.where(probabilities < self.positive_rate, bounded_exp(logs), 0.0)
 
     def _resampling(
         self, probabilities: Floats, resamples: int, block: int, seed: int

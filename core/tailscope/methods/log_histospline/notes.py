@@ -1,16 +1,64 @@
 """What a log-histospline says about its own fit, in words."""
 
+import math
+
+import numpy as np
+
 from tailscope.arrays import Floats
+from tailscope.distributions.gpd_likelihood import gpd_mle
+from tailscope.distributions.shape_notes import HEAVY_SHAPE
+from tailscope.errors import FitError
 from tailscope.methods.log_histospline.smoothing import CHECKED_VALUES, tail_surplus
 from tailscope.methods.log_histospline.spline import Spline
+
+FEW_VALUES = 500
+_CLEAR_SURPLUS = 2
+_MOST_SHAPE_VALUES = 400
 
 
 def fit_notes(spline: Spline, rising: Floats) -> tuple[str, ...]:
     """Reasons to distrust this spline of the sorted positive values."""
     notes = []
-    if tail_surplus(spline) > 2:
+    if (count := round(spline.histogram.total)) < FEW_VALUES:
+        notes.append(
+            f"Only {count} positive values are fitted, so the tail is uncertain and long return levels can "
+            "be far off. Read their intervals, not the single figures."
+        )
+    if (shape := _clearly_bounded_shape(rising)) is not None:
+        notes.append(
+            f"The largest values point to a light or bounded tail (GPD shape {shape:.2f}), and this method "
+            "assumes a heavy one. Its long return levels may be too high or pass a physical limit: "
+            "compare the GPD's."
+        )
+    if -spline.end_slope < 1 / HEAVY_SHAPE:
+        notes.append(
+            f"The tail index is {-spline.end_slope:.2g}, a heavier tail than nature usually has, so long "
+            "return levels may be absurdly large. Check the largest values for errors."
+        )
+    surplus = tail_surplus(spline)
+    if surplus > _CLEAR_SURPLUS:
         notes.append(
             f"The fitted tail is heavier than the {CHECKED_VALUES} largest values allow, so return levels "
-            "are too high. Lower the smoothing λ, or switch the corrections on."
+            "are too high. Lower the smoothing λ, or use the automatic one with every correction on."
+        )
+    # A sum of excesses falls short of its mean by less than it overshoots.
+    if surplus < -0.8 * _CLEAR_SURPLUS:
+        notes.append(
+            f"The {CHECKED_VALUES} largest values reach further than the fitted tail expects, so return "
+            "levels may be too low. Check them for errors or for a second kind of event, such as "
+            "hurricanes, and compare a GPD with a high threshold."
         )
     return tuple(notes)
+
+
+def _clearly_bounded_shape(rising: Floats) -> float | None:
+    """The GPD shape of the largest values, if it lies two standard errors below zero."""
+    lowest = rising[-min(len(rising) // 5, _MOST_SHAPE_VALUES)]
+    first = int(np.searchsorted(rising, lowest * (1 - 1e-9)))
+    # A threshold halfway between two recorded values keeps rounding from lightening the tail.
+    threshold = (rising[max(first - 1, 0)] + lowest) / 2
+    try:
+        _, shape = gpd_mle(np.maximum(rising[first:] - threshold, 0))
+    except FitError:
+        return None
+    return shape if shape < -2 / math.sqrt(len(rising) - first) else None

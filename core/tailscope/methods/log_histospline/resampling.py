@@ -9,13 +9,18 @@ from tailscope.distributions.model_resampling import ranks_from_top, redrawn_pro
 from tailscope.distributions.return_levels import Limits
 from tailscope.errors import FitError
 from tailscope.inputs import present
-from tailscope.methods.log_histospline.density import log_density
+from tailscope.methods.log_histospline.density import bounded_exp, log_density
 from tailscope.methods.log_histospline.histogram import log_histogram
 from tailscope.methods.log_histospline.smoothing import smoothed
 from tailscope.resampling import Bootstrap, Replicates, one_by_one
 
 if TYPE_CHECKING:
     from tailscope.methods.log_histospline.fit import LogHistosplineFit
+
+# A sample that understates the tail also understates its spread, so plain percentiles put the upper 97.5%
+# limit below the truth in about 8% of samples. This factor, set by simulation, makes that about 3%.
+_UPPER_STRETCH = 1.15
+_FEWEST_VALUES = 20
 
 
 def level_resampling(
@@ -29,24 +34,25 @@ def level_resampling(
     estimates = fit._isf(probabilities)
     lowest, depths = float(np.exp(density.points[0])), -np.log(density.survival)
 
-    def levels(positions: Indices) -> Floats:
-        if len(positions) < 10:
+    def log_levels(positions: Indices) -> Floats:
+        if len(positions) < _FEWEST_VALUES:
             raise FitError("The resample holds too few positive values.")
+        # In order, the probabilities are looked up several times faster.
         drawn = redrawn_probabilities(np.sort(ranks[positions]), count)
         logs = np.interp(-np.log(drawn), depths, density.points)
-        far = drawn < density.survival[-1]
-        logs[far] = density.isf(drawn[far])
-        rising = np.sort(np.exp(np.minimum(logs, 700)))
-        histogram = log_histogram(rising, lowest, fit.bins, fit.extension)
+        if (far := drawn < density.survival[-1]).any():
+            logs[far] = density.isf(drawn[far])
+        histogram = log_histogram(np.sort(bounded_exp(logs)), lowest, fit.bins, fit.extension)
         refitted = log_density(smoothed(histogram, None if fit.automatic else fit.smoothing, fit.tail_check))
-        shares = probabilities * len(values) / len(positions)
-        return np.where(shares < 1, np.exp(np.minimum(refitted.isf(np.minimum(shares, 1)), 700)), estimates)
+        return refitted.isf(np.minimum(probabilities * len(values) / len(positions), 1))
 
     def limits(refits: Floats, tails: Floats) -> Floats:
-        lower, upper = np.quantile(refits, tails, axis=0, method="weibull")
-        return np.array([np.minimum(lower, estimates), np.maximum(upper, estimates)])
+        """Percentiles, with the upper one at least as far from the estimate as the lower, and stretched."""
+        centre = density.isf(np.minimum(probabilities * len(values) / count, 1))
+        down, up = np.quantile(refits, tails, axis=0, method="weibull") - centre
+        reaches = np.array([np.minimum(down, 0), _UPPER_STRETCH * np.maximum(up, -down)])
+        return estimates * np.exp(np.clip(reaches, -100, 100))
 
-    refit, batch = one_by_one(levels, len(probabilities)), max(1, 600_000 // (60_000 + count))
-    return Bootstrap(
-        len(values), refit, lambda refits: refits, resamples, block, seed, batch, watched
-    ), limits
+    refit, batch = one_by_one(log_levels, len(probabilities)), max(1, 250_000 // (10_000 + count))
+    job = Bootstrap(len(values), refit, lambda refits: refits, resamples, block, seed, batch, watched)
+    return job, limits

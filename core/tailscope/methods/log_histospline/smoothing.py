@@ -13,7 +13,7 @@ SMOOTHING_RANGE = (1e-5, 1e2)
 CHECKED_VALUES = 20
 ALLOWED_SURPLUS = 1.0
 
-# These four were set by simulation on thirteen families; docs/accuracy/log-histospline.md tests them on others.
+# Set by simulation on thirteen distributions. The study in benchmarks/ tries them on others too.
 _STRAIGHT_TAIL_SMOOTHING = 20
 _BEND_POWER = 6
 _SHOULDER_VALUES = 2000
@@ -54,7 +54,7 @@ def tail_smoothing(histogram: LogHistogram) -> float:
     Under a power law the two means are equal and stiffness costs nothing. The faster they shrink outwards,
     the more the spline has to bend. The cube turns λ from the tail's own length into the penalty's.
     """
-    count = min(_SHOULDER_VALUES, histogram.total / 2)
+    count = min(_SHOULDER_VALUES, histogram.total / 3)
     shoulder, tail = histogram.mean_excess(count), histogram.mean_excess(_TAIL_SHARE * count)
     straight = _STRAIGHT_TAIL_SMOOTHING * (tail / histogram.spread) ** 3
     lowest, highest = SMOOTHING_RANGE
