@@ -8,7 +8,7 @@ import pandas as pd
 
 # A spreadsheet set to another separator starts a new cell after a semicolon, a tab or a line end.
 _FORMULA = re.compile(r"(^|[;\t\r\n])(?=[\s\"]*[=+\-@＝＋－＠])")
-_GUARD = re.compile(r"(^|[;\t\r\n])'(?=[\s\"]*[=+\-@＝＋－＠])")
+_GUARD = re.compile(r"(^|[;\t\r\n])'(?=[\s\"']*[=+\-@＝＋－＠])")
 
 
 def write_csv(frame: pd.DataFrame, target: str | PathLike[str] | IO[Any], *, index: bool = False) -> None:

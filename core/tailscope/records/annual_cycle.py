@@ -27,7 +27,7 @@ def standardised(stamps: Stamps, values: Floats, fitted: Flags) -> Floats:
     seen = counts > 0
     near = np.convolve(np.tile(seen, 3), np.ones(31), "same")[366:732] > 0
     # A short season has less of a cycle to follow, and so has a record with few dates in the year.
-    basis = _harmonics(min(_HARMONICS, 1 + int(near.sum()) // 150, (int(seen.sum()) - 1) // 3))
+    basis = _harmonics(min(_HARMONICS, 1 + int(near.sum()) // 100, (int(seen.sum()) - 1) // 3))
     weights = np.sqrt(counts[seen])
 
     def smooth(by_slot: Floats) -> Floats:

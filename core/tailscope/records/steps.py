@@ -8,8 +8,6 @@ from tailscope.arrays import Flags, Floats
 from tailscope.records.calendars import DAY, YEAR_DAYS, Stamps
 
 _SAMPLE = 50_000
-# A silence longer than this many steps, and than a month, is an outage or the off-season.
-_OUTAGE_STEPS = 10
 _ROUND_STEPS = np.array(
     [
         *(count / 86_400 for count in (1, 2, 5, 10, 15, 20, 30)),
@@ -52,7 +50,8 @@ def measure_steps(stamps: Stamps) -> Steps:
     step = _usual(intervals)
     multiples = intervals / step
     whole = np.round(multiples)
-    short = intervals <= max(_OUTAGE_STEPS * step, min(30, 240 * step))
+    # Longer silences are outages or the off-season: over 10 days for hourly data, and 30 for daily.
+    short = intervals <= max(2.5 * step, min(10 * step, 100), min(240 * step, 30))
     alike = np.abs(intervals - previous) <= 0.12 * intervals
     return Steps(
         step=step,

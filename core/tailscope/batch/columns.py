@@ -1,0 +1,52 @@
+"""The columns of a batch result."""
+
+import re
+
+from tailscope.batch.settings import METHODS, Settings
+
+IDENTITY = ("file", "series", "location")
+"""The coordinates of gridded input follow these, and `FINDINGS` follows the coordinates."""
+FINDINGS = ("status", "unit", "extremes", "counts")
+RECORD_FIGURES = ("observations", "record_years", "per_year", "extremal_index", "trend_p_value")
+METHOD_FIGURES = {
+    "gpd": ("gpd_threshold", "gpd_exceedances", "gpd_scale", "gpd_shape"),
+    "gev": ("gev_maxima", "gev_location", "gev_scale", "gev_shape"),
+    "log_histospline": ("tail_index",),
+}
+REMARKS = ("reason", "notes")
+TEXT = (*IDENTITY, *FINDINGS, *REMARKS)
+
+LEVEL = re.compile(rf"({'|'.join(METHODS)})_level_([0-9]+(?:\.[0-9]+)?(?:e\+[0-9]+)?)")
+
+
+def level_column(method: str, years: float) -> str:
+    return f"{method}_level_{years:.12g}"
+
+
+def result_columns(settings: Settings, *, reference: bool) -> list[str]:
+    """The columns that follow the identity and the coordinates of a series."""
+    endings = ("", "_lower", "_upper") if settings.intervals else ("",)
+    levels = [
+        level_column(m, years) + end for m in settings.methods for years in settings.years for end in endings
+    ]
+    figures = [name for method in settings.methods for name in METHOD_FIGURES[method]]
+    return [
+        *FINDINGS,
+        *levels,
+        *figures,
+        *(["tail_distance"] if reference else []),
+        *RECORD_FIGURES,
+        *REMARKS,
+    ]
+
+
+def coordinate_column(name: str) -> str:
+    """A coordinate's name, changed only if a result has the same."""
+    taken = {
+        *TEXT,
+        *RECORD_FIGURES,
+        "tail_distance",
+        "row",
+        *(n for ns in METHOD_FIGURES.values() for n in ns),
+    }
+    return f"grid_{name}" if name in taken or LEVEL.match(name) else name

@@ -1,0 +1,157 @@
+"""The results of a batch run, fresh or read back from a file."""
+
+import io
+import json
+import math
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from tailscope.batch.columns import FINDINGS, IDENTITY, LEVEL, REMARKS, TEXT
+from tailscope.batch.output import COLUMNS_KEY, SETTINGS_KEY
+from tailscope.batch.settings import METHODS
+from tailscope.errors import InputError
+from tailscope.records.grid_files import is_netcdf, open_grid
+from tailscope.records.locations import geographic
+from tailscope.records.reading.limits import check_file_size, check_shape
+from tailscope.spreadsheets import original_text
+
+_FAULTS = (pa.ArrowException, ValueError, KeyError, TypeError, OSError, RecursionError)
+
+
+@dataclass(frozen=True)
+class SeriesSource:
+    """Where a row's series came from. `file` is a label to match with known files, never a path to open."""
+
+    file: str
+    series: str
+    """The column of `read_series_table`, or the variable of a grid."""
+    location: str
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class BatchResults:
+    """One row of `frame` for each series. A CSV file does not keep the `settings`."""
+
+    frame: pd.DataFrame
+    settings: dict[str, Any] = field(default_factory=dict)
+    resumed: int = 0
+    """The series that an interrupted run had finished."""
+
+    def __repr__(self) -> str:
+        counts = self.frame["status"].value_counts()
+        words = {"ok": "fitted", "partial": "fitted in part", "failed": "failed"}
+        parts = [f"{counts[status]:,} {word}" for status, word in words.items() if status in counts]
+        return f"{len(self.frame):,} series: {', '.join(parts)}"
+
+    @property
+    def levels(self) -> dict[str, str]:
+        """The columns that hold return levels, each with a label."""
+        matches = filter(None, map(LEVEL.fullmatch, self.frame.columns))
+        return {match[0]: f"{float(match[2]):,.10g}-year level, {METHODS[match[1]]}" for match in matches}
+
+    @property
+    def coordinates(self) -> tuple[str, ...]:
+        """The columns that hold the coordinates of gridded input."""
+        columns = list(self.frame.columns)
+        return tuple(columns[len(IDENTITY) : columns.index(FINDINGS[0])])
+
+    @property
+    def map_axes(self) -> tuple[str, str] | None:
+        """The coordinates to draw across and up a map: longitude and latitude if there are such."""
+        numeric = [name for name in self.coordinates if self.frame[name].dtype.kind in "fiu"]
+        north, east = geographic(numeric)
+        if north and east:
+            return east, north
+        varying = [name for name in numeric if self.frame[name].nunique() > 1]
+        return (varying[-1], varying[-2]) if len(varying) > 1 else None
+
+    def source(self, row: int) -> SeriesSource:
+        return SeriesSource(*(str(self.frame[name].iloc[row]) for name in IDENTITY))
+
+
+def is_result(name: str, content: bytes) -> bool:
+    """Whether a file was written by a batch run. Only its header is examined."""
+    try:
+        if is_netcdf(content):
+            with open_grid(content, name) as dataset:
+                return COLUMNS_KEY in dataset.attrs
+        if content.startswith(b"PAR1"):
+            return _has_result_columns(pq.read_schema(io.BytesIO(content)).names)
+    except _FAULTS:
+        return False
+    header = content[:100_000].decode("utf-8-sig", "replace").partition("\n")[0]
+    return _has_result_columns(header.strip().replace('"', "").split(","))
+
+
+def _has_result_columns(names: list[str]) -> bool:
+    return tuple(names[: len(IDENTITY)]) == IDENTITY and {*FINDINGS, *REMARKS} <= set(names)
+
+
+def read_results(source: str | PathLike[str] | bytes, name: str | None = None) -> BatchResults:
+    """Read back the CSV, Parquet or NetCDF file that `run_batch` wrote."""
+    name = name or ("The file" if isinstance(source, bytes) else Path(source).name)
+    try:
+        check_file_size(len(source) if isinstance(source, bytes) else Path(source).stat().st_size)
+        content = source if isinstance(source, bytes) else Path(source).read_bytes()
+        if not is_result(name, content):
+            raise InputError(f"{name} is not a batch result. Choose the output of `tailscope batch`.")
+        reader = (
+            _from_parquet
+            if content.startswith(b"PAR1")
+            else _from_netcdf
+            if is_netcdf(content)
+            else _from_csv
+        )
+        frame, settings = reader(content)
+        if frame.empty or not frame.columns.is_unique or not _has_result_columns(list(frame.columns)):
+            raise ValueError("rows or columns are missing")
+        return BatchResults(typed(frame), dict(json.loads(settings)))
+    except InputError:
+        raise
+    except _FAULTS as error:
+        raise InputError(f"{name} cannot be read as a batch result ({error}). Run the batch again.") from None
+
+
+def typed(frame: pd.DataFrame) -> pd.DataFrame:
+    """Text columns as text, with "" for none, and figures as floats. Coordinates stay as they are."""
+    figures = frame.columns[list(frame.columns).index(FINDINGS[0]) :].difference(TEXT)
+    frame = frame.astype(dict.fromkeys(figures, float) | dict.fromkeys(TEXT, "str"))
+    frame.attrs = {}
+    return frame.fillna(dict.fromkeys(TEXT, ""))
+
+
+def _from_csv(content: bytes) -> tuple[pd.DataFrame, str]:
+    check_shape(content.count(b"\n"), content.partition(b"\n")[0].count(b",") + 1)
+    frame = pd.read_csv(
+        io.BytesIO(content),
+        dtype=dict.fromkeys(TEXT, "str"),
+        keep_default_na=False,
+        na_values=[""],
+        float_precision="round_trip",
+    )
+    for name in frame.select_dtypes("str"):
+        frame[name] = frame[name].map(original_text, na_action="ignore")
+    return frame, "{}"
+
+
+def _from_parquet(content: bytes) -> tuple[pd.DataFrame, str]:
+    header = pq.read_metadata(io.BytesIO(content))
+    check_shape(header.num_rows, header.num_columns)
+    frame = pd.read_parquet(io.BytesIO(content))
+    return frame, frame.attrs.get(SETTINGS_KEY, "{}")
+
+
+def _from_netcdf(content: bytes) -> tuple[pd.DataFrame, str]:
+    with open_grid(content, "The file") as dataset:
+        columns = list(json.loads(dataset.attrs[COLUMNS_KEY]))
+        check_shape(math.prod(dataset.sizes.values()), len(dataset.variables))
+        frame = dataset.to_dataframe(list(dataset["status"].dims)).reset_index()[columns]
+        for name in frame.select_dtypes("float32"):
+            frame[name] = frame[name].to_numpy().astype(str).astype(float)
+        return frame, dataset.attrs.get(SETTINGS_KEY, "{}")

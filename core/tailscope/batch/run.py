@@ -1,0 +1,189 @@
+"""A batch run from start to end: plan, skip what is done, fit the rest, write the output."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Iterator
+from contextlib import closing
+from dataclasses import asdict, fields
+from functools import partial
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from tqdm import tqdm
+
+from tailscope.arrays import Floats
+from tailscope.batch.chunks import Chunk, TableChunk, failed_rows, fit_chunk
+from tailscope.batch.columns import IDENTITY, coordinate_column, result_columns
+from tailscope.batch.fitting import Row, reasons_to
+from tailscope.batch.inputs import File, input_files, is_file_name, labels, reference_values
+from tailscope.batch.journal import Journal
+from tailscope.batch.output import check_output, write_results
+from tailscope.batch.planning import FEW_FILES, plan_file, signature
+from tailscope.batch.results import BatchResults, typed
+from tailscope.batch.settings import Settings
+from tailscope.batch.workers import Task, run_on_cluster, run_on_processes, usable_cores
+from tailscope.errors import InputError
+from tailscope.inputs import check_count
+from tailscope.methods.tail_density import fit_tail_density
+from tailscope.records.grid_files import require_extra
+from tailscope.records.locations import Layout
+
+_CRASHED = "The worker died on this chunk, perhaps short of memory. Run again, or use smaller chunks."
+
+
+def run_batch(
+    files: File | Iterable[File],
+    output: File | None = None,
+    *,
+    reference: File | ArrayLike | None = None,
+    reference_series: str | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    chunk: int | None = None,
+    progress: bool = False,
+    **options: Any,
+) -> BatchResults:
+    """Fit every column of tables, or every cell of NetCDF or Zarr variables, and return a row for each.
+
+    `output` ends in .csv, .parquet or .nc. If a run with an output is interrupted, the same call resumes
+    it. A series that cannot be fitted gets its reason. `workers` local processes, by default one for each
+    core, or the Dask cluster at `scheduler` take `chunk` series at a time.
+
+    `reference` is a sample, or a file with `reference_series` as its column or location, to which the
+    distance of each tail is measured. The other options, with their defaults:
+
+    - `selection=Selection()`, `read_options={}`, `series=()`: as for `select` and `read_table`, and the
+      names of the series to keep.
+    - `methods=("gpd", "gev", "log_histospline")`, `years=(10, 50, 100)`, `quantile=0.95`.
+    - `smoothing`, `bins`, `extension`, `lower_bound`, `rounding`, `tail_check`: as for `fit_log_histospline`.
+    - `intervals=False`, `level=0.95`, `resamples=250`, `seed=0`, and `block=None`, which suits the block
+      length to each series' clusters.
+    """
+    if unknown := options.keys() - {field.name for field in fields(Settings)}:
+        raise TypeError(f"run_batch() got an unexpected keyword argument {min(unknown)!r}")
+    settings, paths = Settings(**options), input_files(files)
+    workers = usable_cores() if workers is None else check_count("workers", workers, 1, 1024)
+    chunk = None if chunk is None else check_count("chunk", chunk, 1)
+    target = None if output is None else Path(output)
+    if target is not None:
+        check_output(target, [*paths, *([Path(reference).resolve()] if is_file_name(reference) else [])])
+    if scheduler is not None:
+        require_extra("cluster", "A Dask scheduler", "distributed")
+    sample = None if reference is None else reference_values(reference, reference_series, settings)
+    journal, finished = Journal(target and target.with_name(f"{target.name}.resume")), False
+    try:
+        with tqdm(total=len(paths), unit=" series", disable=not progress, smoothing=0.05) as bar:
+            run = _Run(paths, settings, sample, journal, bar)
+            tasks = run.tasks(chunk)
+            done = run_on_processes(tasks, workers) if scheduler is None else run_on_cluster(tasks, scheduler)
+            with closing(done):
+                for (path, piece), rows in done:
+                    run.finish(path, piece, rows)
+        results = run.results()
+        if target is not None:
+            write_results(results.frame, target, results.settings, run.grid(len(results.frame)))
+        finished = not run.crashed
+    finally:
+        journal.close(finished=finished)
+    return results
+
+
+class _Run:
+    """The state of one run: which rows are in, and under which keys the journal holds them."""
+
+    def __init__(
+        self,
+        paths: list[Path],
+        settings: Settings,
+        reference: Floats | None,
+        journal: Journal,
+        bar: "tqdm[Any]",
+    ) -> None:
+        self.settings, self.journal, self.bar = settings, journal, bar
+        self.reference = None if reference is None else fit_tail_density(reference)
+        self.signatures = {path: signature(path) for path in paths}
+        self.parts: dict[Path, list[pd.DataFrame]] = {path: [] for path in paths}
+        self.layouts: dict[Path, Layout] = {}
+        self.resumed, self.crashed = 0, False
+        self.described = json.loads(
+            json.dumps(asdict(settings) | {"version": version("tailscope")}, default=float)
+        )
+        sample = b"" if reference is None else reference.tobytes()
+        self.fingerprint = hashlib.sha256(
+            json.dumps(self.described, sort_keys=True).encode() + sample
+        ).hexdigest()
+
+    def tasks(self, size: int | None) -> Iterator[Task[tuple[Path, Chunk], list[Row]]]:
+        for path in self.parts:
+            reasons: list[str] = []
+            with reasons_to(reasons):
+                plan = plan_file(path, self.settings, size, split_tables=len(self.parts) <= FEW_FILES)
+            if reasons and len(self.parts) == 1:
+                raise InputError(reasons[0])
+            if reasons:
+                self._keep(path, TableChunk(path), failed_rows(TableChunk(path), reasons[0]))
+                continue
+            if plan.layout is not None:
+                self.layouts[path] = plan.layout
+            self.bar.total += sum(len(chunk.identities) for chunk in plan.chunks) - 1
+            self.bar.refresh()
+            for chunk in plan.chunks:
+                if (rows := self.journal.find(self._key(path, chunk))) is None:
+                    yield (path, chunk), partial(fit_chunk, chunk, self.settings, self.reference)
+                else:
+                    self.resumed += len(rows)
+                    self._keep(path, chunk, rows)
+
+    def finish(self, path: Path, chunk: Chunk, rows: list[Row] | None) -> None:
+        if rows is None:
+            self.crashed, rows = True, failed_rows(chunk, _CRASHED)
+        else:
+            self.journal.add(self._key(path, chunk), rows)
+        self._keep(path, chunk, rows)
+
+    def _key(self, path: Path, chunk: Chunk) -> str:
+        return f"{self.fingerprint} {self.signatures[path]} {chunk.key}"
+
+    def _keep(self, path: Path, chunk: Chunk, rows: list[Row]) -> None:
+        self.parts[path].append(pd.DataFrame(rows))
+        self.bar.total += len(rows) - len(chunk.identities)
+        self.bar.update(len(rows))
+
+    def results(self) -> BatchResults:
+        frames, coordinates = [], {}
+        for (path, parts), label in zip(self.parts.items(), labels(list(self.parts)), strict=True):
+            if not path.exists() or signature(path) != self.signatures[path]:
+                raise InputError(
+                    f"{label} changed during the run. Run again: the other files' fits are kept."
+                )
+            frame = pd.concat(parts).sort_values("order", ignore_index=True).assign(file=label)
+            if (layout := self.layouts.get(path)) is not None and layout.sizes:
+                cells = np.column_stack(
+                    np.unravel_index(frame["order"], tuple(layout.sizes.values()))
+                ).tolist()
+                places = pd.DataFrame([layout.at(cell) for cell in cells]).rename(columns=coordinate_column)
+                coordinates |= dict.fromkeys(places.columns)
+                frame = (
+                    frame.drop(columns="order")
+                    .assign(location=[layout.name(cell) for cell in cells])
+                    .join(places)
+                )
+            frames.append(frame)
+        columns = [
+            *IDENTITY,
+            *coordinates,
+            *result_columns(self.settings, reference=self.reference is not None),
+        ]
+        table = typed(pd.concat(frames, ignore_index=True).reindex(columns=columns))
+        # Files can label one coordinate with numbers and with text.
+        mixed = [name for name in coordinates if table[name].dtype == object]
+        return BatchResults(table.astype(dict.fromkeys(mixed, "str")), self.described, self.resumed)
+
+    def grid(self, rows: int) -> Layout | None:
+        """The layout of the input, if it is one grid and the rows fill it."""
+        layout = next(iter(self.layouts.values())) if len(self.parts) == len(self.layouts) == 1 else None
+        return layout if layout and np.prod(list(layout.sizes.values())) == rows else None

@@ -1,0 +1,128 @@
+"""Fit many stations or grid cells."""
+
+import sys
+from argparse import SUPPRESS, ArgumentParser, BooleanOptionalAction, Namespace
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import Any
+
+from tailscope.batch import run_batch
+from tailscope.batch.settings import Settings
+from tailscope.records.daily import DAILY
+from tailscope.records.selection import Selection
+from tailscope.records.years import KINDS
+from tailscope_dashboard.commands.inspect import add_read_options, read_options
+
+# These pick one series of a file, and a batch is about all of them.
+_ONE_SERIES = ("station", "location")
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("files", metavar="FILE", nargs="+", help="Tables, NetCDF files or Zarr folders.")
+    parser.add_argument("-o", "--output", required=True, help="The results: a .csv, .parquet or .nc file.")
+    parser.add_argument(
+        "--analysis", metavar="FILE", help="A saved analysis to take settings from. Flags win."
+    )
+    _add_result_options(parser)
+    _add_selection_options(parser)
+    _add_spline_options(parser)
+    add = parser.add_argument_group("running").add_argument
+    add("--workers", type=int, metavar="N", help="Local processes. By default one for each core.")
+    add("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
+    add("--chunk", type=int, metavar="N", help="The series that a worker reads and fits at a time.")
+    add("--quiet", action="store_true", help="Show no progress bar.")
+    add_read_options(parser)
+
+
+def _list(text: str) -> list[str]:
+    return text.replace(",", " ").split()
+
+
+def numbers(text: str) -> list[float]:
+    return [float(word) for word in _list(text)]
+
+
+def months(text: str) -> list[int]:
+    return [int(word) for word in _list(text)]
+
+
+def _add_result_options(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("results", argument_default=SUPPRESS).add_argument
+    add("--series", action="append", metavar="NAME", help="Fit only this column or station. May be repeated.")
+    add("--methods", type=_list, metavar="LIST", help="Any of gpd,gev,log-histospline. By default all.")
+    add("--years", type=numbers, metavar="LIST", help="Return periods. By default 10,50,100.")
+    add("--quantile", type=float, metavar="Q", help="The threshold of the GPD and the tail distance (0.95).")
+    add("--intervals", action="store_true", help="Add confidence limits to each level.")
+    add("--level", type=float, help="Their confidence level (0.95).")
+    add("--resamples", type=int, metavar="N", help="The refits behind each interval (250).")
+    add("--block", type=int, metavar="ROWS", help="The resampled block. By default it suits each series.")
+    add("--seed", type=int, help="The seed of the resampling (0).")
+    add("--reference", metavar="FILE", default=None, help="Add each tail's distance to that of this record.")
+    add("--reference-series", metavar="NAME", default=None, help="The reference's column or location.")
+
+
+def _add_selection_options(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("selection", argument_default=SUPPRESS).add_argument
+    add("--start", metavar="DATE", help="The first year, month or day, such as 1985 or 1985-06-01.")
+    add("--end", metavar="DATE", help="The last year, month or day.")
+    add("--months", type=months, metavar="LIST", help="The season, such as 12,1,2.")
+    add("--low", dest="low_x", action=BooleanOptionalAction, help="Study low extremes.")
+    add("--daily", choices=DAILY, help="Take daily values of finer data.")
+    add("--remove-cycle", action=BooleanOptionalAction, help="Remove the annual cycle in location and scale.")
+    add("--decluster", action=BooleanOptionalAction, help="Count each event once.")
+    add("--run-length", type=int, metavar="STEPS", help="The quiet steps that end an event.")
+    add("--decluster-quantile", type=float, metavar="Q", help="The threshold of a cluster (0.95).")
+    add("--per-year", type=float, metavar="N", help="Observations in a year. By default the dates tell.")
+    add("--kind", choices=KINDS, help="What the rows are. By default the dates tell.")
+    add("--year-start", type=int, metavar="MONTH", help="The month that starts a year, from 1 to 12.")
+
+
+def _add_spline_options(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("log-histospline", argument_default=SUPPRESS).add_argument
+    add("--smoothing", type=float, help="The smoothing parameter. By default it is chosen for each series.")
+    add("--bins", type=int, metavar="N", help="Bins across the data (150).")
+    add("--extension", type=float, metavar="SHARE", help="Empty bins added on the right (a third).")
+    add("--lower-bound", type=float, metavar="VALUE", help="Fit only the values above this.")
+    add("--rounding", action=BooleanOptionalAction, help="Spread rounded values over their interval (on).")
+    add("--tail-check", action=BooleanOptionalAction, help="Smooth less until the tail fits (on).")
+
+
+def batch_settings(args: Namespace) -> dict[str, Any]:
+    """The saved analysis's settings, if there is one, overridden by the flags that were given."""
+    saved: dict[str, Any] = {}
+    if args.analysis:
+        # Imported here because it brings in the page's libraries.
+        from tailscope_dashboard.analysis.saved import batch_options
+
+        saved = batch_options(Path(args.analysis))
+
+    def given(options: type[Settings] | type[Selection]) -> dict[str, Any]:
+        return {field.name: getattr(args, field.name) for field in fields(options) if field.name in args}
+
+    reading = {key: value for key, value in saved.get("read_options", {}).items() if key not in _ONE_SERIES}
+    selection = replace(saved.get("selection", Selection()), **given(Selection))
+    return saved | given(Settings) | {"selection": selection, "read_options": reading | read_options(args)}
+
+
+def run(args: Namespace) -> int:
+    try:
+        results = run_batch(
+            args.files,
+            args.output,
+            reference=args.reference,
+            reference_series=args.reference_series,
+            workers=args.workers,
+            scheduler=args.scheduler,
+            chunk=args.chunk,
+            progress=not args.quiet,
+            **batch_settings(args),
+        )
+    except KeyboardInterrupt:
+        print("Interrupted. Run the same command again to resume.", file=sys.stderr)
+        return 130
+    resumed = f" {results.resumed:,} were taken from an interrupted run." if results.resumed else ""
+    print(f"Wrote {args.output}. {results}.{resumed}")
+    troubled = results.frame[results.frame["status"] != "ok"]
+    for reason, count in troubled["reason"].value_counts().head(3).items():
+        print(f"  {count:,} series: {reason}")
+    return int((results.frame["status"] == "failed").all())
