@@ -152,7 +152,7 @@ def _correlations(series: Floats, longest: int) -> Floats:
 
 
 def _lagged_products(series: Floats, longest: int) -> Floats:
-    """Σ xᵢ xᵢ₊ₖ for k from 0, by Fourier transforms of short pieces, so that time grows in step with length."""
+    """Σ xᵢ xᵢ₊ₖ for k from 0, by Fourier transforms of short pieces, which keeps the time linear."""
     size = 2 ** math.ceil(math.log2(max(4 * longest, 1024)))
     step = size - longest
     spectrum = np.zeros(size // 2 + 1, dtype=complex)

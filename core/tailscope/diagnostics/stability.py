@@ -14,6 +14,7 @@ from tailscope.errors import FitError
 
 _THRESHOLDS = 40
 _SHORTEST_TAIL = 25
+_SMALL_SAMPLE = 8
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -72,16 +73,28 @@ def threshold_stability(x: ArrayLike, *, level: float = 0.95) -> ThresholdStabil
 def _row(tail: Tail, reach: float) -> list[float]:
     count, mean = len(tail.excesses), float(tail.excesses.mean())
     relative = tail.excesses / (mean or 1)
-    # The mean of skewed values is nearer to normal on the log scale.
-    factor = math.exp(reach * math.sqrt(relative.var(ddof=1) * tail.inflation(relative) / count))
-    row = [tail.threshold, count, mean, mean / factor, mean * factor]
+    independent = count / tail.inflation(relative)
+    # A sample that misses the largest excesses has both a low mean and a low spread, so the limits are
+    # taken on the log scale, and the upper one reaches further.
+    spread = min(reach * math.sqrt(relative.var(ddof=1) / independent), 3)
+    lower, upper = mean * math.exp(-spread), mean * math.exp(spread * (1 + reach / math.sqrt(independent)))
+    row = [tail.threshold, count, mean, lower, upper]
     if (fit := tail.fit()) is None:
         return row + [math.nan] * 6
     modified = fit.scale - fit.shape * tail.threshold
     if fit.shape <= LOWEST_SHAPE:
         return [*row, fit.shape, math.nan, math.nan, modified, math.nan, math.nan]
-    influences = fit.influences()
-    shape_reach = reach * fit.error(0, 1, influences)
-    scale_reach = reach * fit.scale * fit.error(1, -tail.threshold / fit.scale, influences)
-    row += [fit.shape, fit.shape - shape_reach, fit.shape + shape_reach]
-    return [*row, modified, modified - scale_reach, modified + scale_reach]
+    for_scale, for_shape = fit.independent_counts()
+    independent = math.sqrt(for_shape * min(for_scale, for_shape))
+    # In short tails the fitted shape is too low by about 3 / count, and varies more than theory says.
+    bias, widened = 3 / independent, reach * (1 + _SMALL_SAMPLE / independent)
+    shape_reach = widened * fit.error(0, 1, independent)
+    lever = tail.threshold / fit.scale
+    scale_reach, scale_bias = fit.scale * widened * fit.error(1, -lever, independent), -bias * tail.threshold
+    row += [fit.shape, fit.shape - shape_reach, fit.shape + shape_reach + bias]
+    return [
+        *row,
+        modified,
+        modified - scale_reach + min(scale_bias, 0),
+        modified + scale_reach + max(scale_bias, 0),
+    ]

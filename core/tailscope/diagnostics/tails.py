@@ -14,6 +14,7 @@ from tailscope.errors import FitError, InputError
 from tailscope.inputs import as_column, present
 
 FEWEST_VALUES = 30
+LOWEST_REGULAR_SHAPE = -0.45
 # The record is cut into this many stretches, long enough to be all but independent of each other.
 STRETCHES = 50
 
@@ -51,25 +52,21 @@ class TailFit:
     scale: float
     shape: float
 
-    @property
-    def regular_shape(self) -> float:
-        """Below -½ the usual theory fails, and errors are taken as they are just above it."""
-        return max(self.shape, -0.45)
-
-    def influences(self) -> tuple[Floats, Floats]:
-        """Each excess's pull on the log scale and on the shape: inverse information times score."""
+    def independent_counts(self) -> tuple[float, float]:
+        """How many independent excesses would fix the scale, and the shape, as well as these do."""
         shape, z = math.copysign(max(abs(self.shape), 1e-5), self.shape), self.tail.excesses / self.scale
         damped = z / np.maximum(1 + shape * z, 1e-9)
         by_scale = (1 + shape) * damped - 1
         by_shape = (np.minimum(shape_log(z, shape), 1e3) - (1 + shape) * damped) / shape
-        return (1 + shape) * (2 * by_scale - by_shape), (1 + shape) * ((1 + shape) * by_shape - by_scale)
+        pull_on_shape = (1 + shape) * by_shape - by_scale
+        return len(z) / self.tail.inflation(by_scale), len(z) / self.tail.inflation(pull_on_shape)
 
-    def error(self, of_log_scale: float, of_shape: float, influences: tuple[Floats, Floats]) -> float:
-        """The standard error of a linear combination of the log scale and the shape."""
-        growth = 1 + self.regular_shape
+    def error(self, of_log_scale: float, of_shape: float, count: float) -> float:
+        """The standard error of a linear combination of the two, from `count` independent excesses."""
+        # Below -½ the usual theory fails, so errors are taken as they are just above it.
+        growth = 1 + max(self.shape, LOWEST_REGULAR_SHAPE)
         variance = growth * (2 * of_log_scale**2 - 2 * of_log_scale * of_shape + growth * of_shape**2)
-        inflation = self.tail.inflation(of_log_scale * influences[0] + of_shape * influences[1])
-        return math.sqrt(variance * inflation / len(self.tail.excesses))
+        return math.sqrt(variance / count)
 
 
 def checked_values(values: ArrayLike, name: str) -> Floats:

@@ -1,44 +1,33 @@
 """A threshold from which the tail looks generalised Pareto."""
 
 import math
+from bisect import bisect_right
 from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
-from tailscope.diagnostics.tails import TailFit, checked_values, tails_above
+from tailscope.arrays import Floats
+from tailscope.diagnostics.tails import LOWEST_REGULAR_SHAPE, TailFit, checked_values, tails_above
+from tailscope.distributions.gpd_likelihood import LOWEST_SHAPE
 from tailscope.errors import FitError
+from tailscope.records.clusters import extremal_index
 
-_LADDER = (
-    0.5,
-    0.6,
-    0.7,
-    0.8,
-    0.85,
-    0.9,
-    0.93,
-    0.95,
-    0.96,
-    0.97,
-    0.98,
-    0.985,
-    0.99,
-    0.993,
-    0.995,
-    0.997,
-    0.998,
-    0.999,
+_LADDER = tuple(
+    each / 1000
+    for each in (500, 600, 700, 800, 850, 900, 930, 950, 960, 970, 980, 985, 990, 993, 995, 997, 998, 999)
 )
 _LOWEST_QUANTILE = 0.8
-_ENOUGH = 50
+_ENOUGH_VALUES = 50
+_ENOUGH_CLUSTERS = 30
 _FEWEST_COMPARED = 25
 # Set by simulation: the drift, in standard errors, that counts as real, and how much of the tail to keep.
-_CRITICAL = 2.5
+_CRITICAL = 2.75
 _KEPT_SHARE = 0.5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ThresholdSuggestion:
-    """A quantile and the evidence for it. `stable` is False if the shape never settles."""
+    """A quantile and the evidence for it. `stable` is False unless the shape was seen to settle."""
 
     quantile: float
     exceedances: int
@@ -68,41 +57,44 @@ def suggest_threshold(x: ArrayLike, y: ArrayLike | None = None) -> ThresholdSugg
 
 def _suggest(column: ArrayLike, name: str, subject: str) -> ThresholdSuggestion:
     values = checked_values(column, name)
-    lowest = max(
-        each for each in _LADDER if each <= max(0.5, min(_LOWEST_QUANTILE, 1 - _ENOUGH / len(values)))
+    rungs = _rungs(values, name)
+    enough = max(_ENOUGH_VALUES, _ENOUGH_CLUSTERS / (extremal_index(values) or 1))
+    usable = [rung for rung in rungs if rung.count >= enough and rung.shape > LOWEST_SHAPE] or rungs[:1]
+    testable = [rung for rung in usable if rung.comparable(rungs[-1])]
+    start = next((rung for rung in testable if not any(map(rung.drifts_to, rungs))), None)
+    if start is None:
+        chosen = usable[-1]
+        finding = (
+            f"The shape of {subject} keeps drifting as the threshold rises, so compare results at several."
+            if testable
+            else f"There are too few different extremes to check the shape of {subject}."
+        )
+        merit = "is as high as the record allows. It "
+    else:
+        chosen = min(usable, key=lambda rung: abs(math.log(rung.count / (_KEPT_SHARE * start.count))))
+        finding = (
+            f"From the {start.quantile:g} quantile up, the shape of {subject} changes no more than "
+            "chance allows."
+        )
+        merit = "" if chosen is start else "adds a margin, and "
+    reason = (
+        f"{finding} The {chosen.quantile:g} quantile {merit}leaves {chosen.count:,} values, "
+        f"with shape {chosen.shape:.2f} ± {1.96 * chosen.error:.2f}."
     )
-    rungs = [
-        _Rung.of(fit) for tail in tails_above(values, _LADDER[_LADDER.index(lowest) :]) if (fit := tail.fit())
-    ]
+    return ThresholdSuggestion(chosen.quantile, chosen.count, start is not None, reason)
+
+
+def _rungs(values: Floats, name: str) -> list["_Rung"]:
+    """The fits worth comparing. A short record starts lower down."""
+    wanted = max(_LADDER[0], min(_LOWEST_QUANTILE, 1 - _ENOUGH_VALUES / len(values)))
+    quantiles = _LADDER[bisect_right(_LADDER, wanted) - 1 :]
+    rungs = [_Rung.of(fit) for tail in tails_above(values, quantiles) if (fit := tail.fit())]
     if not rungs:
         raise FitError(
             f"No threshold leaves enough different values of {name} to fit a tail. Use a longer record, or "
             "less coarsely rounded data."
         )
-    rungs = [rung for rung in rungs if rung.count >= _FEWEST_COMPARED] or rungs[:1]
-    usable = [rung for rung in rungs if rung.count >= _ENOUGH] or rungs[:1]
-    start = next((rung for rung in usable if not any(map(rung.drifts_to, rungs))), None)
-    chosen = usable[-1]
-    if start is not None:
-        chosen = min(usable, key=lambda rung: abs(math.log(rung.count / (_KEPT_SHARE * start.count))))
-    leaves = f"leaves {chosen.count:,} values, with shape {chosen.shape:.2f} ± {1.96 * chosen.error:.2f}"
-    if start is None:
-        reason = (
-            f"The shape of {subject} keeps drifting as the threshold rises. The {chosen.quantile:g} quantile "
-            f"is the highest that is usable; it {leaves}. Compare results at other thresholds."
-        )
-    elif len(usable) == 1:
-        reason = (
-            f"There are too few extremes to compare thresholds. The {chosen.quantile:g} quantile {leaves}."
-        )
-    else:
-        reason = f"From the {start.quantile:g} quantile up, the shape of {subject} changes no more than chance allows. "
-        reason += (
-            f"That {leaves}."
-            if chosen is start
-            else f"The {chosen.quantile:g} quantile adds a margin and {leaves}."
-        )
-    return ThresholdSuggestion(chosen.quantile, chosen.count, start is not None, reason)
+    return [rung for rung in rungs if rung.count >= _FEWEST_COMPARED] or rungs[:1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,12 +106,19 @@ class _Rung:
 
     @classmethod
     def of(cls, fit: TailFit) -> "_Rung":
-        return cls(fit.tail.quantile, len(fit.tail.excesses), fit.shape, fit.error(0, 1, fit.influences()))
+        return cls(
+            fit.tail.quantile, len(fit.tail.excesses), fit.shape, fit.error(0, 1, fit.independent_counts()[1])
+        )
+
+    def comparable(self, higher: "_Rung") -> bool:
+        return higher.count <= 0.7 * self.count
 
     def drifts_to(self, other: "_Rung") -> bool:
         """The lower fit includes the higher one's values, so only their difference in variance is noise."""
-        if other.count > 0.7 * self.count:
+        if not self.comparable(other):
             return False
-        growth = (1 + max(self.shape, other.shape, -0.45)) / (1 + max(other.shape, -0.45))
+        growth = (1 + max(self.shape, other.shape, LOWEST_REGULAR_SHAPE)) / (
+            1 + max(other.shape, LOWEST_REGULAR_SHAPE)
+        )
         error = other.error * growth * math.sqrt(1 - other.count / self.count)
         return abs(other.shape - self.shape) > _CRITICAL * error
