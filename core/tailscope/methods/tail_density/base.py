@@ -102,10 +102,14 @@ def select_log_kernel(sample: Sample, origin: float) -> tuple[Kernel, tuple[str,
     origin = check_between("origin", origin, 1e-9, 1e3, closed=True)
     kernel, notes = sample.kernel(origin)
     for column in sample.ordered:
-        if 0 < sorted_quantile(column, 0.95) - column[0] < min(origin, 0.05) * (column[-1] - column[0]) / 4:
+        if (
+            0
+            < sorted_quantile(column, 0.95) - column[0]
+            < 2 * min(origin, DEFAULT_ORIGIN) * (column[-1] - column[0])
+        ):
             note = (
-                "A few huge values set the range, so the origin lies too far below the rest for the "
-                "logarithm to smooth their tail. Move the origin closer to the minimum."
+                "A few extreme values set the range, which puts the origin too far from the rest for the "
+                "logarithm to smooth the tail. Try an origin ten or a hundred times smaller."
             )
             return kernel, (*notes, note)
     return kernel, notes

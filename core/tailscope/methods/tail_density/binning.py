@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,33 +10,60 @@ from scipy import fft
 
 from tailscope.arrays import Floats
 
-_ROWS_AT_ONCE = 1 << 18
+_ROWS_AT_ONCE = 1 << 13
 # By dimension: grid cells per kernel standard deviation, and the most cells along an axis.
 _CELLS_PER_WIDTH = {1: 32, 2: 6}
 _MOST_CELLS = {1: 1 << 16, 2: 480}
 
 
-def linear_bins(positions: Floats, shape: tuple[int, ...]) -> Floats:
-    """Share each of the (d, n) positions, given in cells, among its corners on a grid that wraps round."""
+def blocks(data: Floats) -> Iterator[Floats]:
+    """(d, n) data a few rows at a time, so that the work on it stays in the processor's cache."""
+    return (data[:, start : start + _ROWS_AT_ONCE] for start in range(0, data.shape[1], _ROWS_AT_ONCE))
+
+
+def extent(data: Floats, transform: Floats) -> tuple[Floats, Floats]:
+    """The least and the greatest of each coordinate of `transform` · `data`."""
+    mapped = (transform.dot(block) for block in blocks(data))
+    ends = np.array([(block.min(axis=1), block.max(axis=1)) for block in mapped])
+    return ends[:, 0].min(axis=0), ends[:, 1].max(axis=0)
+
+
+def linear_bins(positions: Iterable[Floats], shape: tuple[int, ...]) -> Floats:
+    """Share each position, in blocks and in units of cells, among its corners on a grid that wraps round."""
     padded = tuple(size + 1 for size in shape)
     strides = np.array([math.prod(padded[axis + 1 :]) for axis in range(len(shape))])
+    sizes = np.array(shape)[:, None]
     counts = np.zeros(math.prod(padded))
-    for start in range(0, positions.shape[1], _ROWS_AT_ONCE):
-        block = positions[:, start : start + _ROWS_AT_ONCE]
+    for block in positions:
         below = np.floor(block)
-        shares = (1 - (block - below), block - below)
-        cells = sum(
-            row.astype(np.intp) % size * stride
-            for row, size, stride in zip(below, shape, strides, strict=True)
-        )
+        upper = block - below
+        shares = (1 - upper, upper)
+        if (below >= sizes).any():
+            below -= sizes * np.floor(below / sizes)
+        cells = strides.dot(below).astype(np.intp)
         for corner in itertools.product((0, 1), repeat=len(shape)):
             weights = math.prod(shares[side][axis] for axis, side in enumerate(corner))
-            np.add.at(counts, cells + strides @ corner, weights)
+            np.add.at(counts[strides @ corner :], cells, weights)
     grid = counts.reshape(padded)
     for axis in range(len(shape)):
         along = grid.swapaxes(0, axis)
         along[0] += along[-1]
     return grid[tuple(map(slice, shape))]
+
+
+def merged(data: Floats, to_cells: Floats) -> tuple[Floats, Floats]:
+    """The mean and the number of the rows in each occupied unit cell of `to_cells` · `data`."""
+    least, greatest = extent(data, to_cells)
+    strides = np.array([np.floor(greatest[-1] - least[-1]) + 1, 1])[-len(data) :]
+    keys = np.concatenate(
+        [strides.dot(np.floor(to_cells.dot(block) - least[:, None])) for block in blocks(data)]
+    )
+    cells = keys.astype(np.intp) if keys.max() < 4 * len(keys) else np.unique(keys, return_inverse=True)[1]
+    counts = np.bincount(cells)
+    used = np.flatnonzero(counts)
+    return np.array([np.bincount(cells, row)[used] for row in data]) / counts[used], counts[used].astype(
+        float
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,25 +77,29 @@ class Spectrum:
     power: Floats
     self_power: Floats
 
-    def smoothed(self, width: float) -> Floats:
-        """The power after convolving with a round Gaussian of this standard deviation."""
-        return np.asarray(self.power * np.exp(-0.5 * width**2 * np.square(self.frequencies).sum(axis=0)))
+    def smoothed(self) -> Floats:
+        """The power after convolving with the standard normal density."""
+        return np.asarray(self.power * np.exp(-0.5 * np.square(self.frequencies).sum(axis=0)))
 
 
-def power_spectrum(data: Floats, width: float, *, latitude: float = 1.0) -> Spectrum:
-    """The spectrum of (d, n) data, for Gaussian kernels within `latitude` times `width` either way.
+def power_spectrum(data: Floats, root: Floats, *, latitude: float = 1.0) -> Spectrum:
+    """The spectrum of `root`⁻¹ · `data`, for kernels with standard deviations from 1/latitude to latitude.
 
     The cells follow the kernel, not the range. If a few huge values make the range too long for the grid,
     they wrap round, where they are too thinly spread to matter.
     """
     dimension, count = data.shape
-    step = width / _CELLS_PER_WIDTH[dimension]
-    lengths = (np.ptp(data, axis=1) + 8 * width * latitude) / step
+    step = 1 / _CELLS_PER_WIDTH[dimension]
+    to_cells = np.linalg.inv(root).astype(float) / step
+    least, greatest = extent(data, to_cells)
+    lengths = greatest - least + 8 * latitude / step
     shape = tuple(fft.next_fast_len(int(min(length, _MOST_CELLS[dimension])), True) for length in lengths)
-    transform = fft.rfftn(linear_bins(data / step, shape))
+    transform = fft.rfftn(
+        linear_bins((to_cells.dot(block) - least[:, None] for block in blocks(data)), shape)
+    )
 
     cycles = [*map(np.fft.fftfreq, shape[:-1]), np.fft.rfftfreq(shape[-1])]
-    highest = 7 * latitude / width * step / (2 * np.pi)
+    highest = 7 * latitude * step / (2 * np.pi)
     kept = np.nonzero(sum(np.ix_(*(axis**2 for axis in cycles))) < highest**2)
     frequencies = np.array([2 * np.pi / step * axis[at] for axis, at in zip(cycles, kept, strict=True)])
     blur = math.prod((np.sinc(axis) ** 4)[at] for axis, at in zip(cycles, kept, strict=True))

@@ -9,7 +9,12 @@ from numpy.typing import ArrayLike
 from tailscope.arrays import Floats
 from tailscope.errors import InputError
 from tailscope.methods.tail_density.base import KernelFit, numbers, shaped
-from tailscope.methods.tail_density.contours import Contours, grid_points, highest_density_contours
+from tailscope.methods.tail_density.contours import (
+    Contours,
+    grid_masses,
+    grid_points,
+    highest_density_contours,
+)
 from tailscope.methods.tail_density.kernel import Kernel
 from tailscope.methods.tail_density.tail import Tail
 
@@ -28,7 +33,7 @@ class TailContours:
     threshold: tuple[float, float]
     exceedances: int
     probability: float
-    """The log-kernel's mass above both thresholds."""
+    """The log-kernel's mass above both thresholds, to about 1%. `sf` gives it exactly."""
     log_kernel: Contours = field(repr=False)
     plain_kernel: Contours = field(repr=False)
     notes: tuple[str, ...]
@@ -73,14 +78,16 @@ class JointTailDensity(KernelFit):
     def contours(self, threshold: ArrayLike) -> TailContours:
         """The contours of the log-kernel and of the plain kernel above the thresholds, ready to draw."""
         tail = self._tail(threshold)
-        mass = tail.mass(self._log_kernel)
+        axes, density = _on_grid(self._log_kernel, tail)
+        masses = grid_masses(axes, density)
+        beyond = (grid_points(axes) > self._sample.ordered[:, -1:]).any(axis=0)
         return TailContours(
             threshold=(float(tail.threshold[0]), float(tail.threshold[1])),
             exceedances=tail.count,
-            probability=mass,
-            log_kernel=kernel_contours(self._log_kernel, tail),
+            probability=float(masses.sum()),
+            log_kernel=highest_density_contours(axes, density),
             plain_kernel=kernel_contours(self._plain_kernel, tail),
-            notes=tail.notes(mass),
+            notes=tail.notes(masses.sum(), masses @ beyond),
         )
 
     def contours_of(self, density: Callable[[Floats, Floats], Floats], threshold: ArrayLike) -> Contours:
@@ -95,8 +102,12 @@ def model_axes(tail: Tail) -> Floats:
 
 
 def kernel_contours(kernel: Kernel, tail: Tail) -> Contours:
+    return highest_density_contours(*_on_grid(kernel, tail))
+
+
+def _on_grid(kernel: Kernel, tail: Tail) -> tuple[Floats, Floats]:
     axes = tail.axes(tail.reach(kernel), _GRID_SIZE)
-    return highest_density_contours(axes, kernel.raster_pdf(grid_points(axes)))
+    return axes, kernel.raster_pdf(grid_points(axes))
 
 
 def _pairs(points: ArrayLike) -> tuple[Floats, tuple[int, ...]]:

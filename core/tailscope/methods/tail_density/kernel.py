@@ -12,6 +12,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from tailscope.arrays import Floats, Indices
+from tailscope.methods.tail_density.binning import merged
 from tailscope.methods.tail_density.raster import Raster
 
 # In kernel standard deviations: where a kernel stops mattering beside a near one, and where it underflows.
@@ -32,7 +33,9 @@ class Scale:
 
     def forward(self, points: Floats) -> Floats:
         """t at (d, m) points. Those at or below u₀ land far below all the data."""
-        relative = np.clip((points - self.low) / self.span, -1e30, 1e30)
+        relative = points - self.low
+        relative /= self.span
+        np.clip(relative, -1e30, 1e30, out=relative)
         if self.origin is None:
             return relative
         relative += self.origin
@@ -98,20 +101,16 @@ class Kernel:
 
     @cached_property
     def _raster(self) -> Raster:
-        return Raster.of(self._whitening @ self.data)
+        return Raster.of(self.data, self._whitening)
 
     @cached_property
     def _centres(self) -> tuple[Floats, Floats]:
         """Whitened kernel centres, rising in the first coordinate, and their shares of the mass."""
-        centres = self._whitening @ self.data
-        dimension, count = centres.shape
-        weights = np.ones(count)
-        if count > _MOST_UNMERGED[dimension]:
-            cells = _cell_numbers(centres * _MERGING_CELLS[dimension])
-            weights = np.bincount(cells).astype(float)
-            used = np.flatnonzero(weights)
-            weights = weights[used]
-            centres = np.array([np.bincount(cells, row)[used] for row in centres]) / weights
+        dimension, count = self.data.shape
+        centres, weights = self.data, np.ones(min(count, _MOST_UNMERGED[dimension]))
+        if count > len(weights):
+            centres, weights = merged(self.data, self._whitening * _MERGING_CELLS[dimension])
+        centres = self._whitening @ centres
         order = np.argsort(centres[0])
         return centres[:, order], weights[order] / count
 
@@ -150,12 +149,3 @@ class Kernel:
             exponents = (a * b * math.sin(angle) - (a**2 + b**2) / 2) / math.cos(angle) ** 2
             mass += share * weights @ np.exp(exponents)
         return float(np.clip(mass, 0, 1))
-
-
-def _cell_numbers(positions: Floats) -> Indices:
-    """A small number for each unit cell that holds some of the (d, n) positions."""
-    cells = np.floor(positions - positions.min(axis=1, keepdims=True))
-    keys = cells[0] if len(cells) == 1 else cells[0] * (cells[1].max() + 1) + cells[1]
-    if keys.max() < 4 * len(keys):
-        return np.asarray(keys, dtype=np.intp)
-    return np.unique(keys, return_inverse=True)[1]

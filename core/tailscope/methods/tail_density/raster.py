@@ -6,12 +6,12 @@ import numpy as np
 from scipy.ndimage import gaussian_filter, map_coordinates
 
 from tailscope.arrays import Floats
-from tailscope.methods.tail_density.binning import linear_bins
+from tailscope.methods.tail_density.binning import blocks, extent, linear_bins
 
 # Lengths are in kernel standard deviations.
 _FINEST_STEP = 0.4
-_MARGIN = 5.0
-_MOST_PIXELS = 400
+_MARGIN = 4.5
+_MOST_PIXELS = 330
 _COARSENING = 3
 # Binning and interpolation each blur by this variance, in pixels squared.
 _BLUR = 1 / 6
@@ -36,10 +36,11 @@ class Raster:
     layers: tuple[_Layer, ...]
 
     @classmethod
-    def of(cls, centres: Floats) -> "Raster":
-        count = centres.shape[1]
-        least, greatest = centres.min(axis=1), centres.max(axis=1)
-        middle = centres.mean(axis=1)
+    def of(cls, data: Floats, whitening: Floats) -> "Raster":
+        """Kernels centred at `whitening` · `data`."""
+        count = data.shape[1]
+        least, greatest = extent(data, whitening)
+        middle = whitening @ data.mean(axis=1)
         layers, step = [], _FINEST_STEP
         while True:
             width = max(np.sqrt(max(1 / step**2 - 2 * _BLUR, 0)), 0.6)
@@ -47,11 +48,12 @@ class Raster:
             low, high = least - 2 * rim * step, greatest + 2 * rim * step
             size = np.minimum(high - low, _MOST_PIXELS * step)
             corner = np.clip(middle - size / 2, low, np.maximum(high - size, low))[:, None]
-            pixels = (centres - corner) / step
-            inside = ((pixels >= 0) & (pixels < size[:, None] / step)).all(axis=0)
-            counts = linear_bins(
-                pixels.compress(inside, axis=1), tuple(int(side / step) + 2 for side in size)
+            pixels = ((whitening.dot(block) - corner) / step for block in blocks(data))
+            sides = size[:, None] / step
+            inside = (
+                block.compress(((block >= 0) & (block < sides)).all(axis=0), axis=1) for block in pixels
             )
+            counts = linear_bins(inside, tuple(int(side) + 2 for side in sides[:, 0]))
             image = gaussian_filter(counts, width, mode="constant", truncate=_MARGIN) / (count * step**2)
             layers.append(_Layer(corner, step, image, rim))
             if (size == high - low).all():
@@ -62,7 +64,7 @@ class Raster:
         """The density at (2, m) points, each from the finest image that holds it."""
         density, waiting = np.zeros(points.shape[1]), np.arange(points.shape[1])
         for layer in self.layers:
-            pixels = (points[:, waiting] - layer.corner) / layer.step
+            pixels = (points.take(waiting, axis=1) - layer.corner) / layer.step
             far_rim = np.array(layer.image.shape)[:, None] - 2 - layer.rim
             inside = ((pixels >= layer.rim) & (pixels <= far_rim)).all(axis=0)
             density[waiting[inside]] = map_coordinates(layer.image, pixels.compress(inside, axis=1), order=1)

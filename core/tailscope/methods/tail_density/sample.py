@@ -99,14 +99,19 @@ class Sample:
         smoothed = selectors.smoothed_cross_validation(data)
         if self.selector == "scv":
             return smoothed, notes
-        tied = any(ties.collapse_cross_validation for ties in self.ties)
-        unbiased = selectors.unbiased_cross_validation(data, smoothed, tied=tied)
+        unbiased = selectors.unbiased_cross_validation(data, smoothed)
         if unbiased is None:
             notes.append(
-                "Unbiased cross-validation shrinks the kernel to nothing here, as it does on tied values, "
-                "so smoothed cross-validation was used instead."
+                "Unbiased cross-validation collapses here, as it does on tied or heaped values and at a "
+                "sharp edge, so smoothed cross-validation was used instead."
             )
-        return smoothed if unbiased is None else unbiased, notes
+            return smoothed, notes
+        if (unbiased.diagonal() < smoothed.diagonal() / 4).any():
+            notes.append(
+                "Unbiased cross-validation chose a kernel less than half as wide as the smoothed form does, "
+                "so bumps in the tail are probably noise. Compare the other selectors."
+            )
+        return unbiased, notes
 
 
 def _at_least(matrix: Floats, deviations: Floats) -> Floats:

@@ -8,11 +8,11 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy.optimize import minimize
+from scipy.optimize import least_squares, minimize
 
 from tailscope.arrays import Floats
 from tailscope.errors import FitError
-from tailscope.methods.tail_density.binning import power_spectrum
+from tailscope.methods.tail_density.binning import blocks, power_spectrum
 
 SELECTORS = ("normal", "plugin", "ucv", "scv")
 
@@ -21,15 +21,19 @@ _Loss = Callable[[Floats], tuple[Floats, Floats]]
 # One search moves the kernel's standard deviations by at most this factor.
 _LATITUDE = 2.0
 _MOST_SEARCHES = 12
+_QUARTILE_ROWS = 100_000
+# Unbiased cross-validation has collapsed once its kernel is this much narrower than the smoothed one.
+_COLLAPSED = 4
 
 
 def normal_scale(data: Floats) -> Floats:
     """H = (4 / ((d + 2) n))^(2 / (d + 4)) · S, for (d, n) data."""
-    return _normal_width(*data.shape) ** 2 * _covariance(data)
+    d, n = data.shape
+    return np.asarray((4 / ((d + 2) * n)) ** (2 / (d + 4)) * _covariance(data))
 
 
 def plug_in(data: Floats) -> Floats:
-    """The two-stage plug-in selector (Wand and Jones 1994; Duong and Hazelton 2003)."""
+    """The two-stage plug-in selector (Wand and Jones 1994; Chacón and Duong 2010)."""
     return _piloted(data, lambda q: (q**2 / 4, q / 2))
 
 
@@ -43,10 +47,10 @@ def smoothed_cross_validation(data: Floats) -> Floats:
     return _piloted(data, loss)
 
 
-def unbiased_cross_validation(data: Floats, start: Floats, *, tied: bool) -> Floats | None:
-    """The local minimum of UCV(H) downhill of `start`, or None if the kernel collapses.
+def unbiased_cross_validation(data: Floats, smoothed: Floats) -> Floats | None:
+    """The local minimum of UCV(H) downhill of the `smoothed` choice, or None if the kernel collapses.
 
-    On tied data the criterion falls without bound as the kernel narrows, so the search stays near `start`.
+    On tied data the criterion falls without bound as the kernel narrows, and on heaped data nearly so.
     """
     dimension, count = data.shape
 
@@ -55,23 +59,26 @@ def unbiased_cross_validation(data: Floats, start: Floats, *, tied: bool) -> Flo
         left_out = kernel * count / (count - 1)
         return kernel**2 - 2 * left_out, left_out - kernel**2
 
-    root = np.linalg.cholesky(start)
-    for _ in range(2 if tied else _MOST_SEARCHES):
-        spectrum = power_spectrum(np.linalg.inv(root) @ data, 1.0, latitude=_LATITUDE)
-        weights = spectrum.power - spectrum.self_power
-        move, settled = _search(spectrum.frequencies, weights, loss, count, np.eye(dimension))
+    root = yardstick = np.linalg.cholesky(smoothed)
+    if dimension == 2:
+        # A few huge values inflate H, but not each column's own bandwidth, whose scale is robust.
+        alone = np.ravel([smoothed_cross_validation(column[None]) for column in data])
+        yardstick = root * np.sqrt(np.minimum(alone / smoothed.diagonal(), 1))[:, None]
+    for _ in range(_MOST_SEARCHES):
+        spectrum = power_spectrum(data, root, latitude=_LATITUDE)
+        move, settled = _search(spectrum.frequencies, spectrum.power - spectrum.self_power, loss, count)
         root = root @ move
+        if np.linalg.norm(np.linalg.solve(root, yardstick), 2) > _COLLAPSED:
+            break
         if settled:
             return np.asarray(root @ root.T)
     return None
 
 
-def _normal_width(dimension: int, count: int) -> float:
-    return float((4 / ((dimension + 2) * count)) ** (1 / (dimension + 4)))
-
-
 def _covariance(data: Floats) -> Floats:
-    covariance = np.atleast_2d(np.cov(data))
+    mean = data.mean(axis=1, keepdims=True)
+    centred = (block - mean for block in blocks(data))
+    covariance: Floats = np.sum([block.dot(block.T) for block in centred], axis=0) / (data.shape[1] - 1)
     if np.linalg.det(covariance) <= 1e-10 * covariance.diagonal().prod():
         raise FitError(
             "The pairs lie on a line, so they have no two-dimensional density. "
@@ -80,83 +87,75 @@ def _covariance(data: Floats) -> Floats:
     return covariance
 
 
-def _sphering_root(data: Floats) -> Floats:
-    """R such that R⁻¹ · data has unit spread. It treats the columns alike, and ignores their units."""
-    covariance = _covariance(data)
-    deviations = np.sqrt(covariance.diagonal())
+def _spread(data: Floats) -> Floats:
+    """A root of the covariance. One variable takes the quartiles' estimate if that is smaller."""
+    root = np.linalg.cholesky(_covariance(data)).astype(float)
     if len(data) == 1:
-        robust = np.ptp(np.quantile(data, [0.25, 0.75])) / 1.349
-        return np.atleast_2d(robust if 1e-9 * deviations[0] < robust < deviations[0] else deviations)
-    values, vectors = np.linalg.eigh(covariance / np.outer(deviations, deviations))
-    return np.asarray(deviations[:, None] * (vectors * np.sqrt(values)) @ vectors.T)
+        robust = np.ptp(np.quantile(data[0, :: 1 + data.size // _QUARTILE_ROWS], [0.25, 0.75])) / 1.349
+        if 1e-9 * root[0, 0] < robust < root[0, 0]:
+            return np.full((1, 1), robust)
+    return root
 
 
 def _piloted(data: Floats, loss: _Loss) -> Floats:
     dimension, count = data.shape
-    root = _sphering_root(data)
-    sphered = np.linalg.inv(root) @ data
-    pilot = _two_stage_pilot(sphered)
-    spectrum = power_spectrum(sphered, pilot)
-    weights = spectrum.smoothed(pilot)
-    width = np.eye(dimension) * pilot * 0.6
+    pilot = _two_stage_pilot(data)
+    spectrum = power_spectrum(data, pilot)
+    weights, root = spectrum.smoothed(), 0.6 * np.eye(dimension)
     for _ in range(_MOST_SEARCHES):
-        width, settled = _search(spectrum.frequencies, weights, loss, count, width)
+        move, settled = _search(root.T @ spectrum.frequencies, weights * np.linalg.det(root), loss, count)
+        root = root @ move
         if settled:
-            return np.asarray(root @ width @ width.T @ root.T)
+            return np.asarray(pilot @ root @ root.T @ pilot.T)
     raise FitError("The search for a bandwidth did not settle. Choose the normal-scale selector.")
 
 
-def _two_stage_pilot(sphered: Floats) -> float:
-    """The pilot bandwidth for ψ₄, from an estimate of ψ₆ whose own pilot takes ψ₈ from a normal density."""
-    dimension, count = sphered.shape
-    normal = [_gaussian_derivative(r) / math.sqrt(2) ** (8 + dimension) for r in _orders(8, dimension)]
-    first = _pilot(6, dimension, count, np.array(normal))
-    spectrum = power_spectrum(sphered, first)
-    weights, squares = spectrum.smoothed(first), np.square(spectrum.frequencies)
-    estimates = [
-        -weights @ math.prod(square ** (order // 2) for square, order in zip(squares, r, strict=True))
-        for r in _orders(6, dimension)
-    ]
-    return _pilot(4, dimension, count, np.array(estimates))
+def _two_stage_pilot(data: Floats) -> Floats:
+    """A root of the pilot G for ψ₄, from an estimate of ψ₆ whose own pilot assumes a normal density.
+
+    G minimises the norm of the bias, D⁴L_G(0) / n + G · ψ₆ / 2.
+    """
+    d, n = data.shape
+    first = math.sqrt(2) * (2 / ((d + 6) * n)) ** (1 / (d + 8)) * _spread(data)
+    spectrum = power_spectrum(data, first)
+    cubes = np.einsum("im,jm,km->ijkm", *[spectrum.frequencies] * 3).reshape(d**3, -1)
+    psi6 = -((cubes * spectrum.smoothed()) @ cubes.T).reshape(d**4, d**2) * n * (2 * np.pi) ** (d / 2)
+
+    def terms(root: Floats) -> tuple[Floats, Floats]:
+        pilot = root @ root.T
+        pairs = np.multiply.outer(*[np.linalg.inv(pilot)] * 2)
+        at_zero = pairs + pairs.transpose(0, 2, 1, 3) + pairs.transpose(0, 3, 2, 1)
+        return at_zero.ravel() / root.diagonal().prod(), psi6 @ pilot.ravel() / 2
+
+    # The round pilot at which the two terms are equal in size is the answer for one variable.
+    sizes = np.linalg.norm(terms(np.eye(d)), axis=1)
+    width = (sizes[0] / sizes[1]) ** (1 / (d + 6))
+    if d == 1:
+        return np.asarray(first * width)
+    size = sizes[1] * width**2
+    best = least_squares(
+        lambda move: np.add(*terms(width * _triangle(move))) / size, np.zeros(3), bounds=(-3, 3)
+    )
+    return np.asarray(width * first @ _triangle(best.x))
 
 
-def _orders(total: int, dimension: int) -> list[tuple[int, ...]]:
-    """The partial derivatives of this total order that are even in every variable."""
-    return [(total,)] if dimension == 1 else [(total - second, second) for second in range(0, total + 1, 2)]
+def _triangle(parameters: Floats) -> Floats:
+    """The Cholesky factor with log diagonal (a,) or (a, b), and c below, from (a,) or (a, b, c)."""
+    if len(parameters) == 1:
+        return np.exp(parameters)[None]
+    a, b, c = parameters
+    return np.array([[math.exp(a), 0], [c, math.exp(b)]])
 
 
-def _gaussian_derivative(r: tuple[int, ...]) -> float:
-    """An even partial derivative of the standard normal density, at zero."""
-    return math.prod((-1.0) ** (k // 2) * math.prod(range(1, k, 2)) / math.sqrt(2 * math.pi) for k in r)
-
-
-def _pilot(order: int, dimension: int, count: int, higher: Floats) -> float:
-    """The g that minimises Σᵣ (K⁽ʳ⁾(0) / (n g^(order + d)) + g²/2 · Σᵢ ψ_{r + 2eᵢ})², the squared bias."""
-    at_zero = np.array([_gaussian_derivative(r) for r in _orders(order, dimension)])
-    laplacian = higher if dimension == 1 else higher[:-1] + higher[1:]
-    power = order + dimension
-    cross = (2 - power) * (at_zero @ laplacian)
-    root = math.sqrt(cross**2 + 8 * power * (at_zero @ at_zero) * (laplacian @ laplacian))
-    return float((4 * power * (at_zero @ at_zero) / ((cross + root) * count)) ** (1 / (power + 2)))
-
-
-def _search(
-    frequencies: Floats, weights: Floats, loss: _Loss, count: int, start: Floats
-) -> tuple[Floats, bool]:
-    """The root of the best H near `start` · `start`', and whether it lies inside the region searched."""
-    dimension = len(start)
-    frequencies = start.T @ frequencies
+def _search(frequencies: Floats, weights: Floats, loss: _Loss, count: int) -> tuple[Floats, bool]:
+    """A root of the best H near the identity, and whether it lies inside the region searched."""
+    dimension = len(frequencies)
     # In these units the criterion has a curvature near 1, so the first step is close to Newton's.
-    weights = weights * count * (4 * np.pi) ** (dimension / 2) * np.linalg.det(start) / 5
+    weights = weights * count * (4 * np.pi) ** (dimension / 2) / 5
     below = np.tril_indices(dimension, -1)
 
-    def triangle(parameters: Floats) -> Floats:
-        move = np.diag(np.exp(parameters[:dimension]))
-        move[below] = parameters[dimension:]
-        return move
-
     def criterion(parameters: Floats) -> tuple[float, Floats]:
-        move = triangle(parameters)
+        move = _triangle(parameters)
         moved = move.T @ frequencies
         losses, slopes = loss(np.einsum("ij,ij->j", moved, moved))
         variance = 1 / (5 * move.diagonal().prod())
@@ -168,4 +167,4 @@ def _search(
     options = {"gtol": 1e-6, "ftol": 1e-15, "maxfun": 100}
     bounds = [(-reach, reach)] * size
     best = minimize(criterion, np.zeros(size), jac=True, method="L-BFGS-B", bounds=bounds, options=options).x
-    return start @ triangle(best), bool(np.abs(best).max() < 0.999 * reach)
+    return _triangle(best), bool(np.abs(best).max() < 0.999 * reach)

@@ -14,6 +14,8 @@ from tailscope.methods.tail_density.sample import Sample
 _FEW_EXCEEDANCES = 25
 # The kernel's mass above the threshold should be within this factor of the share of rows there.
 _MASS_MISMATCH = 1.5
+# It spills if it puts both this share of the tail and this many rows' weight beyond the record.
+_SPILLED_SHARE, _SPILLED_ROWS = 0.05, 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,8 +62,8 @@ class Tail:
             start + unit * np.expm1(np.log1p((ends[:, None] - start) / unit) * np.linspace(0, 1, size))
         )
 
-    def notes(self, mass: float) -> tuple[str, ...]:
-        """Reasons to distrust a log-kernel that has this mass above the threshold."""
+    def notes(self, mass: float, beyond: float = 0.0) -> tuple[str, ...]:
+        """Reasons to distrust a log-kernel that has `mass` above the threshold, and `beyond` past the record."""
         notes = []
         if self.count < _FEW_EXCEEDANCES:
             notes.append(
@@ -73,5 +75,10 @@ class Tail:
             notes.append(
                 f"The kernel puts the weight of {expected:,.0f} rows above the threshold, where "
                 f"{self.count:,} lie. Narrow the bandwidth, or move the threshold off a much repeated value."
+            )
+        if beyond > mass * max(_SPILLED_SHARE, _SPILLED_ROWS / self.count):
+            notes.append(
+                f"The kernel puts {beyond / mass:.0%} of the tail beyond everything on record, perhaps past a "
+                "physical limit. Narrow the bandwidth, or for a short tail move the origin further away."
             )
         return tuple(notes)

@@ -6,12 +6,13 @@ import numpy as np
 
 from tailscope.arrays import Floats
 
-# A spike holds this share of the rows, and this many times as many as the values on either side.
+# Spikes are a few values that each hold this share of the rows, and several times as many as any other.
+_MOST_SPIKES = 3
 _SPIKE_SHARE = 0.02
 _SPIKE_RATIO = 4
 _SPIKE_ROWS = 10
-# Cross-validation is unbounded below once tied pairs exceed R(K) / (4 K(0) - 2 R(K)) of the rows.
-_COLLAPSING_PAIRS = 0.27
+# With fewer different values than this, the commonest are just the middle of a coarse scale.
+_FINE_SCALE = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,17 +25,19 @@ class Ties:
 
     spikes: Floats
     step: Floats
-    collapse_cross_validation: bool
 
 
 def find_ties(ordered: Floats) -> Ties:
     """The ties of a sorted column with at least two different values."""
-    starts = np.flatnonzero(np.concatenate([[True], ordered[1:] != ordered[:-1]]))
-    if len(starts) == len(ordered):
-        return Ties(np.empty(0), ordered[[0, 0]], False)
+    changes = np.concatenate([[True], ordered[1:] != ordered[:-1]])
+    if np.count_nonzero(changes) > (1 - _SPIKE_SHARE / 2) * len(ordered):
+        return Ties(np.empty(0), ordered[[0, 0]])
+    starts = np.flatnonzero(changes)
     values, counts = ordered[starts], np.diff(starts, append=len(ordered))
-    beside = np.maximum(np.append(counts[1:], 0), np.append(0, counts[:-1]))
-    spike = (counts >= max(_SPIKE_ROWS, _SPIKE_SHARE * len(ordered))) & (counts > _SPIKE_RATIO * beside)
+    top = np.sort(counts)[::-1][: _MOST_SPIKES + 1]
+    apart = (top[:-1] > _SPIKE_RATIO * top[1:]) & (len(values) >= _FINE_SCALE)
+    apart &= top[:-1] >= max(_SPIKE_ROWS, _SPIKE_SHARE * len(ordered))
+    spike = counts >= top[:-1][apart].min(initial=len(ordered))
     counts = np.where(spike, 0, counts)
 
     step = ordered[[0, 0]]
@@ -44,5 +47,4 @@ def find_ties(ordered: Floats) -> Ties:
         gap = gaps[rank[np.searchsorted(np.cumsum(rows[rank]), rows.sum() / 2)]]
         middle = values[np.searchsorted(np.cumsum(counts), counts.sum() / 2)]
         step = np.array([middle, middle + gap])
-    pairs = counts @ (counts - 1.0) / 2
-    return Ties(values[spike], step, bool(pairs > _COLLAPSING_PAIRS * counts.sum()))
+    return Ties(values[spike], step)

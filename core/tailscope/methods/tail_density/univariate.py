@@ -110,7 +110,7 @@ class TailDensity(KernelFit):
             gpd=tail.gpd_pdf(grid),
             edges=histogram.edges[0],
             heights=histogram.heights,
-            notes=tail.notes(mass),
+            notes=tail.notes(mass, self._log_kernel.sf(tail.rows[:, -1:])[0]),
         )
 
     def qq(self, threshold: float) -> TailQuantiles:
