@@ -60,10 +60,11 @@ def load(source: Source) -> bytes:
             limits.check_file_size(path.stat().st_size)
             with path.open("rb") as file:
                 return load(file)
-        except OSError as error:
-            raise InputError(
-                f"Cannot open {path}: {error.strerror}. Check the name and the folder."
-            ) from error
+        except InputError:
+            raise
+        except (OSError, ValueError) as error:
+            cause = getattr(error, "strerror", error)
+            raise InputError(f"Cannot open {path}: {cause}. Check the name and the folder.") from error
     if isinstance(source, bytes | bytearray):
         limits.check_file_size(len(source))
         return bytes(source)

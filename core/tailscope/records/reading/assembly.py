@@ -8,6 +8,7 @@ import pandas as pd
 
 from tailscope.errors import InputError
 from tailscope.records.reading.cells import Cells, Mask, as_text
+from tailscope.records.reading.ghcn import widen_element_rows
 from tailscope.records.reading.measurements import read_measurements
 from tailscope.records.reading.options import Reading, counted, listed
 from tailscope.records.reading.providers import Provider, find_provider
@@ -28,6 +29,7 @@ _MOST_UNDATED = 0.25
 def assemble(cells: Cells, name: str, reading: Reading, *, every_station: bool) -> Table:
     if not cells.columns or not len(next(iter(cells.columns.values()))):
         raise InputError("The file holds no rows of data. Check that it is the right file, and complete.")
+    cells = widen_element_rows(cells)
     provider = find_provider(cells, reading)
     cells = stack_spread(_with_provider_name(cells, provider), reading)
     timeline = find_timeline(cells, reading)
@@ -57,6 +59,13 @@ def assemble(cells: Cells, name: str, reading: Reading, *, every_station: bool) 
     if keys:
         frame, units = side_by_side(frame, units, reading)
     frame = frame.sort_index(kind="stable").rename_axis("time") if timeline else frame.reset_index(drop=True)
+    if len(empty := cells.empty_rows):
+        # Without dates, a row's position is its time, so a row with no values must keep its place.
+        if cells.empty_is_missing and not timeline and not station:
+            frame = pd.DataFrame(np.insert(frame.to_numpy(), empty, np.nan, axis=0), columns=frame.columns)
+            reading.notes.append(f"Counted {counted(len(empty), 'empty row')} as missing values.")
+        else:
+            reading.notes.append(f"Dropped {counted(len(empty), 'empty row')}.")
     return Table(frame, units, reading.all_notes(), name, tuple(reading.choices.values()))
 
 

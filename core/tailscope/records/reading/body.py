@@ -31,7 +31,10 @@ def build_cells(
     """Name the columns of the body, whose first row is line `first_line` of the file."""
     if not columns or all(column.null_count == len(column) for column in columns):
         raise InputError("The file holds no rows of data. Check that it is the right file, and complete.")
-    keep = _data_rows(names, columns, first_line, reading)
+    filled = np.zeros(len(columns[0]), dtype=bool)
+    for column in columns:
+        filled |= np.asarray(column.is_valid().to_numpy(zero_copy_only=False))
+    keep = _data_rows(names, columns, filled.copy(), first_line, reading)
     if not keep.any():
         raise InputError("The file holds no rows of data. Check that it is the right file, and complete.")
     if not keep.all():
@@ -50,7 +53,10 @@ def build_cells(
                 "quotes; otherwise set separator or header_row."
             )
     names = (names + [""] * len(columns))[: len(columns)]
-    return Cells.named(names, columns, map(tidy_unit, units), preamble)
+    cells = Cells.named(names, columns, map(tidy_unit, units), preamble)
+    empty = np.flatnonzero(~filled[: len(keep) - int(keep[::-1].argmax())])
+    cells.empty_rows = np.searchsorted(np.flatnonzero(keep), empty)
+    return cells
 
 
 def _has_row_names(names: list[str], columns: list[Column]) -> bool:
@@ -64,16 +70,9 @@ def _has_row_names(names: list[str], columns: list[Column]) -> bool:
     return counts_rows(plain_numbers(first))
 
 
-def _filled(column: Column) -> Mask:
-    return np.asarray(column.is_valid().to_numpy(zero_copy_only=False))
-
-
-def _data_rows(names: list[str], columns: list[Column], first_line: int, reading: Reading) -> Mask:
-    keep = np.zeros(len(columns[0]), dtype=bool)
-    for column in columns:
-        keep |= _filled(column)
-    if empty := int((~keep[: len(keep) - int(keep[::-1].argmax())]).sum()):
-        reading.notes.append(f"Dropped {counted(empty, 'empty row')}.")
+def _data_rows(
+    names: list[str], columns: list[Column], keep: Mask, first_line: int, reading: Reading
+) -> Mask:
     valued = [j for j, column in enumerate(columns[:60]) if _holds_values(column)]
     if not valued:
         return keep
@@ -81,7 +80,7 @@ def _data_rows(names: list[str], columns: list[Column], first_line: int, reading
     def row(k: int) -> list[str]:
         return [column[k].as_py() or "" for column in columns[:60]]
 
-    remarks = matches(columns[0], r"^(#($|[^A-Z]|[A-Z][a-z])|//|%)") | matches(
+    remarks = matches(columns[0], r"^(#($|[^A-Z]|[A-Z][a-z])|//|%|```)") | matches(
         columns[0], r"^#[A-Z]+($|[ :])"
     ) & ~matches(columns[0], "^#NV$")
     # Only a row with words in place of its first value can be a header or a footer.

@@ -18,6 +18,9 @@ Mask: TypeAlias = NDArray[np.bool_]
 Integers: TypeAlias = NDArray[np.int64]
 
 
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+
+
 @dataclass
 class Cells:
     """Named columns, with the units and the free text found above them."""
@@ -26,6 +29,9 @@ class Cells:
     units: dict[str, str] = field(default_factory=dict)
     preamble: str = ""
     unnamed: frozenset[str] = frozenset()
+    # The rows before which an empty row was taken out, and whether those stand for missing observations.
+    empty_rows: Integers = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
+    empty_is_missing: bool = False
 
     @classmethod
     def named(
@@ -50,7 +56,7 @@ def is_text(column: Column) -> bool:
 
 def tidy(column: Column) -> Column:
     """Text without the space around it, and null where nothing is left."""
-    trimmed = pc.utf8_trim(column, " \t\r\n\xa0\u202f\u2009\u3000\u200b\ufeff")
+    trimmed = pc.utf8_trim(column, " \t\r\n\xa0\u202f\u2009\u3000\u200b\ufeff\0")
     return pc.if_else(pc.equal(trimmed, ""), None, trimmed)
 
 
@@ -82,6 +88,11 @@ def matches(column: Column, pattern: str) -> Mask:
     return np.asarray(found.to_numpy(zero_copy_only=False))
 
 
+def narrow(text: str) -> str:
+    """Full-width digits and signs as ordinary ones."""
+    return text if text.isascii() else text.translate(_FULL_WIDTH)
+
+
 def plain(text: str) -> str:
     """Lower case without accents."""
     if text.isascii():
@@ -91,5 +102,5 @@ def plain(text: str) -> str:
 
 def words(name: str) -> str:
     """A column's name as plain words, without any part in brackets: 'StationID (x)' gives 'station id'."""
-    bare = re.sub(r"\([^()]*\)|\[[^\[\]]*\]", " ", name[:200])
+    bare = re.sub(r"\([^()]*\)|\[[^\[\]]*\]", " ", narrow(name[:200]))
     return " ".join(re.findall(r"[^\W_]+", plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare))))

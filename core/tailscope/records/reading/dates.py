@@ -21,11 +21,11 @@ Times: TypeAlias = NDArray[np.datetime64]
 ORDERS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
 _NOT_A_DAY = Day(NO_DATE, NO_DATE, NO_DATE)
 _CLOCK = re.compile(CLOCK, re.IGNORECASE)
-_AROUND_CLOCK = (
-    r"(?is)^(?P<before>.*?)(?P<clock>(?:" + re.sub(r"\?P<\w+>", "?:", CLOCK) + r")?)(?P<after>[ ,]+\d{4}|)$"
-)
+_UNNAMED_CLOCK = re.sub(r"\?P<\w+>", "?:", CLOCK)
+_AROUND_CLOCK = rf"(?is)^(?P<before>.*?)(?:(?:^|\D)(?P<clock>{_UNNAMED_CLOCK})(?P<after>[ ,].*|))?$"
 # Hours written without a colon get one, so that each day is parsed once and not once per row.
 _BARE_HOURS = (
+    (r"^(.* \d\d?) ?([AaPp][Mm])$", r"\1:00 \2"),
     (r"^(\d{4}-\d\d-\d\d)[-T_ ](\d\d)$", r"\1 \2:00"),
     (r"^(\d{8})[-T_ :]?(\d\d)$", r"\1 \2:00"),
     (r"^(\d{8})[-T_ :]?(\d\d):?(\d\d)(Z?)$", r"\1 \2:\3\4"),
@@ -107,16 +107,39 @@ def _parse_days(column: Column, reading: Reading) -> Times:
     short = np.array([day.short_year for day in days])
     parts = {order: np.array([day[k] for day in days]) for k, order in enumerate(ORDERS)}
     order = _choose_order(texts, parts, short, reading)
-    year, month, day = parts[order].T
+    # The same text may stand for two days a century apart, so from here on each row counts.
+    year, month, day = (part[rows] for part in parts[order].astype(np.int32).T)
     if short.any():
-        year[short] = full_years(year[short], reading)
+        year[short[rows]] = full_years(year[short[rows]], reading)
     # Lists of historic floods write an unknown month or day as 00.
     vague = (year > 0) & (day == 0)
     if vague.any():
-        count = counted(int(vague[rows].sum()), "date")
+        count = counted(int(vague.sum()), "date")
         reading.notes.append(f"In {count}, an unknown day or month, written 00, was taken as the first.")
     times = calendar_days(year, np.where(vague & (month == 0), 1, month), np.where(vague, 1, day))
-    return add_seconds(times, np.array([float(day.seconds) for day in days]))[rows]
+    times = _unswapped(times, np.array([day.dmy == day.mdy == day.ymd for day in days])[rows], reading)
+    seconds = np.array([float(day.seconds) for day in days])
+    return add_seconds(times, seconds[rows]) if seconds.any() else times
+
+
+def _unswapped(times: Times, converted: NDArray[np.bool_], reading: Reading) -> Times:
+    """Undo a spreadsheet's habit of reading 05/03 in its own order while leaving 25/03 as text."""
+    typed, text = ~np.isnat(times) & converted, ~np.isnat(times) & ~converted
+    if not typed.any() or not text.any():
+        return times
+    months = times.astype("M8[M]")
+    day = (times.astype("M8[D]") - months).astype(np.int64) + 1
+    if (day[typed] > 12).any() or (day[text] <= 12).any():
+        return times
+    count = months.astype(np.int64)
+    swapped = np.where(typed, calendar_days(count // 12 + 1970, day, count % 12 + 1), times)
+    if _regularity(swapped) <= _regularity(times) + 0.02:
+        return times
+    reading.notes.append(
+        f"A spreadsheet had swapped day and month in the {typed.sum():,} dates with a day up to 12, as their "
+        "place among the others shows. They were swapped back."
+    )
+    return swapped
 
 
 def _choose_order(

@@ -32,6 +32,7 @@ _OFFERED = {
 }
 _FAMILIAR = "°²³µ±–—‘’“”€£\xa0áàâãäåæçéèêëíîïñóôõöøúùûüßÄÅÉÖØÜ"
 _CENTRAL = "ąćčěęłńňőřśšůűýźżžČŁŘŚŠŽ"
+_REPLACEMENT = "\ufffd".encode()
 _BLOCK = 1 << 22
 
 
@@ -40,8 +41,13 @@ def to_utf8(data: bytes, reading: Reading) -> bytes:
     encoding = reading.options.get("encoding") or _guess(data)
     try:
         "a".encode(encoding)
-        if codecs.lookup(encoding).name != "utf-8" or not _is_utf8(data):
-            data = _recode(data, encoding)
+        if codecs.lookup(encoding).name != "utf-8":
+            data = _recode(data, encoding, "strict")
+        elif not _is_utf8(data):
+            data = _recode(data, encoding, "replace")
+            reading.notes.append(
+                f"Bytes that are not UTF-8 were replaced by \ufffd: {data.count(_REPLACEMENT):,}."
+            )
     except LookupError as error:
         raise InputError(f"There is no text encoding {encoding!r}. Try utf-8 or cp1252.") from error
     except UnicodeError as error:
@@ -58,11 +64,11 @@ def to_utf8(data: bytes, reading: Reading) -> bytes:
     data = data.rstrip(b"\x00\x1a")
     if len(re.findall(rb"[\x00-\x08\x0e-\x19]", data[:4096])) > 0.01 * len(data[:4096]):
         raise InputError("The file is not text, Excel, Parquet, R data or NetCDF. Save it as CSV.")
-    return data
+    return data.replace(b"\x00", b"")
 
 
-def _recode(data: bytes, encoding: str) -> bytes:
-    decoder = codecs.getincrementaldecoder(encoding)()
+def _recode(data: bytes, encoding: str, errors: str) -> bytes:
+    decoder = codecs.getincrementaldecoder(encoding)(errors)
     blocks, size = [], 0
     for start in range(0, len(data), _BLOCK):
         blocks.append(decoder.decode(data[start : start + _BLOCK], start + _BLOCK >= len(data)).encode())
@@ -85,7 +91,7 @@ def _is_utf8(data: bytes) -> bool:
 
 def _guess(data: bytes) -> str:
     for mark, encoding in _BYTE_ORDER_MARKS.items():
-        if data.startswith(mark) and (encoding != "utf-8" or _is_utf8(data)):
+        if data.startswith(mark):
             return encoding
     head = data[:4096]
     even, odd = head[::2].count(0), head[1::2].count(0)
@@ -98,10 +104,16 @@ def _guess(data: bytes) -> str:
     foreign = b"\n".join(
         [line for line in data[start : start + 100_000].splitlines() if not line.isascii()][:50]
     )
+    tolerant = foreign.decode("utf-8", "replace")
+    if sum(c in _FAMILIAR for c in tolerant) > tolerant.count("\ufffd"):
+        return "utf-8"
     if re.search(rb"[\x80-\xff]{4}", foreign):
         from charset_normalizer import from_bytes
 
-        scripts = ["cp1251", "cp1253", "cp932", "gb18030", "big5", "cp949"]
+        scripts = ["cp1251", "cp1253", "cp932", "gb18030", "big5"]
+        # Chinese text is also valid Korean, but then comes out mixed with Chinese characters.
+        if not re.search("[\u4e00-\u9fff]", foreign.decode("cp949", "replace")):
+            scripts.append("cp949")
         if best := from_bytes(foreign, cp_isolation=scripts).best():
             return best.encoding
     # Statistical detectors need more than the odd ° or é of a header, so count familiar letters instead.

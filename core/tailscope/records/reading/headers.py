@@ -3,9 +3,12 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import accumulate
 
 from tailscope.errors import InputError
-from tailscope.records.reading.options import Reading
+from tailscope.records.reading.cells import words
+from tailscope.records.reading.options import Reading, counted, listed
+from tailscope.records.reading.roles import DATE_NAME, PART_NAMES
 from tailscope.records.reading.separators import is_comment, usual_width
 from tailscope.records.reading.spellings import TRACE_MARK, VALUES, Kind, kind_of
 from tailscope.records.reading.units import is_unit
@@ -13,8 +16,8 @@ from tailscope.records.reading.units import is_unit
 HEAD_ROWS = 400
 _COLUMNS_JUDGED = 60
 _RULER = re.compile(r"[-=_+:*~#]*")
-# Column widths in USGS files, and the statistic that a data logger took.
-_FORMAT = re.compile(r"\d+[sdn]|avg|smp|tot|max|min|std|wvc|tmx|tmn|", re.IGNORECASE)
+# The statistic that a data logger took, on a line of its own under the units.
+_FORMAT = re.compile(r"avg|smp|tot|max|min|std|wvc|tmx|tmn|", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -61,7 +64,28 @@ def find_layout(rows: list[list[str]], skipped: int, reading: Reading, *, spaced
         reading.notes.append(f"Lines of text above the table that were skipped: {above:,}.")
     if layout.header is None:
         reading.notes.append("No header row was found.")
+    elif between := [
+        k for k in range(layout.header + 1, layout.start) if k != layout.units and not _is_filler(rows[k])
+    ]:
+        examples = listed(" ".join(rows[k][:5]).strip() for k in between)
+        reading.notes.append(
+            f"Skipped {counted(len(between), 'row')} between the header and the data: {examples}."
+        )
     return layout
+
+
+def names_and_units(rows: list[list[str]], layout: Layout) -> tuple[list[str], list[str]]:
+    """The header's names, completed from a row of group names above where they are blank or repeat."""
+    names, units = ([] if k is None else uncommented(rows[k]) for k in (layout.header, layout.units))
+    above = rows[layout.header - 1] if layout.header else []
+    if len(above) == len(names) and sum(map(bool, above)) > 1 and not is_comment(above[0]):
+        groups = accumulate(above, lambda earlier, group: group or earlier)
+        counts = Counter(names)
+        names = [
+            f"{group} {name}".strip() if name and counts[name] > 1 else name or own
+            for name, own, group in zip(names, above, groups, strict=True)
+        ]
+    return names, units
 
 
 def uncommented(row: list[str], *, spaced: bool = False) -> list[str]:
@@ -106,6 +130,9 @@ def _first_data_row(rows: list[list[str]]) -> int:
         return named == len(usual) > 1 and not fits(k) and any(map(fits, range(k + 1, min(k + 4, len(rows)))))
 
     fitting = [k for k in range(len(rows)) if fits(k)] or [kinds.index(valued[0])]
+    # pandas writes numbered columns as a row of numbers, with a blank above its own row numbers.
+    if len(fitting) > 2 and rows[0][:2] == ["", "0"] and all(rows[k][0] for k in fitting[1:]):
+        return fitting[1]
     # A few lines of numbers above a full row of names, such as a station's position, are not the table.
     for count, k in enumerate(fitting[:20]):
         later = next((h for h in range(k + 1, min(k + 25, len(rows))) if is_names(h)), None)
@@ -120,52 +147,81 @@ def _first_data_row(rows: list[list[str]]) -> int:
 
 
 def _with_incomplete_rows(rows: list[list[str]], kinds: list[list[Kind]], start: int, anchor: int) -> int:
-    """Step back over rows that are data although their first value or date is missing."""
+    """Step back over rows that are data although their first value or date is missing or spoilt."""
     for k in range(start - 1, -1, -1):
-        lead = kinds[k][anchor] if anchor < len(kinds[k]) else Kind.TEXT
         if not any(rows[k]):
             continue
-        if lead not in (Kind.EMPTY, Kind.MISSING) or _is_filler(rows[k]) or _has_units(rows[k]):
+        if anchor >= len(kinds[k]) or _is_filler(rows[k]) or _has_units(rows[k]):
             break
-        if Kind.TEXT in kinds[k] or not any(Kind.TEXT in row for row in kinds[:k]):
+        pairs = list(zip(kinds[k], kinds[start], strict=False))
+        alike = sum(kind is below and kind in VALUES for kind, below in pairs)
+        worded = sum(kind is Kind.TEXT and below in VALUES for kind, below in pairs)
+        absent = kinds[k][anchor] in (Kind.EMPTY, Kind.MISSING)
+        above = next((j for j in range(k - 1, -1, -1) if any(rows[j])), None)
+        under_names = above is not None and len(rows[above]) == len(rows[k]) and all(rows[above][1:])
+        incomplete = absent and not worded and (alike or set(rows[k]) - {"-", ""}) and above is not None
+        if not incomplete and not (under_names and worded == 1 and _is_stray_value(rows[k][anchor])):
             break
         start = k
     return start
 
 
+def _is_stray_value(cell: str) -> bool:
+    return bool(
+        re.fullmatch(
+            r"(?i)(about|approx\.?|ca?\.?|est\.?|~) ?-?[\d.,]+|-?\d[\d.,]* ?\D{1,8}|ice|dry|eqp", cell
+        )
+    )
+
+
 def _header_above(rows: list[list[str]], start: int, spaced: bool) -> Layout:
+    """The nearest row of names above the data, passing over rows of units and of other facts."""
     data = rows[start : start + 50]
     width = usual_width(data)
     filled = max((sum(map(bool, row)) for row in data), default=0)
     block: list[int] = []
-    for k in range(start - 1, -1, -1):
+    for k in range(start - 1, max(start - 30, -1), -1):
         row = uncommented(rows[k], spaced=spaced)
         if _is_filler(row):
             continue
-        names = sum(map(bool, row))
-        remark = is_comment(rows[k][0]) and len(row) != width and not (spaced and len(row) == width - 1)
-        if remark and not block and not spaced:
+        if is_comment(rows[k][0]) and len(row) != width and not (spaced and len(row) == width - 1):
+            if block:
+                break
             continue
-        sparse = names < min(2, filled) and not (len(row) > 1 and (not row[0] or block == [] and k == 0))
-        sparse |= names < filled / 2 and not spaced and not _is_unit_row(row) and k > 0
-        if remark or sparse or any(kind_of(cell) is Kind.DATE for cell in row[:_COLUMNS_JUDGED]):
+        if any(kind_of(cell) is Kind.DATE for cell in row[:_COLUMNS_JUDGED]):
+            break
+        names = sum(map(bool, row))
+        title = names == 1 < filled and (len(row) == 1 or bool(row[0]))
+        if title and not block and k and len(row) == len(rows[k - 1]) > 1 and all(rows[k - 1][1:]):
+            continue
+        if title or (names < filled / 2 and k and not spaced and not _is_unit_row(row)):
             break
         block.append(k)
-        if len(block) == 4:
-            break
     if not block:
         return Layout(start, None)
     labelled = [k for k in block if not _is_unit_row(uncommented(rows[k], spaced=spaced))]
-    header = labelled[0] if labelled else block[-1]
-    # A lone name such as "mm" under a title is still the header if the title has another shape.
+    named = [k for k in labelled if not _is_fact_row(rows[k]) and len(rows[k]) == len(rows[labelled[0]])]
+    # Rows of facts lie between a header and its data, so no empty row may part them.
+    named = [k for k in named if all(map(any, rows[k : labelled[0]]))]
+    header = (named or labelled or block[-1:])[0]
     if header != block[0] and spaced and len(rows[header]) > 2 * width:
         header = block[0]
-    return Layout(start, header, next((k for k in block if k > header and _has_units(rows[k])), None))
+    return Layout(
+        start, header, next((k for k in reversed(block) if k > header and _has_units(rows[k])), None)
+    )
+
+
+def _is_fact_row(row: list[str]) -> bool:
+    """True for a row such as 'latitude, 51.5, 52.5' or a data row with a spoilt date, but not for station ids."""
+    numbers = [cell for cell in row[1:_COLUMNS_JUDGED] if kind_of(cell) is Kind.NUMBER]
+    dates = DATE_NAME.fullmatch(words(row[0])) or PART_NAMES["year"].fullmatch(words(row[0]))
+    return not dates and 2 * len(numbers) >= len(row[1:_COLUMNS_JUDGED]) > 0
 
 
 def _is_filler(row: list[str]) -> bool:
+    """True for an empty row, a ruled line, or the column widths of a USGS file."""
     return all(_RULER.fullmatch(cell) and len(cell) != 1 for cell in row) or (
-        all(map(_FORMAT.fullmatch, row)) and any(cell[:1].isdigit() for cell in row)
+        sum(bool(re.fullmatch(r"\d+[sdn]", cell)) for cell in row) > 0.7 * len(row)
     )
 
 
@@ -179,4 +235,5 @@ def _has_units(row: list[str]) -> bool:
 
 
 def _is_unit_row(row: list[str]) -> bool:
-    return _has_units(row) or (not any(row[:1]) and all(map(_FORMAT.fullmatch, row)))
+    statistics = not any(row[:1]) and all(map(_FORMAT.fullmatch, row))
+    return statistics or set(row) <= {"-", ""} or _has_units(row)

@@ -9,9 +9,10 @@ from tailscope.arrays import Floats
 from tailscope.errors import InputError
 from tailscope.records.reading import units as unit_text
 from tailscope.records.reading.cells import Cells, is_text, matches, sample, words
+from tailscope.records.reading.ghcn import IN_TENTHS
 from tailscope.records.reading.numbers import decimal_marks, parse_numbers, plain_numbers
 from tailscope.records.reading.options import Reading, counted, listed
-from tailscope.records.reading.providers import Provider, lookup
+from tailscope.records.reading.providers import Provider, is_named, lookup
 from tailscope.records.reading.roles import ACCUMULATION_NAME, is_code_name, is_label
 from tailscope.records.reading.sentinels import blank_marks, blank_suspects, declared_marks
 from tailscope.records.reading.timeline import column_list
@@ -72,8 +73,7 @@ def _numeric_columns(
     candidates = {
         name: column
         for name, column in cells.columns.items()
-        if name in wanted
-        or not (name in used or is_code_name(name) or re.fullmatch(provider.codes, name, re.IGNORECASE))
+        if name in wanted or not (name in used or is_code_name(name) or is_named(provider.codes, name))
     }
     separator = reading.choices["separator"].value if "separator" in reading.choices else ""
     marks = decimal_marks(candidates, separator, reading)
@@ -100,7 +100,11 @@ def _apply_flags(name: str, values: Floats, cells: Cells, provider: Provider, re
     if (trace := lookup(provider.trace, name)) is not None:
         reading.tally(f"Trace amounts, written {trace:g}, read as 0", name, int((values == trace).sum()))
         values[values == trace] = 0.0
-    if (flags := cells.columns.get(provider.flags.format(name))) is None:
+    if not provider.flags:
+        return
+    wanted = provider.flags.format(re.escape(name))
+    flags = next((column for other, column in cells.columns.items() if is_named(wanted, other)), None)
+    if flags is None:
         return
     if provider.traced:
         reading.tally(
@@ -130,7 +134,7 @@ def _convert_tenths(
     # Tenths are whole numbers, so a fraction shows that the file is already in whole units.
     whole = not any((columns[name] % 1 > 0).any() for name in stored)
     likely, doubt = whole, ""
-    if whole and provider.tenths_vary and "in tenths" not in cells.preamble:
+    if whole and provider.tenths_vary and cells.preamble != IN_TENTHS:
         pointed = any(is_text(cells.columns[n]) and "0.00" in sample(cells.columns[n]) for n in stored)
         telling = any(
             np.nanmax(np.abs(columns[name])) > (_BEYOND_FAHRENHEIT if unit == "°C" else 0)

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tailscope.arrays import Floats
-from tailscope.records.reading.cells import Column, distinct, is_text, matches, sample
+from tailscope.records.reading.cells import Column, as_text, distinct, is_text, matches, narrow, sample
 from tailscope.records.reading.options import Reading, listed
 from tailscope.records.reading.spellings import MISSING_MARK, TRACE_MARK
 
@@ -34,9 +34,19 @@ def plain_numbers(column: Column) -> Floats:
         try:
             column = column.cast(pa.float64())
         except pa.ArrowInvalid:
-            simple = pc.if_else(matches(column, r"^-?\d+([.,]\d*)?$"), column, None)
+            simple = pc.if_else(matches(column, r"^-?\d+([.,]\d*)?([eE][-+]?\d+)?$"), column, None)
             column = pc.replace_substring(simple, ",", ".")
     return np.array(column.cast(pa.float64()).to_numpy(zero_copy_only=False))
+
+
+def whole_numbers(column: Column) -> Column:
+    """Years or compact dates without the dress that a spreadsheet gave them: 1,950 or 20240131.0."""
+    texts = sample(column, 20) if is_text(column) else []
+    if texts and all(re.fullmatch(r"\d{1,3}([,.\s]\d{3})+", text) for text in texts):
+        return pc.replace_substring_regex(column, r"\D", "")
+    if texts and all(re.fullmatch(r"\d+[.,]0+|\d\.?\d*[eE]\+?\d+", text) for text in texts):
+        return as_text(pa.array(plain_numbers(column), from_pandas=True))
+    return column
 
 
 def decimal_marks(columns: Mapping[str, Column], separator: str, reading: Reading) -> dict[str, str]:
@@ -53,11 +63,10 @@ def decimal_marks(columns: Mapping[str, Column], separator: str, reading: Readin
 
 def _proven_mark(column: Column) -> str:
     for cells in (column[:200], column):
-        counts = {
-            name: int(matches(cells, _PROOF[name]).sum())
-            for name, mark in _MARKS.items()
-            if pc.any(pc.match_substring(cells, mark)).as_py()
-        }
+        marked = cells.filter(pc.or_(pc.match_substring(cells, "."), pc.match_substring(cells, ",")))
+        if not len(marked):
+            continue
+        counts = {name: int(matches(marked, proof).sum()) for name, proof in _PROOF.items()}
         if any(counts.values()):
             return max(counts, key=counts.__getitem__)
     return ""
@@ -102,7 +111,7 @@ def parse_numbers(name: str, column: Column, mark: str, reading: Reading) -> tup
     simple = matches(column, rf"^[-+]?(\d+(\{mark}\d*)?|\{mark}\d+)([eE][-+]?\d+)?$")
     values = plain_numbers(pc.replace_substring(pc.if_else(simple, column, None), ",", "."))
     rest = column.filter(~simple)
-    if not simple.any() and not any(_DRESSED.fullmatch(text) for text in sample(rest)):
+    if not simple.any() and not any(_DRESSED.fullmatch(narrow(text)) for text in sample(rest)):
         return (values, "") if all(MISSING_MARK.fullmatch(text) for text in sample(rest)) else None
     texts, rows = distinct(rest)
     odd = _read_odd_cells(
@@ -118,7 +127,7 @@ def _read_odd_cells(
     name: str, texts: list[str], counts: list[int], simple: int, mark: str, reading: Reading
 ) -> tuple[Floats, str] | None:
     """Read the distinct cells that are not simple numbers, `simple` being the count of those that are."""
-    parsed = [_DRESSED.fullmatch(text) if len(text) < 60 else None for text in texts]
+    parsed = [_DRESSED.fullmatch(narrow(text)) if len(text) < 60 else None for text in texts]
     suffixes = {found["suffix"] for found in parsed if found and not _is_decoration(found)}
     with_suffix = sum(
         n for found, n in zip(parsed, counts, strict=True) if found and found["suffix"] in suffixes

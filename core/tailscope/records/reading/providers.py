@@ -1,11 +1,12 @@
 """What the agencies know about their files and do not write in them. To add one, add a description.
 
-Column patterns are regular expressions that must match a whole name, in any case.
+Column patterns are regular expressions that must match a whole name, in any case, with _ for a space.
 """
 
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import TypeVar
 
 from tailscope.records.reading.cells import Cells, sample
@@ -130,8 +131,8 @@ PROVIDERS = {
     ),
     "coops": Provider(
         "NOAA Tides and Currents",
-        signature=("Date Time", "Water Level", "Sigma"),
-        codes=r"[OFRLIT]|O or I.*",
+        signature=("Date_Time", "Water_Level", "Sigma"),
+        codes=r"[OFRLIT]|O_or_I.*",
         remark="The file states no unit, datum or time zone: they are those chosen for the download.",
     ),
     "nrfa": Provider(
@@ -143,8 +144,12 @@ PROVIDERS = {
 GENERAL = Provider("None")
 
 
+def is_named(pattern: str, name: str) -> bool:
+    return bool(pattern and re.fullmatch(pattern, name.replace(" ", "_"), re.IGNORECASE))
+
+
 def lookup(facts: Mapping[str, _Fact], name: str) -> _Fact | None:
-    return next((fact for pattern, fact in facts.items() if re.fullmatch(pattern, name, re.IGNORECASE)), None)
+    return next((fact for pattern, fact in facts.items() if is_named(pattern, name)), None)
 
 
 def find_provider(cells: Cells, reading: Reading) -> Provider:
@@ -159,7 +164,7 @@ def find_provider(cells: Cells, reading: Reading) -> Provider:
 def _describes(provider: Provider, cells: Cells) -> bool:
     found = []
     for pattern in provider.signature:
-        found.append(next(filter(re.compile(pattern, re.IGNORECASE).fullmatch, cells.columns), None))
+        found.append(next((name for name in islice(cells.columns, 200) if is_named(pattern, name)), None))
         if found[-1] is None:
             return False
     if provider.station_ids and not all(

@@ -61,15 +61,16 @@ def is_label(name: str, values: Floats, *, unnamed_first: bool, stations: int) -
     """True for numbers that label the rows: ids, flags, positions, row numbers and parts of the date."""
     label = words(name)
     if unnamed_first or _COUNTER_NAME.fullmatch(label):
-        in_order = unnamed_first or label not in ("", "x", "t", "n") or bool((values[1:] > values[:-1]).all())
-        return (
-            in_order and counts_rows(values) and (label not in ("x", "t", "n", "") or values.min() in (0, 1))
-        )
+        if name == "x" or not counts_rows(values):
+            return False
+        return len(label) > 1 or (values[0] in (0, 1) and bool((np.diff(values) > 0).all()))
     known = values[np.isfinite(values)]
     if STATION_NAME.fullmatch(label) or _CALENDAR_NAME.fullmatch(label):
         # "Rain gauge" and "Upper site" hold measurements, as their many different values show.
         few = len(np.unique(known)) <= stations or _CALENDAR_NAME.fullmatch(label)
-        return bool(few or names_an_id(name)) and bool((known % 1 == 0).all())
+        return bool(few or label.endswith(("id", "no", "nr", "number", "code"))) and bool(
+            (known % 1 == 0).all()
+        )
     if _WEAK_CODE_NAME.fullmatch(label):
         return len(np.unique(known)) <= 10 and bool((known % 1 == 0).all())
     return bool(_POSITION_NAME.fullmatch(label)) and len(np.unique(known)) <= stations < len(known)

@@ -128,7 +128,7 @@ def _judge(mark: float, count: int, others: Floats) -> tuple[bool, bool] | None:
         floor = low == 0 and np.mean(others == 0) > 0.2
         if floor or (low >= 0 and count >= 3 and gap > 0.25 * spread):
             return bool(mark != -1 or floor), False
-        return (False, False) if low >= 0 and count >= 3 and np.sum(others == low) < count / 2 else None
+        return (False, False) if low >= 0 and count >= 3 and (others % 1 > 0).any() else None
     if low >= 0 or gap > 0.5 * spread:
         return True, long or low >= 0
     return (count >= 3, False) if gap > 0.1 * spread or count >= 3 else None

@@ -18,7 +18,9 @@ from tailscope.records.reading.options import Reading
 from tailscope.records.reading.spellings import VALUES, Kind, kind_of
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " ", "none": "\x1f"}
-COMMENT = ("#", "%", "//", "!")
+# Two or more spaces, between cells that hold single spaces themselves.
+GAP = "  "
+COMMENT = ("#", "%", "//", "!", "```")
 _TOKEN = re.compile(r'"[^"]*"|\S+')
 
 
@@ -28,6 +30,8 @@ def is_comment(line: str) -> bool:
 
 
 def split_line(line: str, separator: str) -> list[str]:
+    if separator == GAP:
+        return re.split(r"\s{2,}", line.strip())
     if separator == " ":
         return [token.strip('"') for token in _TOKEN.findall(line)] if '"' in line else line.split()
     if '"' not in line:
@@ -36,8 +40,8 @@ def split_line(line: str, separator: str) -> list[str]:
 
 
 def split_lines(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
-    if separator == " ":
-        yield from (split_line(line, " ") for line in lines)
+    if separator in (" ", GAP):
+        yield from (split_line(line, separator) for line in lines)
         return
     try:
         yield from csv.reader(lines, delimiter=separator, skipinitialspace=True)
@@ -55,7 +59,19 @@ def choose_separator(lines: list[str], declared: str, reading: Reading) -> str:
     if name not in SEPARATORS and (len(name) != 1 or not name.isascii() or name in '"\r\n\0'):
         raise InputError(f"separator must be one character or one of {', '.join(SEPARATORS)}, not {name!r}.")
     reading.record("separator", "Separator", name, {name: name for name in SEPARATORS}, doubt=doubt)
-    return SEPARATORS.get(name, name)
+    return GAP if name == "space" and _has_spaced_labels(lines) else SEPARATORS.get(name, name)
+
+
+def _has_spaced_labels(lines: list[str]) -> bool:
+    """True for aligned text with labels such as New York, which only wider gaps set apart."""
+    rows = [split_line(line, GAP) for line in lines if re.search(r"\d", line) and not is_comment(line)]
+    rows = rows[len(rows) // 3 :]
+    spaced = [cell for row in rows for cell in row if " " in cell]
+    labels = all(
+        kind_of(cell.split()[0]) is Kind.TEXT or (kind_of(cell) is Kind.DATE and re.search(r"[:a-z]", cell))
+        for cell in spaced
+    )
+    return bool(spaced) and labels and len({len(row) for row in rows}) == 1 and len(rows[0]) > 1
 
 
 def _guess(lines: list[str]) -> tuple[str, str]:
@@ -80,7 +96,7 @@ def _guess(lines: list[str]) -> tuple[str, str]:
         if kind_of(line) is Kind.TEXT and kind_of(split_line(line, separator)[0]) is Kind.TEXT
     ]
     if any(kind_of(line) is Kind.DATE for line in body[-3:]):
-        return "none", ""
+        return tied[0], ""
     if texts and tied[0] == "comma":
         return ("comma" if len(split_line(texts[-1], ",")) > 1 else "none"), ""
     if any(separator not in line.strip() for line in body if kind_of(line) is Kind.NUMBER):
@@ -88,9 +104,9 @@ def _guess(lines: list[str]) -> tuple[str, str]:
     return tied[0], f"“{body[-1].strip()}” was read as separate columns, but could be one number."
 
 
-def split_columns(body: bytes | memoryview, separator: str, width: int) -> list[Column]:
+def split_columns(body: bytes | memoryview, separator: str, width: int, first_line: int) -> list[Column]:
     """One text column for each field, with a row for every line, however many fields the line has."""
-    if separator != " ":
+    if separator not in (" ", GAP):
         names = [str(position) for position in range(width)]
         try:
             table = pyarrow.csv.read_csv(
@@ -107,7 +123,19 @@ def split_columns(body: bytes | memoryview, separator: str, width: int) -> list[
             columns = table.columns
             del table
             return [tidy(columns.pop(0)).combine_chunks() for _ in names]
-    return to_columns(split_lines(text_lines(body), separator))
+    rows = split_lines(text_lines(body), separator)
+    return to_columns(_without_split_numbers(rows, width, first_line) if separator == "," else rows)
+
+
+def _without_split_numbers(rows: Iterable[list[str]], width: int, first_line: int) -> Iterator[list[str]]:
+    """Refuse an unquoted 1,200, which shifts the rest of its row even if the last cell is empty."""
+    for line, row in enumerate(rows, first_line):
+        if len(row) > width and not row[-1] and re.search(r"(^|,)-?\d{1,3},\d{3}(\.\d+)?,", ",".join(row)):
+            raise InputError(
+                f"Line {line} has more cells than the others, perhaps from a comma between thousands. "
+                "Remove the comma, or put the number in quotes."
+            )
+        yield row
 
 
 def text_lines(body: bytes | memoryview) -> Iterator[str]:

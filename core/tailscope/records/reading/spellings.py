@@ -5,7 +5,7 @@ from enum import Enum, auto
 from functools import lru_cache
 from typing import NamedTuple
 
-from tailscope.records.reading.cells import plain
+from tailscope.records.reading.cells import narrow, plain
 
 MISSING_MARK = re.compile(
     r"[-–—−.*?/_#x:]+|[-+]?nan|n\.?/?[ad]\.?|<na>|nat|null|none|nil|mm?|miss(ing)?|no ?data|k\.a\.|s/d"
@@ -23,7 +23,7 @@ CLOCK = (
     r"(?P<hour>\d{1,2}):(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?[\s\xa0]*(?P<half>[ap]\.? ?m\.?)?"
     rf"\s*(?P<zone>{'|'.join(ZONE_HOURS)}|uhr|h)?\s*(?P<offset>[-+]\d\d?(?::?\d\d)?)?"
 )
-_CLOCK = re.compile(CLOCK, re.IGNORECASE)
+_CLOCK = re.compile(rf"(?<!\d){CLOCK}|(?<!\d)\d\d? ?[ap]m$", re.IGNORECASE)
 _NUMBER = re.compile(
     r"""(?:'|=")?[<>≤≥]?=?\s?[-+−–(]?[$€£]?(?:\d{1,3}(?:[,.'’\s]\d{3})+|\d*)(?:[.,]\d+|(?<=\d)\.?)"""
     r"""(?:[ed][-+]?\d+)?(?:\s?[-%)*"€])?|[-+]?inf(?:inity)?""",
@@ -90,7 +90,7 @@ def _short_kind(text: str) -> Kind:
 
 
 def kind_of(cell: str) -> Kind:
-    text = cell.strip()
+    text = narrow(cell.strip())
     if not text:
         return Kind.EMPTY
     return _short_kind(text) if len(text) <= 60 else Kind.TEXT

@@ -1,5 +1,7 @@
 """Long tables, with several stations or variables down the rows, and rows that share a time."""
 
+from itertools import islice
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -26,44 +28,51 @@ _COLUMNS_SEARCHED = 60
 
 def labels(column: Column) -> "pd.Categorical[str]":
     texts, rows = distinct(column)
-    names = [text or "(blank)" for text in texts.to_pylist()]
-    unique, positions = np.unique(names, return_inverse=True)
-    return pd.Categorical.from_codes(positions[rows], pd.Index(unique)).reorder_categories(
-        list(dict.fromkeys(names))
-    )
+    positions, names = pd.Index([text or "(blank)" for text in texts.to_pylist()]).factorize()
+    return pd.Categorical.from_codes(positions[rows], names)
 
 
 def find_groups(cells: Cells, timeline: Timeline | None, reading: Reading) -> tuple[str | None, str | None]:
     """The columns that tell the stations apart and the variables apart, where there are several."""
-    names = [
-        name
-        for name in list(cells.columns)[:_COLUMNS_SEARCHED]
-        if not timeline or name not in timeline.columns
-    ]
-    keys = timeline.times.view(np.int64) if timeline else None
-    repeats = 0 if timeline is None else _repeats(timeline.times[~np.isnat(timeline.times)].view(np.int64))
-    variable = station = None
-    candidates = [name for name in names if _could_group(name, cells.columns[name], repeats > 0)]
-    for name in candidates:
-        if keys is not None and VARIABLE_NAME.fullmatch(words(name)) and repeats:
-            variable, keys = name, _combined(keys, cells.columns[name])
-            repeats = _repeats(keys)
-            break
-    candidates = [name for name in candidates if name != variable]
-    named = [name for name in candidates if STATION_NAME.fullmatch(words(name))]
-    if keys is not None and repeats:
-        left = {name: _repeats(_combined(keys, cells.columns[name])) for name in candidates}
-        telling = [name for name in named + candidates if left[name] <= 0.1 * repeats]
-        station = next((name for name in telling if name in named or repeats > 0.2 * len(keys)), None)
-    station = station or next((name for name in named if names_an_id(name)), None)
-    if station or "station_column" in reading.options or (repeats and candidates):
-        given = reading.options.get("station_column")
-        offered = {name: name for name in [*candidates, *([given] if given in cells.columns else [])] if name}
+    columns = dict(islice(cells.columns.items(), _COLUMNS_SEARCHED))
+    keys, repeats = np.zeros(0, dtype=np.int64), 0
+    if timeline:
+        dated = ~np.isnat(timeline.times)
+        keys = timeline.times[dated].view(np.int64)
+        repeats = _repeats(keys)
+        columns = {
+            n: c if dated.all() else c.filter(dated) for n, c in columns.items() if n not in timeline.columns
+        }
+    candidates = [name for name, column in columns.items() if _could_group(name, column, repeats > 0)]
+    variable = next((name for name in candidates if VARIABLE_NAME.fullmatch(words(name))), None)
+    if variable:
+        keys = _combined(keys, columns[variable])
+        repeats = _repeats(keys)
+        candidates.remove(variable)
+    named = [name for name in columns if STATION_NAME.fullmatch(words(name))]
+    station = None
+    if repeats:
+        for name in sorted(candidates, key=lambda name: name not in named):
+            expected = name in named or repeats > 0.2 * len(keys)
+            if expected and _repeats(_combined(keys, columns[name])) <= 0.1 * repeats:
+                station = name
+                break
+    if not station:
+        # Stations may also follow one another in time. Their ids decide, since names get respelled.
+        ids = sorted(filter(names_an_id, named), key=lambda name: words(name).endswith("name"))
+        station = next((name for name in ids[:1] if name in candidates and _has_several(columns[name])), None)
+    given = reading.options.get("station_column")
+    if station or given or (repeats and candidates):
+        offered = {name: name for name in [*candidates, given] if name and name in cells.columns}
         chosen = reading.choose(
             "station_column", "Column of stations", station or "none", {"none": "None", **offered}
         )
         station = None if chosen == "none" else chosen
-    return station, variable
+    return station, None if variable == station else variable
+
+
+def _has_several(column: Column) -> bool:
+    return bool((np.bincount(distinct(column.drop_null())[1]) > 1).sum() > 1)
 
 
 def _could_group(name: str, column: Column, repeated: bool) -> bool:
@@ -78,6 +87,8 @@ def _could_group(name: str, column: Column, repeated: bool) -> bool:
         return False
     count = len(distinct(column)[0])
     measured = all(kind_of(text) is Kind.NUMBER for text in texts) and not (named or is_code_name(name))
+    if (named and names_an_id(name) and repeated) or VARIABLE_NAME.fullmatch(label):
+        return count > 1
     return 1 < count <= len(column) / (5 if measured else 1.5) and not (measured and column.null_count)
 
 

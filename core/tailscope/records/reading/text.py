@@ -10,10 +10,11 @@ from tailscope.records.reading import limits
 from tailscope.records.reading.body import build_cells
 from tailscope.records.reading.cells import Cells, Column, tidy
 from tailscope.records.reading.encodings import to_utf8
-from tailscope.records.reading.headers import HEAD_ROWS, Layout, find_layout, given_header, uncommented
-from tailscope.records.reading.month_lines import is_month_lines, read_month_lines
+from tailscope.records.reading.headers import HEAD_ROWS, Layout, find_layout, given_header, names_and_units
+from tailscope.records.reading.ghcn import is_month_lines, read_month_lines
 from tailscope.records.reading.options import Reading
 from tailscope.records.reading.separators import (
+    GAP,
     aligned_spans,
     choose_separator,
     is_comment,
@@ -49,9 +50,18 @@ def read_text(data: bytes, reading: Reading) -> Cells:
     declared = re.match(rb'"?sep=([ -~\t])"?\n', data)
     skipped, offset = _skip(data, given_header(reading) or int(bool(declared)))
     lines, ends = _head(data, offset)
+    if _rows_are_quoted(lines):
+        data = (
+            (b"\n" + data.rstrip() + b"\n")
+            .replace(b'"\n', b"\n")
+            .replace(b'\n"', b"\n")
+            .replace(b'""', b'"')[1:]
+        )
+        skipped, offset = _skip(data, skipped)
+        lines, ends = _head(data, offset)
     separator = choose_separator(lines, declared[1].decode() if declared else "", reading)
     lines = lines if separator == " " else _join_quoted_names(lines, separator)
-    limits.check_shape(1, max((line.count(separator) for line in lines if separator != " "), default=0))
+    limits.check_shape(1, max((line.count(separator) for line in lines if separator.strip(" ")), default=0))
     rows = [split_line(line, separator) for line in lines]
     layout = find_layout(rows, skipped, reading, spaced=separator == " ")
     width = usual_width(rows[layout.start :])
@@ -61,12 +71,23 @@ def read_text(data: bytes, reading: Reading) -> Cells:
     if separator == " ":
         names, units, columns = _read_aligned(body, lines, layout, first_line)
     else:
-        names, units = ([] if k is None else uncommented(rows[k]) for k in (layout.header, layout.units))
-        columns = split_columns(body, separator, max(width, 1))
-        if data.find(b'"', ends[layout.start]) >= 0:
+        names, units = names_and_units(rows, layout)
+        columns = split_columns(body, separator, max(width, 1), first_line)
+        if separator != GAP and data.find(b'"', ends[layout.start]) >= 0:
             columns = _checked_quotes(columns, body, separator, first_line)
     preamble = data[: ends[layout.start]][-100_000:].decode(errors="ignore")
-    return build_cells(names, units, columns, preamble, first_line, reading)
+    cells = build_cells(names, units, columns, preamble, first_line, reading)
+    if len(cells.empty_rows):
+        no_values = separator * (width - 1) or '""'
+        cells.empty_is_missing = f"\n{no_values}\n".encode() in data
+    return cells
+
+
+def _rows_are_quoted(lines: list[str]) -> bool:
+    """True if a spreadsheet took each row of a CSV file for one cell, and saved it in quotes."""
+    rows = [split_line(line, ",") for line in lines[:50] if line]
+    whole = all(len(row) == 1 and re.search("[,;\t]", row[0]) for row in rows)
+    return whole and len(rows) > 1 and lines[0].startswith('"') and kind_of(rows[-1][0]) is Kind.TEXT
 
 
 def _skip(data: bytes, count: int) -> tuple[int, int]:
@@ -173,7 +194,7 @@ def _aligned_names(title: str, columns: list[Column], spans: list[tuple[int, int
         for names in (by_gap, with_units, by_word):
             if len(names) == width:
                 return [name.strip('"') for name in names]
-    if len(spans) == len(columns) and (len(by_word) != len(columns) - 1 or title[0] == " "):
+    if spans and len(spans) == len(columns) and (len(by_word) != len(columns) - 1 or title[0] == " "):
         return names_over(title, spans)
     if len(by_word) > len(columns):
         raise InputError(

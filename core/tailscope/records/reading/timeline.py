@@ -1,7 +1,8 @@
 """Find the columns that date the rows, and join them into one time for each row."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 import pyarrow as pa
@@ -18,10 +19,10 @@ from tailscope.records.reading.dates import (
     full_years,
     parse_times,
 )
-from tailscope.records.reading.numbers import plain_numbers
+from tailscope.records.reading.numbers import plain_numbers, whole_numbers
 from tailscope.records.reading.options import Reading, listed
 from tailscope.records.reading.roles import CLOCK_NAME, DATE_NAME, PART_NAMES
-from tailscope.records.reading.spellings import MONTH_NUMBERS, Kind, kind_of
+from tailscope.records.reading.spellings import MONTH_NUMBERS, ZONE_HOURS, Kind, kind_of
 
 _RANGES = {
     **{"year": (0, 9999), "month": (1, 12), "day": (1, 31), "day of year": (1, 366)},
@@ -42,6 +43,12 @@ class Timeline:
 
 
 def find_timeline(cells: Cells, reading: Reading) -> Timeline | None:
+    undressed = {
+        name: whole_numbers(column)
+        for name, column in islice(cells.columns.items(), _COLUMNS_SEARCHED)
+        if re.search(r"\b(date|datum|fecha|yyyymmdd|year)\b", words(name))
+    }
+    cells = replace(cells, columns=cells.columns | undressed)
     given = reading.options.get("dates")
     doubt = ""
     if given == "none":
@@ -77,7 +84,7 @@ def _guess(cells: Cells, reading: Reading) -> tuple[Timeline | None, str]:
     if most > 1 or (most and "year" not in parts):
         # A column such as "retrieved on" hardly varies, and "date of the gust" is seldom filled.
         name = next(name for name in names if varieties[name] >= 0.8 * most)
-        times = _whole_dates(name, cells.columns[name], reading)
+        times = _whole_dates(name, _with_zone(cells.columns[name], cells), reading)
         return _with_clock(Timeline(times, [name]), cells, reading), ""
     if "year" in parts:
         return _with_clock(_from_parts(cells, parts, reading), cells, reading), ""
@@ -89,6 +96,16 @@ def _guess(cells: Cells, reading: Reading) -> tuple[Timeline | None, str]:
             example = listed(sample(cells.columns[name], 1))
             return None, f"{name} holds values such as {example}, which are not dates. The rows are undated."
     return None, ""
+
+
+def _with_zone(column: Column, cells: Cells) -> Column:
+    """Local times with the zone that another column gives, so that no hour repeats when clocks go back."""
+    for name, zones in islice(cells.columns.items(), _COLUMNS_SEARCHED):
+        if re.fullmatch("tz( cd)?|time ?zone", words(name)) and is_text(column) and is_text(zones):
+            clocks = all(re.search(r":\d\d$", text) for text in sample(column, 5))
+            if clocks and all(text.lower() in ZONE_HOURS for text in sample(zones)):
+                return pc.binary_join_element_wise(column, zones, " ", null_handling="replace")
+    return column
 
 
 def _date_variety(name: str, cells: Cells) -> int:
@@ -116,8 +133,11 @@ def _numeric_form(name: str, column: Column) -> str:
         return ""
     low, high = values.min(), values.max()
     dated = bool(re.search("dat[eu]|fecha|yy|stamp", words(name)))
-    if words(name) in ("data", "t") and not (np.diff(values) > 0).all():
-        return ""
+    # These names also go with measurements, which do not rise by even steps.
+    if words(name) in ("data", "t"):
+        steps = np.diff(plain_numbers(column[:50]))
+        if len(steps) < 4 or not (steps > 0).all() or steps.max() > 4 * steps.min():
+            return ""
     if all(
         re.fullmatch(r"(1[5-9]|2[0-4])\d\d(0[1-9]|1[0-2])", text) for text in texts
     ) and "yymmdd" not in plain(name):

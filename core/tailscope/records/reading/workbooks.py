@@ -19,7 +19,7 @@ from tailscope.errors import InputError
 from tailscope.records.reading import limits
 from tailscope.records.reading.body import build_cells
 from tailscope.records.reading.cells import Cells
-from tailscope.records.reading.headers import HEAD_ROWS, find_layout, given_header, uncommented
+from tailscope.records.reading.headers import HEAD_ROWS, find_layout, given_header, names_and_units
 from tailscope.records.reading.options import Reading, listed
 from tailscope.records.reading.separators import to_columns
 from tailscope.records.reading.text import read_text
@@ -107,7 +107,9 @@ def _read_sheet(sheet: CalamineSheet, reading: Reading) -> Cells:
         # A CSV file that was opened with the wrong separator has whole lines in its first column.
         return read_text("\n".join(row[-1] for row in _rows(sheet)).encode(), reading)
     layout = find_layout(head, skipped, reading)
-    names, units = ([] if k is None else uncommented(head[k]) for k in (layout.header, layout.units))
+    names, units = names_and_units(head, layout)
     preamble = "\n".join(",".join(row).strip(",") for row in head[: layout.start])
     columns = to_columns(chain(head[layout.start :], rows))
-    return build_cells(names, units, columns, preamble, skipped + layout.start + 1, reading)
+    cells = build_cells(names, units, columns, preamble, skipped + layout.start + 1, reading)
+    cells.empty_is_missing = True
+    return cells

@@ -1,4 +1,8 @@
-"""GHCN-Daily's .dly layout: a line for each month and element, with flags that touch the values."""
+"""GHCN-Daily's two layouts with elements down the rows, turned into its layout with one column each.
+
+A .dly file has a line for each month and element, with flags that touch the values. The bulk CSV files
+have a row for each day and element.
+"""
 
 import re
 
@@ -8,7 +12,7 @@ import pyarrow.compute as pc
 
 from tailscope.errors import InputError
 from tailscope.records.reading import limits
-from tailscope.records.reading.cells import Cells, tidy
+from tailscope.records.reading.cells import Cells, as_text, distinct, tidy
 from tailscope.records.reading.dates import calendar_days
 
 _START = re.compile(rb"\s*[A-Z]{2}[A-Z0-9_-]{9}\d{6}[A-Z0-9*]{4}([ \d-]{4}\d...){27}")
@@ -16,12 +20,15 @@ _DAY = [("value", "S5"), ("measurement", "S1"), ("quality", "S1"), ("source", "S
 _LINE = np.dtype([("station", "S11"), ("year", "S4"), ("month", "S2"), ("element", "S4"), ("days", _DAY, 31)])
 
 
+_ELEMENT_ROW = re.compile(r"[A-Z]{2}[A-Z0-9_-]{9},\d{8},[A-Z][A-Z0-9]{3},-?\d+,.?,.?,.?,\d{0,4}")
+IN_TENTHS = "GHCN-Daily in tenths"
+
+
 def is_month_lines(data: bytes) -> bool:
     return bool(_START.match(data[:1000]))
 
 
 def read_month_lines(data: bytes) -> Cells:
-    """The same columns as the agency's CSV layout, so that one description serves both."""
     limits.check_shape(data.count(b"\n") * 31, 4)
     try:
         texts = [line.ljust(_LINE.itemsize) for line in data.split(b"\n") if line.strip()]
@@ -61,4 +68,27 @@ def _by_element(lines: np.ndarray, days: np.ndarray, values: np.ndarray) -> Cell
         columns[f"{element.decode()}_ATTRIBUTES"] = pc.binary_join_element_wise(
             *marks, ",", null_handling="replace"
         )
-    return Cells(columns, preamble="GHCN-Daily in tenths")
+    return Cells(columns, preamble=IN_TENTHS)
+
+
+def widen_element_rows(cells: Cells) -> Cells:
+    """A column for each element if the cells are in the bulk layout, and otherwise the cells as they are."""
+    fields = list(cells.columns.values())
+    if not 7 <= len(fields) <= 8:
+        return cells
+    first = [as_text(field[:1])[0].as_py() or "" for field in fields]
+    if not _ELEMENT_ROW.fullmatch(",".join([*first, ""][:8])):
+        return cells
+    station, date, element, value, measurement, quality = map(as_text, fields[:6])
+    flags = pc.binary_join_element_wise(measurement, quality, ",", null_handling="replace")
+    _, days = distinct(pc.binary_join_element_wise(station, date, " "))
+    elements, kinds = distinct(element)
+    firsts = np.unique(days, return_index=True)[1]
+    limits.check_shape(len(firsts), 2 * len(elements))
+    columns = {"STATION": station.take(firsts), "DATE": date.take(firsts)}
+    for kind, name in enumerate(elements.to_pylist()):
+        source = np.full(len(firsts), -1)
+        source[days[kinds == kind]] = np.flatnonzero(kinds == kind)
+        rows = pa.array(source, mask=source < 0)
+        columns[name], columns[f"{name}_ATTRIBUTES"] = value.take(rows), flags.take(rows)
+    return Cells(columns, preamble=IN_TENTHS)
