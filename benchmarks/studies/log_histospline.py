@@ -1,4 +1,4 @@
-"""The 100-year level by log-histospline, GPD and GEV: its error, and how often its interval holds the truth."""
+"""The 100-year level by log-histospline, GPD and GEV: its error, and the coverage of its interval."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -63,6 +63,10 @@ def _burr(c: float, k: float) -> Callable[[Floats], Floats]:
     return lambda p: 50 * (p ** (-1 / k) - 1) ** (1 / c)
 
 
+def _gamma(probabilities: Floats) -> Floats:
+    return np.asarray(12 * gammainccinv(0.7, probabilities), dtype=float)
+
+
 def _with_hurricanes(probabilities: Floats) -> Floats:
     """One day in 1,000 comes from a distribution six times as large."""
     usual, values = Egpd(0.8, 8.5, 0.1), np.geomspace(1e-8, 1e4, 5000)
@@ -81,7 +85,7 @@ CLIMATES = {
     "GPD, ξ 0.25": Climate(Gpd(0, 1, 0.25).isf),
     "Burr, ξ 0.22, to three figures": Climate(_burr(3, 1.5), 1, _to_three_figures),
     "Inverse gamma, ξ 0.33": Climate(lambda p: 1 / gammainccinv(3, 1 - p)),
-    "Gamma, ξ 0, 40% wet, to 0.1 mm": Climate(lambda p: 12 * gammainccinv(0.7, p), 0.4, _to_step(0.1)),
+    "Gamma, ξ 0, 40% wet, to 0.1 mm": Climate(_gamma, 0.4, _to_step(0.1)),
     "EGPD with rare hurricanes": Climate(_with_hurricanes),
 }
 

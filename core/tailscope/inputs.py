@@ -18,11 +18,11 @@ LARGEST_VALUE = 1e100
 
 def as_column(values: ArrayLike, name: str = "x") -> Floats:
     """One column of floats, with NaN kept for missing values."""
-    if isinstance(values, np.ma.MaskedArray):
-        values = np.ma.filled(values.astype(float), np.nan)
     try:
         if getattr(getattr(values, "dtype", None), "kind", "f") in "mMc":
             raise TypeError
+        if isinstance(values, np.ma.MaskedArray):
+            values = np.ma.filled(values.astype(float), np.nan)
         if isinstance(values, pd.Series):
             column = values.to_numpy(dtype=float, na_value=np.nan)
         else:

@@ -87,11 +87,13 @@ class GevFit(ReturnLevels):
             return 1 / probabilities
 
     def _reduced(self, values: Floats) -> Floats:
-        return np.maximum(shape_log((values - self.location) / self.scale, self.shape), -50)
+        with np.errstate(over="ignore"):
+            return np.maximum(shape_log((values - self.location) / self.scale, self.shape), -50)
 
     def _pdf(self, values: Floats) -> Floats:
         reduced = self._reduced(values)
-        return np.exp(-(1 + self.shape) * reduced - np.exp(-reduced)) / self.scale
+        with np.errstate(over="ignore"):
+            return np.exp(-(1 + self.shape) * reduced - np.exp(-reduced)) / self.scale
 
     def _sf(self, values: Floats) -> Floats:
         return -np.expm1(-np.exp(-self._reduced(values)))

@@ -124,7 +124,8 @@ def _terms(z: Floats, shape: Floats) -> tuple[Floats, Floats, Floats]:
 
 def _scores(z: Floats, shape: Floats) -> Floats:
     reduced, first, pull = _terms(z, shape)
-    return first * pull[:, None] + np.stack([np.zeros_like(z), np.ones_like(z), reduced], axis=1)
+    direct = np.stack([np.zeros_like(z), np.ones_like(z), reduced], axis=1)
+    return np.asarray(first * pull[:, None] + direct)
 
 
 def _derivatives(samples: Floats, parameters: Floats) -> tuple[Floats, Floats]:

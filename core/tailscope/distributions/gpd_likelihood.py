@@ -132,14 +132,16 @@ def shape_exp_slope(reduced: Floats, shape: float | Floats) -> Floats:
 
 def gpd_sf(excess: ArrayLike, scale: float | Floats, shape: float | Floats) -> Floats:
     """The probability of a larger excess: 1 below zero, and 0 past the end point."""
-    return np.exp(-shape_log(np.maximum(excess, 0.0) / scale, shape))
+    with np.errstate(over="ignore"):
+        return np.exp(-shape_log(np.maximum(excess, 0.0) / scale, shape))
 
 
 def gpd_pdf(excess: ArrayLike, scale: float | Floats, shape: float | Floats) -> Floats:
     """The density, which is 0 below zero and past the end point."""
-    reduced = shape_log(np.maximum(excess, 0.0) / scale, shape)
-    outside = np.less(excess, 0) | np.isinf(reduced)
-    return np.where(outside, 0.0, np.exp(-(1 + shape) * np.where(outside, 0.0, reduced)) / scale)
+    with np.errstate(over="ignore"):
+        reduced = shape_log(np.maximum(excess, 0.0) / scale, shape)
+        outside = np.less(excess, 0) | np.isinf(reduced)
+        return np.where(outside, 0.0, np.exp(-(1 + shape) * np.where(outside, 0.0, reduced)) / scale)
 
 
 def gpd_isf(probability: ArrayLike, scale: float | Floats, shape: float | Floats) -> Floats:

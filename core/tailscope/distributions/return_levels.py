@@ -157,8 +157,8 @@ class ReturnLevels(ABC):
                 "so it rests on the model more than on the record. Read its interval, not the single figure."
             )
         # Measured from the median, the multiple does not depend on where the units put zero.
-        middle, largest = np.nanmedian(self._record), np.nanmax(self._record)
-        multiple = (self._isf(rarest)[0] - middle) / (largest - middle) if largest > middle else 0.0
+        middle, largest = float(np.nanmedian(self._record)), float(np.nanmax(self._record))
+        multiple = (float(self._isf(rarest)[0]) - middle) / (largest - middle) if largest > middle else 0.0
         if multiple > ABSURD_MULTIPLE:
             cautions.append(
                 f"The {longest:,.6g}-year level is {multiple:,.1f} times as far from a typical value as the "

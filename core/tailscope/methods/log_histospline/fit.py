@@ -15,7 +15,7 @@ from tailscope.methods.log_histospline.density import LogDensity, bounded_exp, l
 from tailscope.methods.log_histospline.histogram import LogHistogram, log_histogram
 from tailscope.methods.log_histospline.notes import fit_notes
 from tailscope.methods.log_histospline.resampling import level_resampling
-from tailscope.methods.log_histospline.rounding import detect_rounding
+from tailscope.methods.log_histospline.rounding import SAME, detect_rounding
 from tailscope.methods.log_histospline.smoothing import SMOOTHING_RANGE, cross_validated, smoothed
 from tailscope.resampling import Bootstrap, Replicates
 
@@ -100,7 +100,8 @@ class LogHistosplineFit(ReturnLevels):
         values, positive, start = np.maximum(values, _SMALLEST_VALUE), values > 0, self._histogram.start
         logs = np.log(values)
         fitted = self._fitted_rate * self._density.pdf(np.maximum(logs, start))
-        return np.where(logs < start, self._lower_power * self._lower_share(logs), fitted) * positive / values
+        lower = self._lower_power * self._lower_share(logs)
+        return np.where(positive, np.where(logs < start, lower, fitted) / values, 0.0)
 
     def _sf(self, values: Floats) -> Floats:
         logs, start = np.log(np.maximum(values, _SMALLEST_VALUE)), self._histogram.start
@@ -178,7 +179,7 @@ def fit_log_histospline(
         positive_rate=len(rising) / len(values),
         tail_index=-float(density.slopes[-1]),
         per_year=per_year,
-        notes=fit_notes(spline, rising),
+        notes=fit_notes(spline, rising, cross_validated=smoothing is None and not tail_check),
         _record=record,
         _rising=rising,
         _histogram=histogram,
@@ -187,13 +188,14 @@ def fit_log_histospline(
 
 
 def _positive_values(values: Floats) -> Floats:
-    if negative := int(np.count_nonzero(values < 0)):
+    rising = np.sort(values)
+    if negative := int(np.searchsorted(rising, 0)):
         raise InputError(
             f"{negative:,} of the {len(values):,} values are negative, and the log-histospline takes "
             "logarithms. It suits the high extremes of amounts such as rain or flow. Use the GPD or the "
             "tail density instead, or mark the negative values as missing if they are codes."
         )
-    return np.sort(values[values > _SMALLEST_VALUE])
+    return rising[np.searchsorted(rising, _SMALLEST_VALUE) :]
 
 
 def _check_enough(rising: Floats, lower_bound: float | None) -> None:
@@ -207,8 +209,10 @@ def _check_enough(rising: Floats, lower_bound: float | None) -> None:
         raise FitError(
             f"Only {len(kept)} values {where}, and the log-histospline needs {FEWEST_VALUES}. {advice}"
         )
-    upper = kept[len(kept) // 2 :]
-    if np.count_nonzero(np.diff(upper) > 1e-9 * upper[1:]) < FEWEST_DISTINCT - 1:
+    place = len(kept) // 2
+    for _ in range(FEWEST_DISTINCT - 1):
+        place = int(np.searchsorted(kept, (1 + SAME) * kept[min(place, len(kept) - 1)]))
+    if place == len(kept):
         raise FitError(
             f"The upper half of the positive values holds fewer than {FEWEST_DISTINCT} different values, "
             "too few to show a tail. Use a more precise record, or another column."

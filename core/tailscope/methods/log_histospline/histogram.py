@@ -45,7 +45,7 @@ class LogHistogram:
     def excesses(self, threshold: float) -> Floats:
         """The mean amount by which a value in each bin exceeds a value of log y."""
         squares = np.maximum(self.edges - threshold, 0) ** 2
-        return (squares[1:] - squares[:-1]) / (2 * self.width)
+        return np.diff(squares) / (2 * self.width)
 
     def mean_excess(self, count: float) -> float:
         """Hill's estimate of 1 / tail index from the `count` largest values."""

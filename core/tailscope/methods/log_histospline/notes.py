@@ -8,7 +8,8 @@ from tailscope.arrays import Floats
 from tailscope.distributions.gpd_likelihood import gpd_mle
 from tailscope.distributions.shape_notes import HEAVY_SHAPE
 from tailscope.errors import FitError
-from tailscope.methods.log_histospline.smoothing import CHECKED_VALUES, tail_surplus
+from tailscope.methods.log_histospline.rounding import SAME
+from tailscope.methods.log_histospline.smoothing import CHECKED_VALUES, SMOOTHING_RANGE, tail_surplus
 from tailscope.methods.log_histospline.spline import Spline
 
 FEW_VALUES = 500
@@ -16,9 +17,17 @@ _CLEAR_SURPLUS = 2
 _MOST_SHAPE_VALUES = 400
 
 
-def fit_notes(spline: Spline, rising: Floats) -> tuple[str, ...]:
+def fit_notes(spline: Spline, rising: Floats, cross_validated: bool) -> tuple[str, ...]:
     """Reasons to distrust this spline of the sorted positive values."""
     notes = []
+    if cross_validated:
+        notes.append(
+            "Cross-validation fell to the lowest smoothing λ, as it does on rounded values, so the curve "
+            "follows noise. Switch the tail check on, or set λ yourself."
+            if spline.smoothing < 1.01 * SMOOTHING_RANGE[0]
+            else "Cross-validation alone tends to give return levels that are too high, often by a third. "
+            "Switch the tail check on before you use them."
+        )
     if (count := round(spline.histogram.total)) < FEW_VALUES:
         notes.append(
             f"Only {count} positive values are fitted, so the tail is uncertain and long return levels can "
@@ -54,7 +63,7 @@ def fit_notes(spline: Spline, rising: Floats) -> tuple[str, ...]:
 def _clearly_bounded_shape(rising: Floats) -> float | None:
     """The GPD shape of the largest values, if it lies two standard errors below zero."""
     lowest = rising[-min(len(rising) // 5, _MOST_SHAPE_VALUES)]
-    first = int(np.searchsorted(rising, lowest * (1 - 1e-9)))
+    first = int(np.searchsorted(rising, lowest * (1 - SAME)))
     # A threshold halfway between two recorded values keeps rounding from lightening the tail.
     threshold = (rising[max(first - 1, 0)] + lowest) / 2
     try:

@@ -51,7 +51,7 @@ def level_resampling(
         centre = density.isf(np.minimum(probabilities * len(values) / count, 1))
         down, up = np.quantile(refits, tails, axis=0, method="weibull") - centre
         reaches = np.array([np.minimum(down, 0), _UPPER_STRETCH * np.maximum(up, -down)])
-        return estimates * np.exp(np.clip(reaches, -100, 100))
+        return np.asarray(estimates * np.exp(np.clip(reaches, -100, 100)))
 
     refit, batch = one_by_one(log_levels, len(probabilities)), max(1, 250_000 // (10_000 + count))
     job = Bootstrap(len(values), refit, lambda refits: refits, resamples, block, seed, batch, watched)

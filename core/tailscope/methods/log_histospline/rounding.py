@@ -8,7 +8,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from tailscope.arrays import Floats
 
 # Values this close, relative to their size, differ only by arithmetic such as a change of units.
-_SAME = 1e-9
+SAME = 1e-9
+_LEAST_TIED_SHARE = 0.05
+_PAIRS_SAMPLED = 10_000
 _FEWEST_TIED_GAPS = 3
 _NEIGHBOURS = 5
 # Converted and rounded again, a steady step turns uneven: 0.01 inch becomes 0.2 mm or 0.3 mm.
@@ -33,9 +35,10 @@ def detect_rounding(rising: Floats) -> Rounding | None:
     The step is the usual gap between neighbouring values that both repeat. It is found locally, because
     it grows with the value in a record kept to significant figures.
     """
-    rises = np.diff(rising) > _SAME * rising[1:]
-    if np.count_nonzero(~rises) < 2 * _FEWEST_TIED_GAPS:
+    stride = 1 + len(rising) // _PAIRS_SAMPLED
+    if np.mean(rising[1::stride] <= (1 + SAME) * rising[:-1:stride]) < _LEAST_TIED_SHARE:
         return None
+    rises = rising[1:] > (1 + SAME) * rising[:-1]
     bounds = np.concatenate([[0], np.flatnonzero(rises) + 1, [len(rising)]])
     distinct, counts = rising[bounds[:-1]], np.diff(bounds)
     gaps = np.diff(distinct)

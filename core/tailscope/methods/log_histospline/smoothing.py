@@ -64,8 +64,13 @@ def tail_smoothing(histogram: LogHistogram) -> float:
 def tail_checked(histogram: LogHistogram) -> Spline:
     """The spline at the tail's own λ, lowered if need be until the largest values allow its tail."""
     spline = fit_spline(histogram, tail_smoothing(histogram), concave_tail=True)
-    while spline.smoothing > SMOOTHING_RANGE[0] and tail_surplus(spline) > ALLOWED_SURPLUS:
-        spline = spline.with_smoothing(max(spline.smoothing / 1.5, SMOOTHING_RANGE[0]))
+    surplus = tail_surplus(spline)
+    while surplus > ALLOWED_SURPLUS and spline.smoothing > SMOOTHING_RANGE[0]:
+        looser = spline.with_smoothing(max(spline.smoothing / 1.5, SMOOTHING_RANGE[0]))
+        # Without empty bins, a looser spline can turn up towards the last value instead.
+        if (remaining := tail_surplus(looser)) >= surplus:
+            break
+        spline, surplus = looser, remaining
     return spline
 
 

@@ -48,7 +48,7 @@ class Spline:
         return fit_spline(self.histogram, smoothing, self.concave_tail, self.coefficients, tolerance)
 
     def cross_validation(self) -> float:
-        """Minus the log likelihood of each value when it is left out, to first order (O'Sullivan 1988).
+        """Minus the log likelihood of each value when it is left out, to first order.
 
         Leaving out costs trace(H⁻¹ BᵀZB), with H the Hessian and Z the counts. That is the slope of
         log det(H + ε BᵀZB) at ε = 0, which takes two banded factorisations and no inverse.
