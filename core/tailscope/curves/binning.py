@@ -46,11 +46,11 @@ class Binned:
         return cls(nodes, np.maximum(mass[:-1, :-1], 0.0) / count)
 
     def survival(self) -> Floats:
-        """P(X > x, Y > y) at -∞ and then at each node, where half of a node's own mass counts."""
+        """P(X > x, Y > y) at -∞, at each node, where half of its own mass counts, and at +∞."""
         survival = self.mass
         for _ in "xy":
             above = np.cumsum(survival[::-1], axis=0)[::-1]
-            survival = np.vstack([above[:1], above - survival / 2]).T
+            survival = np.vstack([above[:1], above - survival / 2, 0 * above[:1]]).T
         return survival
 
 
@@ -68,9 +68,9 @@ class SurvivalGrid:
         return cls((np.maximum.accumulate(joint[:, 0]), np.maximum.accumulate(joint[0])), joint)
 
     def contour(self, p: float) -> Floats:
-        """The line on which P(X > x, Y > y) = p, from axis to axis unless it leaves the grid."""
+        """The line on which P(X > x, Y > y) = p, from axis to axis."""
         surface = contourpy.contour_generator(*self.scores, self.joint.T, line_type="Separate")
-        points = np.concatenate([np.empty((0, 2)), *surface.lines(-math.log(p))])  # type: ignore[arg-type]
+        points = np.concatenate(surface.lines(-math.log(p)))  # type: ignore[arg-type]
         return never_rising(points[np.argsort(points[:, 0] - points[:, 1])])
 
     def survival_at(self, points: Floats) -> Floats:

@@ -3,9 +3,28 @@
 import numpy as np
 
 from tailscope.arrays import Floats
+from tailscope.curves.counts import CountCheck
 from tailscope.distributions.margins import Margin
 
 _FAR_BEYOND = 10
+# In binomial standard errors. Many points are checked, and extremes cluster, so the bar is high.
+_STRAY = 5.0
+_HARMLESS_RATIO = 1.5
+
+
+def misfit(check: CountCheck) -> list[str]:
+    """Is some count so far from its expectation that the method does not suit the data?"""
+    roots = np.sqrt(check.counts / check.expected)
+    count = check.counts[np.argmax(np.abs(roots - 1))]
+    errors = 2 * abs(count**0.5 - check.expected**0.5)
+    if errors < _STRAY or 1 / _HARMLESS_RATIO < count / check.expected < _HARMLESS_RATIO:
+        return []
+    return [
+        f"The fit strays from the data: {count:,} pairs lie beyond one point of the curve for "
+        f"p = {check.p:.2g}, where {check.expected:,.0f} are expected. Events in that direction are "
+        f"{'more common' if count > check.expected else 'rarer'} than the curves say. Try other settings, "
+        "or another method."
+    ]
 
 
 def beyond_record(p: float, pairs: int) -> list[str]:

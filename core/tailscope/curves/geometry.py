@@ -15,6 +15,8 @@ def reach(curve: Floats, rays: Floats) -> Floats:
     x = np.concatenate([[0.0], np.maximum(curve[:, 0], 0.0), [max(curve[-1, 0], 0.0)]])
     y = np.concatenate([[max(curve[0, 1], 0.0)], np.maximum(curve[:, 1], 0.0), [0.0]])
     total = np.maximum(x + y, 1e-300)
+    # A curve may run along the y axis, where the ray 0 takes its outermost point.
+    rays = np.where(rays > 0, rays, -1.0)
     # Along a straight segment, 1 / (x + y) is linear in w.
     return np.asarray(1 / np.interp(rays, np.maximum.accumulate(x / total), 1 / total))
 

@@ -3,16 +3,18 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from tailscope.arrays import Floats, Indices
-from tailscope.curves.cautions import beyond_bounds, beyond_record
+from tailscope.curves.cautions import beyond_bounds, beyond_record, misfit
 from tailscope.curves.counts import CountCheck, FitByAngle, binomial_interval, count_spans, spans_beyond
 from tailscope.curves.geometry import never_rising, on_rays, reach
 from tailscope.curves.inversion import probability_from_curves
+from tailscope.curves.limits import outward_stretch, pointwise_limits, probability_limits
 from tailscope.curves.pairs import Margins, Pairs
 from tailscope.distributions.margins import exponential_to_frechet
 from tailscope.errors import FitError, InputError
@@ -24,6 +26,7 @@ from tailscope.resampling import Bootstrap, Replicates, one_by_one
 _ANGLES = np.linspace(90, 0, 151)
 _RAYS = 1 - 1 / (1 + np.tan(np.radians(90 - _ANGLES)))
 _EXAMPLES = 30
+_CHECKED_COUNT = 30
 _ROWS_PER_BATCH = 60_000
 
 
@@ -86,7 +89,12 @@ class JointCurve(ABC):
         found = beyond_record(p, self.pairs.count)
         for column in zip("xy", furthest, self.pairs.ordered, self.margins, strict=True):
             found += beyond_bounds(*column)
-        return tuple(found)
+        return (*found, *self._misfit)
+
+    @cached_property
+    def _misfit(self) -> list[str]:
+        """Checked once, at about the rarest curve that still has enough pairs beyond it to count."""
+        return misfit(self.count_check(min(max(_CHECKED_COUNT / self.pairs.count, 0.001), 0.05)))
 
     def count_check(self, p: float, *, level: float = 0.95) -> CountCheck:
         """The number of pairs beyond points of the curve, against the binomial (Cooley et al. 2019, §5)."""
@@ -102,6 +110,7 @@ class JointCurve(ABC):
         """Pointwise limits for the curve, from refits to resamples made of runs of `block` rows.
 
         They are taken along rays from the data's lower-left corner, with both axes scaled by their range.
+        The outer limit is widened for the skew of fitted tails, and the band always holds the estimate.
         """
         return self.band_job(p, level=level, resamples=resamples, block=block, seed=seed).run()
 
@@ -117,10 +126,10 @@ class JointCurve(ABC):
 
         def summarise(refits: Replicates) -> Band:
             lower, median, upper = pointwise_limits(refits.values, level)
-            limits = np.minimum(lower, estimate), np.maximum(upper, estimate)
+            outward = outward_stretch(self.margins, p, level) * (upper - median)
             return Band(
-                self._from_reaches(limits[0]),
-                self._from_reaches(limits[1]),
+                self._from_reaches(np.minimum(lower, estimate)),
+                self._from_reaches(np.maximum(median, estimate) + outward),
                 self._from_reaches(refits.values.mean(axis=0)),
                 self._from_reaches(median),
                 tuple(map(self._from_reaches, refits.values[:_EXAMPLES])),
@@ -153,10 +162,7 @@ class JointCurve(ABC):
             return np.ravel(self._refit(self.pairs.take(rows)).probability(x, y))
 
         def summarise(refits: Replicates) -> Interval:
-            lower, _, upper = (
-                limit.reshape(estimate.shape) for limit in pointwise_limits(refits.values, level)
-            )
-            lower, upper = np.minimum(lower, estimate), np.maximum(upper, estimate)
+            lower, upper = probability_limits(refits.values, estimate, self.margins, level)
             limits = (lower, upper) if estimate.ndim else (float(lower), float(upper))
             return Interval(*limits, level, refits.resamples, refits.failed, refits.notes)
 
@@ -195,8 +201,3 @@ class JointCurve(ABC):
     def _checked_points(self, p: float) -> Floats:
         # The rays along the axes are left out: there, a count depends on ties at the smallest value.
         return self._from_reaches(self._reaches(self.curve(p)))[1:-1]
-
-
-def pointwise_limits(values: Floats, level: float) -> Floats:
-    """The lower limit, median and upper limit. Positions (B + 1) q keep the level true for few refits."""
-    return np.quantile(values, [(1 - level) / 2, 0.5, (1 + level) / 2], axis=0, method="weibull")

@@ -7,13 +7,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tailscope.arrays import Floats, Indices
-from tailscope.distributions.dependence import FEWEST_PAIRS
+from tailscope.distributions.dependence import FEWEST_PAIRS, DependenceSuggestion, suggest_dependence
 from tailscope.distributions.margins import Margin, fit_margin
-from tailscope.errors import InputError
+from tailscope.errors import FitError, InputError
 from tailscope.inputs import as_columns, complete_pairs, present
 
 Margins = tuple[Margin, Margin]
 
+# One over the gap between two smaller values could overflow.
+_UNDERFLOW = 1e-280
 _HEAP_SHARE = 0.02
 _HEAP_COUNT = 10
 # Multiples of these fill the unit square evenly (Roberts' sequence, from the plastic number).
@@ -30,8 +32,8 @@ class Pairs:
     @classmethod
     def checked(cls, x: ArrayLike, y: ArrayLike) -> "Pairs":
         first, second = as_columns(x, y)
-        # Bands are computed later, so they must not see later changes to the caller's arrays.
-        pairs = cls(first.copy(), second.copy())
+        # This also copies, so that a band computed later cannot see changes to the caller's arrays.
+        pairs = cls(*(np.where(np.abs(column) < _UNDERFLOW, 0.0, column) for column in (first, second)))
         if pairs.count < FEWEST_PAIRS:
             raise InputError(
                 f"Only {pairs.count} rows have both x and y, and {FEWEST_PAIRS} are needed. "
@@ -39,7 +41,7 @@ class Pairs:
             )
         for name, span in zip("xy", pairs.span, strict=True):
             if not span:
-                raise InputError(f"{name} has the same value in every pair. Choose another column.")
+                raise InputError(f"{name} is constant, or too close to zero to use. Choose another column.")
         return pairs
 
     def __repr__(self) -> str:
@@ -72,6 +74,17 @@ class Pairs:
     @property
     def span(self) -> Floats:
         return np.array([column[-1] - column[0] for column in self.ordered])
+
+    @cached_property
+    def suggestion(self) -> DependenceSuggestion:
+        return suggest_dependence(*self.complete)
+
+    def clearly(self, dependence: str) -> bool:
+        """Does the data leave little doubt that it belongs to this dependence class?"""
+        try:
+            return self.suggestion.clear and self.suggestion.dependence == dependence
+        except FitError:
+            return False
 
     def take(self, rows: Indices) -> "Pairs":
         resample = Pairs(self.x[rows], self.y[rows])

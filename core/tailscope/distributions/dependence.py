@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from tailscope.arrays import Floats, Indices
 from tailscope.distributions.margins import sorted_quantile, uniform_scores
 from tailscope.errors import FitError, InputError
-from tailscope.inputs import as_columns, check_between, complete_pairs
+from tailscope.inputs import as_column, as_columns, check_between, complete_pairs
 
 FEWEST_PAIRS = 30
 FEWEST_JOINT = 10
@@ -22,6 +22,7 @@ _HIGH_ETA = 0.885
 _PERSISTENT = 0.92
 _ORDINARY_ERROR = 0.04
 _NEGLIGIBLE_CHI = 0.05
+_HARMLESS_TIES = 0.01
 
 
 def hill_eta(frechet_minima: Floats, threshold: float) -> float:
@@ -74,7 +75,9 @@ class DependenceSuggestion:
 
 def tail_dependence(x: ArrayLike, y: ArrayLike, quantiles: ArrayLike) -> TailDependence:
     """χ(u), χ̄(u) and η of the complete pairs, which should be in time order."""
-    levels = np.atleast_1d(np.asarray(quantiles, dtype=float))
+    levels = as_column(np.atleast_1d(quantiles), "quantiles")
+    if not len(levels):
+        raise InputError("quantiles is empty. Give at least one number between 0 and 1.")
     for level in levels:
         check_between("quantile", level, 0, 1)
     first, second = _checked_pairs(x, y)
@@ -99,7 +102,7 @@ def suggest_dependence(x: ArrayLike, y: ArrayLike) -> DependenceSuggestion:
     chi, chi_error, _, _ = ranks.chi(quantile)
     eta, eta_error = ranks.eta(quantile)
     start, start_error, _, _ = ranks.chi(1 - share)
-    if math.isnan(chi + start):
+    if math.isnan(chi + start) or not (np.ptp(first) and np.ptp(second)):
         raise FitError("x or y has too few different values to tell how their extremes are linked.")
     strength, strength_error, persistence, persistence_error = ranks.persistence(share)
 
@@ -115,8 +118,14 @@ def suggest_dependence(x: ArrayLike, y: ArrayLike) -> DependenceSuggestion:
         wide_eta, wide_eta_error = ranks.eta(1 - share)
         doubt = max(0.0, persistence_error - _ORDINARY_ERROR)
         dependent = wide_eta >= _HIGH_ETA or persistence + doubt >= _PERSISTENT
-        signs = (wide_eta - _HIGH_ETA, wide_eta_error), (persistence - _PERSISTENT, persistence_error)
-        clear = any((lead if dependent else -lead) > 1.5 * error for lead, error in signs)
+        if dependent:
+            lowest_etas = wide_eta - 1.5 * wide_eta_error, eta - 2 * eta_error
+            clear = persistence - 1.5 * persistence_error > _PERSISTENT or any(
+                lowest > _HIGH_ETA for lowest in lowest_etas
+            )
+        else:
+            # Hill's η is biased low under weak dependence, so it cannot settle this side.
+            clear = persistence + 1.5 * persistence_error < _PERSISTENT
         reason = (
             "Extremes of the two columns keep coming together as they get rarer"
             if dependent
@@ -157,13 +166,15 @@ class _Ranks:
     larger: Floats
     stretch: Indices
     ordered: Floats
+    columns: tuple[Floats, Floats]
 
     @classmethod
     def of(cls, first: Floats, second: Floats, lowest: float) -> "_Ranks":
         smaller, larger = np.minimum(first, second), np.maximum(first, second)
         ordered = np.sort(smaller)
         kept = np.flatnonzero((larger >= lowest) | (smaller >= sorted_quantile(ordered, lowest)))
-        return cls(len(first), smaller[kept], larger[kept], kept * _STRETCHES // len(first), ordered)
+        stretch = kept * _STRETCHES // len(first)
+        return cls(len(first), smaller[kept], larger[kept], stretch, ordered, (first[kept], second[kept]))
 
     def chi(self, level: float) -> tuple[float, float, float, float]:
         """χ and χ̄, each with its standard error."""
@@ -172,7 +183,7 @@ class _Ranks:
         error = max(self._error(influence), 1 / (self.rows * (1 - level)))
         if math.isnan(chi) or not 0 < joint < 1:
             return chi, math.nan if math.isnan(chi) else error, math.nan, math.nan
-        chi_bar = 2 * math.log1p(-level) / math.log(joint) - 1
+        chi_bar = sum(math.log1p(-reached) for reached in self._reached(level)) / math.log(joint) - 1
         joint_error = error * -math.log(level) * level ** (2 - chi)
         return chi, error, chi_bar, (chi_bar + 1) * joint_error / (joint * -math.log(joint))
 
@@ -197,12 +208,19 @@ class _Ranks:
         """χ, and each pair's influence on it."""
         both, either = self.smaller > level, self.larger >= level
         below = 1 - np.count_nonzero(either) / self.rows
-        if not below:
+        reached = self._reached(level)
+        if not below or max(reached) == 1:
             return math.nan, np.zeros(len(both))
         # Ranks fix the number above the level in each column, which removes part of the noise.
         fixed = min(0.5, 0.6 * np.count_nonzero(both) / (self.rows * (1 - level)))
         influence = (both * (1 - fixed) - either * fixed) / (below * -math.log(level))
-        return 2 - math.log(below) / math.log(level), influence
+        return 2 - 2 * math.log(below) / math.log(reached[0] * reached[1]), influence
+
+    def _reached(self, level: float) -> list[float]:
+        """The level in each column, or the share really below it where a heap of equal values is in the way."""
+        shares = [1 - np.count_nonzero(column >= level) / self.rows for column in self.columns]
+        slack = max(_HARMLESS_TIES * (1 - level), 3 / self.rows)
+        return [float(share) if abs(share - level) > slack else level for share in shares]
 
     def eta(self, level: float) -> tuple[float, float]:
         threshold = float(sorted_quantile(self.ordered, level))

@@ -25,7 +25,7 @@ _WORTH_SORTING = 20_000
 def mid_ranks(values: Floats) -> Floats:
     """Ranks from 1 to n, where equal values share the mean of their ranks. None may be missing."""
     order = np.argsort(values)
-    starts, ends = _runs(values[order])
+    starts, ends = runs_of_equals(values[order])
     ranks = np.empty(len(values))
     ranks[order] = np.repeat((starts + ends + 1) / 2, ends - starts)
     return ranks
@@ -44,7 +44,7 @@ def sorted_quantile(ordered: Floats, probability: ArrayLike) -> Floats:
     return np.asarray(low + (position - below) * (high - low))
 
 
-def _runs(ordered: Floats) -> tuple[Indices, Indices]:
+def runs_of_equals(ordered: Floats) -> tuple[Indices, Indices]:
     """Where each run of equal values starts and ends."""
     changes = np.ones(len(ordered) + 1, dtype=bool)
     changes[1:-1] = ordered[1:] != ordered[:-1]
@@ -145,7 +145,7 @@ def fit_margin(ordered: Floats, quantile: float, *, blend_to: float | None = Non
     # Ties can leave far fewer values above the threshold than the quantile promises.
     rate = min(max(1 - quantile, (exceedances - 1) / (count + 1)), (exceedances + 1) / (count + 1))
 
-    starts, ends = _runs(ordered)
+    starts, ends = runs_of_equals(ordered)
     levels, survival = ordered[starts], 1 - (starts + ends + 1) / (2 * (count + 1))
     below = int(np.searchsorted(starts, body))
     top = threshold if blend_to is None else max(threshold, float(sorted_quantile(ordered, blend_to)))

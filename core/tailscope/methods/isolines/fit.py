@@ -13,7 +13,7 @@ from tailscope.curves import JointCurve, Pairs
 from tailscope.curves.binning import Binned, SurvivalGrid
 from tailscope.curves.geometry import never_rising
 from tailscope.curves.pairs import Margins
-from tailscope.distributions.dependence import DependenceSuggestion, hill_eta, suggest_dependence
+from tailscope.distributions.dependence import DependenceSuggestion, hill_eta
 from tailscope.distributions.margins import exponential_to_frechet
 from tailscope.errors import FitError
 from tailscope.inputs import check_between, check_choice
@@ -71,10 +71,6 @@ class _Sample:
     def widths(self) -> Floats:
         return np.array([normal_scale(column) for column in self.pairs.ordered])
 
-    @cached_property
-    def suggestion(self) -> DependenceSuggestion:
-        return suggest_dependence(*self.pairs.complete)
-
 
 @dataclass(frozen=True, eq=False)
 class _Tails:
@@ -124,7 +120,7 @@ class Isolines(JointCurve):
     @property
     def suggestion(self) -> DependenceSuggestion:
         """The dependence class that the data suggests, and why, whichever class is in use."""
-        return self._sample.suggestion
+        return self.pairs.suggestion
 
     @property
     def kernel_widths(self) -> Floats:
@@ -140,6 +136,19 @@ class Isolines(JointCurve):
             self._tails if options.quantile == self.options.quantile else None,
             self._kernel if options.bandwidth == self.options.bandwidth else None,
         )
+
+    def cautions(self, p: float) -> tuple[str, ...]:
+        other, effect = (
+            ("independent", "too common") if self.dependence == "dependent" else ("dependent", "too rare")
+        )
+        general = super().cautions(p)
+        if p >= self.options.base_probability or not self.pairs.clearly(other):
+            return general
+        overruled = (
+            f"The data looks asymptotically {other}, so these isolines probably make joint extremes "
+            f"{effect}. {self.suggestion.reason}"
+        )
+        return (overruled, *general)
 
     def _exponential_curve(self, p: float) -> Floats:
         if p > self.options.base_probability:
@@ -196,9 +205,9 @@ def _fit(
     kernel = kernel or KernelSurvival.of(sample.binned, tuple(options.bandwidth * sample.widths))
     grid = kernel.on_margins(tails.margins)
 
-    dependence = sample.suggestion.dependence if options.dependence == "auto" else options.dependence
-    if options.dependence == "auto" and not sample.suggestion.clear:
-        notes.append(f"The data is taken as asymptotically {dependence}. {sample.suggestion.reason}")
+    dependence = pairs.suggestion.dependence if options.dependence == "auto" else options.dependence
+    if options.dependence == "auto" and not pairs.suggestion.clear:
+        notes.append(f"The data is taken as asymptotically {dependence}. {pairs.suggestion.reason}")
     eta, beta = 1.0, options.beta
     if dependence == "independent":
         eta = tails.eta

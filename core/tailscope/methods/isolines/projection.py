@@ -12,6 +12,8 @@ PAPER_BETA = 200.0
 _BETAS = np.geomspace(5, 1000, 24)
 _CHECKED_POINTS = 40
 _FEWEST_EXPECTED = 5
+# The single best β is noisy. Set by simulation on Gaussian pairs of correlation -0.5 to 0.9.
+_SHARPNESS = 10.0
 # Beyond this, log z and the exponential score agree to every digit.
 _LARGE_LOG = 40.0
 
@@ -33,8 +35,9 @@ def choose_beta(
 ) -> float:
     """The β whose isolines pass the paper's diagnostic best (§5).
 
-    Counts beyond points of three projected isolines are set against their expectation by the Poisson
-    likelihood. All is on the scale of ranks, so that errors in the margins are not blamed on β.
+    Counts beyond points of three projected isolines are set against their expectation, by square roots
+    because these have a steady variance. Candidates are averaged with weights that fall with their misfit.
+    All is on the scale of ranks, so that errors in the margins are not blamed on β.
     """
     rarest = max(min(np.log(pairs * base_probability / _FEWEST_EXPECTED), np.log(100)), np.log(2))
     log_ratios = rarest * np.array([0.5, 0.75, 1.0])[:, None, None]
@@ -47,6 +50,3 @@ def choose_beta(
     misfit = ((np.sqrt(observed) - np.sqrt(expected)) ** 2).mean(axis=(1, 2))
     weights = np.exp(-_SHARPNESS * (misfit - misfit.min()))
     return float(np.exp(weights @ np.log(_BETAS) / weights.sum()))
-
-
-_SHARPNESS = 50.0

@@ -24,6 +24,7 @@ from tailscope.resampling import Bootstrap
 
 _RAY_COUNTS = {"hill": 1001, "composite": 101}
 _FEWEST_ON_A_RAY = 3
+_HARMLESS_FADING = 2.0
 
 
 class _Changes(TypedDict, total=False):
@@ -110,6 +111,18 @@ class ReturnCurves(JointCurve):
         return _fit(
             self.pairs, options, self._exponential if options.quantile == self.options.quantile else None
         )
+
+    def cautions(self, p: float) -> tuple[str, ...]:
+        general = super().cautions(p)
+        # On the diagonal, this many times less likely than if the link held from the threshold on.
+        fading = ((1 - self.options.quantile) / max(p, 1e-300)) ** (1 - self.eta)
+        if fading < _HARMLESS_FADING or not self.pairs.clearly("dependent"):
+            return general
+        underrated = (
+            "The extremes of x and y keep coming together, but this fit lets their link fade, so joint "
+            "extremes may be more common than the curve says. Compare it with the dependent isolines."
+        )
+        return (underrated, *general)
 
     def ray_quantiles(self, ray: float) -> RayQuantiles:
         """The QQ plot of λ on the fitted ray nearest to `ray`. Its points should follow the diagonal."""

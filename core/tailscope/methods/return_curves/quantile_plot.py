@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tailscope.arrays import Floats, Indices
-from tailscope.curves.joint import pointwise_limits
+from tailscope.curves.limits import pointwise_limits
 from tailscope.distributions.margins import sorted_quantile
 from tailscope.resampling import Bootstrap, Replicates
 
