@@ -12,7 +12,8 @@ from tailscope.batch.fitting import Row, failed, fit_series, reasons_to
 from tailscope.batch.settings import Settings
 from tailscope.errors import InputError
 from tailscope.methods.tail_density import TailDensity
-from tailscope.records.grid_files import Field, open_grid, series_frame
+from tailscope.records.grid_fields import Field, series_frame
+from tailscope.records.grid_files import open_grid
 from tailscope.records.reading import read_series_table
 from tailscope.records.table import Table
 

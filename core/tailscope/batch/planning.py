@@ -12,7 +12,8 @@ import pyarrow.parquet as pq
 from tailscope.batch.chunks import Chunk, GridChunk, TableChunk, wanted_columns, wanted_names
 from tailscope.batch.settings import Settings
 from tailscope.errors import InputError
-from tailscope.records.grid_files import Field, is_grid, open_grid, series_variables
+from tailscope.records.grid_fields import Field, series_variables
+from tailscope.records.grid_files import is_grid, open_grid
 from tailscope.records.locations import Layout
 from tailscope.records.reading import read_series_table
 

@@ -120,7 +120,7 @@ def read_results(source: str | PathLike[str] | bytes, name: str | None = None) -
 
 def typed(frame: pd.DataFrame) -> pd.DataFrame:
     """Text columns as text, with "" for none, and figures as floats. Coordinates stay as they are."""
-    figures = frame.columns[list(frame.columns).index(FINDINGS[0]) :].difference(TEXT)
+    figures = frame.columns[list(frame.columns).index(FINDINGS[0]) :].difference(list(TEXT))
     frame = frame.astype(dict.fromkeys(figures, float) | dict.fromkeys(TEXT, "str"))
     frame.attrs = {}
     return frame.fillna(dict.fromkeys(TEXT, ""))
@@ -133,10 +133,10 @@ def _from_csv(content: bytes) -> tuple[pd.DataFrame, str]:
         dtype=dict.fromkeys(TEXT, "str"),
         keep_default_na=False,
         na_values=[""],
-        float_precision="round_trip",
     )
-    for name in frame.select_dtypes("str"):
-        frame[name] = frame[name].map(original_text, na_action="ignore")
+    for name, dtype in frame.dtypes.items():
+        if dtype == "str":
+            frame[name] = frame[name].map(original_text, na_action="ignore")
     return frame, "{}"
 
 

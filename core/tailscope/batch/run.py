@@ -129,8 +129,7 @@ class _Run:
                 continue
             if plan.layout is not None:
                 self.layouts[path] = plan.layout
-            self.bar.total += sum(len(chunk.identities) for chunk in plan.chunks) - 1
-            self.bar.refresh()
+            self._expect(sum(len(chunk.identities) for chunk in plan.chunks) - 1)
             for chunk in plan.chunks:
                 if (rows := self.journal.find(self._key(path, chunk))) is None:
                     yield (path, chunk), partial(fit_chunk, chunk, self.settings, self.reference)
@@ -150,11 +149,18 @@ class _Run:
 
     def _keep(self, path: Path, chunk: Chunk, rows: list[Row]) -> None:
         self.parts[path].append(pd.DataFrame(rows))
-        self.bar.total += len(rows) - len(chunk.identities)
+        self._expect(len(rows) - len(chunk.identities))
         self.bar.update(len(rows))
 
+    def _expect(self, more: int) -> None:
+        """A file counts as one series until it has been looked into."""
+        if more:
+            self.bar.total = (self.bar.total or 0) + more
+            self.bar.refresh()
+
     def results(self) -> BatchResults:
-        frames, coordinates = [], {}
+        frames = []
+        coordinates: dict[str, None] = {}
         for (path, parts), label in zip(self.parts.items(), labels(list(self.parts)), strict=True):
             if not path.exists() or signature(path) != self.signatures[path]:
                 raise InputError(

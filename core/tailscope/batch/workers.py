@@ -63,7 +63,7 @@ def _until_broken(
     lifeline, held = context.Pipe(duplex=False)
     pool = ProcessPoolExecutor(workers, context, _start_worker, (lifeline,))
     running: dict[Future[Result], Task[Key, Result]] = {}
-    lost = []
+    lost: list[Task[Key, Result]] = []
     try:
         while True:
             for task in islice(tasks, 0 if lost else 2 * workers - len(running)):

@@ -32,7 +32,8 @@ def slots(stamps: Stamps) -> Indices:
     """The date within the year, from 0 to 365."""
     days = stamps.astype("M8[D]")
     if len(days) and (span := int((days.max() - days.min()) / DAY) + 1) < len(days):
-        return slots(days.min() + np.arange(span))[(days - days.min()).astype(np.intp)]
+        of_rows: Indices = slots(days.min() + np.arange(span))[(days - days.min()).astype(np.intp)]
+        return of_rows
     months = days.astype("M8[M]")
     found: Indices = _FIRST_SLOTS[months.astype(np.intp) % 12] + (days - months).astype(np.intp)
     return found

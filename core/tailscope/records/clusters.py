@@ -100,4 +100,5 @@ def _local_peaks(score: Floats, positions: Indices, reach: int) -> Indices:
     ahead = maximum_filter1d(grid, reach, origin=-(reach // 2), mode="constant", cval=-np.inf)
     highest = (score == grid[cells]) & (score > ahead[cells - reach]) & (score >= ahead[cells + 1])
     rows = np.flatnonzero(highest & (score > score[score > -np.inf].min()))
-    return rows[np.diff(cells[rows], prepend=-1) > 0]
+    peaks: Indices = rows[np.diff(cells[rows], prepend=-1) > 0]
+    return peaks

@@ -7,7 +7,8 @@ import numpy as np
 
 from tailscope.errors import InputError
 from tailscope.records.calendars import STRETCHED_MONTHS
-from tailscope.records.grid_files import Field, open_grid, series_frame, series_variables
+from tailscope.records.grid_fields import Field, series_frame, series_variables
+from tailscope.records.grid_files import open_grid
 from tailscope.records.locations import Cell, Layout
 from tailscope.records.table import Choice, Table
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from tailscope.errors import InputError
-from tailscope.records.grid_files import Field
+from tailscope.records.grid_fields import Field
 
 _LATITUDES = ("lat", "latitude", "nav_lat", "xlat")
 _LONGITUDES = ("lon", "longitude", "long", "nav_lon", "xlong")

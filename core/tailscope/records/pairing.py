@@ -46,7 +46,7 @@ def pair_tables(first: Table, second: Table, *, daily: str | None = None) -> Tab
     steps = [sampling.step for sampling in samplings]
     if not 0.95 < steps[0] / steps[1] < 1.05:
         choices = (_daily_choice(labels, steps, daily),)
-        for side in np.flatnonzero(np.array(steps) < 0.95):
+        for side in (side for side, step in enumerate(steps) if step < 0.95):
             frames[side] = _to_days(frames[side], choices[0].value, calendar)
             notes.append(f"{labels[side]} is taken as the daily {DAILY[choices[0].value]}.")
         steps = [1.0, 1.0]

@@ -9,7 +9,7 @@ import pandas as pd
 
 from tailscope.arrays import Floats
 from tailscope.errors import InputError
-from tailscope.inputs import check_between, check_choice, complete_pairs, require_per_year
+from tailscope.inputs import check_between, check_choice, complete_pairs, present, require_per_year
 from tailscope.records.calendars import wall_clock
 from tailscope.records.clusters import Declustering, extremal_index
 from tailscope.records.dates import Date, between, date_text
@@ -20,6 +20,7 @@ from tailscope.records.years import KINDS, Kind, Sampling
 Values = TypeVar("Values", float, Floats)
 
 _UNDATED_BLOCKS = 30
+_QUANTILE = 0.95
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,7 @@ class Record:
     _all_dates: Rows = field(repr=False)
 
     def __repr__(self) -> str:
-        names = " and ".join(axis.name for axis in (self.x_axis, self.y_axis) if axis)
+        names = " and ".join(axis.name for axis in self._axes.values())
         rate = "" if self.per_year is None else f", {self.per_year:,.6g} a year"
         return "\n".join([f"{KINDS[self.kind]} of {names}: {self.rows:,} rows{rate}", *self.notes])
 
@@ -120,21 +121,32 @@ class Record:
             return undated_maxima(values, require_per_year(self._series_per_year))
         return dated_maxima(values, wall_clock(times), sampling, self.year_start)
 
-    def extremal_index(self, column: str = "x", *, quantile: float = 0.95) -> float | None:
+    def extremal_index(self, column: str = "x", *, quantile: float = _QUANTILE) -> float | None:
         """About 1 / the mean size of a cluster of extremes, before any declustering; None if too few."""
-        quantile = check_between("quantile", quantile, 0, 1)
-        return extremal_index(self._series.columns[self._number(column)], quantile)
+        number = self._number(column)
+        if check_between("quantile", quantile, 0, 1) == _QUANTILE:
+            return self._extremal_indices[number]
+        return extremal_index(self._series.columns[number], quantile)
+
+    @cached_property
+    def _extremal_indices(self) -> list[float | None]:
+        return [extremal_index(column, _QUANTILE) for column in self._series.columns]
 
     def trend(self, column: str = "x") -> Trend | None:
         """A test for a trend in the annual maxima, or None with under 10 of them.
 
         Where years are unknown, 30 blocks of rows stand in for them.
         """
-        number = self._number(column)
-        axis = self.y_axis if number and self.y_axis else self.x_axis
-        values = self._series.columns[number]
+        return self._trends[self._number(column)]
+
+    @cached_property
+    def _trends(self) -> list[Trend | None]:
+        return [self._trend(column, axis) for column, axis in self._axes.items()]
+
+    def _trend(self, column: str, axis: Axis) -> Trend | None:
         if self._series_per_year is None:
-            maxima = undated_maxima(values[~np.isnan(values)], len(values) // _UNDATED_BLOCKS)
+            values = present(self._series.columns[self._number(column)])
+            maxima = undated_maxima(values, len(values) // _UNDATED_BLOCKS)
         else:
             maxima = self.annual_maxima(column)
         return find_trend(maxima.values, maxima.years.astype(float), axis.name, axis.sign)
@@ -143,9 +155,7 @@ class Record:
     def warnings(self) -> tuple[str, ...]:
         """Where the record breaks the methods' assumptions: a trend, or clusters counted as many extremes."""
         found = []
-        for column, axis in (("x", self.x_axis), ("y", self.y_axis)):
-            if axis is None:
-                continue
+        for column, axis in self._axes.items():
             if (trend := self.trend(column)) and trend.warning:
                 found.append(trend.warning)
             if self.counts == "observations" and (index := self.extremal_index(column)) and index < 0.5:
@@ -183,8 +193,12 @@ class Record:
         x, *y = (float(np.fmax.reduce(column) if whole_event else column[row]) for column in columns)
         return Observation(times[inside[row]], x, y[0] if y else None)
 
+    @property
+    def _axes(self) -> dict[str, Axis]:
+        return {"x": self.x_axis} | ({"y": self.y_axis} if self.y_axis else {})
+
     def _number(self, column: str) -> int:
-        return int(check_choice("column", column, ("x",) if self.y is None else ("x", "y")) == "y")
+        return int(check_choice("column", column, self._axes) == "y")
 
 
 def _joint_rarity(candidates: list[Floats], record: tuple[Floats, ...]) -> Floats:

@@ -25,6 +25,8 @@ def regular_season(days: Stamps, step: float) -> Flags:
         months: Flags = (seen > seen.max() / 4)[SLOT_MONTHS - 1]
         return months
     gaps = np.diff(days).astype(np.intp)
+    if gaps.sum() >= 366 and gaps.max() <= 14:
+        return whole_year()
     # Each row stands for the days up to the next, unless a long gap follows.
     reach = np.append(np.where(gaps <= max(14, 2.5 * step), gaps, max(1, round(step))), max(1, round(step)))
     covered = np.repeat(days, reach) + (np.arange(reach.sum()) - np.repeat(np.cumsum(reach) - reach, reach))

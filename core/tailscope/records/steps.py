@@ -45,6 +45,8 @@ def measure_steps(stamps: Stamps) -> Steps:
     count = len(stamps) - 1
     rows = np.arange(count) if count <= _SAMPLE else np.sort(np.random.default_rng(0).choice(count, _SAMPLE))
     intervals = (stamps[rows + 1] - stamps[rows]) / DAY
+    if intervals.min() == intervals.max():
+        return Steps(_usual(intervals[:1]), single=1, filled=1, steady=1, on_grid=True, changes=False)
     earlier = np.maximum(rows, 1)
     previous = (stamps[earlier] - stamps[earlier - 1]) / DAY
     step = _usual(intervals)

@@ -25,6 +25,8 @@ from tailscope.records.steps import Steps, measure_steps
 Kind = Literal["regular", "events", "annual"]
 KINDS: dict[str, str] = {"regular": "Regular series", "events": "List of events", "annual": "Annual maxima"}
 
+_SPARSE = 0.15
+
 
 @dataclass(frozen=True, eq=False)
 class Sampling:
@@ -78,10 +80,12 @@ def find_sampling(
     within = whole_year() if within is None else within
     notes: tuple[str, ...] = ()
     if kind is None:
-        marked = len(observed) < dated.sum() and measure_steps(_distinct(stamps[dated])).steady >= 0.85
-        regular = marked or timetable > 0 or _is_regular(steps, None if values is None else values[present])
+        regular = timetable > 0 or _is_regular(steps, None if values is None else values[present])
+        if not regular and len(observed) < dated.sum() and steps.on_grid and steps.filled > _SPARSE:
+            # A row marked as missing is not a quiet day, unless so few have values that they must be events.
+            regular = measure_steps(_distinct(stamps[dated])).steady >= 0.85
         kind = "regular" if regular else "events"
-        notes = () if marked or timetable else _doubts(steps, regular)
+        notes = () if timetable else _doubts(steps, regular)
     if kind == "events":
         return replace(_event_list(np.sort(observed), days, within), notes=notes)
     if len(distinct) < 0.99 * len(observed):
@@ -99,7 +103,8 @@ def _distinct(stamps: Stamps) -> Stamps:
         return stamps
     if (ticks[1:] < ticks[:-1]).any():
         ticks = np.sort(ticks)
-    return ticks[np.append(True, ticks[1:] > ticks[:-1])].view(stamps.dtype)
+    distinct: Stamps = ticks[np.append(True, ticks[1:] > ticks[:-1])].view(stamps.dtype)
+    return distinct
 
 
 def annual_start(*records: Stamps) -> int | None:
@@ -143,12 +148,12 @@ def _doubts(steps: Steps, regular: bool) -> tuple[str, ...]:
             "The time step changes during the record, so its finer part weighs more in every fit. "
             "Take daily values, or choose dates with one step.",
         )
-    absent = f"{1 - steps.filled:.0%} of the steps of {step_name(steps.step)} have no row"
+    absent = f"{1 - steps.filled:.0%} of the steps of {step_name(steps.step)} have no value"
     if regular and steps.filled < 0.85 and steps.single < 0.95 and steps.steady < 0.85:
         return (
             f"{absent}, and are taken as missing. If nothing happened then, read it as a list of events.",
         )
-    if not regular and steps.on_grid and steps.filled > 0.15:
+    if not regular and steps.on_grid and steps.filled > _SPARSE:
         return (
             f"{absent}, which is taken to mean that nothing happened. If they are missing observations, "
             "read it as a regular series.",

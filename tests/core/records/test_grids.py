@@ -1,4 +1,5 @@
 import cftime
+import h5py
 import numpy as np
 import pandas as pd
 import pytest
@@ -134,6 +135,33 @@ def test_a_cut_off_file_is_refused(tmp_path):
     grid().to_netcdf(tmp_path / "a.nc")
     with pytest.raises(InputError, match="cannot be read"):
         read_grid_table((tmp_path / "a.nc").read_bytes()[:2000], "a.nc")
+
+
+def test_the_lost_end_of_a_classic_file_is_not_read_as_zeros(tmp_path):
+    path = tmp_path / "a.nc"
+    grid().to_netcdf(path, format="NETCDF3_CLASSIC", unlimited_dims=["time"])
+    path.write_bytes(path.read_bytes()[:30_000])
+    for source in (path, path.read_bytes()):
+        with pytest.raises(InputError):
+            read_grid_table(source, "a.nc")
+
+
+@pytest.mark.parametrize("link", ["storage", "virtual", "external"])
+def test_an_upload_cannot_take_values_from_another_file(tmp_path, link):
+    other = str(tmp_path / "other.nc")
+    grid().to_netcdf(other)
+    with h5py.File(tmp_path / "upload.nc", "w") as file:
+        file["time"] = np.arange(400)
+        if link == "storage":
+            file.create_dataset("v", (400,), "u1", external=[(other, 0, 400)])
+        elif link == "virtual":
+            layout = h5py.VirtualLayout((400,), "f8")
+            layout[:] = h5py.VirtualSource(other, "mean", (400,))
+            file.create_virtual_dataset("v", layout)
+        else:
+            file.create_group("inner")["v"] = h5py.ExternalLink(other, "mean")
+    with pytest.raises(InputError, match="links to data elsewhere"):
+        read_grid_table((tmp_path / "upload.nc").read_bytes(), "upload.nc")
 
 
 def test_a_missing_extra_gives_the_install_command(monkeypatch):

@@ -114,6 +114,12 @@ def test_a_doubtful_reading_says_how_to_change_it():
 def test_rows_marked_as_missing_are_never_quiet_days():
     values = np.where(np.random.default_rng(0).random(len(DAYS)) < 0.3, 1.0, np.nan)
     assert observations_per_year(DAYS, values) == 365.25
+    assert "list of events" in find_sampling(wall_clock(DAYS), values).notes[0]
+
+
+def test_a_list_of_storms_stays_one_beside_a_daily_column():
+    values = np.where(np.random.default_rng(0).random(len(DAYS)) < 0.02, 1.0, np.nan)
+    assert observations_per_year(DAYS, values) == pytest.approx(np.nansum(values) / 40, rel=0.02)
 
 
 def test_a_column_is_counted_on_its_own_rows():

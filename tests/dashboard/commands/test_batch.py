@@ -1,3 +1,6 @@
+import sys
+from types import SimpleNamespace
+
 import pandas as pd
 import pytest
 
@@ -34,7 +37,8 @@ def test_flags_win_over_a_saved_analysis(flows, monkeypatch):
         "quantile": 0.8,
         "bins": 90,
     }
-    monkeypatch.setattr("tailscope_dashboard.analysis.saved.batch_options", lambda path: saved)
+    reader = SimpleNamespace(batch_options=lambda path: saved)
+    monkeypatch.setitem(sys.modules, "tailscope_dashboard.analysis.saved", reader)
     flags = "--analysis mine --no-decluster --quantile 0.9 --quiet"
     assert main(["batch", "flows.csv", "-o", "levels.parquet", *flags.split()]) == 0
     results = read_results("levels.parquet")
