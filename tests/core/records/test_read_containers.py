@@ -139,7 +139,9 @@ def test_an_opendocument_sheet():
         f"<table:table-row>{cell(a)}{cell(b)}</table:table-row>"
         for a, b in [("year", "v"), (2001, 1.5), (2002, 4)]
     )
-    content = f'<office:document-content><office:body><office:spreadsheet><table:table table:name="S">{rows}</table:table></office:spreadsheet></office:body></office:document-content>'
+    content = f'<table:table table:name="S">{rows}</table:table>'
+    for tag in ("office:spreadsheet", "office:body", "office:document-content"):
+        content = f"<{tag}>{content}</{tag}>"
     parts = {
         "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
         "META-INF/manifest.xml": "<manifest/>",

@@ -24,10 +24,31 @@ def span(table):
 
 @pytest.mark.parametrize(
     "spelling",
-    "%Y-%m-%d|%Y/%m/%d|%Y.%m.%d|%Y%m%d|%d/%m/%Y|%m/%d/%Y|%d.%m.%Y|%d. %m. %Y|%d-%m-%y|%m/%d/%y|%y-%m-%d|%y%m%d|%d%m%Y"
-    "|%d %b %Y|%d-%b-%y|%d%b%Y|%B %d, %Y|%A, %d %B %Y|%Y-%b-%d|%Y年%m月%d日|%Y-%j|%Y %m %d|%Y-%m-%dT00:00:00Z".split(
-        "|"
-    ),
+    [
+        "%Y-%m-%d",
+        "%Y/%m/%d",
+        "%Y.%m.%d",
+        "%Y%m%d",
+        "%d/%m/%Y",
+        "%m/%d/%Y",
+        "%d.%m.%Y",
+        "%d. %m. %Y",
+        "%d-%m-%y",
+        "%m/%d/%y",
+        "%y-%m-%d",
+        "%y%m%d",
+        "%d%m%Y",
+        "%d %b %Y",
+        "%d-%b-%y",
+        "%d%b%Y",
+        "%B %d, %Y",
+        "%A, %d %B %Y",
+        "%Y-%b-%d",
+        "%Y年%m月%d日",
+        "%Y-%j",
+        "%Y %m %d",
+        "%Y-%m-%dT00:00:00Z",
+    ],
 )
 def test_spellings_of_a_day(spelling):
     table = read(day.to_pydatetime().strftime(spelling) for day in DAYS)
@@ -37,9 +58,24 @@ def test_spellings_of_a_day(spelling):
 
 @pytest.mark.parametrize(
     "spelling",
-    "%Y-%m-%d %H:%M|%Y-%m-%dT%H:%M:%S.000|%Y-%m-%dT%H:%M:%S+02:00|%Y-%m-%d %H:%M UTC|%Y-%m-%d-%H|%Y%m%d%H|%Y%m%d%H%M"
-    "|%Y%m%dT%H%M%SZ|%Y%m%d:%H%M|%m/%d/%Y %I:%M:%S %p|%d.%m.%y %H:%M|%d.%m.%Y %H.%M|%a %b %d %H:%M:%S %Y|%H:%M %d/%m/%Y"
-    "|%d%b%Y:%H:%M:%S|%m/%d/%Y %I %p".split("|"),
+    [
+        "%Y-%m-%d %H:%M",
+        "%Y-%m-%dT%H:%M:%S.000",
+        "%Y-%m-%dT%H:%M:%S+02:00",
+        "%Y-%m-%d %H:%M UTC",
+        "%Y-%m-%d-%H",
+        "%Y%m%d%H",
+        "%Y%m%d%H%M",
+        "%Y%m%dT%H%M%SZ",
+        "%Y%m%d:%H%M",
+        "%m/%d/%Y %I:%M:%S %p",
+        "%d.%m.%y %H:%M",
+        "%d.%m.%Y %H.%M",
+        "%a %b %d %H:%M:%S %Y",
+        "%H:%M %d/%m/%Y",
+        "%d%b%Y:%H:%M:%S",
+        "%m/%d/%Y %I %p",
+    ],
 )
 def test_spellings_of_a_time(spelling):
     assert read(HOURS.strftime(spelling)).frame.index.equals(HOURS)
@@ -197,7 +233,7 @@ def test_measurements_named_like_parts_of_a_date_stay_measurements():
 
 
 def test_months_across_the_columns_are_stacked():
-    names = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()
+    names = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]
     rows = [f"{2000 + y},{','.join(str(12 * y + m) for m in range(12))},500" for y in range(3)]
     data = "\n".join([f"Year,{','.join(names)},Annual", *rows]).encode()
     frame = read_table(data).frame
@@ -211,3 +247,32 @@ def test_days_across_the_columns_are_stacked():
     frame = read_table(f"Year,Month,{days}\n2001,1,{days}\n2001,2,{days}\n".encode()).frame
     assert len(frame) == 59
     assert (frame["Value"] == frame.index.day).all()
+
+
+@pytest.mark.parametrize(
+    ("header", "spelling"),
+    [
+        ("when level", "%d %b %Y %H:%M"),
+        ("Date Time level", "%m/%d/%Y %I:%M %p"),
+        ("Date,Time,Half,level", "%m/%d/%Y,%I:%M,%p,"),
+        ("Data,Hora UTC,level", "%Y/%m/%d,%H%M UTC,"),
+        ("", "01013500 %Y %m %d %H"),
+    ],
+)
+def test_times_in_several_words(header, spelling):
+    rows = [f"{stamp} {k}.5" for k, stamp in enumerate(HOURS.strftime(spelling))]
+    frame = read_table("\n".join([header, *rows]).encode()).frame
+    assert frame.index.equals(HOURS)
+    assert frame.iloc[:, -1].tolist() == [k + 0.5 for k in range(len(HOURS))]
+
+
+def test_series_with_their_own_dates_are_matched_by_date():
+    data = b"date,a,date,b\n2020-01-01,1,2020-01-02,7\n2020-01-02,2,2020-01-03,8\n2020-01-03,3,,\n"
+    np.testing.assert_array_equal(read_table(data).frame, [[1, np.nan], [2, 7], [3, 8]])
+
+
+@pytest.mark.parametrize("times", ["2001,2002,2003", "2001-01-01,2002-01-01,2003-01-01"])
+def test_time_across_the_columns(times):
+    frame = read_table(f"station,{times}\nA,1.5,2,3\nB,5,6.5,7\n".encode()).frame
+    assert frame.to_dict("list") == {"A": [1.5, 2, 3], "B": [5, 6.5, 7]}
+    assert frame.index.year.tolist() == [2001, 2002, 2003]

@@ -56,8 +56,9 @@ def test_an_endless_stream_is_refused(monkeypatch):
     assert "5 MB" in refusal(Endless())
 
 
-def test_a_gzip_that_unpacks_too_far_is_never_held():
-    assert "unpacks" in refusal(gzip.compress(bytes(10_000_000)) * 51)
+def test_a_gzip_that_unpacks_too_far_is_never_held(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 80_000_000)
+    assert "unpacks" in refusal(gzip.compress(bytes(10_000_000)) * 1000)
 
 
 def test_a_zip_that_unpacks_too_far_or_lies_about_it(monkeypatch):

@@ -131,3 +131,9 @@ def test_the_papers_data_reads_as_pandas_reads_it(paper_file, paper_data, name, 
         assert tuple(table.frame.index.year[[0, -1]]) == span
     else:
         assert isinstance(table.frame.index, pd.RangeIndex)
+
+
+def test_historic_peaks_are_pointed_out():
+    data = (FORMATS / "usgs_01999905_peaks.txt").read_bytes()
+    assert "Historic" not in " ".join(read_table(data).notes)
+    assert "Historic peaks" in " ".join(read_table(data.replace(b"\t2,5\t", b"\t2,7\t")).notes)

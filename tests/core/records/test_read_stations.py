@@ -109,3 +109,23 @@ def test_several_peaks_in_each_year_are_all_kept():
 def test_an_unknown_option_is_named():
     with pytest.raises(InputError, match="delimiter"):
         read_series_table(REPEATED, delimiter=",")
+
+
+def test_grid_cells_are_told_apart_by_their_coordinates():
+    rows = "".join(
+        f"2020-01-0{day},{lat},{lon},{day * lat + lon}\n"
+        for day in range(1, 5)
+        for lat in (1.5, 2.5)
+        for lon in (7, 8)
+    )
+    frame = read_series_table(f"time,lat,lon,tas\n{rows}".encode()).frame
+    assert list(frame) == ["1.5, 7", "1.5, 8", "2.5, 7", "2.5, 8"]
+    assert frame["2.5, 7"].tolist() == [9.5, 12, 14.5, 17]
+
+
+def test_station_numbers_above_undated_values_are_a_header():
+    assert list(read_series_table(csv(WIDE.set_axis(["10001", "10002", "10007"], axis=1))).frame) == [
+        "10001",
+        "10002",
+        "10007",
+    ]

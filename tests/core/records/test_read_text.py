@@ -284,3 +284,20 @@ def test_a_column_left_out_as_a_code_can_be_asked_for():
     text = "date,rain,code\n" + BODY
     assert list(read(text).frame) == ["rain"]
     assert list(read(text, columns="code").frame) == ["rain", "code"]
+
+
+def test_an_unlabelled_sum_under_a_column_is_not_a_record_flood():
+    values = [k * 7 % 11 + 0.5 for k in range(20)]
+    table = read("\n".join(map(str, ["rain", *values, "", sum(values)])))
+    assert table.frame["rain"].tolist() == values
+    assert "sum of those above" in " ".join(table.notes)
+
+
+def test_measurements_named_like_codes_are_kept():
+    rows = "".join(f"{k}.25,{k}.5,{k % 2},50.{k}\n" for k in range(12))
+    assert list(read(f"Cd,Boise ID,flag,lat\n{rows}").frame) == ["Cd", "Boise ID"]
+
+
+def test_short_rows_are_counted():
+    table = read("a,b,c\n1.5,2,1\n3,4,1\n5,6\n7,8,1\n")
+    assert "1 row had too few cells, first on line 4" in " ".join(table.notes)

@@ -8,19 +8,21 @@ import pandas as pd
 
 from tailscope.errors import InputError
 from tailscope.records.reading.cells import Cells, Mask, as_text
+from tailscope.records.reading.date_parts import Timeline
 from tailscope.records.reading.ghcn import widen_element_rows
 from tailscope.records.reading.measurements import read_measurements
 from tailscope.records.reading.options import Reading, counted, listed
 from tailscope.records.reading.providers import Provider, find_provider
-from tailscope.records.reading.spread import stack_spread
+from tailscope.records.reading.spread import align_blocks, stack_spread, turn_upright
 from tailscope.records.reading.stations import (
     choose_station,
     find_groups,
     labels,
     settle_repeats,
     side_by_side,
+    with_positions,
 )
-from tailscope.records.reading.timeline import Timeline, find_timeline
+from tailscope.records.reading.timeline import find_timeline
 from tailscope.records.table import Choice, ChoiceNeeded, Table
 
 _MOST_UNDATED = 0.25
@@ -29,10 +31,11 @@ _MOST_UNDATED = 0.25
 def assemble(cells: Cells, name: str, reading: Reading, *, every_station: bool) -> Table:
     if not cells.columns or not len(next(iter(cells.columns.values()))):
         raise InputError("The file holds no rows of data. Check that it is the right file, and complete.")
-    cells = widen_element_rows(cells)
+    cells = align_blocks(turn_upright(widen_element_rows(cells), reading), reading)
     provider = find_provider(cells, reading)
     cells = stack_spread(_with_provider_name(cells, provider), reading)
     timeline = find_timeline(cells, reading)
+    cells = with_positions(cells, timeline)
     station, variable = find_groups(cells, timeline, reading)
     groups = {column: labels(cells.columns[column]) for column in (station, variable) if column}
     used = [*groups, *(timeline.columns if timeline else [])]
@@ -59,14 +62,30 @@ def assemble(cells: Cells, name: str, reading: Reading, *, every_station: bool) 
     if keys:
         frame, units = side_by_side(frame, units, reading)
     frame = frame.sort_index(kind="stable").rename_axis("time") if timeline else frame.reset_index(drop=True)
+    if not timeline and _ends_in_totals(frame):
+        frame = frame.iloc[:-1]
+        reading.notes.append("Dropped the last row, which is the sum of those above it.")
     if len(empty := cells.empty_rows):
         # Without dates, a row's position is its time, so a row with no values must keep its place.
         if cells.empty_is_missing and not timeline and not station:
-            frame = pd.DataFrame(np.insert(frame.to_numpy(), empty, np.nan, axis=0), columns=frame.columns)
+            frame = pd.DataFrame(
+                np.insert(frame.to_numpy(), empty[empty < len(frame)], np.nan, axis=0), columns=frame.columns
+            )
             reading.notes.append(f"Counted {counted(len(empty), 'empty row')} as missing values.")
         else:
             reading.notes.append(f"Dropped {counted(len(empty), 'empty row')}.")
     return Table(frame, units, reading.all_notes(), name, tuple(reading.choices.values()))
+
+
+def _ends_in_totals(frame: pd.DataFrame) -> bool:
+    """A sum under a spreadsheet's column has no label, and would pass for the largest value on record."""
+    values = frame.to_numpy()
+    with np.errstate(over="ignore", invalid="ignore"):
+        sums = np.nansum(values[:-1], axis=0)
+        equal = np.isclose(values[-1], sums, rtol=1e-9, atol=0) & (
+            np.count_nonzero(values[:-1], axis=0) >= 10
+        )
+        return bool(equal.any() and (equal | np.isnan(values[-1]))[sums != 0].all() and sums[equal].all())
 
 
 def _check_only_station(cells: Cells, station: str) -> None:
@@ -96,8 +115,9 @@ def _dated_rows(timeline: Timeline, cells: Cells, frame: pd.DataFrame, reading: 
         lost.sum() > max(2, _MOST_UNDATED * len(dated)) and "date_order" not in reading.options
     ):
         message = (
-            f"{int((~dated).sum()):,} of the {len(dated):,} dates in {listed(timeline.columns)} cannot be read, "
-            f"such as {examples}. Correct them, name other columns in dates, or set dates to none."
+            f"{int((~dated).sum()):,} of the {len(dated):,} dates in {listed(timeline.columns)} "
+            f"cannot be read, such as {examples}. "
+            "Correct them, name other columns in dates, or set dates to none."
         )
         raise ChoiceNeeded(
             message, Choice("dates", "Date columns", ",".join(timeline.columns), {}, True, message)

@@ -10,6 +10,7 @@ from tailscope.records.reading.cells import Cells, Column, Mask, matches, sample
 from tailscope.records.reading.numbers import plain_numbers
 from tailscope.records.reading.options import Reading, counted, listed
 from tailscope.records.reading.roles import DATE_NAME, counts_rows
+from tailscope.records.reading.separators import COMMENT_LINE
 from tailscope.records.reading.spellings import VALUES, Kind, kind_of
 from tailscope.records.reading.units import tidy_unit
 
@@ -62,7 +63,7 @@ def build_cells(
 def _has_row_names(names: list[str], columns: list[Column]) -> bool:
     """R writes no name above its row names."""
     first = columns[0]
-    if first.null_count or DATE_NAME.fullmatch(words(names[0])) and kind_of(first[0].as_py()) is Kind.DATE:
+    if first.null_count or (DATE_NAME.fullmatch(words(names[0])) and kind_of(first[0].as_py()) is Kind.DATE):
         return False
     labels = all(kind_of(text) is not Kind.NUMBER for text in sample(first, 20))
     if labels:
@@ -80,9 +81,7 @@ def _data_rows(
     def row(k: int) -> list[str]:
         return [column[k].as_py() or "" for column in columns[:60]]
 
-    remarks = matches(columns[0], r"^(#($|[^A-Z]|[A-Z][a-z])|//|%|```)") | matches(
-        columns[0], r"^#[A-Z]+($|[ :])"
-    ) & ~matches(columns[0], "^#NV$")
+    remarks = matches(columns[0], COMMENT_LINE) & ~matches(columns[0], "^#NV$")
     # Only a row with words in place of its first value can be a header or a footer.
     worded = keep & ~remarks & matches(columns[valued[0]], r"^\D*\pL{2}\D*$|^\pL+\d*$")
     header = [name.lstrip("#% ") for name in names[:60]]
@@ -96,10 +95,12 @@ def _data_rows(
         ):
             remarks[k] = True
             below = (row(m) for m in range(k + 1, min(k + 4, len(keep))))
-            if not remarks[max(k - 1, 0) : k].any() or set(cells) & set(header) - {""}:
-                if any(kind_of(later[valued[0]]) in VALUES for later in below) and len(set(cells)) > 1:
-                    _stop_at_second_table(cells, k, keep, first_line, reading)
-                    break
+            # Units under a repeated header, or a row of "Ice, Ice", do not start a table.
+            under_header = k > 0 and row(k - 1)[: len(header)] == header
+            named = not under_header and len({cells[j] for j in valued}) > 1
+            if named and any(kind_of(later[valued[0]]) in VALUES for later in below):
+                _stop_at_second_table(cells, k, keep, first_line, reading)
+                break
     for k in np.flatnonzero(keep & ~remarks)[:-13:-1].tolist():
         cells = row(k)
         label = next(filter(None, cells), "")
@@ -128,7 +129,7 @@ def _holds_values(column: Column) -> bool:
 def _stop_at_second_table(names: list[str], k: int, keep: Mask, first_line: int, reading: Reading) -> None:
     """Rows under other names must not be added to the first table's columns."""
     message = (
-        f"A second table, with the columns {listed(filter(None, names), 4)}, starts on line {first_line + k}. "
+        f"A second table, headed {listed(filter(None, names), 4)}, starts on line {first_line + k}. "
         f"Only the first was read, leaving out {counted(int(keep[k + 1 :].sum()), 'row')}."
     )
     keep[k:] = False

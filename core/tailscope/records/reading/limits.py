@@ -26,12 +26,15 @@ def check_unpacked_size(size: int) -> None:
         )
 
 
-def check_line_length(size: int) -> None:
-    if size > MAX_LINE_BYTES:
-        raise InputError(
-            f"A line is longer than the limit of {MAX_LINE_BYTES / 1e6:g} MB. "
-            "Save the table with one observation on each line."
-        )
+def check_line_lengths(text: bytes) -> None:
+    start = 0
+    while len(text) - start > MAX_LINE_BYTES:
+        start = text.rfind(b"\n", start, start + MAX_LINE_BYTES + 1) + 1
+        if not start:
+            raise InputError(
+                f"A line is longer than the limit of {MAX_LINE_BYTES / 1e6:g} MB. "
+                "Save the table with one observation on each line."
+            )
 
 
 def check_shape(rows: int, columns: int, *, sheet: bool = False) -> None:

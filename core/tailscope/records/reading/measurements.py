@@ -13,7 +13,7 @@ from tailscope.records.reading.ghcn import IN_TENTHS
 from tailscope.records.reading.numbers import decimal_marks, parse_numbers, plain_numbers
 from tailscope.records.reading.options import Reading, counted, listed
 from tailscope.records.reading.providers import Provider, is_named, lookup
-from tailscope.records.reading.roles import ACCUMULATION_NAME, is_code_name, is_label
+from tailscope.records.reading.roles import ACCUMULATION_NAME, is_code, is_label
 from tailscope.records.reading.sentinels import blank_marks, blank_suspects, declared_marks
 from tailscope.records.reading.timeline import column_list
 
@@ -73,7 +73,7 @@ def _numeric_columns(
     candidates = {
         name: column
         for name, column in cells.columns.items()
-        if name in wanted or not (name in used or is_code_name(name) or is_named(provider.codes, name))
+        if name in wanted or not (name in used or is_code(name, column) or is_named(provider.codes, name))
     }
     separator = reading.choices["separator"].value if "separator" in reading.choices else ""
     marks = decimal_marks(candidates, separator, reading)
@@ -164,6 +164,6 @@ def _note_accumulations(cells: Cells, reading: Reading) -> None:
     for name, column in cells.columns.items():
         if ACCUMULATION_NAME.fullmatch(words(name)) and (count := int((plain_numbers(column) > 1).sum())):
             reading.notes.append(
-                f"On {counted(count, 'row')} the value was accumulated over several days, as {listed([name])} "
-                "shows. Such values are kept as written, and may overstate a single day."
+                f"{listed([name])} shows {counted(count, 'value')} accumulated over several days. "
+                "Such values are kept as written, and may overstate a single day."
             )

@@ -12,13 +12,15 @@ from tailscope.arrays import Floats
 from tailscope.records.reading.cells import Column, as_text, distinct, is_text, matches, narrow, sample
 from tailscope.records.reading.options import Reading, listed
 from tailscope.records.reading.spellings import MISSING_MARK, TRACE_MARK
+from tailscope.records.reading.units import is_unit
 
 _MARKS = {"point": ".", "comma": ","}
+_SPACES = "\xa0\u202f"
 _EITHER = r"^[-+−]?[1-9]\d{0,2}[.,]\d{3}$"
 # Spellings that only one decimal mark explains: not three digits after it, or the other mark in groups.
 _PROOF = {
     name: rf"^[-+−]?(\d*\{mark}(\d\d?|\d{{4,}}|\d+[eE][-+]?\d+)|(0?|\d{{4,}})\{mark}\d+"
-    rf"|\d{{1,3}}([\{other} \x{{a0}}\x{{202f}}']\d{{3}})+\{mark}\d+|\d{{1,3}}(\{other}\d{{3}}){{2,}})( ?[^\d.,]*)$"
+    rf"|\d{{1,3}}([\{other} {_SPACES}']\d{{3}})+\{mark}\d+|\d{{1,3}}(\{other}\d{{3}}){{2,}})( ?[^\d.,]*)$"
     for name, mark, other in (("point", ".", ","), ("comma", ",", "."))
 }
 _DRESSED = re.compile(
@@ -62,14 +64,14 @@ def decimal_marks(columns: Mapping[str, Column], separator: str, reading: Readin
 
 
 def _proven_mark(column: Column) -> str:
-    for cells in (column[:200], column):
-        marked = cells.filter(pc.or_(pc.match_substring(cells, "."), pc.match_substring(cells, ",")))
-        if not len(marked):
-            continue
-        counts = {name: int(matches(marked, proof).sum()) for name, proof in _PROOF.items()}
-        if any(counts.values()):
-            return max(counts, key=counts.__getitem__)
-    return ""
+    first = [text for text in column[:20].to_pylist() if text]
+    counts = {name: sum(bool(re.match(proof, text)) for text in first) for name, proof in _PROOF.items()}
+    if not any(counts.values()):
+        marked = column.filter(pc.or_(pc.match_substring(column, "."), pc.match_substring(column, ",")))
+        counts = {
+            name: int(matches(marked, proof).sum()) if len(marked) else 0 for name, proof in _PROOF.items()
+        }
+    return max(counts, key=counts.__getitem__) if any(counts.values()) else ""
 
 
 def _unproven_mark(columns: Mapping[str, Column], separator: str) -> tuple[str, str]:
@@ -133,6 +135,7 @@ def _read_odd_cells(
         n for found, n in zip(parsed, counts, strict=True) if found and found["suffix"] in suffixes
     )
     unit = suffixes.pop() if len(suffixes) == 1 and (with_suffix > simple or suffixes == {"%"}) else ""
+    unit = unit if is_unit(unit) or unit.isalpha() else ""
     values = np.full(len(texts), np.nan)
     events: Counter[str] = Counter()
     unread: Counter[str] = Counter()
@@ -154,7 +157,7 @@ def _read_odd_cells(
             unread[text] += count
     numbers = simple + sum(n for n, found, v in zip(counts, parsed, values, strict=True) if found and v == v)
     # One word such as Ice may fill most of a winter record; many different words make a column of text.
-    if not numbers or (unread.total() > numbers and (len(unread) > 3 or numbers < 5)):
+    if not numbers or (unread.total() > numbers and (len(unread) > 3 or numbers <= len(unread))):
         return None
     if bounds:
         rule = {"limit": "Use the limit", "missing": "Count as missing"}

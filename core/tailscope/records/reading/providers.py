@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import TypeVar
 
-from tailscope.records.reading.cells import Cells, sample
+from tailscope.records.reading.cells import Cells, matches, sample
 from tailscope.records.reading.options import Reading
 
 _Fact = TypeVar("_Fact")
@@ -38,6 +38,8 @@ class Provider:
     # Finds, above a table without a header, the name of its measurement.
     name_line: str = ""
     remark: str = ""
+    # For a column of codes: the pattern of those that the user should know about, and what they mean.
+    cautions: Mapping[str, tuple[str, str]] = field(default_factory=dict)
 
 
 PROVIDERS = {
@@ -79,6 +81,9 @@ PROVIDERS = {
             r".*_00010(_\d+)?": "°C",
         },
         missing={".*": (-999999,)},
+        cautions={
+            "peak_cd": (r"\b7\b", "Historic peaks, known only because they were large, which bias a fit")
+        },
     ),
     "ndbc": Provider(
         "NOAA National Data Buoy Center",
@@ -129,6 +134,12 @@ PROVIDERS = {
         },
         missing={".*": (-999,)},
     ),
+    "meteo-france": Provider(
+        "Météo-France",
+        signature=("NUM_POSTE", "AAAAMMJJ.*"),
+        codes="Q.*|H(TN|TX|XY|XI2?|XI3S|UN|UX)",
+        units={"RR1?": "mm", "T[NXM]?": "°C", "FFM?|FX[YI]": "m/s"},
+    ),
     "coops": Provider(
         "NOAA Tides and Currents",
         signature=("Date_Time", "Water_Level", "Sigma"),
@@ -158,6 +169,9 @@ def find_provider(cells: Cells, reading: Reading) -> Provider:
     provider = PROVIDERS.get(reading.choose("provider", "Provider's conventions", guess, titles), GENERAL)
     if provider.remark:
         reading.notes.append(provider.remark)
+    for name, (pattern, meaning) in provider.cautions.items():
+        if name in cells.columns:
+            reading.tally(meaning, name, int(matches(cells.columns[name], pattern).sum()))
     return provider
 
 

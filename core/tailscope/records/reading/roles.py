@@ -5,23 +5,24 @@ import re
 import numpy as np
 
 from tailscope.arrays import Floats
-from tailscope.records.reading.cells import words
+from tailscope.records.reading.cells import Column, sample, words
 
 DATE_NAME = re.compile(
-    r"(.* )?(date|dates|datum|fecha|datetime|timestamp|yyyymmdd(hh(mm)?)?|yyyymm|aaaammjj(hh)?|yymmdd|yyyy mm dd)( .*)?"
+    r"(.* )?(dates?|datum|fecha|datetime|timestamp|yyyymm(dd(hh(mm)?)?)?|aaaammjj(hh)?"
+    r"|yymmdd|yyyy mm dd)( .*)?"
     r"|(.* )?(time|dt)|time .*|data|day|tag|jour|zeit|t|month|epoch|unix|дата|日付|日期"
 )
 PART_NAMES = {
-    part: re.compile(pattern)
-    for part, pattern in {
-        "year": r"((water|hydro|hydrological|calendar|local|utc|obs) ?)?(year|yr)|y{2}|y{4}|wy|jahr|annee|an|ano|anno|jaar|ar|rok|season|год|年",
-        "month": r"((local|utc|obs) )?month|mon|mo|mm|mth|mnth|m|monat|mois|mes|mese|maand|месяц|月",
-        "day": r"((local|utc|obs) )?day|day of month|dd|dy|da|d|tag|jour|dia|giorno|dag|день|日",
-        "day of year": r"doy|day of (the )?year|dayofyear|yday|jday|julian( day)?|day",
-        "hour": r"((local|utc|obs) )?hour( utc)?|hh|hh24|hr|h|stunde|heure|hora|ora|uur|時",
-        "minute": r"minute|min|mi|mm|mn|minuto",
-        "second": r"second|sec|ss",
-    }.items()
+    "year": re.compile(
+        r"((water|hydro|hydrological|calendar|local|utc|obs) ?)?(year|yr)"
+        r"|yy|yyyy|wy|jahr|annee|an|ano|anno|jaar|ar|rok|season|год|年"
+    ),
+    "month": re.compile(r"((local|utc|obs) )?month|mon?|mm?|mn?th|monat|mois|mese?|maand|месяц|月"),
+    "day": re.compile(r"((local|utc|obs) )?day|day of month|dd|dy|da|d|tag|jour|dia|giorno|dag|день|日"),
+    "day of year": re.compile(r"doy|day of (the )?year|dayofyear|yday|jday|julian( day)?|day"),
+    "hour": re.compile(r"((local|utc|obs) )?hour( utc)?|hh|hh24|hr|h|stunde|heure|hora|ora|uur|時"),
+    "minute": re.compile(r"minute|min|mi|mm|mn|minuto"),
+    "second": re.compile(r"second|sec|ss"),
 }
 CLOCK_NAME = re.compile(
     r"(.* )?(time|tm|zeit|uhrzeit|heure|hora|hour|tijd|hh ?mm( ?ss)?|hrmn)( (utc|gmt|lst|local))?"
@@ -31,18 +32,16 @@ STATION_NAME = re.compile(
     r"|staid|climate id|wmo( id)?|usaf"
 )
 VARIABLE_NAME = re.compile(r"(variable|element|parameter|param|datatype|measure|pollutant)( (name|id|code))?")
+ACCUMULATION_NAME = re.compile(r"(.* )?accum(ulation)? days|days of accumulation.*|period over which.*")
 _CODE_NAME = re.compile(
-    r"(.* )?(id|ids|code|cd|flags?|qc|qa|qflag|mflag|sflag|attributes|status|symbol|qualifiers?)|(qc|flag|qn) .*"
-    r"|souid|wban|lat|lon|lng|long|(.* )?(latitude|longitude)( .*)?|easting|northing|(accum|accumulation) days"
-    r"|(.* )?accum days|days of accumulation.*|period over which.*|weekday|day of week|week|quarter"
+    r"(.* )?(ids?|code|cd|flags?|qc|qa|[qms]flag|attributes|status|symbol|qualifiers?)|(qc|flag|qn) .*"
+    rf"|souid|wban|long|weekday|day of week|week|quarter|{ACCUMULATION_NAME.pattern}"
 )
+_WHERE_OR_WHEN = re.compile(r"lat|lon|lng|(.* )?(latitude|longitude)( .*)?|easting|northing|(.* )?date( \d)?")
 _WEAK_CODE_NAME = re.compile(r"(.* )?(quality|qual|grade|qualitat|qualite)( .*)?")
-_POSITION_NAME = re.compile(r"(station )?(elevation|elev|altitude|alt)")
-_COUNTER_NAME = re.compile(
-    r"|x|n|i|t|no|nr|obs|index|idx|row( ?names?)?|record|rank|step|time|unnamed 0|index level 0"
-)
-ACCUMULATION_NAME = re.compile(r"(.* )?accum days|days of accumulation.*|period over which.*")
-_CALENDAR_NAME = re.compile(r"year|yr|yyyy|month|day|doy|day of year|hour|minute|water year")
+_POSITION_NAME = re.compile(r"(station )?(elevation|elev|altitude|alti?)")
+_COUNTER_NAME = re.compile(r"|[xnit]|no|nr|obs|index|idx|row( ?names?)?|record|rank|step|time|unnamed 0")
+_CALENDAR_NAME = re.compile(r"year|yr|yyyy|month|day|doy|day of year|hour|minute|water year|wy")
 
 
 def counts_rows(values: Floats) -> bool:
@@ -53,14 +52,21 @@ def counts_rows(values: Floats) -> bool:
     return bool((values % 1 == 0).all() and (steps >= 1).all() and np.median(steps) == 1)
 
 
-def is_code_name(name: str) -> bool:
-    return bool(_CODE_NAME.fullmatch(words(name)))
+def is_code(name: str, column: Column) -> bool:
+    """True for an id, flag, position or date. Many fractions show that 'Cd' or 'Boise ID' was measured."""
+    if _WHERE_OR_WHEN.fullmatch(words(name)):
+        return True
+    if not _CODE_NAME.fullmatch(words(name)):
+        return False
+    return len({text for text in sample(column) if re.fullmatch(r"-?\d+[.,]\d*[1-9]\d*", text)}) < 8
 
 
 def is_label(name: str, values: Floats, *, unnamed_first: bool, stations: int) -> bool:
     """True for numbers that label the rows: ids, flags, positions, row numbers and parts of the date."""
     label = words(name)
     if unnamed_first or _COUNTER_NAME.fullmatch(label):
+        if label == "time" and len(values) > 2 and (values[1:] > values[:-1]).all():
+            return True
         if name == "x" or not counts_rows(values):
             return False
         return len(label) > 1 or (values[0] in (0, 1) and bool((np.diff(values) > 0).all()))

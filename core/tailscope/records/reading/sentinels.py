@@ -8,45 +8,16 @@ import numpy as np
 from tailscope.arrays import Floats
 from tailscope.records.reading.options import Reading, listed
 
-_NINES = (
-    99,
-    99.9,
-    99.99,
-    999,
-    999.9,
-    999.99,
-    999.999,
-    9999,
-    9999.9,
-    9999.99,
-    99999,
-    99999.9,
-    999999,
-    9999999,
+_NINES = np.array(
+    [99, 99.9, 99.99, 999, 999.9, 999.99, 999.999, 9999, 9999.9, 9999.99, 99999, 99999.9, 999999]
 )
-_OTHERS = (
-    -1,
-    -9,
-    -9.9,
-    -9.99,
-    -9.999,
-    -777,
-    -888,
-    -998,
-    -7777,
-    -8888,
-    -9998,
-    8888,
-    -32767,
-    -32768,
-    32767,
-    65535,
-)
-_USUAL = np.array([*_NINES, *(-value for value in _NINES), *_OTHERS, -2147483648, -2147483647])
+_NEGATIVE = np.array([1, 9, 9.9, 9.99, 9.999, 777, 888, 998, 7777, 8888, 9998, 32767, 32768, 9999999, 2**31])
+_USUAL = np.array([*_NINES, *-_NINES, *-_NEGATIVE, 8888, 32767, 65535, 9999999])
 # The fill values of NetCDF, CMIP and GIS files.
 _FILLS = np.array([1e20, 1e30, 1e35, 1e36, 9.96921e36, 3.402823e38])
 _DECLARED = re.compile(
-    r"(?:missing|no[ _]?data|fill[ _]?value|fehlwert|fehlkennung|manquante)[^\n\d]{0,90}?(-\d+(?:\.\d+)?|9{3,}(?:\.\d+)?)(?![\d-])",
+    r"(?:missing|no[ _]?data|fill[ _]?value|fehlwert|fehlkennung|manquante)"
+    r"[^\n\d]{0,90}?(-\d+(?:\.\d+)?|9{3,}(?:\.\d+)?)(?![\d-])",
     re.IGNORECASE,
 )
 _RULES = {

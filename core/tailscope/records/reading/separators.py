@@ -7,40 +7,39 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import islice, zip_longest
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
 from tailscope.errors import InputError
 from tailscope.records.reading import limits
 from tailscope.records.reading.cells import Column, tidy
-from tailscope.records.reading.options import Reading
+from tailscope.records.reading.options import Reading, counted
 from tailscope.records.reading.spellings import VALUES, Kind, kind_of
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " ", "none": "\x1f"}
 # Two or more spaces, between cells that hold single spaces themselves.
 GAP = "  "
-COMMENT = ("#", "%", "//", "!", "```")
-_TOKEN = re.compile(r'"[^"]*"|\S+')
+# The start of a remark, which a spreadsheet's #N/A or #DIV/0! is not.
+COMMENT_LINE = r'^[" ]*(%|//|!|```|#($|[^A-Z]|[A-Z]($|[^A-Z/])|[A-Z]{2,}($|[^A-Z/!?])))'
+TOKEN = re.compile(r'"[^"]*"|\S+')
 
 
 def is_comment(line: str) -> bool:
-    """True for a remark, but not for a spreadsheet's #N/A."""
-    return line.lstrip('" ').startswith(COMMENT) and not re.match(r'"?#(N/A|NV|[A-Z/0]+[!?])', line)
+    return bool(re.match(COMMENT_LINE, line)) and not line.startswith("#NV")
 
 
 def split_line(line: str, separator: str) -> list[str]:
     if separator == GAP:
         return re.split(r"\s{2,}", line.strip())
     if separator == " ":
-        return [token.strip('"') for token in _TOKEN.findall(line)] if '"' in line else line.split()
+        return [token.strip('"') for token in TOKEN.findall(line)] if '"' in line else line.split()
     if '"' not in line:
         return [cell.strip() for cell in line.split(separator)]
     return [cell.strip() for cell in next(split_lines([line], separator), [])]
 
 
 def split_lines(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
-    if separator in (" ", GAP):
+    if separator == GAP:
         yield from (split_line(line, separator) for line in lines)
         return
     try:
@@ -76,7 +75,8 @@ def _has_spaced_labels(lines: list[str]) -> bool:
 
 def _guess(lines: list[str]) -> tuple[str, str]:
     filled = [line for line in lines if line.strip() and not is_comment(line)]
-    body = [line[:2000] for line in filled if re.search(r"\d", line)][-60:]
+    body = [line[:2000] for line in filled if re.search(r"\d", line)]
+    body = body[-min(60, max(3, len(body) // 2)) :]
     scores = {}
     for name, separator in SEPARATORS.items():
         rows = [split_line(line, separator) for line in body]
@@ -104,9 +104,11 @@ def _guess(lines: list[str]) -> tuple[str, str]:
     return tied[0], f"“{body[-1].strip()}” was read as separate columns, but could be one number."
 
 
-def split_columns(body: bytes | memoryview, separator: str, width: int, first_line: int) -> list[Column]:
+def split_columns(
+    body: bytes | memoryview, separator: str, width: int, first_line: int, reading: Reading
+) -> list[Column]:
     """One text column for each field, with a row for every line, however many fields the line has."""
-    if separator not in (" ", GAP):
+    if separator != GAP:
         names = [str(position) for position in range(width)]
         try:
             table = pyarrow.csv.read_csv(
@@ -123,19 +125,35 @@ def split_columns(body: bytes | memoryview, separator: str, width: int, first_li
             columns = table.columns
             del table
             return [tidy(columns.pop(0)).combine_chunks() for _ in names]
-    rows = split_lines(text_lines(body), separator)
-    return to_columns(_without_split_numbers(rows, width, first_line) if separator == "," else rows)
+    return to_columns(_uneven_rows(body, separator, width, first_line, reading))
 
 
-def _without_split_numbers(rows: Iterable[list[str]], width: int, first_line: int) -> Iterator[list[str]]:
-    """Refuse an unquoted 1,200, which shifts the rest of its row even if the last cell is empty."""
-    for line, row in enumerate(rows, first_line):
-        if len(row) > width and not row[-1] and re.search(r"(^|,)-?\d{1,3},\d{3}(\.\d+)?,", ",".join(row)):
-            raise InputError(
-                f"Line {line} has more cells than the others, perhaps from a comma between thousands. "
-                "Remove the comma, or put the number in quotes."
-            )
+def _uneven_rows(
+    body: bytes | memoryview, separator: str, width: int, first_line: int, reading: Reading
+) -> Iterator[list[str]]:
+    """The rows of a file in which some have more or fewer cells than the usual `width`."""
+    short = []
+    for line, row in enumerate(split_lines(text_lines(body), separator), first_line):
+        if len(row) > width:
+            limits.check_shape(line - first_line, len(row))
+            # An unquoted 1,200 shifts the rest of its row, unseen if the last cell is empty.
+            if (
+                separator == ","
+                and not row[-1]
+                and re.search(r"(^|,)-?\d{1,3},\d{3}(\.\d+)?,", ",".join(row))
+            ):
+                raise InputError(
+                    f"Line {line} has more cells than the others, perhaps from a comma between thousands. "
+                    "Remove the comma, or put the number in quotes."
+                )
+        elif 1 < len(row) < width and not is_comment(row[0]):
+            short.append(line)
         yield row
+    if short:
+        reading.notes.append(
+            f"{counted(len(short), 'row')} had too few cells, first on line {short[0]}. "
+            "The last ones were taken as missing."
+        )
 
 
 def text_lines(body: bytes | memoryview) -> Iterator[str]:
@@ -154,29 +172,6 @@ def to_columns(rows: Iterable[list[str]]) -> list[Column]:
             chunk.append(pa.array(cells, pa.string()))
         count += len(batch)
     return [tidy(pa.concat_arrays(chunks.pop(0))) for _ in range(len(chunks))]
-
-
-def aligned_spans(lines: Iterable[str]) -> list[tuple[int, int]]:
-    """The stretches of aligned text that lie between positions blank on every line."""
-    used = np.zeros(0, dtype=bool)
-    remaining = iter(lines)
-    while batch := [line.rstrip().expandtabs() for line in islice(remaining, 2000)]:
-        width = max(len(used), *map(len, batch), 1)
-        if width > 5000:
-            return []
-        characters = np.array(batch, dtype=f"U{width}").view(np.uint32).reshape(len(batch), width)
-        used = np.pad(used, (0, width - len(used))) | (characters > 32).any(axis=0)
-    edges = np.flatnonzero(np.diff(used, prepend=False, append=False)).tolist()
-    return list(zip(edges[::2], edges[1::2], strict=True))
-
-
-def names_over(line: str, spans: list[tuple[int, int]]) -> list[str]:
-    """The words of a header line, each given to the column that it stands over or nearest to."""
-    names: list[list[str]] = [[] for _ in spans]
-    for word in _TOKEN.finditer(line.expandtabs()):
-        overlaps = [min(end, word.end()) - max(start, word.start()) for start, end in spans]
-        names[int(np.argmax(overlaps))].append(word[0].strip('"'))
-    return [" ".join(name) for name in names]
 
 
 def usual_width(rows: Iterable[list[str]]) -> int:

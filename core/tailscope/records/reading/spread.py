@@ -1,16 +1,19 @@
-"""Yearbook tables, with the months of a year or the days of a month across the columns."""
+"""Tables whose time runs across the columns, or that stand side by side, brought to one time per row."""
 
 import re
 
 import numpy as np
 import pyarrow as pa
 
-from tailscope.records.reading.cells import Cells, as_text, words
+from tailscope.errors import InputError
+from tailscope.records.reading import limits
+from tailscope.records.reading.cells import Cells, as_text, distinct, sample, words
 from tailscope.records.reading.dates import calendar_days
 from tailscope.records.reading.numbers import plain_numbers
 from tailscope.records.reading.options import Reading, listed
-from tailscope.records.reading.roles import PART_NAMES, STATION_NAME, VARIABLE_NAME
-from tailscope.records.reading.spellings import MONTH_NUMBERS
+from tailscope.records.reading.roles import DATE_NAME, PART_NAMES, STATION_NAME, VARIABLE_NAME
+from tailscope.records.reading.row_kinds import runs_through_time
+from tailscope.records.reading.spellings import MONTH_NUMBERS, Kind, kind_of
 
 
 def stack_spread(cells: Cells, reading: Reading) -> Cells:
@@ -63,3 +66,61 @@ def stack_spread(cells: Cells, reading: Reading) -> Cells:
         + (f" Left out: {listed(rest)}." if rest else "")
     )
     return Cells(columns, preamble=cells.preamble)
+
+
+def turn_upright(cells: Cells, reading: Reading) -> Cells:
+    """A table with a series on each row and dates or years for names, turned to a series in each column."""
+    names = list(cells.columns)
+    first = next((j for j, name in enumerate(names[:8]) if kind_of(name) in (Kind.DATE, Kind.NUMBER)), 0)
+    if not first or not runs_through_time(names[first:]):
+        return cells
+    label = cells.columns[names[0]]
+    dated = any(kind_of(text) is Kind.DATE for text in sample(label, 5))
+    if dated or any(pattern.fullmatch(words(names[0])) for pattern in (DATE_NAME, *PART_NAMES.values())):
+        return cells
+    rules = {"stack": "Read each row as a series", "keep": "Keep as columns"}
+    if reading.choose("spread", "Dates across the columns", "stack", rules) == "keep":
+        return cells
+    times, height = names[first:], len(label)
+    limits.check_shape(len(times), height)
+    values = pa.concat_arrays([as_text(cells.columns[name]) for name in times])
+    series = [values.take(np.arange(row, len(values), height)) for row in range(height)]
+    reading.notes.append(f"Time runs across the columns, so each row became a series, named by {names[0]}.")
+    titles = ["year" if times[0].isdigit() else "date", *as_text(label).fill_null("").to_pylist()]
+    return Cells.named(titles, [pa.array(times), *series], preamble=cells.preamble)
+
+
+def align_blocks(cells: Cells, reading: Reading) -> Cells:
+    """Series that stand side by side, each with its own dates, matched by date and not by row."""
+    names = list(cells.columns)
+    starts = [
+        j
+        for j, name in enumerate(names)
+        if words(name).rstrip(" 0123456789") == words(names[0]).rstrip(" 0123456789")
+    ]
+    if len(starts) < 2 or min(np.diff([*starts, len(names)])) < 2:
+        return cells
+    dates = [as_text(cells.columns[names[j]]) for j in starts]
+    timed = PART_NAMES["year"].fullmatch(words(names[0])) or all(
+        kind_of(text) is Kind.DATE for column in dates for text in sample(column, 3)
+    )
+    if not timed or all(column.equals(dates[0]) for column in dates):
+        return cells
+    every, positions = distinct(pa.concat_arrays(dates))
+    limits.check_shape(len(every), len(names))
+    filled = np.array([text != "" for text in every.to_pylist()])
+    columns = {names[0]: every.filter(filled)}
+    for start, end, own in zip(
+        starts, [*starts[1:], len(names)], np.split(positions, len(starts)), strict=True
+    ):
+        if (np.bincount(own[filled[own]], minlength=1) > 1).any():
+            raise InputError(
+                f"The series have their own date columns, and dates repeat in {listed([names[start]])}, "
+                "so the series cannot be matched. Save each in a file of its own."
+            )
+        source = np.full(len(every), -1)
+        source[own] = np.arange(len(own))
+        rows = pa.array(source[filled], mask=source[filled] < 0)
+        columns |= {name: cells.columns[name].take(rows) for name in names[start + 1 : end]}
+    reading.notes.append(f"{len(starts)} series have their own date columns, and were matched by date.")
+    return Cells(columns, cells.units, cells.preamble, cells.unnamed)

@@ -1,18 +1,21 @@
 """Long tables, with several stations or variables down the rows, and rows that share a time."""
 
+from dataclasses import replace
 from itertools import islice
+from typing import cast
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from tailscope.errors import InputError
 from tailscope.records.reading import limits
-from tailscope.records.reading.cells import Cells, Column, distinct, sample, words
+from tailscope.records.reading.cells import Cells, Column, as_text, distinct, sample, words
+from tailscope.records.reading.date_parts import Timeline
 from tailscope.records.reading.options import Reading, counted, listed
-from tailscope.records.reading.roles import STATION_NAME, VARIABLE_NAME, is_code_name, names_an_id
+from tailscope.records.reading.roles import STATION_NAME, VARIABLE_NAME, is_code, names_an_id
 from tailscope.records.reading.spellings import Kind, kind_of
-from tailscope.records.reading.timeline import Timeline
 
 _REPEATS = {
     "first": "Keep the first",
@@ -29,7 +32,19 @@ _COLUMNS_SEARCHED = 60
 def labels(column: Column) -> "pd.Categorical[str]":
     texts, rows = distinct(column)
     positions, names = pd.Index([text or "(blank)" for text in texts.to_pylist()]).factorize()
-    return pd.Categorical.from_codes(positions[rows], names)
+    return pd.Categorical.from_codes(positions[rows], pd.Index(list(names)))
+
+
+def with_positions(cells: Cells, timeline: Timeline | None) -> Cells:
+    """Add a column that names the place, for a table of grid cells that has only their coordinates."""
+    names = {words(name): name for name in islice(cells.columns, _COLUMNS_SEARCHED)}
+    pair = [
+        names.get(short) or names.get(full) for short, full in (("lat", "latitude"), ("lon", "longitude"))
+    ]
+    if not timeline or not pair[0] or not pair[1] or not _repeats(timeline.times.view(np.int64)):
+        return cells
+    place = pc.binary_join_element_wise(*(as_text(cells.columns[name]) for name in pair if name), ", ")
+    return replace(cells, columns=cells.columns | {f"{pair[0]} and {pair[1]} id": place})
 
 
 def find_groups(cells: Cells, timeline: Timeline | None, reading: Reading) -> tuple[str | None, str | None]:
@@ -80,13 +95,17 @@ def _could_group(name: str, column: Column, repeated: bool) -> bool:
     named = STATION_NAME.fullmatch(label)
     if pa.types.is_timestamp(column.type) or not (named or repeated):
         return False
-    if not named and is_code_name(name) and not label.endswith(("id", "code")):
+    if not named and is_code(name, column) and not label.endswith(("id", "code")):
         return False
     texts = sample(column, 60)
-    if not named and any(kind_of(text) in (Kind.NUMBER, Kind.CLOCK) and not text.isdigit() for text in texts):
+    if (
+        not named
+        and not is_code(name, column)
+        and any(kind_of(text) in (Kind.NUMBER, Kind.CLOCK) and not text.isdigit() for text in texts)
+    ):
         return False
     count = len(distinct(column)[0])
-    measured = all(kind_of(text) is Kind.NUMBER for text in texts) and not (named or is_code_name(name))
+    measured = all(kind_of(text) is Kind.NUMBER for text in texts) and not (named or is_code(name, column))
     if (named and names_an_id(name) and repeated) or VARIABLE_NAME.fullmatch(label):
         return count > 1
     return 1 < count <= len(column) / (5 if measured else 1.5) and not (measured and column.null_count)
@@ -135,9 +154,9 @@ def settle_repeats(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     # Many different values under one time are separate events, or finer data that has lost its clock.
     crowded = differing > 0.2 * len(frame) and frame.index.nlevels == 1
     when = str(frame.index.get_level_values(0)[extra][0]).removesuffix(" 00:00:00")
-    summary = f"Repeated timestamps: {counted(int(extra.sum()), 'row')} with the time of an earlier row, first at {when}"
+    summary = f"Repeated timestamps: {counted(int(extra.sum()), 'row')}, first at {when}"
     fate = "Every row was kept" if crowded else "The first value at each time was kept"
-    doubt = f"{summary}; {differing:,} with different values. {fate}." if differing else ""
+    doubt = f"{summary}; {differing:,} with other values than the earlier row. {fate}." if differing else ""
     rules = {rule: text for rule, text in _REPEATS.items() if rule != "keep" or frame.index.nlevels == 1}
     rule = reading.choose(
         "repeats", "Rows with the same time", "keep" if crowded else "first", rules, doubt=doubt
@@ -159,7 +178,7 @@ def side_by_side(
 ) -> tuple[pd.DataFrame, dict[str, str]]:
     """One column for each station or variable in the index, whose first level is the time."""
     rows, times = pd.factorize(frame.index.get_level_values(0), sort=True)
-    groups, keys = pd.factorize(frame.index.droplevel(0))
+    groups, keys = pd.factorize(cast(pd.MultiIndex, frame.index).droplevel(0))
     limits.check_shape(len(times), len(keys) * frame.shape[1])
     wide = np.full((len(keys), frame.shape[1], len(times)), np.nan)
     wide[groups, :, rows] = frame.to_numpy()

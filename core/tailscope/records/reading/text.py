@@ -1,24 +1,22 @@
 """Delimited or aligned text to cells."""
 
 import re
-from collections.abc import Iterator
 
 import pyarrow.compute as pc
 
 from tailscope.errors import InputError
 from tailscope.records.reading import limits
+from tailscope.records.reading.aligned import read_aligned
 from tailscope.records.reading.body import build_cells
-from tailscope.records.reading.cells import Cells, Column, tidy
+from tailscope.records.reading.cells import Cells, Column
 from tailscope.records.reading.encodings import to_utf8
-from tailscope.records.reading.headers import HEAD_ROWS, Layout, find_layout, given_header, names_and_units
 from tailscope.records.reading.ghcn import is_month_lines, read_month_lines
+from tailscope.records.reading.headers import HEAD_ROWS, find_layout, given_header, names_and_units
 from tailscope.records.reading.options import Reading
 from tailscope.records.reading.separators import (
     GAP,
-    aligned_spans,
     choose_separator,
     is_comment,
-    names_over,
     split_columns,
     split_line,
     split_lines,
@@ -26,7 +24,7 @@ from tailscope.records.reading.separators import (
     to_columns,
     usual_width,
 )
-from tailscope.records.reading.spellings import VALUES, Kind, kind_of
+from tailscope.records.reading.spellings import Kind, kind_of
 
 _HEAD_BYTES = 2_000_000
 _OTHER_FORMATS = {
@@ -45,6 +43,7 @@ def read_text(data: bytes, reading: Reading) -> Cells:
             raise InputError(f"The file is {description}, not a table. Save or download it as CSV.")
     line_count = data.count(b"\n")
     limits.check_shape(line_count - 1, 1)
+    limits.check_line_lengths(data)
     if is_month_lines(data):
         return read_month_lines(data)
     declared = re.match(rb'"?sep=([ -~\t])"?\n', data)
@@ -69,10 +68,10 @@ def read_text(data: bytes, reading: Reading) -> Cells:
     body = memoryview(data)[ends[layout.start] :]
     first_line = skipped + layout.start + 1
     if separator == " ":
-        names, units, columns = _read_aligned(body, lines, layout, first_line)
+        names, units, columns = read_aligned(body, lines, layout, first_line)
     else:
         names, units = names_and_units(rows, layout)
-        columns = split_columns(body, separator, max(width, 1), first_line)
+        columns = split_columns(body, separator, max(width, 1), first_line, reading)
         if separator != GAP and data.find(b'"', ends[layout.start]) >= 0:
             columns = _checked_quotes(columns, body, separator, first_line)
     preamble = data[: ends[layout.start]][-100_000:].decode(errors="ignore")
@@ -108,7 +107,6 @@ def _head(data: bytes, offset: int) -> tuple[list[str], list[int]]:
     while offset < len(data) and counted < HEAD_ROWS and len(lines) < 50 * HEAD_ROWS:
         end = data.find(b"\n", offset)
         end = len(data) if end < 0 else end
-        limits.check_line_length(end - offset)
         lines.append(data[offset:end].decode())
         starts.append(offset := end + 1)
         counted += bool(re.search(r"\d", lines[-1])) and not is_comment(lines[-1])
@@ -139,80 +137,3 @@ def _checked_quotes(columns: list[Column], body: memoryview, separator: str, fir
             if row >= 0:
                 raise InputError(f"A quotation mark near line {first_line + row} is never closed. Remove it.")
     return columns
-
-
-def _read_aligned(
-    body: memoryview, lines: list[str], layout: Layout, first_line: int
-) -> tuple[list[str], list[str], list[Column]]:
-    """Split on spaces. Where rows differ in length, only their alignment can tell which cell is blank."""
-
-    def is_data(line: str) -> bool:
-        return not is_comment(line) and any(kind_of(token) in VALUES for token in line.split()[:3])
-
-    def data_lines() -> Iterator[str]:
-        return filter(is_data, text_lines(body))
-
-    columns = to_columns(split_lines(("#" if is_comment(line) else line for line in text_lines(body)), " "))
-    head = list(filter(is_data, lines[layout.start :]))
-    titles = ["" if k is None else re.sub("^[#%]", " ", lines[k]) for k in (layout.header, layout.units)]
-    spans = aligned_spans(head)
-    if columns and columns[0].null_count != columns[-1].null_count:
-        widths = {len(split_line(line, " ")) for line in data_lines()}
-        if len(widths) > 1:
-            spans = aligned_spans(data_lines())
-            cut = ([line.expandtabs()[a:b].strip() for a, b in spans] for line in data_lines())
-            for row in cut if spans else [[]]:
-                if not row or any(" " in cell and kind_of(cell.split()[-1]) is Kind.NUMBER for cell in row):
-                    raise InputError(_ragged(body, usual_width(line.split() for line in head), first_line))
-            columns = to_columns(
-                [line.expandtabs()[a:b] for a, b in spans] if is_data(line) else line.split()[:1]
-                for line in text_lines(body)
-            )
-    while (
-        columns
-        and not any(len(split_line(line, " ")) >= len(columns) for line in head)
-        and (
-            len(columns) > len(spans)
-            and not pc.any(pc.match_substring_regex(columns[-1], r"^[-+.\d]+$")).as_py()
-        )
-    ):
-        columns.pop()
-    names, units = (_aligned_names(title, columns, spans) for title in titles)
-    if names and len(names) == len(columns) - 1 and (clock := _clock_position(columns)):
-        joined = pc.binary_join_element_wise(*columns[clock - 1 : clock + 1], " ", null_handling="replace")
-        columns[clock - 1 : clock + 1] = [tidy(joined)]
-    return names, units if len(units) == len(names) else [], columns
-
-
-def _aligned_names(title: str, columns: list[Column], spans: list[tuple[int, int]]) -> list[str]:
-    by_word = split_line(title, " ")
-    by_gap = re.split(r"\s{2,}|\t", title.strip())
-    with_units = re.findall(r"\S+(?:\s[(\[][^)\]]*[)\]])?", title)
-    if not by_word:
-        return []
-    for width in (len(columns), len(columns) - 1) if _clock_position(columns) else (len(columns),):
-        for names in (by_gap, with_units, by_word):
-            if len(names) == width:
-                return [name.strip('"') for name in names]
-    if spans and len(spans) == len(columns) and (len(by_word) != len(columns) - 1 or title[0] == " "):
-        return names_over(title, spans)
-    if len(by_word) > len(columns):
-        raise InputError(
-            f"The header has {len(by_word)} words for {len(columns)} columns, so the names cannot be matched. "
-            "Put quotes around names that hold spaces, or set header_row to none."
-        )
-    return by_word
-
-
-def _clock_position(columns: list[Column]) -> int:
-    kinds = [kind_of(column[0].as_py() or "") for column in columns[:20]]
-    return next((j for j in range(1, len(kinds)) if kinds[j - 1 : j + 1] == [Kind.DATE, Kind.CLOCK]), 0)
-
-
-def _ragged(body: memoryview, width: int, first_line: int) -> str:
-    numbered = enumerate(text_lines(body), first_line)
-    odd = (k for k, line in numbered if line.strip() and not is_comment(line) and len(line.split()) != width)
-    return (
-        f"Line {next(odd, first_line)} does not have {width} values like the others, and the columns are not "
-        "aligned, so its values cannot be placed. Write NA for a missing value, or save the file as CSV."
-    )

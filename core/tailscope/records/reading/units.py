@@ -6,7 +6,8 @@ from collections.abc import Iterable
 _SIMPLE = (
     r"[kcdmµμun]?m|in(ch(es)?)?|ft|feet|foot|(milli|centi|kilo)?met(re|er)s?|nmi|mi|[kmµμun]?g|[mM]?l|k?w|[km]?j"
     r"|[hkm]?pa|mb(ar)?|bar|s|sec(onds?)?|mins?|minutes|h|hrs?|hours|d|days|yr|kn|kts?|knots|mph|kph|kmh|cfs|cms"
-    r"|cumecs|pp[mbt]|psu|ntu|[%$€]|percent|[°º]\s?[cfk]?|℃|deg(rees?)?[ _]?([cfkt]|celsius|north|east)?|celsius|[cfkv]"
+    r"|cumecs|pp[mbt]|psu|ntu|[%$€]|percent"
+    r"|[°º]\s?[cfk]?|℃|deg(rees?)?[ _]?([cfkt]|celsius|north|east)?|celsius|[cfkv]"
 )
 _TERM = rf"(?:{_SIMPLE})(?:\^?-?[123²³]|\*\*-?\d|⁻[¹²³])?"
 _UNIT = re.compile(
@@ -33,7 +34,7 @@ def is_unit(cell: str) -> bool:
 
 def tidy_unit(unit: str) -> str:
     bare = found[1].strip() if (found := _BRACKETED.fullmatch(unit)) else unit
-    return "" if bare in ("-", "1") else _SPELLED.get(bare, bare)
+    return "" if bare in ("-", "1", "()") else _SPELLED.get(bare, bare)
 
 
 def unit_in_name(name: str) -> str:
