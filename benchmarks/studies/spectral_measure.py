@@ -10,7 +10,7 @@ from tailscope.methods.spectral_measure import ESTIMATORS, fit_spectral_measure
 ALPHAS = {0.8: (0.75, 0.8, 0.85, 0.9, 0.95, 0.98, 0.995), 0.4: (0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.98, 0.995)}
 GRID = (np.arange(2000) + 0.5) / 2000
 FAMILIES = ("logistic", "asymmetric_logistic", "bilogistic", "husler_reiss", "student_t", "gaussian")
-# Points of the true curve: near each end, and on the diagonal.
+# Points of the true curve: on the rays w = ¼, ½ and ¾ of the exponential scale.
 POINTS = [50, 100, 150]
 
 

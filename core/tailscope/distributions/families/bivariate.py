@@ -64,12 +64,12 @@ class Bivariate:
     def chi_at(self, quantile: ArrayLike) -> Floats:
         """χ(u) = 2 - log P(U < u, V < u) / log u."""
         above = 1 - np.asarray(quantile, dtype=float)
-        return 2 - np.log1p(self.copula.sf(above, above) - 2 * above) / np.log1p(-above)
+        return np.asarray(2 - np.log1p(self.copula.sf(above, above) - 2 * above) / np.log1p(-above))
 
     def chi_bar_at(self, quantile: ArrayLike) -> Floats:
         """χ̄(u) = 2 log(1 - u) / log P(U > u, V > u) - 1."""
         above = 1 - np.asarray(quantile, dtype=float)
-        return 2 * np.log(above) / np.log(np.maximum(self.copula.sf(above, above), 1e-300)) - 1
+        return np.asarray(2 * np.log(above) / np.log(np.maximum(self.copula.sf(above, above), 1e-300)) - 1)
 
     def sample(self, random: np.random.Generator, size: int) -> Floats:
         """Independent pairs, one in each row."""

@@ -53,7 +53,7 @@ class ExtremeValue(Copula):
         """The spectral density h(w) between 0 and 1."""
         angles = np.clip(np.asarray(w, dtype=float), 1e-12, 1 - 1e-12)
         _, _, bend = self.slopes(_log_ratio(1 - angles, angles))
-        return bend / (2 * angles**2 * (1 - angles))
+        return np.asarray(bend / (2 * angles**2 * (1 - angles)))
 
     def sf(self, p: Floats, q: Floats) -> Floats:
         return extreme_value_sf(p, q, self._shared)

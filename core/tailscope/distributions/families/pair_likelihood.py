@@ -67,10 +67,15 @@ def fit_pair(
     plain = [0, 0, margins[0].shape, 0, 0, margins[1].shape]
     start = min((np.concatenate([plain, np.log(each)]) for each in model.starts), key=likelihood.loss)
     margin_bounds = [(-20, 20), (-10, 10), (LOWEST_SHAPE, HIGHEST_SHAPE)]
-    bounds = [*margin_bounds, *margin_bounds, *np.log(list(model.ranges.values()))]
-    options = {"ftol": 1e-10, "maxiter": 200}
+    log_ranges = [(math.log(low), math.log(high)) for low, high in model.ranges.values()]
+    bounds = [*margin_bounds, *margin_bounds, *log_ranges]
     best = minimize(
-        likelihood.loss, start, jac=likelihood.slope, method="SLSQP", bounds=bounds, options=options
+        likelihood.loss,
+        start,
+        jac=likelihood.slope,
+        method="SLSQP",
+        bounds=bounds,
+        options={"ftol": 1e-10, "maxiter": 200},
     )
     if not best.fun <= likelihood.loss(start) < _OUTSIDE:
         raise FitError("This model's likelihood has no peak for these pairs. Try another family.")

@@ -162,4 +162,4 @@ class StudentT(Univariate):
 
     def isf(self, probability: ArrayLike) -> Floats:
         given = np.asarray(probability, dtype=float)
-        return np.copysign(special.stdtrit(self.freedom, given), 0.5 - given)
+        return np.asarray(np.copysign(special.stdtrit(self.freedom, given), 0.5 - given))

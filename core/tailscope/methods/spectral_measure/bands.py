@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 
 from tailscope.arrays import Floats, Indices
+from tailscope.curves.joint import pointwise_limits
 from tailscope.errors import FitError
 from tailscope.inputs import check_between
 from tailscope.intervals import Band
@@ -102,9 +103,7 @@ def _shared_out(angles: Floats, weights: Floats, centres: Floats) -> Floats:
 
 
 def _band(values: Floats, estimate: Floats, level: float, refits: Replicates) -> Band:
-    lower, median, upper = np.quantile(
-        values, [(1 - level) / 2, 0.5, (1 + level) / 2], axis=0, method="weibull"
-    )
+    lower, median, upper = pointwise_limits(values, level)
 
     def curve(heights: Floats) -> Floats:
         return np.column_stack([PLOTTED_ANGLES, heights])

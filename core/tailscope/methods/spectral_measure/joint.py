@@ -65,4 +65,4 @@ class SpectralJointCurve(JointCurve):
     def _shared(self, a: Floats, b: Floats) -> Floats:
         nearer = np.minimum(a, b) / (a + b)
         low, high = (np.interp(nearer, _HALF, side) for side in self.gaps)
-        return (a + b) * np.where(b < a, low, high)
+        return np.asarray((a + b) * np.where(b < a, low, high))

@@ -1,5 +1,6 @@
 """First stage: both columns on one scale, and each pair's radius x + y."""
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,6 +14,9 @@ from tailscope.distributions.dependence import suggest_dependence
 from tailscope.distributions.margins import exponential_to_frechet, uniform_scores
 from tailscope.errors import FitError, InputError
 from tailscope.inputs import check_choice
+
+# More pairs than this add time, but no certainty, to the check for asymptotic independence.
+_ROWS_FOR_CLASS = 1_000_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -54,7 +58,8 @@ class PolarSample:
     def notes(self) -> tuple[str, ...]:
         notes = []
         with suppress(FitError):
-            suggestion = suggest_dependence(*self.pairs.complete)
+            stride = math.ceil(self.pairs.count / _ROWS_FOR_CLASS)
+            suggestion = suggest_dependence(*(column[::stride] for column in self.pairs.complete))
             if suggestion.dependence == "independent":
                 notes.append(
                     f"The data looks asymptotically independent{'' if suggestion.clear else ', narrowly'}: "

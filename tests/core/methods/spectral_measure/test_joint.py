@@ -16,8 +16,18 @@ def fit(sample):
     return fit_spectral_measure(sample.frame["X"], sample.frame["Y"], quantile=0.98)
 
 
-def test_curve_is_near_the_truth(sample, fit):
-    assert sample.truth.sf(*fit.curve(1e-3).T) == pytest.approx(1e-3, rel=0.2)
+@pytest.mark.parametrize("family", ["logistic", "bilogistic", "husler_reiss"])
+def test_curve_is_near_the_truth(family):
+    sample = simulate(family, size=100_000)
+    curve = fit_spectral_measure(sample.frame["X"], sample.frame["Y"], quantile=0.98).curve(1e-3)
+    assert sample.truth.sf(*curve.T) == pytest.approx(1e-3, rel=0.2)
+
+
+def test_masses_at_the_ends_push_the_curve_outwards(sample, fit):
+    """No angle is exactly 0 or 1, so extremes that come alone seem weakly linked."""
+    true = sample.truth.sf(*fit.curve(1e-3).T)
+    assert 0.5e-3 < true.min() < 0.9e-3
+    assert true.max() < 1.2e-3
 
 
 @pytest.mark.parametrize("p", [0.5, 1e-3, 1e-12, 1e-200])
@@ -29,9 +39,10 @@ def test_probability_inverts_the_curve(fit, p):
 @pytest.mark.parametrize(("first", "second"), [(1e7, 1e7), (1e7, 4e7), (9e7, 1e7)])
 def test_far_probabilities_are_the_spectral_integral(fit, first, second):
     kink = first / (first + second)
-    expected = (
-        2 * quad(lambda w: min(w / first, (1 - w) / second) * fit.pdf(w), 0, 1, points=[kink], limit=200)[0]
+    integral, _ = quad(
+        lambda w: min(w, (1 - w) * first / second) * fit.pdf(w), 0, 1, points=[kink], limit=200
     )
+    expected = 2 * integral / first
     x, y = fit.joint.margins[0].isf(1 / first), fit.joint.margins[1].isf(1 / second)
     assert fit.probability(x, y) == pytest.approx(expected, rel=2e-3, abs=0)
 
