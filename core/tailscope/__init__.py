@@ -18,6 +18,7 @@ _HOMES = {
     "fit_isolines": "methods.isolines",
     "fit_return_curves": "methods.return_curves",
     "run_batch": "batch",
+    "pair_tables": "records.pairing",
 }
 
 __all__ = ["FitError", "InputError"]

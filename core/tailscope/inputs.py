@@ -80,7 +80,7 @@ def resolve_per_year(values: ArrayLike, per_year: float | None) -> float | None:
     if per_year is not None:
         return check_between("per_year", per_year, 0, math.inf)
     if isinstance(values, pd.Series) and isinstance(values.index, pd.DatetimeIndex):
-        return observations_per_year(values.index)
+        return observations_per_year(values.index, as_column(values))
     return None
 
 

@@ -1,0 +1,1 @@
+"""What is being analysed and with which settings, apart from any page."""

@@ -1,0 +1,159 @@
+"""The settings that hold for all tabs: the source, the selection, a simulation, and resampling."""
+
+import calendar
+from typing import Any
+
+import param
+
+from tailscope.distributions.families import FAMILIES, Family
+from tailscope.records.selection import Selection
+from tailscope.records.years import KINDS
+from tailscope_dashboard import wording
+from tailscope_dashboard.analysis.settings import (
+    Settings,
+    amount,
+    choice,
+    even_steps,
+    log_steps,
+    name_from_data,
+    slider,
+    switch,
+    text,
+)
+from tailscope_data import EXAMPLES
+
+SIMULATION, FILE = "simulation", "file"
+NO_COLUMN = "(none)"
+MONTHS = {calendar.month_abbr[number]: number for number in range(1, 13)}
+DAILY = {"Daily maximum": "max", "Daily minimum": "min", "Daily mean": "mean", "Daily sum": "sum"}
+MOST_DRAWS = 8
+
+
+class Data(Settings):
+    key = "data"
+    source = choice(
+        {**{example.title: key for key, example in EXAMPLES.items()}, "Simulation": SIMULATION, "File": FILE},
+        label="Data",
+        doc="An example record, a simulation whose truth is known, or your own file.",
+    )
+    x = name_from_data(label="X", doc="The column that every tab analyses.")
+    y = name_from_data(label="Y", doc="A second column, for the tabs that look at pairs of extremes.")
+    start = text(label="From", doc="The first date to fit, such as 1985 or 1985-06-30. Empty for all.")
+    end = text(label="To", doc="The last date to fit, such as 2016. Later events can still be asked about.")
+    months = param.ListSelector(
+        default=[], objects=MONTHS, label="Months", doc="Keep only these months. Empty for the whole year."
+    )
+    low_x = switch(
+        False, label="Low extremes of X", doc="Study the smallest values of X, as for drought or frost."
+    )
+    low_y = switch(False, label="Low extremes of Y", doc="Study the smallest values of Y, as for dry air.")
+    daily = choice(
+        {"As recorded": "", **DAILY}, label="Time step", doc="Turn hourly or finer data into one value a day."
+    )
+    daily_y = choice(
+        {"Same as X": "", **DAILY},
+        label="Time step of Y",
+        doc="Make Y's daily value in another way than X's.",
+    )
+    remove_cycle = switch(
+        False,
+        label="Remove the annual cycle",
+        doc="Measure each value against the usual level and spread for its time of year.",
+    )
+    decluster = switch(
+        False,
+        label="Count events (decluster)",
+        doc="Keep one peak per event, so a five-day flood counts once.",
+    )
+    run_length = amount(
+        label="Quiet steps between events",
+        doc="An event ends after this many time steps below its threshold. Empty for about three days.",
+        low=0,
+    )
+    decluster_quantile = choice(
+        {wording.percent(quantile): quantile for quantile in (0.95, 0.8, 0.9, 0.98, 0.99)},
+        label="Event threshold",
+        doc="The quantile above which neighbouring values belong to one event.",
+    )
+    per_year = amount(
+        label="Observations per year",
+        doc="How many a complete year holds: 365.25 for daily data. Empty to find it from the dates.",
+        low=0,
+    )
+    kind = choice(
+        {"From the dates": "", **{label[:1].upper() + label[1:]: kind for kind, label in KINDS.items()}},
+        label="Kind of record",
+        doc="Whether absent rows are gaps or quiet times, or each row is a year's maximum.",
+    )
+    year_start = choice(
+        {"Automatic": 0, **MONTHS},
+        label="Year starts in",
+        doc="The first month of the year for annual maxima, such as October for a water year.",
+    )
+
+    def selection(self, **defaults: Any) -> Selection:
+        """`defaults` stand in for settings that are empty."""
+        values = {
+            name: getattr(self, name) or defaults.get(name) for name in self.names() if name != "source"
+        }
+        if values["y"] == NO_COLUMN:
+            values.update(y=None, low_y=None, daily_y=None)
+        if self.run_length is not None and self.run_length == int(self.run_length):
+            values["run_length"] = int(self.run_length)
+        return Selection(**{name: value for name, value in values.items() if value is not None})
+
+
+class Simulation(Settings):
+    key = "simulation"
+    family = choice(
+        {family.title: key for key, family in FAMILIES.items()},
+        label="Family",
+        doc="The distribution to draw from. Those with two variables work on every tab.",
+    )
+    size = slider(
+        10_000,
+        steps=log_steps(100, 1e6),
+        label="Sample size n",
+        doc="The number of draws, taken as one a day.",
+    )
+    seed = slider(0, steps=range(100), label="Seed", doc="Another seed gives another sample.")
+    draws = slider(0, steps=range(MOST_DRAWS + 1), label="Other samples", doc="Further samples to overlay.")
+
+
+def _family_settings(key: str, family: Family) -> type[Settings]:
+    sliders = {
+        each.name: slider(
+            each.default, steps=even_steps(each.low, each.high, each.step), label=each.label, doc=each.help
+        )
+        for each in family.parameters
+    }
+    return type(key, (Settings,), {"key": f"sim_{key}", **sliders})
+
+
+FAMILY_SETTINGS = {key: _family_settings(key, family) for key, family in FAMILIES.items()}
+
+
+class Resampling(Settings):
+    key = "resampling"
+    level = choice(
+        {wording.percent(level): level for level in (0.95, 0.9, 0.8, 0.99)},
+        label="Confidence level",
+        doc="How often a band or interval should hold the truth. It applies to all tabs.",
+    )
+    resamples = choice(
+        {f"{count:,}": count for count in (250, 100, 500, 1000, 2000)},
+        label="Refits",
+        doc="How many resampled records are fitted afresh. More give steadier limits.",
+    )
+    block = slider(
+        None,
+        steps=sorted({round(step) for step in log_steps(1, 2000)}),
+        label="Block length",
+        doc="Resample this many neighbouring rows together, because one day resembles the next.",
+        reading=lambda value, scene: wording.counted(round(value), "row"),
+    )
+    seed = choice(
+        {str(seed): seed for seed in range(10)},
+        label="Resampling seed",
+        doc="Try another to see how much of a band is resampling noise.",
+    )

@@ -1,0 +1,123 @@
+"""From a source and a selection to the record that the tabs fit."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any
+
+from tailscope import InputError
+from tailscope.distributions.families import FAMILIES
+from tailscope.distributions.simulation import simulate
+from tailscope.records.pairing import pair_tables
+from tailscope.records.selection import Selection, select
+from tailscope.records.table import Table
+from tailscope_dashboard.analysis.data_settings import (
+    FAMILY_SETTINGS,
+    FILE,
+    MOST_DRAWS,
+    NO_COLUMN,
+    SIMULATION,
+    Data,
+    Simulation,
+)
+from tailscope_dashboard.analysis.files import DataFile
+from tailscope_dashboard.analysis.stages import Stages
+from tailscope_dashboard.plots.subject import Subject
+from tailscope_data import EXAMPLES, load
+
+DAYS_A_YEAR = 365.25
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """`table` holds the columns on offer as X and Y, and `parts` the tables it was made of."""
+
+    table: Table
+    parts: tuple[Table, ...]
+    credit: str
+    x: str
+    y: str
+    truth: Any = None
+    per_year: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    source: Source
+    selection: Selection
+    subject: Subject
+
+    @property
+    def truth(self) -> Any:
+        """The simulation's distribution, while the selection leaves its values as they were drawn."""
+        plain = Selection(x="X", y=self.selection.y and "Y", per_year=self.selection.per_year)
+        return self.source.truth if self.selection == plain else None
+
+
+class Library:
+    """The sources and records that one window has lately used, with the fits made on each."""
+
+    def __init__(self) -> None:
+        self.stage = Stages(depth=2)
+        self._other_samples = Stages(depth=MOST_DRAWS)
+
+    def source(self, values: Mapping[str, Any], files: tuple[DataFile, ...], draw: int = 0) -> Source:
+        name = values.get("data.source", Data.param["source"].default)
+        if name == SIMULATION:
+            simulation = Simulation.among(values)
+            family, seed = simulation["family"], int(simulation["seed"]) + 1000 * draw
+            parameters = FAMILY_SETTINGS[family].among(values)
+            return self._stage(draw)(_simulated, family, int(simulation["size"]), seed, **parameters)
+        if name != FILE:
+            return _example(name)
+        if not files:
+            raise InputError(
+                "These settings were made for an uploaded file. Upload it, and they are applied to it."
+            )
+        return self.stage(_uploaded, files)
+
+    def dataset(self, values: Mapping[str, Any], files: tuple[DataFile, ...], draw: int = 0) -> Dataset:
+        source = self.source(values, files, draw)
+        selection = Data(**Data.among(values)).selection(x=source.x, y=source.y, per_year=source.per_year)
+        return self._stage(draw)(_selected, source, selection)
+
+    def _stage(self, draw: int) -> Stages:
+        return self._other_samples if draw else self.stage
+
+
+def _selected(source: Source, selection: Selection) -> Dataset:
+    return Dataset(source, selection, Subject(select(source.table, selection)))
+
+
+@cache
+def _example(key: str) -> Source:
+    example = EXAMPLES[key]
+    table = Table(load(key), example.units, (), example.title)
+    return Source(table, (table,), f"{example.description} Source: {example.source}.", example.x, example.y)
+
+
+def _simulated(family: str, size: int, seed: int, **parameters: Any) -> Source:
+    simulation = simulate(family, size=size, seed=seed, **parameters)
+    table = Table(simulation.frame, {}, (), f"Simulated {FAMILIES[family].title}")
+    credit = f"{size:,} independent draws with seed {seed}, taken as one a day."
+    return Source(table, (table,), credit, *_first_two(table), simulation.truth, DAYS_A_YEAR)
+
+
+def _uploaded(files: tuple[DataFile, ...]) -> Source:
+    parts = tuple(file.table for file in files)
+    table, (x, y) = parts[0], _first_two(parts[0])
+    if len(parts) > 1:
+        try:
+            table = pair_tables(*parts)
+            x, y = table.frame.columns[0], table.frame.columns[len(parts[0].frame.columns)]
+        except InputError as error:
+            unpaired = (
+                f"{parts[1].name} cannot be paired by time, but the Tail density tab can compare it. {error}"
+            )
+            table = replace(table, notes=(unpaired, *table.notes))
+    return Source(table, parts, f"Read from {' and '.join(file.name for file in files)}.", x, y)
+
+
+def _first_two(table: Table) -> tuple[str, str]:
+    x, y, *_ = *table.frame.columns[:2], NO_COLUMN
+    return x, y

@@ -1,0 +1,75 @@
+"""Events that the user asks about or marks, by date or by value."""
+
+import contextlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+import param
+
+from tailscope import InputError
+from tailscope_dashboard.plots.subject import Subject
+
+MOST_MARKS = 30
+
+
+@dataclass(frozen=True)
+class Event:
+    """`x` and `y` are turned like the record's, and either may be unknown."""
+
+    name: str
+    x: float | None
+    y: float | None
+    time: pd.Timestamp | None = None
+
+
+class Marks(param.List[Any]):
+    """Each mark has a label, and either a date or values with the names of their columns."""
+
+    def _validate(self, val: Any) -> None:
+        super()._validate(val)
+        if len(val) > MOST_MARKS or not all(map(_is_mark, val)):
+            raise ValueError("not a list of marks")
+
+
+def _is_mark(mark: Any) -> bool:
+    def fits(name: str, value: Any) -> bool:
+        if name in ("x", "y"):
+            return value is None or (isinstance(value, int | float) and abs(value) < 1e300)
+        return name in ("label", "when", "columns") and isinstance(value, str)
+
+    return isinstance(mark, dict) and "label" in mark and all(fits(*item) for item in mark.items())
+
+
+def columns_of(subject: Subject) -> str:
+    return " | ".join(subject.label(column) for column in subject.columns)
+
+
+def find_event(subject: Subject, mark: Mapping[str, Any]) -> Event:
+    """Typed values win over the date. A month or a year stands for its most extreme row."""
+    if mark.get("x") is not None or mark.get("y") is not None:
+        x, y = (
+            float(subject.real(mark[column], column))
+            if column in subject.columns and mark.get(column) is not None
+            else None
+            for column in ("x", "y")
+        )
+        return Event(mark["label"], x, y)
+    seen = subject.stage(subject.record.value_at, mark.get("when", ""))
+    x, y = (None if value is None or pd.isna(value) else float(value) for value in (seen.x, seen.y))
+    return Event(mark["label"] or subject.when(seen.time), x, y, seen.time)
+
+
+def marked_events(subject: Subject, marks: list[dict[str, Any]]) -> list[Event]:
+    """The marks that have a place in this record."""
+
+    def find() -> list[Event]:
+        events = []
+        for mark in marks:
+            if mark.get("columns", columns_of(subject)) == columns_of(subject):
+                with contextlib.suppress(InputError):
+                    events.append(find_event(subject, mark))
+        return events
+
+    return subject.stage.remember(marked_events, repr(marks), find)

@@ -1,0 +1,48 @@
+"""A file that the user gave, kept whole so that it can be read again in another way, or saved."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+from tailscope import InputError, read_table
+from tailscope.records.table import Table
+
+# These choose among the parts of a file, so guesses made for one part do not carry over to another.
+PART_OPTIONS = ("member", "sheet")
+
+
+@dataclass(frozen=True, eq=False)
+class DataFile:
+    """`content` is a path only for a file named on the command line: the page itself supplies bytes."""
+
+    name: str
+    content: bytes | Path = field(repr=False)
+    options: Mapping[str, str] = field(default_factory=dict)
+
+    @cached_property
+    def table(self) -> Table:
+        return read_table(self.content, name=self.name, **self.options)
+
+    def read(self) -> "DataFile":
+        """The same file, once it has proved readable."""
+        _ = self.table
+        return self
+
+    def with_option(self, option: str, value: str) -> "DataFile":
+        kept = {
+            name: earlier
+            for name, earlier in self.options.items()
+            if option not in PART_OPTIONS or name in PART_OPTIONS[: PART_OPTIONS.index(option)]
+        }
+        return DataFile(self.name, self.content, {**kept, option: value})
+
+    def as_bytes(self) -> bytes:
+        if isinstance(self.content, bytes):
+            return self.content
+        try:
+            return self.content.read_bytes()
+        except OSError:
+            raise InputError(
+                f"{self.name} is a folder or has been moved, so it cannot be stored. Open it as one file."
+            ) from None

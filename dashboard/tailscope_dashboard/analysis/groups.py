@@ -1,0 +1,43 @@
+"""Every group of settings, under the flat names that links and saved analyses store."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from tailscope_dashboard.analysis.data_settings import FAMILY_SETTINGS, Data, Resampling, Simulation
+from tailscope_dashboard.analysis.settings import Settings, choice, switch
+from tailscope_dashboard.tabs import TABS
+
+
+class Showing(Settings):
+    key = "page"
+    tab = choice({tab.title: tab.key for tab in TABS}, label="Tab", doc="The tab in view.")
+    presenting = switch(False, label="Present", doc="Large type, one plot and its main slider.")
+
+
+GROUPS: dict[str, type[Settings]] = {
+    group.key: group for group in (Showing, Data, Simulation, *FAMILY_SETTINGS.values(), Resampling, *TABS)
+}
+DEFAULTS: dict[str, Any] = {
+    name: value for group in GROUPS.values() for name, value in group.defaults().items()
+}
+
+
+def is_text(name: str) -> bool:
+    return isinstance(DEFAULTS.get(name), str)
+
+
+def checked(values: Mapping[str, Any], problems: list[str]) -> dict[str, Any]:
+    """The values that can be used. Each of the others adds a sentence to `problems`."""
+    kept = {}
+    for name, value in values.items():
+        key, _, short = name.partition(".")
+        if name not in DEFAULTS:
+            problems.append(f"There is no setting called {name[:60]}.")
+            continue
+        try:
+            GROUPS[key].check(short, value)
+        except ValueError as error:
+            problems.append(f"{name} was given as {str(value)[:60]}, but {error}.")
+        else:
+            kept[name] = value
+    return kept

@@ -1,0 +1,41 @@
+"""What the command line asks to open. This is the only place where a path becomes a file of the page."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from tailscope import InputError
+from tailscope_dashboard.analysis.data_settings import FILE
+from tailscope_dashboard.analysis.files import DataFile
+from tailscope_dashboard.analysis.saved import is_analysis, read_analysis
+from tailscope_dashboard.analysis.scene import Analysis
+
+
+@dataclass(frozen=True, eq=False)
+class Start:
+    """What every new window opens on. `inputs` are the files that a batch result's rows may load."""
+
+    analysis: Analysis
+    problems: Sequence[str] = ()
+    inputs: Mapping[str, DataFile] = field(default_factory=dict)
+
+
+def open_paths(paths: Sequence[Path], options: Mapping[str, str]) -> Start:
+    if not paths:
+        return Start(Analysis({}))
+    for path in paths:
+        if not path.exists():
+            raise InputError(f"There is no file {path}. Check its name, or see tailscope --help.")
+    first = paths[0]
+    if is_analysis(first.name, first):
+        if len(paths) > 1:
+            raise InputError(f"{first.name} is a saved analysis and holds its own data. Give it alone.")
+        return Start(*read_analysis(first.name, first))
+    if len(paths) > 2:
+        raise InputError(
+            f"{len(paths)} files were given, and two can be paired. For more, use tailscope batch."
+        )
+    files = tuple(
+        DataFile(path.name, path, {} if number else options).read() for number, path in enumerate(paths)
+    )
+    return Start(Analysis({"data.source": FILE}, files))

@@ -1,0 +1,115 @@
+"""The saved analysis: a zip archive of one JSON file and the user's files, byte for byte."""
+
+import io
+import json
+import zipfile
+import zlib
+from pathlib import Path
+from typing import Any
+
+from tailscope import InputError
+from tailscope.records.reading import READ_OPTIONS
+from tailscope.records.reading.limits import check_unpacked_size
+from tailscope_dashboard.analysis.data_settings import Data, Resampling
+from tailscope_dashboard.analysis.files import DataFile
+from tailscope_dashboard.analysis.groups import DEFAULTS, checked
+from tailscope_dashboard.analysis.scene import Analysis
+from tailscope_dashboard.tabs.log_histospline import LogHistospline
+
+FORMAT, VERSION = "tailscope-analysis", 1
+SUFFIX = ".tailscope"
+INDEX = "analysis.json"
+LARGEST_INDEX = 5_000_000
+
+
+def write_analysis(analysis: Analysis) -> bytes:
+    stored = io.BytesIO()
+    with zipfile.ZipFile(stored, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+
+        def store(file: DataFile, member: str) -> dict[str, Any]:
+            archive.writestr(member, file.as_bytes())
+            return {"name": file.name, "member": member, "options": dict(file.options)}
+
+        index = {
+            "format": FORMAT,
+            "version": VERSION,
+            "settings": {**DEFAULTS, **analysis.values},
+            "pinned": None if analysis.pinned is None else {**DEFAULTS, **analysis.pinned},
+            "files": [store(file, f"data/{number}") for number, file in enumerate(analysis.files)],
+            "results": analysis.results and store(analysis.results, "results"),
+        }
+        archive.writestr(INDEX, json.dumps(index, indent=1, ensure_ascii=False))
+    return stored.getvalue()
+
+
+def is_analysis(name: str, content: bytes | Path) -> bool:
+    if name.lower().endswith(SUFFIX):
+        return True
+    try:
+        with _opened(content) as archive:
+            return INDEX in archive.namelist()
+    except (zipfile.BadZipFile, OSError, ValueError, NotImplementedError):
+        return False
+
+
+def read_analysis(name: str, content: bytes | Path) -> tuple[Analysis, list[str]]:
+    """The analysis, and a sentence on each setting that could not be used."""
+    problems: list[str] = []
+    try:
+        with _opened(content) as archive:
+            check_unpacked_size(sum(member.file_size for member in archive.infolist()))
+            with archive.open(INDEX) as member:
+                index = json.loads(member.read(LARGEST_INDEX))
+            if index["format"] != FORMAT or index["version"] < 1 or len(index["files"]) > 2:
+                raise ValueError
+            if index["version"] > VERSION:
+                raise InputError(f"{name} was saved by a newer Tailscope. Update Tailscope to open it.")
+
+            def stored(entry: dict[str, Any]) -> DataFile:
+                options = {key: str(value) for key, value in entry["options"].items() if key in READ_OPTIONS}
+                return DataFile(str(entry["name"]), archive.read(entry["member"]), options)
+
+            analysis = Analysis(
+                checked(index["settings"], problems),
+                tuple(stored(entry).read() for entry in index["files"]),
+                None if index["pinned"] is None else checked(index["pinned"], problems),
+                index["results"] and stored(index["results"]),
+            )
+    except InputError:
+        raise
+    except OSError as error:
+        raise InputError(f"{name} cannot be opened: {error.strerror}. Check its name and place.") from None
+    except (
+        zipfile.BadZipFile,
+        zlib.error,
+        EOFError,
+        LookupError,
+        ValueError,
+        TypeError,
+        AttributeError,
+        RuntimeError,
+    ):
+        raise InputError(
+            f"{name} is damaged, or is not a saved analysis. Save it again from the page."
+        ) from None
+    return analysis, problems
+
+
+def batch_options(path: str | Path) -> dict[str, Any]:
+    """The settings of a saved analysis that a batch run can use."""
+    analysis, problems = read_analysis(Path(path).name, Path(path))
+    if problems:
+        raise InputError(" ".join([f"{Path(path).name} has settings that cannot be used.", *problems]))
+    spline, resampling = analysis.get(LogHistospline), analysis.get(Resampling)
+    return {
+        "selection": analysis.get(Data).selection(),
+        "read_options": dict(analysis.files[0].options) if analysis.uses_files else {},
+        "quantile": spline.quantile,
+        "block": resampling.block and int(resampling.block),
+        "resamples": int(resampling.resamples),
+        **spline.fit_options(),
+    }
+
+
+def _opened(content: bytes | Path) -> zipfile.ZipFile:
+    return zipfile.ZipFile(io.BytesIO(content) if isinstance(content, bytes) else content)

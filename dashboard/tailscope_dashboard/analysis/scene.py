@@ -1,0 +1,123 @@
+"""An analysis at one moment, with all that a tab needs to draw it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, TypeVar
+
+from tailscope import FitError, InputError
+from tailscope.diagnostics import suggest_block
+from tailscope.resampling import Bootstrap
+from tailscope_dashboard.analysis.data_settings import FILE, SIMULATION, Data, Resampling
+from tailscope_dashboard.analysis.datasets import Dataset, Library
+from tailscope_dashboard.analysis.files import DataFile
+from tailscope_dashboard.analysis.progress import Jobs, Progress
+from tailscope_dashboard.analysis.settings import Settings
+from tailscope_dashboard.analysis.stages import Stages
+from tailscope_dashboard.plots.subject import Subject
+
+Group = TypeVar("Group", bound=Settings)
+Summary = TypeVar("Summary")
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """Everything that is saved. `values` and `pinned` hold settings by their flat names."""
+
+    values: Mapping[str, Any]
+    files: tuple[DataFile, ...] = ()
+    pinned: Mapping[str, Any] | None = None
+    results: DataFile | None = None
+
+    def get(self, group: type[Group]) -> Group:
+        return group(**group.among(self.values))
+
+    @property
+    def uses_files(self) -> bool:
+        return bool(self.files) and self.values.get("data.source") == FILE
+
+
+class Scene:
+    """Without `jobs` nothing is resampled. `draw` numbers the further samples of a simulation."""
+
+    def __init__(self, analysis: Analysis, library: Library, jobs: Jobs | None = None, draw: int = 0) -> None:
+        self.analysis, self.library, self._jobs, self._draw = analysis, library, jobs, draw
+        self.requested: list[Progress[Any]] = []
+
+    @cached_property
+    def dataset(self) -> Dataset:
+        return self.library.dataset(self.analysis.values, self.analysis.files, self._draw)
+
+    @property
+    def subject(self) -> Subject:
+        return self.dataset.subject
+
+    @property
+    def stage(self) -> Stages:
+        return self.subject.stage
+
+    @property
+    def truth(self) -> Any:
+        return self.dataset.truth
+
+    @property
+    def identity(self) -> object:
+        """What changes when other data is shown. Dragging a simulation's sliders does not change it."""
+        return (
+            Data.among(self.analysis.values),
+            self.analysis.files,
+            self.analysis.values.get("simulation.family"),
+        )
+
+    @cached_property
+    def pinned(self) -> "Scene | None":
+        if self.analysis.pinned is None:
+            return None
+        scene = Scene(
+            replace(self.analysis, values=self.analysis.pinned, pinned=None), self.library, self._jobs
+        )
+        scene.requested = self.requested
+        return scene
+
+    @property
+    def other_samples(self) -> list["Scene"]:
+        values = self.analysis.values
+        draws = int(values.get("simulation.draws", 0)) if values.get("data.source") == SIMULATION else 0
+        return [
+            Scene(replace(self.analysis, pinned=None), self.library, draw=draw + 1) for draw in range(draws)
+        ]
+
+    @property
+    def resampling(self) -> dict[str, Any]:
+        options = Resampling.among(self.analysis.values)
+        block = self.suggested_block if options["block"] is None else round(options["block"])
+        return {**options, "block": block}
+
+    @property
+    def level(self) -> float:
+        return float(Resampling.among(self.analysis.values)["level"])
+
+    @property
+    def suggested_block(self) -> int:
+        try:
+            return 1 if self.subject.record.kind == "annual" else self.subject.fit_both(suggest_block).block
+        except (FitError, InputError):
+            return 1
+
+    def resampled(
+        self, start: Callable[..., Bootstrap[Summary]], *args: Any, **options: Any
+    ) -> Summary | None:
+        """The result so far of the job that `start` makes, which is asked for if it is new."""
+        if self._jobs is None:
+            return None
+        progress = self._jobs.get(start, *args, **{**self.resampling, **options})
+        if progress not in self.requested:
+            self.requested.append(progress)
+        return progress.result
+
+    @property
+    def resampling_notes(self) -> list[str]:
+        notes = [f"No uncertainty could be found. {job.error}" for job in self.requested if job.error]
+        for job in self.requested:
+            notes += getattr(job.result, "notes", ()) if job.finished else ()
+        return notes

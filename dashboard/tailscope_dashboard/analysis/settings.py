@@ -1,0 +1,132 @@
+"""Groups of settings. Each parameter carries its label and help, and the page builds its control from that."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+import param
+
+from tailscope_dashboard import wording
+
+if TYPE_CHECKING:
+    from tailscope_dashboard.analysis.scene import Scene
+
+Reading = Callable[[float, "Scene | None"], str]
+ROUND_MANTISSAS = (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
+
+
+def plainly(value: float, scene: "Scene | None") -> str:
+    return wording.number(value)
+
+
+class Slider(param.Number[Any]):
+    """A number set by a slider that stops at `steps`. A default of None means "chosen automatically"."""
+
+    __slots__ = ["reading", "steps"]
+
+    def __init__(
+        self,
+        default: float | None,
+        *,
+        steps: Sequence[float],
+        label: str,
+        doc: str,
+        reading: Reading = plainly,
+    ) -> None:
+        bounds = (min(steps), max(steps))
+        super().__init__(default=default, bounds=bounds, allow_None=default is None, label=label, doc=doc)
+        self.steps = tuple(steps)
+        self.reading = reading
+
+
+def slider(
+    default: float | None, *, steps: Sequence[float], label: str, doc: str, reading: Reading = plainly
+) -> Any:
+    return Slider(default, steps=steps, label=label, doc=doc, reading=reading)
+
+
+def choice(options: Mapping[str, Any], *, label: str, doc: str) -> Any:
+    """One of `options`, which map labels to stored values. The first is the default."""
+    return param.Selector(objects=dict(options), label=label, doc=doc)
+
+
+def switch(default: bool, *, label: str, doc: str) -> Any:
+    return param.Boolean(default=default, label=label, doc=doc)
+
+
+def text(default: str = "", *, label: str, doc: str) -> Any:
+    return param.String(default=default, label=label, doc=doc)
+
+
+class Name(param.String[Any]):
+    """One of some names that depend on the data, such as its columns. Empty means the usual one."""
+
+
+def name_from_data(*, label: str, doc: str) -> Any:
+    return Name(default="", label=label, doc=doc)
+
+
+def several(*, label: str, doc: str) -> Any:
+    """Any number of names."""
+    return param.List(default=[], item_type=str, label=label, doc=doc)
+
+
+def amount(*, label: str, doc: str, low: float | None = None) -> Any:
+    """A typed number that may be left empty."""
+    return param.Number(
+        default=None,
+        allow_None=True,
+        bounds=(low, None),
+        inclusive_bounds=(False, True),
+        label=label,
+        doc=doc,
+    )
+
+
+def log_steps(low: float, high: float) -> list[float]:
+    """Round numbers from `low` to `high`, ten to a decade."""
+    powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+    steps = [float(f"{mantissa}e{power}") for power in powers for mantissa in ROUND_MANTISSAS]
+    return [step for step in steps if low <= step <= high]
+
+
+def even_steps(low: float, high: float, step: float) -> list[float]:
+    return [round(float(value), 10) for value in np.arange(low, high + step / 2, step)]
+
+
+class Settings(param.Parameterized):
+    """A named group of plain values. In links and saved analyses, each is stored as "key.name"."""
+
+    key: ClassVar[str]
+
+    @classmethod
+    def names(cls) -> list[str]:
+        return [name for name in cls.param if name != "name"]
+
+    @classmethod
+    def defaults(cls) -> dict[str, Any]:
+        return {f"{cls.key}.{name}": cls.param[name].default for name in cls.names()}
+
+    @classmethod
+    def among(cls, values: Mapping[str, Any]) -> dict[str, Any]:
+        """This group's values by their short names, taken from the values of all groups."""
+        return {name: values.get(f"{cls.key}.{name}", cls.param[name].default) for name in cls.names()}
+
+    @classmethod
+    def check(cls, name: str, value: Any) -> None:
+        """Raise ValueError, saying what is allowed, if `value` from a link or a file does not fit."""
+        parameter = cls.param[name]
+        if isinstance(parameter, param.Number):
+            if value is None and parameter.allow_None:
+                return
+            if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < 1e300:
+                raise ValueError("it must be a number")
+            if isinstance(parameter, Slider) and not min(parameter.steps) <= value <= max(parameter.steps):
+                raise ValueError(f"it must lie between {min(parameter.steps):g} and {max(parameter.steps):g}")
+        elif isinstance(parameter, param.Selector) and value not in list(parameter.objects):
+            raise ValueError(f"it must be one of {', '.join(map(str, parameter.objects))}")
+        try:
+            cls(**{name: value})
+        except (ValueError, TypeError):
+            raise ValueError("it is not a value of the right kind") from None

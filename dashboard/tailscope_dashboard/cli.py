@@ -1,0 +1,47 @@
+"""The `tailscope` command."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.metadata import version
+
+from tailscope import FitError, InputError
+
+COMMANDS = {
+    "inspect": "show how a file is read",
+    "report": "write a self-contained HTML report",
+    "batch": "fit many stations or grid cells",
+}
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    if arguments and arguments[0] in COMMANDS:
+        name = arguments.pop(0)
+        parser = argparse.ArgumentParser(f"tailscope {name}", description=f"{COMMANDS[name].capitalize()}.")
+    else:
+        name = "serve"
+        others = "\n".join(f"  tailscope {command:<8} {purpose}" for command, purpose in COMMANDS.items())
+        parser = argparse.ArgumentParser(
+            "tailscope",
+            description="Open the dashboard, to see how rare the extremes of a record are.",
+            epilog=f"other commands, each with its own --help:\n{others}",
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+        )
+        parser.add_argument("--version", action="version", version=version("tailscope"))
+    # Each command imports only what it needs, which for most leaves out the page.
+    command = import_module(f"tailscope_dashboard.commands.{name}")
+    command.add_arguments(parser)
+    for stream in (sys.stdout, sys.stderr):
+        # A Windows console or pipe may have no place for ξ or m³/s.
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        status: int = command.run(parser.parse_args(arguments))
+    except (InputError, FitError) as error:
+        print(f"tailscope: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    return status

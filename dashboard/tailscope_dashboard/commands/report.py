@@ -1,0 +1,62 @@
+"""`tailscope report FILE -o report.html`."""
+
+import argparse
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+from tailscope import InputError
+from tailscope_dashboard.commands.inspect import add_read_options, read_options
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "files",
+        nargs="+",
+        type=Path,
+        metavar="FILE",
+        help="a record (and a second to pair), or a saved analysis",
+    )
+    parser.add_argument("-o", "--output", type=Path, default=Path("report.html"), help="default: report.html")
+    parser.add_argument("-x", "--x", metavar="COLUMN", help="default: the first measurement column")
+    parser.add_argument("-y", "--y", metavar="COLUMN", help="default: the second; give '' for X alone")
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="any setting, named as in the page's address: data.end=2016, summary.when=2017-08-26",
+    )
+    add_read_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from tailscope_dashboard.analysis.data_settings import NO_COLUMN
+    from tailscope_dashboard.analysis.links import read_fields
+    from tailscope_dashboard.analysis.opening import open_paths
+    from tailscope_dashboard.report import write_report
+
+    output: Path = args.output
+    if not output.parent.is_dir() or output.is_dir():
+        raise InputError(f"{output} is a folder, or its folder does not exist. Give -o the name of a file.")
+    if any(output.resolve() == path.resolve() for path in args.files):
+        raise InputError(f"The report would overwrite {output}. Give -o another name.")
+    fields = dict(setting.partition("=")[::2] for setting in args.set)
+    if args.x is not None:
+        fields["data.x"] = args.x
+    if args.y is not None:
+        fields["data.y"] = args.y or NO_COLUMN
+    problems: list[str] = []
+    values = read_fields(fields, problems)
+    if problems:
+        raise InputError(" ".join(problems))
+    start = open_paths(args.files, read_options(args))
+    for problem in start.problems:
+        print(problem, file=sys.stderr)
+    report = write_report(replace(start.analysis, values={**start.analysis.values, **values}))
+    try:
+        output.write_text(report, encoding="utf-8")
+    except OSError as error:
+        raise InputError(f"{output} cannot be written: {error.strerror}. Give -o another place.") from None
+    print(f"Wrote {output}")
+    return 0

@@ -1,0 +1,1 @@
+"""The browser page: widgets and layout around an analysis."""

@@ -1,0 +1,215 @@
+"""The page of one browser window: header, sidebar and tabs around one workspace."""
+
+import asyncio
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlencode
+
+import panel as pn
+import panel_material_ui as mui
+
+from tailscope_dashboard.analysis.links import read_link, write_link
+from tailscope_dashboard.analysis.opening import Start
+from tailscope_dashboard.analysis.workspace import Workspace
+from tailscope_dashboard.page.bridge import Bridge
+from tailscope_dashboard.page.controls import button
+from tailscope_dashboard.page.exports import Exports
+from tailscope_dashboard.page.runner import Latest, on_page
+from tailscope_dashboard.page.sidebar import Sidebar
+from tailscope_dashboard.page.tab_view import TabView
+from tailscope_dashboard.page.teaching import Teaching
+from tailscope_dashboard.page.theme import THEME, proportions
+from tailscope_dashboard.page.uploads import ReadingChoices, Uploads
+from tailscope_dashboard.page.window import Window
+from tailscope_dashboard.tabs import TABS
+from tailscope_dashboard.tabs.tab import Tab
+
+KEYS = [tab.key for tab in TABS]
+SHELL = Path(__file__).with_name("shell.html")
+
+
+def page_builder(start: Start) -> Callable[[], Any]:
+    def build() -> Any:
+        arguments = {
+            name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items()
+        }
+        return Dashboard(start, arguments).page
+
+    return build
+
+
+class Dashboard:
+    def __init__(self, start: Start, arguments: dict[str, str]) -> None:
+        values, pinned, problems = read_link(urlencode(arguments))
+        analysis = (
+            replace(start.analysis, values=values, pinned=pinned) if "v" in arguments else start.analysis
+        )
+        workspace = self._workspace = Workspace(replace(analysis, values={**analysis.values, **values}))
+        document = pn.state.curdoc
+        assert document is not None
+        window = self._window = Window(document, workspace, dark=arguments.get("theme") == "dark")
+        self._bridge = Bridge(self._pressed)
+        self._uploads = Uploads(window)
+        self._sidebar = Sidebar(window, self._uploads)
+        self._teaching = Teaching(window, self._arrange)
+        self._address = Latest(self._write_address)
+        self._views: dict[str, TabView] = {}
+        self._holders = [pn.Column(sizing_mode="stretch_width", margin=0) for _ in TABS]
+        self._tabs = mui.Tabs(
+            *((tab.title, holder) for tab, holder in zip(TABS, self._holders, strict=True)),
+            active=KEYS.index(self._current().key),
+            sizing_mode="stretch_width",
+            margin=0,
+        )
+        self._main = pn.Column(
+            self._teaching.view,
+            self._tabs,
+            window.dialogs,
+            window.notice.view,
+            self._bridge,
+            sizing_mode="stretch_width",
+            margin=0,
+        )
+        self.page = mui.Page(
+            title="Tailscope",
+            header=[self._header()],
+            sidebar=[self._sidebar.view],
+            main=[self._main],
+            sidebar_width=264,
+            sidebar_resizable=False,
+            busy_indicator=None,
+            dark_theme=window.look.dark,
+            theme_config=THEME,
+            template=SHELL,
+            site_url="",
+        )
+        self._open_tab().draw_now()
+        self._arrange()
+        if problems := [*start.problems, *problems]:
+            window.notice.warn(" ".join([*problems, "The other settings were kept."]))
+        window.look.on_release = lambda: self._open_tab().released()
+        self._tabs.param.watch(lambda event: workspace.change({"page.tab": KEYS[event.new]}), "active")
+        self.page.param.watch(self._restyle, "dark_theme")
+        workspace.listen(self._changed)
+        pn.state.onload(lambda: self._open_tab().released())
+        document.on_session_destroyed(lambda context: self._close())
+
+    def _current(self) -> type[Tab]:
+        return TABS[KEYS.index(self._workspace.analysis.values["page.tab"])]
+
+    @property
+    def _presenting(self) -> bool:
+        return bool(self._workspace.analysis.values["page.presenting"])
+
+    def _open_tab(self) -> TabView:
+        """The view of the current tab, which is built on its first visit."""
+        kind = self._current()
+        if kind.key not in self._views:
+            view = self._views[kind.key] = TabView(self._workspace.live(kind), self._window)
+            if kind is TABS[0]:
+                view.controls.view.append(ReadingChoices(self._window, self._uploads).view)
+            view.present(self._presenting)
+            self._holders[KEYS.index(kind.key)].objects = [view.view]
+        for key, view in self._views.items():
+            view.visible = key == kind.key
+        return self._views[kind.key]
+
+    def _changed(self, names: set[str]) -> None:
+        if "page.tab" in names:
+            self._tabs.active = KEYS.index(self._current().key)
+        if names & {"page.presenting", "pinned"}:
+            self._arrange()
+        self._open_tab().refresh()
+        self._address.request()
+
+    async def _write_address(self) -> None:
+        await asyncio.sleep(0.3)
+        if not self._address.waiting:
+            analysis = self._workspace.analysis
+            query = write_link(analysis.values, analysis.pinned) + "&theme=dark" * self._window.look.dark
+            await on_page(self._window.document, lambda: setattr(self._bridge, "query", query))
+
+    def _header(self) -> pn.Row:
+        def entry(label: str, icon: str, help_line: str, press: Callable[[Any], None]) -> Any:
+            style = {
+                "variant": "text",
+                "icon": icon,
+                "margin": (0, 4),
+                "sx": {"color": "#fff", "whiteSpace": "nowrap"},
+            }
+            made = button(label, help_line, lambda: press(made), align="center", **style)
+            return made
+
+        exports = Exports(self._window, self._bridge, self._current)
+        self._pin = entry(
+            "Pin", "push_pin", "Keep this result in view, to compare with other settings.", self._toggle_pin
+        )
+        self._present = entry(
+            "Present",
+            "slideshow",
+            "Large type, one plot and its main slider. Arrow keys change the view, and Escape leaves.",
+            lambda _: self._workspace.change({"page.presenting": not self._presenting}),
+        )
+        self._takeaways = [
+            entry(
+                "Export",
+                "image",
+                "Save a plot of this tab as PNG or SVG, or its numbers as CSV.",
+                exports.plots,
+            ),
+            entry("Show the code", "code", "A Python script that gives this tab's numbers.", exports.code),
+            entry(
+                "Report",
+                "description",
+                "One HTML file with the findings and plots of all tabs.",
+                exports.report,
+            ),
+            entry(
+                "Save analysis",
+                "save",
+                "One file with the data and all settings. Upload it to go on.",
+                exports.analysis,
+            ),
+        ]
+        lessons = entry("Lessons", "school", "Five short guided lessons.", lambda _: self._teaching.choose())
+        parts = [pn.Spacer(sizing_mode="stretch_width"), lessons, self._present, self._pin, *self._takeaways]
+        return pn.Row(*parts, sizing_mode="stretch_width", margin=0)
+
+    def _toggle_pin(self, pressed: Any) -> None:
+        analysis = self._workspace.analysis
+        pinned = None if analysis.pinned is not None else {**analysis.values, "simulation.draws": 0}
+        self._workspace.change({}, pinned=pinned)
+        self._window.notice.tell("Pinned. Now change a setting or the period to compare." if pinned else "")
+
+    def _arrange(self) -> None:
+        presenting, pinned = self._presenting, self._workspace.analysis.pinned is not None
+        self._pin.label = "Unpin" if pinned else "Pin"
+        self._present.label = "Stop presenting" if presenting else "Present"
+        for entry in self._takeaways:
+            entry.visible = not presenting
+        if presenting != self._bridge.listening:
+            self._bridge.listening, self.page.sidebar_open = presenting, not presenting
+            for view in self._views.values():
+                view.present(presenting)
+        self._main.styles = proportions(
+            presenting=presenting, teaching=self._teaching.view.visible, pinned=pinned
+        )
+
+    def _pressed(self, key: str) -> None:
+        if key == "leave":
+            self._workspace.change({"page.presenting": False})
+        elif key in ("next", "back"):
+            place = KEYS.index(self._current().key) + (1 if key == "next" else -1)
+            self._workspace.change({"page.tab": KEYS[place % len(KEYS)]})
+
+    def _restyle(self, event: Any) -> None:
+        self._window.look.dark = event.new
+        for view in self._views.values():
+            view.restyle()
+        self._address.request()
+
+    def _close(self) -> None:
+        for part in (self._address, self._sidebar, self._window, *self._views.values()):
+            part.close()

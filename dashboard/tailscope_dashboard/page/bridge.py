@@ -1,0 +1,46 @@
+"""The few things that only the browser can do: rewrite its address bar, save a file, and hear keys anywhere."""
+
+import base64
+from collections.abc import Callable
+from typing import Any
+
+import param
+from panel.custom import JSComponent
+
+
+class Bridge(JSComponent):
+    query = param.String(doc="What the address bar shows after the question mark.")
+    listening = param.Boolean(doc="Whether arrow keys and Escape are passed on.")
+
+    _esm = """
+    const KEYS = {ArrowRight: "next", PageDown: "next", ArrowLeft: "back", PageUp: "back", Escape: "leave"}
+
+    export function render({model}) {
+      // Replacing, not pushing, keeps a drag from flooding the Back button.
+      model.on("query", () => history.replaceState(null, "", `${location.pathname}?${model.query}`))
+      model.on("msg:custom", ({name, content}) => {
+        const text = atob(content), bytes = new Uint8Array(text.length)
+        for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i)
+        const href = URL.createObjectURL(new Blob([bytes], {type: "application/octet-stream"}))
+        Object.assign(document.createElement("a"), {href, download: name}).click()
+        setTimeout(() => URL.revokeObjectURL(href), 60_000)
+      })
+      addEventListener("keydown", event => {
+        const inControl = event.composedPath()[0].matches?.("input, textarea") && event.key.startsWith("Arrow")
+        if (model.listening && event.key in KEYS && !inControl && !event.altKey && !event.metaKey) {
+          event.preventDefault()
+          model.send_msg(KEYS[event.key])
+        }
+      }, true)
+    }
+    """
+
+    def __init__(self, on_key: Callable[[str], None]) -> None:
+        super().__init__(width=0, height=0, margin=0)
+        self._on_key = on_key
+
+    def download(self, name: str, content: bytes) -> None:
+        self.send_msg({"name": name, "content": base64.b64encode(content).decode()})
+
+    def _handle_msg(self, data: Any) -> None:
+        self._on_key(str(data))

@@ -1,0 +1,93 @@
+"""Taking results away: a plot, its numbers, the code, a report, or the whole analysis."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import panel as pn
+import panel_material_ui as mui
+
+from tailscope import InputError
+from tailscope_dashboard.analysis.progress import Jobs
+from tailscope_dashboard.analysis.saved import SUFFIX, write_analysis
+from tailscope_dashboard.page.bridge import Bridge
+from tailscope_dashboard.page.controls import FIELD, button, literal
+from tailscope_dashboard.page.window import Window
+from tailscope_dashboard.plots import markup
+from tailscope_dashboard.plots.chart import Chart, Grid
+from tailscope_dashboard.report import write_report
+from tailscope_dashboard.scripts import write_script
+from tailscope_dashboard.tabs.drawing import draw
+from tailscope_dashboard.tabs.tab import Tab
+
+
+class Exports:
+    def __init__(self, window: Window, bridge: Bridge, current: Callable[[], type[Tab]]) -> None:
+        self._window, self._bridge, self._current = window, bridge, current
+
+    def report(self, busy: Any) -> None:
+        analysis = self._window.workspace.analysis
+        self._window.notice.tell("Writing the report, with its uncertainty. You can go on working.")
+        self._save("tailscope-report.html", lambda: write_report(analysis).encode(), busy)
+
+    def analysis(self, busy: Any) -> None:
+        self._save(f"analysis{SUFFIX}", partial(write_analysis, self._window.workspace.analysis), busy)
+
+    def code(self, busy: Any) -> None:
+        def show(script: str) -> None:
+            save = partial(self._bridge.download, "tailscope_script.py", script.encode())
+            download = button("Download the script", "Save it as a Python file.", save, icon="download")
+            self._window.show_dialog(
+                "The code", self._window.text(markup.element("pre", script)), download, width="md"
+            )
+
+        scene = self._window.workspace.scene(Jobs())
+        self._window.in_background(partial(write_script, self._current(), scene), show, busy=busy)
+
+    def plots(self, busy: Any) -> None:
+        # Bands are finished first, so that a file never holds half of one.
+        kind, scene = self._current(), self._window.workspace.scene(Jobs(eager=True))
+
+        def exhibits() -> list[Chart | Grid]:
+            drawing = draw(kind, scene)
+            if drawing.view is None:
+                raise InputError(f"There is nothing to export. {drawing.problem}")
+            return [each for each in drawing.exhibits() if isinstance(each, Chart | Grid)]
+
+        self._window.in_background(exhibits, self._choose, busy=busy)
+
+    def _choose(self, exhibits: list[Chart | Grid]) -> None:
+        options = {literal(f"{number + 1}. {each.title}"): number for number, each in enumerate(exhibits)}
+        chosen = mui.Select(label="Plot or table", description="What to save.", options=options, **FIELD)
+
+        def save(kind: str) -> None:
+            exhibit = exhibits[chosen.value]
+            name = "-".join(re.findall(r"[a-z0-9]+", exhibit.title.lower()))[:60] or "plot"
+            self._save(f"{name}.{kind}", partial(_file, exhibit, kind), buttons[kind])
+
+        def offer(*_: object) -> None:
+            buttons["png"].disabled = buttons["svg"].disabled = not isinstance(exhibits[chosen.value], Chart)
+
+        purposes = {
+            "png": "A picture for slides.",
+            "svg": "A drawing for print.",
+            "csv": "The numbers, with units.",
+        }
+        buttons = {
+            kind: button(kind.upper(), purpose, partial(save, kind), icon="download", margin=(10, 10, 0, 0))
+            for kind, purpose in purposes.items()
+        }
+        offer()
+        chosen.param.watch(offer, "value")
+        self._window.show_dialog("Export", chosen, pn.Row(*buttons.values(), margin=0))
+
+    def _save(self, name: str, content: Callable[[], bytes], busy: Any) -> None:
+        self._window.in_background(content, partial(self._bridge.download, name), busy=busy)
+
+
+def _file(exhibit: Chart | Grid, kind: str) -> bytes:
+    # Matplotlib takes half a second to import, which the page's start need not pay.
+    from tailscope_dashboard.plots.files import numbers, picture
+
+    return picture(exhibit, kind) if isinstance(exhibit, Chart) and kind != "csv" else numbers(exhibit)

@@ -1,0 +1,102 @@
+"""Places on the page that show an exhibit, built from plain Bokeh models because those update fastest."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from importlib.resources import files
+from typing import Any
+
+from bokeh import models
+
+from tailscope_dashboard.plots import markup
+from tailscope_dashboard.plots.chart import Chart, Exhibit, Grid
+from tailscope_dashboard.plots.live import LivePlot
+
+STYLE = files("tailscope_dashboard.plots").joinpath("text.css").read_text(encoding="utf-8")
+DETAIL_HEIGHT = "290px"
+
+
+@dataclass
+class Look:
+    """What the frames and controls of one browser window share. Axes stay still while `dragging`."""
+
+    dark: bool = False
+    dragging: bool = False
+    on_release: Callable[[], None] = lambda: None
+    sheet: models.InlineStyleSheet = field(default_factory=lambda: models.InlineStyleSheet(css=STYLE))
+
+    def text(self, html: str = "", **options: Any) -> models.Div:
+        """A block of HTML, which must come from `markup`."""
+        return models.Div(
+            text=html,
+            disable_math=True,
+            stylesheets=[self.sheet],
+            sizing_mode="stretch_width",
+            margin=0,
+            **options,
+        )
+
+
+class Frame:
+    """A heading, and below it a plot with its caption if the exhibit is a chart."""
+
+    def __init__(self, look: Look, height: str, on_pick: Callable[[int], None] | None = None) -> None:
+        self._look = look
+        self._on_pick = on_pick
+        self._plot: LivePlot | None = None
+        self._heading, self._caption = look.text(), look.text()
+        self._holder = models.Column(sizing_mode="stretch_width", styles={"height": height, "flex": "none"})
+        self.model = models.Column(
+            children=[self._heading, self._holder, self._caption],
+            sizing_mode="stretch_width",
+            styles={"min-width": "0"},
+        )
+
+    def show(self, exhibit: Exhibit) -> None:
+        self._heading.text = markup.heading(exhibit)
+        self._holder.visible = isinstance(exhibit, Chart)
+        self._caption.text = (
+            markup.element("p", exhibit.caption, "caption") if isinstance(exhibit, Chart) else ""
+        )
+        if not isinstance(exhibit, Chart):
+            return
+        if self._plot is not None and self._plot.can_show(exhibit):
+            self._plot.update(exhibit)
+        else:
+            self._plot = LivePlot(exhibit, self._look.dark, self._on_pick)
+            self._holder.children = [self._plot.figure]
+
+    def reframe(self, afresh: bool = False) -> None:
+        if self._plot is not None:
+            self._plot.reframe(afresh)
+
+    def restyle(self) -> None:
+        if self._plot is not None:
+            self._plot.set_dark(self._look.dark)
+
+
+class Gallery:
+    """Frames that flow into as many columns as fit."""
+
+    def __init__(self, look: Look, on_pick: Callable[[int], None] | None = None) -> None:
+        self._look = look
+        self._on_pick = on_pick
+        self.frames: list[Frame] = []
+        self.model = models.Column(
+            sizing_mode="stretch_width",
+            styles={
+                "display": "grid",
+                "grid-template-columns": "repeat(auto-fill, minmax(min(440px, 100%), 1fr))",
+                "gap": "22px 28px",
+                "align-items": "start",
+            },
+        )
+
+    def show(self, exhibits: Sequence[Exhibit]) -> None:
+        del self.frames[len(exhibits) :]
+        while len(self.frames) < len(exhibits):
+            self.frames.append(Frame(self._look, DETAIL_HEIGHT, self._on_pick))
+        for frame, exhibit in zip(self.frames, exhibits, strict=True):
+            frame.show(exhibit)
+            wide = exhibit.wide if isinstance(exhibit, Grid | Chart) else False
+            frame.model.styles = {"min-width": "0", "grid-column": "1 / -1" if wide else "auto"}
+        self.model.children = [frame.model for frame in self.frames]

@@ -1,0 +1,68 @@
+"""Latest value wins: work runs in a thread, and requests that arrive meanwhile collapse into one."""
+
+import asyncio
+import logging
+from collections.abc import Awaitable, Callable
+from typing import TypeVar
+
+import panel as pn
+from bokeh.document import Document
+
+Result = TypeVar("Result")
+logger = logging.getLogger("tailscope")
+
+
+class Latest:
+    """Runs `work` after each request, one run at a time, until no request is waiting."""
+
+    def __init__(self, work: Callable[[], Awaitable[None]]) -> None:
+        self._work = work
+        self._task: asyncio.Task[None] | None = None
+        self._closed = False
+        self.waiting = False
+
+    @property
+    def busy(self) -> bool:
+        return self._task is not None
+
+    def request(self) -> None:
+        self.waiting = True
+        if self._task is None and not self._closed:
+            self._task = asyncio.get_running_loop().create_task(self._run())
+
+    def close(self) -> None:
+        self._closed = True
+        if self._task is not None:
+            self._task.cancel()
+
+    async def _run(self) -> None:
+        try:
+            while self.waiting:
+                self.waiting = False
+                try:
+                    await self._work()
+                except Exception:
+                    logger.exception("The page could not be updated")
+        finally:
+            self._task = None
+
+
+async def on_page(document: Document, change: Callable[[], Result]) -> Result:
+    """Make `change` while holding the document's lock, and send all of it in one message."""
+    done: asyncio.Future[Result] = asyncio.get_running_loop().create_future()
+
+    def apply() -> None:
+        if done.cancelled():
+            return
+        try:
+            with pn.io.hold(document):
+                result = change()
+        except Exception as error:
+            done.set_exception(error)
+        else:
+            done.set_result(result)
+
+    if document.session_context is None:
+        raise asyncio.CancelledError
+    document.add_next_tick_callback(apply)
+    return await done

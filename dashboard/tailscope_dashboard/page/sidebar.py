@@ -1,0 +1,148 @@
+"""The sidebar: the data, its columns and the selection, which hold for all tabs."""
+
+import asyncio
+from typing import Any
+
+import panel as pn
+
+from tailscope import FitError, InputError
+from tailscope_dashboard import wording
+from tailscope_dashboard.analysis.data_settings import (
+    FAMILY_SETTINGS,
+    FILE,
+    MOST_DRAWS,
+    NO_COLUMN,
+    SIMULATION,
+    Data,
+    Simulation,
+)
+from tailscope_dashboard.analysis.datasets import Source
+from tailscope_dashboard.analysis.groups import DEFAULTS
+from tailscope_dashboard.analysis.scene import Analysis
+from tailscope_dashboard.page.controls import Fold, button, control, labelled, literal
+from tailscope_dashboard.page.runner import Latest, on_page
+from tailscope_dashboard.page.uploads import Uploads
+from tailscope_dashboard.page.window import Window
+from tailscope_dashboard.plots import markup
+
+FOLDS = {
+    "Period and season": ("start", "end", "months"),
+    "Low extremes and time step": ("low_x", "low_y", "daily", "daily_y", "remove_cycle"),
+    "Events and years": ("decluster", "run_length", "decluster_quantile", "per_year", "kind", "year_start"),
+}
+
+
+class Sidebar:
+    def __init__(self, window: Window, uploads: Uploads) -> None:
+        self._window, self._workspace, self._uploads = window, window.workspace, uploads
+        self._data = window.workspace.live(Data)
+        self._source, self._x, self._y = (
+            control(self._data, name, window.look) for name in ("source", "x", "y")
+        )
+        self._simulation = pn.Column(sizing_mode="stretch_width", margin=0)
+        self._family_panels: dict[str, list[Any]] = {}
+        self._simulation_controls: list[Any] = []
+        self._status = window.look.text(styles={"margin-top": "6px"})
+        self._folds = {
+            title: Fold(
+                title, "These choices hold for all tabs.", lambda names=names: self._views(self._data, names)
+            )
+            for title, names in FOLDS.items()
+        }
+        self.view = pn.Column(
+            self._source.view,
+            uploads.first,
+            uploads.second,
+            self._simulation,
+            self._x.view,
+            self._y.view,
+            pn.pane.Bokeh(self._status, sizing_mode="stretch_width"),
+            *(fold.view for fold in self._folds.values()),
+            sizing_mode="stretch_width",
+            margin=(10, 16, 16, 14),
+        )
+        self._runner = Latest(self._follow)
+        self._show(*self._examine(self._workspace.analysis))
+        self._workspace.listen(self._changed)
+
+    def close(self) -> None:
+        self._runner.close()
+
+    def _changed(self, names: set[str]) -> None:
+        if any(name.startswith(("data.", "simulation.", "files")) for name in names):
+            self._runner.request()
+
+    async def _follow(self) -> None:
+        # The tab goes first, and leaves the record ready.
+        await asyncio.sleep(0.1)
+        found = await asyncio.to_thread(self._examine, self._workspace.analysis)
+        if not self._runner.waiting:
+            await on_page(self._window.document, lambda: self._show(*found))
+
+    def _examine(self, analysis: Analysis) -> tuple[Source | None, str]:
+        source, library = None, self._workspace.library
+        try:
+            source = library.source(analysis.values, analysis.files)
+            subject = library.dataset(analysis.values, analysis.files).subject
+        except (FitError, InputError):
+            return source, ""
+        record = subject.record
+        status = wording.counted(record.rows, "event" if record.counts == "events" else "row")
+        if record.times is not None and record.rows:
+            status += f", {record.times[0].year}–{record.times[-1].year}"
+        return source, f"{status}. {subject.basis}"
+
+    def _show(self, source: Source | None, status: str) -> None:
+        analysis = self._workspace.analysis
+        sources = {label: key for label, key in Data.param["source"].names.items() if key != FILE}
+        if analysis.files or self._data.source == FILE:
+            sources[literal(f"File: {analysis.files[0].name if analysis.files else 'not uploaded yet'}")] = (
+                FILE
+            )
+        self._source.offer(sources)
+        columns = [] if source is None else list(source.table.frame.columns)
+        self._x.offer(labelled(columns), source.x if source else "")
+        self._y.offer(labelled([*columns, NO_COLUMN]), source.y if source else NO_COLUMN)
+        self._uploads.second.visible = analysis.uses_files
+        self._simulation.objects = self._simulation_views() if self._data.source == SIMULATION else []
+        self._status.text = markup.element("p", status, "reason")
+        for title, names in FOLDS.items():
+            # A selection that is in force must not be hidden.
+            self._folds[title].mark(
+                any(analysis.values[f"data.{name}"] != DEFAULTS[f"data.{name}"] for name in names)
+            )
+
+    def _views(self, settings: Any, names: Any) -> list[Any]:
+        return [control(settings, name, self._window.look).view for name in names]
+
+    def _simulation_views(self) -> list[Any]:
+        simulation = self._workspace.live(Simulation)
+        if not self._simulation_controls:
+            again = button(
+                "Draw again",
+                "Overlay the estimate from one more sample.",
+                lambda: draw_again(simulation),
+                margin=(2, 8, 6, 0),
+            )
+            clear = button(
+                "Clear",
+                "Remove the other samples.",
+                lambda: simulation.param.update(draws=0),
+                variant="text",
+                margin=2,
+            )
+            views = self._views(simulation, ("family", "size", "seed"))
+            self._simulation_controls = [*views, pn.Row(again, clear, margin=0)]
+        if simulation.family not in self._family_panels:
+            group = FAMILY_SETTINGS[simulation.family]
+            self._family_panels[simulation.family] = self._views(self._workspace.live(group), group.names())
+        family, *others = self._simulation_controls
+        return [family, *self._family_panels[simulation.family], *others]
+
+
+def draw_again(simulation: Simulation) -> None:
+    """One more sample. When there is no room for more, they are all replaced."""
+    if simulation.draws < MOST_DRAWS:
+        simulation.draws += 1
+    else:
+        simulation.seed = (simulation.seed + 1) % 100

@@ -1,0 +1,107 @@
+"""The column beside a tab's plot: its main controls, its band, and the rest folded away."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import panel as pn
+
+from tailscope_dashboard.analysis.progress import Progress
+from tailscope_dashboard.analysis.settings import Slider
+from tailscope_dashboard.page.controls import Control, Fold, SliderControl, button, control, labelled
+from tailscope_dashboard.page.window import Window
+from tailscope_dashboard.plots import markup
+from tailscope_dashboard.tabs.drawing import Drawing
+from tailscope_dashboard.tabs.tab import Tab
+
+WIDTH = 270
+
+
+class TabControls:
+    def __init__(self, tab: Tab, window: Window) -> None:
+        self._tab, self._workspace, self._look = tab, window.workspace, window.look
+        self._notify = window.notice.tell
+        self._controls: dict[str, Control] = {}
+        self._drawing: Drawing | None = None
+        self._presenting = False
+        self._buttons = {
+            name: button(action.label, action.help, partial(self._act, name), sizing_mode="stretch_width")
+            for name, action in tab.actions.items()
+        }
+        parts = [*self._build(tab.main), *self._buttons.values()]
+        self._progress = window.look.text()
+        self._has_band = "band" in tab.names()
+        if self._has_band:
+            self._band = button("", tab.param["band"].doc, self._toggle_band, sizing_mode="stretch_width")
+            self.show_progress(())
+            parts += [self._band, pn.pane.Bokeh(self._progress, sizing_mode="stretch_width")]
+        rare = [name for name in tab.names() if name not in (*tab.main, *tab.unlisted, "band")]
+        if rare or self._has_band:
+            self._fold = Fold(
+                "More settings", "Settings that seldom need a change.", partial(self._more, rare)
+            )
+            parts.append(self._fold.view)
+        self.view = pn.Column(*parts, width=WIDTH, margin=(0, 0, 0, 18))
+
+    def describe(self, drawing: Drawing) -> None:
+        self._drawing = drawing
+        automatic = drawing.view.automatic if drawing.view else {}
+        for name, each in self._controls.items():
+            if not self._presenting:
+                each.view.visible = name not in drawing.hidden
+            each.disable(drawing.disabled.get(name, ""))
+            if isinstance(each, SliderControl):
+                each.describe(drawing.scene if drawing.has_record else None, automatic.get(name))
+            elif name in drawing.options:
+                each.offer(labelled(drawing.options[name]))
+        for name, each_button in self._buttons.items():
+            each_button.disabled = drawing.view is None or name not in drawing.view.changes
+
+    def show_progress(self, jobs: Sequence[Progress[Any]]) -> None:
+        if not self._has_band:
+            return
+        running = self._tab.band and not all(job.finished for job in jobs)
+        self._band.label = (
+            "Cancel" if running else "Hide uncertainty" if self._tab.band else "Show uncertainty"
+        )
+        text = ""
+        if self._tab.band and jobs:
+            done, failed = sum(job.done for job in jobs), sum(job.failed for job in jobs)
+            text = markup.element("p", f"{done:,} refits{' so far' * running}, {failed:,} failed", "reason")
+        if running:
+            fraction = sum(job.fraction for job in jobs) / len(jobs)
+            text = f'<progress aria-label="Resampling" value="{fraction:.2f}"></progress>{text}'
+        self._progress.text = text
+
+    def present(self, presenting: bool) -> None:
+        self._presenting = presenting
+        sliders = [name for name in self._tab.main if isinstance(self._tab.param[name], Slider)]
+        lead = self._controls[sliders[0]].view if sliders else None
+        for part in self.view:
+            part.visible = not presenting or part is lead
+        self.view.styles = {"zoom": "1.4"} if presenting else {}
+        self.view.visible = not presenting or lead is not None
+
+    def _build(self, names: Sequence[str]) -> list[Any]:
+        for name in names:
+            self._controls[name] = control(self._tab, name, self._look)
+        return [self._controls[name].view for name in names]
+
+    def _more(self, names: Sequence[str]) -> list[Any]:
+        views = self._build(names)
+        if self._has_band:
+            resampling = self._workspace.resampling
+            for name in resampling.names():
+                self._controls[name] = control(resampling, name, self._look)
+                views.append(self._controls[name].view)
+        if self._drawing is not None:
+            self.describe(self._drawing)
+        return views
+
+    def _toggle_band(self) -> None:
+        self._tab.band = not self._tab.band
+
+    def _act(self, name: str) -> None:
+        if self._drawing is not None and self._drawing.view is not None:
+            self._workspace.change(self._drawing.view.changes.get(name, {}))
+            self._notify(self._tab.actions[name].done)

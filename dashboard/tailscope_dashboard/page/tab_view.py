@@ -1,0 +1,209 @@
+"""One tab on the page. The main plot is drawn first, the diagnostics once the hand rests, and bands last."""
+
+import asyncio
+import time
+from typing import Any
+
+import panel as pn
+from bokeh import models
+
+from tailscope_dashboard.analysis.progress import Jobs, Progress
+from tailscope_dashboard.page.frames import Frame, Gallery
+from tailscope_dashboard.page.runner import Latest, on_page
+from tailscope_dashboard.page.tab_controls import TabControls
+from tailscope_dashboard.page.window import Window
+from tailscope_dashboard.plots import markup
+from tailscope_dashboard.plots.chart import Exhibit
+from tailscope_dashboard.tabs.drawing import Drawing, draw
+from tailscope_dashboard.tabs.tab import Tab
+
+# Seconds: the pause that counts as a rest, the wait after which old content is dimmed, and the
+# shortest and longest stretch of resampling between two showings of a band.
+REST = 0.07
+SLOW = 0.5
+STRETCHES = (0.25, 1.0)
+PLOT_HEIGHT = "max(300px, calc(100vh - var(--reserved, 320px)))"
+
+
+class TabView:
+    def __init__(self, tab: Tab, window: Window) -> None:
+        self._tab, self._workspace, self._document = tab, window.workspace, window.document
+        look = self._look = window.look
+        self._jobs = Jobs()
+        self._main, self._details = Latest(self._draw_main), Latest(self._draw_details)
+        self._bands = Latest(self._resample)
+        self._stretch = STRETCHES[0]
+        self._framed_for: list[object] = [None, None]
+        self._dimmings: dict[str, asyncio.TimerHandle] = {}
+        self.drawing: Drawing | None = None
+        self.visible = False
+        self._presenting = False
+
+        self._sentence = look.text(
+            markup.element("p", "Fitting…", "sentence"),
+            styles={"min-height": "calc(48px * var(--zoom, 1))"},
+            html_attributes={"role": "status"},
+        )
+        self._problem, self._notes = look.text(visible=False), look.text()
+        self._frames = Frame(look, PLOT_HEIGHT, self._picked), Frame(look, PLOT_HEIGHT, self._picked)
+        self._plots = models.Row(
+            children=[frame.model for frame in self._frames], sizing_mode="stretch_width"
+        )
+        self._gallery = Gallery(look, self._picked)
+        self.controls = TabControls(tab, window)
+        self._below = models.Column(
+            children=[self._gallery.model, look.text(self._explanation(), styles={"margin-top": "20px"})],
+            sizing_mode="stretch_width",
+            margin=(16, 0, 24, 0),
+        )
+        stage = models.Column(children=[self._problem, self._plots, self._notes], sizing_mode="stretch_width")
+        self.view = pn.Column(
+            pane(self._sentence),
+            pn.Row(pane(stage), self.controls.view, sizing_mode="stretch_width", margin=(6, 0, 0, 0)),
+            pane(self._below),
+            sizing_mode="stretch_width",
+            margin=(12, 18, 0, 18),
+        )
+
+    def refresh(self) -> None:
+        self._stretch = STRETCHES[0]
+        self._main.request()
+
+    def released(self) -> None:
+        self._details.request()
+
+    def draw_now(self) -> None:
+        """Draw the main plot before the page is first sent."""
+        self._show(draw(type(self._tab), self._workspace.scene(self._jobs)))
+
+    def restyle(self) -> None:
+        for frame in (*self._frames, *self._gallery.frames):
+            frame.restyle()
+
+    def present(self, presenting: bool) -> None:
+        self._presenting = presenting
+        self._below.visible = not presenting
+        self.controls.present(presenting)
+
+    def close(self) -> None:
+        for runner in (self._main, self._details, self._bands):
+            runner.close()
+        for timer in self._dimmings.values():
+            timer.cancel()
+
+    async def _draw_main(self) -> None:
+        if not self.visible:
+            return
+        self._dim_if_slow(self._plots, self._sentence, self._gallery.model)
+        drawing = await asyncio.to_thread(draw, type(self._tab), self._workspace.scene(self._jobs))
+        await on_page(self._document, lambda: self._show(drawing))
+        self._details.request()
+
+    async def _draw_details(self) -> None:
+        await asyncio.sleep(REST)
+        drawing = self.drawing
+        if drawing is None or self._main.busy or self._details.waiting or not self.visible:
+            return
+        await on_page(self._document, lambda: self._settle(drawing))
+        exhibits = (
+            [] if self._presenting else await asyncio.to_thread(drawing.details, lambda: self._main.busy)
+        )
+        if drawing is self.drawing and not self._main.busy:
+            await on_page(self._document, lambda: self._show_details(drawing, exhibits))
+            self._bands.request()
+
+    async def _resample(self) -> None:
+        drawing = self.drawing
+        if drawing is None or self._main.busy or not self.visible:
+            return
+        self._jobs.keep(drawing.scene.requested)
+        if unfinished := [job for job in drawing.scene.requested if not job.finished]:
+            await asyncio.to_thread(self._advance, unfinished)
+            if drawing is self.drawing and not self._main.busy:
+                self._stretch = min(2 * self._stretch, STRETCHES[1])
+                self._main.request()
+
+    def _advance(self, jobs: list[Progress[Any]]) -> None:
+        deadline = time.monotonic() + self._stretch
+        for job in jobs:
+            if time.monotonic() < deadline and not self._main.busy:
+                job.advance(deadline - time.monotonic(), lambda: self._main.busy)
+
+    def _show(self, drawing: Drawing) -> None:
+        self.drawing, view = drawing, drawing.view
+        self._undim(self._plots, self._sentence)
+        self._problem.update(
+            text=markup.element("p", drawing.problem, "problem", "alert"), visible=view is None
+        )
+        self._plots.visible = self._gallery.model.visible = view is not None
+        self._sentence.text = markup.finding(view.sentence, view.pinned) if view else ""
+        self._notes.text = markup.bullets(view.notes, "notes") if view else ""
+        if view is None:
+            return
+        beside = None if self._presenting else view.beside
+        self._frames[0].show(view.main)
+        self._frames[1].model.visible = beside is not None
+        if beside is not None:
+            self._frames[1].show(beside)
+        if self._is_new(0, drawing):
+            for frame in self._frames:
+                frame.reframe(afresh=True)
+
+    def _settle(self, drawing: Drawing) -> None:
+        self.controls.describe(drawing)
+        if not self._look.dragging:
+            for frame in self._frames:
+                frame.reframe()
+
+    def _show_details(self, drawing: Drawing, exhibits: list[Exhibit]) -> None:
+        self._undim(self._gallery.model)
+        self.controls.show_progress(drawing.scene.requested)
+        if drawing.view is None or self._presenting:
+            return
+        self._gallery.show(exhibits)
+        afresh = self._is_new(1, drawing)
+        if afresh or not self._look.dragging:
+            for frame in self._gallery.frames:
+                frame.reframe(afresh)
+
+    def _is_new(self, part: int, drawing: Drawing) -> bool:
+        """Whether the data has changed since this part was framed. A simulation's sliders do not count."""
+        identity, before = drawing.scene.identity, self._framed_for[part]
+        self._framed_for[part] = identity
+        return identity != before
+
+    def _picked(self, row: int) -> None:
+        if self.drawing is not None:
+            self._workspace.change(self._tab.picked(self.drawing.scene, row))
+
+    def _dim_if_slow(self, *parts: models.LayoutDOM) -> None:
+        def dim(part: models.LayoutDOM) -> None:
+            if part.id in self._dimmings:
+                part.styles = {**part.styles, "opacity": "0.4", "cursor": "progress"}
+
+        for part in parts:
+            if part.id not in self._dimmings:
+                self._dimmings[part.id] = asyncio.get_running_loop().call_later(
+                    SLOW, self._document.add_next_tick_callback, lambda part=part: dim(part)
+                )
+
+    def _undim(self, *parts: models.LayoutDOM) -> None:
+        for part in parts:
+            if timer := self._dimmings.pop(part.id, None):
+                timer.cancel()
+            part.styles = {
+                name: value for name, value in part.styles.items() if name not in ("opacity", "cursor")
+            }
+
+    def _explanation(self) -> str:
+        tab = type(self._tab)
+        terms = [
+            (tab.param[name].label, tab.param[name].doc) for name in tab.names() if name not in tab.unlisted
+        ]
+        terms += [(action.label, action.help) for action in tab.actions.values()]
+        body = markup.paragraphs(tab.explanation) + markup.definitions(terms)
+        return f"<details><summary>How it works</summary>{body}{markup.paragraphs(tab.citations, 'caption')}</details>"
+
+
+def pane(model: models.LayoutDOM) -> pn.pane.Bokeh:
+    return pn.pane.Bokeh(model, sizing_mode="stretch_width")

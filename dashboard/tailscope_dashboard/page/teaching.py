@@ -1,0 +1,87 @@
+"""The strip that leads through a lesson. Leaving it brings back the analysis that was open."""
+
+from collections.abc import Callable
+from functools import partial
+
+import panel as pn
+
+from tailscope_dashboard.analysis.data_settings import Simulation
+from tailscope_dashboard.analysis.scene import Analysis
+from tailscope_dashboard.lessons import LESSONS, Lesson
+from tailscope_dashboard.page.controls import button
+from tailscope_dashboard.page.sidebar import draw_again
+from tailscope_dashboard.page.window import Window
+from tailscope_dashboard.plots import markup
+
+STYLES = {"background": "rgb(31 127 208 / 12%)", "padding": "8px 18px", "min-height": "88px"}
+
+
+class Teaching:
+    def __init__(self, window: Window, on_toggle: Callable[[], None]) -> None:
+        self._window, self._workspace, self._on_toggle = window, window.workspace, on_toggle
+        self._lesson: Lesson | None = None
+        self._step = 0
+        self._before: Analysis | None = None
+        self._text = window.look.text(html_attributes={"aria-live": "polite"})
+        self.view = pn.Row(visible=False, sizing_mode="stretch_width", margin=0, styles=STYLES)
+
+    def choose(self) -> None:
+        def start(lesson: Lesson) -> None:
+            dialog.open = False
+            self._start(lesson)
+
+        choices = [
+            button(lesson.title, lesson.about, partial(start, lesson), sizing_mode="stretch_width")
+            for lesson in LESSONS
+        ]
+        introduction = (
+            "Each takes a few minutes, on simulated data with the truth drawn. Your analysis is kept."
+        )
+        dialog = self._window.show_dialog(
+            "Lessons", self._window.text(markup.paragraphs([introduction])), *choices
+        )
+
+    def _start(self, lesson: Lesson) -> None:
+        if not len(self.view):
+            style = {"margin": (0, 0, 0, 8), "align": "center"}
+            again = partial(draw_again, self._workspace.live(Simulation))
+            self._back = button("Back", "The step before.", lambda: self._go(self._step - 1), **style)
+            self._next = button(
+                "Next", "The next step.", lambda: self._go(self._step + 1), variant="contained", **style
+            )
+            self.view.objects = [
+                pn.pane.Bokeh(self._text, sizing_mode="stretch_width"),
+                button("Draw again", "Overlay the estimate from one more sample.", again, **style),
+                self._back,
+                self._next,
+                button("Leave", "Go back to your own analysis.", self._leave, variant="text", **style),
+            ]
+        self._lesson, self._before = lesson, self._before or self._workspace.analysis
+        self.view.visible = True
+        self._go(0)
+        self._on_toggle()
+
+    def _go(self, number: int) -> None:
+        assert self._lesson is not None
+        assert self._before is not None
+        lesson, self._step = self._lesson, max(number, 0)
+        if number >= len(lesson.steps):
+            self._leave()
+            return
+        step = lesson.steps[self._step]
+        self._text.text = (
+            markup.element("h3", f"{lesson.title}: step {self._step + 1} of {len(lesson.steps)}")
+            + f"<span>{markup.element('b', step.task)} {markup.element('span', step.notice)}</span>"
+        )
+        self._back.disabled = not self._step
+        self._next.label = "Finish" if self._step == len(lesson.steps) - 1 else "Next"
+        presenting = {"page.presenting": self._workspace.analysis.values["page.presenting"]}
+        values = {**lesson.values(self._step), **presenting}
+        self._workspace.restore(Analysis(values, self._before.files, None, self._before.results))
+
+    def _leave(self) -> None:
+        if self._before is not None:
+            self._workspace.restore(self._before)
+        self._lesson = self._before = None
+        self.view.visible = False
+        self._on_toggle()

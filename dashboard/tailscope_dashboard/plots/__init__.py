@@ -1,0 +1,1 @@
+"""Results as charts, and charts as figures for the page, reports, files and notebooks."""

@@ -1,0 +1,202 @@
+"""A chart as plain data. The page, the report, image files and notebooks all draw from this."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from tailscope.arrays import Floats
+from tailscope_dashboard.plots import colours
+
+Dash = Literal["solid", "dashed", "dotted", "dashdot"]
+Limits = tuple[float, float]
+MARGIN = 0.04
+# The opacity of each shade of a cloud.
+CLOUD_ALPHAS = (0, *np.linspace(0.45, 0.99, 15).tolist())
+
+
+@dataclass(frozen=True)
+class Scale:
+    """One axis. `shows` names the record's column if the axis is in its units, so events can be marked."""
+
+    label: str
+    log: bool = False
+    limits: Limits | None = None
+    shows: Literal["x", "y", "time"] | None = None
+    ticks: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """One series. Lines break at NaN. A band runs from (x, y) to `upper`; a cloud spans x and y."""
+
+    kind: Literal["line", "area", "band", "points", "labels", "cloud"]
+    name: str
+    x: Floats
+    y: Floats
+    colour: str
+    size: float = 2
+    dash: Dash = "solid"
+    alpha: float = 1
+    marker: Literal["circle", "diamond"] = "circle"
+    text: Sequence[str] = ()
+    rows: Sequence[int] = ()
+    upper: tuple[Floats, Floats] | None = None
+    shades: NDArray[np.uint8] | None = None
+    in_legend: bool = True
+    # Whether the axes must make room for it.
+    framed: bool = True
+    # The method's own answer, which a pinned result or a fresh sample is drawn against.
+    headline: bool = False
+
+    def outline(self) -> tuple[Floats, Floats]:
+        if self.upper is None:
+            return self.x, self.y
+        x, y = np.concatenate([self.x, self.upper[0][::-1]]), np.concatenate([self.y, self.upper[1][::-1]])
+        finite = np.isfinite(x) & np.isfinite(y)
+        return x[finite], y[finite]
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    """`caption` says what a good fit looks like; `place` maps a pair of the record onto special axes."""
+
+    title: str
+    x: Scale
+    y: Scale
+    layers: Sequence[Layer]
+    caption: str = ""
+    place: Callable[[float, float], tuple[float, float]] | None = None
+    wide: bool = False
+
+    def with_layers(self, layers: Iterable[Layer]) -> "Chart":
+        return replace(self, layers=[*self.layers, *layers])
+
+    def outline(self, layer: Layer) -> tuple[Floats, Floats]:
+        x, y = layer.outline()
+        if layer.kind in ("area", "band") and self.y.log:
+            # A log axis has no zero for a filled shape to stand on.
+            y = np.maximum(y, self.limits()[1][0] * 1e-6)
+        return x, y
+
+    def limits(self) -> tuple[Limits, Limits]:
+        outlines = [layer.outline() for layer in self.layers if layer.framed]
+        return _limits(self.x, [x for x, _ in outlines]), _limits(self.y, [y for _, y in outlines])
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """A table: `cells` as shown, and `numbers` unrounded for export where they differ."""
+
+    title: str
+    cells: pd.DataFrame
+    caption: str = ""
+    numbers: pd.DataFrame | None = None
+    wide: bool = True
+
+
+@dataclass(frozen=True)
+class Remark:
+    """Text in the place of a chart."""
+
+    title: str
+    paragraphs: Sequence[str] = field(default_factory=tuple)
+
+
+Exhibit = Chart | Grid | Remark
+
+
+def _limits(scale: Scale, columns: list[Floats]) -> Limits:
+    if scale.limits is not None and scale.limits[0] < scale.limits[1]:
+        return scale.limits
+    return padded(np.concatenate([np.empty(0), *columns]), scale.log)
+
+
+def padded(values: ArrayLike, log: bool = False) -> Limits:
+    """Limits that hold the drawable values with a small margin."""
+    shown = drawable(values, log)
+    shown = shown[~np.isnan(shown)]
+    if not shown.size:
+        return (1.0, 10.0) if log else (0.0, 1.0)
+    low, high = (np.log10(shown.min()), np.log10(shown.max())) if log else (shown.min(), shown.max())
+    margin = MARGIN * (high - low) or 0.1 * abs(high) or 1.0
+    low, high = float(low - margin), float(high + margin)
+    return (10 ** max(low, -300), 10 ** min(high, 300)) if log else (low, high)
+
+
+def drawable(values: ArrayLike, log: bool) -> Floats:
+    """`values` with NaN wherever the axis has no place for them."""
+    array = _floats(values)
+    return np.where(np.isfinite(array) & (array > 0 if log else True), array, np.nan)
+
+
+def _floats(values: ArrayLike) -> Floats:
+    return np.atleast_1d(np.asarray(values, dtype=float))
+
+
+def line(
+    name: str, x: ArrayLike, y: ArrayLike, colour: str, *, dash: Dash = "solid", size: float = 2
+) -> Layer:
+    return Layer("line", name, _floats(x), _floats(y), colour, size, dash)
+
+
+def estimate(name: str, x: ArrayLike, y: ArrayLike, colour: str) -> Layer:
+    return replace(line(name, x, y, colour, size=3), headline=True)
+
+
+def truth(x: ArrayLike, y: ArrayLike) -> Layer:
+    return line("Truth", x, y, colours.INK, dash="dashed")
+
+
+def guide(name: str, x: ArrayLike, y: ArrayLike, dash: Dash = "dotted") -> Layer:
+    return line(name, x, y, colours.GUIDE, dash=dash, size=1.5)
+
+
+def points(
+    name: str,
+    x: ArrayLike,
+    y: ArrayLike,
+    colour: str = colours.DATA,
+    text: Sequence[str] = (),
+    size: float = 5,
+) -> Layer:
+    return Layer("points", name, _floats(x), _floats(y), colour, size, alpha=0.8, text=text)
+
+
+def labels(name: str, x: ArrayLike, y: ArrayLike, text: Sequence[str], colour: str) -> Layer:
+    return Layer("labels", name, _floats(x), _floats(y), colour, text=text, in_legend=False, framed=False)
+
+
+def band(
+    name: str, lower: tuple[ArrayLike, ArrayLike], upper: tuple[ArrayLike, ArrayLike], colour: str
+) -> Layer:
+    top = (_floats(upper[0]), _floats(upper[1]))
+    return Layer(
+        "band", name, _floats(lower[0]), _floats(lower[1]), colour, alpha=0.2, upper=top, framed=False
+    )
+
+
+def ribbon(name: str, x: ArrayLike, lower: ArrayLike, upper: ArrayLike, colour: str) -> Layer:
+    return band(name, (x, lower), (x, upper), colour)
+
+
+def histogram(name: str, edges: ArrayLike, heights: ArrayLike) -> Layer:
+    y = np.concatenate([[0], np.repeat(_floats(heights), 2), [0]])
+    return Layer("area", name, np.repeat(_floats(edges), 2), y, colours.DATA, alpha=0.3)
+
+
+def joined(paths: Iterable[ArrayLike]) -> Floats:
+    """Several (m, 2) paths as one, with a break between them."""
+    gap = np.full((1, 2), np.nan)
+    return np.concatenate([part for path in paths for part in (np.asarray(path, dtype=float), gap)] or [gap])
+
+
+def unframed(layer: Layer) -> Layer:
+    return replace(layer, framed=False)
+
+
+def unlisted(layer: Layer) -> Layer:
+    return replace(layer, in_legend=False)

@@ -1,0 +1,77 @@
+"""Any number of observations as a bounded picture: the bulk as an image, and the extremes as markers."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from tailscope.arrays import Floats, Indices
+from tailscope_dashboard.plots import colours
+from tailscope_dashboard.plots.chart import CLOUD_ALPHAS, Layer, drawable, padded, points
+
+COLUMNS, ROWS = 260, 170
+MARKERS = 300
+SHADES = len(CLOUD_ALPHAS) - 1
+# Up to this many points, each gets a marker.
+FEW = 1500
+SERIES_SPANS = 700
+
+Describe = Callable[[Indices], Sequence[str]]
+
+
+def scatter(
+    x: Floats, y: Floats, describe: Describe, *, log: bool = False, signs: tuple[int, int] = (1, 1)
+) -> list[Layer]:
+    """Layers for the rows that can be drawn. `describe` gives hover text; a sign of -1 makes low extreme."""
+    across, up = drawable(x, log), drawable(y, log)
+    rows = np.flatnonzero(~np.isnan(across + up))
+    if len(rows) <= FEW:
+        return [marked("Observations", x, y, rows, describe)]
+    across, up = across[rows], up[rows]
+    spans = np.array([padded([values.min(), values.max()], log) for values in (across, up)])
+    (left, right), (bottom, top) = np.log(spans) if log else spans
+    if log:
+        across, up = np.log(across), np.log(up)
+    column = ((across - left) * (COLUMNS / (right - left))).astype(np.intp).clip(0, COLUMNS - 1)
+    row = ((up - bottom) * (ROWS / (top - bottom))).astype(np.intp).clip(0, ROWS - 1)
+    cells = row * COLUMNS + column
+    counts = np.bincount(cells, minlength=ROWS * COLUMNS)
+    extreme = _extremes(across, up, counts.reshape(ROWS, COLUMNS), cells, signs)
+    counts -= np.bincount(cells[extreme], minlength=ROWS * COLUMNS)
+    shades = np.ceil(SHADES * np.log1p(counts) / np.log1p(max(counts.max(), 30))).astype(np.uint8)
+    cloud = Layer(
+        "cloud", "Observations", spans[0], spans[1], colours.DATA, shades=shades.reshape(ROWS, COLUMNS)
+    )
+    return [replace(cloud, in_legend=False), marked("Observations", x, y, rows[extreme], describe)]
+
+
+def _extremes(across: Floats, up: Floats, counts: Indices, cells: Indices, signs: tuple[int, int]) -> Indices:
+    """The most extreme in each coordinate, and the points that the fewest others pass in both."""
+    turn = np.s_[:: -signs[1], :: -signs[0]]
+    beyond = counts[turn].cumsum(axis=0).cumsum(axis=1)[turn].ravel()[cells]
+    singly = [largest(sign * values, MARKERS // 6) for sign, values in zip(signs, (across, up), strict=True)]
+    return np.unique(np.concatenate([np.argpartition(beyond, MARKERS)[:MARKERS], *singly]))
+
+
+def largest(values: Floats, count: int) -> Indices:
+    rows = np.flatnonzero(~np.isnan(values))
+    return rows if len(rows) <= count else rows[np.argpartition(values[rows], -count)[-count:]]
+
+
+def marked(name: str, x: Floats, y: Floats, rows: Indices, describe: Describe) -> Layer:
+    return replace(points(name, x[rows], y[rows], text=describe(rows)), rows=rows.tolist())
+
+
+def envelope(times: Floats, values: Floats) -> tuple[Floats, Floats]:
+    """A line through the lowest and highest value of each short span of time. It breaks at gaps."""
+    if len(times) < 2 or times[-1] == times[0]:
+        return times, values
+    if len(times) <= 2 * SERIES_SPANS:
+        steps = np.diff(times)
+        gaps = np.flatnonzero(steps > 3 * np.median(steps)) + 1
+        return np.insert(times, gaps, np.nan), np.insert(values, gaps, np.nan)
+    edges = np.linspace(times[0], times[-1], SERIES_SPANS + 1)[:-1]
+    starts = np.searchsorted(times, edges)
+    extremes = np.column_stack([np.fmin.reduceat(values, starts), np.fmax.reduceat(values, starts)])
+    extremes[np.diff(starts, append=len(times)) == 0] = np.nan
+    return np.repeat(edges, 2), extremes.ravel()

@@ -1,0 +1,30 @@
+"""One colour per method, everywhere. Built on Okabe and Ito's palette, which survives colour blindness."""
+
+TAIL_DENSITY = "#C763A0"
+LOG_HISTOSPLINE = "#009E73"
+SPECTRAL = "#E69F00"
+ISOLINES = "#1F7FD0"
+RETURN_CURVES = "#D55E00"
+GPD = "#56B4E9"
+GEV = "#8C7AE0"
+PLAIN_KERNEL = "#A89B1E"
+PARAMETRIC = "#5B9AA0"
+
+DATA = "#7D8B99"
+GUIDE = "#909090"
+# The text colour: figures swap it for light ink on a dark page.
+INK = "#1C2430"
+INK_ON_DARK = "#ECEFF3"
+
+CANDIDATES = (ISOLINES, SPECTRAL, LOG_HISTOSPLINE, RETURN_CURVES, GEV, GPD)
+
+METHODS = {
+    "Log-histospline": LOG_HISTOSPLINE,
+    "GPD": GPD,
+    "GEV": GEV,
+    "Tail density": TAIL_DENSITY,
+    "Isolines": ISOLINES,
+    "Return curves": RETURN_CURVES,
+    "Spectral measure": SPECTRAL,
+    "Record": DATA,
+}

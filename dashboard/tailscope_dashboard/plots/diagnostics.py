@@ -1,0 +1,121 @@
+"""Plots for choosing a threshold, a dependence class and a block length."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from tailscope.arrays import Floats
+from tailscope.diagnostics import Autocorrelation, DependenceStability, Estimates, ThresholdStability
+from tailscope_dashboard.plots import colours
+from tailscope_dashboard.plots.chart import (
+    Chart,
+    Layer,
+    Scale,
+    guide,
+    line,
+    padded,
+    ribbon,
+    truth,
+    unframed,
+    unlisted,
+)
+from tailscope_dashboard.plots.subject import Subject
+
+
+def _with_band(name: str, x: Floats, estimates: Estimates, level: float, colour: str) -> list[Layer]:
+    return [
+        ribbon(f"{level:.0%} band", x, estimates.lower, estimates.upper, colour),
+        line(name, x, estimates.value, colour),
+    ]
+
+
+def _range(estimates: Estimates) -> tuple[float, float]:
+    """Room for the estimate and most of its band, whose far end can be huge."""
+    middle = slice(0, max(1, 3 * len(estimates.value) // 4))
+    return padded(np.concatenate([estimates.value, estimates.lower[middle], estimates.upper[middle]]))
+
+
+def stability_charts(
+    subject: Subject, found: ThresholdStability, chosen: float, suggested: float | None, known: Any
+) -> list[Chart]:
+    """Mean excess, shape and modified scale against the threshold of X. Thresholds are given as values."""
+    thresholds, unit = subject.real(found.thresholds), subject.axis().unit
+    in_units = f" ({unit})" if unit else ""
+    parts = (
+        (
+            "Mean residual life",
+            f"Mean excess{in_units}",
+            found.mean_excess,
+            "Beyond a good threshold it runs straight.",
+        ),
+        (
+            "Stability of the shape",
+            "Shape ξ (positive: heavy tail)",
+            found.shape,
+            "Beyond a good threshold it stays level.",
+        ),
+        (
+            "Stability of the scale",
+            f"Modified scale{in_units}",
+            found.modified_scale,
+            "Beyond a good threshold it stays level.",
+        ),
+    )
+    truths = [None, None, None]
+    if known is not None:
+        truths[:2] = (
+            subject.stage.remember(stability_charts, known, lambda: known.mean_excess(found.thresholds)),
+            np.full(len(thresholds), known.shape),
+        )
+    charts = []
+    for (title, label, estimates, caption), true_values in zip(parts, truths, strict=True):
+        limits = _range(estimates)
+        layers = _with_band("Estimate", thresholds, estimates, found.level, colours.GPD)
+        if true_values is not None:
+            layers.append(truth(thresholds, true_values))
+        if suggested is not None:
+            layers.append(guide("Suggested", subject.real([suggested] * 2), limits))
+        layers.append(line("Chosen", subject.real([chosen] * 2), limits, colours.INK, size=1.5))
+        across = Scale(f"Threshold: {subject.label()}")
+        charts.append(Chart(title, across, Scale(label, limits=limits), layers, caption))
+    return charts
+
+
+def dependence_charts(found: DependenceStability, known: Any) -> list[Chart]:
+    quantiles = found.quantiles
+    truths = [None] * 3
+    if known is not None:
+        truths = [known.chi_at(quantiles), known.chi_bar_at(quantiles), np.full(len(quantiles), known.eta)]
+    parts = (
+        (
+            "χ(u)",
+            found.chi,
+            0,
+            "If extremes come together, χ levels off above 0. If their link fades, it falls to 0.",
+        ),
+        ("χ̄(u)", found.chi_bar, 1, "If extremes come together, χ̄ rises to 1. At 0 they are independent."),
+        ("η", found.eta, 1, "η near 1 means that extremes come together, and ½ that they are independent."),
+    )
+    charts = []
+    for (name, estimates, mark, caption), true_values in zip(parts, truths, strict=True):
+        layers = _with_band("Estimate", 1 / (1 - quantiles), estimates, found.level, colours.ISOLINES)
+        layers.append(unlisted(guide("Limit", 1 / (1 - quantiles[[0, -1]]), [mark] * 2)))
+        if true_values is not None:
+            layers.append(unframed(truth(1 / (1 - quantiles), true_values)))
+        low = min(0, *_range(estimates))
+        across = Scale("Threshold: the top 1 in …", log=True)
+        title = "Hill plot of η" if name == "η" else f"Tail dependence {name}"
+        charts.append(Chart(title, across, Scale(name, limits=(low - 0.05, 1.15)), layers, caption))
+    return charts
+
+
+def autocorrelation_chart(found: Autocorrelation, reason: str) -> Chart:
+    ends = found.lags[[0, -1]]
+    layers = [
+        replace(ribbon("Noise", ends, [-found.noise] * 2, [found.noise] * 2, colours.DATA), framed=True),
+        line("All values", found.lags, found.ranks, colours.DATA),
+        line("Extremes", found.lags, found.exceedances, colours.GPD),
+    ]
+    caption = f"Independent rows stay in the grey strip. {reason}"
+    return Chart("Autocorrelation of X", Scale("Lag (rows)"), Scale("Correlation"), layers, caption)

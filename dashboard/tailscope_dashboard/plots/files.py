@@ -1,0 +1,130 @@
+"""An exhibit as a file: a PNG or SVG picture, or its numbers as CSV."""
+
+import io
+import threading
+import warnings
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap, to_rgba
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, NullFormatter
+
+from tailscope.arrays import Floats
+from tailscope.spreadsheets import write_csv
+from tailscope_dashboard import wording
+from tailscope_dashboard.plots.chart import CLOUD_ALPHAS, Chart, Grid, Layer, Scale, drawable
+
+MILLISECONDS_A_DAY = 86_400_000
+# Matplotlib shares its fonts between figures.
+_DRAWING = threading.Lock()
+
+
+def picture(chart: Chart, kind: str) -> bytes:
+    """The chart as "png" or "svg", on white."""
+    with _DRAWING, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = Figure(figsize=(9, 5.6), layout="constrained")
+        axes = figure.subplots()
+        entries = {}
+        for layer in chart.layers:
+            artist = _draw(axes, chart, layer)
+            if layer.in_legend and layer.x.size:
+                entries.setdefault(layer.name, artist)
+        _frame(axes, chart)
+        if len(entries) > 1:
+            legend = figure.legend(entries.values(), [""] * len(entries), loc="outside lower center", ncols=3)
+            legend.set_frame_on(False)
+            for text, name in zip(legend.get_texts(), entries, strict=True):
+                text.set(text=name, parse_math=False)
+        stored = io.BytesIO()
+        figure.savefig(stored, format=kind, dpi=200)
+    return stored.getvalue()
+
+
+def _placed(values: Floats, scale: Scale) -> Floats:
+    return values / MILLISECONDS_A_DAY if scale.shows == "time" else drawable(values, scale.log)
+
+
+def _draw(axes: Axes, chart: Chart, layer: Layer) -> object:
+    across, up = chart.outline(layer)
+    x, y = _placed(across, chart.x), _placed(up, chart.y)
+    if layer.shades is not None:
+        space = np.geomspace if chart.x.log else np.linspace
+        rows, columns = layer.shades.shape
+        shades = ListedColormap([to_rgba(layer.colour, alpha) for alpha in CLOUD_ALPHAS])
+        edges = space(x[0], x[1], columns + 1), space(y[0], y[1], rows + 1)
+        return axes.pcolormesh(
+            *edges, layer.shades, cmap=shades, vmin=0, vmax=shades.N, rasterized=True, zorder=0
+        )
+    if layer.kind == "line":
+        style = {
+            "color": layer.colour,
+            "linewidth": 0.75 * layer.size,
+            "linestyle": layer.dash,
+            "alpha": layer.alpha,
+        }
+        return axes.plot(x, y, **style)[0]
+    if layer.kind == "points":
+        marker = "o" if layer.marker == "circle" else "d"
+        return axes.scatter(
+            x, y, (0.75 * layer.size) ** 2, layer.colour, marker=marker, alpha=layer.alpha, linewidths=0
+        )
+    if layer.kind == "labels":
+        for place, text in zip(zip(x, y, strict=True), layer.text, strict=True):
+            axes.annotate(
+                text, place, (4, 3), textcoords="offset points", color=layer.colour, parse_math=False
+            )
+        return None
+    return axes.fill(x, y, color=layer.colour, alpha=layer.alpha, linewidth=0, zorder=0.5)[0]
+
+
+def _frame(axes: Axes, chart: Chart) -> None:
+    axes.set_title(chart.title, loc="left", parse_math=False, fontweight="bold", wrap=False)
+    axes.set(xscale="log" if chart.x.log else "linear", yscale="log" if chart.y.log else "linear")
+    across, up = (np.array(limits) for limits in chart.limits())
+    axes.set(xlim=_placed(across, chart.x), ylim=_placed(up, chart.y))
+    for axis, scale in ((axes.xaxis, chart.x), (axes.yaxis, chart.y)):
+        axis.set_label_text(scale.label, parse_math=False)
+        if scale.shows == "time":
+            axis.axis_date()
+        elif scale.ticks:
+            axis.set_ticks(range(len(scale.ticks)), scale.ticks, parse_math=False)
+        else:
+            axis.set_major_formatter(FuncFormatter(lambda value, _: wording.number(value, 6)))
+            axis.set_minor_formatter(NullFormatter())
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(alpha=0.25)
+
+
+def numbers(exhibit: Chart | Grid) -> bytes:
+    """One row for each point drawn, under the axes' names and units. The shaded cloud is left out."""
+    frame = _points(exhibit) if isinstance(exhibit, Chart) else exhibit.numbers
+    stored = io.StringIO()
+    write_csv(exhibit.cells if frame is None and isinstance(exhibit, Grid) else frame, stored)
+    # The mark at the start lets Excel read m³/s.
+    return stored.getvalue().removeprefix("\ufeff").encode("utf-8-sig")
+
+
+def _points(chart: Chart) -> pd.DataFrame:
+    parts = []
+    for layer in chart.layers:
+        if layer.kind in ("cloud", "labels"):
+            continue
+        edges = {"": (layer.x, layer.y)}
+        if layer.upper is not None:
+            edges = {", lower": (layer.x, layer.y), ", upper": layer.upper}
+        for edge, (x, y) in edges.items():
+            notes = [text.replace("\n", "; ") for text in layer.text] or ""
+            part = pd.DataFrame({"series": layer.name + edge, "x": x, "y": y, "note": notes})
+            parts.append(part.dropna(subset=["x", "y"]))
+    frame = pd.concat(parts, ignore_index=True)
+    for name, scale in (("x", chart.x), ("y", chart.y)):
+        if scale.shows == "time":
+            frame[name] = frame[name].to_numpy().astype("int64").astype("datetime64[ms]")
+        elif scale.ticks:
+            frame[name] = [
+                scale.ticks[min(max(round(place), 0), len(scale.ticks) - 1)] for place in frame[name]
+            ]
+    return frame.set_axis(["Series", chart.x.label, chart.y.label or "Method", "Note"], axis=1)

@@ -1,0 +1,185 @@
+"""Curves of equal joint probability, on the data's scale and on standard ones, and their diagnostics."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from tailscope.arrays import Floats
+from tailscope.curves import CountCheck, FitByAngle, JointCurve, thin
+from tailscope.intervals import Band
+from tailscope.methods.return_curves import RayQuantiles, ReturnCurves
+from tailscope_dashboard import wording
+from tailscope_dashboard.plots import colours
+from tailscope_dashboard.plots.chart import (
+    Chart,
+    Layer,
+    Scale,
+    band,
+    estimate,
+    guide,
+    joined,
+    labels,
+    line,
+    points,
+    ribbon,
+    truth,
+    unframed,
+    unlisted,
+)
+from tailscope_dashboard.plots.subject import Subject
+
+FRECHET = Scale("X on the Fréchet scale", log=True), Scale("Y on the Fréchet scale", log=True)
+ANGLE = Scale("Angle from the X axis (degrees)", limits=(0, 90))
+
+
+def curve_layer(subject: Subject, name: str, fit: JointCurve, p: float) -> Layer:
+    return estimate(name, *subject.real_curve(thin(fit.curve(p))), colours.METHODS[name])
+
+
+def curve_chart(
+    subject: Subject, title: str, layers: Sequence[Layer], p: float, log: bool, known: Any
+) -> Chart:
+    drawn = [*subject.cloud(log), *layers]
+    if known is not None:
+        drawn.append(truth(*subject.stage(known.curve, p).T))
+    return Chart(title, subject.scale("x", log=log), subject.scale("y", log=log), drawn, subject.basis)
+
+
+def family(
+    subject: Subject, curve: Callable[[float], tuple[Floats, Floats]], p: float, colour: str
+) -> list[Layer]:
+    """Curves ten and a hundred times as common as p, and ten times as rare, each with its label."""
+    chances = [chance for chance in (100 * p, 10 * p, p, p / 10) if chance <= 0.1001]
+    curves = {chance: np.column_stack(curve(chance)) for chance in chances}
+    others = joined(each for chance, each in curves.items() if chance != p)
+    x, y = np.array([each[len(each) // 2] for each in curves.values()]).T
+    names = [subject.once_in(subject.period(chance)).removeprefix("once in ") for chance in chances]
+    return [
+        unlisted(line("Other isolines", *others.T, colour, size=1.2)),
+        labels("Periods", x, y, names, colours.INK),
+    ]
+
+
+def band_layers(subject: Subject, limits: Band | None, colour: str) -> list[Layer]:
+    if limits is None:
+        return []
+    return [
+        band(
+            f"{limits.level:.0%} band",
+            subject.real_curve(limits.lower),
+            subject.real_curve(limits.upper),
+            colour,
+        )
+    ]
+
+
+def refit_layer(subject: Subject, limits: Band, colour: str) -> Layer:
+    curves = subject.real_curve(joined(thin(each, 60) for each in limits.examples))
+    return unframed(replace(line("Refits", *curves, colour, size=1), alpha=0.25))
+
+
+def centre_layers(subject: Subject, limits: Band, colour: str) -> list[Layer]:
+    return [
+        line("Mean of refits", *subject.real_curve(limits.mean), colour, dash="dotted", size=1.5),
+        line("Median of refits", *subject.real_curve(limits.median), colour, dash="dashdot", size=1.5),
+    ]
+
+
+def _standard_cloud(subject: Subject, fit: JointCurve, frechet: bool) -> list[Layer]:
+    # Only the margins place the points, and most sliders leave those alone.
+    place = fit.to_frechet if frechet else fit.to_exponential
+    key = (frechet, *fit.margins)
+    return subject.stage.remember(_standard_cloud, key, lambda: subject.special_cloud(place, log=frechet))
+
+
+def frechet_chart(subject: Subject, fit: JointCurve, p: float) -> Chart:
+    def curve(chance: float) -> tuple[Floats, Floats]:
+        x, y = np.maximum(thin(fit.frechet_curve(chance)), 0.1).T
+        return x, y
+
+    layers = [
+        *_standard_cloud(subject, fit, frechet=True),
+        *family(subject, curve, p, colours.ISOLINES),
+        estimate("Isoline", *curve(p), colours.ISOLINES),
+    ]
+    caption = "Here rarer isolines are scaled copies of the base one. A square corner means that extremes come together."
+    return Chart("On the Fréchet scale", *FRECHET, layers, caption, lambda x, y: tuple(fit.to_frechet(x, y)))
+
+
+def exponential_chart(subject: Subject, fit: JointCurve, p: float, known: Any = None) -> Chart:
+    layers = [
+        *_standard_cloud(subject, fit, frechet=False),
+        estimate("Return curve", *thin(fit.exponential_curve(p)).T, colours.RETURN_CURVES),
+    ]
+    if known is not None:
+        layers.append(truth(*known.exponential_curve(p).T))
+    return Chart(
+        "On the exponential scale",
+        Scale("X on the exponential scale"),
+        Scale("Y on the exponential scale"),
+        layers,
+        "A straight diagonal means independence, and a square corner that extremes always come together.",
+        lambda x, y: tuple(fit.to_exponential(x, y)),
+    )
+
+
+def count_chart(check: CountCheck, colour: str) -> Chart:
+    ends = [0, 90]
+    layers = [
+        ribbon(
+            f"{check.level:.0%} binomial interval", ends, [check.lower] * 2, [check.upper] * 2, colours.DATA
+        ),
+        guide("Expected", ends, [check.expected] * 2, "dashed"),
+        line("Observed", check.angles, check.counts, colour),
+    ]
+    top = 1.15 * max(check.upper, check.counts.max(), 1)
+    caption = (
+        f"A good curve stays in the band, as {wording.percent(check.share_inside, 2)} of this one does. "
+        "Extremes that come in runs scatter more widely than the band allows."
+    )
+    return Chart("Observations beyond the curve", ANGLE, Scale("Count", limits=(0, top)), layers, caption)
+
+
+def fit_by_angle_chart(check: FitByAngle) -> Chart:
+    layers = [
+        replace(
+            ribbon("Resampled range", check.angles, check.lower, check.upper, colours.RETURN_CURVES),
+            framed=True,
+        ),
+        line("Median", check.angles, check.median, colours.RETURN_CURVES),
+        guide("p", [0, 90], [check.p] * 2, "dashed"),
+    ]
+    caption = (
+        f"A good curve keeps p inside the band, as {wording.percent(check.share_inside, 2)} of this one does."
+    )
+    return Chart("Goodness of fit by angle", ANGLE, Scale("Share of observations beyond"), layers, caption)
+
+
+def adf_chart(fit: ReturnCurves, known: Any = None) -> Chart:
+    step = max(1, len(fit.rays) // 200)
+    rays = fit.rays[::step]
+    layers = [
+        guide("Lower bound", rays, fit.lower_bound[::step], "dashed"),
+        guide("Independence", [0, 1], [1, 1]),
+        estimate("λ(w)", rays, fit.adf[::step], colours.RETURN_CURVES),
+    ]
+    if known is not None:
+        layers.append(truth(rays[1:-1], known.adf(rays[1:-1])))
+    caption = "On the lower bound, extremes come together. At 1 they are independent, and above it they avoid each other."
+    return Chart("Angular dependence function", Scale("Ray w", limits=(0, 1)), Scale("λ(w)"), layers, caption)
+
+
+def ray_chart(found: RayQuantiles) -> Chart:
+    ends = [found.model.min(), found.model.max()]
+    layers = [
+        guide("Perfect fit", ends, ends),
+        points("Observed", found.model, found.empirical, colours.RETURN_CURVES),
+    ]
+    if found.lower is not None and found.upper is not None:
+        layers.append(ribbon("Tolerance", found.model, found.lower, found.upper, colours.RETURN_CURVES))
+    caption = "A good λ(w) keeps the points near the diagonal. Choose the ray under More settings."
+    return Chart(
+        f"QQ plot at ray {found.ray:g}", Scale("Model quantile"), Scale("Observed quantile"), layers, caption
+    )

@@ -1,0 +1,240 @@
+"""The one way to draw a plot in a browser: a Bokeh figure built once, whose sources are rewritten."""
+
+import math
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from bokeh import models
+from bokeh.colors import RGB
+
+from tailscope_dashboard.plots import colours
+from tailscope_dashboard.plots.chart import CLOUD_ALPHAS, Chart, Layer, Limits, Scale, drawable
+
+TICKS = """
+const size = Math.abs(tick)
+if (size != 0 && (size < 1e-4 || size >= 1e7)) return Number(tick.toPrecision(6)).toExponential()
+return tick.toLocaleString("en", {maximumSignificantDigits: 8}).replace("-", "−")
+"""
+# Bokeh escapes the column's text, and the template holds none of the user's.
+HOVER = '<div style="white-space: pre; color: #1c2430; font: 13px sans-serif">@text</div>'
+DEPTHS = {"cloud": "image", "area": "underlay", "band": "underlay", "labels": "annotation"}
+# The axes are refitted after a drag if the content fills less than this share of them.
+POOR_FILL = 0.45
+
+
+@dataclass
+class Drawn:
+    layer: Layer
+    renderer: "models.GlyphRenderer[Any]"
+    source: models.ColumnDataSource
+
+
+class LivePlot:
+    """Draws a chart, then follows later versions of it by sending only the layers that changed."""
+
+    def __init__(
+        self, chart: Chart, dark: bool = False, on_pick: Callable[[int], None] | None = None
+    ) -> None:
+        self._chart = chart
+        self._dark = dark
+        self._on_pick = on_pick
+        self._drawn: dict[tuple[object, ...], Drawn] = {}
+        self._fitted = chart.limits()
+        self._ranges = tuple(models.Range1d(start=low, end=high) for low, high in self._fitted)
+        self._axes = (_axis(chart.x), _axis(chart.y))
+        self._hover = models.HoverTool(tooltips=HOVER, renderers=[], visible=False, limit=1)
+        self._tap = models.TapTool(renderers=[], visible=False)
+        self.figure = self._figure()
+        self.update(chart)
+
+    def can_show(self, chart: Chart) -> bool:
+        return _kind(chart.x) == _kind(self._chart.x) and _kind(chart.y) == _kind(self._chart.y)
+
+    def update(self, chart: Chart) -> None:
+        """Redraw the layers. The axes stay still unless they now measure something else."""
+        before, self._chart = self._chart, chart
+        if (before.x.label, before.y.label) != (chart.x.label, chart.y.label):
+            for axis, scale in zip(self._axes, (chart.x, chart.y), strict=True):
+                axis.axis_label = models.PlainText(text=scale.label)
+            self._fit(chart.limits())
+        seen: Counter[tuple[object, ...]] = Counter()
+        shown = set()
+        for layer in chart.layers:
+            style = (
+                layer.kind,
+                layer.colour,
+                layer.size,
+                layer.dash,
+                layer.alpha,
+                layer.marker,
+                bool(layer.text),
+            )
+            seen[style] += 1
+            key = (*style, seen[style])
+            shown.add(key)
+            self._draw(key, layer)
+        for key in self._drawn.keys() - shown:
+            drawn = self._drawn[key]
+            if drawn.renderer.visible:
+                drawn.renderer.visible = False
+                drawn.source.data = {name: [] for name in drawn.source.data}
+
+    def reframe(self, afresh: bool = False) -> None:
+        """Fit the axes to the content if it has left them or shrunk. Only new data undoes the user's zoom."""
+        wanted = self._chart.limits()
+        scales = (self._chart.x, self._chart.y)
+        if afresh:
+            self._fit(wanted)
+        if all(map(_suits, self._fitted, wanted, scales)):
+            return
+        zoomed = any(
+            (span.start, span.end) != fit for span, fit in zip(self._ranges, self._fitted, strict=True)
+        )
+        self._fit(wanted, move=not zoomed)
+
+    def set_dark(self, dark: bool) -> None:
+        self._dark = dark
+        for drawn in self._drawn.values():
+            if drawn.layer.colour == colours.INK:
+                drawn.renderer.glyph = self._glyph(drawn.layer)
+
+    def _fit(self, limits: tuple[Limits, Limits], move: bool = True) -> None:
+        self._fitted = limits
+        for span, (low, high) in zip(self._ranges, limits, strict=True):
+            span.update(reset_start=low, reset_end=high, **({"start": low, "end": high} if move else {}))
+
+    def _figure(self) -> models.Plot:
+        chart = self._chart
+        zoom = models.BoxZoomTool()
+        tools = [zoom, models.PanTool(), models.WheelZoomTool(), models.ResetTool(), self._hover, self._tap]
+        figure = models.Plot(
+            x_range=self._ranges[0],
+            y_range=self._ranges[1],
+            x_scale=models.LogScale() if chart.x.log else models.LinearScale(),
+            y_scale=models.LogScale() if chart.y.log else models.LinearScale(),
+            toolbar=models.Toolbar(tools=tools, active_drag=zoom, logo=None, autohide=True),
+            title=None,
+            sizing_mode="stretch_both",
+            min_border_left=64,
+            min_border_top=8,
+            background_fill_alpha=0,
+            border_fill_alpha=0,
+            outline_line_color=None,
+        )
+        for dimension, (axis, side) in enumerate(zip(self._axes, ("below", "left"), strict=True)):
+            figure.add_layout(axis, side)
+            figure.add_layout(models.Grid(dimension=dimension, ticker=axis.ticker))
+        return figure
+
+    def _draw(self, key: tuple[object, ...], layer: Layer) -> None:
+        drawn = self._drawn.get(key)
+        if drawn is not None and drawn.renderer.visible and _same(drawn.layer, layer):
+            return
+        columns = self._columns(layer)
+        if drawn is not None:
+            drawn.layer, drawn.source.data, drawn.renderer.visible = layer, columns, True
+            return
+        source = models.ColumnDataSource(data=columns)
+        renderer: models.GlyphRenderer[Any] = models.GlyphRenderer(
+            data_source=source,
+            glyph=self._glyph(layer),
+            level=DEPTHS.get(layer.kind, "glyph"),
+            selection_glyph=None,
+            nonselection_glyph=None,
+        )
+        drawn = self._drawn[key] = Drawn(layer, renderer, source)
+        self.figure.renderers.append(renderer)
+        if layer.kind == "points" and layer.text:
+            self._hover.renderers = [*self._hover.renderers, renderer]
+        if layer.rows and self._on_pick is not None:
+            self._tap.renderers = [*self._tap.renderers, renderer]
+            source.selected.on_change("indices", lambda attr, old, new: self._picked(drawn, new))
+
+    def _picked(self, drawn: Drawn, indices: list[int]) -> None:
+        if len(indices) and self._on_pick is not None:
+            self._on_pick(drawn.layer.rows[indices[0]])
+            drawn.source.selected.indices = []
+
+    def _columns(self, layer: Layer) -> dict[str, Any]:
+        if layer.shades is not None:
+            (left, right), (bottom, top) = layer.x, layer.y
+            return {
+                "image": [layer.shades],
+                "x": [left],
+                "y": [bottom],
+                "dw": [right - left],
+                "dh": [top - bottom],
+            }
+        x, y = self._chart.outline(layer)
+        columns = {"x": drawable(x, self._chart.x.log), "y": drawable(y, self._chart.y.log)}
+        return {**columns, "text": list(layer.text)} if layer.text or layer.kind == "labels" else columns
+
+    def _glyph(self, layer: Layer) -> models.Glyph:
+        colour = colours.INK_ON_DARK if self._dark and layer.colour == colours.INK else layer.colour
+        match layer.kind:
+            case "line":
+                return models.Line(
+                    line_color=colour,
+                    line_width=layer.size,
+                    line_dash=layer.dash,
+                    line_alpha=layer.alpha,
+                    line_join="round",
+                )
+            case "points":
+                return models.Scatter(
+                    marker=layer.marker,
+                    size=layer.size,
+                    fill_color=colour,
+                    fill_alpha=layer.alpha,
+                    line_color=None,
+                )
+            case "labels":
+                return models.Text(text_color=colour, text_font_size="0.9em", x_offset=6, y_offset=-3)
+            case "cloud":
+                shade = RGB.from_hex_string(colour)
+                palette = [RGB(shade.r, shade.g, shade.b, alpha).to_hex() for alpha in CLOUD_ALPHAS]
+                return models.Image(color_mapper=models.LinearColorMapper(palette, low=0, high=len(palette)))
+            case _:
+                return models.Patch(fill_color=colour, fill_alpha=layer.alpha, line_color=None)
+
+
+def _kind(scale: Scale) -> tuple[object, ...]:
+    return scale.log, scale.shows == "time", scale.ticks
+
+
+def _axis(scale: Scale) -> models.Axis:
+    style: dict[str, Any] = {
+        "axis_label": models.PlainText(text=scale.label),
+        "axis_label_text_font_style": "normal",
+        "minor_tick_line_color": None,
+    }
+    if scale.shows == "time":
+        return models.DatetimeAxis(
+            formatter=models.DatetimeTickFormatter(days="%d %b %Y", months="%b %Y"), **style
+        )
+    if scale.ticks:
+        names = {place: models.PlainText(text=name) for place, name in enumerate(scale.ticks)}
+        return models.LinearAxis(ticker=list(names), major_label_overrides=names, **style)
+    axis = models.LogAxis if scale.log else models.LinearAxis
+    return axis(formatter=models.CustomJSTickFormatter(code=TICKS), **style)
+
+
+def _same(first: Layer, second: Layer) -> bool:
+    return first is second or (
+        first.shades is second.shades
+        and list(first.text) == list(second.text)
+        and all(
+            np.array_equal(a, b, equal_nan=True)
+            for a, b in zip(first.outline(), second.outline(), strict=True)
+        )
+    )
+
+
+def _suits(shown: Limits, wanted: Limits, scale: Scale) -> bool:
+    low, high, wanted_low, wanted_high = map(math.log if scale.log else float, (*shown, *wanted))
+    slack = 0.035 * (high - low)
+    inside = wanted_low >= low - slack and wanted_high <= high + slack
+    return inside and wanted_high - wanted_low >= POOR_FILL * (high - low)

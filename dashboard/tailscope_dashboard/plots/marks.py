@@ -1,0 +1,56 @@
+"""Named events on any chart that has a place for them."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from tailscope_dashboard.analysis.events import Event
+from tailscope_dashboard.plots import colours
+from tailscope_dashboard.plots.chart import Chart, Layer, Scale, joined, labels, line, points, unlisted
+from tailscope_dashboard.plots.subject import Subject
+
+
+def with_events(chart: Chart, events: Sequence[Event], subject: Subject) -> Chart:
+    """An event is a point where both axes know it, and a line across the chart where one does."""
+    spots, rules = [], []
+    for event in events:
+        if chart.place is not None:
+            across, up = (None, None) if event.x is None or event.y is None else chart.place(event.x, event.y)
+        else:
+            across, up = _position(chart.x, event, subject), _position(chart.y, event, subject)
+        if across is not None and up is not None:
+            spots.append((across, up, event.name))
+        elif across is not None or up is not None:
+            rules.append((across, up, event.name))
+    layers: list[Layer] = []
+    if spots:
+        x, y, names = zip(*spots, strict=True)
+        marker = replace(points("Marked", x, y, colours.INK, names, size=14), marker="diamond", alpha=1)
+        layers += [unlisted(marker), labels("Marked", x, y, names, colours.INK)]
+    if rules:
+        (left, right), (bottom, top) = map(_inner, chart.limits(), (chart.x, chart.y))
+        ends = [[(x, top), (x, bottom)] if y is None else [(left, y), (right, y)] for x, y, _ in rules]
+        x, y = np.array([start for start, _ in ends]).T
+        layers += [
+            unlisted(line("Marked", *joined(ends).T, colours.INK, dash="dashdot", size=1)),
+            labels("Marked", x, y, [name for *_, name in rules], colours.INK),
+        ]
+    return chart.with_layers(layers) if layers else chart
+
+
+def _position(scale: Scale, event: Event, subject: Subject) -> float | None:
+    if scale.shows == "time":
+        return (
+            None
+            if event.time is None
+            else float(event.time.to_datetime64().astype("datetime64[ms]").astype(float))
+        )
+    value = {"x": event.x, "y": event.y}.get(scale.shows or "")
+    return None if value is None or scale.shows is None else float(subject.real(value, scale.shows))
+
+
+def _inner(limits: tuple[float, float], scale: Scale) -> tuple[float, float]:
+    """Far enough inside the axis for a label, and so that the line does not widen it."""
+    inner = (np.geomspace if scale.log else np.linspace)(*limits, 26)
+    return float(inner[1]), float(inner[-3])

@@ -1,0 +1,65 @@
+"""The one place where text becomes HTML. Everything passed in is escaped here."""
+
+from collections.abc import Iterable
+from html import escape
+
+from tailscope_dashboard.plots import colours
+from tailscope_dashboard.plots.chart import Chart, Exhibit, Grid, Layer, Remark
+
+DASHES = {"solid": "solid", "dashed": "dashed", "dotted": "dotted", "dashdot": "dashed"}
+
+
+def element(tag: str, text: str, kind: str = "", role: str = "") -> str:
+    attributes = "".join(f' {name}="{value}"' for name, value in (("class", kind), ("role", role)) if value)
+    return f"<{tag}{attributes}>{escape(text)}</{tag}>" if text else ""
+
+
+def paragraphs(texts: Iterable[str], kind: str = "") -> str:
+    return "".join(element("p", text, kind) for text in texts)
+
+
+def bullets(texts: Iterable[str], kind: str = "") -> str:
+    items = "".join(element("li", text) for text in texts)
+    return f'<ul class="{kind}">{items}</ul>' if items else ""
+
+
+def definitions(terms: Iterable[tuple[str, str]]) -> str:
+    return "<dl>" + "".join(element("dt", term) + element("dd", meaning) for term, meaning in terms) + "</dl>"
+
+
+def finding(sentence: str, pinned: str) -> str:
+    return element("p", sentence, "sentence") + element("p", pinned and f"Pinned: {pinned}", "caption")
+
+
+def heading(exhibit: Exhibit) -> str:
+    """What stands above a figure, or the whole of an exhibit that has none."""
+    title = element("h3", exhibit.title)
+    if isinstance(exhibit, Remark):
+        return title + paragraphs(exhibit.paragraphs, "caption")
+    if isinstance(exhibit, Grid):
+        return title + table(exhibit) + element("p", exhibit.caption, "caption")
+    return f'<div class="heading">{title}{legend(exhibit)}</div>'
+
+
+def legend(chart: Chart) -> str:
+    entries = {layer.name: layer for layer in reversed(chart.layers) if layer.in_legend and layer.x.size}
+    items = "".join(f"<li>{_swatch(layer)}{escape(name)}</li>" for name, layer in entries.items())
+    return f'<ul class="legend">{items}</ul>' if len(entries) > 1 else ""
+
+
+def _swatch(layer: Layer) -> str:
+    colour = "currentColor" if layer.colour == colours.INK else layer.colour
+    if layer.kind == "line":
+        style = f"border-top: {max(layer.size, 2):g}px {DASHES[layer.dash]} {colour}; opacity: {layer.alpha}"
+        return f'<i class="stroke" style="{style}"></i>'
+    shape = layer.marker if layer.kind == "points" else "fill"
+    return f'<i class="{shape}" style="background: {colour}; opacity: {max(layer.alpha, 0.35)}"></i>'
+
+
+def table(grid: Grid) -> str:
+    def row(tag: str, cells: Iterable[object]) -> str:
+        return "<tr>" + "".join(f"<{tag}>{escape(str(cell))}</{tag}>" for cell in cells) + "</tr>"
+
+    body = "".join(row("td", cells) for cells in grid.cells.itertuples(index=False))
+    head = row("th", grid.cells.columns) if "".join(grid.cells.columns).strip() else ""
+    return f'<div class="table"><table><thead>{head}</thead><tbody>{body}</tbody></table></div>'

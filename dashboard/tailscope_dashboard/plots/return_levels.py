@@ -1,0 +1,131 @@
+"""One-variable models: their return levels, densities and QQ plots."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from tailscope.arrays import Floats
+from tailscope.distributions.gpd import GpdFit
+from tailscope.distributions.return_levels import ReturnLevels, observed_return_periods
+from tailscope.intervals import Band, Interval
+from tailscope.methods.log_histospline import LogHistosplineFit
+from tailscope_dashboard.plots import colours
+from tailscope_dashboard.plots.chart import (
+    Chart,
+    Layer,
+    Scale,
+    band,
+    estimate,
+    guide,
+    histogram,
+    line,
+    padded,
+    points,
+    ribbon,
+    truth,
+    unframed,
+    unlisted,
+)
+from tailscope_dashboard.plots.subject import Column, Subject
+
+LONGEST_DRAWN = 1000
+
+
+def periods_drawn(subject: Subject, asked: float = 0) -> tuple[float, ...]:
+    shortest = max(0.5 * subject.stretch, 1.1 / subject.per_year)
+    longest = max(LONGEST_DRAWN * subject.stretch, asked, 10 * shortest)
+    return tuple(np.geomspace(shortest, longest, 40).tolist())
+
+
+def return_level_chart(
+    subject: Subject,
+    models: Mapping[str, ReturnLevels],
+    asked: float,
+    intervals: Mapping[str, Interval | None],
+    level: float = 0.95,
+    known: Any = None,
+) -> Chart:
+    """The first model leads, and `asked` is the period to point out."""
+    periods = np.array(periods_drawn(subject, asked))
+    layers: list[Layer] = []
+    for name, model in models.items():
+        colour, levels = colours.METHODS[name], subject.real(model.return_level(periods))
+        layers.append((line if layers else estimate)(name, periods, levels, colour))
+        if (limits := intervals.get(name)) is not None:
+            lower, upper = subject.real(limits.lower), subject.real(limits.upper)
+            layers.append(ribbon(f"{level:.0%} interval", periods, lower, upper, colour))
+    if known is not None:
+        layers.append(truth(periods, known.isf(1 / (periods * subject.per_year))))
+    layers.append(subject.stage(_observed, subject, periods[0]))
+    if asked > periods[0]:
+        name, model = next(iter(models.items()))
+        answer = points(
+            "Asked", asked, subject.real(model.return_level(asked)), colours.METHODS[name], size=12
+        )
+        layers.append(unlisted(answer))
+    return Chart("Return levels", subject.period_scale(), subject.scale(), layers, subject.basis)
+
+
+def _observed(subject: Subject, shortest: float) -> Layer:
+    seen = observed_return_periods(subject.values(), subject.per_year)
+    kept = seen.years >= shortest
+    text = subject.describe(seen.rows[kept])
+    return points("Observed", seen.years[kept], subject.real(seen.values[kept]), text=text)
+
+
+def density_chart(subject: Subject, fit: LogHistosplineFit, known: Any = None) -> Chart:
+    edges = fit.histogram_edges
+    values = np.geomspace(edges[0], edges[-1], 300)
+    # Per unit of log value, so that equal areas on the log axis hold equal shares.
+    heights = fit.histogram_density * np.diff(edges) / np.diff(np.log(edges))
+    layers = [
+        histogram("Histogram", edges, heights),
+        estimate("Log-histospline", values, values * fit.pdf(values), colours.LOG_HISTOSPLINE),
+    ]
+    if known is not None:
+        layers.append(truth(values, values * known.pdf(values)))
+    caption = "A good fit runs through the tops of the bars without chasing each one."
+    return Chart("Density", subject.scale(log=True), Scale("Density of the logarithm"), layers, caption)
+
+
+def tail_chart(
+    subject: Subject, fit: LogHistosplineFit, gpd: ReturnLevels | None, known: Any = None
+) -> Chart:
+    ordered = subject.ordered()
+    ranks = np.unique(np.geomspace(1, max(np.count_nonzero(ordered > 0) // 2, 2), 250).astype(np.intp))
+    values = np.geomspace(ordered[-ranks[-1]], 2 * ordered[-1], 120)
+    layers = [
+        points("Observed", ordered[-ranks], ranks / (len(ordered) + 1), size=4),
+        unframed(estimate("Log-histospline", values, fit.sf(values), colours.LOG_HISTOSPLINE)),
+    ]
+    if isinstance(gpd, GpdFit):
+        above = values[values >= gpd.threshold]
+        layers += [unframed(line("GPD", above, gpd.sf(above), colours.GPD))] if len(above) else []
+    if known is not None:
+        layers.append(unframed(truth(values, known.sf(values))))
+    across = subject.scale(log=True, limits=padded(values, log=True))
+    up = Scale("Chance of exceeding", log=True, limits=(0.03 / len(ordered), 1))
+    caption = (
+        "A power-law tail is a straight line here. If the points bend down and away, the tail is lighter."
+    )
+    return Chart("Log-log tail", across, up, layers, caption)
+
+
+def qq_chart(
+    subject: Subject, name: str, pairs: Floats, tolerance: Band | None = None, column: Column = "x"
+) -> Chart:
+    fitted, observed = subject.real(pairs, column).T
+    ends = [fitted.min(), fitted.max()]
+    layers = [guide("Perfect fit", ends, ends), points("Observed", fitted, observed, colours.METHODS[name])]
+    caption = "A good fit keeps to the diagonal. The last few points always stray."
+    if tolerance is not None:
+        lower, upper = (subject.real(edge, column).T for edge in (tolerance.lower, tolerance.upper))
+        layers.append(
+            band(f"{tolerance.level:.0%} tolerance", tuple(lower), tuple(upper), colours.METHODS[name])
+        )
+        caption = "A good fit keeps nearly all points inside the band."
+    label = subject.label(column)
+    up = replace(subject.scale(column), label=f"Observed {label}", shows=None)
+    return Chart(f"QQ plot: {name}", Scale(f"Fitted {label}"), up, layers, caption)

@@ -1,0 +1,97 @@
+"""The spectral measure: its density, its distribution, the Pickands function, and the points behind them."""
+
+from typing import Any
+
+import numpy as np
+
+from tailscope.intervals import Band
+from tailscope.methods.spectral_measure import SpectralMeasure
+from tailscope_dashboard import wording
+from tailscope_dashboard.plots import colours
+from tailscope_dashboard.plots.chart import (
+    Chart,
+    Layer,
+    Scale,
+    band,
+    estimate,
+    guide,
+    histogram,
+    joined,
+    labels,
+    line,
+    truth,
+    unframed,
+)
+from tailscope_dashboard.plots.clouds import scatter
+from tailscope_dashboard.plots.joint import FRECHET
+from tailscope_dashboard.plots.subject import Subject
+
+ANGLE = Scale("Angle w (0: Y alone is extreme, ½: both, 1: X alone)", limits=(0, 1))
+CONTOURS = (0.5, 0.9, 0.99, 0.999)
+
+
+def _curves(
+    fit: SpectralMeasure, part: str, name: str, model: bool, limits: Band | None, known: Any
+) -> list[Layer]:
+    w = fit.curves.w
+    layers = [estimate(name, w, getattr(fit.curves, part), colours.SPECTRAL)]
+    if model:
+        fitted = getattr(fit.asymmetric_logistic, part)(w)
+        layers.append(line("Asymmetric logistic", w, fitted, colours.PARAMETRIC, size=1.5))
+    if limits is not None:
+        layers.append(
+            band(f"{limits.level:.0%} band", tuple(limits.lower.T), tuple(limits.upper.T), colours.SPECTRAL)
+        )
+    if known is not None:
+        layers.append(truth(w, getattr(known.spectral, part)(w)))
+    return layers
+
+
+def density_chart(
+    fit: SpectralMeasure, model: bool = False, limits: Band | None = None, known: Any = None
+) -> Chart:
+    heights, edges = np.histogram(fit.angles, min(40, max(8, len(fit.angles) // 10)), (0, 1), density=True)
+    curves = _curves(fit, "pdf", "Beta-kernel estimate", model, limits, known)
+    # A density can be unbounded at the ends.
+    inner = [layer.y[(layer.x > 0.04) & (layer.x < 0.96)].max() for layer in curves if layer.framed]
+    up = Scale("Density h(w)", limits=(min(0, 1.1 * curves[0].y.min()), 1.12 * max(*inner, heights.max())))
+    caption = (
+        "Mass in the middle means that extremes come together, and mass at the ends that they come alone."
+    )
+    return Chart("Angular density", ANGLE, up, [histogram("Angles", edges, heights), *curves], caption)
+
+
+def distribution_chart(fit: SpectralMeasure, model: bool, limits: Band | None, known: Any) -> Chart:
+    w, share = fit.steps.T
+    steps = line("Unsmoothed", np.repeat(w, 2)[1:], np.repeat(share, 2)[:-1], colours.DATA, size=1.5)
+    layers = [steps, *_curves(fit, "cdf", "Smoothed", model, limits, known)]
+    caption = "A good concentration keeps the smooth curve close to the steps."
+    return Chart("Angular distribution", Scale("Angle w", limits=(0, 1)), Scale("H(w)"), layers, caption)
+
+
+def pickands_chart(fit: SpectralMeasure, model: bool, limits: Band | None, known: Any) -> Chart:
+    layers = [
+        guide("Limits", [0, 0.5, 1, 0], [1, 0.5, 1, 1]),
+        *_curves(fit, "pickands", "Estimate", model, limits, known),
+    ]
+    caption = "A valid estimate is convex and inside the triangle. The deeper it dips, the stronger the link."
+    return Chart("Pickands function", Scale("Angle w", limits=(0, 1)), Scale("A(w)"), layers, caption)
+
+
+def frechet_chart(subject: Subject, fit: SpectralMeasure) -> Chart:
+    cloud = subject.stage.remember(
+        frechet_chart, fit.margins, lambda: scatter(*fit.frechet_points.T, subject.describe, log=True)
+    )
+    contours = [fit.contour(level) for level in CONTOURS]
+    x, y = np.array([contour[len(contour) // 2] for contour in contours]).T
+    layers = [
+        *cloud,
+        unframed(line("Threshold", *fit.frechet_threshold.T, colours.INK, dash="dashed", size=1.5)),
+        unframed(line("Contours of the distribution", *joined(contours).T, colours.SPECTRAL, size=1.5)),
+        labels("Levels", x, y, [wording.percent(level) for level in CONTOURS], colours.INK),
+    ]
+    caption = (
+        "Points past the threshold give the angles; they should spread alike near it and far out. "
+        "A contour marks where that share of the fitted distribution lies below and to the left."
+    )
+    return Chart("On the Fréchet scale", *FRECHET, layers, caption, lambda x, y: tuple(fit.to_frechet(x, y)))

@@ -1,0 +1,147 @@
+"""The report: one HTML file that needs no network, with the findings first."""
+
+import datetime
+from collections.abc import Iterable
+from importlib.metadata import version
+from importlib.resources import files
+
+import pandas as pd
+import param
+from bokeh import models
+from bokeh.embed import components
+from bokeh.resources import Resources
+
+from tailscope import InputError
+from tailscope_dashboard.analysis.data_settings import (
+    FAMILY_SETTINGS,
+    SIMULATION,
+    Data,
+    Resampling,
+    Simulation,
+)
+from tailscope_dashboard.analysis.datasets import Library
+from tailscope_dashboard.analysis.progress import Jobs
+from tailscope_dashboard.analysis.scene import Analysis, Scene
+from tailscope_dashboard.analysis.settings import Settings
+from tailscope_dashboard.plots import markup
+from tailscope_dashboard.plots.chart import Chart, Exhibit, Grid
+from tailscope_dashboard.plots.live import LivePlot
+from tailscope_dashboard.tabs import TABS
+from tailscope_dashboard.tabs.drawing import Drawing, draw
+from tailscope_dashboard.tabs.tab import Tab
+
+# Fixed sizes, because a canvas is not redrawn for paper. The width fits A4 and Letter.
+WIDTH, HEIGHT, SMALL_HEIGHT = 680, 380, 260
+PAPER = """
+body { margin: 0 auto; padding: 2em 1em; max-width: 700px; background: #fff; }
+h1 { margin: 0; font-size: 1.9em; overflow-wrap: anywhere; }
+h2 { margin: 1.6em 0 0.4em; padding-top: 0.6em; border-top: 2px solid var(--rule); break-after: avoid; }
+figure { margin: 1.2em 0; break-inside: avoid; }
+.finding { margin: 0.7em 0 0; break-inside: avoid; }
+.finding .sentence { font-size: 1.05em; }
+@media print { body { padding: 0; } .table { overflow: visible; } }
+"""
+
+
+def write_report(analysis: Analysis) -> str:
+    library, jobs = Library(), Jobs(eager=True)
+    dataset = Scene(analysis, library).dataset
+    drawings = {kind: draw(kind, Scene(analysis, library, jobs)) for kind in TABS}
+    record, *methods, summary = TABS
+    if drawings[record].view is None:
+        raise InputError(drawings[record].problem)
+    figures = _Figures()
+    said: set[str] = set()
+    name = (
+        f"Extremes of {' and '.join(dataset.subject.axis(column).name for column in dataset.subject.columns)}"
+    )
+    made = (
+        f"{dataset.source.table.name}. Made with Tailscope {version('tailscope')} on {datetime.date.today()}."
+    )
+    body = [markup.element("h1", name), markup.element("p", made, "caption"), "<h2>Findings</h2>"]
+    body += [_finding(drawings[summary], said), *map(figures.place, drawings[summary].exhibits())]
+    body += [
+        f'<div class="finding"><h3>{kind.title}</h3>{_finding(drawings[kind], said)}</div>'
+        for kind in methods
+    ]
+    shown = {kind: drawings[kind].exhibits() for kind in methods if drawings[kind].view}
+    body += ["<h2>Plots</h2>", *(figures.place(exhibits[0]) for exhibits in shown.values())] if shown else []
+    for kind, exhibits in shown.items():
+        body += [
+            f"<h2>Diagnostics: {kind.title}</h2>",
+            *(figures.place(each, SMALL_HEIGHT) for each in exhibits[1:]),
+        ]
+    body += ["<h2>Settings</h2>", figures.place(_settings(analysis, drawings))]
+    body += ["<h2>Data</h2>", _finding(drawings[record], said)]
+    body += [figures.place(each, SMALL_HEIGHT) for each in drawings[record].exhibits()]
+    body += [
+        "<h2>Methods and citations</h2>",
+        markup.bullets(line for kind in TABS for line in kind.citations),
+    ]
+    style = files("tailscope_dashboard.plots").joinpath("text.css").read_text(encoding="utf-8")
+    script, content = figures.embed(body)
+    return (
+        f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><link rel="icon" href="data:,">'
+        f'{markup.element("title", name)}<style>{style}{PAPER}</style></head><body class="report">{content}'
+        f"{Resources(mode='inline', components=['bokeh']).render_js()}{script}</body></html>"
+    )
+
+
+def _finding(drawing: Drawing, said: set[str]) -> str:
+    """The sentence, with the notes that have not been `said` already."""
+    if drawing.view is None:
+        return markup.element("p", f"Not available. {drawing.problem}", "caption")
+    notes = [note for note in drawing.view.notes if note not in said]
+    said.update(notes)
+    return markup.finding(drawing.view.sentence, drawing.view.pinned) + markup.bullets(notes, "notes")
+
+
+class _Figures:
+    def __init__(self) -> None:
+        self._plots: list[models.Plot] = []
+
+    def place(self, exhibit: Exhibit, height: int = HEIGHT) -> str:
+        if not isinstance(exhibit, Chart):
+            return f"<figure>{markup.heading(exhibit)}</figure>"
+        plot = LivePlot(exhibit).figure
+        plot.update(sizing_mode="fixed", width=WIDTH, height=height)
+        self._plots.append(plot)
+        return f"<figure>{markup.heading(exhibit)}<plot>{markup.element('p', exhibit.caption, 'caption')}</figure>"
+
+    def embed(self, body: Iterable[str]) -> tuple[str, str]:
+        """The script that draws the plots, and the body with their places. Escaped text cannot hold <plot>."""
+        script, places = components(self._plots)
+        *before, last = "".join(body).split("<plot>")
+        return script, "".join(text + place for text, place in zip(before, places, strict=True)) + last
+
+
+def _settings(analysis: Analysis, drawings: dict[type[Tab], Drawing]) -> Grid:
+    groups: dict[str, type[Settings]] = {"Selection": Data}
+    if analysis.get(Data).source == SIMULATION:
+        groups |= {"Simulation": Simulation, "Family": FAMILY_SETTINGS[analysis.get(Simulation).family]}
+    groups |= {"Resampling": Resampling, **{kind.title: kind for kind in TABS[1:] if drawings[kind].view}}
+    automatic = {kind.key: drawing.view.automatic for kind, drawing in drawings.items() if drawing.view}
+    automatic[Resampling.key] = {"block": drawings[TABS[0]].scene.suggested_block}
+    rows = []
+    for title, group in groups.items():
+        told = [
+            f"{group.param[name].label}: {words}"
+            for name, value in group.among(analysis.values).items()
+            if name != "marks"
+            and (words := _in_words(group.param[name], value, automatic.get(group.key, {}).get(name)))
+        ]
+        rows.append((title, "; ".join(told)))
+    return Grid("", pd.DataFrame(rows, columns=["", " "]))
+
+
+def _in_words(parameter: param.Parameter, value: object, automatic: float | None) -> str:
+    if value is None and automatic is not None:
+        return f"{automatic:.3g} (automatic)"
+    if isinstance(value, bool):
+        return "on" if value else "off"
+    if isinstance(value, list):
+        return ", ".join(map(str, value))
+    names = {stored: label for label, stored in getattr(parameter, "names", {}).items()}
+    return (
+        "" if value is None else str(names.get(value, f"{value:.6g}" if isinstance(value, float) else value))
+    )

@@ -1,0 +1,50 @@
+"""Show the code: a script that gives a tab's numbers through the public interface."""
+
+from dataclasses import asdict
+from pathlib import Path
+
+from tailscope import InputError
+from tailscope.records.selection import Selection
+from tailscope_dashboard.analysis.data_settings import FAMILY_SETTINGS, FILE, SIMULATION, Data, Simulation
+from tailscope_dashboard.analysis.files import DataFile
+from tailscope_dashboard.analysis.scene import Scene
+from tailscope_dashboard.tabs.common import keywords
+from tailscope_dashboard.tabs.drawing import draw
+from tailscope_dashboard.tabs.tab import Tab
+
+
+def write_script(kind: type[Tab], scene: Scene) -> str:
+    """Names from users' files appear only through `repr`, so they cannot become code."""
+    if problem := draw(kind, Scene(scene.analysis, scene.library)).problem:
+        raise InputError(f"There is no result to reproduce. {problem}")
+    usual = asdict(Selection())
+    selection = {
+        name: value for name, value in asdict(scene.dataset.selection).items() if value != usual[name]
+    }
+    body = f"{_table(scene)}\nrecord = ts.select(table, {keywords(selection)})\n\n{scene.analysis.get(kind).script(scene)}"
+    imports = ["import numpy as np"] if "np.linspace(" in body else []
+    imports += [
+        "import tailscope as ts",
+        *(["import tailscope_data"] if body.startswith("table = tailscope_data") else []),
+    ]
+    return "\n".join([f"# The {kind.title} tab of Tailscope.", *imports, "", body, "print(numbers)", ""])
+
+
+def _table(scene: Scene) -> str:
+    analysis, source = scene.analysis, scene.dataset.source
+    name = analysis.get(Data).source
+    if name == SIMULATION:
+        simulation = analysis.get(Simulation)
+        parameters = FAMILY_SETTINGS[simulation.family].among(analysis.values)
+        options = {"size": int(simulation.size), "seed": int(simulation.seed), **parameters}
+        return f"table = ts.simulate({simulation.family!r}, {keywords(options)}).frame"
+    if name != FILE:
+        return f"table = tailscope_data.load({name!r})"
+    paired = len(source.table.frame.columns) > len(source.parts[0].frame.columns)
+    reads = [_read(file) for file in analysis.files[: 1 + paired]]
+    table = f"ts.pair_tables({', '.join(reads)})" if paired else reads[0]
+    return f"# Run this in the folder that holds the data.\ntable = {table}"
+
+
+def _read(file: DataFile) -> str:
+    return f"ts.read_table({', '.join(filter(None, [repr(Path(file.name).name), keywords(file.options)]))})"

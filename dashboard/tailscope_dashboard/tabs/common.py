@@ -1,0 +1,106 @@
+"""Settings and checks that several tabs share."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from tailscope import InputError
+from tailscope_dashboard import wording
+from tailscope_dashboard.analysis.scene import Scene
+from tailscope_dashboard.analysis.settings import even_steps, log_steps, slider, switch
+from tailscope_dashboard.plots.subject import Column, Subject
+
+QUANTILES = [
+    *even_steps(0.5, 0.75, 0.05),
+    *even_steps(0.8, 0.88, 0.02),
+    *even_steps(0.9, 0.94, 0.01),
+    *even_steps(0.95, 0.99, 0.005),
+    *even_steps(0.992, 0.999, 0.001),
+]
+PERIODS = [2, 3, 5, 10, 15, 20, 25, 30, 50, 75, 100, 150, 200, 300, 500, 1000, 2000, 5000, 10_000]
+
+
+def as_quantile(value: float, scene: Scene | None) -> str:
+    return wording.percent(value)
+
+
+def as_level(value: float, scene: Scene | None) -> str:
+    level = "" if scene is None else f" · {scene.subject.say(scene.subject.quantile(value))}"
+    return wording.percent(value) + level
+
+
+def as_probability(value: float, scene: Scene | None) -> str:
+    often = "" if scene is None else f", {scene.subject.once_in(scene.subject.period(value))}"
+    return wording.number(value, 2) + often
+
+
+def as_period(value: float, scene: Scene | None) -> str:
+    stretch, unit = (1, "year") if scene is None else (scene.subject.stretch, scene.subject.period_unit)
+    return wording.counted(round(value * stretch), unit)
+
+
+def as_multiple(value: float, scene: Scene | None) -> str:
+    return f"{wording.number(value)} ×"
+
+
+def threshold(default: float | None, doc: str, *, label: str = "Threshold", of_x: bool = False) -> Any:
+    return slider(default, steps=QUANTILES, label=label, doc=doc, reading=as_level if of_x else as_quantile)
+
+
+def probability() -> Any:
+    return slider(
+        0.001,
+        steps=log_steps(1e-7, 0.1),
+        label="Probability p",
+        doc="The chance that one observation passes a point of the curve in both columns at once.",
+        reading=as_probability,
+    )
+
+
+def period() -> Any:
+    return slider(
+        100,
+        steps=PERIODS,
+        label="Return period",
+        doc="The level to report: passed this rarely.",
+        reading=as_period,
+    )
+
+
+def band(default: bool = False) -> Any:
+    return switch(
+        default,
+        label="Show uncertainty",
+        doc="Refit resampled records in the background, and draw their range.",
+    )
+
+
+def log_axes() -> Any:
+    return switch(False, label="Log axes", doc="Spread out small values. It needs values above zero.")
+
+
+def log_axes_reason(subject: Subject, name: str = "log") -> dict[str, str]:
+    """Zeros can be left off a log axis, but negative values cannot."""
+    for column in subject.columns:
+        ordered = subject.ordered(column)
+        if subject.real(ordered[[0, -1]], column).min() < 0:
+            return {name: "The data has values below zero."}
+    return {}
+
+
+def require_series(subject: Subject) -> None:
+    if subject.record.kind == "annual":
+        raise InputError(
+            "This record holds one maximum a year, and this method needs all the observations. "
+            "The Summary tab gives its GEV fit. If the rows are not annual maxima, change Kind of record."
+        )
+
+
+def trend_notes(subject: Subject, *columns: Column) -> list[str]:
+    """Every method assumes that there is no trend."""
+    trends = [subject.stage(subject.record.trend, column) for column in columns or subject.columns]
+    return [trend.warning for trend in trends if trend is not None and trend.warning]
+
+
+def keywords(options: Mapping[str, Any]) -> str:
+    """Options as Python. `repr` keeps users' text inside its quotes."""
+    return ", ".join(f"{name}={value!r}" for name, value in options.items())

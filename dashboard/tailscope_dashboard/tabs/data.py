@@ -1,0 +1,116 @@
+"""The Data tab: the record, and how it was read and selected."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from tailscope.records.table import Table
+from tailscope_dashboard import wording
+from tailscope_dashboard.analysis.scene import Scene
+from tailscope_dashboard.plots.chart import Grid, Remark
+from tailscope_dashboard.plots.record import histogram_chart, scatter_chart, series_chart
+from tailscope_dashboard.plots.subject import Subject
+from tailscope_dashboard.tabs import common
+from tailscope_dashboard.tabs.tab import Detail, Tab, View
+
+MOST_COLUMNS_LISTED = 40
+
+
+class DataTab(Tab):
+    key, title = "record", "Data"
+    main = ("log",)
+    overlays_pin = False
+    explanation = (
+        "Check the record before you trust a fit: wrong units, a code for missing values or a change of "
+        "instrument all end up in the tail. Hover over a point for its date and values. Drag across a plot "
+        "to zoom, and use the tools at its edge to pan or reset.",
+        "Every method assumes that the climate of the record does not change. If the extremes show a trend, "
+        "a note says so; pin one period and compare it with another.",
+    )
+
+    log = common.log_axes()
+
+    def disabled(self, scene: Scene) -> dict[str, str]:
+        return common.log_axes_reason(scene.subject)
+
+    def view(self, scene: Scene) -> View:
+        subject, stage, source = scene.subject, scene.stage, scene.dataset.source
+        log = self.log and not self.disabled(scene)
+        details: dict[str, Detail] = {}
+        for column in subject.columns:
+            details[f"Histogram of {column.upper()}"] = partial(stage, histogram_chart, subject, column)
+        if "y" in subject.columns:
+            details["Y in time"] = partial(stage, series_chart, subject, "y", log)
+        details["This selection"] = partial(_selection, scene)
+        details["How it was read"] = lambda: [
+            each for table in source.parts for each in stage(_reading, table)
+        ]
+        doubts = [choice.reason for table in source.parts for choice in table.choices if choice.uncertain]
+        pairing = [
+            note for note in source.table.notes if not any(note in table.notes for table in source.parts)
+        ]
+        return View(
+            _sentence(subject, source.table.name),
+            stage(series_chart, subject, "x", log),
+            [*doubts, *pairing, *subject.record.notes, *subject.record.warnings],
+            details,
+            beside=scatter_chart(subject, log) if "y" in subject.columns else None,
+        )
+
+    def script(self, scene: Scene) -> str:
+        return "numbers = [record.rows, record.missing_x, record.per_year]"
+
+
+def _sentence(subject: Subject, name: str) -> str:
+    record = subject.record
+    sentence = f"{name}: {wording.counted(record.rows, 'event' if record.counts == 'events' else 'row')}"
+    if record.times is not None:
+        sentence += f" from {subject.when(record.times[0])} to {subject.when(record.times[-1])}"
+    if record.y is None:
+        sentence += f", {record.missing_x:,} missing."
+    else:
+        sentence += f", with {record.missing_x:,} missing in X and {record.missing_y:,} in Y."
+    extreme, row = subject.ordered()[-1], int(np.nanargmax(record.x))
+    when = "" if record.times is None else f", on {subject.when(record.times[row])}"
+    most = "highest" if subject.axis().sign > 0 else "lowest"
+    return f"{sentence} The {most} value of {subject.axis().name} is {subject.say(extreme, digits=4)}{when}."
+
+
+def _selection(scene: Scene) -> Grid:
+    subject, record = scene.subject, scene.subject.record
+    facts = [("Source", scene.dataset.source.credit), ("Observations per year", record.per_year_reason)]
+    if record.y is not None:
+        facts.append(("Complete pairs", f"{record.pairs:,}"))
+    for column in subject.columns if record.kind == "regular" else ():
+        if (index := scene.stage(record.extremal_index, column)) is not None:
+            meaning = f"{index:.2f}: its extremes come in runs of about {wording.number(1 / index, 2)}"
+            facts.append((f"Extremal index of {subject.axis(column).name}", meaning))
+    return Grid("This selection", pd.DataFrame(facts, columns=["", " "]), subject.basis, wide=False)
+
+
+def _reading(table: Table) -> list[Grid | Remark]:
+    columns = table.column_summary()
+    shown = columns.head(MOST_COLUMNS_LISTED).map(_cell)
+    more = len(columns) - len(shown)
+    facts = [
+        *table.facts(),
+        *((choice.label, choice.alternatives.get(choice.value, choice.value)) for choice in table.choices),
+    ]
+    facts += [("Note", note) for note in table.notes]
+    return [
+        Grid(f"Columns of {table.name}", shown, f"And {more:,} more." if more else "", columns),
+        Grid(
+            f"How {table.name} was read", pd.DataFrame([fact for fact in facts if fact[1]], columns=["", " "])
+        ),
+    ]
+
+
+def _cell(value: object) -> str:
+    return (
+        wording.number(value, 5)
+        if isinstance(value, float)
+        else f"{value:,}"
+        if isinstance(value, int)
+        else str(value)
+    )

@@ -1,0 +1,137 @@
+"""Drawing a tab: its own view, and what every tab gets on top of it."""
+
+import contextlib
+import logging
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from tailscope import FitError, InputError
+from tailscope_dashboard.analysis.events import marked_events
+from tailscope_dashboard.analysis.scene import Scene
+from tailscope_dashboard.plots.chart import Chart, Exhibit, Layer, Remark, joined
+from tailscope_dashboard.plots.marks import with_events
+from tailscope_dashboard.tabs.tab import Tab, View
+
+UNEXPECTED = (
+    "Tailscope met a fault of its own here; the terminal that started it has the details. "
+    "Your data and settings are kept, so try another setting."
+)
+logger = logging.getLogger("tailscope")
+
+
+@dataclass(eq=False)
+class Drawing:
+    """A tab's `view`, or else the `problem` that prevents it."""
+
+    scene: Scene
+    view: View | None = None
+    problem: str = ""
+    has_record: bool = False
+    disabled: dict[str, str] = field(default_factory=dict)
+    hidden: set[str] = field(default_factory=set)
+    options: dict[str, list[str]] = field(default_factory=dict)
+
+    def details(self, abandoned: Callable[[], bool] = lambda: False) -> list[Exhibit]:
+        exhibits: list[Exhibit] = []
+        for title, detail in self.view.details.items() if self.view else ():
+            if abandoned():
+                break
+            try:
+                made = detail()
+                exhibits += [
+                    _marked(each, self.scene) for each in (made if isinstance(made, Sequence) else [made])
+                ]
+            except Exception as error:
+                exhibits.append(Remark(title, [_explained(error)]))
+        return exhibits
+
+    def exhibits(self) -> list[Exhibit]:
+        if self.view is None:
+            return []
+        return [self.view.main, *filter(None, [self.view.beside]), *self.details()]
+
+
+def draw(kind: type[Tab], scene: Scene) -> Drawing:
+    tab, drawing = scene.analysis.get(kind), Drawing(scene)
+    try:
+        drawing.has_record = scene.subject is not None
+        drawing.disabled, drawing.hidden, drawing.options = (
+            tab.disabled(scene),
+            tab.hidden(scene),
+            tab.options(scene),
+        )
+        view = tab.view(scene)
+        main = view.main
+        if isinstance(main, Chart):
+            main = main.with_layers(_other_samples(tab, scene))
+        if scene.pinned is not None and kind.overlays_pin:
+            key = repr(scene.analysis.pinned), scene.analysis.files
+            pinned = scene.library.stage.remember(kind, key, lambda: _pinned(kind, scene))
+            view = replace(view, pinned=pinned[0])
+            if isinstance(main, Chart) and pinned[1] is not None and _same_axes(main, pinned[1]):
+                main = main.with_layers(_ghost([pinned[1]], "Pinned", dash="dashed", size=2, alpha=0.8))
+        drawing.view = replace(
+            view,
+            main=_marked(main, scene),
+            beside=view.beside and _with_marks(view.beside, scene),
+            notes=list(dict.fromkeys([*view.notes, *scene.resampling_notes])),
+            automatic={**view.automatic, **({"block": scene.suggested_block} if scene.requested else {})},
+        )
+    except Exception as error:
+        drawing.problem = _explained(error)
+    return drawing
+
+
+def _explained(error: Exception) -> str:
+    if isinstance(error, FitError | InputError):
+        return str(error)
+    logger.error("A tab could not be drawn", exc_info=error)
+    return UNEXPECTED
+
+
+def _marked(exhibit: Exhibit, scene: Scene) -> Exhibit:
+    return _with_marks(exhibit, scene) if isinstance(exhibit, Chart) else exhibit
+
+
+def _with_marks(chart: Chart, scene: Scene) -> Chart:
+    marks = scene.analysis.values.get("summary.marks")
+    return with_events(chart, marked_events(scene.subject, marks), scene.subject) if marks else chart
+
+
+def _pinned(kind: type[Tab], scene: Scene) -> tuple[str, Chart | None]:
+    assert scene.pinned is not None
+    plain = Scene(scene.pinned.analysis, scene.library)
+    try:
+        view = plain.analysis.get(kind).view(plain)
+    except (FitError, InputError) as error:
+        return str(error), None
+    return view.sentence, view.main if isinstance(view.main, Chart) else None
+
+
+def _other_samples(tab: Tab, scene: Scene) -> list[Layer]:
+    charts = []
+    for other in scene.other_samples:
+        with contextlib.suppress(FitError, InputError):
+            charts.append(tab.view(other).main)
+    return _ghost(
+        [chart for chart in charts if isinstance(chart, Chart)], "Other samples", size=1.5, alpha=0.45
+    )
+
+
+def _same_axes(first: Chart, second: Chart) -> bool:
+    return (first.x.label, first.y.label) == (second.x.label, second.y.label)
+
+
+def _ghost(charts: Sequence[Chart], name: str, **style: object) -> list[Layer]:
+    """The charts' answers as faint lines, one layer for each colour."""
+    by_colour: dict[str, list[Layer]] = {}
+    for layer in (layer for chart in charts for layer in chart.layers if layer.headline):
+        by_colour.setdefault(layer.colour, []).append(layer)
+    ghosts = []
+    for layers in by_colour.values():
+        x, y = joined(np.column_stack([layer.x, layer.y]) for layer in layers).T
+        label = name if len(by_colour) == 1 else f"{name}: {layers[0].name}"
+        ghosts.append(replace(layers[0], name=label, x=x, y=y, headline=False, in_legend=True, **style))  # type: ignore[arg-type]
+    return ghosts

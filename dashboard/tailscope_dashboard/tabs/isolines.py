@@ -1,0 +1,131 @@
+"""The Isolines tab."""
+
+import contextlib
+from functools import partial
+from typing import Any
+
+from tailscope import FitError, InputError, fit_isolines
+from tailscope.curves import thin
+from tailscope.methods.isolines import Isolines as IsolinesFit
+from tailscope_dashboard import wording
+from tailscope_dashboard.analysis.scene import Scene
+from tailscope_dashboard.analysis.settings import choice, log_steps, slider
+from tailscope_dashboard.plots import colours, joint
+from tailscope_dashboard.plots.chart import Remark
+from tailscope_dashboard.plots.subject import Subject
+from tailscope_dashboard.tabs import common
+from tailscope_dashboard.tabs.joint import curve_notes, curve_script, curve_sentence
+from tailscope_dashboard.tabs.tab import Tab, View
+
+CLASSES = {"dependent": "extremes come together", "independent": "the link fades"}
+
+
+class Isolines(Tab):
+    key, title = "isolines", "Isolines"
+    main = ("p", "dependence", "beta", "bandwidth", "base_probability", "quantile")
+    explanation = (
+        "An isoline joins the pairs of levels that are passed together with the same probability. A base "
+        "isoline is drawn where data is plentiful, from a kernel estimate. It is then scaled outwards to rarer "
+        "probabilities, after each column has been put on the unit Fréchet scale with a GPD tail.",
+        "How far it moves depends on the dependence class. If extremes keep coming together, it is scaled in "
+        "proportion. If their link fades, it is scaled by the power η, which is eased towards 1 near the axes; "
+        "β sets how close to the axes that happens.",
+    )
+    citations = (
+        "Cooley, Thibaud, Castillo and Wehner. A nonparametric method for producing isolines of bivariate "
+        "exceedance probabilities. Extremes, 2019.",
+    )
+
+    p = common.probability()
+    dependence = choice(
+        {
+            "Automatic": "auto",
+            **{f"{name.capitalize()}: {meaning}": name for name, meaning in CLASSES.items()},
+        },
+        label="Dependence class",
+        doc="Whether the very largest values of X and Y come together. The Thresholds tab shows the evidence.",
+    )
+    beta = slider(
+        None,
+        steps=log_steps(1, 1000),
+        label="Axis smoothing β",
+        doc="Small values ease the scaling towards the axes early; large ones only at the very ends.",
+    )
+    bandwidth = slider(
+        1,
+        steps=log_steps(0.1, 10),
+        label="Bandwidth",
+        doc="The kernel's width as a multiple of the usual one. Wider is smoother, but pushes the curve out.",
+        reading=common.as_multiple,
+    )
+    base_probability = slider(
+        0.01,
+        steps=log_steps(0.001, 0.1),
+        label="Base probability",
+        doc="The isoline that is read straight from the data. All rarer ones are scaled from it.",
+    )
+    quantile = common.threshold(
+        0.97, "Each column gets a GPD tail beyond this quantile, and η is estimated there."
+    )
+    band = common.band()
+    log = common.log_axes()
+
+    def fit_options(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.main if name != "p"}
+
+    def fit(self, subject: Subject) -> IsolinesFit:
+        common.require_series(subject)
+        return subject.refit(fit_isolines, **self.fit_options())
+
+    def disabled(self, scene: Scene) -> dict[str, str]:
+        reasons = common.log_axes_reason(scene.subject)
+        with contextlib.suppress(FitError, InputError):
+            if self.fit(scene.subject).dependence == "dependent":
+                reasons["beta"] = "Used only when the link fades."
+        return reasons
+
+    def view(self, scene: Scene) -> View:
+        subject, p, colour = scene.subject, self.p, colours.ISOLINES
+        fit = self.fit(subject)
+        limits = scene.resampled(fit.band_job, p) if self.band else None
+        layers = [
+            *joint.family(
+                subject, lambda chance: subject.real_curve(thin(fit.curve(chance), 150)), p, colour
+            ),
+            joint.curve_layer(subject, self.title, fit, p),
+            *joint.band_layers(subject, limits, colour),
+            *([] if limits is None else [joint.refit_layer(subject, limits, colour)]),
+        ]
+        log = self.log and not common.log_axes_reason(subject)
+        title = f"Isolines, taking it that {CLASSES[fit.dependence]}"
+        notes = curve_notes(subject, fit, p)
+        if p >= self.base_probability:
+            notes.append(
+                "p is no rarer than the base probability, so the curve is read straight from the data."
+            )
+        return View(
+            curve_sentence(subject, fit, p),
+            joint.curve_chart(subject, title, layers, p, log, scene.truth),
+            notes,
+            {
+                "On the Fréchet scale": partial(joint.frechet_chart, subject, fit, p),
+                "Observations beyond the curve": lambda: joint.count_chart(
+                    scene.stage(fit.count_check, p), colour
+                ),
+                "Dependence class": partial(_account, fit),
+            },
+            automatic={"beta": fit.beta},
+        )
+
+    def call(self) -> str:
+        return f"ts.fit_isolines(record.x, record.y, {common.keywords(self.fit_options())})"
+
+    def script(self, scene: Scene) -> str:
+        return curve_script(self.call(), self.p)
+
+
+def _account(fit: IsolinesFit) -> Remark:
+    used = f"The curves take it that {CLASSES[fit.dependence]}"
+    if fit.dependence == "independent":
+        used += f", with η = {fit.eta:.2f} and β = {wording.number(fit.beta)}"
+    return Remark("Dependence class", [f"{used}.", f"What the data suggests: {fit.suggestion.reason}"])

@@ -1,0 +1,104 @@
+"""The Return curves tab."""
+
+from functools import partial
+from typing import Any
+
+from tailscope import fit_return_curves
+from tailscope.methods.return_curves import ReturnCurves as ReturnCurvesFit
+from tailscope_dashboard.analysis.scene import Scene
+from tailscope_dashboard.analysis.settings import choice, even_steps, slider, switch
+from tailscope_dashboard.plots import colours, joint
+from tailscope_dashboard.plots.chart import Chart, Exhibit
+from tailscope_dashboard.plots.subject import Subject
+from tailscope_dashboard.tabs import common
+from tailscope_dashboard.tabs.joint import curve_notes, curve_script, curve_sentence
+from tailscope_dashboard.tabs.tab import Tab, View
+
+
+class ReturnCurves(Tab):
+    key, title = "curves", "Return curves"
+    main = ("p", "quantile", "method", "degree", "constrained")
+    explanation = (
+        "A return curve joins the pairs of levels that are passed together with probability p. Both columns "
+        "are put on the exponential scale. Along each ray w from the origin, the joint tail then falls at a "
+        "rate λ(w), which carries the curve out past the data. No dependence class has to be chosen.",
+        "The Hill estimate finds λ ray by ray, and is rough. The composite likelihood fits one smooth "
+        "polynomial to all rays. The constraint uses a conditional-extremes model to find the rays on which λ "
+        "must lie on its lower bound.",
+    )
+    citations = (
+        "André, Murphy-Barltrop and Wadsworth. Return curves estimation: the ReturnCurves package for R, 2024.",
+    )
+
+    p = common.probability()
+    quantile = common.threshold(
+        0.95, "The tails of both columns, and of each ray, are fitted beyond this quantile."
+    )
+    method = choice(
+        {"Hill: ray by ray": "hill", "Composite likelihood: smooth": "composite"},
+        label="Estimator",
+        doc="How the angular dependence function λ(w) is estimated.",
+    )
+    degree = slider(
+        7, steps=range(2, 16), label="Polynomial degree", doc="Higher degrees let the smooth λ(w) bend more."
+    )
+    constrained = switch(
+        False,
+        label="Conditional-extremes constraint",
+        doc="Hold λ(w) on its lower bound near the axes, as far as a Heffernan-Tawn fit says it must be.",
+    )
+    band = common.band()
+    ray = slider(
+        0.5,
+        steps=even_steps(0, 1, 0.05),
+        label="Ray of the QQ plot w",
+        doc="Near 1 X leads, and near 0 Y does.",
+    )
+    log = common.log_axes()
+
+    def fit_options(self) -> dict[str, Any]:
+        names = ("method", "constrained", "quantile")
+        return {**{name: getattr(self, name) for name in names}, "degree": round(self.degree)}
+
+    def fit(self, subject: Subject) -> ReturnCurvesFit:
+        common.require_series(subject)
+        return subject.refit(fit_return_curves, **self.fit_options())
+
+    def disabled(self, scene: Scene) -> dict[str, str]:
+        degree = {"degree": "Used only by the composite likelihood."} if self.method == "hill" else {}
+        return degree | common.log_axes_reason(scene.subject)
+
+    def view(self, scene: Scene) -> View:
+        subject, p, colour = scene.subject, self.p, colours.RETURN_CURVES
+        fit = self.fit(subject)
+        limits = scene.resampled(fit.band_job, p) if self.band else None
+        layers = [joint.curve_layer(subject, self.title, fit, p), *joint.band_layers(subject, limits, colour)]
+        if limits is not None:
+            layers += joint.centre_layers(subject, limits, colour)
+        log = self.log and not common.log_axes_reason(subject)
+        return View(
+            curve_sentence(subject, fit, p),
+            joint.curve_chart(subject, "Return curve", layers, p, log, scene.truth),
+            curve_notes(subject, fit, p),
+            {
+                "Angular dependence function": partial(joint.adf_chart, fit, scene.truth),
+                "On the exponential scale": partial(joint.exponential_chart, subject, fit, p, scene.truth),
+                "QQ plot": partial(self._ray_chart, scene, fit),
+                "Goodness of fit": partial(self._fit_by_angle, scene, fit),
+            },
+        )
+
+    def _ray_chart(self, scene: Scene, fit: ReturnCurvesFit) -> Chart:
+        found = scene.resampled(fit.ray_quantiles_job, self.ray) if self.band else None
+        return joint.ray_chart(found or fit.ray_quantiles(self.ray))
+
+    def _fit_by_angle(self, scene: Scene, fit: ReturnCurvesFit) -> Exhibit:
+        if self.band and (check := scene.resampled(fit.fit_by_angle_job, self.p)) is not None:
+            return joint.fit_by_angle_chart(check)
+        return joint.count_chart(scene.stage(fit.count_check, self.p), colours.RETURN_CURVES)
+
+    def call(self) -> str:
+        return f"ts.fit_return_curves(record.x, record.y, {common.keywords(self.fit_options())})"
+
+    def script(self, scene: Scene) -> str:
+        return curve_script(self.call(), self.p)

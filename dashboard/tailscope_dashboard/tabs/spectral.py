@@ -1,0 +1,118 @@
+"""The Spectral measure tab."""
+
+import math
+from dataclasses import replace
+from functools import partial
+
+from tailscope.methods.spectral_measure import CONCENTRATIONS, polar_sample, smooth_angles, weigh_angles
+from tailscope.methods.spectral_measure import SpectralMeasure as SpectralFit
+from tailscope_dashboard import wording
+from tailscope_dashboard.analysis.scene import Scene
+from tailscope_dashboard.analysis.settings import choice, log_steps, slider, switch
+from tailscope_dashboard.plots import colours, joint, spectral
+from tailscope_dashboard.plots.chart import Chart
+from tailscope_dashboard.plots.subject import Subject
+from tailscope_dashboard.tabs import common
+from tailscope_dashboard.tabs.tab import Tab, View
+
+
+class SpectralMeasure(Tab):
+    key, title = "spectral", "Spectral measure"
+    main = ("quantile", "concentration", "estimator", "model")
+    explanation = (
+        "Both columns are put on a common heavy-tailed scale. Each pair that is extreme in sum then has an "
+        "angle w: the share of that sum which belongs to X. How the angles spread, the spectral measure, says "
+        "all there is to say about how the largest values come together.",
+        "Theory says that the angles must average ½. The Euclidean and empirical likelihoods reweight them so "
+        "that they do. Beta kernels then smooth the weights, with a concentration chosen by cross-validation.",
+        "The method assumes that extremes keep coming together. Where their link fades, it overstates joint risk.",
+    )
+    citations = (
+        "de Carvalho, Oumow, Segers and Warchoł. A Euclidean likelihood estimator for bivariate tail dependence. "
+        "Communications in Statistics: Theory and Methods, 2013.",
+    )
+
+    quantile = common.threshold(0.95, "Pairs whose sum lies beyond this quantile give the angles.")
+    concentration = slider(
+        None,
+        steps=log_steps(*CONCENTRATIONS),
+        label="Concentration ν",
+        doc="Large values follow each angle closely; small ones smooth more.",
+    )
+    estimator = choice(
+        {
+            "Euclidean likelihood": "euclidean",
+            "Empirical likelihood": "empirical_likelihood",
+            "Equal weights": "empirical",
+        },
+        label="Weights",
+        doc="The two likelihoods make the angles average ½, as they must. Equal weights do not.",
+    )
+    model = switch(
+        True, label="Asymmetric logistic", doc="Draw this fitted parametric model beside the estimate."
+    )
+    band = common.band()
+    p = common.probability()
+    margins = choice(
+        {"From ranks": "ranks", "As given": "given"},
+        label="Margins",
+        doc="Choose As given only if both columns are already on a unit Fréchet or Pareto scale.",
+    )
+
+    def fit(self, subject: Subject) -> SpectralFit:
+        common.require_series(subject)
+        sample = subject.fit_pair(polar_sample, margins=self.margins)
+        weighted = subject.stage(weigh_angles, sample, quantile=self.quantile, estimator=self.estimator)
+        return subject.stage(smooth_angles, weighted, concentration=self.concentration)
+
+    def view(self, scene: Scene) -> View:
+        subject, known = scene.subject, scene.truth
+        fit = self.fit(subject)
+        bands = scene.resampled(fit.bands_job) if self.band else None
+        return View(
+            _sentence(subject, fit),
+            spectral.density_chart(fit, self.model, bands and bands.pdf, known),
+            [*fit.notes, *common.trend_notes(subject)],
+            {
+                "Angular distribution": partial(
+                    spectral.distribution_chart, fit, self.model, bands and bands.cdf, known
+                ),
+                "Pickands function": partial(
+                    spectral.pickands_chart, fit, self.model, bands and bands.pickands, known
+                ),
+                "On the Fréchet scale": partial(spectral.frechet_chart, subject, fit),
+                "Joint-probability curve": partial(self._curve_chart, scene, fit),
+            },
+            automatic={"concentration": fit.concentration},
+        )
+
+    def _curve_chart(self, scene: Scene, fit: SpectralFit) -> Chart:
+        subject = scene.subject
+        limits = scene.resampled(fit.joint.band_job, self.p) if self.band else None
+        layers = [
+            joint.curve_layer(subject, self.title, fit.joint, self.p),
+            *joint.band_layers(subject, limits, colours.SPECTRAL),
+        ]
+        title = f"Passed together {subject.once_in(subject.period(self.p))}"
+        caption = " ".join(["Set the probability under More settings.", *fit.joint.cautions(self.p)])
+        return replace(joint.curve_chart(subject, title, layers, self.p, False, scene.truth), caption=caption)
+
+    def call(self) -> str:
+        options = {
+            name: getattr(self, name) for name in ("quantile", "estimator", "margins", "concentration")
+        }
+        return f"ts.fit_spectral_measure(record.x, record.y, {common.keywords(options)})"
+
+    def script(self, scene: Scene) -> str:
+        return f"fit = {self.call()}\nw = np.linspace(0.005, 0.995, 199)\nnumbers = [w, fit.pdf(w)]"
+
+
+def _sentence(subject: Subject, fit: SpectralFit) -> str:
+    x, y = (subject.axis(column).name for column in subject.columns)
+    years = max(10, 10 ** math.ceil(math.log10(20 / subject.per_year)))
+    level = f"{years}-year level" if subject.has_years else "1-in-1,000 level"
+    return (
+        f"When {x} passes a rare level, such as its {level}, {y} passes its own about "
+        f"{wording.percent(fit.chi, 2)} of the time (χ = {fit.chi:.2f}, from {len(fit.angles):,} extreme pairs "
+        f"with mean angle {fit.angles @ fit.weights:.3f})."
+    )

@@ -1,0 +1,181 @@
+"""The Summary tab: all methods side by side, for someone who is not a statistician."""
+
+import contextlib
+from dataclasses import replace
+from functools import partial
+from typing import Any, ClassVar
+
+import numpy as np
+
+from tailscope import FitError, InputError
+from tailscope_dashboard.analysis.events import MOST_MARKS, Event, Marks, columns_of, find_event
+from tailscope_dashboard.analysis.scene import Scene
+from tailscope_dashboard.analysis.settings import amount, choice, text
+from tailscope_dashboard.plots.marks import with_events
+from tailscope_dashboard.plots.record import series_chart
+from tailscope_dashboard.plots.subject import Subject
+from tailscope_dashboard.tabs import common
+from tailscope_dashboard.tabs.log_histospline import LogHistospline
+from tailscope_dashboard.tabs.models import level_script
+from tailscope_dashboard.tabs.summary import design, telling
+from tailscope_dashboard.tabs.summary.rarity import (
+    JOINT_TABS,
+    Rarity,
+    joint_doubt,
+    joint_fitters,
+    models_of,
+    rarities,
+)
+from tailscope_dashboard.tabs.tab import Action, Detail, Tab, View
+
+
+class Summary(Tab):
+    key, title = "summary", "Summary"
+    main = ("when", "x", "y", "label", "lifetime", "p")
+    unlisted = ("marks",)
+    overlays_pin = False
+    actions: ClassVar = {
+        "mark": Action(
+            "Mark on all plots", "Show this event by name on every plot that has a place for it.", "Marked."
+        ),
+        "clear": Action("Clear marks", "Remove all marked events."),
+    }
+    explanation = (
+        "Click a point, or type a date or a value, to ask how rare it was. The date may lie outside the period "
+        "that is fitted: to judge an event by what was known before it, end the period earlier in the sidebar.",
+        "A return period is an average wait, not a timetable. The 100-year level has a 1% chance each year, and "
+        "about a 40% chance of being passed within 50 years.",
+        "To compare two periods or two sets of settings, press Pin, and then change them.",
+    )
+
+    when = text(
+        label="Date to ask about",
+        doc="A day, month or year, such as 2017-08-26 or June 2015. Empty for the most extreme value of X.",
+    )
+    x = amount(label="Or a value of X", doc="Ask about this value instead of a date.")
+    y = amount(label="And a value of Y", doc="With a value of X, ask about both at once.")
+    label = text(label="Name of the event", doc="What to call it in the sentence and on plots.")
+    lifetime = choice(
+        {f"{years} years": years for years in (50, 1, 5, 10, 20, 25, 30, 75, 100, 120, 200)},
+        label="Design life",
+        doc="The table below gives the chance that each level is passed within this time.",
+    )
+    p = common.probability()
+    band = common.band(default=True)
+    marks = Marks(default=[])
+
+    def hidden(self, scene: Scene) -> set[str]:
+        return set() if "y" in scene.subject.columns else {"y", "p"}
+
+    def disabled(self, scene: Scene) -> dict[str, str]:
+        if scene.subject.record.times is None:
+            return {"when": "The data has no dates."}
+        return (
+            {"p": "Joint curves need all the observations."} if scene.subject.record.kind == "annual" else {}
+        )
+
+    def picked(self, scene: Scene, row: int) -> dict[str, Any]:
+        return {f"summary.{name}": value for name, value in _question_at(scene.subject, row).items()}
+
+    def question(self, subject: Subject) -> dict[str, Any]:
+        """The question in the form of a mark."""
+        if self.x is not None or (self.y is not None and "y" in subject.columns):
+            asked = {"x": self.x, "y": self.y}
+        elif self.when.strip() and subject.record.times is not None:
+            asked = {"when": self.when.strip()}
+        else:
+            subject.ordered()
+            asked = _question_at(subject, int(np.nanargmax(subject.values())))
+        if asked.get("when"):
+            return {"label": self.label, "when": asked["when"]}
+        return {"label": self.label, "x": asked["x"], "y": asked["y"], "columns": columns_of(subject)}
+
+    def view(self, scene: Scene) -> View:
+        subject, question = scene.subject, self.question(scene.subject)
+        event = find_event(subject, question)
+        found, before = rarities(scene, event, self.band), self._pinned(scene, event)
+        joint = "y" in subject.columns and subject.record.kind != "annual"
+        record = design.joint_chart(scene, self.p) if joint else scene.stage(series_chart, subject, "x")
+        if not any(mark | {"label": ""} == question | {"label": ""} for mark in self.marks):
+            record = with_events(record, [replace(event, name=event.name or "Asked")], subject)
+        details: dict[str, Detail] = {
+            "What should we design for?": partial(design.design_grid, scene, self.lifetime, self.band)
+        }
+        if scene.pinned is not None:
+            details["Pinned levels"] = partial(
+                design.design_grid, scene.pinned, self.lifetime, self.band, "Pinned levels"
+            )
+        details["Return period by method"] = partial(telling.grid, subject, found, scene.level)
+        if joint:
+            details["The joint curves against the record"] = partial(design.joint_grid, scene, self.p)
+        return View(
+            telling.sentence(subject, event, found, scene.level),
+            telling.chart(subject, found, before, scene.level),
+            [*telling.notes(subject, found), *_fit_notes(scene, joint), *common.trend_notes(subject)],
+            details,
+            replace(record, caption="Click a point to ask about it."),
+            changes=self._changes(question),
+            pinned=telling.sentence(scene.pinned.subject, event, before, scene.level)
+            if scene.pinned and before
+            else "",
+        )
+
+    def _pinned(self, scene: Scene, event: Event) -> list[Rarity]:
+        """The same event, judged by the pinned settings if they are about the same columns."""
+        with contextlib.suppress(FitError, InputError):
+            if scene.pinned is not None and _axes(scene.pinned.subject) == _axes(scene.subject):
+                return rarities(scene.pinned, event, self.band)
+        return []
+
+    def _changes(self, question: dict[str, Any]) -> dict[str, dict[str, Any]]:
+        mark = question if question["label"] or "when" in question else {**question, "label": "Asked"}
+        others = [each for each in self.marks if each | {"label": ""} != mark | {"label": ""}]
+        changes: dict[str, dict[str, Any]] = {"mark": {"summary.marks": [*others, mark][-MOST_MARKS:]}}
+        return changes | ({"clear": {"summary.marks": []}} if self.marks else {})
+
+    def script(self, scene: Scene) -> str:
+        subject, spline = scene.subject, scene.analysis.get(LogHistospline)
+        event = find_event(subject, self.question(subject))
+        periods = [
+            each * subject.stretch for each in design.PERIODS if each * subject.stretch * subject.per_year > 1
+        ]
+        lines = [level_script(subject, models_of(scene), spline.quantile, spline.fit_options(), periods)]
+        if event.x is not None:
+            lines.append(
+                f'numbers["return periods"] = [fit.return_period({event.x!r}) for fit in fits.values()]'
+            )
+        if event.x is not None and event.y is not None:
+            lines.append("joint_fits = {")
+            for tab in JOINT_TABS:
+                with contextlib.suppress(FitError, InputError):
+                    joint_fitters(scene)[tab.title]()
+                    lines.append(f"    {tab.title!r}: {scene.analysis.get(tab).call()},")
+            chances = f"[fit.probability({event.x!r}, {event.y!r}) for fit in joint_fits.values()]"
+            lines += ["}", f'numbers["joint probabilities"] = {chances}']
+        return "\n".join(lines)
+
+
+def _axes(subject: Subject) -> list[object]:
+    return [subject.axis(column) for column in subject.columns]
+
+
+def _question_at(subject: Subject, row: int) -> dict[str, Any]:
+    times, blank = subject.record.times, {"when": "", "x": None, "y": None, "label": ""}
+    if times is not None and subject.stage(_distinct_times, subject):
+        return blank | {"when": times[row].isoformat(" ").removesuffix(" 00:00:00")}
+    values = {column: float(subject.real(subject.values(column)[row], column)) for column in subject.columns}
+    return blank | {column: value for column, value in values.items() if not np.isnan(value)}
+
+
+def _distinct_times(subject: Subject) -> bool:
+    return subject.record.times is not None and subject.record.times.is_unique
+
+
+def _fit_notes(scene: Scene, joint: bool) -> list[str]:
+    notes = [
+        f"{name}: {note}" for name, fit in models_of(scene).fits.items() for note in getattr(fit, "notes", ())
+    ]
+    for method, fitter in joint_fitters(scene).items() if joint else ():
+        with contextlib.suppress(FitError, InputError):
+            notes += [] if joint_doubt(scene, method) else fitter().notes
+    return notes

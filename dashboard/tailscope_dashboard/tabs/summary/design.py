@@ -1,0 +1,92 @@
+"""What to design for: levels by method, and the three joint curves side by side."""
+
+import contextlib
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from tailscope import FitError, InputError
+from tailscope.distributions.lifetime import chance_in_lifetime
+from tailscope_dashboard import wording
+from tailscope_dashboard.analysis.scene import Scene
+from tailscope_dashboard.plots import joint
+from tailscope_dashboard.plots.chart import Chart, Grid
+from tailscope_dashboard.tabs.models import SPLINE, block_for, level_cautions
+from tailscope_dashboard.tabs.summary.rarity import joint_doubt, joint_fitters, models_of, spline_doubt
+
+PERIODS = (2, 5, 10, 20, 50, 100, 200, 500, 1000)
+# Levels disagree if they differ by this share of their distance from a typical value.
+DISAGREEMENT = 0.25
+
+
+def design_grid(
+    scene: Scene, lifetime: float, resample: bool, title: str = "What should we design for?"
+) -> Grid:
+    subject, models = scene.subject, models_of(scene)
+    if not subject.has_years:
+        raise InputError("The data has no dates. Set the observations per year, under Events and years.")
+    if not models.fits:
+        raise FitError(" ".join(models.notes()))
+    periods = tuple(period for period in PERIODS if period * subject.per_year > 1)
+    unit = f" ({subject.axis().unit})" if subject.axis().unit else ""
+    cells, numbers = (
+        {"Return period (years)": column} for column in ([f"{each:,}" for each in periods], periods)
+    )
+    for name, fit in models.fits.items():
+        levels = subject.real(fit.return_level(periods))
+        numbers[name + unit], cells[name + unit] = levels, [wording.number(level) for level in levels]
+        if resample and (limits := scene.resampled(fit.interval_job, periods, **block_for(fit))):
+            lower, upper = np.sort(subject.real([limits.lower, limits.upper]), axis=0)
+            numbers |= {f"{name}, lower{unit}": lower, f"{name}, upper{unit}": upper}
+            cells[name + unit] = list(map(wording.with_interval, levels, lower, upper))
+    chances = [
+        chance_in_lifetime(period, lifetime, annual=subject.record.kind == "annual") for period in periods
+    ]
+    heading = f"Chance of at least one in {wording.number(lifetime)} years"
+    numbers[heading] = chances
+    cells[heading] = ["over 99%" if chance > 0.99 else wording.percent(chance, 2) for chance in chances]
+
+    caption = [f"Levels of {subject.axis().name}{f', with {scene.level:.0%} intervals' * resample}."]
+    if subject.record.counts == "observations":
+        caption.append(
+            "Where extremes come in runs, levels and chances err high; count events to remove that."
+        )
+    if SPLINE in models.fits and (doubt := spline_doubt(models)):
+        caption.append(f"The log-histospline does not suit this data. {doubt}")
+    levels_at_100 = np.array([fit.return_level(100.0) for fit in models.fits.values() if 100 in periods])
+    if len(levels_at_100) > 1 and np.ptp(levels_at_100) > DISAGREEMENT * (
+        levels_at_100.min() - subject.quantile(0.5)
+    ):
+        ends = " to ".join(subject.say(level) for level in (levels_at_100.min(), levels_at_100.max()))
+        caption.append(f"The methods disagree: the 100-year level runs from {ends}.")
+    caption += dict.fromkeys(level_cautions(subject, models, periods[-1]))
+    return Grid(title, pd.DataFrame(cells), " ".join(caption), pd.DataFrame(numbers))
+
+
+def joint_chart(scene: Scene, p: float) -> Chart:
+    subject, layers = scene.subject, []
+    for method, fitter in joint_fitters(scene).items():
+        with contextlib.suppress(FitError, InputError):
+            layers.append(replace(joint.curve_layer(subject, method, fitter(), p), size=2))
+    title = f"Passed together {subject.once_in(subject.period(p))}"
+    return joint.curve_chart(subject, title, layers, p, False, scene.truth)
+
+
+def joint_grid(scene: Scene, p: float) -> Grid:
+    rows = []
+    for method, fitter in joint_fitters(scene).items():
+        try:
+            fit = fitter()
+            check = scene.stage(fit.count_check, p)
+        except (FitError, InputError) as error:
+            rows.append((method, "–", "–", str(error)))
+            continue
+        seen = f"{np.median(check.counts):,.0f} ({check.counts.min():,} to {check.counts.max():,})"
+        expected = f"{wording.number(check.expected)} ({check.lower:,} to {check.upper:,})"
+        rows.append((method, seen, expected, " ".join([joint_doubt(scene, method), *fit.cautions(p)])))
+    headings = ["Curve", "Observations beyond (range along it)", "Expected (95% range)", "Remark"]
+    caption = (
+        "Each point of a good curve has about the expected number of observations beyond it in both columns."
+    )
+    return Grid("The joint curves against the record", pd.DataFrame(rows, columns=headings), caption)

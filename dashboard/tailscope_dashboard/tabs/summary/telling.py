@@ -1,0 +1,167 @@
+"""An event's rarity in one sentence, one chart and one table, with what should give the reader pause."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from tailscope.distributions.return_levels import RECORDS_AHEAD
+from tailscope_dashboard import wording
+from tailscope_dashboard.analysis.events import Event
+from tailscope_dashboard.plots import colours
+from tailscope_dashboard.plots.chart import Chart, Grid, Layer, Scale, guide, labels, line, points, unlisted
+from tailscope_dashboard.plots.subject import Subject
+from tailscope_dashboard.tabs.summary.rarity import BOTH, Rarity, relied_on
+
+ABOUT = {BOTH: "Both", "x": "X", "y": "Y"}
+DISAGREEMENT = 3
+
+
+def sentence(subject: Subject, event: Event, found: Sequence[Rarity], level: float) -> str:
+    values = {
+        column: value
+        for column, value in zip(subject.columns, (event.x, event.y), strict=False)
+        if value is not None
+    }
+    said = " with ".join(
+        f"{subject.axis(column).name} at {subject.say(value, column, 4)}" for column, value in values.items()
+    )
+    lead = next((about for about in ABOUT if relied_on(found, about)), None)
+    if event.time is not None:
+        day = subject.when(event.time)
+        said = f"{day}: {said}" if event.name == day else f"{event.name} ({day}): {said}"
+    elif event.name:
+        said = f"{event.name}: {said}"
+    if lead is None:
+        return f"{said}. No method can say how rare that is; the table below gives the reasons."
+    answers = relied_on(found, lead)
+    often = _span(subject, answers)
+    told = f"{said}. {'Both at once are' if lead == BOTH else 'That is'} passed {often}"
+    told += ", depending on the method" if len(answers) > 1 and often != _span(subject, answers[:1]) else ""
+    if limits := [limit for each in answers for limit in each.limits or ()]:
+        told += f"; {level:.0%} intervals allow {_years(subject, min(limits), max(limits))}"
+    return f"{told}."
+
+
+def _span(subject: Subject, answers: Sequence[Rarity]) -> str:
+    periods = [each.period for each in answers]
+    return wording.period_range(min(periods), max(periods), subject.period_unit)
+
+
+def _period(period: float, digits: int = 2) -> str:
+    return "over a million" if period > wording.LONGEST_PERIOD else wording.number(period, digits)
+
+
+def _years(subject: Subject, shortest: float, longest: float) -> str:
+    if shortest > wording.LONGEST_PERIOD:
+        return f"only periods of over a million {subject.period_unit}s"
+    return f"{_period(shortest)} to {_period(longest)} {subject.period_unit}s"
+
+
+def _rounded(rarity: Rarity) -> str:
+    vague = rarity.limits is not None and rarity.limits[1] > 30 * rarity.limits[0]
+    return _period(rarity.period, 1 if vague else 2)
+
+
+def notes(subject: Subject, found: Sequence[Rarity]) -> list[str]:
+    said = []
+    record_length = len(subject.ordered()) / subject.per_year
+    for about, name in {BOTH: "the pair", "x": "X", "y": "Y"}.items():
+        answers = sorted(relied_on(found, about), key=lambda each: each.period)
+        if answers and answers[-1].period > DISAGREEMENT * answers[0].period:
+            first, last = answers[0], answers[-1]
+            said.append(
+                f"The methods disagree about {name}: {first.method} says {subject.once_in(first.period)}, and "
+                f"{last.method} {subject.once_in(last.period)}. To be safe, plan on the first."
+            )
+        if any(math.isinf(each.period) for each in answers):
+            said.append(
+                f"For {name}, the event lies past the end of a fitted tail. That faults the fit, if it happened."
+            )
+    longest = max((each.period for about in ABOUT for each in relied_on(found, about)), default=0)
+    if longest > RECORDS_AHEAD * record_length:
+        said.append(
+            f"The answer lies far beyond the record of {wording.counted(record_length, subject.period_unit)}, "
+            "so it rests on the models more than on the data."
+        )
+    doubted = [each for each in found if each.doubt and not math.isnan(each.period)]
+    return [*said, *(f"{each.method} does not suit this data. {each.doubt}" for each in doubted)]
+
+
+def _label(subject: Subject, rarity: Rarity) -> str:
+    return f"{ABOUT[rarity.about]}: {rarity.method}" if len(subject.columns) > 1 else rarity.method
+
+
+def _in_order(found: Sequence[Rarity]) -> list[Rarity]:
+    return sorted(found, key=lambda each: list(ABOUT).index(each.about))
+
+
+def chart(subject: Subject, found: Sequence[Rarity], pinned: Sequence[Rarity], level: float) -> Chart:
+    shown = [each for each in _in_order(found) if not math.isnan(each.period)][::-1]
+    record_length = len(subject.ordered()) / subject.per_year
+    periods = np.clip(
+        [record_length, *(each.period for each in (*shown, *pinned))], 1e-6, wording.LONGEST_PERIOD
+    )
+    # Set by the estimates alone, so the axis stands still while the intervals firm up.
+    low, high = np.nanmin(periods) / 12, np.nanmax(periods) * 60
+    layers: list[Layer] = [guide("Length of the record", [record_length] * 2, [-0.6, len(shown) - 0.2])]
+    for row, each in enumerate(shown):
+        colour, alpha = colours.METHODS[each.method], 0.4 if each.doubt else 1
+        place = min(each.period, wording.LONGEST_PERIOD)
+        if each.limits is not None:
+            bar = line(
+                f"{each.method}, {level:.0%} interval",
+                np.clip(each.limits, low, high),
+                [row] * 2,
+                colour,
+                size=4,
+            )
+            layers.append(unlisted(replace(bar, alpha=0.6 * alpha)))
+        layers.append(unlisted(replace(points(each.method, place, row, colour, size=12), alpha=alpha)))
+    rows = {(each.about, each.method): row for row, each in enumerate(shown)}
+    if before := [
+        each for each in pinned if (each.about, each.method) in rows and not math.isnan(each.period)
+    ]:
+        places = np.minimum([each.period for each in before], wording.LONGEST_PERIOD)
+        marks = points(
+            "Pinned", places, [rows[each.about, each.method] for each in before], colours.INK, size=12
+        )
+        layers.append(replace(marks, marker="diamond"))
+    places = np.minimum([each.period for each in shown], wording.LONGEST_PERIOD)
+    layers.append(
+        labels("Periods", places, np.arange(len(shown)), [_rounded(each) for each in shown], colours.INK)
+    )
+    up = Scale("", limits=(-0.6, len(shown) - 0.2), ticks=tuple(_label(subject, each) for each in shown))
+    return Chart(
+        "How rare was this?", subject.period_scale((float(low), float(high))), up, layers, subject.basis
+    )
+
+
+def grid(subject: Subject, found: Sequence[Rarity], level: float) -> Grid:
+    unit, ordered = subject.period_unit, _in_order(found)
+    cells = pd.DataFrame(
+        {
+            "Method": [_label(subject, each) for each in ordered],
+            f"Return period ({unit}s)": [_rounded(each) for each in ordered],
+            f"{level:.0%} interval": [
+                " to ".join(map(_period, each.limits or ())) or "–" for each in ordered
+            ],
+            "Remark": [each.doubt for each in ordered],
+        }
+    )
+    limits = np.array([each.limits or (math.nan, math.nan) for each in ordered]).reshape(-1, 2)
+    numbers = cells.drop(columns=cells.columns[2]).assign(
+        **{
+            cells.columns[1]: [each.period for each in ordered],
+            f"Lower {level:.0%} limit ({unit}s)": limits[:, 0],
+            f"Upper {level:.0%} limit ({unit}s)": limits[:, 1],
+        }
+    )
+    caption = "Each method uses the settings of its own tab."
+    if subject.record.counts == "observations":
+        caption += (
+            " The GEV counts a run of extremes once, so it gives longer periods where they come in runs."
+        )
+    return Grid("Return period by method", cells, caption, numbers)

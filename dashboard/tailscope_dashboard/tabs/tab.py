@@ -1,0 +1,77 @@
+"""What every tab is: some settings, and a way to turn them and the data into a sentence and exhibits."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+from tailscope_dashboard.analysis.scene import Scene
+from tailscope_dashboard.analysis.settings import Settings
+from tailscope_dashboard.plots.chart import Chart, Exhibit
+
+Detail = Callable[[], Exhibit | Sequence[Exhibit]]
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    """A tab's content. `details` are worked out later, so that the main plot need not wait for them.
+
+    `automatic` holds the values chosen for sliders left on automatic, and `changes` what each of the
+    tab's buttons would set.
+    """
+
+    sentence: str
+    main: Exhibit
+    notes: Sequence[str] = ()
+    details: Mapping[str, Detail] = field(default_factory=dict)
+    beside: Chart | None = None
+    automatic: Mapping[str, float] = field(default_factory=dict)
+    changes: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    # The sentence under the pinned settings.
+    pinned: str = ""
+
+
+@dataclass(frozen=True)
+class Action:
+    """A button. `done` is said once it has been pressed."""
+
+    label: str
+    help: str
+    done: str = ""
+
+
+class Tab(Settings):
+    """The settings named in `main` stand beside the plot, the first slider among them also when presenting."""
+
+    title: ClassVar[str]
+    main: ClassVar[tuple[str, ...]]
+    explanation: ClassVar[tuple[str, ...]]
+    citations: ClassVar[tuple[str, ...]] = ()
+    actions: ClassVar[Mapping[str, Action]] = {}
+    # Settings that buttons or clicks change, and that have no control.
+    unlisted: ClassVar[tuple[str, ...]] = ()
+    # False where the tab has no answer to compare, or compares in its own way.
+    overlays_pin: ClassVar[bool] = True
+
+    def view(self, scene: Scene) -> View:
+        """Raises InputError or FitError, with the next step, if the tab cannot work on this data."""
+        raise NotImplementedError
+
+    def script(self, scene: Scene) -> str:
+        """Python that gives the tab's numbers, given `ts` and the selected `record`."""
+        raise NotImplementedError
+
+    def disabled(self, scene: Scene) -> dict[str, str]:
+        """The reason for each setting that does not apply just now."""
+        return {}
+
+    def hidden(self, scene: Scene) -> set[str]:
+        """The settings that only matter after another choice, and would crowd the rest."""
+        return set()
+
+    def options(self, scene: Scene) -> dict[str, list[str]]:
+        """The names on offer for each setting that depends on the data."""
+        return {}
+
+    def picked(self, scene: Scene, row: int) -> dict[str, Any]:
+        """The settings to change when the point of this row is clicked."""
+        return {}

@@ -1,0 +1,251 @@
+"""The Tail density tab."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from tailscope import FitError, InputError, compare_tails, fit_tail_density
+from tailscope.methods.tail_density import fit_tail_models
+from tailscope.records.selection import select
+from tailscope.records.table import Table
+from tailscope_dashboard import wording
+from tailscope_dashboard.analysis.scene import Scene
+from tailscope_dashboard.analysis.settings import choice, log_steps, several, slider, switch
+from tailscope_dashboard.plots import tail_density as plots
+from tailscope_dashboard.plots.chart import Exhibit
+from tailscope_dashboard.plots.subject import Column, Subject
+from tailscope_dashboard.tabs import common
+from tailscope_dashboard.tabs.tab import Detail, Tab, View
+
+MOST_BY_DEFAULT = 24
+
+
+class TailDensity(Tab):
+    key, title = "density", "Tail density"
+    main = (
+        "quantile",
+        "bandwidth",
+        "origin",
+        "selector",
+        "columns",
+        "log",
+        "compare",
+        "others_x",
+        "others_y",
+    )
+    explanation = (
+        "A kernel estimate smooths the data without assuming a formula. On heavy tails a plain kernel breaks "
+        "into a bump for each large value, so this one works on the logarithm of the distance from an origin "
+        "just below the data: its kernels widen where values are sparse. The estimate is made once on the whole "
+        "record, then cut at the threshold and rescaled. It describes the record, and cannot reach beyond it.",
+        "To compare tails, the distance between the observed tail density and a candidate's is summed beyond "
+        "the threshold. Candidates are fitted families, or other columns such as runs of a climate model.",
+    )
+    citations = (
+        "Béranger, Duong, Perkins-Kirkpatrick and Sisson. Tail density estimation for exploratory data analysis "
+        "using kernel methods. Journal of Nonparametric Statistics, 2019.",
+    )
+
+    quantile = common.threshold(0.95, "The density is shown beyond this quantile of each column.", of_x=True)
+    bandwidth = slider(
+        None,
+        steps=log_steps(0.1, 10),
+        label="Bandwidth",
+        doc="The kernel's width as a multiple of the selected one. Narrow is bumpy, and wide is blurred.",
+        reading=common.as_multiple,
+    )
+    origin = slider(
+        0.05,
+        steps=log_steps(1e-4, 1),
+        label="Origin u₀",
+        doc="How far below the smallest value the logarithm starts, as a share of the range. Near widens the tail's kernels.",
+        reading=lambda value, scene: f"{wording.percent(value)} below",
+    )
+    selector = choice(
+        {
+            "Plug-in": "plugin",
+            "Normal scale": "normal",
+            "Unbiased cross-validation": "ucv",
+            "Smoothed cross-validation": "scv",
+        },
+        label="Bandwidth selector",
+        doc="The rule that picks the kernel's width from the data.",
+    )
+    columns = choice(
+        {"X alone": "x", "X and Y together": "xy"}, label="Columns", doc="One tail, or the joint tail."
+    )
+    log = switch(False, label="Log axis", doc="Show the far tail, where the density is tiny.")
+    compare = choice(
+        {"Nothing": "", "Fitted families": "families", "Other columns": "columns"},
+        label="Compare the tail with",
+        doc="Rank candidates by their distance from the observed tail. The ranking appears below the plot.",
+    )
+    others_x = several(
+        label="Candidates for X", doc="Columns of this or the second file. Empty for all in X's unit."
+    )
+    others_y = several(label="Candidates for Y", doc="One for each candidate for X, in the same order.")
+
+    def fit(self, subject: Subject, column: Column | None = "x") -> Any:
+        """The estimate for one column, or with None for both."""
+        common.require_series(subject)
+        options = {"selector": self.selector, "per_year": subject.per_year}
+        fit = (
+            subject.fit(fit_tail_density, column, **options)
+            if column
+            else subject.fit_pair(fit_tail_density, **options)
+        )
+        if self.origin != fit.origin:
+            fit = subject.stage(fit.with_origin, self.origin)
+        return fit if self.bandwidth is None else subject.stage(fit.scaled, self.bandwidth)
+
+    def _pairs(self, subject: Subject) -> bool:
+        return self.columns == "xy" and "y" in subject.columns
+
+    def disabled(self, scene: Scene) -> dict[str, str]:
+        if "y" not in scene.subject.columns:
+            return {"columns": "Choose a Y in the sidebar to see two."}
+        return common.log_axes_reason(scene.subject) if self.columns == "xy" else {}
+
+    def hidden(self, scene: Scene) -> set[str]:
+        if self.compare != "columns":
+            return {"others_x", "others_y"}
+        return set() if self._pairs(scene.subject) else {"others_y"}
+
+    def options(self, scene: Scene) -> dict[str, list[str]]:
+        return dict.fromkeys(("others_x", "others_y"), list(_columns(scene)))
+
+    def view(self, scene: Scene) -> View:
+        subject, known = scene.subject, scene.truth
+        pairs = self._pairs(subject)
+        fit = self.fit(subject, None if pairs else "x")
+        threshold = fit.threshold_at(self.quantile)
+        if pairs:
+            found = fit.contours(threshold)
+            true_contours = known and fit.contours_of(known.pdf, threshold)
+            chart = plots.contour_chart(subject, found, self.log and not self.disabled(scene), true_contours)
+            levels = zip(subject.columns, threshold, strict=True)
+        else:
+            found = fit.curves(threshold)
+            chart = plots.density_chart(subject, found, self.log, known and known.margins[0])
+            levels = zip(("x",), (threshold,), strict=True)
+        passed = " while ".join(
+            f"{subject.axis(column).name} is {subject.beyond(column)} {subject.say(level, column)}"
+            for column, level in levels
+        )
+        sentence = f"About {subject.once_in(subject.period(found.probability))}, {passed}. "
+        sentence += (
+            f"The plot shows how those {found.exceedances:,} values spread, with {_width(fit, pairs)}."
+        )
+        details: dict[str, Detail] = (
+            {"Tails compared": partial(self._comparison, scene, fit, pairs)} if self.compare else {}
+        )
+        for column in subject.columns if pairs else subject.columns[:1]:
+            details[f"Tail QQ plot of {column.upper()}"] = partial(self._qq_chart, subject, column)
+        if not pairs:
+            other_axis = partial(
+                plots.density_chart, subject, found, not self.log, known and known.margins[0]
+            )
+            name = f"The same on a {'linear' if self.log else 'log'} axis"
+            details[name] = lambda: replace(
+                other_axis(), title=name, caption="A good estimate has no bump for each value."
+            )
+        notes = [*fit.notes, *found.notes, *common.trend_notes(subject, *subject.columns[: 1 + pairs])]
+        return View(
+            sentence,
+            replace(chart, caption=f"{chart.caption} {subject.basis}"),
+            notes,
+            details,
+            automatic={"bandwidth": 1},
+        )
+
+    def _qq_chart(self, subject: Subject, column: Column) -> Exhibit:
+        fit = self.fit(subject, column)
+        return plots.qq_chart(subject, fit.qq(fit.threshold_at(self.quantile)), column)
+
+    def _comparison(self, scene: Scene, fit: Any, pairs: bool) -> list[Exhibit]:
+        if self.compare == "families":
+            candidates: Any = scene.stage.remember(fit_tail_models, pairs, lambda: fit_tail_models(fit))
+        else:
+            names = self._candidates(scene, pairs)
+            key = (names, self.selector)
+            candidates = scene.stage.remember(
+                compare_tails, key, lambda: _samples(scene, names, self.selector)
+            )
+        found = scene.stage.remember(
+            TailDensity._comparison,
+            (fit, self.quantile, self.compare, *self.others_x, None, *self.others_y),
+            lambda: compare_tails(fit, candidates=candidates, quantile=self.quantile),
+        )
+        return [plots.comparison_grid(found), plots.comparison_chart(scene.subject, found, pairs)]
+
+    def _candidates(self, scene: Scene, pairs: bool) -> tuple[tuple[str, ...], ...]:
+        offered = _columns(scene)
+        for_x, for_y = (
+            [name for name in names if name in offered] for names in (self.others_x, self.others_y)
+        )
+        if pairs:
+            if not for_x or len(for_x) != len(for_y):
+                raise InputError(
+                    "Choose candidates for X, and as many for Y in the same order, beside the plot."
+                )
+            return tuple(zip(for_x, for_y, strict=True))
+        table, x = scene.dataset.source.table, scene.subject.axis().name
+        alike = [
+            name
+            for name, (part, column) in offered.items()
+            if name != x and part.units.get(column, "") == table.units.get(x, "")
+        ]
+        if not (for_x or alike):
+            raise InputError(
+                "No other column has the unit of X. Choose candidates beside the plot, or add a second file."
+            )
+        return tuple((name,) for name in for_x or alike[:MOST_BY_DEFAULT])
+
+    def script(self, scene: Scene) -> str:
+        pairs = self._pairs(scene.subject)
+        columns = "record.x, record.y" if pairs else "record.x"
+        scaled = "" if self.bandwidth is None else f".scaled({self.bandwidth!r})"
+        drawn = (
+            "contours = fit.contours(threshold).log_kernel\n"
+            "numbers = {share: path * [record.x_axis.sign, record.y_axis.sign] for share, path in contours.items()}"
+            if pairs
+            else "curves = fit.curves(threshold)\nnumbers = [record.x_axis.real(curves.grid), curves.log_kernel]"
+        )
+        return (
+            f"fit = ts.fit_tail_density({columns}, selector={self.selector!r}, origin={self.origin!r}){scaled}\n"
+            f"threshold = fit.threshold_at({self.quantile!r})\n{drawn}"
+        )
+
+
+def _width(fit: Any, pairs: bool) -> str:
+    if not pairs:
+        return f"bandwidth h = {wording.number(fit.bandwidth, 2)} on the log scale"
+    return f"bandwidths {wording.listed([wording.number(each**0.5, 2) for each in fit.bandwidth.diagonal()])}"
+
+
+def _columns(scene: Scene) -> dict[str, tuple[Table, str]]:
+    """Each file's columns as they were read: a candidate need not share the dates of X."""
+    columns: dict[str, tuple[Table, str]] = {}
+    for table in scene.dataset.source.parts:
+        for column in table.frame.columns:
+            columns[f"{column} ({table.name})" if column in columns else column] = table, column
+    return columns
+
+
+def _samples(scene: Scene, candidates: tuple[tuple[str, ...], ...], selector: str) -> dict[str, Any]:
+    offered, samples = _columns(scene), {}
+    for names in candidates:
+        tables, columns = zip(*(offered[name] for name in names), strict=True)
+        if tables[0] is not tables[-1]:
+            raise InputError(f"{' and '.join(names)} are in different files. Choose each pair from one file.")
+        try:
+            chosen = (
+                {"x": columns[0], "y": columns[1]}
+                if len(columns) == 2
+                else {"x": columns[0], "y": None, "low_y": False, "daily_y": None}
+            )
+            record = select(tables[0], replace(scene.dataset.selection, **chosen))
+            samples[" and ".join(names)] = fit_tail_density(record.x, record.y, selector=selector)
+        except (InputError, FitError) as error:
+            raise InputError(f"{' and '.join(names)} cannot be compared, so leave it out. {error}") from None
+    return samples

@@ -1,0 +1,178 @@
+"""The Thresholds tab: where the tail begins, and whether extremes come together."""
+
+import contextlib
+from dataclasses import replace
+from functools import partial
+from typing import Any, ClassVar
+
+import pandas as pd
+
+from tailscope import FitError, InputError, fit_gpd
+from tailscope.diagnostics import (
+    autocorrelation,
+    dependence_stability,
+    suggest_block,
+    suggest_threshold,
+    threshold_stability,
+)
+from tailscope.distributions.dependence import suggest_dependence
+from tailscope.distributions.gpd import GpdFit
+from tailscope_dashboard import wording
+from tailscope_dashboard.analysis.scene import Scene
+from tailscope_dashboard.plots import diagnostics
+from tailscope_dashboard.plots.chart import Chart, Grid, Remark
+from tailscope_dashboard.plots.return_levels import qq_chart
+from tailscope_dashboard.plots.subject import Column, Subject
+from tailscope_dashboard.tabs import common
+from tailscope_dashboard.tabs.isolines import CLASSES
+from tailscope_dashboard.tabs.models import annual_gev
+from tailscope_dashboard.tabs.tab import Action, Detail, Tab, View
+
+THRESHOLDS = (
+    "density.quantile",
+    "histospline.quantile",
+    "spectral.quantile",
+    "isolines.quantile",
+    "curves.quantile",
+)
+
+
+class Thresholds(Tab):
+    key, title = "thresholds", "Thresholds"
+    main = ("quantile",)
+    overlays_pin = False
+    actions: ClassVar = {
+        "use": Action(
+            "Use on the other tabs",
+            "Pass this threshold and the suggested dependence class to every method.",
+            "Every method now uses this threshold, and the isolines the suggested dependence class.",
+        )
+    }
+    explanation = (
+        "A tail model holds only beyond a high enough threshold. Too low, and ordinary values bend the fit; too "
+        "high, and few values are left. Beyond a good one the mean excess runs straight, and the fitted shape "
+        "and modified scale stay level within their bands. The suggestion is the lowest such threshold.",
+        "For two columns, χ, χ̄ and η show whether the largest values keep coming together or their link fades. "
+        "The autocorrelation shows how long the record remembers, which sets the block length of every band.",
+    )
+    citations = ("Coles. An Introduction to Statistical Modeling of Extreme Values. Springer, 2001.",)
+
+    quantile = common.threshold(
+        None, "Values beyond this quantile count as the tail. Auto is the suggestion.", of_x=True
+    )
+    band = common.band(default=True)
+
+    def chosen(self, subject: Subject) -> float:
+        return float(self.quantile or subject.fit_both(suggest_threshold).quantile)
+
+    def view(self, scene: Scene) -> View:
+        subject = scene.subject
+        common.require_series(subject)
+        suggestion, quantile = subject.fit_both(suggest_threshold), self.chosen(subject)
+        fit = _gpd(subject, "x", quantile)
+        mean_excess, shape, scale = diagnostics.stability_charts(
+            subject,
+            subject.fit(threshold_stability, level=scene.level),
+            fit.threshold,
+            subject.quantile(suggestion.quantile),
+            scene.truth and scene.truth.margins[0],
+        )
+        sentence = (
+            f"{fit.exceedances:,} values lie {subject.beyond()} {subject.say(fit.threshold)}, and their tail has "
+            f"shape {wording.number(round(fit.shape, 2))}. The suggested threshold is the "
+            f"{wording.percent(suggestion.quantile)} quantile"
+        )
+        changes: dict[str, Any] = dict.fromkeys(THRESHOLDS, quantile)
+        reasons = [suggestion.reason]
+        details: dict[str, Detail] = {
+            "Why": lambda: Remark("Why these suggestions", reasons),
+            "Scale": lambda: scale,
+        }
+        for column in subject.columns:
+            details[f"QQ plot of {column.upper()}"] = partial(self._qq_chart, scene, column, quantile)
+        if "y" in subject.columns:
+            details["Tail dependence"] = partial(
+                scene.stage, _dependence_charts, subject, scene.level, scene.truth
+            )
+            with contextlib.suppress(FitError, InputError):
+                link = subject.fit_pair(suggest_dependence)
+                sentence += f"; for the pair, {'it seems that ' * (not link.clear)}{CLASSES[link.dependence]}"
+                changes["isolines.dependence"] = link.dependence
+                reasons.append(link.reason)
+        details["Autocorrelation"] = lambda: diagnostics.autocorrelation_chart(
+            subject.fit(autocorrelation), subject.fit_both(suggest_block).reason
+        )
+        details["Cross-check"] = partial(_cross_check, subject, quantile)
+        notes = [
+            *([] if suggestion.stable else [suggestion.reason]),
+            *fit.notes,
+            *common.trend_notes(subject),
+        ]
+        return View(
+            f"{sentence}.",
+            mean_excess,
+            notes,
+            details,
+            shape,
+            {"quantile": suggestion.quantile},
+            {"use": changes},
+        )
+
+    def _qq_chart(self, scene: Scene, column: Column, quantile: float) -> Chart:
+        fit = _gpd(scene.subject, column, quantile)
+        tolerance = scene.resampled(fit.qq_band_job) if self.band else None
+        chart = qq_chart(scene.subject, "GPD", fit.qq(), tolerance, column)
+        return replace(chart, title=f"GPD QQ plot of {column.upper()}")
+
+    def script(self, scene: Scene) -> str:
+        return (
+            f"fit = ts.fit_gpd(record.x, quantile={self.chosen(scene.subject)!r})\n"
+            "numbers = [record.x_axis.real(fit.threshold), fit.exceedances, fit.scale, fit.shape]"
+        )
+
+
+def _gpd(subject: Subject, column: Column, quantile: float) -> GpdFit:
+    return subject.fit(fit_gpd, column, quantile=quantile, per_year=subject.per_year)
+
+
+def _dependence_charts(subject: Subject, level: float, known: Any) -> list[Chart]:
+    return diagnostics.dependence_charts(dependence_stability(*subject.pair(), level=level), known)
+
+
+def _cross_check(subject: Subject, quantile: float) -> Grid:
+    rows = []
+    for column in subject.columns:
+        fitters = {
+            "GPD": partial(_gpd, subject, column, quantile),
+            "GEV": partial(subject.stage, annual_gev, subject, column),
+        }
+        for name, fitter in fitters.items():
+            with contextlib.suppress(FitError, InputError):
+                fit: Any = fitter()
+                rows.append(
+                    (
+                        subject.label(column),
+                        name,
+                        fit.shape,
+                        fit.shape_se,
+                        fit.lmoment_shape,
+                        fit.scale,
+                        fit.lmoment_scale,
+                    )
+                )
+    headings = [
+        "Column",
+        "Model",
+        "Shape ξ",
+        "Standard error",
+        "Shape by L-moments",
+        "Scale σ",
+        "Scale by L-moments",
+    ]
+    numbers = pd.DataFrame(rows, columns=headings)
+    cells = numbers.map(lambda cell: cell if isinstance(cell, str) else wording.number(cell))
+    caption = (
+        "Two ways of fitting should agree to about a standard error. A positive shape is a heavy tail. "
+        "These errors take the values as independent, so they are too small for extremes that come in runs."
+    )
+    return Grid("Maximum likelihood against L-moments", cells, caption, numbers)
