@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from tailscope.arrays import Floats, Indices
-from tailscope.curves.joint import pointwise_limits
+from tailscope.curves.limits import pointwise_limits
 from tailscope.errors import FitError
 from tailscope.inputs import check_between
 from tailscope.intervals import Band
