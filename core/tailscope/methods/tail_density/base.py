@@ -74,7 +74,7 @@ class KernelFit:
         corner = self._threshold(threshold)[:, None]
         self._require_on_record(corner, "The threshold", "Lower it")
         above = (points >= corner).all(axis=0)
-        density = np.zeros(len(above))
+        density = np.zeros(points.shape[1])
         density[above] = self._log_kernel.pdf(points[:, above]) / self._log_kernel.sf(corner)
         return density
 
@@ -85,14 +85,20 @@ class KernelFit:
         return self._log_kernel.sf(points)
 
     def _years(self, points: Floats) -> Floats:
-        return 1 / (require_per_year(self.per_year) * self._sf(points))
+        per_year, probabilities = require_per_year(self.per_year), self._sf(points)
+        expected, seen = probabilities * self.observations, self._sample.reaching(points)
+        excess = expected - (1.5 * seen + 4 * np.sqrt(seen))
+        if (excess > 0).any():
+            worst = excess.argmax()
+            raise FitError(
+                f"The kernel puts the weight of {expected[worst]:,.0f} rows beyond this value, where the "
+                f"record has {seen[worst]:,}, so its return period would be far too short. Narrow the "
+                "bandwidth, or use the GPD."
+            )
+        return 1 / (per_year * probabilities)
 
     def _require_on_record(self, points: Floats, subject: str, advice: str) -> None:
-        if len(points) == 1:
-            reached = bool((points <= self._sample.ordered[0, -1]).all())
-        else:
-            reached = all((self._sample.columns >= point[:, None]).all(axis=0).any() for point in points.T)
-        if not reached:
+        if not self._sample.reaching(points).all():
             raise FitError(
                 f"{subject} lies beyond everything on record, and a kernel cannot extrapolate. {advice}."
             )

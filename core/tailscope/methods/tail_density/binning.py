@@ -100,7 +100,7 @@ def power_spectrum(data: Floats, root: Floats, *, latitude: float = 1.0) -> Spec
 
     cycles = [*map(np.fft.fftfreq, shape[:-1]), np.fft.rfftfreq(shape[-1])]
     highest = 7 * latitude * step / (2 * np.pi)
-    kept = np.nonzero(sum(np.ix_(*(axis**2 for axis in cycles))) < highest**2)
+    kept = np.nonzero(np.less(sum(np.ix_(*(axis**2 for axis in cycles))), highest**2))
     frequencies = np.array([2 * np.pi / step * axis[at] for axis, at in zip(cycles, kept, strict=True)])
     blur = math.prod((np.sinc(axis) ** 4)[at] for axis, at in zip(cycles, kept, strict=True))
     # The real transform holds one of each pair of opposite frequencies.

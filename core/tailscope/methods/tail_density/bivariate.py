@@ -87,7 +87,7 @@ class JointTailDensity(KernelFit):
             probability=float(masses.sum()),
             log_kernel=highest_density_contours(axes, density),
             plain_kernel=kernel_contours(self._plain_kernel, tail),
-            notes=tail.notes(masses.sum(), masses @ beyond),
+            notes=tail.notes(masses.sum(), float(masses @ beyond)),
         )
 
     def contours_of(self, density: Callable[[Floats, Floats], Floats], threshold: ArrayLike) -> Contours:

@@ -86,7 +86,7 @@ def model_tail_density(model: Univariate | Bivariate, threshold: Floats, axes: S
     mass = float(model.sf(*threshold))
     if not mass > 1e-100:
         raise FitError("It gives no chance of exceeding the threshold.")
-    return np.ravel(model.pdf(*np.ix_(*axes))) / mass
+    return np.asarray(model.pdf(*np.ix_(*axes)) / mass).ravel()
 
 
 def _outlines(kernel: Kernel, tail: Tail, cells: Floats) -> Floats:

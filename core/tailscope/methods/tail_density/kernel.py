@@ -78,7 +78,7 @@ class Kernel:
         return self.scale.density(transformed, peak * sums)
 
     def raster_pdf(self, points: Floats) -> Floats:
-        """`pdf` in two dimensions to about 1% of a kernel's peak, at a cost that ignores the record's size."""
+        """`pdf` in two dimensions to about 1% among the bulk, at a cost that ignores the record's size."""
         transformed = self.scale.forward(points)
         density = self._raster.density(self._whitening @ transformed) * np.linalg.det(self._whitening)
         return self.scale.density(transformed, density)

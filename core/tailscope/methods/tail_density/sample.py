@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from tailscope.arrays import Floats
+from tailscope.arrays import Floats, Indices
 from tailscope.distributions.gpd_likelihood import FEWEST_EXCEEDANCES
 from tailscope.errors import FitError, InputError
 from tailscope.inputs import LARGEST_VALUE
@@ -59,6 +59,13 @@ class Sample:
                 "Lower the threshold, or use a longer record."
             )
         return tail
+
+    def reaching(self, points: Floats) -> Indices:
+        """For each of the (d, m) points, the number of rows at or above it in every column."""
+        if len(points) == 1:
+            return np.asarray(self.ordered.shape[1] - np.searchsorted(self.ordered[0], points[0]))
+        counts = [np.count_nonzero((self.columns >= point[:, None]).all(axis=0)) for point in points.T]
+        return np.array(counts, dtype=np.intp)
 
     @cached_property
     def plain_kernel(self) -> Kernel:

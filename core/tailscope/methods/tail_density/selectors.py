@@ -59,7 +59,7 @@ def unbiased_cross_validation(data: Floats, smoothed: Floats) -> Floats | None:
         left_out = kernel * count / (count - 1)
         return kernel**2 - 2 * left_out, left_out - kernel**2
 
-    root = yardstick = np.linalg.cholesky(smoothed)
+    root = yardstick = np.linalg.cholesky(smoothed).astype(float)
     if dimension == 2:
         # A few huge values inflate H, but not each column's own bandwidth, whose scale is robust.
         alone = np.ravel([smoothed_cross_validation(column[None]) for column in data])
@@ -132,10 +132,12 @@ def _two_stage_pilot(data: Floats) -> Floats:
     width = (sizes[0] / sizes[1]) ** (1 / (d + 6))
     if d == 1:
         return np.asarray(first * width)
-    size = sizes[1] * width**2
-    best = least_squares(
-        lambda move: np.add(*terms(width * _triangle(move))) / size, np.zeros(3), bounds=(-3, 3)
-    )
+
+    def bias(move: Floats) -> Floats:
+        at_zero, smoothing = terms(width * _triangle(move))
+        return np.asarray((at_zero + smoothing) / (sizes[1] * width**2))
+
+    best = least_squares(bias, np.zeros(3), bounds=(-3, 3))
     return np.asarray(width * first @ _triangle(best.x))
 
 
@@ -164,7 +166,12 @@ def _search(frequencies: Floats, weights: Floats, loss: _Loss, count: int) -> tu
         return float(variance + weights @ losses), gradient
 
     reach, size = math.log(_LATITUDE), dimension + len(below[0])
-    options = {"gtol": 1e-6, "ftol": 1e-15, "maxfun": 100}
-    bounds = [(-reach, reach)] * size
-    best = minimize(criterion, np.zeros(size), jac=True, method="L-BFGS-B", bounds=bounds, options=options).x
+    best = minimize(
+        criterion,
+        np.zeros(size),
+        jac=True,
+        method="L-BFGS-B",
+        bounds=[(-reach, reach)] * size,
+        options={"gtol": 1e-6, "ftol": 1e-15, "maxfun": 100},
+    ).x
     return _triangle(best), bool(np.abs(best).max() < 0.999 * reach)

@@ -63,7 +63,7 @@ class Tail:
         )
 
     def notes(self, mass: float, beyond: float = 0.0) -> tuple[str, ...]:
-        """Reasons to distrust a log-kernel that has `mass` above the threshold, and `beyond` past the record."""
+        """Reasons to distrust a log-kernel with `mass` above the threshold and `beyond` past the record."""
         notes = []
         if self.count < _FEW_EXCEEDANCES:
             notes.append(
@@ -78,7 +78,7 @@ class Tail:
             )
         if beyond > mass * max(_SPILLED_SHARE, _SPILLED_ROWS / self.count):
             notes.append(
-                f"The kernel puts {beyond / mass:.0%} of the tail beyond everything on record, perhaps past a "
-                "physical limit. Narrow the bandwidth, or for a short tail move the origin further away."
+                f"The kernel puts {beyond / mass:.0%} of the tail beyond everything on record, perhaps past "
+                "a physical limit. Narrow the bandwidth, or for a short tail try a larger origin."
             )
         return tuple(notes)
