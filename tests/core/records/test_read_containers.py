@@ -184,6 +184,7 @@ def test_an_r_data_frame():
         ("hourly", {"level": [1, 2.5, 4]}, pd.Timestamp("2020-06-01 10:00")),
         ("peaks", {"peaks": [4.5, np.nan, 7]}, 0),
         ("pairs", {"wave": [1.5, 2], "surge": [3, 4]}, 0),
+        ("indexed", {"Value": [2, 3, 5]}, pd.Timestamp("2020-01-30")),
         ("monthly", {"Value": [5, 6, 8]}, pd.Timestamp("1999-11-01")),
     ],
 )
@@ -194,11 +195,12 @@ def test_other_r_objects(name, columns, first):
     assert frame.index[0] == first
 
 
-def test_netcdf_goes_to_the_grid_reader(tmp_path):
+def test_netcdf_and_zarr_go_to_the_grid_reader(tmp_path):
     xarray = pytest.importorskip("xarray")
     path = tmp_path / "grid.nc"
     xarray.Dataset.from_dataframe(FRAME).to_netcdf(path)
-    for source in (path, path.read_bytes()):
+    xarray.Dataset.from_dataframe(FRAME).to_zarr(tmp_path / "grid.zarr", consolidated=False)
+    for source in (path, path.read_bytes(), tmp_path / "grid.zarr"):
         assert read_table(source, variable="wind").frame.iloc[:, -1].tolist() == [3, 4, 5]
 
 

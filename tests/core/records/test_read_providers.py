@@ -137,3 +137,14 @@ def test_historic_peaks_are_pointed_out():
     data = (FORMATS / "usgs_01999905_peaks.txt").read_bytes()
     assert "Historic" not in " ".join(read_table(data).notes)
     assert "Historic peaks" in " ".join(read_table(data.replace(b"\t2,5\t", b"\t2,7\t")).notes)
+
+
+def test_a_daily_summarys_marks_depend_on_the_column():
+    rows = "72503,2020-01-01,99.9,999.9,99.99,010000\n72503,2020-01-02,9999.9,15.0,0.25,000000\n"
+    table = read_table(f"STATION,DATE,MAX,MXSPD,PRCP,FRSHTT\n{rows}".encode())
+    np.testing.assert_array_equal(table.frame, [[99.9, np.nan, np.nan], [np.nan, 15, 0.25]])
+
+
+def test_french_quality_codes_are_not_measurements():
+    rows = "01014002;19500101;1.2;1;-1.5;0630\n01014002;19500102;0.0;1;2.5;0415\n"
+    assert read_table(f"NUM_POSTE;AAAAMMJJ;RR;QRR;TN;HTN\n{rows}".encode()).units == {"RR": "mm", "TN": "°C"}

@@ -20,10 +20,8 @@ def header_of_numbers(rows: list[list[str]]) -> int | None:
     )
     if first is None:
         return None
-    row, below = (
-        rows[first],
-        [other for other in rows[first + 1 : first + 50] if len(other) == len(rows[first])],
-    )
+    row = rows[first]
+    below = [other for other in rows[first + 1 : first + 50] if len(other) == len(row)]
     if len(below) < 2:
         return None
     if runs_through_time(row[-3:]) and not any(runs_through_time(other[-3:]) for other in below):
@@ -34,16 +32,10 @@ def header_of_numbers(rows: list[list[str]]) -> int | None:
         return 0 if all(other[0] for other in below) else None
     if not all(re.fullmatch("[0-9]{4,}", cell) for cell in row) or len(below) < 5:
         return None
-    small = r"-?[0-9]{1,%d}([.,][0-9]+)?|"
-    return (
-        0
-        if all(
-            re.fullmatch(small % (len(name) - 2), cell)
-            for other in below
-            for name, cell in zip(row, other, strict=True)
-        )
-        else None
-    )
+    # Station ids have at least two digits more than any value under them.
+    pairs = (pair for other in below for pair in zip(row, other, strict=True))
+    smaller = (re.fullmatch(rf"-?\d{{1,{len(name) - 2}}}([.,]\d+)?|", cell) for name, cell in pairs)
+    return 0 if all(smaller) else None
 
 
 def first_data_row(rows: list[list[str]]) -> int:
@@ -85,20 +77,22 @@ def first_data_row(rows: list[list[str]]) -> int:
             or repeated
             or count + sum(k <= f < later for f in fitting) > min(6, len(fitting) / 3)
         ):
-            return _with_incomplete_rows(rows, kinds, k, anchor)
+            return _with_incomplete_rows(rows, kinds, usual, k, anchor)
     return fitting[0]
 
 
-def _with_incomplete_rows(rows: list[list[str]], kinds: list[list[Kind]], start: int, anchor: int) -> int:
+def _with_incomplete_rows(
+    rows: list[list[str]], kinds: list[list[Kind]], usual: dict[int, Kind], start: int, anchor: int
+) -> int:
     """Step back over rows that are data although their first value or date is missing or spoilt."""
     for k in range(start - 1, -1, -1):
         if not any(rows[k]):
             continue
         if anchor >= len(kinds[k]) or is_filler(rows[k]) or has_units(rows[k]):
             break
-        pairs = list(zip(kinds[k], kinds[start], strict=False))
-        alike = sum(kind is below and kind in VALUES for kind, below in pairs)
-        worded = sum(kind is Kind.TEXT and below in VALUES for kind, below in pairs)
+        pairs = [(kinds[k][j], kind) for j, kind in usual.items() if j < len(kinds[k])]
+        alike = sum(kind is below for kind, below in pairs)
+        worded = sum(kind is Kind.TEXT for kind, _ in pairs)
         absent = kinds[k][anchor] in (Kind.EMPTY, Kind.MISSING)
         above = next((j for j in range(k - 1, -1, -1) if any(rows[j])), None)
         under_names = above is not None and len(rows[above]) == len(rows[k]) and all(rows[above][1:])

@@ -59,7 +59,7 @@ def read_text(data: bytes, reading: Reading) -> Cells:
         skipped, offset = _skip(data, skipped)
         lines, ends = _head(data, offset)
     separator = choose_separator(lines, declared[1].decode() if declared else "", reading)
-    lines = lines if separator == " " else _join_quoted_names(lines, separator)
+    lines = lines if separator == " " else _join_quoted_lines(lines, separator)
     limits.check_shape(1, max((line.count(separator) for line in lines if separator.strip(" ")), default=0))
     rows = [split_line(line, separator) for line in lines]
     layout = find_layout(rows, skipped, reading, spaced=separator == " ")
@@ -84,9 +84,9 @@ def read_text(data: bytes, reading: Reading) -> Cells:
 
 def _rows_are_quoted(lines: list[str]) -> bool:
     """True if a spreadsheet took each row of a CSV file for one cell, and saved it in quotes."""
-    rows = [split_line(line, ",") for line in lines[:50] if line]
-    whole = all(len(row) == 1 and re.search("[,;\t]", row[0]) for row in rows)
-    return whole and len(rows) > 1 and lines[0].startswith('"') and kind_of(rows[-1][0]) is Kind.TEXT
+    rows = [line for line in lines[:50] if line]
+    whole = all(re.fullmatch('"([^"]|"")*"', row) and re.search("[,;\t]", row) for row in rows)
+    return whole and len(rows) > 1 and kind_of(rows[-1][1:-1]) is Kind.TEXT
 
 
 def _skip(data: bytes, count: int) -> tuple[int, int]:
@@ -115,13 +115,16 @@ def _head(data: bytes, offset: int) -> tuple[list[str], list[int]]:
     return lines or [""], starts + [offset] * (not lines)
 
 
-def _join_quoted_names(lines: list[str], separator: str) -> list[str]:
-    """Put a header whose quoted names hold line breaks on one line, leaving blanks so that numbers stay."""
+def _join_quoted_lines(lines: list[str], separator: str) -> list[str]:
+    """Put a row whose quoted cells hold line breaks on its first line, leaving blanks to keep the count."""
     joined = list(lines)
-    for k in range(min(len(lines) - 1, 40)):
-        opened = joined[k].count('"') % 2 and re.search(rf'(^|{re.escape(separator)})"[^"]*$', joined[k])
-        if opened and any('"' in line for line in lines[k + 1 : k + 4]):
-            joined[k], joined[k + 1] = "", f"{joined[k]} {joined[k + 1]}"
+    opened = re.compile(rf'(^|{re.escape(separator)}) ?"[^"]*$')
+    for k in range(min(len(lines), 100)):
+        for later in range(k + 1, min(k + 60, len(lines))):
+            closes = any('"' in line for line in joined[later : later + 3])
+            if not (joined[k].count('"') % 2 and opened.search(joined[k]) and closes):
+                break
+            joined[k], joined[later] = f"{joined[k]} {joined[later]}", ""
     return joined
 
 
