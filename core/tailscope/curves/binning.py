@@ -13,6 +13,7 @@ from tailscope.curves.geometry import never_rising
 _NODES = 160
 _LOWEST_LOGIT = -6.0
 _TINY = 1e-300
+_CHUNK = 200_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,21 +30,10 @@ class Binned:
         ranks = count * expit(np.linspace(_LOWEST_LOGIT, math.log(count), _NODES))
         chosen = np.concatenate([[0], ranks.astype(np.intp), [count - 1]])
         nodes = np.unique(ordered[0][chosen]), np.unique(ordered[1][chosen])
-        across, up = (np.interp(c, n, np.arange(len(n))) for c, n in zip(columns, nodes, strict=True))
-        i, j = across.astype(np.intp), up.astype(np.intp)
-        across -= i
-        up -= j
-        shape = len(nodes[0]) + 1, len(nodes[1]) + 1
-        cell = i * shape[1] + j
-        whole, right, top, both = (
-            np.bincount(cell, weights, shape[0] * shape[1]).reshape(shape)
-            for weights in (None, across, up, across * up)
-        )
-        mass = whole - right - top + both
-        mass[1:] += (right - both)[:-1]
-        mass[:, 1:] += (top - both)[:, :-1]
-        mass[1:, 1:] += both[:-1, :-1]
-        return cls(nodes, np.maximum(mass[:-1, :-1], 0.0) / count)
+        mass = np.zeros((len(nodes[0]), len(nodes[1])))
+        for start in range(0, count, _CHUNK):
+            mass += _linear_counts([column[start : start + _CHUNK] for column in columns], nodes)
+        return cls(nodes, np.maximum(mass, 0.0) / count)
 
     def survival(self) -> Floats:
         """P(X > x, Y > y) at -∞, at each node, where half of its own mass counts, and at +∞."""
@@ -52,6 +42,25 @@ class Binned:
             above = np.cumsum(survival[::-1], axis=0)[::-1]
             survival = np.vstack([above[:1], above - survival / 2, 0 * above[:1]]).T
         return survival
+
+
+def _linear_counts(columns: list[Floats], nodes: tuple[Floats, Floats]) -> Floats:
+    """Share each pair between the four nodes around it."""
+    across, up = (np.interp(c, n, np.arange(len(n))) for c, n in zip(columns, nodes, strict=True))
+    i, j = across.astype(np.intp), up.astype(np.intp)
+    across -= i
+    up -= j
+    shape = len(nodes[0]), len(nodes[1])
+    cell = i * shape[1] + j
+    whole, right, top, both = (
+        np.bincount(cell, weights, shape[0] * shape[1]).reshape(shape)
+        for weights in (None, across, up, across * up)
+    )
+    counts = np.asarray(whole - right - top + both, dtype=float)
+    counts[1:] += (right - both)[:-1]
+    counts[:, 1:] += (top - both)[:, :-1]
+    counts[1:, 1:] += both[:-1, :-1]
+    return counts
 
 
 @dataclass(frozen=True, eq=False)

@@ -34,4 +34,4 @@ def thin(curve: Floats, points: int = 300) -> Floats:
     scaled = (curve - curve[0]) / np.where(extent > 0, extent, 1.0)
     travelled = scaled[:, 0] - scaled[:, 1]
     kept = np.searchsorted(travelled, np.linspace(0, travelled[-1], points)[:-1])
-    return curve[np.unique(np.append(kept, len(curve) - 1))]
+    return curve.take(np.unique(np.append(kept, len(curve) - 1)), axis=0)

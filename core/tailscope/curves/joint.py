@@ -163,8 +163,10 @@ class JointCurve(ABC):
 
         def summarise(refits: Replicates) -> Interval:
             lower, upper = probability_limits(refits.values, estimate, self.margins, level)
-            limits = (lower, upper) if estimate.ndim else (float(lower), float(upper))
-            return Interval(*limits, level, refits.resamples, refits.failed, refits.notes)
+            counts = refits.resamples, refits.failed
+            if estimate.ndim:
+                return Interval(lower, upper, level, *counts, refits.notes)
+            return Interval(float(lower), float(upper), level, *counts, refits.notes)
 
         refit = one_by_one(statistics, estimate.size)
         return Bootstrap(len(self.pairs.x), refit, summarise, resamples, block, seed, self._batch)
@@ -180,7 +182,7 @@ class JointCurve(ABC):
         notes = (few,) if p * pairs < 5 else ()
 
         def refit(drawn: Sequence[Indices]) -> Floats:
-            return np.array([count_spans(first[each], last[each], len(points)) for each in drawn]) / pairs
+            return np.array([count_spans(first[each], last[each], len(points)) / pairs for each in drawn])
 
         def summarise(shares: Replicates) -> FitByAngle:
             lower, median, upper = pointwise_limits(shares.values, level)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tailscope.arrays import Floats, Indices
-from tailscope.distributions.margins import sorted_quantile, uniform_scores
+from tailscope.distributions.margins import LONG_COLUMN, rank_table, sorted_quantile, uniform_scores
 from tailscope.errors import FitError, InputError
 from tailscope.inputs import as_column, as_columns, check_between, complete_pairs
 
@@ -81,7 +81,7 @@ def tail_dependence(x: ArrayLike, y: ArrayLike, quantiles: ArrayLike) -> TailDep
     for level in levels:
         check_between("quantile", level, 0, 1)
     first, second = _checked_pairs(x, y)
-    ranks = _Ranks.of(uniform_scores(first), uniform_scores(second), float(levels.min()))
+    ranks = _Ranks.of(_scores(first), _scores(second), float(levels.min()))
     rows = [(*ranks.chi(level), *ranks.eta(level)) for level in levels]
     return TailDependence(levels, *np.array(rows).T)
 
@@ -94,7 +94,7 @@ def suggest_dependence(x: ArrayLike, y: ArrayLike) -> DependenceSuggestion:
     """
     first, second = _checked_pairs(x, y)
     rows = len(first)
-    uniform = uniform_scores(first), uniform_scores(second)
+    uniform = _scores(first), _scores(second)
     # The ranks inside a heap of equal values, such as dry days, say nothing about the tail.
     share = min(0.2, 10 / math.sqrt(rows), *(max(_above_heap(scores), 0.01) for scores in uniform))
     ranks = _Ranks.of(*uniform, 1 - share)
@@ -141,6 +141,15 @@ def suggest_dependence(x: ArrayLike, y: ArrayLike) -> DependenceSuggestion:
         clear,
         f"{reason} ({evidence})." + ("" if clear else " It is a close call, so try the other class too."),
     )
+
+
+def _scores(column: Floats) -> Floats:
+    """Mid-ranks over n + 1. For a long column a look-up is quicker than ranking every value."""
+    if len(column) <= LONG_COLUMN:
+        return uniform_scores(column)
+    levels, ranks = rank_table(np.sort(column))
+    # The slope between two values that have all but underflowed can be infinite.
+    return np.asarray(np.interp(column, levels, ranks).clip(1, len(column)) / (len(column) + 1))
 
 
 def _above_heap(scores: Floats) -> float:
@@ -217,7 +226,7 @@ class _Ranks:
         return 2 - 2 * math.log(below) / math.log(reached[0] * reached[1]), influence
 
     def _reached(self, level: float) -> list[float]:
-        """The level in each column, or the share really below it where a heap of equal values is in the way."""
+        """The level in each column, or the share really below it where ties are in the way."""
         shares = [1 - np.count_nonzero(column >= level) / self.rows for column in self.columns]
         slack = max(_HARMLESS_TIES * (1 - level), 3 / self.rows)
         return [float(share) if abs(share - level) > slack else level for share in shares]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import expit
 
 from tailscope.arrays import Floats, Indices
 from tailscope.distributions.gpd_likelihood import (
@@ -18,14 +19,14 @@ from tailscope.errors import FitError
 
 _BLEND = np.linspace(0, 1, 33)[1:]
 _SINE_WEIGHT = (1 - np.cos(np.pi * _BLEND)) / 2
-# Look-ups in a long table are several times quicker in order.
-_WORTH_SORTING = 20_000
+LONG_COLUMN = 50_000
+_TABLE_STEPS = 8000
 
 
 def mid_ranks(values: Floats) -> Floats:
     """Ranks from 1 to n, where equal values share the mean of their ranks. None may be missing."""
     order = np.argsort(values)
-    starts, ends = runs_of_equals(values[order])
+    starts, ends = _runs(values[order])
     ranks = np.empty(len(values))
     ranks[order] = np.repeat((starts + ends + 1) / 2, ends - starts)
     return ranks
@@ -44,7 +45,25 @@ def sorted_quantile(ordered: Floats, probability: ArrayLike) -> Floats:
     return np.asarray(low + (position - below) * (high - low))
 
 
-def runs_of_equals(ordered: Floats) -> tuple[Indices, Indices]:
+def rank_table(ordered: Floats) -> tuple[Floats, Floats]:
+    """The different values of a column that is in order, and their mid-ranks.
+
+    A long column gives a few thousand of them to interpolate between, dense in both tails and with the
+    neighbours of its ties. That keeps look-ups quick, and probabilities right to about 0.1%.
+    """
+    count = len(ordered)
+    if count <= LONG_COLUMN:
+        starts, ends = _runs(ordered)
+        return ordered[starts], (starts + ends + 1) / 2
+    shares = expit(np.linspace(-1, 1, _TABLE_STEPS) * math.log(2 * count))
+    levels = np.unique(ordered[(count * shares).astype(np.intp)])
+    starts, ends = np.searchsorted(ordered, levels), np.searchsorted(ordered, levels, side="right")
+    tied = ends - starts > 1
+    levels = np.union1d(levels, ordered.take(np.append(starts[tied] - 1, ends[tied]), mode="clip"))
+    return levels, (np.searchsorted(ordered, levels) + np.searchsorted(ordered, levels, side="right") + 1) / 2
+
+
+def _runs(ordered: Floats) -> tuple[Indices, Indices]:
     """Where each run of equal values starts and ends."""
     changes = np.ones(len(ordered) + 1, dtype=bool)
     changes[1:-1] = ordered[1:] != ordered[:-1]
@@ -80,14 +99,12 @@ class Margin:
         """-log P(X > value): 0 below the smallest value, and infinite past the end point."""
         given = np.asarray(values, dtype=float)
         flat = given.ravel()
-        order = np.argsort(flat) if min(len(flat), len(self.knots)) > _WORTH_SORTING else slice(None)
-        scores = np.empty(len(flat))
-        scores[order] = np.interp(flat[order], self.knots, self.scores, left=0.0)
+        scores = np.interp(flat, self.knots, self.scores, left=0.0)
         tail = flat > self.knots[-1]
         with np.errstate(over="ignore"):
             standardised = (flat[tail] - self.threshold) / self.scale
         scores[tail] = shape_log(standardised, self.shape) - math.log(self.rate)
-        return scores.reshape(given.shape)
+        return np.asarray(scores).reshape(given.shape)
 
     def from_exponential(self, scores: ArrayLike) -> Floats:
         """The exact inverse of `to_exponential`."""
@@ -95,7 +112,7 @@ class Margin:
         with np.errstate(over="ignore"):
             tail = self.threshold + self.scale * shape_exp(given + math.log(self.rate), self.shape)
         body = np.interp(given, self.scores, self.knots)
-        return np.where(given > self.scores[-1], np.maximum(tail, body), body)
+        return np.asarray(np.where(given > self.scores[-1], np.maximum(tail, body), body))
 
     def sf(self, values: ArrayLike) -> Floats:
         return np.exp(-self.to_exponential(values))
@@ -145,9 +162,8 @@ def fit_margin(ordered: Floats, quantile: float, *, blend_to: float | None = Non
     # Ties can leave far fewer values above the threshold than the quantile promises.
     rate = min(max(1 - quantile, (exceedances - 1) / (count + 1)), (exceedances + 1) / (count + 1))
 
-    starts, ends = runs_of_equals(ordered)
-    levels, survival = ordered[starts], 1 - (starts + ends + 1) / (2 * (count + 1))
-    below = int(np.searchsorted(starts, body))
+    levels, ranks = rank_table(ordered)
+    survival, below = 1 - ranks / (count + 1), int(np.searchsorted(ranks, body, side="right"))
     top = threshold if blend_to is None else max(threshold, float(sorted_quantile(ordered, blend_to)))
     joint = threshold + (top - threshold) * _BLEND
     tail = rate * np.exp(-shape_log((joint - threshold) / scale, shape))
@@ -158,7 +174,8 @@ def fit_margin(ordered: Floats, quantile: float, *, blend_to: float | None = Non
     kept[:-1] &= joint[:-1] < joint[1:]
     knots = np.concatenate([levels[:below], joint[kept]])
     scores = -np.log(np.concatenate([survival[:below], blended[kept]]))
-    return Margin(knots, scores, threshold, rate, scale, shape, exceedances, len(levels) - below)
+    distinct = 1 + int(np.count_nonzero(np.diff(ordered[body:])))
+    return Margin(knots, scores, threshold, rate, scale, shape, exceedances, distinct)
 
 
 def _threshold(ordered: Floats, quantile: float, name: str) -> tuple[float, int]:
@@ -192,4 +209,4 @@ def exponential_to_frechet(scores: ArrayLike) -> Floats:
 
 def frechet_to_exponential(values: ArrayLike) -> Floats:
     with np.errstate(divide="ignore", over="ignore"):
-        return np.abs(np.log(-np.expm1(-1 / np.asarray(values, dtype=float))))
+        return np.asarray(np.abs(np.log(-np.expm1(-1 / np.asarray(values, dtype=float)))))

@@ -81,3 +81,13 @@ def test_unusable_input_is_refused():
     for quantiles in ([1.5], [], "high"):
         with pytest.raises(InputError, match="quantile"):
             tail_dependence(np.arange(100), np.arange(100), quantiles)
+
+
+def test_a_long_record_gives_the_chi_of_exact_ranks():
+    x, y = sample("gaussian", size=150_000)
+    u, v = (np.argsort(np.argsort(column)) + 1 for column in (x, y))
+    levels = np.array([0.9, 0.999])
+    below = [np.mean(np.maximum(u, v) / 150_001 < level) for level in levels]
+    np.testing.assert_allclose(
+        tail_dependence(x, y, levels).chi, 2 - np.log(below) / np.log(levels), atol=0.002
+    )

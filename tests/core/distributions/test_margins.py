@@ -89,10 +89,13 @@ def test_values_outside_the_support_and_missing_values():
     assert margin.isf(0.0) == pytest.approx(margin.end_point)
 
 
-def test_long_columns_are_looked_up_like_short_ones():
-    values = np.random.default_rng(1).normal(size=30_000)
-    margin = fit_margin(np.sort(values), 0.95)
-    np.testing.assert_array_equal(margin.to_exponential(values)[:500], margin.to_exponential(values[:500]))
+@pytest.mark.parametrize("kind", ["normal", "heavy", "rounded", "dry days"])
+def test_a_long_column_keeps_few_knots_and_stays_close_to_its_ranks(kind):
+    values = column(kind, 300_000)
+    margin = fit_margin(values, 0.95)
+    assert len(margin.knots) < 10_000
+    body = values <= margin.threshold
+    np.testing.assert_allclose(margin.sf(values[body]), 1 - mid_ranks(values)[body] / 300_001, rtol=0.002)
 
 
 def test_advice_for_too_few_exceedances_works():

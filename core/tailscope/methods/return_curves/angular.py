@@ -58,7 +58,7 @@ def _maximise(ends: Floats, basis: Floats, counts: Floats, sums: Floats) -> Floa
             step /= 2
         adf = adf + step
         if np.abs(step).max() <= 1e-7:
-            return adf
+            return np.asarray(adf)
     raise FitError("The composite likelihood did not converge. Lower the degree, or use Hill's estimate.")
 
 

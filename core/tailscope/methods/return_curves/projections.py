@@ -8,8 +8,8 @@ from tailscope.arrays import Floats, Indices
 from tailscope.curves.counts import count_spans, spans_beyond
 from tailscope.curves.geometry import never_rising, on_rays
 
-# Below this many projections, sorting them all is quicker than another split.
-_SORTED_AT_ONCE = 12_000
+# Below this many projections, taking them all is quicker than another split.
+_SOLVED_AT_ONCE = 20_000
 # Covers rounding when a point is compared with a threshold that it defines.
 _SLACK = 1 + 1e-12
 
@@ -17,7 +17,8 @@ _SLACK = 1 + 1e-12
 def min_projection(x: Floats, y: Floats, ray: float | Floats) -> Floats:
     """T, which is Y on the ray 0 and X on the ray 1."""
     with np.errstate(divide="ignore"):
-        return np.minimum(np.maximum(x, 1e-300) / ray, np.maximum(y, 1e-300) / (1 - np.asarray(ray)))
+        across, up = np.maximum(x, 1e-300) / ray, np.maximum(y, 1e-300) / (1 - np.asarray(ray))
+    return np.asarray(np.minimum(across, up, out=across))
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,8 +61,9 @@ def _thresholds(x: Floats, y: Floats, rays: Floats, quantile: float) -> Floats:
     low, high = np.empty((2, len(rays)))
 
     def solve(chosen: slice, x: Floats, y: Floats, above: int) -> None:
-        ordered = np.sort(min_projection(x, y, rays[chosen, None]), axis=1)
-        low[chosen], high[chosen] = ordered[:, -above - 1], ordered[:, -above]
+        projections = min_projection(x, y, rays[chosen, None])
+        projections.partition(len(x) - above - 1, axis=1)
+        low[chosen], high[chosen] = projections[:, -above - 1], projections[:, -above:].min(axis=1)
 
     solve(slice(0, 1), x, y, above)
     solve(slice(-1, None), x, y, above)
@@ -73,8 +75,8 @@ def _thresholds(x: Floats, y: Floats, rays: Floats, quantile: float) -> Floats:
         short = (x < rays[left] * low[left] / _SLACK) | (y < (1 - rays[right]) * low[right] / _SLACK)
         beyond = (x > rays[right] * high[right] * _SLACK) & (y > (1 - rays[left]) * high[left] * _SLACK)
         unsure = np.flatnonzero(~(short | beyond))
-        x, y, above = x[unsure], y[unsure], above - np.count_nonzero(beyond)
-        if len(x) * (right - left) <= _SORTED_AT_ONCE:
+        x, y, above = x[unsure], y[unsure], above - int(np.count_nonzero(beyond))
+        if len(x) * (right - left) <= _SOLVED_AT_ONCE:
             solve(slice(left + 1, right), x, y, above)
         else:
             middle = (left + right) // 2

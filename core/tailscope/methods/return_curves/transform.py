@@ -7,7 +7,7 @@ import numpy as np
 
 from tailscope.arrays import Floats
 from tailscope.curves.pairs import Margins, Pairs
-from tailscope.distributions.margins import Margin, fit_margin, runs_of_equals
+from tailscope.distributions.margins import Margin, fit_margin, rank_table
 
 # In standard errors of the number of pairs above a quantile of the whole column.
 _UNLIKE = 4.0
@@ -46,9 +46,8 @@ def _unlike(paired: Floats, column: Floats, quantile: float) -> bool:
 
 def _with_body(margin: Margin, paired: Floats) -> Margin:
     """The same tail, above the quantiles of the complete pairs. Equal values share their mean position."""
-    body = max(1, math.ceil((1 - margin.rate) * (len(paired) - 1) - 1e-9))
-    starts, ends = runs_of_equals(paired[:body])
-    below = paired[starts] < margin.threshold
-    positions = (starts + ends - 1)[below] / (2 * (len(paired) - 1))
-    knots = np.append(paired[starts[below]], margin.threshold)
-    return replace(margin, knots=knots, scores=np.append(-np.log1p(-positions), -math.log(margin.rate)))
+    levels, ranks = rank_table(paired)
+    positions = (ranks - 1) / (len(paired) - 1)
+    body = (levels < margin.threshold) & (positions < 1 - margin.rate)
+    knots = np.append(levels[body], margin.threshold)
+    return replace(margin, knots=knots, scores=np.append(-np.log1p(-positions[body]), -math.log(margin.rate)))
