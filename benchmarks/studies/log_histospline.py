@@ -103,9 +103,11 @@ def _errors(fit: Fit, records: Sequence[Floats], truth: float) -> tuple[str, flo
             errors.append(fit(record).return_level(PERIOD) / truth - 1)
         except FitError:
             continue
+    if len(errors) < len(records) / 2:
+        return f"{len(records) - len(errors)} fits fail", math.nan
     rmse = math.sqrt(np.mean(np.square(errors)))
     failed = f" ({len(records) - len(errors)} failed)" if len(errors) < len(records) else ""
-    return f"{np.mean(errors):+.0%} / {rmse:.0%}{failed}", rmse
+    return f"{np.mean(errors):+z.0%} / {rmse:.0%}{failed}", rmse
 
 
 def _coverage(fit: Fit, records: Iterable[Floats], truth: float, block: int = 1) -> str:
@@ -170,14 +172,14 @@ def _dependence(samples: int) -> str:
 
 
 def _parametric(samples: int) -> str:
-    shapes, rows = (-0.2, 0.0, 0.3), []
+    shapes, rows = (-0.4, -0.2, 0.0, 0.3), []
 
     def coverage(fit: Fit, model: Gev | Gpd, size: int, per_year: float) -> str:
         records = (model.sample(np.random.default_rng([2001, seed]), size)[:, 0] for seed in range(samples))
         return _coverage(fit, records, float(model.isf(np.array(1 / (PERIOD * per_year)))))
 
     for peaks in (40, 400):
-        per_year = 20 * peaks / 40
+        per_year = peaks / 2
         fit = partial(fit_gpd, per_year=per_year)
         cells = [coverage(fit, Gpd(0, 1, shape), 20 * peaks, per_year) for shape in shapes]
         rows.append([f"GPD, {peaks} peaks in 40 years", *cells])

@@ -119,7 +119,7 @@ class GevFit(ReturnLevels):
         def limits(refits: Floats, tails: Floats) -> Floats:
             estimates, errors = levels_and_errors(np.array([[0, 1, self.shape]]))
             levels, level_errors = np.hsplit(refits, 2)
-            standard = studentised_limits(estimates[0], errors[0], levels, level_errors, tails)
+            standard = studentised_limits(estimates[0], errors[0], levels, level_errors, tails, estimates[0])
             return self.location + self.scale * standard
 
         batch = max(1, 25_000 // (count + 70))

@@ -1,5 +1,6 @@
 """Resampling a GPD fit: limits for its levels, and the tolerance band of its QQ plot."""
 
+import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -23,6 +24,8 @@ from tailscope.resampling import Bootstrap, Replicates, one_by_one
 if TYPE_CHECKING:
     from tailscope.distributions.gpd import GpdFit
 
+_SHORT_TAIL = -0.2
+
 
 def level_resampling(
     fit: "GpdFit", probabilities: Floats, resamples: int, block: int, seed: int
@@ -36,10 +39,11 @@ def level_resampling(
     watched = _watched(values, fit, expected.max())
     ranks = ranks_from_top(values[watched])
     falling = (np.sort(values[watched])[::-1] - fit.threshold) / fit.scale
+    drawn_shape = _drawn_shape(fit)
 
     def refit(drawn: Sequence[Indices]) -> Floats:
         drawn_ranks = [ranks[positions] for positions in drawn]
-        samples = [_redrawn_excesses(fit, some[some < fit.exceedances]) for some in drawn_ranks]
+        samples = [_redrawn_excesses(fit, some[some < fit.exceedances], drawn_shape) for some in drawn_ranks]
         counts = np.array([max(len(sample), 1) for sample in samples])[:, None]
         scales, shapes = gpd_mle_batch(samples)
         levels, errors = _levels_and_errors(scales[:, None], shapes[:, None], counts, expected, fit.rate)
@@ -52,7 +56,8 @@ def level_resampling(
     def limits(refits: Floats, tails: Floats) -> Floats:
         levels, errors = np.hsplit(refits, 2)
         estimates, error = _levels_and_errors(1.0, fit.shape, fit.exceedances, expected, fit.rate)
-        studentised = studentised_limits(estimates, error, levels, errors, tails)
+        truths, _ = _levels_and_errors(1.0, drawn_shape, fit.exceedances, expected, fit.rate)
+        studentised = studentised_limits(estimates, error, levels, errors, tails, truths)
         plain = np.quantile(levels, tails, axis=0)
         both = fit.threshold + fit.scale * np.where(plain[0] > 0, studentised, plain)
         fitted = fit._isf(probabilities)
@@ -72,7 +77,7 @@ def qq_band_job(fit: "GpdFit", level: float, resamples: int, block: int, seed: i
     plotted = -np.log(plotted_ranks(fit.exceedances) / (fit.exceedances + 1))
 
     def residuals(positions: Indices) -> Floats:
-        excesses = np.sort(_redrawn_excesses(fit, ranks[positions]))
+        excesses = np.sort(_redrawn_excesses(fit, ranks[positions], fit.shape))
         scale, shape = gpd_mle(excesses)
         ideal = -np.log(np.arange(len(excesses), 0, -1) / (len(excesses) + 1))
         return plotted * np.interp(plotted, ideal, shape_log(excesses / scale, shape) / ideal)
@@ -106,8 +111,16 @@ def _watched(values: Floats, fit: "GpdFit", most_expected: float) -> Indices:
     return np.sort(np.argpartition(values, -wanted)[-wanted:])
 
 
-def _redrawn_excesses(fit: "GpdFit", ranks: Indices) -> Floats:
-    return gpd_isf(redrawn_probabilities(ranks, fit.exceedances), 1.0, fit.shape)
+def _drawn_shape(fit: "GpdFit") -> float:
+    """Resamples from a tail fitted too short would hide how far off it can be.
+
+    So a short tail is drawn up to about two standard errors longer.
+    """
+    return max(fit.shape, min(fit.shape + 2 / math.sqrt(fit.exceedances), _SHORT_TAIL))
+
+
+def _redrawn_excesses(fit: "GpdFit", ranks: Indices, shape: float) -> Floats:
+    return gpd_isf(redrawn_probabilities(ranks, fit.exceedances), 1.0, shape)
 
 
 def _levels_and_errors(

@@ -25,13 +25,14 @@ def redrawn_probabilities(ranks: Indices, count: int) -> Floats:
 
 
 def studentised_limits(
-    estimates: Floats, errors: Floats, refits: Floats, refit_errors: Floats, tails: Floats
+    estimates: Floats, errors: Floats, refits: Floats, refit_errors: Floats, tails: Floats, truths: Floats
 ) -> Floats:
     """Bootstrap-t limits, lower above upper, of levels in units of the fitted scale.
 
-    They are worked out for asinh(level), which is the logarithm far out and is defined everywhere.
+    `truths` are the levels of the model that the resamples were drawn from. The limits are worked out for
+    asinh(level), which is the logarithm far out and is defined everywhere.
     """
-    pivots = (np.arcsinh(refits) - np.arcsinh(estimates)) * np.hypot(1, refits) / refit_errors
+    pivots = (np.arcsinh(refits) - np.arcsinh(truths)) * np.hypot(1, refits) / refit_errors
     high, low = np.quantile(pivots, tails, axis=0, method="weibull")
     reaches = np.array([np.minimum(-low, 0), np.maximum(-high, 0)]) * errors / np.hypot(1, estimates)
     return np.asarray(np.sinh(np.clip(np.arcsinh(estimates) + reaches, -400, 400)))

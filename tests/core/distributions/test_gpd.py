@@ -129,7 +129,7 @@ def test_below_the_threshold_the_record_speaks():
     assert np.isnan(fit.pdf(100))
 
 
-@pytest.mark.parametrize(("shape", "size"), [(-0.2, 4000), (0.3, 800)])
+@pytest.mark.parametrize(("shape", "size"), [(-0.3, 800), (0.3, 800), (0, 4000)])
 def test_intervals_hold_the_truth(shape, size):
     truth = genpareto.isf(1 / 10_000, shape)
     fits = (fit_gpd(sample(shape, size, seed), per_year=100) for seed in range(100))
