@@ -50,9 +50,13 @@ def coordinates(curve, fixed):
     return np.append(np.interp(fixed, *curve.T), np.interp(fixed[::-1], *curve[::-1, ::-1].T))
 
 
+def draw(family, seed):
+    return simulate(family, size=10_000, seed=seed, margins="standard").frame.to_numpy().T
+
+
 def one_sample(family, seed):
     """For each method, the estimates at the paper's points, followed by the limits where a band is taken."""
-    x, y = simulate(family, size=10_000, seed=seed, margins="standard").frame.to_numpy().T
+    x, y = draw(family, seed)
     isolines, hill = fit_isolines(x, y), fit_return_curves(x, y)
     fits = {
         "Isolines": isolines,
@@ -88,6 +92,10 @@ def paper_table(family, samples):
         if limits:
             rows[f"{name}: SD"] = estimates.std(axis=0)
             rows[f"{name}: coverage"] = ((limits[0] <= truth) & (truth <= limits[1])).mean(axis=0)
+    # Without a band a sample is cheap, and the mean error needs many to settle its second decimal.
+    more = [fit_isolines(*draw(family, seed)).curve(P) for seed in range(5 * samples)]
+    errors = [coordinates(curve, FIXED[family]) - truth for curve in more]
+    rows[f"Isolines: mean error in {len(more):,} samples"] = np.mean(errors, axis=0)
     header = ["", *(f"x = {x:g}" for x in FIXED[family]), *(f"y = {y:g}" for y in FIXED[family][::-1])]
     lines = [[name, *(f"{value:z.2f}" for value in values)] for name, values in rows.items()]
     return table(f"{TITLES[family]} ({samples} samples)", header, lines)

@@ -12,8 +12,10 @@ from tailscope.distributions.margins import sorted_quantile
 
 # In kernel standard deviations past the largest value, so that the grid holds every base isoline.
 _PAST_THE_DATA = np.array([0.3, 0.6, 1.0, 1.5, 2.0, 3.0, 5.0])
-# The most by which the kernel may move log P(X > x) at the base isoline.
-LARGEST_SHIFT = 0.3
+# Of the gap in log P(X > x) between the fitted margin and the kernel's own, this share is kept, up to
+# this much. Keeping less is a little more accurate still, but departs from the published results.
+_KEPT_SHIFT = 0.75
+_LARGEST_SHIFT = 0.25
 
 
 def normal_scale(ordered: Floats) -> float:
@@ -43,13 +45,14 @@ class KernelSurvival:
         return cls((points[0], points[1]), SurvivalGrid.of(weights[0] @ binned.mass @ weights[1].T))
 
     def on_margins(self, margins: Margins) -> SurvivalGrid:
-        """The grid placed by the fitted margins, as in the paper, unless that is far from its own.
+        """The grid on the exponential scale: placed by the fitted margins, then drawn towards its own.
 
-        Next to a limit or a heap, such as 100% humidity or dry days, the kernel spills mass to where the
-        margin has little or none. Taken at face value, that would push every isoline far outwards.
+        The paper uses the fitted margins alone. But the kernel spreads mass outwards, most of all next to
+        a limit or a heap such as 100% humidity or dry days, and that would push every isoline out with it.
         """
         x, y = (
-            np.clip(margin.to_exponential(points), own - LARGEST_SHIFT, own + LARGEST_SHIFT)
+            own
+            + np.clip(_KEPT_SHIFT * (margin.to_exponential(points) - own), -_LARGEST_SHIFT, _LARGEST_SHIFT)
             for margin, points, own in zip(margins, self.points, self.grid.scores, strict=True)
         )
         return replace(self.grid, scores=(x, y))

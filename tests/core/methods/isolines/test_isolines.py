@@ -4,8 +4,10 @@ from scipy.special import ndtr
 
 import tailscope as ts
 import tailscope_data
+from tailscope.curves.binning import Binned
 from tailscope.curves.geometry import reach
 from tailscope.distributions.simulation import simulate
+from tailscope.methods.isolines.kernel import KernelSurvival
 
 
 def gaussian(rho=0.7, size=10_000, seed=0):
@@ -52,7 +54,7 @@ def test_santa_ana_fires(paper_data):
 
 
 @pytest.mark.parametrize(("p", "bandwidth"), [(0.01, 1), (0.2, 1), (0.01, 0.5), (0.02, 1.5)])
-def test_base_and_commoner_isolines_are_contours_of_the_plain_kernel_sum(p, bandwidth):
+def test_base_and_commoner_isolines_follow_the_plain_kernel_sum(p, bandwidth):
     x, y = gaussian(size=5000)
     fit = ts.fit_isolines(x, y, bandwidth=bandwidth)
     widths = [
@@ -60,8 +62,14 @@ def test_base_and_commoner_isolines_are_contours_of_the_plain_kernel_sum(p, band
         for v in (x, y)
     ]
     np.testing.assert_allclose(fit.kernel_widths, widths)
+    kernel = KernelSurvival.of(Binned.of((x, y), fit.pairs.ordered), widths)
+    above = [ndtr((v - at[:, None]) / h) for v, at, h in zip((x, y), kernel.points, widths, strict=True)]
+    plain = above[0] @ above[1].T / 5000
+    np.testing.assert_allclose(np.exp(-kernel.grid.joint)[plain > 0.002], plain[plain > 0.002], rtol=0.01)
+    # The isoline lies a little inside the kernel's contour, and so nearer to the observed share.
     survival = [np.mean(ndtr((x - a) / widths[0]) * ndtr((y - b) / widths[1])) for a, b in fit.curve(p)]
-    np.testing.assert_allclose(survival, p, rtol=0.02)
+    assert 1 < np.median(survival) / p < 1.07
+    np.testing.assert_allclose(fit.count_check(p).counts, 5000 * p, rtol=0.2)
 
 
 @pytest.mark.parametrize("dependence", ["dependent", "independent"])
