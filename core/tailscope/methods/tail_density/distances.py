@@ -95,4 +95,4 @@ def _outlines(kernel: Kernel, tail: Tail, cells: Floats) -> Floats:
     narrow = kernel.shifted(largest, 1) - largest < np.interp(largest, cells[1:], np.diff(cells))
     width = math.sqrt(kernel.matrix[0, 0])
     steps = np.round(kernel.scale.forward(largest[narrow][None]) / width).T + np.arange(-4, 5)
-    return kernel.scale.backward(width * np.unique(steps)[None])[0]
+    return np.asarray(kernel.scale.backward(width * np.unique(steps)[None])[0])
