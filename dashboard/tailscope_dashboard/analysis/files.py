@@ -6,6 +6,8 @@ from functools import cached_property
 from pathlib import Path
 
 from tailscope import InputError, read_table
+from tailscope.batch import BatchResults, is_result, read_results
+from tailscope.records.reading.limits import MAX_FILE_BYTES
 from tailscope.records.table import Table
 
 # These choose among the parts of a file, so guesses made for one part do not carry over to another.
@@ -23,6 +25,23 @@ class DataFile:
     @cached_property
     def table(self) -> Table:
         return read_table(self.content, name=self.name, **self.options)
+
+    @cached_property
+    def batch(self) -> BatchResults:
+        return read_results(self.content, self.name)
+
+    def is_batch_result(self) -> bool:
+        if isinstance(self.content, bytes):
+            return is_result(self.name, self.content)
+        return (
+            self.content.is_file()
+            and self.content.stat().st_size <= MAX_FILE_BYTES
+            and is_result(self.name, self.as_bytes())
+        )
+
+    def read_batch(self) -> "DataFile":
+        _ = self.batch
+        return self
 
     def read(self) -> "DataFile":
         """The same file, once it has proved readable."""

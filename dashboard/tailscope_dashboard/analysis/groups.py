@@ -5,17 +5,18 @@ from typing import Any
 
 from tailscope_dashboard.analysis.data_settings import FAMILY_SETTINGS, Data, Resampling, Simulation
 from tailscope_dashboard.analysis.settings import Settings, choice, switch
-from tailscope_dashboard.tabs import TABS
+from tailscope_dashboard.tabs import TABS_WITH_RESULTS
 
 
 class Showing(Settings):
     key = "page"
-    tab = choice({tab.title: tab.key for tab in TABS}, label="Tab", doc="The tab in view.")
+    tab = choice({tab.title: tab.key for tab in TABS_WITH_RESULTS}, label="Tab", doc="The tab in view.")
     presenting = switch(False, label="Present", doc="Large type, one plot and its main slider.")
 
 
 GROUPS: dict[str, type[Settings]] = {
-    group.key: group for group in (Showing, Data, Simulation, *FAMILY_SETTINGS.values(), Resampling, *TABS)
+    group.key: group
+    for group in (Showing, Data, Simulation, *FAMILY_SETTINGS.values(), Resampling, *TABS_WITH_RESULTS)
 }
 DEFAULTS: dict[str, Any] = {
     name: value for group in GROUPS.values() for name, value in group.defaults().items()

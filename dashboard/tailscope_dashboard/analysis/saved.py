@@ -73,7 +73,7 @@ def read_analysis(name: str, content: bytes | Path) -> tuple[Analysis, list[str]
                 checked(index["settings"], problems),
                 tuple(stored(entry).read() for entry in index["files"]),
                 None if index["pinned"] is None else checked(index["pinned"], problems),
-                index["results"] and stored(index["results"]),
+                index["results"] and stored(index["results"]).read_batch(),
             )
     except InputError:
         raise

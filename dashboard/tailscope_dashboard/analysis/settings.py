@@ -23,7 +23,7 @@ def plainly(value: float, scene: "Scene | None") -> str:
 class Slider(param.Number[Any]):
     """A number set by a slider that stops at `steps`. A default of None means "chosen automatically"."""
 
-    __slots__ = ["reading", "steps"]
+    __slots__ = ["long_reading", "reading", "steps"]
 
     def __init__(
         self,
@@ -32,18 +32,25 @@ class Slider(param.Number[Any]):
         steps: Sequence[float],
         label: str,
         doc: str,
-        reading: Reading = plainly,
+        reading: Reading,
+        long_reading: bool,
     ) -> None:
         bounds = (min(steps), max(steps))
         super().__init__(default=default, bounds=bounds, allow_None=default is None, label=label, doc=doc)
         self.steps = tuple(steps)
-        self.reading = reading
+        self.reading, self.long_reading = reading, long_reading
 
 
 def slider(
-    default: float | None, *, steps: Sequence[float], label: str, doc: str, reading: Reading = plainly
+    default: float | None,
+    *,
+    steps: Sequence[float],
+    label: str,
+    doc: str,
+    reading: Reading = plainly,
+    long_reading: bool = False,
 ) -> Any:
-    return Slider(default, steps=steps, label=label, doc=doc, reading=reading)
+    return Slider(default, steps=steps, label=label, doc=doc, reading=reading, long_reading=long_reading)
 
 
 def choice(options: Mapping[str, Any], *, label: str, doc: str) -> Any:
@@ -124,7 +131,7 @@ class Settings(param.Parameterized):
                 raise ValueError("it must be a number")
             if isinstance(parameter, Slider) and not min(parameter.steps) <= value <= max(parameter.steps):
                 raise ValueError(f"it must lie between {min(parameter.steps):g} and {max(parameter.steps):g}")
-        elif isinstance(parameter, param.Selector) and value not in list(parameter.objects):
+        elif type(parameter) is param.Selector and value not in list(parameter.objects):
             raise ValueError(f"it must be one of {', '.join(map(str, parameter.objects))}")
         try:
             cls(**{name: value})

@@ -19,7 +19,14 @@ OF_THE_COLUMNS = ("histospline.lower_bound", "summary.x", "summary.y", "density.
 OF_THE_SOURCE = (
     *(name for name in Data.defaults() if name != "data.source"),
     *OF_THE_COLUMNS,
-    *("summary.when", "summary.label", "summary.marks", "resampling.block", "isolines.dependence"),
+    *(
+        "batch.row",
+        "summary.when",
+        "summary.label",
+        "summary.marks",
+        "resampling.block",
+        "isolines.dependence",
+    ),
 )
 
 

@@ -9,6 +9,7 @@ from urllib.parse import urlencode
 
 import panel as pn
 import panel_material_ui as mui
+from panel.util import edit_readonly
 
 from tailscope_dashboard.analysis.links import read_link, write_link
 from tailscope_dashboard.analysis.opening import Start
@@ -16,6 +17,7 @@ from tailscope_dashboard.analysis.workspace import Workspace
 from tailscope_dashboard.page.bridge import Bridge
 from tailscope_dashboard.page.controls import button
 from tailscope_dashboard.page.exports import Exports
+from tailscope_dashboard.page.results import Results
 from tailscope_dashboard.page.runner import Latest, on_page
 from tailscope_dashboard.page.sidebar import Sidebar
 from tailscope_dashboard.page.tab_view import TabView
@@ -23,15 +25,17 @@ from tailscope_dashboard.page.teaching import Teaching
 from tailscope_dashboard.page.theme import THEME, proportions
 from tailscope_dashboard.page.uploads import ReadingChoices, Uploads
 from tailscope_dashboard.page.window import Window
-from tailscope_dashboard.tabs import TABS
+from tailscope_dashboard.tabs import TABS, TABS_WITH_RESULTS
+from tailscope_dashboard.tabs.batch import Batch
 from tailscope_dashboard.tabs.tab import Tab
 
-KEYS = [tab.key for tab in TABS]
+KEYS = [tab.key for tab in TABS_WITH_RESULTS]
 SHELL = Path(__file__).with_name("shell.html")
 
 
 def page_builder(start: Start) -> Callable[[], Any]:
     def build() -> Any:
+        pn.extension("tabulator")
         arguments = {
             name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items()
         }
@@ -50,15 +54,16 @@ class Dashboard:
         document = pn.state.curdoc
         assert document is not None
         window = self._window = Window(document, workspace, dark=arguments.get("theme") == "dark")
+        self._inputs = start.inputs
         self._bridge = Bridge(self._pressed)
         self._uploads = Uploads(window)
         self._sidebar = Sidebar(window, self._uploads)
         self._teaching = Teaching(window, self._arrange)
         self._address = Latest(self._write_address)
         self._views: dict[str, TabView] = {}
-        self._holders = [pn.Column(sizing_mode="stretch_width", margin=0) for _ in TABS]
+        self._holders = [pn.Column(sizing_mode="stretch_width", margin=0) for _ in KEYS]
         self._tabs = mui.Tabs(
-            *((tab.title, holder) for tab, holder in zip(TABS, self._holders, strict=True)),
+            *((tab.title, holder) for tab, holder in zip(self._on_offer, self._holders, strict=False)),
             active=KEYS.index(self._current().key),
             sizing_mode="stretch_width",
             margin=0,
@@ -79,12 +84,16 @@ class Dashboard:
             main=[self._main],
             sidebar_width=264,
             sidebar_resizable=False,
-            busy_indicator=None,
             dark_theme=window.look.dark,
             theme_config=THEME,
             template=SHELL,
             site_url="",
+            # Plots style their own axes, which saves the browser a message for each.
+            _custom_theme=["Axis", "Grid"],
         )
+        # The page would follow the whole server's activity, and so hear of every other window's moves.
+        with edit_readonly(self.page):
+            self.page.busy = False
         self._open_tab().draw_now()
         self._arrange()
         if problems := [*start.problems, *problems]:
@@ -96,8 +105,13 @@ class Dashboard:
         pn.state.onload(lambda: self._open_tab().released())
         document.on_session_destroyed(lambda context: self._close())
 
+    @property
+    def _on_offer(self) -> tuple[type[Tab], ...]:
+        return TABS if self._workspace.analysis.results is None else TABS_WITH_RESULTS
+
     def _current(self) -> type[Tab]:
-        return TABS[KEYS.index(self._workspace.analysis.values["page.tab"])]
+        wanted = self._workspace.analysis.values["page.tab"]
+        return next((tab for tab in self._on_offer if tab.key == wanted), TABS[0])
 
     @property
     def _presenting(self) -> bool:
@@ -107,7 +121,12 @@ class Dashboard:
         """The view of the current tab, which is built on its first visit."""
         kind = self._current()
         if kind.key not in self._views:
-            view = self._views[kind.key] = TabView(self._workspace.live(kind), self._window)
+            results = Results(self._window, self._inputs) if kind is Batch else None
+            view = self._views[kind.key] = TabView(
+                self._workspace.live(kind), self._window, results.load if results else None
+            )
+            if results is not None:
+                view.view.insert(-1, results.view)
             if kind is TABS[0]:
                 view.controls.view.append(ReadingChoices(self._window, self._uploads).view)
             view.present(self._presenting)
@@ -117,8 +136,12 @@ class Dashboard:
         return self._views[kind.key]
 
     def _changed(self, names: set[str]) -> None:
-        if "page.tab" in names:
+        if len(self._tabs) < len(self._on_offer):
+            self._tabs.append((Batch.title, self._holders[-1]))
+        if names & {"page.tab", "results"}:
             self._tabs.active = KEYS.index(self._current().key)
+        if len(self._tabs) > len(self._on_offer):
+            self._tabs.pop(-1)
         if names & {"page.presenting", "pinned"}:
             self._arrange()
         self._open_tab().refresh()
@@ -202,7 +225,7 @@ class Dashboard:
             self._workspace.change({"page.presenting": False})
         elif key in ("next", "back"):
             place = KEYS.index(self._current().key) + (1 if key == "next" else -1)
-            self._workspace.change({"page.tab": KEYS[place % len(KEYS)]})
+            self._workspace.change({"page.tab": KEYS[place % len(self._on_offer)]})
 
     def _restyle(self, event: Any) -> None:
         self._window.look.dark = event.new

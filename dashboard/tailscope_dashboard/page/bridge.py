@@ -40,7 +40,7 @@ class Bridge(JSComponent):
         self._on_key = on_key
 
     def download(self, name: str, content: bytes) -> None:
-        self.send_msg({"name": name, "content": base64.b64encode(content).decode()})
+        self._send_msg({"name": name, "content": base64.b64encode(content).decode()})
 
     def _handle_msg(self, data: Any) -> None:
         self._on_key(str(data))

@@ -11,11 +11,18 @@ import param
 from tailscope import FitError, InputError
 from tailscope_dashboard.analysis.scene import Scene
 from tailscope_dashboard.analysis.settings import Name, Settings, Slider, plainly
-from tailscope_dashboard.page.frames import Look
+from tailscope_dashboard.page.frames import Look, pane
 from tailscope_dashboard.plots import markup
 
 _PLACED: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": (9, 0, 3, 0)}
 FIELD, LIST_FIELD = _PLACED | {"size": "small"}, _PLACED | {"visual_size": "small"}
+
+
+# A reading that wraps only at some values would move the slider under the hand.
+OWN_LINE = {
+    "& label": {"display": "flex", "flexWrap": "wrap", "alignItems": "center"},
+    "& label strong": {"order": 1, "flexBasis": "100%", "whiteSpace": "nowrap"},
+}
 
 
 class LiveSlider(mui.DiscreteSlider):
@@ -67,14 +74,16 @@ class Control:
             value = self.value if self.value in known else usual
         if self.widget.options != options or self.widget.value != value:
             self._quietly(options=dict(options), value=value)
+            # The browser knows a choice by its label, which may have changed while its value has not.
+            self._following = True
+            self.widget.param.trigger("value")
+            self._following = False
 
     def disable(self, reason: str) -> None:
         if reason != self._reason:
             self._reason = reason
             self.widget.disabled = bool(reason)
-            why = pn.pane.Bokeh(
-                self._look.text(markup.element("p", reason, "reason")), sizing_mode="stretch_width"
-            )
+            why = pane(self._look.text(markup.element("p", reason, "reason")))
             self.view.objects = [self.view[0], why] if reason else [self.view[0]]
 
     def _build(self, words: dict[str, Any]) -> Any:
@@ -150,10 +159,10 @@ class SliderControl(Control):
                 lambda: setattr(settings, name, None),
                 variant="text",
                 margin=0,
-                disabled=self.value is None,
                 styles={"position": "absolute", "right": "-6px", "top": "0", "z-index": "1"},
                 sx={"minWidth": 0, "padding": "1px 6px"},
             )
+            self.follow()
             self.view.objects = [
                 pn.Column(self.widget, self._auto_button, sizing_mode="stretch_width", margin=0)
             ]
@@ -172,11 +181,14 @@ class SliderControl(Control):
                 del shown["options"]
             self._quietly(**shown)
         if self._auto_button is not None:
-            self._auto_button.disabled = self.value is None
+            self._auto_button.param.update(
+                disabled=self.value is None, label="Auto ✓" if self.value is None else "Auto"
+            )
 
     def _build(self, words: dict[str, Any]) -> Any:
+        sx = OWN_LINE if self._parameter.long_reading else {}
         return LiveSlider(
-            size="small", sizing_mode="stretch_width", margin=(4, 0, 0, 0), **self._shown(), **words
+            size="small", sizing_mode="stretch_width", margin=(4, 0, 0, 0), sx=sx, **self._shown(), **words
         )
 
     def _shown(self) -> dict[str, Any]:

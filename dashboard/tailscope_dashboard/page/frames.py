@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from importlib.resources import files
 from typing import Any
 
+import panel as pn
 from bokeh import models
 
 from tailscope_dashboard.plots import markup
@@ -34,6 +35,12 @@ class Look:
             margin=0,
             **options,
         )
+
+
+def pane(model: models.LayoutDOM, **options: Any) -> pn.pane.Bokeh:
+    """A model among Panel's components. It gets a wrapper, because Panel takes over its root's styles."""
+    wrapper = models.Column(children=[model], sizing_mode="stretch_width")
+    return pn.pane.Bokeh(wrapper, sizing_mode="stretch_width", **options)
 
 
 class Frame:

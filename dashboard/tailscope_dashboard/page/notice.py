@@ -6,7 +6,7 @@ import panel as pn
 from bokeh.document import Document
 
 from tailscope_dashboard.page.controls import button
-from tailscope_dashboard.page.frames import Look
+from tailscope_dashboard.page.frames import Look, pane
 from tailscope_dashboard.plots import markup
 
 SECONDS_SHOWN = 7
@@ -35,7 +35,7 @@ class Notice:
         dismiss = button(
             "Dismiss", "Hide this message.", self.hide, variant="text", margin=0, sx={"color": "#9CD0FF"}
         )
-        text = pn.pane.Bokeh(self._text, sizing_mode="stretch_width", align="center")
+        text = pane(self._text, align="center")
         self.view = pn.Row(text, dismiss, visible=False, styles=STYLES)
 
     def warn(self, message: str) -> None:

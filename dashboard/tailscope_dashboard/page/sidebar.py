@@ -20,6 +20,7 @@ from tailscope_dashboard.analysis.datasets import Source
 from tailscope_dashboard.analysis.groups import DEFAULTS
 from tailscope_dashboard.analysis.scene import Analysis
 from tailscope_dashboard.page.controls import Fold, button, control, labelled, literal
+from tailscope_dashboard.page.frames import pane
 from tailscope_dashboard.page.runner import Latest, on_page
 from tailscope_dashboard.page.uploads import Uploads
 from tailscope_dashboard.page.window import Window
@@ -56,7 +57,7 @@ class Sidebar:
             self._simulation,
             self._x.view,
             self._y.view,
-            pn.pane.Bokeh(self._status, sizing_mode="stretch_width"),
+            pane(self._status),
             *(fold.view for fold in self._folds.values()),
             sizing_mode="stretch_width",
             margin=(10, 16, 16, 14),

@@ -9,6 +9,7 @@ import panel as pn
 from tailscope_dashboard.analysis.progress import Progress
 from tailscope_dashboard.analysis.settings import Slider
 from tailscope_dashboard.page.controls import Control, Fold, SliderControl, button, control, labelled
+from tailscope_dashboard.page.frames import pane
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.plots import markup
 from tailscope_dashboard.tabs.drawing import Drawing
@@ -34,7 +35,7 @@ class TabControls:
         if self._has_band:
             self._band = button("", tab.param["band"].doc, self._toggle_band, sizing_mode="stretch_width")
             self.show_progress(())
-            parts += [self._band, pn.pane.Bokeh(self._progress, sizing_mode="stretch_width")]
+            parts += [self._band, pane(self._progress)]
         rare = [name for name in tab.names() if name not in (*tab.main, *tab.unlisted, "band")]
         if rare or self._has_band:
             self._fold = Fold(
@@ -53,7 +54,7 @@ class TabControls:
             if isinstance(each, SliderControl):
                 each.describe(drawing.scene if drawing.has_record else None, automatic.get(name))
             elif name in drawing.options:
-                each.offer(labelled(drawing.options[name]))
+                each.offer(labelled(drawing.options[name]), next(iter(drawing.options[name]), ""))
         for name, each_button in self._buttons.items():
             each_button.disabled = drawing.view is None or name not in drawing.view.changes
 

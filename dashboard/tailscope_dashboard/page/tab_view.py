@@ -2,13 +2,14 @@
 
 import asyncio
 import time
+from collections.abc import Callable
 from typing import Any
 
 import panel as pn
 from bokeh import models
 
 from tailscope_dashboard.analysis.progress import Jobs, Progress
-from tailscope_dashboard.page.frames import Frame, Gallery
+from tailscope_dashboard.page.frames import Frame, Gallery, pane
 from tailscope_dashboard.page.runner import Latest, on_page
 from tailscope_dashboard.page.tab_controls import TabControls
 from tailscope_dashboard.page.window import Window
@@ -26,7 +27,8 @@ PLOT_HEIGHT = "max(300px, calc(100vh - var(--reserved, 320px)))"
 
 
 class TabView:
-    def __init__(self, tab: Tab, window: Window) -> None:
+    def __init__(self, tab: Tab, window: Window, on_pick: Callable[[int], None] | None = None) -> None:
+        on_pick = on_pick or (self._picked if type(tab).picked is not Tab.picked else None)
         self._tab, self._workspace, self._document = tab, window.workspace, window.document
         look = self._look = window.look
         self._jobs = Jobs()
@@ -45,11 +47,11 @@ class TabView:
             html_attributes={"role": "status"},
         )
         self._problem, self._notes = look.text(visible=False), look.text()
-        self._frames = Frame(look, PLOT_HEIGHT, self._picked), Frame(look, PLOT_HEIGHT, self._picked)
+        self._frames = Frame(look, PLOT_HEIGHT, on_pick), Frame(look, PLOT_HEIGHT, on_pick)
         self._plots = models.Row(
             children=[frame.model for frame in self._frames], sizing_mode="stretch_width"
         )
-        self._gallery = Gallery(look, self._picked)
+        self._gallery = Gallery(look, on_pick)
         self.controls = TabControls(tab, window)
         self._below = models.Column(
             children=[self._gallery.model, look.text(self._explanation(), styles={"margin-top": "20px"})],
@@ -125,9 +127,11 @@ class TabView:
 
     def _advance(self, jobs: list[Progress[Any]]) -> None:
         deadline = time.monotonic() + self._stretch
-        for job in jobs:
+        # Every job gets a first showing before any is finished.
+        for job in [job for job in jobs if job.result is None] or jobs:
             if time.monotonic() < deadline and not self._main.busy:
-                job.advance(deadline - time.monotonic(), lambda: self._main.busy)
+                seconds = (deadline - time.monotonic()) / (3 if job.result is None else 1)
+                job.advance(seconds, lambda: self._main.busy)
 
     def _show(self, drawing: Drawing) -> None:
         self.drawing, view = drawing, drawing.view
@@ -142,11 +146,15 @@ class TabView:
             return
         beside = None if self._presenting else view.beside
         self._frames[0].show(view.main)
+        self._frames[0].model.styles = {
+            "min-width": "0",
+            "flex-grow": "1.5" if getattr(view.main, "wide", False) else "1",
+        }
         self._frames[1].model.visible = beside is not None
         if beside is not None:
             self._frames[1].show(beside)
         if self._is_new(0, drawing):
-            for frame in self._frames:
+            for frame in self._frames if self._tab.needs_record else self._frames[1:]:
                 frame.reframe(afresh=True)
 
     def _settle(self, drawing: Drawing) -> None:
@@ -203,7 +211,3 @@ class TabView:
         terms += [(action.label, action.help) for action in tab.actions.values()]
         body = markup.paragraphs(tab.explanation) + markup.definitions(terms)
         return f"<details><summary>How it works</summary>{body}{markup.paragraphs(tab.citations, 'caption')}</details>"
-
-
-def pane(model: models.LayoutDOM) -> pn.pane.Bokeh:
-    return pn.pane.Bokeh(model, sizing_mode="stretch_width")

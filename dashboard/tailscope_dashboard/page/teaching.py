@@ -9,6 +9,7 @@ from tailscope_dashboard.analysis.data_settings import Simulation
 from tailscope_dashboard.analysis.scene import Analysis
 from tailscope_dashboard.lessons import LESSONS, Lesson
 from tailscope_dashboard.page.controls import button
+from tailscope_dashboard.page.frames import pane
 from tailscope_dashboard.page.sidebar import draw_again
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.plots import markup
@@ -50,7 +51,7 @@ class Teaching:
                 "Next", "The next step.", lambda: self._go(self._step + 1), variant="contained", **style
             )
             self.view.objects = [
-                pn.pane.Bokeh(self._text, sizing_mode="stretch_width"),
+                pane(self._text),
                 button("Draw again", "Overlay the estimate from one more sample.", again, **style),
                 self._back,
                 self._next,

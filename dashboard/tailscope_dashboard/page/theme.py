@@ -12,6 +12,18 @@ _SHARED: dict[str, Any] = {
                 "root": {"&.Mui-focusVisible": {"outline": "2px solid", "outlineOffset": "-2px"}}
             },
         },
+        "MuiButton": {"styleOverrides": {"root": {"fontSize": "0.875rem !important"}}},
+        "MuiLinearProgress": {"styleOverrides": {"root": {"display": "none"}}},
+        "MuiFormLabel": {
+            "styleOverrides": {
+                "root": {
+                    "& strong": {"color": "var(--mui-palette-text-primary)"},
+                    "&.Mui-disabled strong": {"color": "inherit"},
+                }
+            }
+        },
+        # Otherwise a button's line of help would replace its name for screen readers.
+        "MuiTooltip": {"defaultProps": {"describeChild": True}},
         "MuiAppBar": {
             "defaultProps": {"elevation": 0},
             "styleOverrides": {"root": {"background": "#16344F"}},

@@ -18,6 +18,12 @@ from tailscope_dashboard.page.controls import FIELD, Fold, button, literal
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.plots import markup
 
+FIRST_STEPS = (
+    ("How rare was it?", "The Summary tab answers in plain words."),
+    ("One column", "Drag the sliders on Tail density and Log-histospline."),
+    ("Two at once", "Try Isolines, Return curves and Spectral measure."),
+    ("New to extremes?", "Take one of the Lessons, at the top."),
+)
 KEPT = "Nothing was changed."
 PROMINENT = ("member", "sheet", "station", "variable", "location")
 
@@ -52,16 +58,14 @@ class Uploads:
         self.second = self._input("Add a second file", "Pair another record by time, or compare its tail.", 1)
         self.second.variant = "text"
 
-    def open(
-        self, file: DataFile, place: int = 0, values: dict[str, Any] | None = None, busy: Any = None
-    ) -> None:
+    def _open(self, file: DataFile, place: int, busy: Any) -> None:
         """Read `file` as the record, or as the second file if `place` is 1."""
 
         def opened(read: DataFile) -> None:
             if place:
                 self._workspace.change({"data.y": ""}, files=(self._workspace.analysis.files[0], read))
             else:
-                self._workspace.open_file(read, self._awaited(read) if values is None else values)
+                self._workspace.open_file(read, self._awaited(read))
             self._announce(read)
 
         self._read(file, opened, busy)
@@ -101,11 +105,13 @@ class Uploads:
         widget.clear()
         file = DataFile(str(name), bytes(content))
         if is_analysis(file.name, file.content):
-            self._window.in_background(
-                lambda: read_analysis(file.name, file.content), self._restore, self._refuse, widget
-            )
+            read = partial(read_analysis, file.name, file.content)
+            self._window.in_background(read, self._restore, self._refuse, widget)
+        elif file.is_batch_result():
+            show = partial(self._workspace.change, {"page.tab": "batch", "batch.row": -1})
+            self._window.in_background(file.read_batch, lambda read: show(results=read), self._refuse, widget)
         else:
-            self.open(file, place, busy=widget)
+            self._open(file, place, widget)
 
     def _restore(self, saved: tuple[Analysis, list[str]]) -> None:
         self._workspace.restore(saved[0])
@@ -166,7 +172,7 @@ class ReadingChoices:
 
     def _show(self) -> None:
         analysis = self._window.workspace.analysis
-        parts = []
+        parts = [] if analysis.uses_files else [self._window.text(markup.definitions(FIRST_STEPS))]
         for place, file in enumerate(analysis.files if analysis.uses_files else ()):
             doubts = [
                 choice for choice in file.table.choices if choice.uncertain or choice.option in PROMINENT

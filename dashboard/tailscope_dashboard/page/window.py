@@ -11,7 +11,7 @@ from bokeh.document import Document
 
 from tailscope import FitError, InputError
 from tailscope_dashboard.analysis.workspace import Workspace
-from tailscope_dashboard.page.frames import Look
+from tailscope_dashboard.page.frames import Look, pane
 from tailscope_dashboard.page.notice import Notice
 from tailscope_dashboard.page.runner import on_page
 from tailscope_dashboard.tabs.drawing import UNEXPECTED
@@ -29,7 +29,7 @@ class Window:
         self._tasks: set[asyncio.Task[None]] = set()
 
     def text(self, html: str) -> pn.pane.Bokeh:
-        return pn.pane.Bokeh(self.look.text(html), sizing_mode="stretch_width")
+        return pane(self.look.text(html))
 
     def show_dialog(self, title: str, *content: Any, width: str = "sm") -> mui.Dialog:
         body = pn.Column(*content, sizing_mode="stretch_width", margin=0)

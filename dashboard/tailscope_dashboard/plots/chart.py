@@ -15,7 +15,7 @@ Dash = Literal["solid", "dashed", "dotted", "dashdot"]
 Limits = tuple[float, float]
 MARGIN = 0.04
 # The opacity of each shade of a cloud.
-CLOUD_ALPHAS = (0, *np.linspace(0.45, 0.99, 15).tolist())
+CLOUD_ALPHAS = (0, *np.linspace(0.6, 0.99, 15).tolist())
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,9 @@ class Layer:
     dash: Dash = "solid"
     alpha: float = 1
     marker: Literal["circle", "diamond"] = "circle"
+    # Points drawn as cells of this width and height, in the axes' units.
+    tile: tuple[float, float] | None = None
+    anchor: Literal["left", "right"] = "left"
     text: Sequence[str] = ()
     rows: Sequence[int] = ()
     upper: tuple[Floats, Floats] | None = None
@@ -163,7 +166,7 @@ def points(
     text: Sequence[str] = (),
     size: float = 5,
 ) -> Layer:
-    return Layer("points", name, _floats(x), _floats(y), colour, size, alpha=0.8, text=text)
+    return Layer("points", name, _floats(x), _floats(y), colour, size, alpha=0.75, text=text)
 
 
 def labels(name: str, x: ArrayLike, y: ArrayLike, text: Sequence[str], colour: str) -> Layer:

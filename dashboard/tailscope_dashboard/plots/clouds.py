@@ -9,7 +9,7 @@ from tailscope.arrays import Floats, Indices
 from tailscope_dashboard.plots import colours
 from tailscope_dashboard.plots.chart import CLOUD_ALPHAS, Layer, drawable, padded, points
 
-COLUMNS, ROWS = 260, 170
+COLUMNS, ROWS = 220, 140
 MARKERS = 300
 SHADES = len(CLOUD_ALPHAS) - 1
 # Up to this many points, each gets a marker.

@@ -28,3 +28,5 @@ METHODS = {
     "Spectral measure": SPECTRAL,
     "Record": DATA,
 }
+# Viridis, from low to high.
+MAP = ("#FDE725", "#8FD744", "#35B779", "#21908C", "#31688E", "#443A83")

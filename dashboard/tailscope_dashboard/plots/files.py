@@ -7,6 +7,7 @@ import warnings
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from matplotlib.colors import ListedColormap, to_rgba
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
@@ -66,6 +67,11 @@ def _draw(axes: Axes, chart: Chart, layer: Layer) -> object:
             "alpha": layer.alpha,
         }
         return axes.plot(x, y, **style)[0]
+    if layer.tile is not None:
+        corners = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) * layer.tile / 2
+        return axes.add_collection(
+            PolyCollection(list(np.column_stack([x, y])[:, None] + corners), color=layer.colour)
+        )
     if layer.kind == "points":
         marker = "o" if layer.marker == "circle" else "d"
         return axes.scatter(
@@ -74,7 +80,13 @@ def _draw(axes: Axes, chart: Chart, layer: Layer) -> object:
     if layer.kind == "labels":
         for place, text in zip(zip(x, y, strict=True), layer.text, strict=True):
             axes.annotate(
-                text, place, (4, 3), textcoords="offset points", color=layer.colour, parse_math=False
+                text,
+                place,
+                (4 if layer.anchor == "left" else -4, 3),
+                textcoords="offset points",
+                ha=layer.anchor,
+                color=layer.colour,
+                parse_math=False,
             )
         return None
     return axes.fill(x, y, color=layer.colour, alpha=layer.alpha, linewidth=0, zorder=0.5)[0]

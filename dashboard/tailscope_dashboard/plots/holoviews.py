@@ -57,7 +57,7 @@ def _element(chart: Chart, layer: Layer) -> Any:
         element = hv.Labels((x, y, list(layer.text)), vdims="text")
         style = {
             "text_color": layer.colour,
-            "text_align": "left",
+            "text_align": layer.anchor,
             "text_baseline": "bottom",
             "text_font_size": "9pt",
         }

@@ -54,7 +54,7 @@ def family(
     chances = [chance for chance in (100 * p, 10 * p, p, p / 10) if chance <= 0.1001]
     curves = {chance: np.column_stack(curve(chance)) for chance in chances}
     others = joined(each for chance, each in curves.items() if chance != p)
-    x, y = np.array([each[len(each) // 2] for each in curves.values()]).T
+    x, y = np.array([each[0] for each in curves.values()]).T
     names = [subject.once_in(subject.period(chance)).removeprefix("once in ") for chance in chances]
     return [
         unlisted(line("Other isolines", *others.T, colour, size=1.2)),

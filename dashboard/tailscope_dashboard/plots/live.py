@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from bokeh import models
 from bokeh.colors import RGB
+from bokeh.core.properties import value
 
 from tailscope_dashboard.plots import colours
 from tailscope_dashboard.plots.chart import CLOUD_ALPHAS, Chart, Layer, Limits, Scale, drawable
@@ -23,6 +24,8 @@ HOVER = '<div style="white-space: pre; color: #1c2430; font: 13px sans-serif">@t
 DEPTHS = {"cloud": "image", "area": "underlay", "band": "underlay", "labels": "annotation"}
 # The axes are refitted after a drag if the content fills less than this share of them.
 POOR_FILL = 0.45
+FONT = "Roboto, system-ui, sans-serif"
+GRID = "rgba(128, 136, 146, 0.22)"
 
 
 @dataclass
@@ -44,7 +47,7 @@ class LivePlot:
         self._drawn: dict[tuple[object, ...], Drawn] = {}
         self._fitted = chart.limits()
         self._ranges = tuple(models.Range1d(start=low, end=high) for low, high in self._fitted)
-        self._axes = (_axis(chart.x), _axis(chart.y))
+        self._axes = (_axis(chart.x, dark), _axis(chart.y, dark))
         self._hover = models.HoverTool(tooltips=HOVER, renderers=[], visible=False, limit=1)
         self._tap = models.TapTool(renderers=[], visible=False)
         self.figure = self._figure()
@@ -70,6 +73,8 @@ class LivePlot:
                 layer.dash,
                 layer.alpha,
                 layer.marker,
+                layer.anchor,
+                layer.tile,
                 bool(layer.text),
             )
             seen[style] += 1
@@ -97,6 +102,8 @@ class LivePlot:
 
     def set_dark(self, dark: bool) -> None:
         self._dark = dark
+        for axis in self._axes:
+            axis.update(**_ink(dark))
         for drawn in self._drawn.values():
             if drawn.layer.colour == colours.INK:
                 drawn.renderer.glyph = self._glyph(drawn.layer)
@@ -126,7 +133,7 @@ class LivePlot:
         )
         for dimension, (axis, side) in enumerate(zip(self._axes, ("below", "left"), strict=True)):
             figure.add_layout(axis, side)
-            figure.add_layout(models.Grid(dimension=dimension, ticker=axis.ticker))
+            figure.add_layout(models.Grid(dimension=dimension, ticker=axis.ticker, grid_line_color=GRID))
         return figure
 
     def _draw(self, key: tuple[object, ...], layer: Layer) -> None:
@@ -183,6 +190,9 @@ class LivePlot:
                     line_alpha=layer.alpha,
                     line_join="round",
                 )
+            case "points" if layer.tile is not None:
+                width, height = layer.tile
+                return models.Rect(width=width, height=height, fill_color=colour, line_color=colour)
             case "points":
                 return models.Scatter(
                     marker=layer.marker,
@@ -192,7 +202,14 @@ class LivePlot:
                     line_color=None,
                 )
             case "labels":
-                return models.Text(text_color=colour, text_font_size="0.9em", x_offset=6, y_offset=-3)
+                return models.Text(
+                    text_color=colour,
+                    text_font=value(FONT),
+                    text_font_size="0.95em",
+                    text_align=layer.anchor,
+                    x_offset=7 if layer.anchor == "left" else -7,
+                    y_offset=-3,
+                )
             case "cloud":
                 shade = RGB.from_hex_string(colour)
                 palette = [RGB(shade.r, shade.g, shade.b, alpha).to_hex() for alpha in CLOUD_ALPHAS]
@@ -205,11 +222,25 @@ def _kind(scale: Scale) -> tuple[object, ...]:
     return scale.log, scale.shows == "time", scale.ticks
 
 
-def _axis(scale: Scale) -> models.Axis:
+def _ink(dark: bool) -> dict[str, str]:
+    return dict.fromkeys(
+        ("axis_label_text_color", "major_label_text_color"), colours.INK_ON_DARK if dark else colours.INK
+    )
+
+
+def _axis(scale: Scale, dark: bool) -> models.Axis:
     style: dict[str, Any] = {
         "axis_label": models.PlainText(text=scale.label),
         "axis_label_text_font_style": "normal",
+        "axis_label_text_font": FONT,
+        "axis_label_text_font_size": "1.05em",
+        "major_label_text_font": FONT,
+        "major_label_text_font_size": "0.95em",
+        "major_label_text_alpha": 0.75,
+        "axis_line_color": GRID,
+        "major_tick_line_color": GRID,
         "minor_tick_line_color": None,
+        **_ink(dark),
     }
     if scale.shows == "time":
         return models.DatetimeAxis(

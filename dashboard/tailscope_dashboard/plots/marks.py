@@ -27,16 +27,22 @@ def with_events(chart: Chart, events: Sequence[Event], subject: Subject) -> Char
     if spots:
         x, y, names = zip(*spots, strict=True)
         marker = replace(points("Marked", x, y, colours.INK, names, size=14), marker="diamond", alpha=1)
-        layers += [unlisted(marker), labels("Marked", x, y, names, colours.INK)]
+        layers.append(unlisted(marker))
     if rules:
         (left, right), (bottom, top) = map(_inner, chart.limits(), (chart.x, chart.y))
         ends = [[(x, top), (x, bottom)] if y is None else [(left, y), (right, y)] for x, y, _ in rules]
-        x, y = np.array([start for start, _ in ends]).T
-        layers += [
-            unlisted(line("Marked", *joined(ends).T, colours.INK, dash="dashdot", size=1)),
-            labels("Marked", x, y, [name for *_, name in rules], colours.INK),
-        ]
-    return chart.with_layers(layers) if layers else chart
+        layers.append(unlisted(line("Marked", *joined(ends).T, colours.INK, dash="dashdot", size=1)))
+        spots += [(*start, name) for (start, _), (*_, name) in zip(ends, rules, strict=True)]
+    if not spots:
+        return chart
+    chart = chart.with_layers(layers)
+    # Names run towards the middle, so that the edge does not cut them.
+    middle = (np.geomspace if chart.x.log else np.linspace)(*chart.limits()[0], 3)[1]
+    for anchor in ("left", "right"):
+        if side := [spot for spot in spots if (spot[0] <= middle) == (anchor == "left")]:
+            x, y, names = zip(*side, strict=True)
+            chart = chart.with_layers([replace(labels("Marked", x, y, names, colours.INK), anchor=anchor)])
+    return chart
 
 
 def _position(scale: Scale, event: Event, subject: Subject) -> float | None:

@@ -42,7 +42,7 @@ def heading(exhibit: Exhibit) -> str:
 
 
 def legend(chart: Chart) -> str:
-    entries = {layer.name: layer for layer in reversed(chart.layers) if layer.in_legend and layer.x.size}
+    entries = {layer.name: layer for layer in chart.layers if layer.in_legend and layer.x.size}
     items = "".join(f"<li>{_swatch(layer)}{escape(name)}</li>" for name, layer in entries.items())
     return f'<ul class="legend">{items}</ul>' if len(entries) > 1 else ""
 
@@ -52,7 +52,7 @@ def _swatch(layer: Layer) -> str:
     if layer.kind == "line":
         style = f"border-top: {max(layer.size, 2):g}px {DASHES[layer.dash]} {colour}; opacity: {layer.alpha}"
         return f'<i class="stroke" style="{style}"></i>'
-    shape = layer.marker if layer.kind == "points" else "fill"
+    shape = layer.marker if layer.kind == "points" and layer.tile is None else "fill"
     return f'<i class="{shape}" style="background: {colour}; opacity: {max(layer.alpha, 0.35)}"></i>'
 
 

@@ -1,5 +1,6 @@
 """The tabs, in the order of the page. A new method needs its line here."""
 
+from tailscope_dashboard.tabs.batch import Batch
 from tailscope_dashboard.tabs.data import DataTab
 from tailscope_dashboard.tabs.isolines import Isolines
 from tailscope_dashboard.tabs.log_histospline import LogHistospline
@@ -20,3 +21,4 @@ TABS: tuple[type[Tab], ...] = (
     ReturnCurves,
     Summary,
 )
+TABS_WITH_RESULTS = (*TABS, Batch)

@@ -1,5 +1,6 @@
 """Settings and checks that several tabs share."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -16,6 +17,7 @@ QUANTILES = [
     *even_steps(0.95, 0.99, 0.005),
     *even_steps(0.992, 0.999, 0.001),
 ]
+PROBABILITIES = log_steps(1e-7, 0.1)
 PERIODS = [2, 3, 5, 10, 15, 20, 25, 30, 50, 75, 100, 150, 200, 300, 500, 1000, 2000, 5000, 10_000]
 
 
@@ -43,16 +45,31 @@ def as_multiple(value: float, scene: Scene | None) -> str:
 
 
 def threshold(default: float | None, doc: str, *, label: str = "Threshold", of_x: bool = False) -> Any:
-    return slider(default, steps=QUANTILES, label=label, doc=doc, reading=as_level if of_x else as_quantile)
+    return slider(
+        default,
+        steps=QUANTILES,
+        label=label,
+        doc=doc,
+        reading=as_level if of_x else as_quantile,
+        long_reading=of_x,
+    )
 
 
 def probability() -> Any:
     return slider(
-        0.001,
-        steps=log_steps(1e-7, 0.1),
+        None,
+        steps=PROBABILITIES,
         label="Probability p",
-        doc="The chance that one observation passes a point of the curve in both columns at once.",
+        doc="The chance that one observation passes a point of the curve in both columns at once. Auto is near the edge of the record.",
         reading=as_probability,
+        long_reading=True,
+    )
+
+
+def chosen_probability(p: float | None, subject: Subject) -> float:
+    """`p`, or else a round one that about three observations should pass."""
+    return p or min(
+        PROBABILITIES[::10], key=lambda step: abs(math.log(step * max(subject.record.pairs, 1) / 3))
     )
 
 

@@ -1,5 +1,6 @@
 """The Data tab: the record, and how it was read and selected."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -52,7 +53,7 @@ class DataTab(Tab):
         ]
         return View(
             _sentence(subject, source.table.name),
-            stage(series_chart, subject, "x", log),
+            replace(stage(series_chart, subject, "x", log), wide=True),
             [*doubts, *pairing, *subject.record.notes, *subject.record.warnings],
             details,
             beside=scatter_chart(subject, log) if "y" in subject.columns else None,

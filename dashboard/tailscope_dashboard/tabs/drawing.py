@@ -56,7 +56,7 @@ class Drawing:
 def draw(kind: type[Tab], scene: Scene) -> Drawing:
     tab, drawing = scene.analysis.get(kind), Drawing(scene)
     try:
-        drawing.has_record = scene.subject is not None
+        drawing.has_record = kind.needs_record and scene.subject is not None
         drawing.disabled, drawing.hidden, drawing.options = (
             tab.disabled(scene),
             tab.hidden(scene),
@@ -65,7 +65,7 @@ def draw(kind: type[Tab], scene: Scene) -> Drawing:
         view = tab.view(scene)
         main = view.main
         if isinstance(main, Chart):
-            main = main.with_layers(_other_samples(tab, scene))
+            main = main.with_layers(_other_samples(tab, scene) if kind.overlays_pin else [])
         if scene.pinned is not None and kind.overlays_pin:
             key = repr(scene.analysis.pinned), scene.analysis.files
             pinned = scene.library.stage.remember(kind, key, lambda: _pinned(kind, scene))
@@ -96,7 +96,7 @@ def _marked(exhibit: Exhibit, scene: Scene) -> Exhibit:
 
 
 def _with_marks(chart: Chart, scene: Scene) -> Chart:
-    marks = scene.analysis.values.get("summary.marks")
+    marks = (chart.place or chart.x.shows or chart.y.shows) and scene.analysis.values.get("summary.marks")
     return with_events(chart, marked_events(scene.subject, marks), scene.subject) if marks else chart
 
 

@@ -85,7 +85,8 @@ class Isolines(Tab):
         return reasons
 
     def view(self, scene: Scene) -> View:
-        subject, p, colour = scene.subject, self.p, colours.ISOLINES
+        subject, colour = scene.subject, colours.ISOLINES
+        p = common.chosen_probability(self.p, subject)
         fit = self.fit(subject)
         limits = scene.resampled(fit.band_job, p) if self.band else None
         layers = [
@@ -114,14 +115,14 @@ class Isolines(Tab):
                 ),
                 "Dependence class": partial(_account, fit),
             },
-            automatic={"beta": fit.beta},
+            automatic={"beta": fit.beta, "p": p},
         )
 
     def call(self) -> str:
         return f"ts.fit_isolines(record.x, record.y, {common.keywords(self.fit_options())})"
 
     def script(self, scene: Scene) -> str:
-        return curve_script(self.call(), self.p)
+        return curve_script(self.call(), common.chosen_probability(self.p, scene.subject))
 
 
 def _account(fit: IsolinesFit) -> Remark:

@@ -69,7 +69,8 @@ class ReturnCurves(Tab):
         return degree | common.log_axes_reason(scene.subject)
 
     def view(self, scene: Scene) -> View:
-        subject, p, colour = scene.subject, self.p, colours.RETURN_CURVES
+        subject, colour = scene.subject, colours.RETURN_CURVES
+        p = common.chosen_probability(self.p, subject)
         fit = self.fit(subject)
         limits = scene.resampled(fit.band_job, p) if self.band else None
         layers = [joint.curve_layer(subject, self.title, fit, p), *joint.band_layers(subject, limits, colour)]
@@ -84,21 +85,22 @@ class ReturnCurves(Tab):
                 "Angular dependence function": partial(joint.adf_chart, fit, scene.truth),
                 "On the exponential scale": partial(joint.exponential_chart, subject, fit, p, scene.truth),
                 "QQ plot": partial(self._ray_chart, scene, fit),
-                "Goodness of fit": partial(self._fit_by_angle, scene, fit),
+                "Goodness of fit": partial(self._fit_by_angle, scene, fit, p),
             },
+            automatic={"p": p},
         )
 
     def _ray_chart(self, scene: Scene, fit: ReturnCurvesFit) -> Chart:
         found = scene.resampled(fit.ray_quantiles_job, self.ray) if self.band else None
         return joint.ray_chart(found or fit.ray_quantiles(self.ray))
 
-    def _fit_by_angle(self, scene: Scene, fit: ReturnCurvesFit) -> Exhibit:
-        if self.band and (check := scene.resampled(fit.fit_by_angle_job, self.p)) is not None:
+    def _fit_by_angle(self, scene: Scene, fit: ReturnCurvesFit, p: float) -> Exhibit:
+        if self.band and (check := scene.resampled(fit.fit_by_angle_job, p)) is not None:
             return joint.fit_by_angle_chart(check)
-        return joint.count_chart(scene.stage(fit.count_check, self.p), colours.RETURN_CURVES)
+        return joint.count_chart(scene.stage(fit.count_check, p), colours.RETURN_CURVES)
 
     def call(self) -> str:
         return f"ts.fit_return_curves(record.x, record.y, {common.keywords(self.fit_options())})"
 
     def script(self, scene: Scene) -> str:
-        return curve_script(self.call(), self.p)
+        return curve_script(self.call(), common.chosen_probability(self.p, scene.subject))

@@ -67,7 +67,7 @@ class SpectralMeasure(Tab):
 
     def view(self, scene: Scene) -> View:
         subject, known = scene.subject, scene.truth
-        fit = self.fit(subject)
+        fit, p = self.fit(subject), common.chosen_probability(self.p, subject)
         bands = scene.resampled(fit.bands_job) if self.band else None
         return View(
             _sentence(subject, fit),
@@ -81,21 +81,21 @@ class SpectralMeasure(Tab):
                     spectral.pickands_chart, fit, self.model, bands and bands.pickands, known
                 ),
                 "On the Fréchet scale": partial(spectral.frechet_chart, subject, fit),
-                "Joint-probability curve": partial(self._curve_chart, scene, fit),
+                "Joint-probability curve": partial(self._curve_chart, scene, fit, p),
             },
-            automatic={"concentration": fit.concentration},
+            automatic={"concentration": fit.concentration, "p": p},
         )
 
-    def _curve_chart(self, scene: Scene, fit: SpectralFit) -> Chart:
+    def _curve_chart(self, scene: Scene, fit: SpectralFit, p: float) -> Chart:
         subject = scene.subject
-        limits = scene.resampled(fit.joint.band_job, self.p) if self.band else None
+        limits = scene.resampled(fit.joint.band_job, p) if self.band else None
         layers = [
-            joint.curve_layer(subject, self.title, fit.joint, self.p),
+            joint.curve_layer(subject, self.title, fit.joint, p),
             *joint.band_layers(subject, limits, colours.SPECTRAL),
         ]
-        title = f"Passed together {subject.once_in(subject.period(self.p))}"
-        caption = " ".join(["Set the probability under More settings.", *fit.joint.cautions(self.p)])
-        return replace(joint.curve_chart(subject, title, layers, self.p, False, scene.truth), caption=caption)
+        title = f"Passed together {subject.once_in(subject.period(p))}"
+        caption = " ".join(["Set the probability under More settings.", *fit.joint.cautions(p)])
+        return replace(joint.curve_chart(subject, title, layers, p, False, scene.truth), caption=caption)
 
     def call(self) -> str:
         options = {

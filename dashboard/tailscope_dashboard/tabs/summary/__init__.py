@@ -94,8 +94,9 @@ class Summary(Tab):
         subject, question = scene.subject, self.question(scene.subject)
         event = find_event(subject, question)
         found, before = rarities(scene, event, self.band), self._pinned(scene, event)
+        p = common.chosen_probability(self.p, subject)
         joint = "y" in subject.columns and subject.record.kind != "annual"
-        record = design.joint_chart(scene, self.p) if joint else scene.stage(series_chart, subject, "x")
+        record = design.joint_chart(scene, p) if joint else scene.stage(series_chart, subject, "x")
         if not any(mark | {"label": ""} == question | {"label": ""} for mark in self.marks):
             record = with_events(record, [replace(event, name=event.name or "Asked")], subject)
         details: dict[str, Detail] = {
@@ -107,13 +108,14 @@ class Summary(Tab):
             )
         details["Return period by method"] = partial(telling.grid, subject, found, scene.level)
         if joint:
-            details["The joint curves against the record"] = partial(design.joint_grid, scene, self.p)
+            details["The joint curves against the record"] = partial(design.joint_grid, scene, p)
         return View(
             telling.sentence(subject, event, found, scene.level),
             telling.chart(subject, found, before, scene.level),
             [*telling.notes(subject, found), *_fit_notes(scene, joint), *common.trend_notes(subject)],
             details,
             replace(record, caption="Click a point to ask about it."),
+            automatic={"p": p},
             changes=self._changes(question),
             pinned=telling.sentence(scene.pinned.subject, event, before, scene.level)
             if scene.pinned and before

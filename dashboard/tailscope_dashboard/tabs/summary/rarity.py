@@ -43,11 +43,11 @@ class Rarity:
 
 def rarities(scene: Scene, event: Event, resample: bool) -> list[Rarity]:
     found = []
+    if event.x is not None and event.y is not None and scene.subject.record.kind != "annual":
+        found += _of_both(scene, event.x, event.y, resample)
     for column, value in zip(scene.subject.columns, (event.x, event.y), strict=False):
         if value is not None:
             found += _of_one(scene, column, value, resample)
-    if event.x is not None and event.y is not None and scene.subject.record.kind != "annual":
-        found += _of_both(scene, event.x, event.y, resample)
     return found
 
 

@@ -61,7 +61,7 @@ def _years(subject: Subject, shortest: float, longest: float) -> str:
 
 
 def _rounded(rarity: Rarity) -> str:
-    vague = rarity.limits is not None and rarity.limits[1] > 30 * rarity.limits[0]
+    vague = rarity.limits is not None and rarity.limits[1] > 100 * rarity.limits[0]
     return _period(rarity.period, 1 if vague else 2)
 
 
@@ -94,12 +94,8 @@ def _label(subject: Subject, rarity: Rarity) -> str:
     return f"{ABOUT[rarity.about]}: {rarity.method}" if len(subject.columns) > 1 else rarity.method
 
 
-def _in_order(found: Sequence[Rarity]) -> list[Rarity]:
-    return sorted(found, key=lambda each: list(ABOUT).index(each.about))
-
-
 def chart(subject: Subject, found: Sequence[Rarity], pinned: Sequence[Rarity], level: float) -> Chart:
-    shown = [each for each in _in_order(found) if not math.isnan(each.period)][::-1]
+    shown = [each for each in found if not math.isnan(each.period)][::-1]
     record_length = len(subject.ordered()) / subject.per_year
     periods = np.clip(
         [record_length, *(each.period for each in (*shown, *pinned))], 1e-6, wording.LONGEST_PERIOD
@@ -140,21 +136,19 @@ def chart(subject: Subject, found: Sequence[Rarity], pinned: Sequence[Rarity], l
 
 
 def grid(subject: Subject, found: Sequence[Rarity], level: float) -> Grid:
-    unit, ordered = subject.period_unit, _in_order(found)
+    unit = subject.period_unit
     cells = pd.DataFrame(
         {
-            "Method": [_label(subject, each) for each in ordered],
-            f"Return period ({unit}s)": [_rounded(each) for each in ordered],
-            f"{level:.0%} interval": [
-                " to ".join(map(_period, each.limits or ())) or "–" for each in ordered
-            ],
-            "Remark": [each.doubt for each in ordered],
+            "Method": [_label(subject, each) for each in found],
+            f"Return period ({unit}s)": [_rounded(each) for each in found],
+            f"{level:.0%} interval": [" to ".join(map(_period, each.limits or ())) or "–" for each in found],
+            "Remark": [each.doubt for each in found],
         }
     )
-    limits = np.array([each.limits or (math.nan, math.nan) for each in ordered]).reshape(-1, 2)
+    limits = np.array([each.limits or (math.nan, math.nan) for each in found]).reshape(-1, 2)
     numbers = cells.drop(columns=cells.columns[2]).assign(
         **{
-            cells.columns[1]: [each.period for each in ordered],
+            cells.columns[1]: [each.period for each in found],
             f"Lower {level:.0%} limit ({unit}s)": limits[:, 0],
             f"Upper {level:.0%} limit ({unit}s)": limits[:, 1],
         }

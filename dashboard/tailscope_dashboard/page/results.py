@@ -1,0 +1,88 @@
+"""A batch result on the page: its sortable table, and loading the series of a row."""
+
+from collections.abc import Mapping
+from html import escape
+from pathlib import PurePosixPath
+from typing import Any
+
+import panel as pn
+
+from tailscope.batch import BatchResults
+from tailscope_dashboard.analysis.files import DataFile
+from tailscope_dashboard.analysis.results import open_series
+from tailscope_dashboard.page.window import Window
+from tailscope_dashboard.plots.results import series_name
+
+ROWS_A_PAGE = 15
+
+
+class Results:
+    """A row names its file, but only a file that was uploaded or named on the command line is ever read."""
+
+    def __init__(self, window: Window, inputs: Mapping[str, DataFile]) -> None:
+        self._window, self._workspace, self._inputs = window, window.workspace, inputs
+        self._awaited: int | None = None
+        self.view = pn.Column(
+            sizing_mode="stretch_width", margin=(12, 0, 0, 0), styles={"contain": "inline-size"}
+        )
+        self._show()
+        self._workspace.listen(self._changed)
+
+    def load(self, row: int) -> None:
+        analysis = self._workspace.analysis
+        assert analysis.results is not None
+        results = analysis.results.batch
+        name = results.source(row).file
+        known = {**self._inputs, **{file.name: file for file in analysis.files}}
+        file = known.get(name) or known.get(PurePosixPath(name).name)
+        self._awaited = None if file else row
+        if file is None:
+            self._window.notice.warn(
+                f"This series comes from {name}. Upload that file, and it will be loaded."
+            )
+            return
+
+        def opened(found: tuple[DataFile, dict[str, Any]]) -> None:
+            self._workspace.open_file(found[0], {**found[1], "batch.row": row, "page.tab": "batch"})
+            self._window.notice.tell(f"All tabs now show {series_name(results, row)}.")
+
+        self._window.in_background(lambda: open_series(results, row, file), opened)
+
+    def _changed(self, names: set[str]) -> None:
+        if "results" in names:
+            self._awaited = None
+            self._show()
+        elif "files" in names and self._awaited is not None:
+            self.load(self._awaited)
+
+    def _show(self) -> None:
+        file = self._workspace.analysis.results
+        self.view.objects = [] if file is None else [self._table(file.batch)]
+
+    def _table(self, results: BatchResults) -> pn.widgets.Tabulator:
+        frame = results.frame.loc[
+            :, [column for column in results.frame if (results.frame[column] != "").any()]
+        ]
+        # Headings are HTML to Tabulator, so columns go by number and their names are escaped.
+        titles = {
+            f"c{number}": escape(results.levels.get(name, name.replace("_", " ")))
+            for number, name in enumerate(frame)
+        }
+        frame = frame.set_axis(list(titles), axis=1)
+        numeric = frame.select_dtypes("float").columns
+        frame[numeric] = frame[numeric].map(lambda value: float(f"{value:.5g}"))
+        table = pn.widgets.Tabulator(
+            frame,
+            titles=titles,
+            formatters={column: {"type": "plaintext"} for column in titles},
+            show_index=False,
+            disabled=True,
+            pagination="remote",
+            page_size=ROWS_A_PAGE,
+            layout="fit_data",
+            sizing_mode="stretch_width",
+            margin=0,
+            stylesheets=[".tabulator { font-size: 13px; } .tabulator-row { cursor: pointer; }"],
+        )
+        table.on_click(lambda event: self.load(int(event.row)))
+        return table

@@ -1,0 +1,89 @@
+"""A batch result: one return level on a map, or across the series in order."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from tailscope import InputError
+from tailscope.arrays import Floats
+from tailscope.batch import BatchResults
+from tailscope_dashboard import wording
+from tailscope_dashboard.plots import colours
+from tailscope_dashboard.plots.chart import Chart, Layer, Scale, points, unlisted
+
+MOST_DRAWN = 100_000
+
+
+def series_name(results: BatchResults, row: int) -> str:
+    return _names(results.frame.iloc[[row]])[0]
+
+
+def _names(rows: pd.DataFrame) -> list[str]:
+    places = zip(rows["series"], rows["location"], rows["file"], strict=True)
+    return [
+        f"{series} at {location}" if location else f"{series} ({file})" for series, location, file in places
+    ]
+
+
+def level_unit(results: BatchResults) -> str:
+    units = set(results.frame["unit"]) - {""}
+    return str(units.pop()) if len(units) == 1 else ""
+
+
+def _cells(name: str, rows: pd.DataFrame, x: Floats, y: Floats, level: str, colour: str) -> Layer:
+    told = zip(_names(rows), rows[level], rows["unit"], rows["reason"], strict=True)
+    text = [
+        f"{each}\n{reason[:90] if np.isnan(value) else wording.quantity(value, unit)}"
+        for each, value, unit, reason in told
+    ]
+    return replace(points(name, x, y, colour, text, size=9), rows=rows.index.tolist(), alpha=1)
+
+
+def map_chart(results: BatchResults, level: str, rows: pd.DataFrame) -> Chart:
+    assert results.map_axes is not None
+    if len(rows) > MOST_DRAWN:
+        raise InputError(
+            f"The map holds up to {MOST_DRAWN:,} cells, and this result has {len(rows):,}. Use the table."
+        )
+    axes = [np.unique(rows[axis].to_numpy(dtype=float)) for axis in results.map_axes]
+    gridded = all(len(axis) > 1 for axis in axes) and len(axes[0]) * len(axes[1]) <= 4 * len(rows)
+    tile = (float(np.median(np.diff(axes[0]))), float(np.median(np.diff(axes[1])))) if gridded else None
+    fitted = rows[level].dropna().to_numpy()
+    # Classes hold equal numbers of cells, so that one wild fit cannot wash out the rest.
+    edges = np.quantile(fitted, np.linspace(0, 1, len(colours.MAP) + 1)) if len(fitted) else np.empty(0)
+    place = np.searchsorted(edges[1:-1], rows[level].to_numpy())
+    classes = [
+        (
+            f"{wording.number(low)} to {wording.number(high)}",
+            colours.MAP[number],
+            rows[level].notna() & (place == number),
+        )
+        for number, (low, high) in enumerate(pairwise(edges))
+    ]
+    layers = []
+    for name, colour, chosen in [*classes, ("Not fitted", colours.DATA, rows[level].isna())]:
+        x, y = rows.loc[chosen, list(results.map_axes)].to_numpy(dtype=float).T
+        layers.append(replace(_cells(name, rows[chosen], x, y, level, colour), tile=tile))
+    across, up = (
+        Scale(name, limits=(axis[0] - size / 2, axis[-1] + size / 2) if size else None)
+        for name, axis, size in zip(results.map_axes, axes, tile or (0, 0), strict=True)
+    )
+    return Chart(_title(results, level), across, up, layers, "Click a cell to load its series.", wide=True)
+
+
+def ranking_chart(results: BatchResults, level: str) -> Chart:
+    rows = results.frame.dropna(subset=level).sort_values(level, ascending=False).head(MOST_DRAWN)
+    layer = _cells(
+        "Series", rows, np.arange(1.0, len(rows) + 1), rows[level].to_numpy(), level, colours.ISOLINES
+    )
+    caption = "Click a point to load its series."
+    return Chart(
+        "All series, largest first", Scale("Rank"), Scale(_title(results, level)), [unlisted(layer)], caption
+    )
+
+
+def _title(results: BatchResults, level: str) -> str:
+    unit = level_unit(results)
+    return f"{results.levels[level]} ({unit})" if unit else results.levels[level]

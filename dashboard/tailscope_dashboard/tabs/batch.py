@@ -1,0 +1,117 @@
+"""The Batch tab, which appears once the result of a batch run is open."""
+
+import contextlib
+from dataclasses import replace
+
+import pandas as pd
+import param
+
+from tailscope import FitError, InputError
+from tailscope.batch import BatchResults
+from tailscope_dashboard import wording
+from tailscope_dashboard.analysis.scene import Scene
+from tailscope_dashboard.analysis.settings import name_from_data
+from tailscope_dashboard.plots import colours
+from tailscope_dashboard.plots.chart import Chart, points
+from tailscope_dashboard.plots.results import level_unit, map_chart, ranking_chart, series_name
+from tailscope_dashboard.tabs.log_histospline import LogHistospline
+from tailscope_dashboard.tabs.tab import Tab, View
+
+
+class Batch(Tab):
+    key, title = "batch", "Batch"
+    main = ("level", "layer")
+    unlisted = ("row",)
+    overlays_pin = needs_record = False
+    explanation = (
+        "This is the output of tailscope batch: one row for each station or grid cell. Click a heading to sort. "
+        "Click a row or a cell to load that series into all the tabs, with the settings of the run if the result "
+        "holds them; a CSV file does not.",
+    )
+
+    level = name_from_data(label="Return level", doc="The level to draw.")
+    layer = name_from_data(label="Layer", doc="Which file or member to map, where several share a cell.")
+    row = param.Integer(default=-1, bounds=(-1, None))
+
+    def options(self, scene: Scene) -> dict[str, list[str]]:
+        results = results_of(scene)
+        levels = sorted(results.levels.values(), key=lambda label: not label.startswith("100-"))
+        return {"level": levels, "layer": list(dict.fromkeys(_layers(scene, results)))}
+
+    def hidden(self, scene: Scene) -> set[str]:
+        return set() if results_of(scene).map_axes and len(self.options(scene)["layer"]) > 1 else {"layer"}
+
+    def view(self, scene: Scene) -> View:
+        results = results_of(scene)
+        frame, columns = results.frame, {label: column for column, label in results.levels.items()}
+        label = self.level if self.level in columns else self.options(scene)["level"][0]
+        levels = frame[columns[label]].dropna()
+        sentence = f"{label}: found for {len(levels):,} of {len(frame):,} series"
+        if len(levels):
+            low, high = (wording.quantity(end, level_unit(results)) for end in (levels.min(), levels.max()))
+            sentence += f", from {low} to {high}; the highest is {series_name(results, int(levels.idxmax()))}"
+        chart = scene.library.stage.remember(
+            Batch, (results, label, self.layer), lambda: self._chart(scene, columns[label])
+        )
+        beside = None
+        if 0 <= self.row < len(frame) and scene.analysis.uses_files:
+            if results.map_axes is not None:
+                x, y = frame.loc[self.row, list(results.map_axes)]
+                chart = chart.with_layers(
+                    [
+                        replace(
+                            points("Loaded", x, y, colours.RETURN_CURVES, size=14), marker="diamond", alpha=1
+                        )
+                    ]
+                )
+            with contextlib.suppress(FitError, InputError):
+                levels_chart = (
+                    scene.analysis.get(LogHistospline).view(Scene(scene.analysis, scene.library)).main
+                )
+                beside = (
+                    replace(levels_chart, title=series_name(results, self.row))
+                    if isinstance(levels_chart, Chart)
+                    else None
+                )
+        reasons = frame.loc[frame["status"] != "ok", "reason"].value_counts().head(3)
+        return View(
+            f"{sentence}.",
+            chart,
+            [f"{count:,} series: {reason}" for reason, count in reasons.items()],
+            beside=beside,
+        )
+
+    def _chart(self, scene: Scene, level: str) -> Chart:
+        results = results_of(scene)
+        if results.map_axes is None:
+            return ranking_chart(results, level)
+        layers = _layers(scene, results)
+        layer = self.layer if (layers == self.layer).any() else layers.iloc[0]
+        return map_chart(results, level, results.frame[layers == layer].dropna(subset=list(results.map_axes)))
+
+    def script(self, scene: Scene) -> str:
+        raise InputError(
+            "Choose another tab to see the code for the loaded series. This table comes from tailscope batch."
+        )
+
+
+def results_of(scene: Scene) -> BatchResults:
+    if scene.analysis.results is None:
+        raise InputError("No batch result is open. Upload the output of tailscope batch.")
+    return scene.analysis.results.batch
+
+
+def _layers(scene: Scene, results: BatchResults) -> pd.Series:
+    """What tells apart the rows that share a place on the map."""
+
+    def name() -> pd.Series:
+        frame, axes = results.frame, list(results.map_axes or ())
+        names = frame["file"].astype(str)
+        if not axes or not frame.duplicated(axes).any():
+            return pd.Series("", index=frame.index)
+        for column in ("series", *results.coordinates):
+            if column not in axes and frame.groupby(axes)[column].nunique().max() > 1:
+                names = names + f", {column} " + frame[column].astype(str)
+        return names
+
+    return scene.library.stage.remember(_layers, results, name)

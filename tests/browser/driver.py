@@ -1,0 +1,196 @@
+"""A Tailscope server on loopback, and a Chromium window that uses it as a person would."""
+
+import contextlib
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from urllib.parse import urlparse
+
+from playwright.sync_api import expect
+
+FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+PATIENCE = 20_000
+METHODS = ["Tail density", "Log-histospline", "Spectral measure", "Isolines", "Return curves"]
+TABS = ["Data", "Thresholds", *METHODS, "Summary"]
+
+HELPERS = """
+window.plots = () => [...(window.Bokeh?.index?.all_views?.() ?? [])].filter(view =>
+  view.model.type == "Plot" && view.el.checkVisibility() && view.el.getBoundingClientRect().width > 0)
+window.layers = view => view.model.renderers.filter(each => each.visible).map(each => {
+  const data = each.data_source.data
+  const column = name => Array.from((data instanceof Map ? data.get(name) : data[name]) ?? [])
+  return {kind: each.glyph.type, x: column("x"), y: column("y"), text: column("text")}
+})
+window.drawn = () => JSON.stringify(plots().map(layers))
+"""
+
+
+def launch(playwright):
+    return playwright.chromium.launch(executable_path=shutil.which("chromium"), args=FLAGS)
+
+
+class Server:
+    def __init__(self, process, url, log):
+        self.process, self.url, self._log = process, url, log
+
+    def errors(self):
+        """What the server has logged since it was last asked, if that holds an error."""
+        text = self._log.read()
+        return text if re.search("Traceback|ERROR", text) else ""
+
+
+@contextlib.contextmanager
+def serving(*arguments):
+    with tempfile.TemporaryDirectory() as folder, (Path(folder) / "log").open("w") as log:
+        command = [
+            sys.executable,
+            "-m",
+            "tailscope_dashboard",
+            *map(str, arguments),
+            "--no-browser",
+            "--port",
+            "0",
+        ]
+        with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=log, text=True) as process:
+            try:
+                found = re.search(r"http\S+", process.stdout.readline())
+                assert found, Path(log.name).read_text()
+                with Path(log.name).open(encoding="utf-8", errors="replace") as reader:
+                    yield Server(process, found[0], reader)
+            finally:
+                process.kill()
+
+
+class Window:
+    """`faults` collects console errors, dialogs and requests to other hosts."""
+
+    def __init__(self, browser, url, size=(1366, 768)):
+        self.faults = []
+        self.context = browser.new_context(viewport={"width": size[0], "height": size[1]})
+        self.context.set_default_timeout(PATIENCE)
+        self.context.route(_is_outside, self._refuse)
+        self.page = page = self.context.new_page()
+        page.add_init_script(HELPERS)
+        page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
+        page.on("pageerror", lambda error: self.faults.append(str(error)))
+        page.on("dialog", lambda dialog: (self.faults.append(f"dialog: {dialog.message}"), dialog.dismiss()))
+        page.goto(url)
+
+    def _refuse(self, route):
+        self.faults.append(f"outside request: {route.request.url}")
+        route.abort()
+
+    def until(self, condition, argument=None):
+        self.page.wait_for_function(condition, arg=argument, polling=50)
+
+    def ready(self):
+        self.until("plots().length && plots().every(view => view.has_finished())")
+        expect(self.page.locator("#loader")).to_be_hidden(timeout=PATIENCE)
+        return self
+
+    def settled(self):
+        """Wait until the plots have stood still for a moment."""
+        before = None
+        while before != (before := self.page.evaluate("drawn()")):
+            self.page.wait_for_timeout(500)
+        return self
+
+    def tab(self, name):
+        self.page.get_by_role("tab", name=name, exact=True).click()
+        return self
+
+    def text(self, wanted):
+        return self.page.get_by_text(wanted).filter(visible=True)
+
+    def sees(self, wanted):
+        expect(self.text(wanted).first).to_be_visible(timeout=PATIENCE)
+        return self
+
+    def lacks(self, unwanted):
+        expect(self.text(unwanted)).to_have_count(0, timeout=PATIENCE)
+        return self
+
+    @property
+    def sentence(self):
+        return self.page.locator("p.sentence").filter(visible=True).inner_text()
+
+    def says(self, wanted):
+        expect(self.page.locator("p.sentence").filter(visible=True)).to_contain_text(wanted, timeout=PATIENCE)
+        return self
+
+    def layers(self, plot=0):
+        return self.page.evaluate("plot => layers(plots()[plot])", plot)
+
+    def button(self, name):
+        return (
+            self.page.get_by_role("button", name=re.compile(f"^{re.escape(name)}")).filter(visible=True).last
+        )
+
+    def press(self, name):
+        self.button(name).click()
+        return self
+
+    def slider(self, name):
+        return self.page.get_by_role("slider", name=name, exact=True)
+
+    def choose(self, label, option):
+        self.page.get_by_role("combobox", name=re.compile(rf"^{re.escape(label)}( |$)")).first.click()
+        self.page.get_by_role("option", name=option, exact=True).click()
+        return self
+
+    def switch(self, label):
+        self.page.get_by_label(label).filter(visible=True).first.click()
+        return self
+
+    def type(self, label, text):
+        field = self.page.get_by_role("textbox", name=re.compile(f"^{re.escape(label)}"))
+        field.fill(text)
+        field.press("Enter")
+        return self
+
+    def upload(self, name, content, second=False):
+        content = content.encode() if isinstance(content, str) else content
+        chooser = self.page.locator("input[type=file]").nth(int(second))
+        chooser.set_input_files({"name": name, "mimeType": "application/octet-stream", "buffer": content})
+        return self
+
+    def download(self, name):
+        with self.page.expect_download(timeout=3 * PATIENCE) as arrival:
+            self.press(name)
+        return arrival.value.suggested_filename, Path(arrival.value.path()).read_bytes()
+
+    @contextlib.contextmanager
+    def plots_change(self):
+        before = self.page.evaluate("drawn()")
+        yield
+        self.until("before => drawn() != before", before)
+
+    def pixel(self, x, y, plot=0):
+        """Where a point of a plot lies in the window."""
+        return self.page.evaluate(
+            """([x, y, plot]) => {
+              const view = plots()[plot], box = view.canvas_view.el.getBoundingClientRect()
+              return [box.left + view.frame.x_scale.compute(x), box.top + view.frame.y_scale.compute(y)]
+            }""",
+            [x, y, plot],
+        )
+
+    def axes(self):
+        return self.page.evaluate(
+            "({x_range: x, y_range: y} = plots()[0].model, [x.start, x.end, y.start, y.end])"
+        )
+
+
+def _is_outside(url):
+    parts = urlparse(url)
+    return parts.scheme in ("http", "https") and parts.hostname != "127.0.0.1"

@@ -1,0 +1,166 @@
+"""From a question to an answer, and taking it away."""
+
+import io
+import re
+
+import pandas as pd
+from driver import PATIENCE
+from playwright.sync_api import expect
+
+import tailscope as ts
+from tailscope_dashboard.lessons import LESSONS
+
+
+def period_by(window, method):
+    row = window.page.get_by_role("row").filter(has=window.page.get_by_role("cell", name=method, exact=True))
+    return float(row.get_by_role("cell").nth(1).inner_text().replace(",", ""))
+
+
+def test_an_event_after_the_fitted_period_is_judged_and_marked(visit, flood_record):
+    expected = ts.fit_gpd(flood_record.loc[:"2018", "flow"]).return_period(1500)
+    window = (
+        visit("page.tab=summary").ready().upload("river.csv", flood_record[["flow"]].to_csv()).says("flow at")
+    )
+    window.press("Period and season").type("To", "2018").sees("1990–2018")
+    window.type("Date to ask about", "July 2019").type("Name of the event", "The July flood")
+    window.says("The July flood (4 Jul 2019): flow at 1,500").says("95% intervals allow").sees(
+        "Hide uncertainty"
+    )
+    assert period_by(window, "GPD") in (float(f"{expected:.2g}"), float(f"{expected:.1g}"))
+    window.sees("far beyond the record").sees("Chance of at least one in 50 years")
+    window.press("Mark on all plots")
+    for tab in ("Data", "Log-histospline"):
+        window.tab(tab).until("drawn().includes('The July flood')")
+
+
+def test_harvey_by_the_record_up_to_2016(visit, paper_file):
+    window = visit("page.tab=summary&histospline.quantile=0.97").ready()
+    window.upload("houston.csv", paper_file("houston_hobby").read_bytes()).sees("File: houston.csv")
+    window.press("Period and season").type("To", "2016").sees(re.compile("–2016"))
+    window.type("Date to ask about", "26 August 2017").says("26 Aug 2017").says("306.6").sees(
+        "Hide uncertainty"
+    )
+    assert 35 <= period_by(window, "GPD") <= 65
+    assert 40 <= period_by(window, "Log-histospline") <= 200
+
+
+def test_the_karachi_heat_wave(visit, paper_file):
+    window = visit("page.tab=summary&summary.band=false").ready()
+    window.upload("karachi.csv", paper_file("karachi").read_bytes()).sees("File: karachi.csv")
+    window.type("Date to ask about", "June 2015").says("Jun 2015").says("Both at once")
+    window.sees("Spectral measure does not suit this data").settled()
+    # The paper's probabilities for those days are 0.0004 to 0.004, at 214 days a year.
+    assert 1 <= period_by(window, "Both: Isolines") <= 25
+
+
+def test_a_clicked_point_a_typed_pair_and_a_date_without_data(visit):
+    window = visit("page.tab=summary&summary.band=false").ready().says("19 Aug 1955").settled()
+    points = next(layer for layer in window.layers(1) if len(layer["text"]) > 100)
+    row = next(row for row, text in enumerate(points["text"]) if text.startswith("28 Jun 2006"))
+    window.page.mouse.click(*window.pixel(points["x"][row], points["y"][row], plot=1))
+    window.says("28 Jun 2006").type("Date to ask about", "1850").sees(re.compile("1850"))
+    window.type("Or a value of X", "2000").type("And a value of Y", "50").says(
+        "at 2,000 m³/s with Flat Brook at 50 m³/s"
+    )
+    window.sees("The joint curves against the record")
+
+
+def test_a_pinned_period_stays_beside_the_new_one_and_in_the_link(visit):
+    window = visit("page.tab=histospline&data.end=1984").ready()
+    before = window.sentence
+    window.press("Pin").press("Period and season").type("To", "").type("From", "1985").sees("1985–2025")
+    window.sees(f"Pinned: {before}").until("location.search.includes('data.start=1985')")
+    window.settled()
+    assert window.sentence != before
+    reopened = visit(url=window.page.url).ready().says(window.sentence).sees(f"Pinned: {before}")
+    reopened.tab("Summary").sees("Pinned levels").press("Unpin").lacks("Pinned levels")
+
+
+def test_the_address_restores_the_page_and_names_a_bad_value(visit):
+    window = (
+        visit().ready().choose("Data", "Waves off Portland, Maine").tab("Return curves").says("Wave period")
+    )
+    window.slider("Threshold").press("ArrowLeft")
+    window.until("location.search.includes('curves.quantile=0.94')")
+    reopened = visit(url=f"{window.page.url}&curves.degree=many").ready().says(window.settled().sentence)
+    reopened.sees("curves.degree was given as many, but it must be a number.")
+
+
+def test_a_saved_analysis_reopens_whole(visit, flood_record):
+    window = visit("page.tab=isolines").ready().upload("river.csv", flood_record.to_csv()).says("while rain")
+    with window.plots_change():
+        window.slider("Bandwidth").press("End")
+    name, content = window.download("Save analysis")
+    reopened = visit().ready().upload(name, content).says(window.settled().sentence).sees("File: river.csv")
+    assert reopened.ready().settled().layers() == window.layers()
+
+
+def test_a_plot_leaves_as_png_svg_and_csv_and_the_code_as_a_script(visit):
+    window = visit("page.tab=curves").ready().settled()
+    curve = next(layer for layer in window.layers() if layer["kind"] == "Line")
+    window.press("Export")
+    assert window.download("PNG")[1].startswith(b"\x89PNG")
+    assert b"<svg" in window.download("SVG")[1]
+    numbers = pd.read_csv(io.BytesIO(window.download("CSV")[1])).query("Series == 'Return curves'")
+    pd.testing.assert_series_equal(
+        numbers["Flat Brook (m³/s)"], pd.Series(curve["y"]), check_index=False, check_names=False
+    )
+    window.page.keyboard.press("Escape")
+    window.press("Show the code").sees("ts.fit_return_curves(")
+    assert b"fit.curve(0.0001)" in window.download("Download the script")[1]
+
+
+def test_the_report_opens_offline(visit, tmp_path):
+    window = visit("data.source=new_york&resampling.resamples=100").ready()
+    (tmp_path / "report.html").write_bytes(window.download("Report")[1])
+    report = visit(url=(tmp_path / "report.html").as_uri()).ready()
+    headings = report.page.locator("h2").all_inner_texts()
+    assert (headings[0], headings[-3:]) == ("Findings", ["Settings", "Data", "Methods and citations"])
+    assert report.page.evaluate("plots().length") > 20
+    assert report.page.pdf().startswith(b"%PDF")
+
+
+def test_presenting_shows_one_plot_and_one_slider_and_follows_the_arrow_keys(visit):
+    window = visit("page.tab=isolines").ready().press("Present")
+    expect(window.page.get_by_role("main").get_by_role("slider").filter(visible=True)).to_have_count(
+        1, timeout=PATIENCE
+    )
+    window.until("plots().length == 1")
+    assert (
+        window.page.locator("p.sentence").evaluate("each => parseFloat(getComputedStyle(each).fontSize)")
+        >= 24
+    )
+    window.page.keyboard.press("ArrowRight")
+    window.sees("Return curve").lacks("Isolines, taking it")
+    window.page.keyboard.press("ArrowLeft")
+    window.sees("Isolines, taking it")
+    window.page.keyboard.press("Escape")
+    window.sees("Base probability").sees("On the Fréchet scale")
+
+
+def test_each_lesson_runs_to_its_end_and_gives_the_analysis_back(visit):
+    window = visit("page.tab=curves&curves.quantile=0.9").ready()
+    own = window.sentence
+    for lesson in LESSONS:
+        window.press("Lessons").press(lesson.title)
+        for number, step in enumerate(lesson.steps):
+            window.sees(step.task).sees("Truth")
+            if number == 1:
+                window.press("Draw again").sees("Other samples")
+            window.press("Finish" if step is lesson.steps[-1] else "Next")
+        window.says(own)
+
+
+def test_tabs_and_lists_work_by_keyboard(visit):
+    window = visit().ready()
+    window.page.get_by_role("tab", name="Data").focus()
+    for key in ("ArrowRight", "ArrowRight", "Enter"):
+        window.page.keyboard.press(key)
+    window.says("The plot shows how")
+    window.page.get_by_role("combobox", name="Columns").press("Enter")
+    expect(window.page.get_by_role("option", name="X alone")).to_be_focused()
+    for key in ("ArrowDown", "Enter"):
+        window.page.keyboard.press(key)
+    window.sees("Joint tail density")
+    window.page.locator("summary", has_text="How it works").press("Enter")
+    window.sees("The rule that picks the kernel's width from the data.")

@@ -1,0 +1,156 @@
+"""The live plots: every slider, the drag, bands, and windows that share nothing."""
+
+import re
+
+import pytest
+from driver import METHODS, TABS
+from playwright.sync_api import expect
+
+# Settings under which no slider is disabled.
+ALL_ENABLED = "isolines.dependence=independent&curves.method=composite"
+SLIDERS = {
+    "Thresholds": ["Threshold"],
+    "Tail density": ["Threshold", "Bandwidth", "Origin u₀"],
+    "Log-histospline": ["Smoothing λ", "Bins", "Range extension", "GPD threshold", "Return period"],
+    "Spectral measure": ["Threshold", "Concentration ν", "Probability p"],
+    "Isolines": ["Probability p", "Axis smoothing β", "Bandwidth", "Base probability", "Threshold"],
+    "Return curves": ["Probability p", "Threshold", "Polynomial degree", "Ray of the QQ plot w"],
+    "Summary": ["Probability p"],
+}
+
+
+def test_every_slider_changes_what_is_plotted(visit):
+    window = visit(f"{ALL_ENABLED}&thresholds.band=false&summary.band=false").ready()
+    assert window.page.get_by_role("tab").all_inner_texts() == TABS
+    for tab, names in SLIDERS.items():
+        window.tab(tab)
+        expect(window.slider(names[0])).to_be_attached(timeout=60_000)
+        window.lacks("Fitting…").ready()
+        for slider in window.page.get_by_role("slider").all():
+            box = slider.bounding_box()
+            assert box["y"] + box["height"] < 768
+        if tab != "Tail density":
+            window.press("More settings").sees("Block length")
+        shown = [each.get_attribute("aria-label") for each in window.page.get_by_role("slider").all()]
+        assert [name for name in shown if name != "Block length"] == names
+        window.settled()
+        for name in names:
+            with window.plots_change():
+                window.slider(name).press("ArrowLeft")
+            window.settled()
+
+
+def test_simulation_sliders_redraw_the_estimate_beside_the_truth(visit):
+    window = visit("page.tab=isolines").ready()
+    window.choose("Data", "Simulation").sees("Choose a Y in the sidebar").choose("Family", "Logistic").sees(
+        "Truth"
+    )
+    window.ready().settled()
+    for slider in window.page.get_by_role("navigation").get_by_role("slider").all():
+        with window.plots_change():
+            slider.press("ArrowRight")
+        window.settled()
+
+
+def test_plots_follow_a_drag_with_still_axes_and_end_on_the_last_value(visit):
+    window = visit("page.tab=curves").ready().settled()
+    axes, box, mouse = window.axes(), window.slider("Probability p").bounding_box(), window.page.mouse
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    mouse.move(x, y)
+    mouse.down()
+    for distance in (40, 80):
+        with window.plots_change():
+            mouse.move(x - distance, y, steps=8)
+    mouse.move(x - 300, y, steps=30)
+    window.says("once in 27,000 years").settled()
+    assert window.axes() == axes
+    mouse.up()
+    window.until("before => plots()[0].model.x_range.end > before", axes[1])
+
+
+def test_zoom_survives_a_slider_and_hover_gives_the_date(visit):
+    window = visit("page.tab=isolines").ready().settled()
+    mouse = window.page.mouse
+    mouse.move(*window.pixel(4615.65, 178.68))
+    window.sees(re.compile(r"19 Aug 1955\s+Delaware at Port Jervis: 4,615"))
+    mouse.move(*window.pixel(500, 120))
+    mouse.down()
+    mouse.move(*window.pixel(3000, 20), steps=4)
+    mouse.up()
+    window.until("plots()[0].model.x_range.end < 3100")
+    zoomed = window.axes()
+    window.slider("Probability p").press("Home")
+    window.says("once in 27,000 years").settled()
+    assert window.axes() == zoomed
+
+
+def test_a_setting_that_cannot_be_fitted_says_so_and_recovers(visit):
+    window = visit("data.source=new_york&page.tab=curves").ready()
+    before = window.sentence
+    expect(window.slider("Polynomial degree")).to_be_disabled()
+    window.sees("Used only by the composite likelihood.")
+    window.slider("Threshold").press("End")
+    window.sees(re.compile("a tail fit needs 10"))
+    window.slider("Threshold").press("Home")
+    window.lacks(re.compile("a tail fit needs 10")).says("once in").ready()
+    assert window.sentence.split(",")[0] == before.split(",")[0]
+
+
+def test_auto_brings_back_the_automatic_value(visit):
+    window = visit("page.tab=histospline").ready()
+    automatic = window.sentence
+    with window.plots_change():
+        window.slider("Smoothing λ").press("End")
+    window.press("Auto").says(automatic)
+
+
+def has_band(window):
+    return any(layer["kind"] == "Patch" and layer["x"] for layer in window.layers())
+
+
+def test_a_band_firms_up_can_be_cancelled_and_never_outlives_its_settings(visit):
+    window = visit("page.tab=isolines&resampling.resamples=2000").ready()
+    window.press("Show uncertainty").sees("95% band").sees(re.compile(r"refits so far, \d+ failed"))
+    assert has_band(window)
+    # Watch every frame: the new curve must never stand beside the old band.
+    window.page.evaluate("""() => {
+      const parts = () => ["Line", "Patch"].map(kind => JSON.stringify(layers(plots()[0]).filter(each => each.kind == kind)[kind == "Line" ? 1 : 0]?.x))
+      let [curve, band] = parts()
+      const watch = () => {
+        const [newCurve, newBand] = parts()
+        if (newCurve == curve) { band = newBand; requestAnimationFrame(watch) } else window.stale = newBand == band
+      }
+      watch()
+    }""")
+    window.slider("Probability p").press("ArrowRight")
+    window.until("window.stale !== undefined")
+    assert window.page.evaluate("stale") is False
+    window.sees("95% band").press("Cancel").lacks("95% band").sees("Show uncertainty")
+    assert not has_band(window)
+
+
+def test_the_suggestions_reach_the_other_tabs(visit):
+    window = visit("page.tab=thresholds&thresholds.quantile=0.92").ready().sees("Why these suggestions")
+    window.press("Use on the other tabs").sees("Every method now uses").tab("Isolines")
+    window.sees("Dependent: extremes come together")
+    expect(window.slider("Threshold")).to_have_attribute("aria-valuetext", "92%")
+
+
+def test_two_windows_share_nothing(visit):
+    first, second = (visit("page.tab=curves").ready() for _ in range(2))
+    before = second.sentence, second.settled().layers()
+    first.slider("Probability p").press("Home")
+    first.says("27,000 years").choose("Data", "New York heat and humidity").says("Temperature")
+    assert (second.sentence, second.settled().layers()) == before
+    assert visit("page.tab=curves").ready().sentence == before[0]
+
+
+@pytest.mark.parametrize("size", [(1366, 768), (1920, 1080)])
+def test_the_main_plot_fits_the_window_in_the_dark_theme(visit, size):
+    window = visit("theme=dark&page.tab=density", size=size).ready()
+    for tab in METHODS[:2]:
+        window.tab(tab).sees("GPD").lacks("Fitting…").ready()
+        box = window.page.evaluate("plots()[0].el.getBoundingClientRect().toJSON()")
+        assert box["bottom"] <= size[1]
+        assert box["width"] > size[0] / 2
+        assert window.page.evaluate("plots()[0].model.below[0].axis_label_text_color") == "#ECEFF3"
