@@ -1,30 +1,36 @@
-"""Tailscope: how rare are the extremes of a record, alone and in pairs?"""
+"""Tailscope: how rare are the extremes of a record, alone and in pairs?
 
-from importlib import import_module
-from typing import Any
+The names below are the public interface. Everything in the submodules may change.
+"""
 
+from tailscope.batch import run_batch
+from tailscope.distributions.gev import fit_gev
+from tailscope.distributions.gpd import fit_gpd
+from tailscope.distributions.simulation import simulate
 from tailscope.errors import FitError, InputError
+from tailscope.methods.isolines import fit_isolines
+from tailscope.methods.log_histospline import fit_log_histospline
+from tailscope.methods.return_curves import fit_return_curves
+from tailscope.methods.spectral_measure import fit_spectral_measure
+from tailscope.methods.tail_density import compare_tails, fit_tail_density
+from tailscope.records.pairing import pair_tables
+from tailscope.records.reading import read_table
+from tailscope.records.selection import select
 
-_HOMES = {
-    "read_table": "records.reading",
-    "select": "records.selection",
-    "fit_gpd": "distributions.gpd",
-    "fit_gev": "distributions.gev",
-    "simulate": "distributions.simulation",
-    "fit_log_histospline": "methods.log_histospline",
-    "fit_tail_density": "methods.tail_density",
-    "compare_tails": "methods.tail_density",
-    "fit_spectral_measure": "methods.spectral_measure",
-    "fit_isolines": "methods.isolines",
-    "fit_return_curves": "methods.return_curves",
-    "run_batch": "batch",
-    "pair_tables": "records.pairing",
-}
-
-__all__ = ["FitError", "InputError"]
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(name)
-    return getattr(import_module(f"tailscope.{_HOMES[name]}"), name)
+__all__ = [
+    "FitError",
+    "InputError",
+    "compare_tails",
+    "fit_gev",
+    "fit_gpd",
+    "fit_isolines",
+    "fit_log_histospline",
+    "fit_return_curves",
+    "fit_spectral_measure",
+    "fit_tail_density",
+    "pair_tables",
+    "read_table",
+    "run_batch",
+    "select",
+    "simulate",
+]

@@ -27,7 +27,13 @@ LESSONS = (
     Lesson(
         "Tail density: bumps that are not there",
         "Why a plain kernel fails on heavy tails, and what the boundary does to it.",
-        {"page.tab": "density", "simulation.family": "frechet", "simulation.size": 2000, "density.log": True},
+        {
+            "page.tab": "density",
+            "simulation.family": "frechet",
+            "simulation.size": 2000,
+            "density.log": True,
+            "density.origin": 0.05,
+        },
         (
             Step(
                 "Drag Bandwidth down to 0.5 and up to 3.",

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from tailscope_dashboard.analysis.opening import Start
 
 LOOPBACK = "127.0.0.1"
+# Panel's own form fetches its logo from an outside host.
+LOGIN = Path(__file__).parents[1] / "page" / "login.html"
 PORTS = range(5006, 5026)
 
 
@@ -77,7 +79,7 @@ def _access(args: argparse.Namespace) -> dict[str, Any]:
         # Panel would take a path that does not exist as the password itself.
         if not args.basic_auth.is_file():
             raise InputError(f'There is no file {args.basic_auth}. Write one such as {{"name": "password"}}.')
-        return {"basic_auth": str(args.basic_auth), **secret}
+        return {"basic_auth": str(args.basic_auth), "login_template": str(LOGIN), **secret}
     return {"oauth_provider": oauth, **secret} if oauth else {}
 
 

@@ -40,8 +40,8 @@ class LogHistospline(Tab):
         "counts. Past the last bin the curve runs straight on, which makes the tail a power law. So one fit "
         "covers ordinary and extreme values, with no threshold to choose. Zeros count as dry days.",
         "Three corrections keep the far tail honest: rounded values are spread over their recording step, "
-        "empty bins past the largest value tell the curve that nothing was seen there, and the smoothing is "
-        "lowered until the fitted tail is no heavier than the observed one. Switch each off to see its work.",
+        "empty bins past the largest value tell the curve that nothing was seen there, and a tail check "
+        "chooses the smoothing from the largest values, not from the bulk. Switch each off to see its work.",
         "The method assumes a heavy tail. The GPD, fitted above a threshold, and the GEV, fitted to annual "
         "maxima, do not, and are drawn beside it.",
     )
@@ -77,7 +77,7 @@ class LogHistospline(Tab):
     tail_check = switch(
         True,
         label="Tail check",
-        doc="Lower the automatic smoothing until the fitted tail matches the largest values.",
+        doc="Keep the tail from flattening, and choose the automatic smoothing from the largest values.",
     )
     lower_bound = amount(
         label="Lower bound", doc="Ignore the detail below this value, in the units of X.", low=0
@@ -97,7 +97,7 @@ class LogHistospline(Tab):
             return dict.fromkeys((*self.fit_options(), "quantile"), "Only the GEV suits annual maxima.")
         if subject.axis().sign < 0 or subject.ordered()[0] < 0:
             return dict.fromkeys(self.fit_options(), "Needs high extremes of positive values.")
-        return {} if self.smoothing is None else {"tail_check": "It acts on the automatic smoothing only."}
+        return {}
 
     def view(self, scene: Scene) -> View:
         subject, known = scene.subject, scene.truth and scene.truth.margins[0]

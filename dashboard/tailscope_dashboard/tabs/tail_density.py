@@ -55,10 +55,10 @@ class TailDensity(Tab):
         reading=common.as_multiple,
     )
     origin = slider(
-        0.05,
+        None,
         steps=log_steps(1e-4, 1),
         label="Origin u₀",
-        doc="How far below the smallest value the logarithm starts, as a share of the range. Near widens the tail's kernels.",
+        doc="How far below the smallest value the logarithm starts, as a share of the range. The paper uses 5%.",
         reading=lambda value, scene: f"{wording.percent(value)} below",
     )
     selector = choice(
@@ -94,8 +94,8 @@ class TailDensity(Tab):
             if column
             else subject.fit_pair(fit_tail_density, **options)
         )
-        if self.origin != fit.origin:
-            fit = subject.stage(fit.with_origin, self.origin)
+        if (origin := self.origin or fit.suggested_origin) != fit.origin:
+            fit = subject.stage(fit.with_origin, origin)
         return fit if self.bandwidth is None else subject.stage(fit.scaled, self.bandwidth)
 
     def _pairs(self, subject: Subject) -> bool:
@@ -155,7 +155,7 @@ class TailDensity(Tab):
             replace(chart, caption=f"{chart.caption} {subject.basis}"),
             notes,
             details,
-            automatic={"bandwidth": 1},
+            automatic={"bandwidth": 1, "origin": fit.origin},
         )
 
     def _qq_chart(self, subject: Subject, column: Column) -> Exhibit:
@@ -167,9 +167,9 @@ class TailDensity(Tab):
             candidates: Any = scene.stage.remember(fit_tail_models, pairs, lambda: fit_tail_models(fit))
         else:
             names = self._candidates(scene, pairs)
-            key = (names, self.selector)
+            key = (names, self.selector, fit.origin)
             candidates = scene.stage.remember(
-                compare_tails, key, lambda: _samples(scene, names, self.selector)
+                compare_tails, key, lambda: _samples(scene, names, selector=self.selector, origin=fit.origin)
             )
         found = scene.stage.remember(
             TailDensity._comparison,
@@ -204,6 +204,7 @@ class TailDensity(Tab):
     def script(self, scene: Scene) -> str:
         pairs = self._pairs(scene.subject)
         columns = "record.x, record.y" if pairs else "record.x"
+        origin = self.fit(scene.subject, None if pairs else "x").origin
         scaled = "" if self.bandwidth is None else f".scaled({self.bandwidth!r})"
         drawn = (
             "contours = fit.contours(threshold).log_kernel\n"
@@ -212,7 +213,7 @@ class TailDensity(Tab):
             else "curves = fit.curves(threshold)\nnumbers = [record.x_axis.real(curves.grid), curves.log_kernel]"
         )
         return (
-            f"fit = ts.fit_tail_density({columns}, selector={self.selector!r}, origin={self.origin!r}){scaled}\n"
+            f"fit = ts.fit_tail_density({columns}, selector={self.selector!r}, origin={origin!r}){scaled}\n"
             f"threshold = fit.threshold_at({self.quantile!r})\n{drawn}"
         )
 
@@ -232,7 +233,7 @@ def _columns(scene: Scene) -> dict[str, tuple[Table, str]]:
     return columns
 
 
-def _samples(scene: Scene, candidates: tuple[tuple[str, ...], ...], selector: str) -> dict[str, Any]:
+def _samples(scene: Scene, candidates: tuple[tuple[str, ...], ...], **options: Any) -> dict[str, Any]:
     offered, samples = _columns(scene), {}
     for names in candidates:
         tables, columns = zip(*(offered[name] for name in names), strict=True)
@@ -245,7 +246,7 @@ def _samples(scene: Scene, candidates: tuple[tuple[str, ...], ...], selector: st
                 else {"x": columns[0], "y": None, "low_y": False, "daily_y": None}
             )
             record = select(tables[0], replace(scene.dataset.selection, **chosen))
-            samples[" and ".join(names)] = fit_tail_density(record.x, record.y, selector=selector)
+            samples[" and ".join(names)] = fit_tail_density(record.x, record.y, **options)
         except (InputError, FitError) as error:
             raise InputError(f"{' and '.join(names)} cannot be compared, so leave it out. {error}") from None
     return samples

@@ -37,6 +37,12 @@ class KernelFit:
         """The number of complete rows."""
         return int(self._sample.columns.shape[1])
 
+    @property
+    def suggested_origin(self) -> float:
+        """The paper's origin, or a power of ten near a fiftieth of the bulk if a few values set the range."""
+        share = _bulk_share(self._sample)
+        return DEFAULT_ORIGIN if share >= 2 * DEFAULT_ORIGIN else 10.0 ** max(round(np.log10(share / 50)), -9)
+
     def scaled(self, factor: float) -> Self:
         """The same fit with the kernel's standard deviations times `factor`. Nothing is selected again."""
         factor = check_between("factor", factor, 1e-3, 1e3, closed=True)
@@ -107,18 +113,21 @@ class KernelFit:
 def select_log_kernel(sample: Sample, origin: float) -> tuple[Kernel, tuple[str, ...]]:
     origin = check_between("origin", origin, 1e-9, 1e3, closed=True)
     kernel, notes = sample.kernel(origin)
-    for column in sample.ordered:
-        if (
-            0
-            < sorted_quantile(column, 0.95) - column[0]
-            < 2 * min(origin, DEFAULT_ORIGIN) * (column[-1] - column[0])
-        ):
-            note = (
-                "A few extreme values set the range, which puts the origin too far from the rest for the "
-                "logarithm to smooth the tail. Try an origin ten or a hundred times smaller."
-            )
-            return kernel, (*notes, note)
+    if _bulk_share(sample) < 2 * min(origin, DEFAULT_ORIGIN):
+        note = (
+            "A few extreme values set the range, which puts the origin too far from the rest for the "
+            "logarithm to smooth the tail. Try an origin ten or a hundred times smaller."
+        )
+        return kernel, (*notes, note)
     return kernel, notes
+
+
+def _bulk_share(sample: Sample) -> float:
+    """The least share of a column's range that its lower 95% spans."""
+    shares = [
+        (sorted_quantile(column, 0.95) - column[0]) / (column[-1] - column[0]) for column in sample.ordered
+    ]
+    return float(min((share for share in shares if share > 0), default=1))
 
 
 def numbers(values: ArrayLike, name: str) -> Floats:

@@ -1,0 +1,22 @@
+"""Print every figure of docs/performance.md as Markdown. Run it on an otherwise idle machine.
+
+python benchmarks/performance.py [PART ...]
+
+It needs the extras `dev` and `peers`. The parts `speed` and `page` also need the folder ../shared.
+"""
+
+import sys
+from importlib import import_module
+
+PARTS = ("speed", "growth", "page", "classroom", "batch")
+
+
+def main() -> None:
+    if not set(sys.argv[1:]) <= set(PARTS):
+        sys.exit(f"{__doc__}\nThe parts are {', '.join(PARTS)}.")
+    for name in sys.argv[1:] or PARTS:
+        print(f"## {name}\n\n{import_module(name).run()}\n", flush=True)
+
+
+if __name__ == "__main__":
+    main()

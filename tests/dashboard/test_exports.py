@@ -1,0 +1,81 @@
+"""Reports, pictures, numbers and notebook plots."""
+
+import io
+import re
+from xml.etree import ElementTree
+
+import holoviews as hv
+import numpy as np
+import pandas as pd
+import pytest
+
+import tailscope as ts
+import tailscope_data
+from tailscope_dashboard import plot
+from tailscope_dashboard.cli import main
+from tailscope_dashboard.plots.chart import Chart, Grid
+from tailscope_dashboard.plots.files import numbers, picture
+from tailscope_dashboard.tabs import TABS
+from tailscope_dashboard.tabs.drawing import draw
+
+HOSTILE = ["=1+1 $$x^{$$", "</script><img src=x onerror=alert(1)><plot>"]
+
+
+@pytest.fixture(scope="module")
+def hostile():
+    days = pd.date_range("2001", "2012-12-31", name="date")
+    return ts.simulate("logistic", size=len(days)).frame.set_axis(days).set_axis(HOSTILE, axis=1)
+
+
+def test_every_exhibit_exports_and_names_stay_text(scene_of, hostile):
+    scene = scene_of('summary.marks=[{"label":"@SUM(1) $$","when":"2005"}]&density.compare=families', hostile)
+    for tab in TABS:
+        exhibits = [each for each in draw(tab, scene).exhibits() if isinstance(each, Chart | Grid)]
+        for exhibit in exhibits:
+            cells = pd.read_csv(io.BytesIO(numbers(exhibit)), header=None, dtype=str).stack().dropna()
+            assert len(cells) > 2
+            assert not cells.str.match(r"[=@+]|-\D").any(), exhibit.title
+        assert ElementTree.fromstring(picture(exhibits[0], "svg")).tag.endswith("svg")
+
+
+def test_the_numbers_carry_their_units_and_dates(scene_of):
+    frame = pd.read_csv(io.BytesIO(numbers(draw(TABS[0], scene_of()).view.main)))
+    top = frame.query("Series == 'Most extreme'").sort_values("Delaware at Port Jervis (m³/s)").iloc[-1]
+    assert top["Date"].startswith("1955-08-19")
+
+
+def test_the_report_is_one_file_that_leads_with_findings(hostile, tmp_path):
+    hostile.assign(third=1.5).to_csv(tmp_path / "record.csv")
+    output = tmp_path / "report.html"
+    assert (
+        main(["report", str(tmp_path / "record.csv"), "-o", str(output), "--set", "resampling.resamples=100"])
+        == 0
+    )
+    html = output.read_text(encoding="utf-8")
+    assert "<img src=x" not in html
+    markup = re.sub(r"(<script[^>]*>).*?</script>", r"\1", html, flags=re.DOTALL)
+    assert not re.search(r'(src|href)="(?!data:)', markup)
+    assert "Extremes of =1+1 $$x^{$$ and &lt;/script&gt;&lt;img" in html
+    places = [
+        html.index(f"<h2>{part}")
+        for part in ("Findings", "Plots", "Diagnostics", "Settings", "Data", "Methods")
+    ]
+    assert places == sorted(places)
+    assert "95% intervals allow" in html
+
+
+def test_every_kind_of_result_plots_in_one_call():
+    record = ts.select(tailscope_data.load("delaware"), x="Flat Brook", y="Delaware at Trenton")
+    x, y = record.x, record.y
+    gpd = ts.fit_gpd(x, per_year=365.25)
+    results = [gpd, ts.fit_gev(record.annual_maxima().values), ts.fit_log_histospline(x, per_year=365.25)]
+    results += [ts.fit_tail_density(x), ts.fit_tail_density(x, y), ts.fit_spectral_measure(x, y)]
+    results += [ts.fit_isolines(x, y), ts.fit_return_curves(x, y)]
+    for result in results:
+        for figure in (hv.render(plot(result)), hv.render(plot(result, record))):
+            assert len(figure.renderers) >= 2
+    periods, levels = plot(gpd).Curve.GPD.array().T
+    np.testing.assert_allclose(levels, gpd.return_level(periods))
+    assert hv.render(plot(gpd, record)).yaxis[0].axis_label.text == "Flat Brook"
+    with pytest.raises(ts.InputError, match="cannot be plotted"):
+        plot(x)

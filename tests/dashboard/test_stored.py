@@ -1,0 +1,115 @@
+"""Links and saved analyses. The files in stored/ stand for what users hold: never regenerate them."""
+
+import io
+import json
+import zipfile
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from tailscope import InputError
+from tailscope_dashboard.analysis.datasets import Library
+from tailscope_dashboard.analysis.groups import DEFAULTS
+from tailscope_dashboard.analysis.links import read_link, write_link
+from tailscope_dashboard.analysis.saved import batch_options, read_analysis, write_analysis
+from tailscope_dashboard.analysis.scene import Analysis, Scene
+from tailscope_dashboard.tabs.drawing import draw
+from tailscope_dashboard.tabs.summary import Summary
+
+STORED = Path(__file__).with_name("stored")
+SAVED = STORED / "version-1.tailscope"
+
+
+def index_of(content):
+    return json.loads(zipfile.ZipFile(io.BytesIO(content)).read("analysis.json"))
+
+
+def with_index(**changes):
+    stored = io.BytesIO()
+    with zipfile.ZipFile(SAVED) as old, zipfile.ZipFile(stored, "w") as new:
+        for name in old.namelist():
+            content = old.read(name)
+            new.writestr(
+                name, json.dumps(json.loads(content) | changes) if name == "analysis.json" else content
+            )
+    return stored.getvalue()
+
+
+def test_a_version_1_analysis_opens_whole():
+    analysis, problems = read_analysis(SAVED.name, SAVED)
+    index = index_of(SAVED.read_bytes())
+    assert problems == []
+    assert (analysis.values, analysis.pinned) == (index["settings"], index["pinned"])
+    assert [file.name for file in analysis.files] == ["flow.csv", "rain.csv"]
+    assert analysis.files[0].options == {"date_order": "dmy"}
+    assert len(analysis.results.batch.frame) == 2
+    view = draw(Summary, Scene(analysis, Library())).view
+    assert view.sentence.startswith("The flood (4 Jul 2009): flow at 1,500 with rain at 250.")
+    assert view.pinned
+
+
+def test_a_version_1_link_opens_whole():
+    stored = json.loads((STORED / "version-1-link.json").read_text(encoding="utf-8"))
+    values, pinned, problems = read_link(stored["query"])
+    assert problems == []
+    # A link leaves out what was the default, so those defaults are part of the format.
+    assert {name: {**DEFAULTS, **values}[name] for name in stored["settings"]} == stored["settings"]
+    assert pinned == stored["pinned"]
+
+
+def test_saving_and_opening_changes_nothing():
+    analysis, _ = read_analysis(SAVED.name, SAVED)
+    again, problems = read_analysis("again", write_analysis(analysis))
+    assert (again.values, again.pinned, problems) == (analysis.values, analysis.pinned, [])
+    assert [file.content for file in again.files] == [file.content for file in analysis.files]
+    assert read_analysis("empty", write_analysis(Analysis({})))[0].values == DEFAULTS
+
+
+def test_a_batch_run_takes_the_saved_settings():
+    options = batch_options(SAVED)
+    assert (options["quantile"], options["bins"], options["selection"].end) == (0.9, 100, "2008")
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (with_index(version=99), "newer Tailscope"),
+        (with_index(files=[{"name": "a", "member": "../../record.csv", "options": {}}]), "damaged"),
+        (with_index(settings=7), "damaged"),
+        (SAVED.read_bytes()[:500], "damaged"),
+    ],
+    ids=["newer", "outside member", "wrong kind", "cut short"],
+)
+def test_an_unusable_file_is_refused_with_the_reason(content, words):
+    with pytest.raises(InputError, match=words):
+        read_analysis("mine.tailscope", content)
+
+
+def test_a_bad_value_in_a_link_is_named_and_the_rest_kept():
+    values, _, problems = read_link(
+        "v=1&isolines.p=7&curves.method=best&isolines.beta=50&made.up=1&data.months=[13]"
+    )
+    assert values == {"isolines.beta": 50}
+    assert [problem.split()[0] for problem in problems] == [
+        "isolines.p",
+        "curves.method",
+        "There",
+        "data.months",
+    ]
+
+
+@given(st.text())
+def test_any_text_survives_a_link(text):
+    values = {"data.source": "rain", "data.x": text + "x", "summary.marks": [{"label": text, "when": "2001"}]}
+    assert read_link(write_link(values, values)) == (values, values, [])
+
+
+@given(
+    st.sampled_from(sorted(DEFAULTS)),
+    st.sampled_from(["", "null", "NaN", "-1", "1e999", "true", "[[]]", "{}", "[{}]", '"a"']),
+)
+def test_a_link_with_any_value_is_used_or_explained(name, text):
+    values, _, problems = read_link(f"{name}={text}")
+    assert len(values) + len(problems) == 1

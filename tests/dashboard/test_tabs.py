@@ -1,0 +1,197 @@
+"""What the tabs say and draw, apart from any browser."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import tailscope as ts
+import tailscope_data
+from tailscope.distributions.families import FAMILIES
+from tailscope_dashboard.analysis.groups import GROUPS
+from tailscope_dashboard.analysis.scene import Scene
+from tailscope_dashboard.plots.chart import Chart, Remark
+from tailscope_dashboard.tabs import TABS
+from tailscope_dashboard.tabs.drawing import UNEXPECTED, draw
+
+TAB = {tab.key: tab for tab in TABS}
+DAYS = pd.date_range("1981", "2010-12-31", name="date")
+
+
+def daily(**columns):
+    return pd.DataFrame(columns, index=DAYS)
+
+
+def layer(chart, name):
+    return next(each for each in chart.layers if each.name == name)
+
+
+def exhibit(drawing, title):
+    return next(each for each in drawing.exhibits() if each.title.startswith(title))
+
+
+def assert_no_fault(scene):
+    for tab in TABS:
+        drawing = draw(tab, scene)
+        words = [
+            drawing.problem,
+            *(text for each in drawing.details() if isinstance(each, Remark) for text in each.paragraphs),
+        ]
+        assert UNEXPECTED not in words, tab.title
+        if drawing.view is not None:
+            assert not re.search(
+                r"\bnan\b|\binf\b", " ".join([drawing.view.sentence, *drawing.view.notes])
+            ), tab.title
+            for chart in (each for each in drawing.exhibits() if isinstance(each, Chart)):
+                assert np.isfinite(chart.limits()).all(), chart.title
+
+
+@pytest.mark.parametrize("example", tailscope_data.EXAMPLES)
+@pytest.mark.parametrize(
+    "query", ["", "data.decluster=true", "data.low_x=true&data.low_y=true&density.columns=xy"]
+)
+def test_every_tab_copes_with_every_example(scene_of, example, query):
+    assert_no_fault(scene_of(f"data.source={example}&density.compare=columns&{query}"))
+
+
+RANDOM = np.random.default_rng(0)
+AWKWARD = {
+    "constant": daily(a=1.0, b=2.0),
+    "tiny": daily(a=RANDOM.random(len(DAYS)), b=1.0).iloc[:3],
+    "tied": daily(a=RANDOM.integers(3, size=len(DAYS)), b=RANDOM.integers(2, size=len(DAYS))),
+    "huge": daily(a=1e90 * RANDOM.pareto(2, len(DAYS)), b=1e-90 * RANDOM.pareto(2, len(DAYS))),
+    "never together": daily(
+        a=np.where(DAYS.year < 1995, RANDOM.pareto(3, len(DAYS)), np.nan),
+        b=np.where(DAYS.year > 1995, RANDOM.pareto(3, len(DAYS)), np.nan),
+    ),
+    "undated": pd.DataFrame({"a": RANDOM.normal(size=500), "b": RANDOM.normal(size=500)}),
+    "identical": daily(a=(twin := RANDOM.pareto(3, len(DAYS))), b=twin),
+}
+
+
+@pytest.mark.parametrize("name", AWKWARD)
+def test_awkward_data_gives_a_result_or_a_reason(scene_of, name):
+    assert_no_fault(scene_of("density.compare=families&record.log=true", AWKWARD[name]))
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_every_tab_draws_the_truth_of_a_simulation(scene_of, family):
+    scene = scene_of(f"data.source=simulation&simulation.family={family}&simulation.size=2000")
+    keys = ["thresholds", "density", "histospline"]
+    for key in keys + ["spectral", "isolines", "curves", "summary"] * (FAMILIES[family].dimension == 2):
+        view = draw(TAB[key], scene).view
+        assert np.isfinite(layer(view.beside if key == "summary" else view.main, "Truth").y).any(), key
+
+
+def test_the_truth_is_withheld_once_the_selection_changes_the_values(scene_of):
+    view = draw(TAB["density"], scene_of("data.source=simulation&data.low_x=true")).view
+    assert "Truth" not in [each.name for each in view.main.layers]
+
+
+def test_low_extremes_are_drawn_and_told_in_real_units(scene_of):
+    cold = stats.norm(10, 5).rvs((len(DAYS), 2), random_state=0)
+    scene = scene_of("data.low_x=true&curves.p=0.001", daily(frost=cold[:, 0], wind=cold[:, 1]))
+    levels = draw(TAB["histospline"], scene).view
+    assert "frost is below −" in levels.sentence
+    curve = layer(levels.main, "GPD")
+    assert np.interp(10, curve.x, curve.y) == pytest.approx(stats.norm(10, 5).ppf(1 / 3652.5), abs=1)
+    joint = draw(TAB["curves"], scene).view
+    x, y = (each[len(each) // 2] for each in layer(joint.main, "Return curves").outline())
+    assert stats.norm(10, 5).cdf(x) * stats.norm(10, 5).sf(y) == pytest.approx(0.001, rel=0.5)
+
+
+def test_a_level_below_zero_is_remarked_for_data_that_cannot_be_negative(scene_of):
+    flow = daily(flow=stats.norm(10, 2.4).rvs(len(DAYS), random_state=3))
+    assert flow["flow"].min() > 0
+    notes = draw(TAB["histospline"], scene_of("data.low_x=true&histospline.period=10000", flow)).view.notes
+    assert any("below zero" in note for note in notes)
+
+
+def test_annual_maxima_get_a_gev_and_the_other_methods_say_why_not(scene_of):
+    peaks = pd.DataFrame(
+        {"year": range(1931, 2011), "peak": stats.gumbel_r(500, 100).rvs(80, random_state=0)}
+    )
+    scene = scene_of(frame=peaks)
+    shape, location, scale = stats.genextreme.fit(peaks["peak"], 0, loc=500, scale=100)
+    table = exhibit(draw(TAB["summary"], scene), "What should").numbers.set_index("Return period (years)")
+    assert table.loc[100, "GEV"] == pytest.approx(
+        stats.genextreme(shape, location, scale).isf(0.01), rel=1e-3
+    )
+    assert table.loc[100, "Chance of at least one in 50 years"] == pytest.approx(1 - 0.99**50)
+    assert draw(TAB["histospline"], scene).view.sentence.startswith("By the GEV")
+    assert "one maximum a year" in draw(TAB["density"], scene).problem
+
+
+def test_undated_data_is_never_given_years(scene_of):
+    scene = scene_of(frame=pd.DataFrame(np.random.default_rng(0).pareto(4, (3000, 2)), columns=["a", "b"]))
+    for tab in TABS:
+        view = draw(tab, scene).view
+        assert "year" not in view.sentence, tab.title
+    assert "10,000 observations" in draw(TAB["histospline"], scene).view.sentence
+
+
+def test_the_page_says_what_a_return_period_counts(scene_of):
+    for query, counted in (("", "count observations"), ("data.decluster=true", "count events")):
+        for key in ("density", "histospline", "isolines", "curves", "summary"):
+            assert counted in draw(TAB[key], scene_of(query)).view.main.caption
+
+
+def test_a_trend_is_warned_of_on_every_method_tab(scene_of):
+    rising = np.random.default_rng(0).pareto(6, (len(DAYS), 2)) * np.linspace(1, 3, len(DAYS))[:, None]
+    scene = scene_of(frame=daily(a=rising[:, 0], b=rising[:, 1]))
+    warning = scene.subject.record.trend().warning
+    assert warning
+    assert all(warning in draw(tab, scene).view.notes for tab in TABS)
+
+
+def test_summary_intervals_hold_the_true_period_of_a_typed_value(scene_of):
+    scene = scene_of(
+        "data.source=simulation&simulation.family=gpd&summary.x=40&resampling.resamples=100", bands=True
+    )
+    true_period = 1 / (365.25 * stats.genpareto(0.25).sf(40))
+    rows = exhibit(draw(TAB["summary"], scene), "Return period by").numbers.set_index("Method")
+    for method in ("GPD", "GEV", "Log-histospline"):
+        assert (
+            rows.loc[method, "Lower 95% limit (years)"]
+            < true_period
+            < rows.loc[method, "Upper 95% limit (years)"]
+        )
+
+
+def test_a_pin_is_drawn_as_it_was(scene_of):
+    before = draw(TAB["curves"], scene_of("data.end=1984&curves.p=0.001")).view
+    after = draw(TAB["curves"], scene_of("data.start=1985&pin.data.end=1984&pin.curves.p=0.001")).view
+    assert after.pinned == before.sentence
+    np.testing.assert_array_equal(layer(after.main, "Pinned").y[:-1], layer(before.main, "Return curves").y)
+
+
+def test_moving_p_refits_nothing(scene_of):
+    scene = scene_of()
+    fits = [TAB["isolines"](p=p).fit(Scene(scene.analysis, scene.library).subject) for p in (1e-3, 1e-4)]
+    assert fits[0] is fits[1]
+
+
+def test_a_long_record_sends_few_points_and_keeps_its_extremes(scene_of):
+    scene = scene_of("data.source=simulation&simulation.family=gaussian&simulation.size=300000")
+    x, y = scene.subject.pair()
+    for key in ("record", "curves"):
+        view = draw(TAB[key], scene).view
+        for chart in filter(None, (view.main, view.beside)):
+            assert sum(each.x.size for each in chart.layers) < 3000
+    markers = next(each for each in view.main.layers if each.text)
+    assert {*np.argsort(x)[-20:], *np.argsort(y)[-20:]} <= set(markers.rows)
+
+
+def test_the_page_and_a_script_agree_on_the_opening_example(scene_of):
+    flow = tailscope_data.load("delaware")["Delaware at Port Jervis"]
+    answer = layer(draw(TAB["histospline"], scene_of()).view.main, "Asked")
+    assert answer.y[0] == pytest.approx(ts.fit_log_histospline(flow).return_level(100))
+
+
+def test_every_control_has_a_name_and_a_line_of_help():
+    for group in GROUPS.values():
+        for name in set(group.names()) - set(getattr(group, "unlisted", ())):
+            assert group.param[name].label
+            assert len(group.param[name].doc) > 10, name
