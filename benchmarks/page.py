@@ -21,8 +21,10 @@ OTHER_SLIDERS = {
 MILLION = "data.source=simulation&simulation.family=gaussian&simulation.size=1000000"
 # A band repaints by itself, so here the clock stops only when the curve has changed.
 TIME_THE_CURVE = """() => {
-  const view = plots()[0], curve = () => JSON.stringify(layers(view).find(each => each.kind == "Line").x), before = curve()
-  window.timed = new Promise(done => view.repainted.connect(() => curve() != before && done(performance.now() - __probe.key)))
+  const view = plots()[0], curve = () => JSON.stringify(layers(view).find(each => each.kind == "Line").x)
+  const before = curve()
+  window.timed = new Promise(done =>
+    view.repainted.connect(() => curve() != before && done(performance.now() - __probe.key)))
 }"""
 
 

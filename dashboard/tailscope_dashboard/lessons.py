@@ -42,12 +42,14 @@ LESSONS = (
             ),
             Step(
                 "Press Draw again a few times, then raise Bandwidth.",
-                "The bumps move from sample to sample: they are noise. Wider kernels steady them, but blur the peak.",
+                "The bumps move from sample to sample: they are noise. Wider kernels steady them, but blur "
+                "the peak.",
                 {"density.bandwidth": 0.5},
             ),
             Step(
                 "Drag Origin u₀ from 100% down to 1%.",
-                "With a far origin the logarithm is almost a straight line, and the log-kernel is as bumpy as the plain one.",
+                "With a far origin the logarithm is almost a straight line, and the log-kernel is as bumpy "
+                "as the plain one.",
                 {"density.origin": 1},
             ),
         ),
@@ -59,17 +61,19 @@ LESSONS = (
         (
             Step(
                 "Drag GPD threshold from 50% up to 99.9%.",
-                "Low down, ordinary values pull the GPD off the dashed truth: bias. High up, few values are left and it swings: variance.",
+                "Low down, ordinary values pull the GPD off the dashed truth: bias. High up, few values "
+                "are left and it swings: variance.",
                 {"histospline.quantile": 0.5, "sim_egpd.kappa": 0.3},
             ),
             Step(
                 "Press Draw again a few times, then drag Smoothing λ to the right.",
-                "With more smoothing the samples agree better with each other, and all miss the truth together.",
+                "With more smoothing the samples agree better with each other, and all miss the truth "
+                "together.",
             ),
             Step(
                 "Drag Range extension up from 0%.",
-                "This is the boundary effect. A histogram that stops at the largest value hides that nothing larger "
-                "was seen, so the tail comes out too heavy. Empty bins pull it back.",
+                "This is the boundary effect. A histogram that stops at the largest value hides that "
+                "nothing larger was seen, so the tail comes out too heavy. Empty bins pull it back.",
                 {"histospline.extension": 0, "histospline.smoothing": 0.1},
             ),
         ),
@@ -86,16 +90,19 @@ LESSONS = (
         (
             Step(
                 "Drag the dependence slider in the sidebar.",
-                "When extremes come together, the angles gather at ½. As the link weakens they move to the ends.",
+                "When extremes come together, the angles gather at ½. As the link weakens they move to the "
+                "ends.",
             ),
             Step(
                 "Drag Concentration ν from end to end, then press Auto.",
-                "Small values flatten the peak and large ones chase single angles. Cross-validation lands between.",
+                "Small values flatten the peak and large ones chase single angles. Cross-validation lands "
+                "between.",
                 {"spectral.concentration": 2000},
             ),
             Step(
                 "Drag Threshold and watch the mean angle in the sentence; then choose Euclidean likelihood.",
-                "With equal weights the mean drifts from ½, which no true measure does. The Euclidean weights restore it exactly.",
+                "With equal weights the mean drifts from ½, which no true measure does. The Euclidean "
+                "weights restore it exactly.",
                 {
                     "spectral.estimator": "empirical",
                     "simulation.family": "asymmetric_logistic",
@@ -116,17 +123,20 @@ LESSONS = (
         (
             Step(
                 "Drag Probability p down to 0.00001.",
-                "In this Gaussian sample the link fades. With that class, the bold isoline stays near the dashed truth.",
+                "In this Gaussian sample the link fades. With that class, the bold isoline stays near the "
+                "dashed truth.",
                 {"isolines.dependence": "independent"},
             ),
             Step(
                 "Drag Probability p down again.",
-                "Now the class is wrong. The corner runs ever further past the truth: a defence built to it costs too much.",
+                "Now the class is wrong. The corner runs ever further past the truth: a defence built to "
+                "it costs too much.",
                 {"isolines.dependence": "dependent", "sim_gaussian.rho": 0.4},
             ),
             Step(
                 "Switch Dependence class between its two choices, and drag Probability p.",
-                "Here extremes do come together. Taking their link to fade pulls the corner inside the truth: the unsafe error.",
+                "Here extremes do come together. Taking their link to fade pulls the corner inside the "
+                "truth: the unsafe error.",
                 {
                     "simulation.family": "student_t",
                     "sim_student_t.rho": 0.2,
@@ -149,8 +159,8 @@ LESSONS = (
         (
             Step(
                 "Drag Threshold from 50% up to 99.5%.",
-                "The faint curves come from other samples. Low down they agree, and miss the dashed truth together: bias. "
-                "High up they scatter: variance.",
+                "The faint curves come from other samples. Low down they agree, and miss the dashed truth "
+                "together: bias. High up they scatter: variance.",
                 {"curves.quantile": 0.5, "simulation.draws": 4},
             ),
             Step(
@@ -160,7 +170,8 @@ LESSONS = (
             ),
             Step(
                 "Drag Sample size n in the sidebar.",
-                "Only more data cuts bias and variance at once: it lets the threshold rise and still leaves enough beyond it.",
+                "Only more data cuts bias and variance at once: it lets the threshold rise and still "
+                "leaves enough beyond it.",
                 {"simulation.draws": 3, "simulation.size": 1000},
             ),
         ),

@@ -2,8 +2,10 @@
 
 import datetime
 from collections.abc import Iterable
+from dataclasses import replace
 from importlib.metadata import version
 from importlib.resources import files
+from typing import Any
 
 import pandas as pd
 import param
@@ -44,6 +46,8 @@ figure { margin: 1.2em 0; break-inside: avoid; }
 
 
 def write_report(analysis: Analysis) -> str:
+    bands = {f"{kind.key}.band": True for kind in TABS if "band" in kind.names()}
+    analysis = replace(analysis, values={**analysis.values, **bands})
     library, jobs = Library(), Jobs(eager=True)
     dataset = Scene(analysis, library).dataset
     drawings = {kind: draw(kind, Scene(analysis, library, jobs)) for kind in TABS}
@@ -79,11 +83,15 @@ def write_report(analysis: Analysis) -> str:
         markup.bullets(line for kind in TABS for line in kind.citations),
     ]
     style = files("tailscope_dashboard.plots").joinpath("text.css").read_text(encoding="utf-8")
+    # Only the code itself: `render_js` would also link to whatever Panel has registered.
+    bokeh = "".join(
+        f"<script>{code}</script>" for code in Resources(mode="inline", components=["bokeh"]).js_raw
+    )
     script, content = figures.embed(body)
     return (
         f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><link rel="icon" href="data:,">'
         f'{markup.element("title", name)}<style>{style}{PAPER}</style></head><body class="report">{content}'
-        f"{Resources(mode='inline', components=['bokeh']).render_js()}{script}</body></html>"
+        f"{bokeh}{script}</body></html>"
     )
 
 
@@ -106,10 +114,11 @@ class _Figures:
         plot = LivePlot(exhibit).figure
         plot.update(sizing_mode="fixed", width=WIDTH, height=height)
         self._plots.append(plot)
-        return f"<figure>{markup.heading(exhibit)}<plot>{markup.element('p', exhibit.caption, 'caption')}</figure>"
+        caption = markup.element("p", exhibit.caption, "caption")
+        return f"<figure>{markup.heading(exhibit)}<plot>{caption}</figure>"
 
     def embed(self, body: Iterable[str]) -> tuple[str, str]:
-        """The script that draws the plots, and the body with their places. Escaped text cannot hold <plot>."""
+        """The plots' script, and the body with their places. Escaped text cannot hold <plot>."""
         script, places = components(self._plots)
         *before, last = "".join(body).split("<plot>")
         return script, "".join(text + place for text, place in zip(before, places, strict=True)) + last
@@ -127,14 +136,14 @@ def _settings(analysis: Analysis, drawings: dict[type[Tab], Drawing]) -> Grid:
         told = [
             f"{group.param[name].label}: {words}"
             for name, value in group.among(analysis.values).items()
-            if name != "marks"
+            if name not in ("marks", "band")
             and (words := _in_words(group.param[name], value, automatic.get(group.key, {}).get(name)))
         ]
         rows.append((title, "; ".join(told)))
     return Grid("", pd.DataFrame(rows, columns=["", " "]))
 
 
-def _in_words(parameter: param.Parameter, value: object, automatic: float | None) -> str:
+def _in_words(parameter: "param.Parameter[Any]", value: object, automatic: float | None) -> str:
     if value is None and automatic is not None:
         return f"{automatic:.3g} (automatic)"
     if isinstance(value, bool):

@@ -21,7 +21,10 @@ def write_script(kind: type[Tab], scene: Scene) -> str:
     selection = {
         name: value for name, value in asdict(scene.dataset.selection).items() if value != usual[name]
     }
-    body = f"{_table(scene)}\nrecord = ts.select(table, {keywords(selection)})\n\n{scene.analysis.get(kind).script(scene)}"
+    body = (
+        f"{_table(scene)}\nrecord = ts.select(table, "
+        f"{keywords(selection)})\n\n{scene.analysis.get(kind).script(scene)}"
+    )
     imports = ["import numpy as np"] if "np.linspace(" in body else []
     imports += [
         "import tailscope as ts",

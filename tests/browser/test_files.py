@@ -31,11 +31,14 @@ def test_the_upload_button_works_by_keyboard(visit):
     assert not chooser.value.is_multiple()
 
 
-def test_an_upload_larger_than_one_message_arrives_whole(visit):
+def test_an_upload_larger_than_one_message_arrives_whole(visit, tmp_path):
     values = np.random.default_rng(0).random(1_000_000)
     content = "level\n" + "\n".join(map(repr, values.tolist()))
     assert len(content) > 2**24
-    visit().ready().upload("long.csv", content).says("1,000,000 rows, 0 missing")
+    (tmp_path / "long.csv").write_text(content)
+    window = visit().ready()
+    window.page.locator("input[type=file]").first.set_input_files(tmp_path / "long.csv")
+    window.says("1,000,000 rows, 0 missing")
 
 
 def test_one_column_works_alone_and_the_pair_tabs_say_what_to_do(visit, flood_record, tmp_path):
@@ -53,19 +56,10 @@ def test_one_column_works_alone_and_the_pair_tabs_say_what_to_do(visit, flood_re
 
 def test_an_ambiguous_date_order_is_said_and_can_be_overridden(visit):
     rows = [f"{day:02}/{month:02}/2001,{day * month}" for month in range(1, 13) for day in range(1, 13)]
-    window = (
-        visit()
-        .ready()
-        .upload("days.csv", "date,level\n" + "\n".join(sorted(rows, key=lambda row: row[::-1])))
-    )
+    content = "date,level\n" + "\n".join(sorted(rows, key=lambda row: row[::-1]))
+    window = visit().ready().upload("days.csv", content)
     window.says("days.csv").sees("Check the choices beside the plot.")
-    doubt = next(
-        choice
-        for choice in ts.read_table(
-            ("date,level\n" + "\n".join(sorted(rows, key=lambda row: row[::-1]))).encode()
-        ).choices
-        if choice.uncertain
-    )
+    doubt = next(choice for choice in ts.read_table(content.encode()).choices if choice.uncertain)
     assert doubt.option == "date_order"
     other = next(label for value, label in doubt.alternatives.items() if value != doubt.value)
     window.press("Dismiss").choose(doubt.label, other)
@@ -84,7 +78,8 @@ def test_users_names_show_literally_everywhere(visit, flood_record, tmp_path):
         assert window.page.locator("img[src=x], mjx-container").count() == 0
     window.type("Name of the event", x).says(f"{x} (4 Jul 2019)").tab("Return curves").ready().settled()
     labels = window.page.evaluate(
-        "['below', 'left'].map(side => plots()[0].model[side][0].axis_label).map(each => [each.type, each.text])"
+        "['below', 'left'].map(side => plots()[0].model[side][0].axis_label).map(each => [each.type, "
+        "each.text])"
     )
     assert labels == [["PlainText", x], ["PlainText", y]]
     window.page.mouse.move(*window.pixel(1500, 250))

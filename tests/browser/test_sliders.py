@@ -92,7 +92,7 @@ def test_a_setting_that_cannot_be_fitted_says_so_and_recovers(visit):
     window.slider("Threshold").press("End")
     window.sees(re.compile("a tail fit needs 10"))
     window.slider("Threshold").press("Home")
-    window.lacks(re.compile("a tail fit needs 10")).says("once in").ready()
+    window.lacks(re.compile("a tail fit needs 10")).says("About").ready()
     assert window.sentence.split(",")[0] == before.split(",")[0]
 
 
@@ -114,11 +114,13 @@ def test_a_band_firms_up_can_be_cancelled_and_never_outlives_its_settings(visit)
     assert has_band(window)
     # Watch every frame: the new curve must never stand beside the old band.
     window.page.evaluate("""() => {
-      const parts = () => ["Line", "Patch"].map(kind => JSON.stringify(layers(plots()[0]).filter(each => each.kind == kind)[kind == "Line" ? 1 : 0]?.x))
+      const part = kind => JSON.stringify(layers(plots()[0]).find(each => each.kind == kind)?.x)
+      const parts = () => [part("Line"), part("Patch")]
       let [curve, band] = parts()
       const watch = () => {
         const [newCurve, newBand] = parts()
-        if (newCurve == curve) { band = newBand; requestAnimationFrame(watch) } else window.stale = newBand == band
+        if (newCurve == curve) { band = newBand; requestAnimationFrame(watch) }
+        else window.stale = newBand == band
       }
       watch()
     }""")

@@ -77,7 +77,7 @@ def open_grid(source: Path | bytes, name: str) -> Iterator["xr.Dataset"]:
 def _refuse_links(content: bytes, name: str) -> None:
     """HDF5 can take its values from other files, which would let an upload read those of the server."""
     require_extra("grids", "NetCDF", "h5py")
-    import h5py  # type: ignore[import-untyped]
+    import h5py
 
     def leads_outside(path: str, link: object) -> bool | None:
         if not isinstance(link, h5py.HardLink):

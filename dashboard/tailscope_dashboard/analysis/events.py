@@ -28,7 +28,7 @@ class Marks(param.List[Any]):
     """Each mark has a label, and either a date or values with the names of their columns."""
 
     def _validate(self, val: Any) -> None:
-        super()._validate(val)
+        super()._validate(val)  # type: ignore[no-untyped-call]
         if len(val) > MOST_MARKS or not all(map(_is_mark, val)):
             raise ValueError("not a list of marks")
 

@@ -14,10 +14,8 @@ class Showing(Settings):
     presenting = switch(False, label="Present", doc="Large type, one plot and its main slider.")
 
 
-GROUPS: dict[str, type[Settings]] = {
-    group.key: group
-    for group in (Showing, Data, Simulation, *FAMILY_SETTINGS.values(), Resampling, *TABS_WITH_RESULTS)
-}
+_COMMON: tuple[type[Settings], ...] = (Showing, Data, Simulation, *FAMILY_SETTINGS.values(), Resampling)
+GROUPS = {group.key: group for group in _COMMON + TABS_WITH_RESULTS}
 DEFAULTS: dict[str, Any] = {
     name: value for group in GROUPS.values() for name, value in group.defaults().items()
 }

@@ -1,4 +1,4 @@
-"""Groups of settings. Each parameter carries its label and help, and the page builds its control from that."""
+"""Groups of settings. Each parameter carries the label and help from which its control is built."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -106,6 +106,9 @@ class Settings(param.Parameterized):
     """A named group of plain values. In links and saved analyses, each is stored as "key.name"."""
 
     key: ClassVar[str]
+
+    def __init__(self, **values: Any) -> None:
+        super().__init__(**values)  # type: ignore[no-untyped-call]
 
     @classmethod
     def names(cls) -> list[str]:

@@ -1,6 +1,7 @@
 """`tailscope [FILE]`: serve the dashboard."""
 
 import argparse
+import asyncio
 import errno
 import ipaddress
 import os
@@ -10,6 +11,8 @@ import threading
 import webbrowser
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+from tornado.websocket import WebSocketClosedError
 
 from tailscope import InputError
 from tailscope_dashboard.commands.inspect import add_read_options, read_options
@@ -29,7 +32,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="*",
         type=Path,
         metavar="FILE",
-        help="a record (and a second one to pair with it), a saved analysis, or a batch result and its inputs",
+        help="a record (and a second one to pair with it), a saved analysis, or a batch result and its "
+        "inputs",
     )
     parser.add_argument("--port", type=int, help=f"default: the first free one from {PORTS[0]}")
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
@@ -59,9 +63,16 @@ def run(args: argparse.Namespace) -> int:
         threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
     # A slider's message should not wait the usual 5 ms each time a fit holds the interpreter.
     sys.setswitchinterval(0.001)
+    server.io_loop.asyncio_loop.set_exception_handler(_ignore_closed_windows)
     server.start()
     server.io_loop.start()
     return 0
+
+
+def _ignore_closed_windows(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+    """Closing a window while a plot is on its way is no fault."""
+    if not isinstance(context.get("exception"), WebSocketClosedError):
+        loop.default_exception_handler(context)
 
 
 def _access(args: argparse.Namespace) -> dict[str, Any]:

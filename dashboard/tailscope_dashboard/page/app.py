@@ -9,7 +9,9 @@ from urllib.parse import urlencode
 
 import panel as pn
 import panel_material_ui as mui
-from panel.util import edit_readonly
+from bokeh.themes import Theme
+from panel.util.parameters import edit_readonly
+from panel_material_ui.template.base import Page
 
 from tailscope_dashboard.analysis.links import read_link, write_link
 from tailscope_dashboard.analysis.opening import Start
@@ -53,6 +55,8 @@ class Dashboard:
         workspace = self._workspace = Workspace(replace(analysis, values={**analysis.values, **values}))
         document = pn.state.curdoc
         assert document is not None
+        # Plots style their own axes. Left to the page, each would cost several messages and a repaint.
+        document.theme = Theme(json={"attrs": {"Axis": {}, "Grid": {}}})
         window = self._window = Window(document, workspace, dark=arguments.get("theme") == "dark")
         self._inputs = start.inputs
         self._bridge = Bridge(self._pressed)
@@ -77,7 +81,7 @@ class Dashboard:
             sizing_mode="stretch_width",
             margin=0,
         )
-        self.page = mui.Page(
+        self.page = Page(
             title="Tailscope",
             header=[self._header()],
             sidebar=[self._sidebar.view],
@@ -88,8 +92,6 @@ class Dashboard:
             theme_config=THEME,
             template=SHELL,
             site_url="",
-            # Plots style their own axes, which saves the browser a message for each.
-            _custom_theme=["Axis", "Grid"],
         )
         # The page would follow the whole server's activity, and so hear of every other window's moves.
         with edit_readonly(self.page):
@@ -234,5 +236,8 @@ class Dashboard:
         self._address.request()
 
     def _close(self) -> None:
-        for part in (self._address, self._sidebar, self._window, *self._views.values()):
-            part.close()
+        self._address.close()
+        self._sidebar.close()
+        self._window.close()
+        for view in self._views.values():
+            view.close()

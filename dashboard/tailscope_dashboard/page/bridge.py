@@ -1,4 +1,4 @@
-"""The few things that only the browser can do: rewrite its address bar, save a file, and hear keys anywhere."""
+"""What only the browser can do: rewrite its address bar, save a file, and hear keys anywhere."""
 
 import base64
 from collections.abc import Callable
@@ -14,6 +14,7 @@ class Bridge(JSComponent):
 
     _esm = """
     const KEYS = {ArrowRight: "next", PageDown: "next", ArrowLeft: "back", PageUp: "back", Escape: "leave"}
+    const OPENERS = ["Enter", " ", "ArrowDown", "ArrowUp"]
 
     export function render({model}) {
       // Replacing, not pushing, keeps a drag from flooding the Back button.
@@ -26,7 +27,14 @@ class Bridge(JSComponent):
         setTimeout(() => URL.revokeObjectURL(href), 60_000)
       })
       addEventListener("keydown", event => {
-        const inControl = event.composedPath()[0].matches?.("input, textarea") && event.key.startsWith("Arrow")
+        const target = event.composedPath()[0]
+        // Material's lists open on a click only.
+        if (target.matches?.("[role=combobox]:not([aria-disabled])") && OPENERS.includes(event.key)) {
+          event.preventDefault()
+          event.stopPropagation()
+          target.click()
+        }
+        const inControl = target.matches?.("input, textarea") && event.key.startsWith("Arrow")
         if (model.listening && event.key in KEYS && !inControl && !event.altKey && !event.metaKey) {
           event.preventDefault()
           model.send_msg(KEYS[event.key])
@@ -36,7 +44,7 @@ class Bridge(JSComponent):
     """
 
     def __init__(self, on_key: Callable[[str], None]) -> None:
-        super().__init__(width=0, height=0, margin=0)
+        super().__init__(width=0, height=0, margin=0)  # type: ignore[no-untyped-call]
         self._on_key = on_key
 
     def download(self, name: str, content: bytes) -> None:

@@ -49,7 +49,7 @@ class Control:
 
     def __init__(self, settings: Settings, name: str, look: Look) -> None:
         self._settings, self._name, self._look = settings, name, look
-        self._parameter = type(settings).param[name]
+        self._parameter: Any = type(settings).param[name]
         self._following = False
         self._reason = ""
         self.widget = self._build({"label": self._parameter.label, "description": self._parameter.doc})
@@ -143,8 +143,6 @@ class Control:
 class SliderControl(Control):
     """A slider over the setting's steps. A value between steps takes the place of the nearest one."""
 
-    _parameter: Slider
-
     def __init__(self, settings: Settings, name: str, look: Look) -> None:
         self._scene: Scene | None = None
         self._labels: dict[float, str] = {}
@@ -187,7 +185,7 @@ class SliderControl(Control):
 
     def _build(self, words: dict[str, Any]) -> Any:
         sx = OWN_LINE if self._parameter.long_reading else {}
-        return LiveSlider(
+        return LiveSlider(  # type: ignore[no-untyped-call]
             size="small", sizing_mode="stretch_width", margin=(4, 0, 0, 0), sx=sx, **self._shown(), **words
         )
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import panel as pn
 from bokeh import models
+from bokeh.models.widgets import Div
 
 from tailscope_dashboard.plots import markup
 from tailscope_dashboard.plots.chart import Chart, Exhibit, Grid
@@ -25,9 +26,9 @@ class Look:
     on_release: Callable[[], None] = lambda: None
     sheet: models.InlineStyleSheet = field(default_factory=lambda: models.InlineStyleSheet(css=STYLE))
 
-    def text(self, html: str = "", **options: Any) -> models.Div:
+    def text(self, html: str = "", **options: Any) -> Div:
         """A block of HTML, which must come from `markup`."""
-        return models.Div(
+        return Div(
             text=html,
             disable_math=True,
             stylesheets=[self.sheet],
@@ -62,7 +63,9 @@ class Frame:
         self._heading.text = markup.heading(exhibit)
         self._holder.visible = isinstance(exhibit, Chart)
         self._caption.text = (
-            markup.element("p", exhibit.caption, "caption") if isinstance(exhibit, Chart) else ""
+            markup.element("p", exhibit.hint or exhibit.caption, "caption")
+            if isinstance(exhibit, Chart)
+            else ""
         )
         if not isinstance(exhibit, Chart):
             return
@@ -88,7 +91,7 @@ class Gallery:
         self._look = look
         self._on_pick = on_pick
         self.frames: list[Frame] = []
-        self.model = models.Column(
+        self._grid = models.Column(
             sizing_mode="stretch_width",
             styles={
                 "display": "grid",
@@ -97,6 +100,8 @@ class Gallery:
                 "align-items": "start",
             },
         )
+        # The grid's own display style would override being hidden.
+        self.model = models.Column(children=[self._grid], sizing_mode="stretch_width")
 
     def show(self, exhibits: Sequence[Exhibit]) -> None:
         del self.frames[len(exhibits) :]
@@ -106,4 +111,4 @@ class Gallery:
             frame.show(exhibit)
             wide = exhibit.wide if isinstance(exhibit, Grid | Chart) else False
             frame.model.styles = {"min-width": "0", "grid-column": "1 / -1" if wide else "auto"}
-        self.model.children = [frame.model for frame in self.frames]
+        self._grid.children = [frame.model for frame in self.frames]

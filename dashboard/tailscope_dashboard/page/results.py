@@ -66,7 +66,7 @@ class Results:
         # Headings are HTML to Tabulator, so columns go by number and their names are escaped.
         titles = {
             f"c{number}": escape(results.levels.get(name, name.replace("_", " ")))
-            for number, name in enumerate(frame)
+            for number, name in enumerate(frame.columns)
         }
         frame = frame.set_axis(list(titles), axis=1)
         numeric = frame.select_dtypes("float").columns

@@ -1,6 +1,7 @@
 """The sidebar: the data, its columns and the selection, which hold for all tabs."""
 
 import asyncio
+from functools import partial
 from typing import Any
 
 import panel as pn
@@ -45,9 +46,7 @@ class Sidebar:
         self._simulation_controls: list[Any] = []
         self._status = window.look.text(styles={"margin-top": "6px"})
         self._folds = {
-            title: Fold(
-                title, "These choices hold for all tabs.", lambda names=names: self._views(self._data, names)
-            )
+            title: Fold(title, "These choices hold for all tabs.", partial(self._views, self._data, names))
             for title, names in FOLDS.items()
         }
         self.view = pn.Column(
@@ -90,7 +89,7 @@ class Sidebar:
         record = subject.record
         status = wording.counted(record.rows, "event" if record.counts == "events" else "row")
         if record.times is not None and record.rows:
-            status += f", {record.times[0].year}–{record.times[-1].year}"
+            status += ", " + "–".join(dict.fromkeys(str(record.times[end].year) for end in (0, -1)))
         return source, f"{status}. {subject.basis}"
 
     def _show(self, source: Source | None, status: str) -> None:

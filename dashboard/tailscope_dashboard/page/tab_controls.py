@@ -33,7 +33,9 @@ class TabControls:
         self._progress = window.look.text()
         self._has_band = "band" in tab.names()
         if self._has_band:
-            self._band = button("", tab.param["band"].doc, self._toggle_band, sizing_mode="stretch_width")
+            self._band = button(
+                "", str(tab.param["band"].doc), self._toggle_band, sizing_mode="stretch_width"
+            )
             self.show_progress(())
             parts += [self._band, pane(self._progress)]
         rare = [name for name in tab.names() if name not in (*tab.main, *tab.unlisted, "band")]
@@ -43,6 +45,10 @@ class TabControls:
             )
             parts.append(self._fold.view)
         self.view = pn.Column(*parts, width=WIDTH, margin=(0, 0, 0, 18))
+
+    @property
+    def _band_wanted(self) -> bool:
+        return bool(getattr(self._tab, "band", False))
 
     def describe(self, drawing: Drawing) -> None:
         self._drawing = drawing
@@ -61,12 +67,12 @@ class TabControls:
     def show_progress(self, jobs: Sequence[Progress[Any]]) -> None:
         if not self._has_band:
             return
-        running = self._tab.band and not all(job.finished for job in jobs)
+        running = self._band_wanted and not all(job.finished for job in jobs)
         self._band.label = (
-            "Cancel" if running else "Hide uncertainty" if self._tab.band else "Show uncertainty"
+            "Cancel" if running else "Hide uncertainty" if self._band_wanted else "Show uncertainty"
         )
         text = ""
-        if self._tab.band and jobs:
+        if self._band_wanted and jobs:
             done, failed = sum(job.done for job in jobs), sum(job.failed for job in jobs)
             text = markup.element("p", f"{done:,} refits{' so far' * running}, {failed:,} failed", "reason")
         if running:
@@ -100,7 +106,7 @@ class TabControls:
         return views
 
     def _toggle_band(self) -> None:
-        self._tab.band = not self._tab.band
+        self._tab.param.update(band=not self._band_wanted)
 
     def _act(self, name: str) -> None:
         if self._drawing is not None and self._drawing.view is not None:

@@ -3,6 +3,7 @@
 import asyncio
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import panel as pn
@@ -187,12 +188,12 @@ class TabView:
     def _dim_if_slow(self, *parts: models.LayoutDOM) -> None:
         def dim(part: models.LayoutDOM) -> None:
             if part.id in self._dimmings:
-                part.styles = {**part.styles, "opacity": "0.4", "cursor": "progress"}
+                part.styles = {**_styles(part), "opacity": "0.4", "cursor": "progress"}
 
         for part in parts:
             if part.id not in self._dimmings:
                 self._dimmings[part.id] = asyncio.get_running_loop().call_later(
-                    SLOW, self._document.add_next_tick_callback, lambda part=part: dim(part)
+                    SLOW, self._document.add_next_tick_callback, partial(dim, part)
                 )
 
     def _undim(self, *parts: models.LayoutDOM) -> None:
@@ -200,14 +201,23 @@ class TabView:
             if timer := self._dimmings.pop(part.id, None):
                 timer.cancel()
             part.styles = {
-                name: value for name, value in part.styles.items() if name not in ("opacity", "cursor")
+                name: value for name, value in _styles(part).items() if name not in ("opacity", "cursor")
             }
 
     def _explanation(self) -> str:
         tab = type(self._tab)
         terms = [
-            (tab.param[name].label, tab.param[name].doc) for name in tab.names() if name not in tab.unlisted
+            (str(tab.param[name].label), str(tab.param[name].doc))
+            for name in tab.names()
+            if name not in tab.unlisted
         ]
         terms += [(action.label, action.help) for action in tab.actions.values()]
         body = markup.paragraphs(tab.explanation) + markup.definitions(terms)
-        return f"<details><summary>How it works</summary>{body}{markup.paragraphs(tab.citations, 'caption')}</details>"
+        return (
+            "<details><summary>How it "
+            f"works</summary>{body}{markup.paragraphs(tab.citations, 'caption')}</details>"
+        )
+
+
+def _styles(part: models.LayoutDOM) -> dict[str, str | None]:
+    return part.styles if isinstance(part.styles, dict) else {}

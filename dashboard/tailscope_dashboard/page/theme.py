@@ -22,11 +22,12 @@ _SHARED: dict[str, Any] = {
                 }
             }
         },
+        "MuiMenuItem": {"defaultProps": {"role": "option"}},
         # Otherwise a button's line of help would replace its name for screen readers.
         "MuiTooltip": {"defaultProps": {"describeChild": True}},
         "MuiAppBar": {
             "defaultProps": {"elevation": 0},
-            "styleOverrides": {"root": {"background": "#16344F"}},
+            "styleOverrides": {"root": {"background": "#16344F", "color": "#fff"}},
         },
         "MuiSlider": {"styleOverrides": {"thumb": {"transition": "none"}, "track": {"transition": "none"}}},
     },

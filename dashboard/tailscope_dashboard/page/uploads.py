@@ -39,7 +39,9 @@ def choice_widget(choice: Choice, answer: Callable[[str], None] | None = None) -
         for value, label in choice.alternatives.items():
             options[literal(label if literal(label) not in options else f"{label} ({value})")] = value
         chosen = choice.value if choice.value in choice.alternatives else next(iter(choice.alternatives))
-        widget = mui.Select(options=options, value=chosen, searchable=len(options) > 20, **FIELD, **words)
+        widget: Any = mui.Select(
+            options=options, value=chosen, searchable=len(options) > 20, **FIELD, **words
+        )
     else:
         widget = mui.TextInput(value=choice.value, **FIELD, **words)
     if answer is not None:
@@ -172,7 +174,7 @@ class ReadingChoices:
 
     def _show(self) -> None:
         analysis = self._window.workspace.analysis
-        parts = [] if analysis.uses_files else [self._window.text(markup.definitions(FIRST_STEPS))]
+        parts: list[Any] = [] if analysis.uses_files else [self._window.text(markup.definitions(FIRST_STEPS))]
         for place, file in enumerate(analysis.files if analysis.uses_files else ()):
             doubts = [
                 choice for choice in file.table.choices if choice.uncertain or choice.option in PROMINENT

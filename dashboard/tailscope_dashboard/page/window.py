@@ -3,6 +3,7 @@
 import asyncio
 import logging
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar
 
 import panel as pn
@@ -65,7 +66,7 @@ class Window:
                 result = await asyncio.to_thread(work)
                 await on_page(self.document, lambda: then(result))
             except Exception as error:
-                await on_page(self.document, lambda error=error: failed(error))
+                await on_page(self.document, partial(failed, error))
             if busy is not None:
                 await on_page(self.document, lambda: setattr(busy, "loading", False))
 

@@ -74,6 +74,8 @@ class Chart:
     caption: str = ""
     place: Callable[[float, float], tuple[float, float]] | None = None
     wide: bool = False
+    # What a click does, which only the live page says.
+    hint: str = ""
 
     def with_layers(self, layers: Iterable[Layer]) -> "Chart":
         return replace(self, layers=[*self.layers, *layers])
@@ -189,6 +191,11 @@ def ribbon(name: str, x: ArrayLike, lower: ArrayLike, upper: ArrayLike, colour: 
 def histogram(name: str, edges: ArrayLike, heights: ArrayLike) -> Layer:
     y = np.concatenate([[0], np.repeat(_floats(heights), 2), [0]])
     return Layer("area", name, np.repeat(_floats(edges), 2), y, colours.DATA, alpha=0.3)
+
+
+def path(name: str, xy: Floats, colour: str, *, dash: Dash = "solid", size: float = 2) -> Layer:
+    """A line through the rows of an (m, 2) array."""
+    return line(name, xy[:, 0], xy[:, 1], colour, dash=dash, size=size)
 
 
 def joined(paths: Iterable[ArrayLike]) -> Floats:

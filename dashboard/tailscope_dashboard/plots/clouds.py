@@ -9,11 +9,11 @@ from tailscope.arrays import Floats, Indices
 from tailscope_dashboard.plots import colours
 from tailscope_dashboard.plots.chart import CLOUD_ALPHAS, Layer, drawable, padded, points
 
-COLUMNS, ROWS = 220, 140
+MOST_COLUMNS = 220
 MARKERS = 300
 SHADES = len(CLOUD_ALPHAS) - 1
 # Up to this many points, each gets a marker.
-FEW = 1500
+FEW = 2500
 SERIES_SPANS = 700
 
 Describe = Callable[[Indices], Sequence[str]]
@@ -32,15 +32,18 @@ def scatter(
     (left, right), (bottom, top) = np.log(spans) if log else spans
     if log:
         across, up = np.log(across), np.log(up)
-    column = ((across - left) * (COLUMNS / (right - left))).astype(np.intp).clip(0, COLUMNS - 1)
-    row = ((up - bottom) * (ROWS / (top - bottom))).astype(np.intp).clip(0, ROWS - 1)
-    cells = row * COLUMNS + column
-    counts = np.bincount(cells, minlength=ROWS * COLUMNS)
-    extreme = _extremes(across, up, counts.reshape(ROWS, COLUMNS), cells, signs)
-    counts -= np.bincount(cells[extreme], minlength=ROWS * COLUMNS)
+    # Fewer points get larger cells, or they would look like dust.
+    width = min(int(1.6 * len(rows) ** 0.5), MOST_COLUMNS)
+    height = 2 * width // 3
+    column = ((across - left) * (width / (right - left))).astype(np.intp).clip(0, width - 1)
+    row = ((up - bottom) * (height / (top - bottom))).astype(np.intp).clip(0, height - 1)
+    cells = row * width + column
+    counts = np.bincount(cells, minlength=height * width)
+    extreme = _extremes(across, up, counts.reshape(height, width), cells, signs)
+    counts -= np.bincount(cells[extreme], minlength=height * width)
     shades = np.ceil(SHADES * np.log1p(counts) / np.log1p(max(counts.max(), 30))).astype(np.uint8)
     cloud = Layer(
-        "cloud", "Observations", spans[0], spans[1], colours.DATA, shades=shades.reshape(ROWS, COLUMNS)
+        "cloud", "Observations", spans[0], spans[1], colours.DATA, shades=shades.reshape(height, width)
     )
     return [replace(cloud, in_legend=False), marked("Observations", x, y, rows[extreme], describe)]
 

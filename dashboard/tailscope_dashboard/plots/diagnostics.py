@@ -62,7 +62,7 @@ def stability_charts(
             "Beyond a good threshold it stays level.",
         ),
     )
-    truths = [None, None, None]
+    truths: list[Floats | None] = [None] * 3
     if known is not None:
         truths[:2] = (
             subject.stage.remember(stability_charts, known, lambda: known.mean_excess(found.thresholds)),
@@ -84,7 +84,7 @@ def stability_charts(
 
 def dependence_charts(found: DependenceStability, known: Any) -> list[Chart]:
     quantiles = found.quantiles
-    truths = [None] * 3
+    truths: list[Floats | None] = [None] * 3
     if known is not None:
         truths = [known.chi_at(quantiles), known.chi_bar_at(quantiles), np.full(len(quantiles), known.eta)]
     parts = (

@@ -3,6 +3,7 @@
 import io
 import threading
 import warnings
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,7 @@ from tailscope_dashboard import wording
 from tailscope_dashboard.plots.chart import CLOUD_ALPHAS, Chart, Grid, Layer, Scale, drawable
 
 MILLISECONDS_A_DAY = 86_400_000
+BELOW: Any = "outside lower center"
 # Matplotlib shares its fonts between figures.
 _DRAWING = threading.Lock()
 
@@ -28,14 +30,14 @@ def picture(chart: Chart, kind: str) -> bytes:
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure(figsize=(9, 5.6), layout="constrained")
         axes = figure.subplots()
-        entries = {}
+        entries: dict[str, Any] = {}
         for layer in chart.layers:
             artist = _draw(axes, chart, layer)
             if layer.in_legend and layer.x.size:
                 entries.setdefault(layer.name, artist)
         _frame(axes, chart)
         if len(entries) > 1:
-            legend = figure.legend(entries.values(), [""] * len(entries), loc="outside lower center", ncols=3)
+            legend = figure.legend(list(entries.values()), [""] * len(entries), loc=BELOW, ncols=3)
             legend.set_frame_on(False)
             for text, name in zip(legend.get_texts(), entries, strict=True):
                 text.set(text=name, parse_math=False)
@@ -60,7 +62,7 @@ def _draw(axes: Axes, chart: Chart, layer: Layer) -> object:
             *edges, layer.shades, cmap=shades, vmin=0, vmax=shades.N, rasterized=True, zorder=0
         )
     if layer.kind == "line":
-        style = {
+        style: dict[str, Any] = {
             "color": layer.colour,
             "linewidth": 0.75 * layer.size,
             "linestyle": layer.dash,
@@ -112,9 +114,12 @@ def _frame(axes: Axes, chart: Chart) -> None:
 
 def numbers(exhibit: Chart | Grid) -> bytes:
     """One row for each point drawn, under the axes' names and units. The shaded cloud is left out."""
-    frame = _points(exhibit) if isinstance(exhibit, Chart) else exhibit.numbers
+    if isinstance(exhibit, Chart):
+        frame = _points(exhibit)
+    else:
+        frame = exhibit.cells if exhibit.numbers is None else exhibit.numbers
     stored = io.StringIO()
-    write_csv(exhibit.cells if frame is None and isinstance(exhibit, Grid) else frame, stored)
+    write_csv(frame, stored)
     # The mark at the start lets Excel read m³/s.
     return stored.getvalue().removeprefix("\ufeff").encode("utf-8-sig")
 

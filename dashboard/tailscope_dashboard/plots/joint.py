@@ -22,6 +22,7 @@ from tailscope_dashboard.plots.chart import (
     joined,
     labels,
     line,
+    path,
     points,
     ribbon,
     truth,
@@ -54,12 +55,23 @@ def family(
     chances = [chance for chance in (100 * p, 10 * p, p, p / 10) if chance <= 0.1001]
     curves = {chance: np.column_stack(curve(chance)) for chance in chances}
     others = joined(each for chance, each in curves.items() if chance != p)
-    x, y = np.array([each[0] for each in curves.values()]).T
+    x, y = _label_places(list(curves.values())).T
     names = [subject.once_in(subject.period(chance)).removeprefix("once in ") for chance in chances]
     return [
-        unlisted(line("Other isolines", *others.T, colour, size=1.2)),
+        unlisted(path("Other isolines", others, colour, size=1.2)),
         labels("Periods", x, y, names, colours.INK),
     ]
+
+
+def _label_places(curves: Sequence[Floats]) -> Floats:
+    """The left ends, unless a bounded Y crowds them together; then the first places further on with room."""
+    span = np.ptp(np.concatenate(curves), axis=0)
+    for share in (0, 0.25, 0.5, 0.75):
+        places = np.array([curve[int(share * len(curve))] for curve in curves])
+        # Labels are wide and low.
+        if (np.abs(np.diff(places, axis=0)) > span * [0.15, 0.045]).any(axis=1).all():
+            break
+    return places
 
 
 def band_layers(subject: Subject, limits: Band | None, colour: str) -> list[Layer]:
@@ -104,14 +116,17 @@ def frechet_chart(subject: Subject, fit: JointCurve, p: float) -> Chart:
         *family(subject, curve, p, colours.ISOLINES),
         estimate("Isoline", *curve(p), colours.ISOLINES),
     ]
-    caption = "Here rarer isolines are scaled copies of the base one. A square corner means that extremes come together."
+    caption = (
+        "Here rarer isolines are scaled copies of the base one. A square corner means that extremes come "
+        "together."
+    )
     return Chart("On the Fréchet scale", *FRECHET, layers, caption, lambda x, y: tuple(fit.to_frechet(x, y)))
 
 
 def exponential_chart(subject: Subject, fit: JointCurve, p: float, known: Any = None) -> Chart:
     layers = [
         *_standard_cloud(subject, fit, frechet=False),
-        estimate("Return curve", *thin(fit.exponential_curve(p)).T, colours.RETURN_CURVES),
+        path("Return curve", thin(fit.exponential_curve(p)), colours.RETURN_CURVES, size=3),
     ]
     if known is not None:
         layers.append(truth(*known.exponential_curve(p).T))
@@ -167,7 +182,10 @@ def adf_chart(fit: ReturnCurves, known: Any = None) -> Chart:
     ]
     if known is not None:
         layers.append(truth(rays[1:-1], known.adf(rays[1:-1])))
-    caption = "On the lower bound, extremes come together. At 1 they are independent, and above it they avoid each other."
+    caption = (
+        "On the lower bound, extremes come together. At 1 they are independent, and above it they avoid "
+        "each other."
+    )
     return Chart("Angular dependence function", Scale("Ray w", limits=(0, 1)), Scale("λ(w)"), layers, caption)
 
 

@@ -10,6 +10,8 @@ import numpy as np
 from bokeh import models
 from bokeh.colors import RGB
 from bokeh.core.properties import value
+from bokeh.models.glyph import Glyph
+from bokeh.models.renderers.glyph_renderer import GlyphRenderer
 
 from tailscope_dashboard.plots import colours
 from tailscope_dashboard.plots.chart import CLOUD_ALPHAS, Chart, Layer, Limits, Scale, drawable
@@ -31,7 +33,7 @@ GRID = "rgba(128, 136, 146, 0.22)"
 @dataclass
 class Drawn:
     layer: Layer
-    renderer: "models.GlyphRenderer[Any]"
+    renderer: "GlyphRenderer[Any]"
     source: models.ColumnDataSource
 
 
@@ -81,11 +83,11 @@ class LivePlot:
             key = (*style, seen[style])
             shown.add(key)
             self._draw(key, layer)
-        for key in self._drawn.keys() - shown:
-            drawn = self._drawn[key]
+        for unused in self._drawn.keys() - shown:
+            drawn = self._drawn[unused]
             if drawn.renderer.visible:
                 drawn.renderer.visible = False
-                drawn.source.data = {name: [] for name in drawn.source.data}
+                drawn.source.data = {str(name): [] for name in drawn.source.data}
 
     def reframe(self, afresh: bool = False) -> None:
         """Fit the axes to the content if it has left them or shrunk. Only new data undoes the user's zoom."""
@@ -116,7 +118,14 @@ class LivePlot:
     def _figure(self) -> models.Plot:
         chart = self._chart
         zoom = models.BoxZoomTool()
-        tools = [zoom, models.PanTool(), models.WheelZoomTool(), models.ResetTool(), self._hover, self._tap]
+        tools: list[Any] = [
+            zoom,
+            models.PanTool(),
+            models.WheelZoomTool(),
+            models.ResetTool(),
+            self._hover,
+            self._tap,
+        ]
         figure = models.Plot(
             x_range=self._ranges[0],
             y_range=self._ranges[1],
@@ -131,9 +140,10 @@ class LivePlot:
             border_fill_alpha=0,
             outline_line_color=None,
         )
-        for dimension, (axis, side) in enumerate(zip(self._axes, ("below", "left"), strict=True)):
-            figure.add_layout(axis, side)
-            figure.add_layout(models.Grid(dimension=dimension, ticker=axis.ticker, grid_line_color=GRID))
+        figure.add_layout(self._axes[0], "below")
+        figure.add_layout(self._axes[1], "left")
+        figure.add_layout(models.Grid(dimension=0, axis=self._axes[0], grid_line_color=GRID))
+        figure.add_layout(models.Grid(dimension=1, axis=self._axes[1], grid_line_color=GRID))
         return figure
 
     def _draw(self, key: tuple[object, ...], layer: Layer) -> None:
@@ -145,7 +155,7 @@ class LivePlot:
             drawn.layer, drawn.source.data, drawn.renderer.visible = layer, columns, True
             return
         source = models.ColumnDataSource(data=columns)
-        renderer: models.GlyphRenderer[Any] = models.GlyphRenderer(
+        renderer: GlyphRenderer[Any] = GlyphRenderer(
             data_source=source,
             glyph=self._glyph(layer),
             level=DEPTHS.get(layer.kind, "glyph"),
@@ -179,7 +189,7 @@ class LivePlot:
         columns = {"x": drawable(x, self._chart.x.log), "y": drawable(y, self._chart.y.log)}
         return {**columns, "text": list(layer.text)} if layer.text or layer.kind == "labels" else columns
 
-    def _glyph(self, layer: Layer) -> models.Glyph:
+    def _glyph(self, layer: Layer) -> Glyph:
         colour = colours.INK_ON_DARK if self._dark and layer.colour == colours.INK else layer.colour
         match layer.kind:
             case "line":
@@ -213,7 +223,9 @@ class LivePlot:
             case "cloud":
                 shade = RGB.from_hex_string(colour)
                 palette = [RGB(shade.r, shade.g, shade.b, alpha).to_hex() for alpha in CLOUD_ALPHAS]
-                return models.Image(color_mapper=models.LinearColorMapper(palette, low=0, high=len(palette)))
+                return models.Image(
+                    color_mapper=models.LinearColorMapper(palette=palette, low=0, high=len(palette))
+                )
             case _:
                 return models.Patch(fill_color=colour, fill_alpha=layer.alpha, line_color=None)
 
@@ -244,13 +256,14 @@ def _axis(scale: Scale, dark: bool) -> models.Axis:
     }
     if scale.shows == "time":
         return models.DatetimeAxis(
-            formatter=models.DatetimeTickFormatter(days="%d %b %Y", months="%b %Y"), **style
+            formatter=models.DatetimeTickFormatter(days="%d %b\n%Y", months="%b\n%Y"), **style
         )
     if scale.ticks:
-        names = {place: models.PlainText(text=name) for place, name in enumerate(scale.ticks)}
-        return models.LinearAxis(ticker=list(names), major_label_overrides=names, **style)
-    axis = models.LogAxis if scale.log else models.LinearAxis
-    return axis(formatter=models.CustomJSTickFormatter(code=TICKS), **style)
+        names: dict[Any, Any] = {place: models.PlainText(text=name) for place, name in enumerate(scale.ticks)}
+        style |= {"ticker": list(names), "major_label_overrides": names}
+    else:
+        style["formatter"] = models.CustomJSTickFormatter(code=TICKS)
+    return models.LogAxis(**style) if scale.log else models.LinearAxis(**style)
 
 
 def _same(first: Layer, second: Layer) -> bool:

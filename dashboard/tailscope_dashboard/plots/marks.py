@@ -2,18 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from tailscope_dashboard.analysis.events import Event
 from tailscope_dashboard.plots import colours
-from tailscope_dashboard.plots.chart import Chart, Layer, Scale, joined, labels, line, points, unlisted
+from tailscope_dashboard.plots.chart import Chart, Layer, Scale, joined, labels, path, points, unlisted
 from tailscope_dashboard.plots.subject import Subject
 
 
 def with_events(chart: Chart, events: Sequence[Event], subject: Subject) -> Chart:
     """An event is a point where both axes know it, and a line across the chart where one does."""
-    spots, rules = [], []
+    spots: list[Any] = []
+    rules: list[Any] = []
     for event in events:
         if chart.place is not None:
             across, up = (None, None) if event.x is None or event.y is None else chart.place(event.x, event.y)
@@ -31,7 +33,7 @@ def with_events(chart: Chart, events: Sequence[Event], subject: Subject) -> Char
     if rules:
         (left, right), (bottom, top) = map(_inner, chart.limits(), (chart.x, chart.y))
         ends = [[(x, top), (x, bottom)] if y is None else [(left, y), (right, y)] for x, y, _ in rules]
-        layers.append(unlisted(line("Marked", *joined(ends).T, colours.INK, dash="dashdot", size=1)))
+        layers.append(unlisted(path("Marked", joined(ends), colours.INK, dash="dashdot", size=1)))
         spots += [(*start, name) for (start, _), (*_, name) in zip(ends, rules, strict=True)]
     if not spots:
         return chart

@@ -70,7 +70,9 @@ def map_chart(results: BatchResults, level: str, rows: pd.DataFrame) -> Chart:
         Scale(name, limits=(axis[0] - size / 2, axis[-1] + size / 2) if size else None)
         for name, axis, size in zip(results.map_axes, axes, tile or (0, 0), strict=True)
     )
-    return Chart(_title(results, level), across, up, layers, "Click a cell to load its series.", wide=True)
+    return Chart(
+        _title(results, level), across, up, layers, wide=True, hint="Click a cell to load its series."
+    )
 
 
 def ranking_chart(results: BatchResults, level: str) -> Chart:
@@ -78,9 +80,13 @@ def ranking_chart(results: BatchResults, level: str) -> Chart:
     layer = _cells(
         "Series", rows, np.arange(1.0, len(rows) + 1), rows[level].to_numpy(), level, colours.ISOLINES
     )
-    caption = "Click a point to load its series."
+    hint = "Click a point to load its series."
     return Chart(
-        "All series, largest first", Scale("Rank"), Scale(_title(results, level)), [unlisted(layer)], caption
+        "All series, largest first",
+        Scale("Rank"),
+        Scale(_title(results, level)),
+        [unlisted(layer)],
+        hint=hint,
     )
 
 

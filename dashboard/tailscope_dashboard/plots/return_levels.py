@@ -94,7 +94,7 @@ def tail_chart(
     subject: Subject, fit: LogHistosplineFit, gpd: ReturnLevels | None, known: Any = None
 ) -> Chart:
     ordered = subject.ordered()
-    ranks = np.unique(np.geomspace(1, max(np.count_nonzero(ordered > 0) // 2, 2), 250).astype(np.intp))
+    ranks = np.unique(np.geomspace(1, max(int(np.count_nonzero(ordered > 0)) // 2, 2), 250).astype(np.intp))
     values = np.geomspace(ordered[-ranks[-1]], 2 * ordered[-1], 120)
     layers = [
         points("Observed", ordered[-ranks], ranks / (len(ordered) + 1), size=4),

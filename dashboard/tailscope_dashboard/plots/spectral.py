@@ -19,6 +19,7 @@ from tailscope_dashboard.plots.chart import (
     joined,
     labels,
     line,
+    path,
     truth,
     unframed,
 )
@@ -80,14 +81,16 @@ def pickands_chart(fit: SpectralMeasure, model: bool, limits: Band | None, known
 
 def frechet_chart(subject: Subject, fit: SpectralMeasure) -> Chart:
     cloud = subject.stage.remember(
-        frechet_chart, fit.margins, lambda: scatter(*fit.frechet_points.T, subject.describe, log=True)
+        frechet_chart,
+        fit.margins,
+        lambda: scatter(fit.frechet_points[:, 0], fit.frechet_points[:, 1], subject.describe, log=True),
     )
     contours = [fit.contour(level) for level in CONTOURS]
     x, y = np.array([contour[len(contour) // 2] for contour in contours]).T
     layers = [
         *cloud,
-        unframed(line("Threshold", *fit.frechet_threshold.T, colours.INK, dash="dashed", size=1.5)),
-        unframed(line("Contours of the distribution", *joined(contours).T, colours.SPECTRAL, size=1.5)),
+        unframed(path("Threshold", fit.frechet_threshold, colours.INK, dash="dashed", size=1.5)),
+        unframed(path("Contours of the distribution", joined(contours), colours.SPECTRAL, size=1.5)),
         labels("Levels", x, y, [wording.percent(level) for level in CONTOURS], colours.INK),
     ]
     caption = (

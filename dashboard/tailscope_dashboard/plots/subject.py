@@ -78,7 +78,7 @@ class Subject:
         return axis
 
     def real(self, values: ArrayLike, column: Column = "x") -> Floats:
-        return self.axis(column).sign * np.asarray(values, dtype=float)
+        return np.asarray(self.axis(column).sign * np.asarray(values, dtype=float))
 
     def real_curve(self, curve: Floats) -> tuple[Floats, Floats]:
         return self.real(curve[:, 0]), self.real(curve[:, 1], "y")
@@ -151,7 +151,10 @@ class Subject:
     def basis(self) -> str:
         """What a return period counts."""
         if not self.has_years:
-            return "The data has no dates, so periods count observations. For years, set the observations per year."
+            return (
+                "The data has no dates, so periods count observations. For years, set the observations per "
+                "year."
+            )
         return {
             "observations": f"Return periods count observations ({wording.number(self.per_year, 5)} a year): "
             "an event that lasts several steps counts several times.",

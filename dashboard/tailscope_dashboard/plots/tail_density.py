@@ -119,9 +119,9 @@ def qq_chart(subject: Subject, found: TailQuantiles, column: Column = "x") -> Ch
     )
 
 
-def comparison_chart(subject: Subject, found: TailComparison, pairs: bool) -> Chart:
+def comparison_chart(subject: Subject, found: TailComparison) -> Chart:
     palette = cycle(colours.CANDIDATES)
-    if pairs:
+    if found.observed_contours is not None:
         share = 0.75
         layers = [
             line(
@@ -134,6 +134,7 @@ def comparison_chart(subject: Subject, found: TailComparison, pairs: bool) -> Ch
         ]
         caption = "The 75% contours. A good candidate lies close to the observed one."
         return Chart("Tails compared", subject.scale("x"), subject.scale("y"), layers, caption)
+    assert found.observed is not None
     values, density = found.observed.T
     layers = [line("Observed", subject.real(values), density, colours.TAIL_DENSITY, size=3)]
     layers += [
@@ -153,5 +154,8 @@ def comparison_grid(found: TailComparison) -> Grid:
     caption = f"Smaller is closer; the rank follows {found.by}. L1 runs from 0 (the same) to 2 (no overlap)."
     if (test := found.deviance_test) is not None:
         verdict = "keeps the Fréchet's heavy tail" if test.keeps_frechet else "finds the Gumbel enough"
-        caption += f" The deviance test {verdict} (deviance {wording.number(test.deviance)}, p = {test.p_value:.2g})."
+        caption += (
+            f" The deviance test {verdict} (deviance {wording.number(test.deviance)}, p = "
+            f"{test.p_value:.2g})."
+        )
     return Grid("Distance from the observed tail", cells, " ".join([caption, *found.notes]), numbers)

@@ -21,4 +21,4 @@ TABS: tuple[type[Tab], ...] = (
     ReturnCurves,
     Summary,
 )
-TABS_WITH_RESULTS = (*TABS, Batch)
+TABS_WITH_RESULTS: tuple[type[Tab], ...] = (*TABS, Batch)

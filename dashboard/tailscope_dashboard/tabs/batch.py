@@ -24,9 +24,9 @@ class Batch(Tab):
     unlisted = ("row",)
     overlays_pin = needs_record = False
     explanation = (
-        "This is the output of tailscope batch: one row for each station or grid cell. Click a heading to sort. "
-        "Click a row or a cell to load that series into all the tabs, with the settings of the run if the result "
-        "holds them; a CSV file does not.",
+        "This is the output of tailscope batch: one row for each station or grid cell. Click a heading to "
+        "sort. Click a row or a cell to load that series into all the tabs, with the settings of the run "
+        "if the result holds them; a CSV file does not.",
     )
 
     level = name_from_data(label="Return level", doc="The level to draw.")
@@ -49,14 +49,17 @@ class Batch(Tab):
         sentence = f"{label}: found for {len(levels):,} of {len(frame):,} series"
         if len(levels):
             low, high = (wording.quantity(end, level_unit(results)) for end in (levels.min(), levels.max()))
-            sentence += f", from {low} to {high}; the highest is {series_name(results, int(levels.idxmax()))}"
+            sentence += (
+                f", from {low} to {high}; the highest is "
+                f"{series_name(results, int(levels.index[int(levels.argmax())]))}"
+            )
         chart = scene.library.stage.remember(
             Batch, (results, label, self.layer), lambda: self._chart(scene, columns[label])
         )
         beside = None
         if 0 <= self.row < len(frame) and scene.analysis.uses_files:
             if results.map_axes is not None:
-                x, y = frame.loc[self.row, list(results.map_axes)]
+                x, y = frame[list(results.map_axes)].to_numpy(dtype=float)[self.row]
                 chart = chart.with_layers(
                     [
                         replace(

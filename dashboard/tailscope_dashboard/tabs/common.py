@@ -60,7 +60,8 @@ def probability() -> Any:
         None,
         steps=PROBABILITIES,
         label="Probability p",
-        doc="The chance that one observation passes a point of the curve in both columns at once. Auto is near the edge of the record.",
+        doc="The chance that one observation passes a point of the curve in both columns at once. Auto is "
+        "near the edge of the record.",
         reading=as_probability,
         long_reading=True,
     )

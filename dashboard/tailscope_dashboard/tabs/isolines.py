@@ -25,11 +25,11 @@ class Isolines(Tab):
     main = ("p", "dependence", "beta", "bandwidth", "base_probability", "quantile")
     explanation = (
         "An isoline joins the pairs of levels that are passed together with the same probability. A base "
-        "isoline is drawn where data is plentiful, from a kernel estimate. It is then scaled outwards to rarer "
-        "probabilities, after each column has been put on the unit Fréchet scale with a GPD tail.",
-        "How far it moves depends on the dependence class. If extremes keep coming together, it is scaled in "
-        "proportion. If their link fades, it is scaled by the power η, which is eased towards 1 near the axes; "
-        "β sets how close to the axes that happens.",
+        "isoline is drawn where data is plentiful, from a kernel estimate. It is then scaled outwards to "
+        "rarer probabilities, after each column has been put on the unit Fréchet scale with a GPD tail.",
+        "How far it moves depends on the dependence class. If extremes keep coming together, it is scaled "
+        "in proportion. If their link fades, it is scaled by the power η, which is eased towards 1 near "
+        "the axes; β sets how close to the axes that happens.",
     )
     citations = (
         "Cooley, Thibaud, Castillo and Wehner. A nonparametric method for producing isolines of bivariate "
@@ -43,7 +43,8 @@ class Isolines(Tab):
             **{f"{name.capitalize()}: {meaning}": name for name, meaning in CLASSES.items()},
         },
         label="Dependence class",
-        doc="Whether the very largest values of X and Y come together. The Thresholds tab shows the evidence.",
+        doc="Whether the very largest values of X and Y come together. The Thresholds tab shows the "
+        "evidence.",
     )
     beta = slider(
         None,

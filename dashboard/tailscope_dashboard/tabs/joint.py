@@ -12,10 +12,14 @@ def curve_sentence(subject: Subject, fit: JointCurve, p: float) -> str:
     scores = fit.exponential_curve(p)
     middle = float(np.interp(0, scores[:, 0] - scores[:, 1], scores[:, 0]))
     x, y = (
-        f"{subject.axis(column).name} is {subject.beyond(column)} {subject.say(float(margin.from_exponential(middle)), column)}"
+        f"{subject.axis(column).name} is {subject.beyond(column)} "
+        f"{subject.say(float(margin.from_exponential(middle)), column)}"
         for column, margin in zip(subject.columns, fit.margins, strict=True)
     )
-    return f"About {subject.once_in(subject.period(p))}, {x} while {y}. Every point of the bold curve is as rare."
+    return (
+        f"About {subject.once_in(subject.period(p))}, {x} while {y}. Every point of the bold curve is as "
+        "rare."
+    )
 
 
 def curve_notes(subject: Subject, fit: JointCurve, p: float) -> list[str]:

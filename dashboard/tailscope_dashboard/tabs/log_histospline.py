@@ -46,14 +46,16 @@ class LogHistospline(Tab):
         "maxima, do not, and are drawn beside it.",
     )
     citations = (
-        "Huang, Nychka and Zhang. Estimating precipitation extremes using the log-histospline. Environmetrics, 2019.",
+        "Huang, Nychka and Zhang. Estimating precipitation extremes using the log-histospline. "
+        "Environmetrics, 2019.",
     )
 
     smoothing = slider(
         None,
         steps=log_steps(*SMOOTHING_RANGE),
         label="Smoothing λ",
-        doc="Small values follow every bump of the histogram; large ones flatten the tail and raise rare levels.",
+        doc="Small values follow every bump of the histogram; large ones flatten the tail and raise rare "
+        "levels.",
         reading=lambda value, scene: wording.number(value, 2),
     )
     bins = slider(
@@ -63,7 +65,8 @@ class LogHistospline(Tab):
         1 / 3,
         steps=sorted({*even_steps(0, 0.3, 0.05), 1 / 3, *even_steps(0.4, 1, 0.1)}),
         label="Range extension",
-        doc="Empty bins added past the largest value, as a share of the range. Zero turns the correction off.",
+        doc="Empty bins added past the largest value, as a share of the range. Zero turns the correction "
+        "off.",
         reading=lambda value, scene: wording.percent(value, 2),
     )
     quantile = common.threshold(
@@ -158,8 +161,8 @@ def _account(subject: Subject, fit: LogHistosplineFit) -> Remark:
         [
             f"The tail index is {wording.number(fit.tail_index)}, which matches a GPD shape of "
             f"{wording.number(1 / fit.tail_index, 2)}. A smaller index means a heavier tail.",
-            f"Cross-validation alone would choose λ = {wording.number(fit.cross_validated_smoothing, 2)}, and "
-            f"{wording.number(fit.smoothing, 2)} is in use.",
+            f"Cross-validation alone would choose λ = {wording.number(fit.cross_validated_smoothing, 2)}, "
+            f"and {wording.number(fit.smoothing, 2)} is in use.",
             "The values do not look rounded."
             if step is None
             else f"A typical value is recorded to the nearest {subject.say(step)}.",

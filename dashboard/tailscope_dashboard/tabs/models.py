@@ -65,7 +65,10 @@ def level_cautions(subject: Subject, models: Models, period: float, column: Colu
     lowest = subject.real(subject.ordered(column)[[0, -1]], column).min()
     for name, fit in models.fits.items():
         if subject.has_years:
-            cautions += [f"{name}: {each}" if "impossible" in each else each for each in fit.cautions(period)]
+            # One remark on the record's length is enough.
+            far = fit.cautions(period) if name == next(iter(models.fits)) else ()
+            cautions += [each for each in far if "impossible" not in each]
+            cautions += [f"{name}: {each}" for each in fit.cautions(period) if "impossible" in each]
         elif period > 4 * fit.observations:
             cautions.append(
                 "This lies far beyond the record, so it rests on the model more than on the data."

@@ -23,11 +23,12 @@ class ReturnCurves(Tab):
         "are put on the exponential scale. Along each ray w from the origin, the joint tail then falls at a "
         "rate λ(w), which carries the curve out past the data. No dependence class has to be chosen.",
         "The Hill estimate finds λ ray by ray, and is rough. The composite likelihood fits one smooth "
-        "polynomial to all rays. The constraint uses a conditional-extremes model to find the rays on which λ "
-        "must lie on its lower bound.",
+        "polynomial to all rays. The constraint uses a conditional-extremes model to find the rays on "
+        "which λ must lie on its lower bound.",
     )
     citations = (
-        "André, Murphy-Barltrop and Wadsworth. Return curves estimation: the ReturnCurves package for R, 2024.",
+        "André, Murphy-Barltrop and Wadsworth. Return curves estimation: the ReturnCurves package for R, "
+        "2024.",
     )
 
     p = common.probability()

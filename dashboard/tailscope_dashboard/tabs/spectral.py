@@ -21,15 +21,17 @@ class SpectralMeasure(Tab):
     main = ("quantile", "concentration", "estimator", "model")
     explanation = (
         "Both columns are put on a common heavy-tailed scale. Each pair that is extreme in sum then has an "
-        "angle w: the share of that sum which belongs to X. How the angles spread, the spectral measure, says "
-        "all there is to say about how the largest values come together.",
-        "Theory says that the angles must average ½. The Euclidean and empirical likelihoods reweight them so "
-        "that they do. Beta kernels then smooth the weights, with a concentration chosen by cross-validation.",
-        "The method assumes that extremes keep coming together. Where their link fades, it overstates joint risk.",
+        "angle w: the share of that sum which belongs to X. How the angles spread, the spectral measure, "
+        "says all there is to say about how the largest values come together.",
+        "Theory says that the angles must average ½. The Euclidean and empirical likelihoods reweight them "
+        "so that they do. Beta kernels then smooth the weights, with a concentration chosen by "
+        "cross-validation.",
+        "The method assumes that extremes keep coming together. Where their link fades, it overstates "
+        "joint risk.",
     )
     citations = (
-        "de Carvalho, Oumow, Segers and Warchoł. A Euclidean likelihood estimator for bivariate tail dependence. "
-        "Communications in Statistics: Theory and Methods, 2013.",
+        "de Carvalho, Oumow, Segers and Warchoł. A Euclidean likelihood estimator for bivariate tail "
+        "dependence. Communications in Statistics: Theory and Methods, 2013.",
     )
 
     quantile = common.threshold(0.95, "Pairs whose sum lies beyond this quantile give the angles.")
@@ -69,17 +71,14 @@ class SpectralMeasure(Tab):
         subject, known = scene.subject, scene.truth
         fit, p = self.fit(subject), common.chosen_probability(self.p, subject)
         bands = scene.resampled(fit.bands_job) if self.band else None
+        pdf, cdf, pickands = (getattr(bands, part, None) for part in ("pdf", "cdf", "pickands"))
         return View(
             _sentence(subject, fit),
-            spectral.density_chart(fit, self.model, bands and bands.pdf, known),
+            spectral.density_chart(fit, self.model, pdf, known),
             [*fit.notes, *common.trend_notes(subject)],
             {
-                "Angular distribution": partial(
-                    spectral.distribution_chart, fit, self.model, bands and bands.cdf, known
-                ),
-                "Pickands function": partial(
-                    spectral.pickands_chart, fit, self.model, bands and bands.pickands, known
-                ),
+                "Angular distribution": partial(spectral.distribution_chart, fit, self.model, cdf, known),
+                "Pickands function": partial(spectral.pickands_chart, fit, self.model, pickands, known),
                 "On the Fréchet scale": partial(spectral.frechet_chart, subject, fit),
                 "Joint-probability curve": partial(self._curve_chart, scene, fit, p),
             },
@@ -113,6 +112,6 @@ def _sentence(subject: Subject, fit: SpectralFit) -> str:
     level = f"{years}-year level" if subject.has_years else "1-in-1,000 level"
     return (
         f"When {x} passes a rare level, such as its {level}, {y} passes its own about "
-        f"{wording.percent(fit.chi, 2)} of the time (χ = {fit.chi:.2f}, from {len(fit.angles):,} extreme pairs "
-        f"with mean angle {fit.angles @ fit.weights:.3f})."
+        f"{wording.percent(fit.chi, 2)} of the time (χ = {fit.chi:.2f}, from {len(fit.angles):,} extreme "
+        f"pairs with mean angle {fit.angles @ fit.weights:.3f})."
     )

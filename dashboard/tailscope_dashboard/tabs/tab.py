@@ -40,7 +40,7 @@ class Action:
 
 
 class Tab(Settings):
-    """The settings named in `main` stand beside the plot, the first slider among them also when presenting."""
+    """The settings named in `main` stand beside the plot. Its first slider stays when presenting."""
 
     title: ClassVar[str]
     main: ClassVar[tuple[str, ...]]

@@ -34,16 +34,17 @@ class TailDensity(Tab):
         "others_y",
     )
     explanation = (
-        "A kernel estimate smooths the data without assuming a formula. On heavy tails a plain kernel breaks "
-        "into a bump for each large value, so this one works on the logarithm of the distance from an origin "
-        "just below the data: its kernels widen where values are sparse. The estimate is made once on the whole "
-        "record, then cut at the threshold and rescaled. It describes the record, and cannot reach beyond it.",
+        "A kernel estimate smooths the data without assuming a formula. On heavy tails a plain kernel "
+        "breaks into a bump for each large value, so this one works on the logarithm of the distance from "
+        "an origin just below the data: its kernels widen where values are sparse. The estimate is made "
+        "once on the whole record, then cut at the threshold and rescaled. It describes the record, and "
+        "cannot reach beyond it.",
         "To compare tails, the distance between the observed tail density and a candidate's is summed beyond "
         "the threshold. Candidates are fitted families, or other columns such as runs of a climate model.",
     )
     citations = (
-        "Béranger, Duong, Perkins-Kirkpatrick and Sisson. Tail density estimation for exploratory data analysis "
-        "using kernel methods. Journal of Nonparametric Statistics, 2019.",
+        "Béranger, Duong, Perkins-Kirkpatrick and Sisson. Tail density estimation for exploratory data "
+        "analysis using kernel methods. Journal of Nonparametric Statistics, 2019.",
     )
 
     quantile = common.threshold(0.95, "The density is shown beyond this quantile of each column.", of_x=True)
@@ -58,7 +59,8 @@ class TailDensity(Tab):
         None,
         steps=log_steps(1e-4, 1),
         label="Origin u₀",
-        doc="How far below the smallest value the logarithm starts, as a share of the range. The paper uses 5%.",
+        doc="How far below the smallest value the logarithm starts, as a share of the range. The paper "
+        "uses 5%.",
         reading=lambda value, scene: f"{wording.percent(value)} below",
     )
     selector = choice(
@@ -112,7 +114,7 @@ class TailDensity(Tab):
         return set() if self._pairs(scene.subject) else {"others_y"}
 
     def options(self, scene: Scene) -> dict[str, list[str]]:
-        return dict.fromkeys(("others_x", "others_y"), list(_columns(scene)))
+        return {name: list(_columns(scene)) for name in ("others_x", "others_y")}
 
     def view(self, scene: Scene) -> View:
         subject, known = scene.subject, scene.truth
@@ -176,7 +178,7 @@ class TailDensity(Tab):
             (fit, self.quantile, self.compare, *self.others_x, None, *self.others_y),
             lambda: compare_tails(fit, candidates=candidates, quantile=self.quantile),
         )
-        return [plots.comparison_grid(found), plots.comparison_chart(scene.subject, found, pairs)]
+        return [plots.comparison_grid(found), plots.comparison_chart(scene.subject, found)]
 
     def _candidates(self, scene: Scene, pairs: bool) -> tuple[tuple[str, ...], ...]:
         offered = _columns(scene)
@@ -196,9 +198,7 @@ class TailDensity(Tab):
             if name != x and part.units.get(column, "") == table.units.get(x, "")
         ]
         if not (for_x or alike):
-            raise InputError(
-                "No other column has the unit of X. Choose candidates beside the plot, or add a second file."
-            )
+            raise InputError("No other column has the unit of X. Choose candidates, or add a second file.")
         return tuple((name,) for name in for_x or alike[:MOST_BY_DEFAULT])
 
     def script(self, scene: Scene) -> str:
@@ -207,10 +207,11 @@ class TailDensity(Tab):
         origin = self.fit(scene.subject, None if pairs else "x").origin
         scaled = "" if self.bandwidth is None else f".scaled({self.bandwidth!r})"
         drawn = (
-            "contours = fit.contours(threshold).log_kernel\n"
-            "numbers = {share: path * [record.x_axis.sign, record.y_axis.sign] for share, path in contours.items()}"
+            "contours = fit.contours(threshold).log_kernel\nnumbers = "
+            "{share: path * [record.x_axis.sign, record.y_axis.sign] for share, path in contours.items()}"
             if pairs
-            else "curves = fit.curves(threshold)\nnumbers = [record.x_axis.real(curves.grid), curves.log_kernel]"
+            else "curves = fit.curves(threshold)\n"
+            "numbers = [record.x_axis.real(curves.grid), curves.log_kernel]"
         )
         return (
             f"fit = ts.fit_tail_density({columns}, selector={self.selector!r}, origin={origin!r}){scaled}\n"

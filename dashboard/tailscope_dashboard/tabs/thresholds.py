@@ -1,6 +1,7 @@
 """The Thresholds tab: where the tail begins, and whether extremes come together."""
 
 import contextlib
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any, ClassVar
@@ -49,11 +50,13 @@ class Thresholds(Tab):
         )
     }
     explanation = (
-        "A tail model holds only beyond a high enough threshold. Too low, and ordinary values bend the fit; too "
-        "high, and few values are left. Beyond a good one the mean excess runs straight, and the fitted shape "
-        "and modified scale stay level within their bands. The suggestion is the lowest such threshold.",
-        "For two columns, χ, χ̄ and η show whether the largest values keep coming together or their link fades. "
-        "The autocorrelation shows how long the record remembers, which sets the block length of every band.",
+        "A tail model holds only beyond a high enough threshold. Too low, and ordinary values bend the "
+        "fit; too high, and few values are left. Beyond a good one the mean excess runs straight, and the "
+        "fitted shape and modified scale stay level within their bands. The suggestion is the lowest such "
+        "threshold.",
+        "For two columns, χ, χ̄ and η show whether the largest values keep coming together or their link "
+        "fades. The autocorrelation shows how long the record remembers, which sets the block length of "
+        "every band.",
     )
     citations = ("Coles. An Introduction to Statistical Modeling of Extreme Values. Springer, 2001.",)
 
@@ -78,8 +81,8 @@ class Thresholds(Tab):
             scene.truth and scene.truth.margins[0],
         )
         sentence = (
-            f"{fit.exceedances:,} values lie {subject.beyond()} {subject.say(fit.threshold)}, and their tail has "
-            f"shape {wording.number(round(fit.shape, 2))}. The suggested threshold is the "
+            f"{fit.exceedances:,} values lie {subject.beyond()} {subject.say(fit.threshold)}, and their "
+            f"tail has shape {wording.number(round(fit.shape, 2))}. The suggested threshold is the "
             f"{wording.percent(suggestion.quantile)} quantile"
         )
         changes: dict[str, Any] = dict.fromkeys(THRESHOLDS, quantile)
@@ -142,13 +145,13 @@ def _dependence_charts(subject: Subject, level: float, known: Any) -> list[Chart
 def _cross_check(subject: Subject, quantile: float) -> Grid:
     rows = []
     for column in subject.columns:
-        fitters = {
+        fitters: dict[str, Callable[[], Any]] = {
             "GPD": partial(_gpd, subject, column, quantile),
             "GEV": partial(subject.stage, annual_gev, subject, column),
         }
         for name, fitter in fitters.items():
             with contextlib.suppress(FitError, InputError):
-                fit: Any = fitter()
+                fit = fitter()
                 rows.append(
                     (
                         subject.label(column),

@@ -16,7 +16,7 @@ from tailscope_dashboard.plots.record import series_chart
 from tailscope_dashboard.plots.subject import Subject
 from tailscope_dashboard.tabs import common
 from tailscope_dashboard.tabs.log_histospline import LogHistospline
-from tailscope_dashboard.tabs.models import level_script
+from tailscope_dashboard.tabs.models import SPLINE, Models, level_script
 from tailscope_dashboard.tabs.summary import design, telling
 from tailscope_dashboard.tabs.summary.rarity import (
     JOINT_TABS,
@@ -25,6 +25,7 @@ from tailscope_dashboard.tabs.summary.rarity import (
     joint_fitters,
     models_of,
     rarities,
+    spline_doubt,
 )
 from tailscope_dashboard.tabs.tab import Action, Detail, Tab, View
 
@@ -41,10 +42,11 @@ class Summary(Tab):
         "clear": Action("Clear marks", "Remove all marked events."),
     }
     explanation = (
-        "Click a point, or type a date or a value, to ask how rare it was. The date may lie outside the period "
-        "that is fitted: to judge an event by what was known before it, end the period earlier in the sidebar.",
-        "A return period is an average wait, not a timetable. The 100-year level has a 1% chance each year, and "
-        "about a 40% chance of being passed within 50 years.",
+        "Click a point, or type a date or a value, to ask how rare it was. The date may lie outside the "
+        "period that is fitted: to judge an event by what was known before it, end the period earlier in "
+        "the sidebar.",
+        "A return period is an average wait, not a timetable. The 100-year level has a 1% chance each "
+        "year, and about a 40% chance of being passed within 50 years.",
         "To compare two periods or two sets of settings, press Pin, and then change them.",
     )
 
@@ -114,7 +116,7 @@ class Summary(Tab):
             telling.chart(subject, found, before, scene.level),
             [*telling.notes(subject, found), *_fit_notes(scene, joint), *common.trend_notes(subject)],
             details,
-            replace(record, caption="Click a point to ask about it."),
+            replace(record, caption="", hint="Click a point to ask about it."),
             automatic={"p": p},
             changes=self._changes(question),
             pinned=telling.sentence(scene.pinned.subject, event, before, scene.level)
@@ -174,9 +176,9 @@ def _distinct_times(subject: Subject) -> bool:
 
 
 def _fit_notes(scene: Scene, joint: bool) -> list[str]:
-    notes = [
-        f"{name}: {note}" for name, fit in models_of(scene).fits.items() for note in getattr(fit, "notes", ())
-    ]
+    models = models_of(scene)
+    suited = {name: fit for name, fit in models.fits.items() if name != SPLINE or not spline_doubt(models)}
+    notes = Models(suited, {}).notes()
     for method, fitter in joint_fitters(scene).items() if joint else ():
         with contextlib.suppress(FitError, InputError):
             notes += [] if joint_doubt(scene, method) else fitter().notes

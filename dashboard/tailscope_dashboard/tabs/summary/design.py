@@ -30,14 +30,13 @@ def design_grid(
         raise FitError(" ".join(models.notes()))
     periods = tuple(period for period in PERIODS if period * subject.per_year > 1)
     unit = f" ({subject.axis().unit})" if subject.axis().unit else ""
-    cells, numbers = (
-        {"Return period (years)": column} for column in ([f"{each:,}" for each in periods], periods)
-    )
+    cells = {"Return period (years)": [f"{each:,}" for each in periods]}
+    numbers: dict[str, object] = {"Return period (years)": periods}
     for name, fit in models.fits.items():
         levels = subject.real(fit.return_level(periods))
         numbers[name + unit], cells[name + unit] = levels, [wording.number(level) for level in levels]
         if resample and (limits := scene.resampled(fit.interval_job, periods, **block_for(fit))):
-            lower, upper = np.sort(subject.real([limits.lower, limits.upper]), axis=0)
+            lower, upper = np.sort(subject.real(np.array([limits.lower, limits.upper])), axis=0)
             numbers |= {f"{name}, lower{unit}": lower, f"{name}, upper{unit}": upper}
             cells[name + unit] = list(map(wording.with_interval, levels, lower, upper))
     chances = [

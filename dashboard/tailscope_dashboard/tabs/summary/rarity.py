@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -122,15 +123,15 @@ def joint_doubt(scene: Scene, method: str) -> str:
 def _of_both(scene: Scene, x: float, y: float, resample: bool) -> list[Rarity]:
     period = scene.subject.period
 
-    def by(method: str, fit: JointCurve) -> Rarity:
+    def by(method: str, fitter: Callable[[], JointCurve]) -> Rarity:
+        fit = fitter()
         limits = scene.resampled(fit.probability_job, x, y) if resample else None
-        periods = limits and (period(float(limits.upper)), period(float(limits.lower)))
+        periods = None if limits is None else (period(float(limits.upper)), period(float(limits.lower)))
         chance = scene.stage(fit.probability, x, y)
         return Rarity(BOTH, method, period(float(chance)), periods, joint_doubt(scene, method))
 
     return [
-        _attempt(BOTH, method, lambda method=method, fitter=fitter: by(method, fitter()))  # type: ignore[misc]
-        for method, fitter in joint_fitters(scene).items()
+        _attempt(BOTH, method, partial(by, method, fitter)) for method, fitter in joint_fitters(scene).items()
     ]
 
 

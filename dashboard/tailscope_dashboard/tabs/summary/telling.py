@@ -61,6 +61,8 @@ def _years(subject: Subject, shortest: float, longest: float) -> str:
 
 
 def _rounded(rarity: Rarity) -> str:
+    if rarity.period < 0.5:
+        return f"{wording.number(1 / rarity.period, 2)} a year"
     vague = rarity.limits is not None and rarity.limits[1] > 100 * rarity.limits[0]
     return _period(rarity.period, 1 if vague else 2)
 
@@ -73,18 +75,20 @@ def notes(subject: Subject, found: Sequence[Rarity]) -> list[str]:
         if answers and answers[-1].period > DISAGREEMENT * answers[0].period:
             first, last = answers[0], answers[-1]
             said.append(
-                f"The methods disagree about {name}: {first.method} says {subject.once_in(first.period)}, and "
-                f"{last.method} {subject.once_in(last.period)}. To be safe, plan on the first."
+                f"The methods disagree about {name}: {first.method} says {subject.once_in(first.period)}, "
+                f"and {last.method} {subject.once_in(last.period)}. To be safe, plan on the first."
             )
         if any(math.isinf(each.period) for each in answers):
             said.append(
-                f"For {name}, the event lies past the end of a fitted tail. That faults the fit, if it happened."
+                f"For {name}, the event lies past the end of a fitted tail. That faults the fit, if it "
+                "happened."
             )
     longest = max((each.period for about in ABOUT for each in relied_on(found, about)), default=0)
     if longest > RECORDS_AHEAD * record_length:
         said.append(
-            f"The answer lies far beyond the record of {wording.counted(record_length, subject.period_unit)}, "
-            "so it rests on the models more than on the data."
+            "The answer lies far beyond the record of "
+            f"{wording.counted(record_length, subject.period_unit)}, so it rests on the models more than on "
+            "the data."
         )
     doubted = [each for each in found if each.doubt and not math.isnan(each.period)]
     return [*said, *(f"{each.method} does not suit this data. {each.doubt}" for each in doubted)]
@@ -146,11 +150,13 @@ def grid(subject: Subject, found: Sequence[Rarity], level: float) -> Grid:
         }
     )
     limits = np.array([each.limits or (math.nan, math.nan) for each in found]).reshape(-1, 2)
-    numbers = cells.drop(columns=cells.columns[2]).assign(
-        **{
+    numbers = pd.DataFrame(
+        {
+            "Method": cells["Method"],
             cells.columns[1]: [each.period for each in found],
             f"Lower {level:.0%} limit ({unit}s)": limits[:, 0],
             f"Upper {level:.0%} limit ({unit}s)": limits[:, 1],
+            "Remark": cells["Remark"],
         }
     )
     caption = "Each method uses the settings of its own tab."
