@@ -1,7 +1,5 @@
 """Batch runs on 10,000 series of 50 years of daily rain: speed, a second worker, memory, and pyextremes.
 
-    python benchmarks/batch.py [SCALE]
-
 It needs the extras `dev` and `peers`, and 1 GB of temporary disk space.
 """
 
@@ -146,7 +144,3 @@ def run(scale: float = 1.0) -> str:
     return "\n".join(
         [*lines, "", f"The 100-year levels differ from pyextremes' by at most {difference:.3%}."]
     )
-
-
-if __name__ == "__main__":
-    print(run(float(sys.argv[1]) if len(sys.argv) > 1 else 1.0))

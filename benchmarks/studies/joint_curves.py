@@ -1,7 +1,5 @@
 """Tables 1 and 2 of Cooley et al. (2019), for isolines and for return curves on the same samples."""
 
-import sys
-
 import numpy as np
 
 from tailscope.distributions.dependence import suggest_dependence
@@ -122,7 +120,3 @@ def class_table(samples):
 def run(scale: float = 1.0) -> str:
     samples = max(2, round(100 * scale))
     return "\n\n".join([*(paper_table(family, samples) for family in FIXED), class_table(samples // 2)])
-
-
-if __name__ == "__main__":
-    print(run(float(sys.argv[1]) if len(sys.argv) > 1 else 1.0))

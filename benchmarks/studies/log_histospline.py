@@ -204,7 +204,3 @@ def run(scale: float = 1.0) -> str:
         _parametric(count(200)),
     ]
     return "\n\n".join(tables)
-
-
-if __name__ == "__main__":
-    print(run())

@@ -104,7 +104,3 @@ def covers_curve(fit, points, p, seed):
 
 def run(scale: float = 1.0) -> str:
     return "\n\n".join([paper_figures(max(10, round(1000 * scale))), defaults(max(2, round(60 * scale)))])
-
-
-if __name__ == "__main__":
-    print(run())

@@ -112,7 +112,3 @@ def _beside(ours: Iterable[float], paper: Iterable[float], digits: int) -> list[
 def _table(caption: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     lines = [header, ["---"] * len(header), *rows]
     return f"### {caption}\n\n" + "\n".join(f"| {' | '.join(line)} |" for line in lines)
-
-
-if __name__ == "__main__":
-    print(run())

@@ -4,6 +4,7 @@ The names below are the public interface. Everything in the submodules may chang
 """
 
 from tailscope.batch import run_batch
+from tailscope.distributions.families import fit_family
 from tailscope.distributions.gev import fit_gev
 from tailscope.distributions.gpd import fit_gpd
 from tailscope.distributions.simulation import simulate
@@ -15,12 +16,14 @@ from tailscope.methods.spectral_measure import fit_spectral_measure
 from tailscope.methods.tail_density import compare_tails, fit_tail_density
 from tailscope.records.pairing import pair_tables
 from tailscope.records.reading import read_table
-from tailscope.records.selection import select
+from tailscope.records.selection import Selection, select
 
 __all__ = [
     "FitError",
     "InputError",
+    "Selection",
     "compare_tails",
+    "fit_family",
     "fit_gev",
     "fit_gpd",
     "fit_isolines",

@@ -132,9 +132,13 @@ class Dashboard:
             if kind is TABS[0]:
                 view.controls.view.append(ReadingChoices(self._window, self._uploads).view)
             view.present(self._presenting)
-            self._holders[KEYS.index(kind.key)].objects = [view.view]
+        # The browser would lay out hidden plots along with the visible ones, so those leave the page.
         for key, view in self._views.items():
-            view.visible = key == kind.key
+            if view.visible != (key == kind.key):
+                view.visible = not view.visible
+                for text in self._window.look.live_texts:
+                    text.catch_up()
+                self._holders[KEYS.index(key)].objects = [view.view] if view.visible else []
         return self._views[kind.key]
 
     def _changed(self, names: set[str]) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from importlib.resources import files
 from typing import Any
+from weakref import WeakSet
 
 import panel as pn
 from bokeh import models
@@ -15,6 +16,12 @@ from tailscope_dashboard.plots.live import LivePlot
 
 STYLE = files("tailscope_dashboard.plots").joinpath("text.css").read_text(encoding="utf-8")
 DETAIL_HEIGHT = "290px"
+REWRITE = """
+const model = cb_obj.document.get_model_by_id(div), [text] = cb_obj.data.html
+model.setv({text}, {silent: true, sync: false})
+const shown = Bokeh.index.find_one(model)?.markup_el
+if (shown) shown.innerHTML = text
+"""
 
 
 @dataclass
@@ -25,6 +32,7 @@ class Look:
     dragging: bool = False
     on_release: Callable[[], None] = lambda: None
     sheet: models.InlineStyleSheet = field(default_factory=lambda: models.InlineStyleSheet(css=STYLE))
+    live_texts: "WeakSet[LiveText]" = field(default_factory=WeakSet)
 
     def text(self, html: str = "", **options: Any) -> Div:
         """A block of HTML, which must come from `markup`."""
@@ -36,6 +44,28 @@ class Look:
             margin=0,
             **options,
         )
+
+
+class LiveText:
+    """Text that follows a slider. Setting a Div's own text would lay out every plot on the page again."""
+
+    def __init__(self, look: Look, html: str = "", **options: Any) -> None:
+        self._html = html
+        self._carrier = models.ColumnDataSource({"html": [html]})
+        self.model = look.text(html, tags=[self._carrier], **options)
+        self._carrier.js_on_change("data", models.CustomJS(args={"div": self.model.id}, code=REWRITE))
+        look.live_texts.add(self)
+
+    def show(self, html: str) -> None:
+        if html != self._html:
+            self._html = html
+            self._carrier.data = {"html": [html]}
+            self.catch_up()
+
+    def catch_up(self) -> None:
+        """While off the page, give the Div the text that it must come back with."""
+        if self.model.document is None:
+            self.model.text = self._html
 
 
 def pane(model: models.LayoutDOM, **options: Any) -> pn.pane.Bokeh:
@@ -51,18 +81,18 @@ class Frame:
         self._look = look
         self._on_pick = on_pick
         self._plot: LivePlot | None = None
-        self._heading, self._caption = look.text(), look.text()
+        self._heading, self._caption = LiveText(look), LiveText(look)
         self._holder = models.Column(sizing_mode="stretch_width", styles={"height": height, "flex": "none"})
         self.model = models.Column(
-            children=[self._heading, self._holder, self._caption],
+            children=[self._heading.model, self._holder, self._caption.model],
             sizing_mode="stretch_width",
             styles={"min-width": "0"},
         )
 
     def show(self, exhibit: Exhibit) -> None:
-        self._heading.text = markup.heading(exhibit)
+        self._heading.show(markup.heading(exhibit))
         self._holder.visible = isinstance(exhibit, Chart)
-        self._caption.text = (
+        self._caption.show(
             markup.element("p", exhibit.hint or exhibit.caption, "caption")
             if isinstance(exhibit, Chart)
             else ""

@@ -9,7 +9,7 @@ import panel as pn
 from tailscope_dashboard.analysis.progress import Progress
 from tailscope_dashboard.analysis.settings import Slider
 from tailscope_dashboard.page.controls import Control, Fold, SliderControl, button, control, labelled
-from tailscope_dashboard.page.frames import pane
+from tailscope_dashboard.page.frames import LiveText, pane
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.plots import markup
 from tailscope_dashboard.tabs.drawing import Drawing
@@ -30,14 +30,14 @@ class TabControls:
             for name, action in tab.actions.items()
         }
         parts = [*self._build(tab.main), *self._buttons.values()]
-        self._progress = window.look.text()
+        self._progress = LiveText(window.look)
         self._has_band = "band" in tab.names()
         if self._has_band:
             self._band = button(
                 "", str(tab.param["band"].doc), self._toggle_band, sizing_mode="stretch_width"
             )
             self.show_progress(())
-            parts += [self._band, pane(self._progress)]
+            parts += [self._band, pane(self._progress.model)]
         rare = [name for name in tab.names() if name not in (*tab.main, *tab.unlisted, "band")]
         if rare or self._has_band:
             self._fold = Fold(
@@ -78,7 +78,7 @@ class TabControls:
         if running:
             fraction = sum(job.fraction for job in jobs) / len(jobs)
             text = f'<progress aria-label="Resampling" value="{fraction:.2f}"></progress>{text}'
-        self._progress.text = text
+        self._progress.show(text)
 
     def present(self, presenting: bool) -> None:
         self._presenting = presenting

@@ -10,7 +10,7 @@ import panel as pn
 from bokeh import models
 
 from tailscope_dashboard.analysis.progress import Jobs, Progress
-from tailscope_dashboard.page.frames import Frame, Gallery, pane
+from tailscope_dashboard.page.frames import Frame, Gallery, LiveText, pane
 from tailscope_dashboard.page.runner import Latest, on_page
 from tailscope_dashboard.page.tab_controls import TabControls
 from tailscope_dashboard.page.window import Window
@@ -21,7 +21,7 @@ from tailscope_dashboard.tabs.tab import Tab
 
 # Seconds: the pause that counts as a rest, the wait after which old content is dimmed, and the
 # shortest and longest stretch of resampling between two showings of a band.
-REST = 0.07
+REST = 0.05
 SLOW = 0.5
 STRETCHES = (0.25, 1.0)
 PLOT_HEIGHT = "max(300px, calc(100vh - var(--reserved, 320px)))"
@@ -42,12 +42,13 @@ class TabView:
         self.visible = False
         self._presenting = False
 
-        self._sentence = look.text(
+        self._sentence = LiveText(
+            look,
             markup.element("p", "Fitting…", "sentence"),
             styles={"min-height": "calc(48px * var(--zoom, 1))"},
             html_attributes={"role": "status"},
         )
-        self._problem, self._notes = look.text(visible=False), look.text()
+        self._problem, self._notes = LiveText(look), LiveText(look)
         self._frames = Frame(look, PLOT_HEIGHT, on_pick), Frame(look, PLOT_HEIGHT, on_pick)
         self._plots = models.Row(
             children=[frame.model for frame in self._frames], sizing_mode="stretch_width"
@@ -59,9 +60,11 @@ class TabView:
             sizing_mode="stretch_width",
             margin=(16, 0, 24, 0),
         )
-        stage = models.Column(children=[self._problem, self._plots, self._notes], sizing_mode="stretch_width")
+        stage = models.Column(
+            children=[self._problem.model, self._plots, self._notes.model], sizing_mode="stretch_width"
+        )
         self.view = pn.Column(
-            pane(self._sentence),
+            pane(self._sentence.model),
             pn.Row(pane(stage), self.controls.view, sizing_mode="stretch_width", margin=(6, 0, 0, 0)),
             pane(self._below),
             sizing_mode="stretch_width",
@@ -97,7 +100,7 @@ class TabView:
     async def _draw_main(self) -> None:
         if not self.visible:
             return
-        self._dim_if_slow(self._plots, self._sentence, self._gallery.model)
+        self._dim_if_slow(self._plots, self._sentence.model, self._gallery.model)
         drawing = await asyncio.to_thread(draw, type(self._tab), self._workspace.scene(self._jobs))
         await on_page(self._document, lambda: self._show(drawing))
         self._details.request()
@@ -136,13 +139,11 @@ class TabView:
 
     def _show(self, drawing: Drawing) -> None:
         self.drawing, view = drawing, drawing.view
-        self._undim(self._plots, self._sentence)
-        self._problem.update(
-            text=markup.element("p", drawing.problem, "problem", "alert"), visible=view is None
-        )
+        self._undim(self._plots, self._sentence.model)
+        self._problem.show(markup.element("p", drawing.problem, "problem", "alert"))
         self._plots.visible = self._gallery.model.visible = view is not None
-        self._sentence.text = markup.finding(view.sentence, view.pinned) if view else ""
-        self._notes.text = markup.bullets(view.notes, "notes") if view else ""
+        self._sentence.show(markup.finding(view.sentence, view.pinned) if view else "")
+        self._notes.show(markup.bullets(view.notes, "notes") if view else "")
         if view is None:
             return
         beside = None if self._presenting else view.beside

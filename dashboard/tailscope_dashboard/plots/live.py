@@ -19,11 +19,12 @@ from tailscope_dashboard.plots.chart import CLOUD_ALPHAS, Chart, Layer, Limits, 
 TICKS = """
 const size = Math.abs(tick)
 if (size != 0 && (size < 1e-4 || size >= 1e7)) return Number(tick.toPrecision(6)).toExponential()
-return tick.toLocaleString("en", {maximumSignificantDigits: 8}).replace("-", "−")
+window.tickFormat ??= new Intl.NumberFormat("en", {maximumSignificantDigits: 8})
+return tickFormat.format(tick).replace("-", "−")
 """
 # Bokeh escapes the column's text, and the template holds none of the user's.
 HOVER = '<div style="white-space: pre; color: #1c2430; font: 13px sans-serif">@text</div>'
-DEPTHS = {"cloud": "image", "area": "underlay", "band": "underlay", "labels": "annotation"}
+DEPTHS: dict[str, Any] = {"cloud": "image", "area": "underlay", "band": "underlay", "labels": "annotation"}
 # The axes are refitted after a drag if the content fills less than this share of them.
 POOR_FILL = 0.45
 FONT = "Roboto, system-ui, sans-serif"

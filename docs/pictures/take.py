@@ -1,0 +1,31 @@
+"""Retake the manual's screenshots."""
+
+import sys
+from pathlib import Path
+
+from playwright.sync_api import sync_playwright
+
+HERE = Path(__file__).resolve().parent
+sys.path.append(str(HERE.parents[1] / "tests" / "browser"))
+
+PICTURES = {
+    "isolines": "page.tab=isolines&isolines.band=true",
+    "log-histospline": "page.tab=histospline&histospline.band=true&data.source=rain",
+    "summary": "page.tab=summary&summary.when=June 2006",
+    "thresholds": "page.tab=thresholds&theme=dark",
+}
+
+
+def main() -> None:
+    from driver import Window, launch, serving
+
+    with sync_playwright() as playwright, serving() as server:
+        browser = launch(playwright)
+        for name, query in PICTURES.items():
+            window = Window(browser, f"{server.url}?{query}").ready().sees("refits, 0 failed").settled()
+            window.page.screenshot(path=HERE / f"{name}.png")
+            window.context.close()
+
+
+if __name__ == "__main__":
+    main()
