@@ -19,7 +19,7 @@ FLAGS = [
     "--disable-component-update",
     "--disable-sync",
 ]
-PATIENCE = 20_000
+PATIENCE = 60_000
 METHODS = ["Tail density", "Log-histospline", "Spectral measure", "Isolines", "Return curves"]
 TABS = ["Data", "Thresholds", *METHODS, "Summary"]
 

@@ -82,8 +82,12 @@ def test_the_address_restores_the_page_and_names_a_bad_value(visit):
     )
     window.slider("Threshold").press("ArrowLeft")
     window.until("location.search.includes('curves.quantile=0.94')")
-    reopened = visit(url=f"{window.page.url}&curves.degree=many").ready().says(window.settled().sentence)
-    reopened.sees("curves.degree was given as many, but it must be a number.")
+    reopened = (
+        visit(url=f"{window.page.url}&curves.degree=many&data.x=Tide").ready().says(window.settled().sentence)
+    )
+    reopened.sees("curves.degree was given as many, but it must be a number.").sees(
+        "data.x was given as Tide"
+    )
 
 
 def test_a_saved_analysis_reopens_whole(visit, flood_record):

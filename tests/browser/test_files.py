@@ -46,12 +46,16 @@ def test_one_column_works_alone_and_the_pair_tabs_say_what_to_do(visit, flood_re
     with serving(tmp_path / "flow.csv") as server:
         window = visit(url=server.url).ready().says("flow.csv")
         window.tab("Log-histospline").says("flow is above").tab("Isolines").sees("Choose a Y in the sidebar")
-        window.upload("rain.csv", flood_record[["rain"]].to_csv(), second=True).says("while rain is above")
+        window.upload("rain.csv", (5 * flood_record[["rain"]]).to_csv(), second=True).says(
+            "while rain is above"
+        )
         window.tab("Tail density").choose("Compare the tail with", "Other columns").sees(
             "Distance from the observed tail"
         )
         expect(window.page.get_by_role("cell", name="rain", exact=True)).to_be_visible()
         assert server.errors() == ""
+    window.sees("The connection to Tailscope is lost")
+    window.faults.clear()
 
 
 def test_an_ambiguous_date_order_is_said_and_can_be_overridden(visit):

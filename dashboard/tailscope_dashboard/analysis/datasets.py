@@ -40,6 +40,10 @@ class Source:
     truth: Any = None
     per_year: float | None = None
 
+    def usual_y(self, x: str) -> str:
+        """Taking the usual Y as X swaps the two."""
+        return self.x if x == self.y else self.y
+
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
@@ -78,7 +82,8 @@ class Library:
 
     def dataset(self, values: Mapping[str, Any], files: tuple[DataFile, ...], draw: int = 0) -> Dataset:
         source = self.source(values, files, draw)
-        selection = Data(**Data.among(values)).selection(x=source.x, y=source.y, per_year=source.per_year)
+        data = Data(**Data.among(values))
+        selection = data.selection(x=source.x, y=source.usual_y(data.x), per_year=source.per_year)
         return self._stage(draw)(_selected, source, selection)
 
     def _stage(self, draw: int) -> Stages:

@@ -1,10 +1,13 @@
 """The one store of a browser window: its live settings, its files and its pinned result."""
 
+import contextlib
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from tailscope_dashboard.analysis.data_settings import FILE, Data, Resampling
+from tailscope import InputError
+from tailscope.records.dates import date_text
+from tailscope_dashboard.analysis.data_settings import FILE, NO_COLUMN, Data, Resampling
 from tailscope_dashboard.analysis.datasets import Library
 from tailscope_dashboard.analysis.files import DataFile
 from tailscope_dashboard.analysis.groups import DEFAULTS, GROUPS
@@ -79,6 +82,22 @@ class Workspace:
         }
         for listener in self._listeners if changed else ():
             listener(changed)
+
+    def drop_unusable(self) -> list[str]:
+        """Reset the columns and dates that the data rules out, as a link's may be, and name each."""
+        values, problems = self.analysis.values, {}
+        with contextlib.suppress(InputError):
+            table = self.library.source(values, self.analysis.files).table
+            for name in ("data.x", "data.y"):
+                if values[name] not in (*table.frame.columns, "", NO_COLUMN if name == "data.y" else ""):
+                    problems[name] = f"{name} was given as {values[name][:60]}, but there is no such column."
+        for name in ("data.start", "data.end", "summary.when"):
+            try:
+                date_text(values[name].strip() or "2000")
+            except InputError:
+                problems[name] = f"{name} was given as {values[name][:60]}, but that is not a date."
+        self.change({name: DEFAULTS[name] for name in problems})
+        return list(problems.values())
 
     def open_file(self, file: DataFile, values: Mapping[str, Any]) -> None:
         pinned = self.analysis.pinned

@@ -17,15 +17,16 @@ from tailscope_dashboard.analysis.links import read_link, write_link
 from tailscope_dashboard.analysis.opening import Start
 from tailscope_dashboard.analysis.workspace import Workspace
 from tailscope_dashboard.page.bridge import Bridge
-from tailscope_dashboard.page.controls import button
 from tailscope_dashboard.page.exports import Exports
+from tailscope_dashboard.page.header import Header
+from tailscope_dashboard.page.reading import ReadingChoices
 from tailscope_dashboard.page.results import Results
 from tailscope_dashboard.page.runner import Latest, on_page
 from tailscope_dashboard.page.sidebar import Sidebar
 from tailscope_dashboard.page.tab_view import TabView
 from tailscope_dashboard.page.teaching import Teaching
 from tailscope_dashboard.page.theme import THEME, proportions
-from tailscope_dashboard.page.uploads import ReadingChoices, Uploads
+from tailscope_dashboard.page.uploads import Uploads
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.tabs import TABS, TABS_WITH_RESULTS
 from tailscope_dashboard.tabs.batch import Batch
@@ -53,6 +54,7 @@ class Dashboard:
             replace(start.analysis, values=values, pinned=pinned) if "v" in arguments else start.analysis
         )
         workspace = self._workspace = Workspace(replace(analysis, values={**analysis.values, **values}))
+        problems += workspace.drop_unusable()
         document = pn.state.curdoc
         assert document is not None
         # Plots style their own axes. Left to the page, each would cost several messages and a repaint.
@@ -63,6 +65,7 @@ class Dashboard:
         self._uploads = Uploads(window)
         self._sidebar = Sidebar(window, self._uploads)
         self._teaching = Teaching(window, self._arrange)
+        self._header = Header(window, Exports(window, self._bridge, self._current), self._teaching)
         self._address = Latest(self._write_address)
         self._views: dict[str, TabView] = {}
         self._holders = [pn.Column(sizing_mode="stretch_width", margin=0) for _ in KEYS]
@@ -83,7 +86,7 @@ class Dashboard:
         )
         self.page = Page(
             title="Tailscope",
-            header=[self._header()],
+            header=[self._header.view],
             sidebar=[self._sidebar.view],
             main=[self._main],
             sidebar_width=264,
@@ -160,64 +163,9 @@ class Dashboard:
             query = write_link(analysis.values, analysis.pinned) + "&theme=dark" * self._window.look.dark
             await on_page(self._window.document, lambda: setattr(self._bridge, "query", query))
 
-    def _header(self) -> pn.Row:
-        def entry(label: str, icon: str, help_line: str, press: Callable[[Any], None]) -> Any:
-            style = {
-                "variant": "text",
-                "icon": icon,
-                "margin": (0, 4),
-                "sx": {"color": "#fff", "whiteSpace": "nowrap"},
-            }
-            made = button(label, help_line, lambda: press(made), align="center", **style)
-            return made
-
-        exports = Exports(self._window, self._bridge, self._current)
-        self._pin = entry(
-            "Pin", "push_pin", "Keep this result in view, to compare with other settings.", self._toggle_pin
-        )
-        self._present = entry(
-            "Present",
-            "slideshow",
-            "Large type, one plot and its main slider. Arrow keys change the view, and Escape leaves.",
-            lambda _: self._workspace.change({"page.presenting": not self._presenting}),
-        )
-        self._takeaways = [
-            entry(
-                "Export",
-                "image",
-                "Save a plot of this tab as PNG or SVG, or its numbers as CSV.",
-                exports.plots,
-            ),
-            entry("Show the code", "code", "A Python script that gives this tab's numbers.", exports.code),
-            entry(
-                "Report",
-                "description",
-                "One HTML file with the findings and plots of all tabs.",
-                exports.report,
-            ),
-            entry(
-                "Save analysis",
-                "save",
-                "One file with the data and all settings. Upload it to go on.",
-                exports.analysis,
-            ),
-        ]
-        lessons = entry("Lessons", "school", "Five short guided lessons.", lambda _: self._teaching.choose())
-        parts = [pn.Spacer(sizing_mode="stretch_width"), lessons, self._present, self._pin, *self._takeaways]
-        return pn.Row(*parts, sizing_mode="stretch_width", margin=0)
-
-    def _toggle_pin(self, pressed: Any) -> None:
-        analysis = self._workspace.analysis
-        pinned = None if analysis.pinned is not None else {**analysis.values, "simulation.draws": 0}
-        self._workspace.change({}, pinned=pinned)
-        self._window.notice.tell("Pinned. Now change a setting or the period to compare." if pinned else "")
-
     def _arrange(self) -> None:
         presenting, pinned = self._presenting, self._workspace.analysis.pinned is not None
-        self._pin.label = "Unpin" if pinned else "Pin"
-        self._present.label = "Stop presenting" if presenting else "Present"
-        for entry in self._takeaways:
-            entry.visible = not presenting
+        self._header.show(presenting=presenting, pinned=pinned)
         if presenting != self._bridge.listening:
             self._bridge.listening, self.page.sidebar_open = presenting, not presenting
             for view in self._views.values():

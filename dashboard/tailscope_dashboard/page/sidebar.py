@@ -20,9 +20,10 @@ from tailscope_dashboard.analysis.data_settings import (
 from tailscope_dashboard.analysis.datasets import Source
 from tailscope_dashboard.analysis.groups import DEFAULTS
 from tailscope_dashboard.analysis.scene import Analysis
-from tailscope_dashboard.page.controls import Fold, button, control, labelled, literal
+from tailscope_dashboard.page.controls import Fold, button, labelled, literal
 from tailscope_dashboard.page.frames import pane
 from tailscope_dashboard.page.runner import Latest, on_page
+from tailscope_dashboard.page.sliders import control
 from tailscope_dashboard.page.uploads import Uploads
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.plots import markup
@@ -102,7 +103,7 @@ class Sidebar:
         self._source.offer(sources)
         columns = [] if source is None else list(source.table.frame.columns)
         self._x.offer(labelled(columns), source.x if source else "")
-        self._y.offer(labelled([*columns, NO_COLUMN]), source.y if source else NO_COLUMN)
+        self._y.offer(labelled([*columns, NO_COLUMN]), source.usual_y(self._data.x) if source else NO_COLUMN)
         self._uploads.second.visible = analysis.uses_files
         self._simulation.objects = self._simulation_views() if self._data.source == SIMULATION else []
         self._status.text = markup.element("p", status, "reason")

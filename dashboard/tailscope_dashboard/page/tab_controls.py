@@ -8,8 +8,9 @@ import panel as pn
 
 from tailscope_dashboard.analysis.progress import Progress
 from tailscope_dashboard.analysis.settings import Slider
-from tailscope_dashboard.page.controls import Control, Fold, SliderControl, button, control, labelled
+from tailscope_dashboard.page.controls import Control, Fold, button, labelled
 from tailscope_dashboard.page.frames import LiveText, pane
+from tailscope_dashboard.page.sliders import SliderControl, control
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.plots import markup
 from tailscope_dashboard.tabs.drawing import Drawing

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import panel as pn
 import panel_material_ui as mui
 
 from tailscope.records.reading import Choice, ChoiceNeeded
@@ -14,18 +13,11 @@ from tailscope_dashboard.analysis.files import DataFile
 from tailscope_dashboard.analysis.groups import DEFAULTS
 from tailscope_dashboard.analysis.saved import is_analysis, read_analysis
 from tailscope_dashboard.analysis.scene import Analysis
-from tailscope_dashboard.page.controls import FIELD, Fold, button, literal
+from tailscope_dashboard.page.controls import FIELD, button, literal
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.plots import markup
 
-FIRST_STEPS = (
-    ("How rare was it?", "The Summary tab answers in plain words."),
-    ("One column", "Drag the sliders on Tail density and Log-histospline."),
-    ("Two at once", "Try Isolines, Return curves and Spectral measure."),
-    ("New to extremes?", "Take one of the Lessons, at the top."),
-)
 KEPT = "Nothing was changed."
-PROMINENT = ("member", "sheet", "station", "variable", "location")
 
 
 def choice_widget(choice: Choice, answer: Callable[[str], None] | None = None) -> Any:
@@ -80,6 +72,7 @@ class Uploads:
             values = self._workspace.analysis.values
             lost = {name: "" for name in ("data.x", "data.y") if values[name] not in (*columns, NO_COLUMN)}
             self._workspace.change(lost, files=tuple(files))
+            self._window.notice.tell(f"Read {len(read.table.frame):,} rows from {read.name}.")
 
         self._read(
             self._workspace.analysis.files[place].with_option(option, value), replace_file, None, failed
@@ -106,14 +99,17 @@ class Uploads:
         # Cleared, so that the same file can be given again.
         widget.clear()
         file = DataFile(str(name), bytes(content))
-        if is_analysis(file.name, file.content):
-            read = partial(read_analysis, file.name, file.content)
-            self._window.in_background(read, self._restore, self._refuse, widget)
-        elif file.is_batch_result():
-            show = partial(self._workspace.change, {"page.tab": "batch", "batch.row": -1})
-            self._window.in_background(file.read_batch, lambda read: show(results=read), self._refuse, widget)
-        else:
-            self._open(file, place, widget)
+
+        def recognise() -> Callable[[], None]:
+            if is_analysis(file.name, file.content):
+                return partial(self._restore, read_analysis(file.name, file.content))
+            if file.is_batch_result():
+                return partial(
+                    self._workspace.change, {"page.tab": "batch", "batch.row": -1}, results=file.read_batch()
+                )
+            return partial(self._open, file, place, widget)
+
+        self._window.in_background(recognise, lambda take: take(), self._refuse, widget)
 
     def _restore(self, saved: tuple[Analysis, list[str]]) -> None:
         self._workspace.restore(saved[0])
@@ -131,6 +127,7 @@ class Uploads:
             if not isinstance(error, ChoiceNeeded):
                 self._refuse(error)
                 return
+            self._window.notice.hide()
             widget, option = choice_widget(error.choice), error.choice.option
 
             def answer() -> None:
@@ -141,6 +138,7 @@ class Uploads:
             go_on = button("Read the file", "Read it with this choice.", answer, variant="contained")
             dialog = self._window.show_dialog("One question about the file", question, widget, go_on)
 
+        self._window.notice.warn(f"Reading {file.name}…")
         self._window.in_background(file.read, then, otherwise, busy)
 
     def _refuse(self, error: Exception) -> None:
@@ -161,34 +159,3 @@ class Uploads:
             self._window.notice.warn(" ".join([*doubts, "Check the choices beside the plot."]))
         else:
             self._window.notice.tell(f"Read {len(file.table.frame):,} rows from {file.name}.")
-
-
-class ReadingChoices:
-    """The reader's guesses about the open files, each of which can be overridden."""
-
-    def __init__(self, window: Window, uploads: Uploads) -> None:
-        self._window, self._uploads = window, uploads
-        self.view = pn.Column(sizing_mode="stretch_width", margin=0)
-        self._show()
-        window.workspace.listen(lambda changed: self._show() if changed & {"files", "data.source"} else None)
-
-    def _show(self) -> None:
-        analysis = self._window.workspace.analysis
-        parts: list[Any] = [] if analysis.uses_files else [self._window.text(markup.definitions(FIRST_STEPS))]
-        for place, file in enumerate(analysis.files if analysis.uses_files else ()):
-            doubts = [
-                choice for choice in file.table.choices if choice.uncertain or choice.option in PROMINENT
-            ]
-            others = [choice for choice in file.table.choices if choice not in doubts]
-            parts += [
-                self._window.text(markup.element("p", file.name, "section")),
-                *self._widgets(place, doubts),
-            ]
-            if others:
-                build = partial(self._widgets, place, others)
-                parts.append(Fold("Change how it is read", "Override any guess of the reader.", build).view)
-        self.view.objects = parts
-
-    def _widgets(self, place: int, choices: list[Choice]) -> list[Any]:
-        read_again = partial(self._uploads.read_again, place, failed=self._show)
-        return [choice_widget(choice, partial(read_again, choice.option)) for choice in choices]

@@ -14,21 +14,14 @@ from bokeh.models.glyph import Glyph
 from bokeh.models.renderers.glyph_renderer import GlyphRenderer
 
 from tailscope_dashboard.plots import colours
+from tailscope_dashboard.plots.axes import FONT, GRID, axis_for, ink
 from tailscope_dashboard.plots.chart import CLOUD_ALPHAS, Chart, Layer, Limits, Scale, drawable
 
-TICKS = """
-const size = Math.abs(tick)
-if (size != 0 && (size < 1e-4 || size >= 1e7)) return Number(tick.toPrecision(6)).toExponential()
-window.tickFormat ??= new Intl.NumberFormat("en", {maximumSignificantDigits: 8})
-return tickFormat.format(tick).replace("-", "−")
-"""
 # Bokeh escapes the column's text, and the template holds none of the user's.
 HOVER = '<div style="white-space: pre; color: #1c2430; font: 13px sans-serif">@text</div>'
 DEPTHS: dict[str, Any] = {"cloud": "image", "area": "underlay", "band": "underlay", "labels": "annotation"}
 # The axes are refitted after a drag if the content fills less than this share of them.
 POOR_FILL = 0.45
-FONT = "Roboto, system-ui, sans-serif"
-GRID = "rgba(128, 136, 146, 0.22)"
 
 
 @dataclass
@@ -50,7 +43,7 @@ class LivePlot:
         self._drawn: dict[tuple[object, ...], Drawn] = {}
         self._fitted = chart.limits()
         self._ranges = tuple(models.Range1d(start=low, end=high) for low, high in self._fitted)
-        self._axes = (_axis(chart.x, dark), _axis(chart.y, dark))
+        self._axes = (axis_for(chart.x, dark), axis_for(chart.y, dark))
         self._hover = models.HoverTool(tooltips=HOVER, renderers=[], visible=False, limit=1)
         self._tap = models.TapTool(renderers=[], visible=False)
         self.figure = self._figure()
@@ -106,7 +99,7 @@ class LivePlot:
     def set_dark(self, dark: bool) -> None:
         self._dark = dark
         for axis in self._axes:
-            axis.update(**_ink(dark))
+            axis.update(**ink(dark))
         for drawn in self._drawn.values():
             if drawn.layer.colour == colours.INK:
                 drawn.renderer.glyph = self._glyph(drawn.layer)
@@ -233,38 +226,6 @@ class LivePlot:
 
 def _kind(scale: Scale) -> tuple[object, ...]:
     return scale.log, scale.shows == "time", scale.ticks
-
-
-def _ink(dark: bool) -> dict[str, str]:
-    return dict.fromkeys(
-        ("axis_label_text_color", "major_label_text_color"), colours.INK_ON_DARK if dark else colours.INK
-    )
-
-
-def _axis(scale: Scale, dark: bool) -> models.Axis:
-    style: dict[str, Any] = {
-        "axis_label": models.PlainText(text=scale.label),
-        "axis_label_text_font_style": "normal",
-        "axis_label_text_font": FONT,
-        "axis_label_text_font_size": "1.05em",
-        "major_label_text_font": FONT,
-        "major_label_text_font_size": "0.95em",
-        "major_label_text_alpha": 0.75,
-        "axis_line_color": GRID,
-        "major_tick_line_color": GRID,
-        "minor_tick_line_color": None,
-        **_ink(dark),
-    }
-    if scale.shows == "time":
-        return models.DatetimeAxis(
-            formatter=models.DatetimeTickFormatter(days="%d %b\n%Y", months="%b\n%Y"), **style
-        )
-    if scale.ticks:
-        names: dict[Any, Any] = {place: models.PlainText(text=name) for place, name in enumerate(scale.ticks)}
-        style |= {"ticker": list(names), "major_label_overrides": names}
-    else:
-        style["formatter"] = models.CustomJSTickFormatter(code=TICKS)
-    return models.LogAxis(**style) if scale.log else models.LinearAxis(**style)
 
 
 def _same(first: Layer, second: Layer) -> bool:

@@ -4,10 +4,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from tailscope import FitError, InputError, compare_tails, fit_tail_density
+from tailscope import fit_tail_density
 from tailscope.methods.tail_density import fit_tail_models
-from tailscope.records.selection import select
-from tailscope.records.table import Table
 from tailscope_dashboard import wording
 from tailscope_dashboard.analysis.scene import Scene
 from tailscope_dashboard.analysis.settings import choice, log_steps, several, slider, switch
@@ -16,8 +14,7 @@ from tailscope_dashboard.plots.chart import Exhibit
 from tailscope_dashboard.plots.subject import Column, Subject
 from tailscope_dashboard.tabs import common
 from tailscope_dashboard.tabs.tab import Detail, Tab, View
-
-MOST_BY_DEFAULT = 24
+from tailscope_dashboard.tabs.tail_comparison import columns_on_offer, comparison, other_samples
 
 
 class TailDensity(Tab):
@@ -114,7 +111,7 @@ class TailDensity(Tab):
         return set() if self._pairs(scene.subject) else {"others_y"}
 
     def options(self, scene: Scene) -> dict[str, list[str]]:
-        return {name: list(_columns(scene)) for name in ("others_x", "others_y")}
+        return {name: list(columns_on_offer(scene)) for name in ("others_x", "others_y")}
 
     def view(self, scene: Scene) -> View:
         subject, known = scene.subject, scene.truth
@@ -165,41 +162,11 @@ class TailDensity(Tab):
         return plots.qq_chart(subject, fit.qq(fit.threshold_at(self.quantile)), column)
 
     def _comparison(self, scene: Scene, fit: Any, pairs: bool) -> list[Exhibit]:
-        if self.compare == "families":
-            candidates: Any = scene.stage.remember(fit_tail_models, pairs, lambda: fit_tail_models(fit))
-        else:
-            names = self._candidates(scene, pairs)
-            key = (names, self.selector, fit.origin)
-            candidates = scene.stage.remember(
-                compare_tails, key, lambda: _samples(scene, names, selector=self.selector, origin=fit.origin)
-            )
-        found = scene.stage.remember(
-            TailDensity._comparison,
-            (fit, self.quantile, self.compare, *self.others_x, None, *self.others_y),
-            lambda: compare_tails(fit, candidates=candidates, quantile=self.quantile),
-        )
-        return [plots.comparison_grid(found), plots.comparison_chart(scene.subject, found)]
-
-    def _candidates(self, scene: Scene, pairs: bool) -> tuple[tuple[str, ...], ...]:
-        offered = _columns(scene)
-        for_x, for_y = (
-            [name for name in names if name in offered] for names in (self.others_x, self.others_y)
-        )
-        if pairs:
-            if not for_x or len(for_x) != len(for_y):
-                raise InputError(
-                    "Choose candidates for X, and as many for Y in the same order, beside the plot."
-                )
-            return tuple(zip(for_x, for_y, strict=True))
-        table, x = scene.dataset.source.table, scene.subject.axis().name
-        alike = [
-            name
-            for name, (part, column) in offered.items()
-            if name != x and part.units.get(column, "") == table.units.get(x, "")
-        ]
-        if not (for_x or alike):
-            raise InputError("No other column has the unit of X. Choose candidates, or add a second file.")
-        return tuple((name,) for name in for_x or alike[:MOST_BY_DEFAULT])
+        if self.compare == "columns":
+            candidates = other_samples(scene, fit, self.others_x, self.others_y if pairs else None)
+            return comparison(scene, fit, candidates, self.quantile)
+        models = scene.stage.remember(fit_tail_models, pairs, lambda: fit_tail_models(fit))
+        return comparison(scene, fit, models, self.quantile)
 
     def script(self, scene: Scene) -> str:
         pairs = self._pairs(scene.subject)
@@ -223,31 +190,3 @@ def _width(fit: Any, pairs: bool) -> str:
     if not pairs:
         return f"bandwidth h = {wording.number(fit.bandwidth, 2)} on the log scale"
     return f"bandwidths {wording.listed([wording.number(each**0.5, 2) for each in fit.bandwidth.diagonal()])}"
-
-
-def _columns(scene: Scene) -> dict[str, tuple[Table, str]]:
-    """Each file's columns as they were read: a candidate need not share the dates of X."""
-    columns: dict[str, tuple[Table, str]] = {}
-    for table in scene.dataset.source.parts:
-        for column in table.frame.columns:
-            columns[f"{column} ({table.name})" if column in columns else column] = table, column
-    return columns
-
-
-def _samples(scene: Scene, candidates: tuple[tuple[str, ...], ...], **options: Any) -> dict[str, Any]:
-    offered, samples = _columns(scene), {}
-    for names in candidates:
-        tables, columns = zip(*(offered[name] for name in names), strict=True)
-        if tables[0] is not tables[-1]:
-            raise InputError(f"{' and '.join(names)} are in different files. Choose each pair from one file.")
-        try:
-            chosen = (
-                {"x": columns[0], "y": columns[1]}
-                if len(columns) == 2
-                else {"x": columns[0], "y": None, "low_y": False, "daily_y": None}
-            )
-            record = select(tables[0], replace(scene.dataset.selection, **chosen))
-            samples[" and ".join(names)] = fit_tail_density(record.x, record.y, **options)
-        except (InputError, FitError) as error:
-            raise InputError(f"{' and '.join(names)} cannot be compared, so leave it out. {error}") from None
-    return samples

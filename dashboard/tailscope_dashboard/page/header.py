@@ -1,0 +1,60 @@
+"""The buttons along the top of the page."""
+
+from collections.abc import Callable
+from typing import Any
+
+import panel as pn
+
+from tailscope_dashboard.page.controls import button
+from tailscope_dashboard.page.exports import Exports
+from tailscope_dashboard.page.teaching import Teaching
+from tailscope_dashboard.page.window import Window
+
+STYLE = {
+    "variant": "text",
+    "margin": (0, 4),
+    "align": "center",
+    "sx": {"color": "#fff", "whiteSpace": "nowrap"},
+}
+
+
+def _entry(label: str, icon: str, help_line: str, press: Callable[[Any], None]) -> Any:
+    """`press` is given the button, so that it can show that it is busy."""
+    made = button(label, help_line, lambda: press(made), icon=icon, **STYLE)
+    return made
+
+
+class Header:
+    def __init__(self, window: Window, exports: Exports, teaching: Teaching) -> None:
+        self._window, self._workspace = window, window.workspace
+        lessons = _entry("Lessons", "school", "Five short guided lessons.", lambda _: teaching.choose())
+        self._present = _entry(
+            "Present",
+            "slideshow",
+            "Large type, one plot and its main slider. Arrow keys change the view, and Escape leaves.",
+            self._toggle_presenting,
+        )
+        self._pin = _entry("Pin", "push_pin", "Keep this result in view, to compare.", self._toggle_pin)
+        self._takeaways = [
+            _entry("Export", "image", "Save a plot as PNG or SVG, or its numbers as CSV.", exports.plots),
+            _entry("Show the code", "code", "A Python script that gives this tab's numbers.", exports.code),
+            _entry("Report", "description", "One HTML file with the findings of all tabs.", exports.report),
+            _entry("Save analysis", "save", "One file with the data and all settings.", exports.analysis),
+        ]
+        parts = [pn.Spacer(sizing_mode="stretch_width"), lessons, self._present, self._pin, *self._takeaways]
+        self.view = pn.Row(*parts, sizing_mode="stretch_width", margin=0)
+
+    def show(self, *, presenting: bool, pinned: bool) -> None:
+        self._pin.label = "Unpin" if pinned else "Pin"
+        self._present.label = "Stop presenting" if presenting else "Present"
+        for entry in self._takeaways:
+            entry.visible = not presenting
+
+    def _toggle_presenting(self, pressed: Any) -> None:
+        self._workspace.change({"page.presenting": not self._workspace.analysis.values["page.presenting"]})
+
+    def _toggle_pin(self, pressed: Any) -> None:
+        analysis = self._workspace.analysis
+        pinned = None if analysis.pinned is not None else {**analysis.values, "simulation.draws": 0}
+        self._workspace.change({}, pinned=pinned)
+        self._window.notice.tell("Pinned. Now change a setting or the period to compare." if pinned else "")
