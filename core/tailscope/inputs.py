@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 
 from tailscope.arrays import Floats
 from tailscope.errors import InputError
-from tailscope.records.years import observations_per_year
+from tailscope.records.calendars import dates_of, wall_clock
+from tailscope.records.years import find_sampling
 
 # Squares and products of values must stay finite.
 LARGEST_VALUE = 1e100
@@ -40,10 +41,18 @@ def as_column(values: ArrayLike, name: str = "x") -> Floats:
     return column
 
 
+def in_time_order(values: ArrayLike) -> ArrayLike:
+    """A dated Series on rising timestamps, so that a block of rows is a stretch of time. Others as given."""
+    if not isinstance(values, pd.Series) or (dates := dates_of(values.index)) is None:
+        return values
+    dated = values if dates is values.index else values.set_axis(dates)
+    return dated if dates.is_monotonic_increasing else dated.sort_index(kind="stable")
+
+
 def as_columns(x: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
-    """Two columns whose rows belong together, with NaN kept. Dated Series are paired by time."""
-    if isinstance(x, pd.Series) and isinstance(y, pd.Series) and not x.index.equals(y.index):
-        x, y = _paired_by_time(x, y)
+    """Two columns whose rows belong together, with NaN kept. Two Series are paired by time or label."""
+    if isinstance(x, pd.Series) and isinstance(y, pd.Series):
+        x, y = _paired(x, y)
     first, second = as_column(x, "x"), as_column(y, "y")
     if len(first) != len(second):
         raise InputError(
@@ -52,15 +61,26 @@ def as_columns(x: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
     return first, second
 
 
-def _paired_by_time(x: pd.Series, y: pd.Series) -> tuple[pd.Series, pd.Series]:
-    if not (isinstance(x.index, pd.DatetimeIndex) and isinstance(y.index, pd.DatetimeIndex)):
+def _paired(x: pd.Series, y: pd.Series) -> tuple[ArrayLike, ArrayLike]:
+    dates, others = dates_of(x.index), dates_of(y.index)
+    if dates is not None and others is not None:
+        x, y = x.set_axis(dates), y.set_axis(others)
+        if not dates.equals(others):
+            if not (dates.is_unique and others.is_unique) or (dates.tz is None) != (others.tz is None):
+                raise InputError(
+                    "x and y have different dates that cannot be matched: some repeat, or only one has a "
+                    "time zone. Put both in one table first."
+                )
+            x, y = x.align(y, join="outer")
+        return in_time_order(x), in_time_order(y)
+    if dates is not None or others is not None or len(x) != len(y) or x.index.equals(y.index):
         return x, y
-    if not (x.index.is_unique and y.index.is_unique) or (x.index.tz is None) != (y.index.tz is None):
-        raise InputError(
-            "x and y have different dates that cannot be matched: some repeat, or only one has a time zone. "
-            "Put both in one table first."
-        )
-    return x.align(y, join="outer")
+    if x.index.is_unique and x.index.isin(y.index).all():
+        return x, y.reindex(x.index)
+    raise InputError(
+        "x and y have different labels in their indexes, so their rows may not belong together. "
+        "Put both in one table to pair them by label, or pass arrays to pair them by position."
+    )
 
 
 def present(column: Floats) -> Floats:
@@ -75,13 +95,17 @@ def complete_pairs(x: Floats, y: Floats) -> tuple[Floats, Floats]:
     return (x[~missing], y[~missing]) if missing.any() else (x, y)
 
 
-def resolve_per_year(values: ArrayLike, per_year: float | None) -> float | None:
-    """The given `per_year`, or else the one that a dated Series implies."""
+def resolve_per_year(values: ArrayLike, per_year: float | None) -> tuple[float | None, tuple[str, ...]]:
+    """The given `per_year`, or else the one that a dated Series implies, with any doubts about it."""
     if per_year is not None:
-        return check_between("per_year", per_year, 0, math.inf)
-    if isinstance(values, pd.Series) and isinstance(values.index, pd.DatetimeIndex):
-        return observations_per_year(values.index, as_column(values))
-    return None
+        return check_between("per_year", per_year, 0, math.inf), ()
+    if not isinstance(values, pd.Series) or (dates := dates_of(values.index)) is None:
+        return None, ()
+    sampling = find_sampling(wall_clock(dates), as_column(values))
+    if sampling is None:
+        return None, ()
+    guess = f"The dates were taken to give {sampling.per_year:,.5g} observations a year; per_year sets that."
+    return sampling.per_year, (" ".join([guess, *sampling.notes]),) if sampling.notes else ()
 
 
 def require_per_year(per_year: float | None) -> float:

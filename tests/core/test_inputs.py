@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 
+import tailscope as ts
 from tailscope.errors import InputError
 from tailscope.inputs import (
     as_column,
@@ -68,9 +69,9 @@ def test_columns_that_cannot_be_paired_are_refused():
 
 def test_per_year_is_given_or_implied_by_dates():
     daily = pd.Series(1.0, DAYS)
-    assert resolve_per_year(daily, None) == pytest.approx(365.25, abs=0.3)
-    assert resolve_per_year(daily, 91) == 91
-    assert resolve_per_year(daily.to_numpy(), None) is None
+    assert resolve_per_year(daily, None) == (365.25, ())
+    assert resolve_per_year(daily, 91) == (91, ())
+    assert resolve_per_year(daily.to_numpy(), None) == (None, ())
     with pytest.raises(InputError, match="no dates"):
         require_per_year(None)
 
@@ -88,3 +89,38 @@ def test_options_that_pass_and_fail():
         check_count("n", 2.5, 1, 5)
     with pytest.raises(InputError, match="Choose one of: 'hill'"):
         check_choice("method", ["hill"], ["hill"])
+
+
+def rain():
+    return pd.Series(np.random.default_rng(0).pareto(6, len(DAYS)), DAYS)
+
+
+@pytest.mark.parametrize("index", [DAYS.to_period("D"), pd.Index(DAYS.date)])
+def test_periods_and_python_dates_are_dates(index):
+    series = rain().set_axis(index)
+    assert ts.fit_gpd(series).per_year == ts.select(series.to_frame("rain")).per_year == 365.25
+    assert_array_equal(*complete_pairs(*as_columns(series[1:], series[:-1])))
+    with pytest.raises(InputError, match="one maximum a year"):
+        ts.fit_gev(series)
+
+
+@pytest.mark.parametrize("fit", [ts.fit_gpd, ts.fit_log_histospline, ts.fit_tail_density])
+def test_a_fit_states_its_doubts_about_the_years(fit):
+    wet = rain()[np.random.default_rng(1).random(len(DAYS)) < 0.4]
+    assert "nothing happened" in fit(wet).notes[0]
+    assert "per_year" not in " ".join(fit(wet, per_year=365.25).notes + fit(rain()).notes)
+
+
+def test_blocks_follow_the_dates_and_not_the_rows():
+    series = rain().rolling(10).sum()
+    shuffled = series.sample(frac=1, random_state=0)
+    first, second = (ts.fit_gpd(each).interval(10, block=30, resamples=50) for each in (series, shuffled))
+    assert (first.lower, first.upper) == (second.lower, second.upper)
+    assert_array_equal(as_columns(shuffled, -shuffled), [series, -series])
+
+
+def test_undated_series_are_never_paired_against_their_labels():
+    peaks = pd.Series([1.0, 2.0, 3.0], [1990, 1991, 1992])
+    assert_array_equal(*as_columns(peaks, peaks[::-1]))
+    with pytest.raises(InputError, match="different labels"):
+        as_columns(peaks, peaks.set_axis([1991, 1992, 1993]))

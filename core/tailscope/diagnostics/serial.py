@@ -12,7 +12,7 @@ from tailscope.arrays import Floats, Indices
 from tailscope.diagnostics.tails import checked_values
 from tailscope.distributions.margins import uniform_scores
 from tailscope.errors import InputError
-from tailscope.inputs import as_column, as_columns, check_between, check_count
+from tailscope.inputs import as_column, as_columns, check_between, check_count, in_time_order
 
 _LONGEST_LAG = 4096
 _SHOWN_LAGS = 20, 400
@@ -62,7 +62,7 @@ def autocorrelation(x: ArrayLike, *, quantile: float = 0.95, lags: int | None = 
     >>> autocorrelation(steps[1:] + steps[:-1]).ranks[:2].round(1).clip(0).tolist()
     [0.5, 0.0]
     """
-    column = as_column(x)
+    column = as_column(in_time_order(x))
     values, quantile = checked_values(column, "x"), check_between("quantile", quantile, 0, 1)
     if not np.ptp(values):
         raise InputError("x has the same value in every row. Choose another column.")
@@ -88,7 +88,7 @@ def suggest_block(x: ArrayLike, y: ArrayLike | None = None, *, quantile: float =
     1
     """
     quantile = check_between("quantile", quantile, 0, 1)
-    columns = (as_column(x),) if y is None else as_columns(x, y)
+    columns = (as_column(in_time_order(x)),) if y is None else as_columns(x, y)
     found = [_block(column, name, quantile) for column, name in zip(columns, "xy", strict=False)]
     return max(found, key=lambda each: each.block)
 

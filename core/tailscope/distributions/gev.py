@@ -16,7 +16,7 @@ from tailscope.distributions.model_resampling import ranks_from_top, redrawn_pro
 from tailscope.distributions.return_levels import Limits, ReturnLevels, plotted_ranks
 from tailscope.distributions.shape_notes import SIGN_CONVENTION, shape_notes
 from tailscope.errors import FitError, InputError
-from tailscope.inputs import as_column, present
+from tailscope.inputs import as_column, in_time_order, present
 from tailscope.resampling import Bootstrap, Replicates
 
 FEWEST_MAXIMA = 8
@@ -140,6 +140,7 @@ def fit_gev(maxima: ArrayLike) -> GevFit:
     >>> round(fit_gev(peaks).return_level(100), -1)
     150.0
     """
+    maxima = in_time_order(maxima)
     record = as_column(maxima, "maxima").copy()
     _check_annual(maxima)
     values = present(record)

@@ -21,7 +21,7 @@ from tailscope.distributions.lmoments import gpd_lmoment_fit
 from tailscope.distributions.return_levels import Limits, ReturnLevels, plotted_ranks
 from tailscope.distributions.shape_notes import SIGN_CONVENTION, shape_notes
 from tailscope.errors import FitError, InputError
-from tailscope.inputs import LARGEST_VALUE, as_column, check_between, present, resolve_per_year
+from tailscope.inputs import LARGEST_VALUE, as_column, check_between, in_time_order, present, resolve_per_year
 from tailscope.intervals import Band
 from tailscope.resampling import Bootstrap, Replicates
 
@@ -49,8 +49,9 @@ class GpdFit(ReturnLevels):
     _excesses: Floats = field(repr=False)
 
     def __repr__(self) -> str:
+        yearly = f", {self.per_year:,.5g} observations a year" if self.per_year else ""
         summary = (
-            f"GPD above {self.threshold:.6g} ({self.exceedances:,} exceedances): "
+            f"GPD above {self.threshold:.6g} ({self.exceedances:,} exceedances{yearly}): "
             f"scale {self.scale:.4g}, shape {self.shape:.3f} ({SIGN_CONVENTION})"
         )
         return "\n".join([summary, *self.notes])
@@ -122,8 +123,8 @@ def fit_gpd(
     >>> round(fit_gpd(rain, per_year=365.25).return_level(100), -1)
     100.0
     """
-    record = as_column(x).copy()
-    per_year = resolve_per_year(x, per_year)
+    record = as_column(in_time_order(x)).copy()
+    per_year, doubts = resolve_per_year(x, per_year)
     values = present(record)
     if len(values) < FEWEST_EXCEEDANCES:
         raise InputError(
@@ -150,7 +151,7 @@ def fit_gpd(
         lmoment_scale=lmoment_scale,
         lmoment_shape=lmoment_shape,
         per_year=per_year,
-        notes=_notes(excesses, shape, lmoment_shape),
+        notes=doubts + _notes(excesses, shape, lmoment_shape),
         _record=record,
         _excesses=excesses,
     )

@@ -235,7 +235,7 @@ class ObservedPeriods:
 
 def observed_return_periods(x: ArrayLike, per_year: float | None = None, most: int = 400) -> ObservedPeriods:
     """Weibull plotting positions: the i-th largest of n values is exceeded with probability i / (n + 1)."""
-    per_year = require_per_year(resolve_per_year(x, per_year))
+    per_year = require_per_year(resolve_per_year(x, per_year)[0])
     column = as_column(x)
     rows = np.flatnonzero(~np.isnan(column))
     count = len(rows)

@@ -23,6 +23,20 @@ _LEAP_DAY = 59
 STRETCHED_MONTHS = {"360_day": np.full(12, 30), "all_leap": _LEAP_MONTHS}
 
 
+def dates_of(index: pd.Index) -> pd.DatetimeIndex | None:
+    """The times of an index of timestamps, periods or Python dates, and None for any other."""
+    if isinstance(index, pd.DatetimeIndex):
+        return index
+    if isinstance(index, pd.PeriodIndex):
+        return index.to_timestamp()
+    if index.dtype != object or index.inferred_type not in ("date", "datetime"):
+        return None
+    try:
+        return pd.DatetimeIndex(index)
+    except (TypeError, ValueError):  # Several time zones.
+        return None
+
+
 def wall_clock(times: pd.DatetimeIndex) -> Stamps:
     """The times as a local clock shows them."""
     return (times if times.tz is None else times.tz_localize(None)).to_numpy()

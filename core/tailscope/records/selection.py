@@ -13,7 +13,7 @@ from tailscope.arrays import Flags, Floats
 from tailscope.errors import InputError
 from tailscope.inputs import as_column
 from tailscope.records.annual_cycle import standardised
-from tailscope.records.calendars import DAY, SLOT_MONTHS, Stamps, month_slots, slots, wall_clock
+from tailscope.records.calendars import DAY, SLOT_MONTHS, Stamps, dates_of, month_slots, slots, wall_clock
 from tailscope.records.clusters import decluster
 from tailscope.records.daily import DAILY, daily_values
 from tailscope.records.dates import between
@@ -63,9 +63,9 @@ def select(table: Table | pd.DataFrame, selection: Selection | None = None, /, *
             axes = [replace(axis, unit="standard deviations") for axis in axes]
             notes.append("The annual cycle is removed: values are standard deviations from the date's mean.")
         all_dates, series = _dated_rows(stamps, _oriented(columns, axes), in_range, chosen, calendar)
-    for axis, column in zip(axes, series.columns, strict=True):
+    for axis, column, whole in zip(axes, series.columns, columns, strict=True):
         if np.isnan(column).all():
-            narrowed = chosen.start or chosen.end or chosen.months
+            narrowed = (chosen.start or chosen.end or chosen.months) and not np.isnan(whole).all()
             advice = (
                 " in the selected dates and months. Widen them" if narrowed else ". Choose another column"
             )
@@ -84,10 +84,10 @@ def _columns(frame: pd.DataFrame, chosen: Selection) -> tuple[list[str], list[Fl
             listed = ", ".join(available[:12]) + (", ..." if len(available) > 12 else "")
             raise InputError(f"There is no column {name!r}. Choose one of: {listed}.")
     columns = [as_column(frame.iloc[:, available.index(name)], name) for name in names]
-    if not isinstance(frame.index, pd.DatetimeIndex):
+    if (dates := dates_of(frame.index)) is None:
         return names, columns, None
-    stamps = wall_clock(frame.index)
-    if frame.index.hasnans:
+    stamps = wall_clock(dates)
+    if dates.hasnans:
         raise InputError("Some rows have no date. Drop them, or give them one.")
     if (stamps[1:] < stamps[:-1]).any():
         order = np.argsort(stamps, kind="stable")

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from tailscope.arrays import Floats
 from tailscope.distributions.return_levels import Limits, ReturnLevels, plotted_ranks
 from tailscope.errors import FitError, InputError
-from tailscope.inputs import as_column, check_between, check_count, present, resolve_per_year
+from tailscope.inputs import as_column, check_between, check_count, in_time_order, present, resolve_per_year
 from tailscope.methods.log_histospline.density import LogDensity, bounded_exp, log_density
 from tailscope.methods.log_histospline.histogram import LogHistogram, log_histogram
 from tailscope.methods.log_histospline.notes import fit_notes
@@ -147,8 +147,8 @@ def fit_log_histospline(
     >>> 230 < fit_log_histospline(rain, per_year=365.25).return_level(100) < 350
     True
     """
-    record = as_column(x).copy()
-    per_year = resolve_per_year(x, per_year)
+    record = as_column(in_time_order(x)).copy()
+    per_year, doubts = resolve_per_year(x, per_year)
     bins = check_count("bins", bins, 20, 1000)
     extension = check_between("extension", extension, 0, 2, closed=True)
     if smoothing is not None:
@@ -179,7 +179,7 @@ def fit_log_histospline(
         positive_rate=len(rising) / len(values),
         tail_index=-float(density.slopes[-1]),
         per_year=per_year,
-        notes=fit_notes(spline, rising, cross_validated=smoothing is None and not tail_check),
+        notes=doubts + fit_notes(spline, rising, cross_validated=smoothing is None and not tail_check),
         _record=record,
         _rising=rising,
         _histogram=histogram,

@@ -56,4 +56,5 @@ def fit_tail_density(
     sample = Sample.of(columns, selector)
     kernel, notes = select_log_kernel(sample, origin)
     result = TailDensity if y is None else JointTailDensity
-    return result(selector, float(origin), 1.0, resolve_per_year(x, per_year), notes, sample, kernel)
+    per_year, doubts = resolve_per_year(x, per_year)
+    return result(selector, float(origin), 1.0, per_year, doubts + notes, sample, kernel)
