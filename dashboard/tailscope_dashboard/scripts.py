@@ -45,7 +45,8 @@ def _table(scene: Scene) -> str:
         return f"table = tailscope_data.load({name!r})"
     paired = len(source.table.frame.columns) > len(source.parts[0].frame.columns)
     reads = [_read(file) for file in analysis.files[: 1 + paired]]
-    table = f"ts.pair_tables({', '.join(reads)})" if paired else reads[0]
+    daily = analysis.get(Data).daily or None
+    table = f"ts.pair_tables({', '.join(reads)}, daily={daily!r})" if paired else reads[0]
     return f"# Run this in the folder that holds the data.\ntable = {table}"
 
 

@@ -10,8 +10,10 @@ from scipy import stats
 import tailscope as ts
 import tailscope_data
 from tailscope.distributions.families import FAMILIES
+from tailscope_dashboard.analysis.datasets import Library
+from tailscope_dashboard.analysis.files import DataFile
 from tailscope_dashboard.analysis.groups import GROUPS
-from tailscope_dashboard.analysis.scene import Scene
+from tailscope_dashboard.analysis.scene import Analysis, Scene
 from tailscope_dashboard.plots.chart import Chart, Remark
 from tailscope_dashboard.tabs import TABS
 from tailscope_dashboard.tabs.drawing import UNEXPECTED, draw
@@ -79,10 +81,10 @@ def test_awkward_data_gives_a_result_or_a_reason(scene_of, name):
 @pytest.mark.parametrize("family", FAMILIES)
 def test_every_tab_draws_the_truth_of_a_simulation(scene_of, family):
     scene = scene_of(f"data.source=simulation&simulation.family={family}&simulation.size=2000")
-    keys = ["thresholds", "density", "histospline"]
-    for key in keys + ["spectral", "isolines", "curves", "summary"] * (FAMILIES[family].dimension == 2):
+    keys = ["thresholds", "density", "histospline", "summary"]
+    for key in keys + ["spectral", "isolines", "curves"] * (FAMILIES[family].dimension == 2):
         view = draw(TAB[key], scene).view
-        assert np.isfinite(layer(view.beside if key == "summary" else view.main, "Truth").y).any(), key
+        assert np.isfinite(layer(view.main, "Truth").y).any(), key
 
 
 def test_the_truth_is_withheld_once_the_selection_changes_the_values(scene_of):
@@ -195,3 +197,14 @@ def test_every_control_has_a_name_and_a_line_of_help():
         for name in set(group.names()) - set(getattr(group, "unlisted", ())):
             assert group.param[name].label
             assert len(group.param[name].doc) > 10, name
+
+
+def test_files_of_different_steps_pair_once_a_daily_value_is_chosen():
+    hours = pd.date_range("2001", periods=24 * 400, freq="h", name="time")
+    surge = pd.DataFrame({"surge": np.arange(len(hours)) % 24.0}, index=hours)
+    rain = pd.DataFrame({"rain": np.arange(400.0)}, index=hours[::24])
+    files = tuple(DataFile(f"{frame.columns[0]}.csv", frame.to_csv().encode()) for frame in (surge, rain))
+    apart = Scene(Analysis({"data.source": "file"}, files), Library())
+    assert any("different time steps" in note for note in draw(TAB["record"], apart).view.notes)
+    x, y = Scene(Analysis({"data.source": "file", "data.daily": "max"}, files), Library()).subject.pair()
+    np.testing.assert_array_equal([x, y], [np.full(400, 23), np.arange(400)])

@@ -10,7 +10,7 @@ from tailscope.distributions.families import FAMILIES
 from tailscope.distributions.simulation import simulate
 from tailscope.records.pairing import pair_tables
 from tailscope.records.selection import Selection, select
-from tailscope.records.table import Table
+from tailscope.records.table import ChoiceNeeded, Table
 from tailscope_dashboard.analysis.data_settings import (
     FAMILY_SETTINGS,
     FILE,
@@ -78,7 +78,7 @@ class Library:
             raise InputError(
                 "These settings were made for an uploaded file. Upload it, and they are applied to it."
             )
-        return self.stage(_uploaded, files)
+        return self.stage(_uploaded, files, values.get("data.daily") or None if len(files) > 1 else None)
 
     def dataset(self, values: Mapping[str, Any], files: tuple[DataFile, ...], draw: int = 0) -> Dataset:
         source = self.source(values, files, draw)
@@ -108,13 +108,19 @@ def _simulated(family: str, size: int, seed: int, **parameters: Any) -> Source:
     return Source(table, (table,), credit, *_first_two(table), simulation.truth, DAYS_A_YEAR)
 
 
-def _uploaded(files: tuple[DataFile, ...]) -> Source:
+def _uploaded(files: tuple[DataFile, ...], daily: str | None) -> Source:
     parts = tuple(file.table for file in files)
     table, (x, y) = parts[0], _first_two(parts[0])
     if len(parts) > 1:
         try:
-            table = pair_tables(*parts)
+            table = pair_tables(*parts, daily=daily)
             x, y = table.frame.columns[0], table.frame.columns[len(parts[0].frame.columns)]
+        except ChoiceNeeded:
+            steps = (
+                "The two files have different time steps. To pair them, choose a daily Time step in the "
+                "sidebar."
+            )
+            table = replace(table, notes=(steps, *table.notes))
         except InputError as error:
             unpaired = (
                 f"{parts[1].name} cannot be paired by time, but the Tail density tab can compare it. {error}"

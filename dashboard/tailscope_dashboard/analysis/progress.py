@@ -75,5 +75,11 @@ class Jobs:
             progress.advance()
         return progress
 
+    def to_the_end(self) -> "Jobs":
+        """An eager collection that starts with the jobs finished here."""
+        jobs = Jobs(eager=True)
+        jobs._known = {key: job for key, job in list(self._known.items()) if job.finished}
+        return jobs
+
     def keep(self, wanted: Collection[Progress[Any]]) -> None:
         self._known = {key: job for key, job in list(self._known.items()) if job in wanted}

@@ -65,7 +65,7 @@ class Dashboard:
         self._uploads = Uploads(window)
         self._sidebar = Sidebar(window, self._uploads)
         self._teaching = Teaching(window, self._arrange)
-        self._header = Header(window, Exports(window, self._bridge, self._current), self._teaching)
+        self._header = Header(window, Exports(window, self._bridge, self._open_tab), self._teaching)
         self._address = Latest(self._write_address)
         self._views: dict[str, TabView] = {}
         self._holders = [pn.Column(sizing_mode="stretch_width", margin=0) for _ in KEYS]

@@ -13,17 +13,17 @@ from tailscope_dashboard.analysis.progress import Jobs
 from tailscope_dashboard.analysis.saved import SUFFIX, write_analysis
 from tailscope_dashboard.page.bridge import Bridge
 from tailscope_dashboard.page.controls import FIELD, button, literal
+from tailscope_dashboard.page.tab_view import TabView
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.plots import markup
 from tailscope_dashboard.plots.chart import Chart, Grid
 from tailscope_dashboard.report import write_report
 from tailscope_dashboard.scripts import write_script
 from tailscope_dashboard.tabs.drawing import draw
-from tailscope_dashboard.tabs.tab import Tab
 
 
 class Exports:
-    def __init__(self, window: Window, bridge: Bridge, current: Callable[[], type[Tab]]) -> None:
+    def __init__(self, window: Window, bridge: Bridge, current: Callable[[], TabView]) -> None:
         self._window, self._bridge, self._current = window, bridge, current
 
     def report(self, busy: Any) -> None:
@@ -43,11 +43,12 @@ class Exports:
             )
 
         scene = self._window.workspace.scene(Jobs())
-        self._window.in_background(partial(write_script, self._current(), scene), show, busy=busy)
+        self._window.in_background(partial(write_script, type(self._current().tab), scene), show, busy=busy)
 
     def plots(self, busy: Any) -> None:
         # Bands are finished first, so that a file never holds half of one.
-        kind, scene = self._current(), self._window.workspace.scene(Jobs(eager=True))
+        view = self._current()
+        kind, scene = type(view.tab), self._window.workspace.scene(view.jobs.to_the_end())
 
         def exhibits() -> list[Chart | Grid]:
             drawing = draw(kind, scene)

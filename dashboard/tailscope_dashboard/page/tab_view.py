@@ -30,9 +30,9 @@ PLOT_HEIGHT = "max(300px, calc(100vh - var(--reserved, 320px)))"
 class TabView:
     def __init__(self, tab: Tab, window: Window, on_pick: Callable[[int], None] | None = None) -> None:
         on_pick = on_pick or (self._picked if type(tab).picked is not Tab.picked else None)
-        self._tab, self._workspace, self._document = tab, window.workspace, window.document
+        self.tab, self._workspace, self._document = tab, window.workspace, window.document
         look = self._look = window.look
-        self._jobs = Jobs()
+        self.jobs = Jobs()
         self._main, self._details = Latest(self._draw_main), Latest(self._draw_details)
         self._bands = Latest(self._resample)
         self._stretch = STRETCHES[0]
@@ -80,7 +80,7 @@ class TabView:
 
     def draw_now(self) -> None:
         """Draw the main plot before the page is first sent."""
-        self._show(draw(type(self._tab), self._workspace.scene(self._jobs)))
+        self._show(draw(type(self.tab), self._workspace.scene(self.jobs)))
 
     def restyle(self) -> None:
         for frame in (*self._frames, *self._gallery.frames):
@@ -101,7 +101,7 @@ class TabView:
         if not self.visible:
             return
         self._dim_if_slow(self._plots, self._sentence.model, self._gallery.model)
-        drawing = await asyncio.to_thread(draw, type(self._tab), self._workspace.scene(self._jobs))
+        drawing = await asyncio.to_thread(draw, type(self.tab), self._workspace.scene(self.jobs))
         await on_page(self._document, lambda: self._show(drawing))
         self._details.request()
 
@@ -122,7 +122,7 @@ class TabView:
         drawing = self.drawing
         if drawing is None or self._main.busy or not self.visible:
             return
-        self._jobs.keep(drawing.scene.requested)
+        self.jobs.keep(drawing.scene.requested)
         if unfinished := [job for job in drawing.scene.requested if not job.finished]:
             await asyncio.to_thread(self._advance, unfinished)
             if drawing is self.drawing and not self._main.busy:
@@ -156,7 +156,7 @@ class TabView:
         if beside is not None:
             self._frames[1].show(beside)
         if self._is_new(0, drawing):
-            for frame in self._frames if self._tab.needs_record else self._frames[1:]:
+            for frame in self._frames if self.tab.needs_record else self._frames[1:]:
                 frame.reframe(afresh=True)
 
     def _settle(self, drawing: Drawing) -> None:
@@ -184,7 +184,7 @@ class TabView:
 
     def _picked(self, row: int) -> None:
         if self.drawing is not None:
-            self._workspace.change(self._tab.picked(self.drawing.scene, row))
+            self._workspace.change(self.tab.picked(self.drawing.scene, row))
 
     def _dim_if_slow(self, *parts: models.LayoutDOM) -> None:
         def dim(part: models.LayoutDOM) -> None:
@@ -206,7 +206,7 @@ class TabView:
             }
 
     def _explanation(self) -> str:
-        tab = type(self._tab)
+        tab = type(self.tab)
         terms = [
             (str(tab.param[name].label), str(tab.param[name].doc))
             for name in tab.names()

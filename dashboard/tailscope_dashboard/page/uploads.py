@@ -68,8 +68,8 @@ class Uploads:
         def replace_file(read: DataFile) -> None:
             files = list(self._workspace.analysis.files)
             files[place] = read
-            columns = self._workspace.library.source({"data.source": FILE}, tuple(files)).table.frame.columns
             values = self._workspace.analysis.values
+            columns = self._workspace.library.source(values, tuple(files)).table.frame.columns
             lost = {name: "" for name in ("data.x", "data.y") if values[name] not in (*columns, NO_COLUMN)}
             self._workspace.change(lost, files=tuple(files))
             self._window.notice.tell(f"Read {len(read.table.frame):,} rows from {read.name}.")

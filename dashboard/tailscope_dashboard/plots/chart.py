@@ -87,6 +87,12 @@ class Chart:
             y = np.maximum(y, self.limits()[1][0] * 1e-6)
         return x, y
 
+    def legend(self) -> dict[str, Layer]:
+        """The layers to list, by name. A lone one needs no legend, unless it is a guide."""
+        entries = {layer.name: layer for layer in self.layers if layer.in_legend and layer.x.size}
+        guided = any(layer.colour == colours.GUIDE for layer in entries.values())
+        return entries if len(entries) > 1 or guided else {}
+
     def limits(self) -> tuple[Limits, Limits]:
         outlines = [layer.outline() for layer in self.layers if layer.framed]
         return _limits(self.x, [x for x, _ in outlines]), _limits(self.y, [y for _, y in outlines])

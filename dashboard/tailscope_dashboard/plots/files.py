@@ -30,13 +30,9 @@ def picture(chart: Chart, kind: str) -> bytes:
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure(figsize=(9, 5.6), layout="constrained")
         axes = figure.subplots()
-        entries: dict[str, Any] = {}
-        for layer in chart.layers:
-            artist = _draw(axes, chart, layer)
-            if layer.in_legend and layer.x.size:
-                entries.setdefault(layer.name, artist)
+        artists: dict[Layer, Any] = {layer: _draw(axes, chart, layer) for layer in chart.layers}
         _frame(axes, chart)
-        if len(entries) > 1:
+        if entries := {name: artists[layer] for name, layer in chart.legend().items()}:
             legend = figure.legend(list(entries.values()), [""] * len(entries), loc=BELOW, ncols=3)
             legend.set_frame_on(False)
             for text, name in zip(legend.get_texts(), entries, strict=True):

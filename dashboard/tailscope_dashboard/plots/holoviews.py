@@ -22,7 +22,9 @@ def overlay(chart: Chart) -> Any:
 
     across, up = chart.limits()
     elements = [_element(chart, layer) for layer in chart.layers if layer.x.size]
-    return hv.Overlay(elements).opts(
+    # Plots side by side share an axis only if it measures the same thing.
+    axes = {"x": hv.Dimension("x", label=chart.x.label), "y": hv.Dimension("y", label=chart.y.label)}
+    return hv.Overlay([element.redim(**axes) for element in elements]).opts(
         frame_width=560,
         frame_height=360,
         logx=chart.x.log,

@@ -42,9 +42,9 @@ def heading(exhibit: Exhibit) -> str:
 
 
 def legend(chart: Chart) -> str:
-    entries = {layer.name: layer for layer in chart.layers if layer.in_legend and layer.x.size}
+    entries = chart.legend()
     items = "".join(f"<li>{_swatch(layer)}{escape(name)}</li>" for name, layer in entries.items())
-    return f'<ul class="legend">{items}</ul>' if len(entries) > 1 else ""
+    return f'<ul class="legend">{items}</ul>' if entries else ""
 
 
 def _swatch(layer: Layer) -> str:

@@ -1,12 +1,13 @@
 """The record itself: in time, as a histogram, and as a scatter."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from tailscope.arrays import Floats
 from tailscope_dashboard.plots import colours
-from tailscope_dashboard.plots.chart import Chart, Scale, histogram, line, unlisted
+from tailscope_dashboard.plots.chart import Chart, Scale, histogram, line, truth, unlisted
 from tailscope_dashboard.plots.clouds import envelope, largest, marked
 from tailscope_dashboard.plots.subject import Column, Subject
 
@@ -34,7 +35,7 @@ def series_chart(subject: Subject, column: Column, log: bool = False) -> Chart:
     )
 
 
-def histogram_chart(subject: Subject, column: Column) -> Chart:
+def histogram_chart(subject: Subject, column: Column, known: Any = None) -> Chart:
     ordered = subject.ordered(column)
     # Rounded data would leave every other bin empty if bins were finer than its step.
     step = np.diff(np.unique(ordered[:: max(1, len(ordered) // 20_000)])).min(initial=np.inf)
@@ -42,11 +43,15 @@ def histogram_chart(subject: Subject, column: Column) -> Chart:
     width = (np.ceil(span / BINS / step) * step if np.isfinite(step) else span) or abs(ordered[0]) or 1.0
     edges = ordered[0] - min(step, width) / 2 + width * np.arange(int(span / width) + 3)
     counts = np.diff(np.searchsorted(ordered, edges))
+    layers = [replace(histogram("Count", subject.real(edges, column), counts), alpha=0.7)]
+    if known is not None:
+        expected = -len(ordered) * np.diff(known.margins[subject.columns.index(column)].sf(edges))
+        layers.append(truth(edges[:-1] + width / 2, expected))
     return Chart(
         f"Histogram of {subject.axis(column).name}",
         subject.scale(column),
         Scale("Count", log=True, limits=(0.6, 1.5 * max(counts.max(), 2))),
-        [replace(histogram("Count", subject.real(edges, column), counts), alpha=0.7)],
+        layers,
         "Counts are on a log axis, so that single extremes stay visible.",
     )
 

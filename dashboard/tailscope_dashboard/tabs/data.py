@@ -40,7 +40,9 @@ class DataTab(Tab):
         log = self.log and not self.disabled(scene)
         details: dict[str, Detail] = {}
         for column in subject.columns:
-            details[f"Histogram of {column.upper()}"] = partial(stage, histogram_chart, subject, column)
+            details[f"Histogram of {column.upper()}"] = partial(
+                stage, histogram_chart, subject, column, scene.truth
+            )
         if "y" in subject.columns:
             details["Y in time"] = partial(stage, series_chart, subject, "y", log)
         details["This selection"] = partial(_selection, scene)

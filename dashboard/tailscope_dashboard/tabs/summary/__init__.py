@@ -26,6 +26,7 @@ from tailscope_dashboard.tabs.summary.rarity import (
     models_of,
     rarities,
     spline_doubt,
+    true_periods,
 )
 from tailscope_dashboard.tabs.tab import Action, Detail, Tab, View
 
@@ -113,7 +114,7 @@ class Summary(Tab):
             details["The joint curves against the record"] = partial(design.joint_grid, scene, p)
         return View(
             telling.sentence(subject, event, found, scene.level),
-            telling.chart(subject, found, before, scene.level),
+            telling.chart(subject, found, before, scene.level, true_periods(scene, event)),
             [*telling.notes(subject, found), *_fit_notes(scene, joint), *common.trend_notes(subject)],
             details,
             replace(record, caption="", hint="Click a point to ask about it."),

@@ -39,6 +39,11 @@ def design_grid(
             lower, upper = np.sort(subject.real(np.array([limits.lower, limits.upper])), axis=0)
             numbers |= {f"{name}, lower{unit}": lower, f"{name}, upper{unit}": upper}
             cells[name + unit] = list(map(wording.with_interval, levels, lower, upper))
+    if scene.truth is not None:
+        numbers["Truth"] = true_levels = scene.truth.margins[0].isf(
+            1 / (np.array(periods) * subject.per_year)
+        )
+        cells["Truth"] = [wording.number(level) for level in true_levels]
     chances = [
         chance_in_lifetime(period, lifetime, annual=subject.record.kind == "annual") for period in periods
     ]

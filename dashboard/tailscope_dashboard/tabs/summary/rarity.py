@@ -52,6 +52,17 @@ def rarities(scene: Scene, event: Event, resample: bool) -> list[Rarity]:
     return found
 
 
+def true_periods(scene: Scene, event: Event) -> dict[str, float]:
+    """For a simulation, the event's true return period in X, in Y and in both."""
+    if (known := scene.truth) is None:
+        return {}
+    values = zip(scene.subject.columns, known.margins, (event.x, event.y), strict=False)
+    chances = {str(column): margin.sf(value) for column, margin, value in values if value is not None}
+    if len(chances) == 2:
+        chances[BOTH] = known.sf(event.x, event.y)
+    return {about: scene.subject.period(float(chance)) for about, chance in chances.items()}
+
+
 def models_of(scene: Scene, column: Column = "x") -> Models:
     return scene.analysis.get(LogHistospline).models(scene.subject, column)
 

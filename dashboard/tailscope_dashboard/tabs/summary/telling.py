@@ -1,7 +1,7 @@
 """An event's rarity in one sentence, one chart and one table, with what should give the reader pause."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +11,19 @@ from tailscope.distributions.return_levels import RECORDS_AHEAD
 from tailscope_dashboard import wording
 from tailscope_dashboard.analysis.events import Event
 from tailscope_dashboard.plots import colours
-from tailscope_dashboard.plots.chart import Chart, Grid, Layer, Scale, guide, labels, line, points, unlisted
+from tailscope_dashboard.plots.chart import (
+    Chart,
+    Grid,
+    Layer,
+    Scale,
+    guide,
+    joined,
+    labels,
+    line,
+    points,
+    truth,
+    unlisted,
+)
 from tailscope_dashboard.plots.subject import Subject
 from tailscope_dashboard.tabs.summary.rarity import BOTH, Rarity, relied_on
 
@@ -98,11 +110,19 @@ def _label(subject: Subject, rarity: Rarity) -> str:
     return f"{ABOUT[rarity.about]}: {rarity.method}" if len(subject.columns) > 1 else rarity.method
 
 
-def chart(subject: Subject, found: Sequence[Rarity], pinned: Sequence[Rarity], level: float) -> Chart:
+def chart(
+    subject: Subject,
+    found: Sequence[Rarity],
+    pinned: Sequence[Rarity],
+    level: float,
+    known: Mapping[str, float],
+) -> Chart:
     shown = [each for each in found if not math.isnan(each.period)][::-1]
     record_length = len(subject.ordered()) / subject.per_year
     periods = np.clip(
-        [record_length, *(each.period for each in (*shown, *pinned))], 1e-6, wording.LONGEST_PERIOD
+        [record_length, *known.values(), *(each.period for each in (*shown, *pinned))],
+        1e-6,
+        wording.LONGEST_PERIOD,
     )
     # Set by the estimates alone, so the axis stands still while the intervals firm up.
     low, high = np.nanmin(periods) / 12, np.nanmax(periods) * 60
@@ -120,6 +140,10 @@ def chart(subject: Subject, found: Sequence[Rarity], pinned: Sequence[Rarity], l
             )
             layers.append(unlisted(replace(bar, alpha=0.6 * alpha)))
         layers.append(unlisted(replace(points(each.method, place, row, colour, size=12), alpha=alpha)))
+    if known and shown:
+        true_places = np.minimum([known[each.about] for each in shown], wording.LONGEST_PERIOD)
+        ticks = joined([(place, row - 0.5), (place, row + 0.5)] for row, place in enumerate(true_places))
+        layers.append(truth(ticks[:, 0], ticks[:, 1]))
     rows = {(each.about, each.method): row for row, each in enumerate(shown)}
     if before := [
         each for each in pinned if (each.about, each.method) in rows and not math.isnan(each.period)
