@@ -78,6 +78,7 @@ def reference_values(reference: File | ArrayLike, series: str | None, settings: 
             key: value for key, value in settings.read_options.items() if key not in ("variable", "location")
         }
         table = read_series_table(path, **options)
+        table = replace(table, frame=table.frame.dropna(axis=1, how="all"))
         series = series or next((name for name in settings.series if name in table.frame), None)
         ambiguous = series is None and len(table.frame.columns) > 1
     if ambiguous:

@@ -65,7 +65,7 @@ def read_table(
 
 
 def read_series_table(source: Source, *, name: str | None = None, **options: str | int | None) -> Table:
-    r"""As `read_table`, but a long table gives one column for each of its stations.
+    r"""As `read_table`, but a long table gives one column for each of its stations, and empty series stay.
 
     >>> read_series_table(b"site,year,peak\nA,2001,5\nB,2001,7\nA,2002,6\nB,2002,9\n").frame["B"].tolist()
     [7.0, 9.0]

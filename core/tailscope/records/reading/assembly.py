@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from tailscope.errors import InputError
-from tailscope.records.reading.cells import Cells, Mask, as_text
+from tailscope.records.reading.cells import Cells, Mask, as_text, matches
 from tailscope.records.reading.date_parts import Timeline
 from tailscope.records.reading.ghcn import widen_element_rows
 from tailscope.records.reading.measurements import read_measurements
 from tailscope.records.reading.options import Reading, counted, listed
-from tailscope.records.reading.providers import Provider, find_provider
+from tailscope.records.reading.providers import Provider, find_provider, unpack_flags
 from tailscope.records.reading.spread import align_blocks, stack_spread, turn_upright
 from tailscope.records.reading.stations import (
     choose_station,
@@ -26,6 +26,7 @@ from tailscope.records.reading.timeline import find_timeline
 from tailscope.records.table import Choice, ChoiceNeeded, Table
 
 _MOST_UNDATED = 0.25
+_TOTAL = r"(?i)^(\S+ )?((sub)?totals?|sum)( \S+)?:?$"
 
 
 def assemble(cells: Cells, name: str, reading: Reading, *, every_station: bool) -> Table:
@@ -33,17 +34,19 @@ def assemble(cells: Cells, name: str, reading: Reading, *, every_station: bool) 
         raise InputError("The file holds no rows of data. Check that it is the right file, and complete.")
     cells = align_blocks(turn_upright(widen_element_rows(cells), reading), reading)
     provider = find_provider(cells, reading)
-    cells = stack_spread(_with_provider_name(cells, provider), reading)
+    cells = stack_spread(unpack_flags(_with_provider_name(cells, provider), provider), reading)
     timeline = find_timeline(cells, reading)
     cells = with_positions(cells, timeline)
     station, variable = find_groups(cells, timeline, reading)
     groups = {column: labels(cells.columns[column]) for column in (station, variable) if column}
     used = [*groups, *(timeline.columns if timeline else [])]
     stations = len(groups[station].categories) if station else 1
-    columns, units = read_measurements(cells, used, stations, provider, reading)
+    columns, units = read_measurements(
+        cells, used, stations, provider, reading, keep_empty=every_station and not groups
+    )
     frame = pd.DataFrame(columns)
     del columns
-    keep = _dated_rows(timeline, cells, frame, reading) if timeline else np.ones(len(frame), dtype=bool)
+    keep = _dated_rows(timeline, cells, frame, reading) if timeline else _untotalled(cells, used, reading)
     if station and (chosen := choose_station(groups[station][keep], station, every_station, reading)):
         keep &= np.asarray(groups.pop(station) == chosen)
     elif not station and reading.options.get("station", "all") != "all":
@@ -65,7 +68,7 @@ def assemble(cells: Cells, name: str, reading: Reading, *, every_station: bool) 
     if not timeline and _ends_in_totals(frame):
         frame = frame.iloc[:-1]
         reading.notes.append("Dropped the last row, which is the sum of those above it.")
-    if len(empty := cells.empty_rows):
+    if len(empty := np.searchsorted(np.flatnonzero(keep), cells.empty_rows)):
         # Without dates, a row's position is its time, so a row with no values must keep its place.
         if cells.empty_is_missing and not timeline and not station:
             frame = pd.DataFrame(
@@ -75,6 +78,17 @@ def assemble(cells: Cells, name: str, reading: Reading, *, every_station: bool) 
         else:
             reading.notes.append(f"Dropped {counted(len(empty), 'empty row')}.")
     return Table(frame, units, reading.all_notes(), name, tuple(reading.choices.values()))
+
+
+def _untotalled(cells: Cells, used: list[str], reading: Reading) -> Mask:
+    """The rows that are not subtotals. In a dated table these are dropped for having no date."""
+    name, first = next(iter(cells.columns.items()))
+    totals = matches(first, _TOTAL)
+    if name in used or not 0 < totals.mean() <= _MOST_UNDATED:
+        return np.ones(len(totals), dtype=bool)
+    examples = listed(dict.fromkeys(first.filter(totals)[:3].to_pylist()))
+    reading.notes.append(f"Dropped {counted(int(totals.sum()), 'row')} of totals: {examples}.")
+    return ~totals
 
 
 def _ends_in_totals(frame: pd.DataFrame) -> bool:

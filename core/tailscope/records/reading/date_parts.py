@@ -17,6 +17,7 @@ from tailscope.records.reading.numbers import plain_numbers
 from tailscope.records.reading.options import Reading
 from tailscope.records.reading.roles import PART_NAMES
 from tailscope.records.reading.spellings import MONTH_NUMBERS
+from tailscope.records.reading.water_years import calendar_years
 
 _RANGES = {
     **{"year": (0, 9999), "month": (1, 12), "day": (1, 31), "day of year": (1, 366)},
@@ -111,6 +112,8 @@ def from_parts(cells: Cells, parts: dict[str, str], reading: Reading) -> Timelin
         years = full_years(np.clip(np.nan_to_num(years, nan=-1), -1, 100).astype(np.int64), reading).astype(
             float
         )
+    if "month" in values:
+        years = calendar_years(parts["year"], years, values["month"], reading)
     if len(parts) == 1:
         return Timeline(decimal_years(years), [parts["year"]])
     if "day of year" in values:

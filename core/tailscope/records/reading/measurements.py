@@ -22,7 +22,13 @@ _BEYOND_FAHRENHEIT = 140
 
 
 def read_measurements(
-    cells: Cells, used: Collection[str], stations: int, provider: Provider, reading: Reading
+    cells: Cells,
+    used: Collection[str],
+    stations: int,
+    provider: Provider,
+    reading: Reading,
+    *,
+    keep_empty: bool,
 ) -> tuple[dict[str, Floats], dict[str, str]]:
     """The values and units of the columns that hold measurements. Those in `used` date or group the rows."""
     columns, units = _numeric_columns(cells, used, stations, provider, reading)
@@ -41,9 +47,13 @@ def read_measurements(
         _apply_flags(name, values, cells, provider, reading)
     # Where the provider's marks are known, 999 hPa is a pressure.
     blank_suspects({n: values for n, values in columns.items() if not lookup(provider.missing, n)}, reading)
-    if empty := [name for name, values in columns.items() if np.isnan(values).all()]:
+    empty = [name for name, values in columns.items() if np.isnan(values).all()]
+    if keep_empty and len(empty) < len(columns):
+        empty = [name for name in empty if name in cells.unnamed or lookup(provider.tenths, name)]
+    if empty:
         reading.notes.append(f"Dropped {counted(len(empty), 'column')} with no values: {listed(empty, 12)}.")
-        columns = {name: values for name, values in columns.items() if not np.isnan(values).all()}
+        for name in empty:
+            del columns[name]
     if not columns:
         raise InputError(
             f"No column holds measurements: the columns are {listed(cells.columns, 8)}. "

@@ -5,11 +5,13 @@ Column patterns are regular expressions that must match a whole name, in any cas
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import TypeVar
 
-from tailscope.records.reading.cells import Cells, matches, sample
+import pyarrow.compute as pc
+
+from tailscope.records.reading.cells import Cells, as_text, matches, sample
 from tailscope.records.reading.options import Reading
 
 _Fact = TypeVar("_Fact")
@@ -35,6 +37,8 @@ class Provider:
     flags: str = ""
     failed: str = ""
     traced: str = ""
+    # Columns whose cells hold a value, a comma and its flag.
+    packed: str = ""
     # Finds, above a table without a header, the name of its measurement.
     name_line: str = ""
     remark: str = ""
@@ -70,6 +74,17 @@ PROVIDERS = {
             "STP|VISIB|WDSP|MXSPD|GUST|SNDP": (999.9,),
             "PRCP": (99.99,),
         },
+    ),
+    "isd": Provider(
+        "NOAA Integrated Surface Database",
+        signature=("STATION", "DATE", "TMP|DEW|SLP", "WND|REPORT_TYPE"),
+        station_ids=r"[A-Z\d]\d{9,10}",
+        codes=r"SOURCE|ELEVATION|WND|CIG|VIS|[A-Z]{2}\d",
+        tenths={"TMP|DEW": "°C", "SLP": "hPa"},
+        missing={"TMP|DEW": (9999,), "SLP": (99999,)},
+        flags="{}_FLAG",
+        failed="^[2367]",
+        packed="TMP|DEW|SLP",
     ),
     "usgs": Provider(
         "U.S. Geological Survey",
@@ -173,6 +188,16 @@ def find_provider(cells: Cells, reading: Reading) -> Provider:
         if name in cells.columns:
             reading.tally(meaning, name, int(matches(cells.columns[name], pattern).sum()))
     return provider
+
+
+def unpack_flags(cells: Cells, provider: Provider) -> Cells:
+    """Part '+0123,1' into a value and a column of flags. Left whole, it would read as a decimal."""
+    columns = dict(cells.columns)
+    for name in (name for name in cells.columns if is_named(provider.packed, name)):
+        text = as_text(columns[name])
+        columns[name] = pc.replace_substring_regex(text, ",.*", "")
+        columns[provider.flags.format(name)] = pc.replace_substring_regex(text, "^[^,]*,?", "")
+    return replace(cells, columns=columns)
 
 
 def _describes(provider: Provider, cells: Cells) -> bool:

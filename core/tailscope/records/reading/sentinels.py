@@ -12,7 +12,7 @@ _NINES = np.array(
     [99, 99.9, 99.99, 999, 999.9, 999.99, 999.999, 9999, 9999.9, 9999.99, 99999, 99999.9, 999999]
 )
 _NEGATIVE = np.array([1, 9, 9.9, 9.99, 9.999, 777, 888, 998, 7777, 8888, 9998, 32767, 32768, 9999999, 2**31])
-_USUAL = np.array([*_NINES, *-_NINES, *-_NEGATIVE, 8888, 32767, 65535, 9999999])
+_USUAL = np.array([*_NINES, *-_NINES, *-_NEGATIVE, 8888, 32766, 32767, 65535, 9999999])
 # The fill values of NetCDF, CMIP and GIS files.
 _FILLS = np.array([1e20, 1e30, 1e35, 1e36, 9.96921e36, 3.402823e38])
 _DECLARED = re.compile(

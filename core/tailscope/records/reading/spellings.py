@@ -12,7 +12,7 @@ MISSING_MARK = re.compile(
     r"|not available|\\n|#[a-z/0]+[!?]?",
     re.IGNORECASE,
 )
-TRACE_MARK = re.compile(r"t|tr\.?|trace", re.IGNORECASE)
+TRACE_MARK = re.compile(r"t|tr\.?|trace|ip", re.IGNORECASE)
 ZONE_HOURS = {
     **dict.fromkeys(["z", "utc", "gmt", "wet"], 0),
     **{"bst": 1, "cet": 1, "mez": 1, "cest": 2, "mesz": 2, "eet": 2, "eest": 3, "jst": 9},

@@ -4,22 +4,29 @@ import re
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from tailscope.errors import InputError
+from tailscope.records.calendars import MONTH_NAMES
 from tailscope.records.reading import limits
-from tailscope.records.reading.cells import Cells, as_text, distinct, sample, words
+from tailscope.records.reading.cells import Cells, as_text, distinct, matches, sample, words
+from tailscope.records.reading.date_parts import part_values
 from tailscope.records.reading.dates import calendar_days
 from tailscope.records.reading.numbers import plain_numbers
 from tailscope.records.reading.options import Reading, listed
 from tailscope.records.reading.roles import DATE_NAME, PART_NAMES, STATION_NAME, VARIABLE_NAME
 from tailscope.records.reading.row_kinds import runs_through_time
 from tailscope.records.reading.spellings import MONTH_NUMBERS, Kind, kind_of
+from tailscope.records.reading.water_years import calendar_years
+
+_SEASON = r"^(\d{4}) ?[-/] ?\d\d(\d\d)?$"
 
 
 def stack_spread(cells: Cells, reading: Reading) -> Cells:
     """The table with one value on each row, if its months or days run across; otherwise as it is."""
     if not 13 <= len(cells.columns) <= 80:
         return cells
+    given, cells = cells, _with_calendar_names(cells)
     labels = {name: words(name) for name in cells.columns}
     found = {
         part: next((name for name, label in labels.items() if PART_NAMES[part].fullmatch(label)), None)
@@ -38,7 +45,7 @@ def stack_spread(cells: Cells, reading: Reading) -> Cells:
         return cells
     rules = {"stack": "Stack into one series", "keep": "Keep as columns"}
     if reading.choose("spread", f"One column for each {part}", "stack", rules) == "keep":
-        return cells
+        return given
     height = len(cells.columns[found["year"]])
     rows = np.repeat(np.arange(height), len(across))
     positions = np.tile(np.arange(len(across)), height)
@@ -53,9 +60,16 @@ def stack_spread(cells: Cells, reading: Reading) -> Cells:
     if len({piece.type for piece in pieces}) > 1:
         pieces = [as_text(piece) for piece in pieces]
     columns["Value"] = pa.concat_arrays(pieces).take(positions * height + rows)
+    year_name, month = found["year"], part_values("month", columns[found["month"] or "month"])
+    if matches(columns[year_name], _SEASON).mean() > 0.8:
+        seasons = as_text(columns.pop(year_name))
+        columns[year_name := "season"] = pc.replace_substring_regex(seasons, _SEASON, r"\1")
+    year = plain_numbers(columns[year_name])
+    if (year > 1000).any():
+        year = calendar_years(year_name, year, month, reading)
+        columns[year_name] = pa.array(year, from_pandas=True)
     if day := found["day"] or (part == "day" and part):
-        # The cells for 30 February are padding. A month written in words is left for the dates to judge.
-        year, month = (plain_numbers(columns[found[key] or key]) for key in ("year", "month"))
+        # The cells for 30 February are padding. A month that cannot be read is left for the dates to judge.
         real = ~np.isnat(calendar_days(year % 400 + 2000, month, plain_numbers(columns[day]))) | np.isnan(
             month
         )
@@ -66,6 +80,17 @@ def stack_spread(cells: Cells, reading: Reading) -> Cells:
         + (f" Left out: {listed(rest)}." if rest else "")
     )
     return Cells(columns, preamble=cells.preamble)
+
+
+def _with_calendar_names(cells: Cells) -> Cells:
+    """Names for a table without a header that has the year, the days 1 to 31, and twelve months across."""
+    columns = list(cells.columns.values())
+    if len(columns) != 14 or len(cells.unnamed) < 13:
+        return cells
+    years, days = plain_numbers(columns[0]), plain_numbers(columns[1])
+    if len(days) < 31 or (days != np.arange(len(days)) % 31 + 1).any() or not (years > 1000).all():
+        return cells
+    return Cells.named(["year", "day", *MONTH_NAMES], columns, preamble=cells.preamble)
 
 
 def turn_upright(cells: Cells, reading: Reading) -> Cells:
