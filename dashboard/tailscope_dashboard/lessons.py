@@ -23,10 +23,11 @@ class Lesson:
         return {"data.source": "simulation", **self.start, **self.steps[step].values}
 
 
+# Seeds are chosen so that each effect is plain to see. tests/dashboard/test_lessons.py checks the claims.
 LESSONS = (
     Lesson(
         "Tail density: bumps that are not there",
-        "Why a plain kernel fails on heavy tails, and what the boundary does to it.",
+        "Why a plain kernel fails on heavy tails, and how the logarithm helps.",
         {
             "page.tab": "density",
             "simulation.family": "frechet",
@@ -36,20 +37,20 @@ LESSONS = (
         },
         (
             Step(
-                "Drag Bandwidth down to 0.5 and up to 3.",
-                "The plain kernel raises a bump on each large value, though the dashed truth has none. "
-                "The log-kernel's kernels widen with the value, so it stays closer.",
+                "Drag Bandwidth up to 2.",
+                "The plain kernel keeps its bumps at the largest values, though the dashed truth has none. "
+                "The log-kernel widens where values are sparse, and follows the truth.",
             ),
             Step(
-                "Press Draw again a few times, then raise Bandwidth.",
-                "The bumps move from sample to sample: they are noise. Wider kernels steady them, but blur "
-                "the peak.",
-                {"density.bandwidth": 0.5},
+                "Drag Seed in the sidebar, then Bandwidth up to 2.",
+                "Too narrow a log-kernel has bumps too. They move from sample to sample, so they are noise. "
+                "Wider kernels smooth them away.",
+                {"density.bandwidth": 0.3},
             ),
             Step(
                 "Drag Origin u₀ from 100% down to 1%.",
-                "With a far origin the logarithm is almost a straight line, and the log-kernel is as bumpy "
-                "as the plain one.",
+                "From a far origin the logarithm is almost straight, so the log-kernel is bumpy like the "
+                "plain one. A near origin smooths the tail.",
                 {"density.origin": 1},
             ),
         ),
@@ -57,24 +58,36 @@ LESSONS = (
     Lesson(
         "Log-histospline: bias, variance and the boundary",
         "What a threshold trades off, and why empty bins matter.",
-        {"page.tab": "histospline", "simulation.family": "egpd", "simulation.size": 20_000},
+        {
+            "page.tab": "histospline",
+            "simulation.family": "egpd",
+            "simulation.size": 20_000,
+            "sim_egpd.kappa": 0.4,
+        },
         (
             Step(
-                "Drag GPD threshold from 50% up to 99.9%.",
-                "Low down, ordinary values pull the GPD off the dashed truth: bias. High up, few values "
-                "are left and it swings: variance.",
-                {"histospline.quantile": 0.5, "sim_egpd.kappa": 0.3},
+                "Drag GPD threshold from 50% up to 95%.",
+                "At 50%, ordinary values pull the GPD's 100-year level to twice the truth: bias. By 95% the "
+                "GPD is close to the dashed line.",
+                {"histospline.quantile": 0.5},
             ),
             Step(
-                "Press Draw again a few times, then drag Smoothing λ to the right.",
-                "With more smoothing the samples agree better with each other, and all miss the truth "
-                "together.",
+                "Drag Seed in the sidebar, and watch the GPD.",
+                "At 99.9% it rests on 20 values, and its 1,000-year level swings widely: variance. The "
+                "log-histospline needs no threshold, and moves less.",
+                {"histospline.quantile": 0.999, "histospline.period": 1000},
+            ),
+            Step(
+                "Press Draw again, then drag Smoothing λ up to 1.",
+                "The faint curves come from other samples. With little smoothing they fan out: variance. At "
+                "1 they bunch together, all above the truth: bias.",
+                {"histospline.smoothing": 1e-4, "simulation.draws": 3},
             ),
             Step(
                 "Drag Range extension up from 0%.",
-                "This is the boundary effect. A histogram that stops at the largest value hides that "
-                "nothing larger was seen, so the tail comes out too heavy. Empty bins pull it back.",
-                {"histospline.extension": 0, "histospline.smoothing": 0.1},
+                "A histogram that stops at the largest value hides that nothing larger was seen, so levels "
+                "come out too high: the boundary effect. A few empty bins cure it.",
+                {"histospline.extension": 0, "histospline.smoothing": 0.02},
             ),
         ),
     ),
@@ -89,24 +102,26 @@ LESSONS = (
         },
         (
             Step(
-                "Drag the dependence slider in the sidebar.",
-                "When extremes come together, the angles gather at ½. As the link weakens they move to the "
-                "ends.",
+                "Drag Independence α in the sidebar from 0.2 up to 0.8.",
+                "An angle is X's share of an extreme pair. When extremes come together, the angles gather "
+                "at ½. As the link weakens they move to the ends.",
+                {"sim_logistic.alpha": 0.2, "simulation.size": 5000, "simulation.seed": 1},
             ),
             Step(
-                "Drag Concentration ν from end to end, then press Auto.",
-                "Small values flatten the peak and large ones chase single angles. Cross-validation lands "
-                "between.",
+                "Drag Concentration ν down to 2, then press Auto.",
+                "A large ν chases single angles, and a small one loses the peak. Auto chooses by "
+                "cross-validation, and lands near the dashed truth.",
                 {"spectral.concentration": 2000},
             ),
             Step(
-                "Drag Threshold and watch the mean angle in the sentence; then choose Euclidean likelihood.",
-                "With equal weights the mean drifts from ½, which no true measure does. The Euclidean "
-                "weights restore it exactly.",
+                "Set Weights to Euclidean likelihood.",
+                "True angles always average ½. With equal weights these lean right: see the mean angle "
+                "below. The new weights shift the curve left, to a mean of exactly ½.",
                 {
                     "spectral.estimator": "empirical",
-                    "simulation.family": "asymmetric_logistic",
-                    "spectral.quantile": 0.98,
+                    "spectral.concentration": 10,
+                    "sim_logistic.alpha": 0.6,
+                    "simulation.seed": 42,
                 },
             ),
         ),
@@ -117,31 +132,33 @@ LESSONS = (
         {
             "page.tab": "isolines",
             "simulation.family": "gaussian",
-            "simulation.size": 20_000,
+            "sim_gaussian.rho": 0.4,
+            "simulation.size": 50_000,
+            "simulation.seed": 2,
             "isolines.log": True,
+            "isolines.p": 1e-6,
         },
         (
             Step(
-                "Drag Probability p down to 0.00001.",
-                "In this Gaussian sample the link fades. With that class, the bold isoline stays near the "
-                "dashed truth.",
-                {"isolines.dependence": "independent"},
+                "Drag Probability p down to 1×10⁻⁶.",
+                "In this Gaussian sample the link between extremes fades, and the fit assumes so. The bold "
+                "isoline stays near the dashed truth, even beyond the data.",
+                {"isolines.dependence": "independent", "isolines.p": 1e-3},
             ),
             Step(
-                "Drag Probability p down again.",
-                "Now the class is wrong. The corner runs ever further past the truth: a defence built to "
-                "it costs too much.",
-                {"isolines.dependence": "dependent", "sim_gaussian.rho": 0.4},
+                "Set Dependence class to Independent, and back.",
+                "The sample is the same. Dependent is the wrong class, and puts the bold corner at twice "
+                "the true levels: a defence built to it costs too much.",
+                {"isolines.dependence": "dependent"},
             ),
             Step(
-                "Switch Dependence class between its two choices, and drag Probability p.",
-                "Here extremes do come together. Taking their link to fade pulls the corner inside the "
-                "truth: the unsafe error.",
+                "Set Dependence class to Dependent.",
+                "In this new sample the link is weak, but it lasts. Independent puts the bold corner 30% "
+                "below the true levels: a defence built to it fails too often.",
                 {
-                    "simulation.family": "student_t",
-                    "sim_student_t.rho": 0.2,
+                    "simulation.family": "logistic",
+                    "sim_logistic.alpha": 0.9,
                     "isolines.dependence": "independent",
-                    "isolines.p": 1e-5,
                 },
             ),
         ),
@@ -153,25 +170,27 @@ LESSONS = (
             "page.tab": "curves",
             "simulation.family": "gaussian",
             "simulation.size": 5000,
+            "simulation.seed": 9,
             "curves.log": True,
             "curves.p": 1e-4,
         },
         (
             Step(
                 "Drag Threshold from 50% up to 99.5%.",
-                "The faint curves come from other samples. Low down they agree, and miss the dashed truth "
-                "together: bias. High up they scatter: variance.",
-                {"curves.quantile": 0.5, "simulation.draws": 4},
+                "The faint curves come from other samples. At 50% they agree, but all lie inside the dashed "
+                "truth: bias. At 99.5% they scatter on both sides: variance.",
+                {"curves.quantile": 0.5, "simulation.draws": 4, "simulation.seed": 10},
             ),
             Step(
-                "Drag Polynomial degree, and compare with the Hill estimator.",
-                "One smooth function for all rays irons out the kinks. High degrees bring some back.",
-                {"curves.method": "composite", "curves.quantile": 0.98},
+                "Set Estimator to Composite likelihood.",
+                "The Hill estimator fits each direction on its own, so its curve has kinks. One smooth "
+                "function for all directions irons them out.",
+                {"curves.quantile": 0.98},
             ),
             Step(
-                "Drag Sample size n in the sidebar.",
-                "Only more data cuts bias and variance at once: it lets the threshold rise and still "
-                "leaves enough beyond it.",
+                "Drag Sample size n in the sidebar up to 100,000.",
+                "With 1,000 pairs the samples disagree widely. With 100,000 they close in on the truth: "
+                "more data lets a high threshold keep enough values.",
                 {"simulation.draws": 3, "simulation.size": 1000},
             ),
         ),
