@@ -97,3 +97,37 @@ def test_an_empty_station_stays_among_the_series_of_a_batch():
     data = b"date,A,B,C,\n2001-01-20,1.5,,2.5,\n2001-01-21,2.5,,3.5,\n"
     assert list(read_series_table(data).frame) == ["A", "B", "C"]
     assert list(read_table(data).frame) == ["A", "C"]
+
+
+def test_estimated_floods_are_kept_and_brackets_are_remarked():
+    table = read(["flow", "1.5", "2.5", "e97.3", "3.5", "[88.5]", "~70", "(4.5)"])
+    assert table.frame["flow"].tolist() == [1.5, 2.5, 97.3, 3.5, 88.5, 70, -4.5]
+    assert "Values marked as estimates, and kept: 3 in flow." in table.notes
+    assert any("round brackets" in note for note in table.notes)
+
+
+def test_years_and_months_written_only_where_they_change():
+    days = pd.date_range("1990", "1992-12-31")
+    rows = [
+        f"{day.year if day.is_year_start else ''},{day.month if day.day == 1 else ''},"
+        f"{day.day},{own_date(day)}"
+        for day in days
+    ]
+    frame = read(["Year,Month,Day,Flow", *rows]).frame
+    assert_array_equal(frame.index, days)
+    assert_array_equal(frame["Flow"], own_date(days))
+
+
+def test_dates_written_only_at_midnight():
+    hours = pd.date_range("2001-01-20", periods=96, freq="h")
+    rows = [f"{'' if hour.hour else hour.date()},{hour:%H:%M},1.5" for hour in hours]
+    assert_array_equal(read(["Date,Time,Level", *rows]).frame.index, hours)
+
+
+def test_models_and_scenarios_are_not_pooled():
+    runs = {"A,low": 1.5, "A,high": 2.5, "B,low": 3.5, "B,high": 4.5}
+    rows = [f"{day.date()},{run},{value}" for run, value in runs.items() for day in DAYS[:40]]
+    lines = ["time,model,scenario,pr", *rows]
+    frame = read_series_table("\n".join(lines).encode()).frame
+    assert frame.mean().to_dict() == {run.replace(",", ", "): value for run, value in runs.items()}
+    assert [choice.option for choice in read(lines).choices if choice.uncertain] == ["station"]

@@ -20,9 +20,10 @@ from tailscope.records.reading.stations import (
     labels,
     settle_repeats,
     side_by_side,
+    with_joint_labels,
     with_positions,
 )
-from tailscope.records.reading.timeline import find_timeline
+from tailscope.records.reading.timeline import fill_down, find_timeline
 from tailscope.records.table import Choice, ChoiceNeeded, Table
 
 _MOST_UNDATED = 0.25
@@ -35,8 +36,9 @@ def assemble(cells: Cells, name: str, reading: Reading, *, every_station: bool) 
     cells = align_blocks(turn_upright(widen_element_rows(cells), reading), reading)
     provider = find_provider(cells, reading)
     cells = stack_spread(unpack_flags(_with_provider_name(cells, provider), provider), reading)
+    cells = fill_down(cells, reading)
     timeline = find_timeline(cells, reading)
-    cells = with_positions(cells, timeline)
+    cells = with_joint_labels(with_positions(cells, timeline), timeline)
     station, variable = find_groups(cells, timeline, reading)
     groups = {column: labels(cells.columns[column]) for column in (station, variable) if column}
     used = [*groups, *(timeline.columns if timeline else [])]

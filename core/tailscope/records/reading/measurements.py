@@ -12,7 +12,7 @@ from tailscope.records.reading.cells import Cells, is_text, matches, sample, wor
 from tailscope.records.reading.ghcn import IN_TENTHS
 from tailscope.records.reading.numbers import decimal_marks, parse_numbers, plain_numbers
 from tailscope.records.reading.options import Reading, counted, listed
-from tailscope.records.reading.providers import Provider, is_named, lookup
+from tailscope.records.reading.providers import GENERAL, Provider, is_named, lookup
 from tailscope.records.reading.roles import ACCUMULATION_NAME, is_code, is_label
 from tailscope.records.reading.sentinels import blank_marks, blank_suspects, declared_marks
 from tailscope.records.reading.timeline import column_list
@@ -49,7 +49,8 @@ def read_measurements(
     blank_suspects({n: values for n, values in columns.items() if not lookup(provider.missing, n)}, reading)
     empty = [name for name, values in columns.items() if np.isnan(values).all()]
     if keep_empty and len(empty) < len(columns):
-        empty = [name for name in empty if name in cells.unnamed or lookup(provider.tenths, name)]
+        # An agency leaves empty the elements that a station does not measure.
+        empty = [name for name in empty if name in cells.unnamed or provider is not GENERAL]
     if empty:
         reading.notes.append(f"Dropped {counted(len(empty), 'column')} with no values: {listed(empty, 12)}.")
         for name in empty:

@@ -27,6 +27,8 @@ _DRESSED = re.compile(
     r"""(?:'|=")?(?P<bound>[<>≤≥]=?)?\s*(?P<sign>[-+−–(]?)\s?[$€£]?\s?"""
     r"(?P<digits>[.,]?\d(?:[\d.,'’\s]*\d)?\.?)(?P<power>[eEdD][-+−]?\d+)?\s*(?P<suffix>\D{0,12}|[a-z]+[23]/?[a-z]*)"
 )
+# Agencies mark an estimate, which the largest floods often are, as e97.3, ~97.3 or [97.3].
+_ESTIMATE = re.compile(r"[eE~*] ?(-?\d[\d.,]*)|\[(-?\d[\d.,]*)\]")
 _FOOTNOTE = re.compile(r"""[*#†?"]{0,3}|\(?[eEsSAPR]\)?|est\.?""")
 
 
@@ -129,7 +131,10 @@ def _read_odd_cells(
     name: str, texts: list[str], counts: list[int], simple: int, mark: str, reading: Reading
 ) -> tuple[Floats, str] | None:
     """Read the distinct cells that are not simple numbers, `simple` being the count of those that are."""
-    parsed = [_DRESSED.fullmatch(narrow(text)) if len(text) < 60 else None for text in texts]
+    # Without plain numbers beside them, E1 and E2 are codes.
+    estimates = [_ESTIMATE.fullmatch(text) if simple else None for text in texts]
+    bare = [found[1] or found[2] if found else text for found, text in zip(estimates, texts, strict=True)]
+    parsed = [_DRESSED.fullmatch(narrow(text)) if len(text) < 60 else None for text in bare]
     suffixes = {found["suffix"] for found in parsed if found and not _is_decoration(found)}
     with_suffix = sum(
         n for found, n in zip(parsed, counts, strict=True) if found and found["suffix"] in suffixes
@@ -146,7 +151,11 @@ def _read_odd_cells(
         if found and not np.isnan(values[k]):
             if found["bound"]:
                 bounds.append(k)
-            elif found["suffix"] not in (unit, "", ")", "-", '"'):
+            elif estimates[k]:
+                events["Values marked as estimates, and kept"] += count
+            elif found["sign"] == "(":
+                events["Values in round brackets read as negative, as in accounts"] += count
+            elif found["suffix"] not in (unit, "", "-", '"'):
                 events["Values read without the mark that follows them"] += count
         elif TRACE_MARK.fullmatch(text):
             values[k] = 0.0

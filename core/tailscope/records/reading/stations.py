@@ -1,7 +1,8 @@
 """Long tables, with several stations or variables down the rows, and rows that share a time."""
 
 from dataclasses import replace
-from itertools import islice
+from functools import reduce
+from itertools import combinations, islice
 from typing import cast
 
 import numpy as np
@@ -45,6 +46,33 @@ def with_positions(cells: Cells, timeline: Timeline | None) -> Cells:
         return cells
     place = pc.binary_join_element_wise(*(as_text(cells.columns[name]) for name in pair if name), ", ")
     return replace(cells, columns=cells.columns | {f"{pair[0]} and {pair[1]} id": place})
+
+
+def with_joint_labels(cells: Cells, timeline: Timeline | None) -> Cells:
+    """Join two columns, such as model and scenario, that tell the series apart only together."""
+    keys = timeline.times.view(np.int64) if timeline else np.zeros(0, dtype=np.int64)
+    if not timeline or (repeats := _repeats(keys)) <= 0.2 * len(keys):
+        return cells
+    names = [
+        name
+        for name, column in islice(cells.columns.items(), _COLUMNS_SEARCHED)
+        if name not in timeline.columns and _could_group(name, column, True)
+    ]
+
+    def tells_apart(*chosen: str) -> bool:
+        return _repeats(reduce(_combined, (cells.columns[name] for name in chosen), keys)) <= 0.1 * repeats
+
+    if len(names) < 2 or any(VARIABLE_NAME.fullmatch(words(name)) or tells_apart(name) for name in names):
+        return cells
+    # Whole numbers, such as flows, could tell the rows apart by chance, so a label must cover many rows.
+    names = [name for name in names if len(distinct(cells.columns[name])[0]) <= len(keys) / 10][:5]
+    for pair in combinations(names, 2):
+        joint = pc.binary_join_element_wise(*(as_text(cells.columns[name]) for name in pair), ", ")
+        worded = any(kind_of(text) is Kind.TEXT for name in pair for text in sample(cells.columns[name], 3))
+        if worded and len(distinct(joint)[0]) <= len(keys) / 10 and tells_apart(*pair):
+            rest = {name: column for name, column in cells.columns.items() if name not in pair}
+            return replace(cells, columns={f"{pair[0]} and {pair[1]} id": joint, **rest})
+    return cells
 
 
 def find_groups(cells: Cells, timeline: Timeline | None, reading: Reading) -> tuple[str | None, str | None]:

@@ -2,7 +2,9 @@
 
 import re
 from dataclasses import replace
-from itertools import islice
+from itertools import islice, pairwise
+
+import pyarrow.compute as pc
 
 from tailscope.errors import InputError
 from tailscope.records.reading.cells import Cells, sample, words
@@ -18,7 +20,24 @@ from tailscope.records.reading.date_parts import (
 )
 from tailscope.records.reading.numbers import whole_numbers
 from tailscope.records.reading.options import Reading, listed
-from tailscope.records.reading.roles import DATE_NAME, PART_NAMES
+from tailscope.records.reading.roles import CLOCK_NAME, DATE_NAME, PART_NAMES
+
+
+def fill_down(cells: Cells, reading: Reading) -> Cells:
+    """Repeat a year, month or date that is written only where it changes, as under merged cells."""
+    year, month, day = (PART_NAMES[part] for part in ("year", "month", "day"))
+    columns = dict(cells.columns)
+    for name, finer in reversed(list(pairwise(islice(columns, 4)))):
+        nested = any(
+            outer.fullmatch(words(name)) and inner.fullmatch(words(finer))
+            for outer, inner in ((year, month), (month, day), (DATE_NAME, CLOCK_NAME))
+        )
+        column = columns[name]
+        sparse = column[0].is_valid and 2 * column.null_count >= len(column)
+        if nested and sparse and columns[finer].null_count < 0.1 * len(column):
+            columns[name] = pc.fill_null_forward(column)
+            reading.tally("Blank parts of the date taken from the row above", name, column.null_count)
+    return replace(cells, columns=columns)
 
 
 def find_timeline(cells: Cells, reading: Reading) -> Timeline | None:
