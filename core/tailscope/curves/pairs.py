@@ -71,9 +71,9 @@ class Pairs:
     def corner(self) -> Floats:
         return np.array([column[0] for column in self.ordered])
 
-    @property
+    @cached_property
     def span(self) -> Floats:
-        return np.array([column[-1] - column[0] for column in self.ordered])
+        return np.array([np.ptp(column) for column in self.complete])
 
     @cached_property
     def suggestion(self) -> DependenceSuggestion:

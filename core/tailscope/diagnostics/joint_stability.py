@@ -39,7 +39,7 @@ def dependence_stability(x: ArrayLike, y: ArrayLike, *, level: float = 0.95) -> 
     reach, pairs = errors_spanned(level), Pairs.checked(x, y)
     highest_share = min(max(2 * FEWEST_JOINT / pairs.count, 1e-4), 0.2)
     # Inside a heap of smallest values, such as dry days, the ranks say nothing.
-    heap = max(np.searchsorted(column, column[0], side="right") for column in pairs.ordered) / pairs.count
+    heap = max(float(np.mean(column == column.min())) for column in pairs.complete)
     lowest_share = min(0.5, max(1 - heap, 2 * highest_share))
     found = tail_dependence(*pairs.complete, 1 - np.geomspace(lowest_share, highest_share, _QUANTILES))
 

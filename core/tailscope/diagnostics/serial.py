@@ -10,7 +10,7 @@ from scipy.fft import irfft, rfft
 
 from tailscope.arrays import Floats, Indices
 from tailscope.diagnostics.tails import checked_values
-from tailscope.distributions.margins import uniform_scores
+from tailscope.distributions.margins import quick_scores
 from tailscope.errors import InputError
 from tailscope.inputs import as_column, as_columns, check_between, check_count, in_time_order
 
@@ -71,7 +71,7 @@ def autocorrelation(x: ArrayLike, *, quantile: float = 0.95, lags: int | None = 
     if lags is None:
         longest = min(longest, int(np.clip(2 * _memory(exceedances, len(values)), *_SHOWN_LAGS)))
     ranks = column.copy()
-    ranks[~np.isnan(column)] = uniform_scores(values)
+    ranks[~np.isnan(column)] = quick_scores(values)
     noise = 1.96 / math.sqrt(len(values))
     return Autocorrelation(
         np.arange(1, longest + 1), _correlations(ranks, longest), exceedances[:longest], noise, quantile

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tailscope.arrays import Floats, Indices
-from tailscope.distributions.margins import LONG_COLUMN, rank_table, sorted_quantile, uniform_scores
+from tailscope.distributions.margins import quick_scores, sorted_quantile
 from tailscope.errors import FitError, InputError
 from tailscope.inputs import as_column, as_columns, check_between, complete_pairs
 
@@ -81,9 +81,12 @@ def tail_dependence(x: ArrayLike, y: ArrayLike, quantiles: ArrayLike) -> TailDep
     for level in levels:
         check_between("quantile", level, 0, 1)
     first, second = _checked_pairs(x, y)
-    ranks = _Ranks.of(_scores(first), _scores(second), float(levels.min()))
-    rows = [(*ranks.chi(level), *ranks.eta(level)) for level in levels]
-    return TailDependence(levels, *np.array(rows).T)
+    ranks = _Ranks.of(quick_scores(first), quick_scores(second), float(levels.min()))
+    rows = np.empty((len(levels), 6))
+    for place in np.argsort(levels):
+        ranks = ranks.above(level := levels[place])
+        rows[place] = *ranks.chi(level), *ranks.eta(level)
+    return TailDependence(levels, *rows.T)
 
 
 def suggest_dependence(x: ArrayLike, y: ArrayLike) -> DependenceSuggestion:
@@ -94,7 +97,7 @@ def suggest_dependence(x: ArrayLike, y: ArrayLike) -> DependenceSuggestion:
     """
     first, second = _checked_pairs(x, y)
     rows = len(first)
-    uniform = _scores(first), _scores(second)
+    uniform = quick_scores(first), quick_scores(second)
     # The ranks inside a heap of equal values, such as dry days, say nothing about the tail.
     share = min(0.2, 10 / math.sqrt(rows), *(max(_above_heap(scores), 0.01) for scores in uniform))
     ranks = _Ranks.of(*uniform, 1 - share)
@@ -143,15 +146,6 @@ def suggest_dependence(x: ArrayLike, y: ArrayLike) -> DependenceSuggestion:
     )
 
 
-def _scores(column: Floats) -> Floats:
-    """Mid-ranks over n + 1. For a long column a look-up is quicker than ranking every value."""
-    if len(column) <= LONG_COLUMN:
-        return uniform_scores(column)
-    levels, ranks = rank_table(np.sort(column))
-    # The slope between two values that have all but underflowed can be infinite.
-    return np.asarray(np.interp(column, levels, ranks).clip(1, len(column)) / (len(column) + 1))
-
-
 def _above_heap(scores: Floats) -> float:
     """The share of values above the smallest."""
     return float(np.mean(scores > scores.min()))
@@ -180,10 +174,22 @@ class _Ranks:
     @classmethod
     def of(cls, first: Floats, second: Floats, lowest: float) -> "_Ranks":
         smaller, larger = np.minimum(first, second), np.maximum(first, second)
-        ordered = np.sort(smaller)
-        kept = np.flatnonzero((larger >= lowest) | (smaller >= sorted_quantile(ordered, lowest)))
-        stretch = kept * _STRETCHES // len(first)
-        return cls(len(first), smaller[kept], larger[kept], stretch, ordered, (first[kept], second[kept]))
+        starts = -(-np.arange(_STRETCHES + 1) * len(first) // _STRETCHES)
+        stretch = np.repeat(np.arange(_STRETCHES), np.diff(starts))
+        return cls(len(first), smaller, larger, stretch, np.sort(smaller), (first, second)).above(lowest)
+
+    def above(self, lowest: float) -> "_Ranks":
+        """Only the pairs that matter from this quantile upwards."""
+        kept = np.flatnonzero(
+            (self.larger >= lowest) | (self.smaller >= sorted_quantile(self.ordered, lowest))
+        )
+        if len(kept) == len(self.smaller):
+            return self
+        first, second = self.columns
+        columns = first[kept], second[kept]
+        return _Ranks(
+            self.rows, self.smaller[kept], self.larger[kept], self.stretch[kept], self.ordered, columns
+        )
 
     def chi(self, level: float) -> tuple[float, float, float, float]:
         """χ and χ̄, each with its standard error."""

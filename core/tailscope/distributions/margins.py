@@ -37,6 +37,18 @@ def uniform_scores(values: Floats) -> Floats:
     return mid_ranks(values) / (len(values) + 1)
 
 
+def quick_scores(column: Floats) -> Floats:
+    """`uniform_scores`, but for a long column by a look-up, which is quicker than ranking every value."""
+    if len(column) <= LONG_COLUMN:
+        return uniform_scores(column)
+    levels, ranks = rank_table(np.sort(column))
+    # The slope between two values that have all but underflowed can be infinite.
+    scores: Floats = np.interp(column, levels, ranks)
+    scores.clip(1, len(column), out=scores)
+    scores /= len(column) + 1
+    return scores
+
+
 def sorted_quantile(ordered: Floats, probability: ArrayLike) -> Floats:
     """`np.quantile` of values that are already in order, without a pass through them."""
     position = np.asarray(probability) * (len(ordered) - 1)

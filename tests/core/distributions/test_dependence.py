@@ -91,3 +91,13 @@ def test_a_long_record_gives_the_chi_of_exact_ranks():
     np.testing.assert_allclose(
         tail_dependence(x, y, levels).chi, 2 - np.log(below) / np.log(levels), atol=0.002
     )
+
+
+def test_each_quantile_is_unaffected_by_the_others_asked_for():
+    x, y = np.random.default_rng(0).normal(size=(2, 3001))
+    levels = [0.9, 0.5, 0.97]
+    together = tail_dependence(x, x + y, levels)
+    for place, level in enumerate(levels):
+        alone = tail_dependence(x, x + y, [level])
+        for name in ("chi", "chi_error", "chi_bar", "eta", "eta_error"):
+            assert getattr(together, name)[place] == pytest.approx(getattr(alone, name)[0])
