@@ -41,8 +41,15 @@ def as_column(values: ArrayLike, name: str = "x") -> Floats:
     return column
 
 
+def _with_labels(values: ArrayLike) -> ArrayLike:
+    """A one-dimensional xarray DataArray as a Series, so that its dates count. Others as given."""
+    labelled = getattr(values, "ndim", 0) == 1 and hasattr(values, "coords")
+    return values.to_series() if labelled and hasattr(values, "to_series") else values
+
+
 def in_time_order(values: ArrayLike) -> ArrayLike:
     """A dated Series on rising timestamps, so that a block of rows is a stretch of time. Others as given."""
+    values = _with_labels(values)
     if not isinstance(values, pd.Series) or (dates := dates_of(values.index)) is None:
         return values
     dated = values if dates is values.index else values.set_axis(dates)
@@ -51,6 +58,7 @@ def in_time_order(values: ArrayLike) -> ArrayLike:
 
 def as_columns(x: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
     """Two columns whose rows belong together, with NaN kept. Two Series are paired by time or label."""
+    x, y = _with_labels(x), _with_labels(y)
     if isinstance(x, pd.Series) and isinstance(y, pd.Series):
         x, y = _paired(x, y)
     first, second = as_column(x, "x"), as_column(y, "y")
@@ -99,6 +107,7 @@ def resolve_per_year(values: ArrayLike, per_year: float | None) -> tuple[float |
     """The given `per_year`, or else the one that a dated Series implies, with any doubts about it."""
     if per_year is not None:
         return check_between("per_year", per_year, 0, math.inf), ()
+    values = _with_labels(values)
     if not isinstance(values, pd.Series) or (dates := dates_of(values.index)) is None:
         return None, ()
     sampling = find_sampling(wall_clock(dates), as_column(values))

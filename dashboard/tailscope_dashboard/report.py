@@ -5,15 +5,14 @@ from collections.abc import Iterable
 from dataclasses import replace
 from importlib.metadata import version
 from importlib.resources import files
-from typing import Any
 
 import pandas as pd
-import param
 from bokeh import models
 from bokeh.embed import components
 from bokeh.resources import Resources
 
 from tailscope import InputError
+from tailscope.records.calendars import month_slots, season_name
 from tailscope_dashboard.analysis.data_settings import (
     FAMILY_SETTINGS,
     SIMULATION,
@@ -21,15 +20,17 @@ from tailscope_dashboard.analysis.data_settings import (
     Resampling,
     Simulation,
 )
-from tailscope_dashboard.analysis.datasets import Library
+from tailscope_dashboard.analysis.datasets import Dataset, Library
 from tailscope_dashboard.analysis.progress import Jobs
 from tailscope_dashboard.analysis.scene import Analysis, Scene
-from tailscope_dashboard.analysis.settings import Settings
+from tailscope_dashboard.analysis.settings import Settings, in_words
 from tailscope_dashboard.plots import markup
+from tailscope_dashboard.plots.axes import Ink
 from tailscope_dashboard.plots.chart import Chart, Exhibit, Grid
 from tailscope_dashboard.plots.live import LivePlot
 from tailscope_dashboard.tabs import TABS
 from tailscope_dashboard.tabs.drawing import Drawing, draw
+from tailscope_dashboard.tabs.summary.rarity import JOINT_TABS
 from tailscope_dashboard.tabs.tab import Tab
 
 # Fixed sizes, because a canvas is not redrawn for paper. The width fits A4 and Letter.
@@ -41,6 +42,7 @@ h2 { margin: 1.6em 0 0.4em; padding-top: 0.6em; border-top: 2px solid var(--rule
 figure { margin: 1.2em 0; break-inside: avoid; }
 .finding { margin: 0.7em 0 0; break-inside: avoid; }
 .finding .sentence { font-size: 1.05em; }
+@page { margin: 16mm 12mm; }
 @media print { body { padding: 0; } .table { overflow: visible; } }
 """
 
@@ -52,6 +54,8 @@ def write_report(analysis: Analysis) -> str:
     dataset = Scene(analysis, library).dataset
     drawings = {kind: draw(kind, Scene(analysis, library, jobs)) for kind in TABS}
     record, *methods, summary = TABS
+    if dataset.subject.record.y is None:
+        methods = [kind for kind in methods if kind not in JOINT_TABS]
     if drawings[record].view is None:
         raise InputError(drawings[record].problem)
     figures = _Figures()
@@ -59,9 +63,7 @@ def write_report(analysis: Analysis) -> str:
     name = (
         f"Extremes of {' and '.join(dataset.subject.axis(column).name for column in dataset.subject.columns)}"
     )
-    made = (
-        f"{dataset.source.table.name}. Made with Tailscope {version('tailscope')} on {datetime.date.today()}."
-    )
+    made = f"{_fitted_data(dataset)}. Made with Tailscope {version('tailscope')} on {datetime.date.today()}."
     body = [markup.element("h1", name), markup.element("p", made, "caption"), "<h2>Findings</h2>"]
     body += [_finding(drawings[summary], said), *map(figures.place, drawings[summary].exhibits())]
     body += [
@@ -95,6 +97,15 @@ def write_report(analysis: Analysis) -> str:
     )
 
 
+def _fitted_data(dataset: Dataset) -> str:
+    subject, told = dataset.subject, dataset.source.table.name
+    if (times := subject.record.times) is not None:
+        told += f", fitted from {subject.when(times[0])} to {subject.when(times[-1])}"
+    if months := dataset.selection.months:
+        told += f", in {season_name(month_slots(tuple(months)))} only"
+    return told
+
+
 def _finding(drawing: Drawing, said: set[str]) -> str:
     """The sentence, with the notes that have not been `said` already."""
     if drawing.view is None:
@@ -111,7 +122,7 @@ class _Figures:
     def place(self, exhibit: Exhibit, height: int = HEIGHT) -> str:
         if not isinstance(exhibit, Chart):
             return f"<figure>{markup.heading(exhibit)}</figure>"
-        plot = LivePlot(exhibit).figure
+        plot = LivePlot(exhibit, Ink()).figure
         plot.update(sizing_mode="fixed", width=WIDTH, height=height)
         self._plots.append(plot)
         caption = markup.element("p", exhibit.caption, "caption")
@@ -137,20 +148,7 @@ def _settings(analysis: Analysis, drawings: dict[type[Tab], Drawing]) -> Grid:
             f"{group.param[name].label}: {words}"
             for name, value in group.among(analysis.values).items()
             if name not in ("marks", "band")
-            and (words := _in_words(group.param[name], value, automatic.get(group.key, {}).get(name)))
+            and (words := in_words(group.param[name], value, automatic.get(group.key, {}).get(name)))
         ]
         rows.append((title, "; ".join(told)))
     return Grid("", pd.DataFrame(rows, columns=["", " "]))
-
-
-def _in_words(parameter: "param.Parameter[Any]", value: object, automatic: float | None) -> str:
-    if value is None and automatic is not None:
-        return f"{automatic:.3g} (automatic)"
-    if isinstance(value, bool):
-        return "on" if value else "off"
-    if isinstance(value, list):
-        return ", ".join(map(str, value))
-    names = {stored: label for label, stored in getattr(parameter, "names", {}).items()}
-    return (
-        "" if value is None else str(names.get(value, f"{value:.6g}" if isinstance(value, float) else value))
-    )

@@ -42,7 +42,7 @@ def once_in(period: float, unit: str = "year") -> str:
     if period > LONGEST_PERIOD:
         return f"less than once in a million {unit}s"
     if period < 0.95:
-        return f"{number(1 / period, 2)} times a {unit}"
+        return f"{number(1 / period, 2 if period > 0.01 else 3)} times a {unit}"
     return f"once a {unit}" if number(period, 2) == "1" else f"once in {number(period, 2)} {unit}s"
 
 
@@ -51,19 +51,22 @@ def listed(items: list[str]) -> str:
 
 
 def supported_digits(value: float, lower: float, upper: float) -> int:
-    """The significant figures of `value` that an interval supports: down to the first of its half-width."""
+    """The significant figures of `value` that an interval supports: down to the first of its half-width.
+
+    There are at least two, or the levels of a design table would run together.
+    """
     half_width = abs(upper - lower) / 2
     if not (value and math.isfinite(value) and 0 < half_width < math.inf):
         return 2
     # A half-width that starts with 1 or 2 would lose up to half of itself in the rounding.
     last_place = math.floor(math.log10(half_width / 3))
-    return min(max(math.floor(math.log10(abs(value))) - last_place + 1, 1), 6)
+    return min(max(math.floor(math.log10(abs(value))) - last_place + 1, 2), 6)
 
 
 def with_interval(value: float, lower: float, upper: float) -> str:
     """Such as "340 (270 to 450)", rounded as the interval supports."""
     digits = supported_digits(value, lower, upper)
-    low, high = (number(limit, max(digits, 2)) for limit in sorted((lower, upper)))
+    low, high = (number(limit, digits) for limit in sorted((lower, upper)))
     return f"{number(value, digits)} ({low} to {high})"
 
 

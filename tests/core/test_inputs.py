@@ -124,3 +124,9 @@ def test_undated_series_are_never_paired_against_their_labels():
     assert_array_equal(*as_columns(peaks, peaks[::-1]))
     with pytest.raises(InputError, match="different labels"):
         as_columns(peaks, peaks.set_axis([1991, 1992, 1993]))
+
+
+def test_a_data_array_supplies_its_dates():
+    days = pd.date_range("1990", "2009-12-31", name="time")
+    rain = pd.Series(np.random.default_rng(0).exponential(size=len(days)), days)
+    assert ts.fit_gpd(rain.to_xarray()).return_level(100) == ts.fit_gpd(rain).return_level(100)

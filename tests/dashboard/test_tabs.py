@@ -9,12 +9,14 @@ from scipy import stats
 
 import tailscope as ts
 import tailscope_data
+from tailscope.batch import BatchResults
 from tailscope.distributions.families import FAMILIES
 from tailscope_dashboard.analysis.datasets import Library
 from tailscope_dashboard.analysis.files import DataFile
 from tailscope_dashboard.analysis.groups import GROUPS
 from tailscope_dashboard.analysis.scene import Analysis, Scene
 from tailscope_dashboard.plots.chart import Chart, Remark
+from tailscope_dashboard.plots.results import map_places
 from tailscope_dashboard.tabs import TABS
 from tailscope_dashboard.tabs.drawing import UNEXPECTED, draw
 
@@ -126,6 +128,56 @@ def test_annual_maxima_get_a_gev_and_the_other_methods_say_why_not(scene_of):
     assert "one maximum a year" in draw(TAB["density"], scene).problem
 
 
+def test_the_page_and_a_batch_give_the_same_levels_and_the_usual_gev(scene_of, tmp_path):
+    flow = daily(flow=stats.genpareto(0.1).rvs(len(DAYS), random_state=0))
+    flow.to_csv(tmp_path / "flow.csv")
+    table = exhibit(draw(TAB["summary"], scene_of(frame=flow)), "What should").numbers
+    row = ts.run_batch(tmp_path / "flow.csv", years=[2], workers=1).frame.iloc[0]
+    assert table.loc[0, ["GPD", "GEV", "Log-histospline"]].tolist() == pytest.approx(
+        row[["gpd_level_2", "gev_level_2", "log_histospline_level_2"]].tolist()
+    )
+    maxima = flow["flow"].groupby(DAYS.year).max()
+    fitted = stats.genextreme.fit(maxima, 0, loc=maxima.mean())
+    assert table.loc[0, "GEV"] == pytest.approx(stats.genextreme.median(*fitted), rel=1e-3)
+
+
+def test_a_fit_that_ends_at_the_largest_value_gives_no_design_levels(scene_of):
+    flow = tailscope_data.load("delaware")["Delaware at Port Jervis"][:"1952"]
+    peaks = flow.groupby(flow.index.year.rename("year")).max().to_frame()
+    drawing = draw(TAB["summary"], scene_of(frame=peaks))
+    assert re.match(r"19\d\d: .* No method can say", drawing.view.sentence)
+    assert "says nothing of rarer levels" in exhibit(drawing, "What should").paragraphs[0]
+
+
+def test_low_flows_are_told_as_low_with_their_runs_and_disagreement(scene_of):
+    drawing = draw(TAB["summary"], scene_of("data.low_x=true&data.y=(none)"))
+    assert "It is that low once in" in drawing.view.sentence
+    assert any("come in clusters" in note for note in drawing.view.notes)
+    assert "The methods disagree" in exhibit(drawing, "What should").caption
+
+
+def test_a_candidate_in_another_unit_is_remarked(scene_of):
+    heat = np.random.default_rng(0).normal(20, 5, len(DAYS))
+    query = 'density.compare=columns&density.others_x=["b (degF)"]'
+    scene = scene_of(query, daily(**{"a (degC)": heat, "b (degF)": 1.8 * heat + 32}))
+    assert any("convert one first" in note for note in draw(TAB["density"], scene).view.notes)
+
+
+@pytest.mark.parametrize(
+    ("given", "drawn"),
+    [
+        ([0, 5, 350, 355], [0, 5, -10, -5]),
+        ([-175, 170, 175], [185, 170, 175]),
+        ([0, 120, 240], [0, 120, 240]),
+    ],
+)
+def test_a_region_stays_in_one_piece_on_the_map(given, drawn):
+    frame = pd.DataFrame(
+        {"file": "", "series": "", "location": "", "lat": 50.0, "lon": given, "status": "ok"}
+    )
+    assert map_places(BatchResults(frame))["lon"].tolist() == drawn
+
+
 def test_undated_data_is_never_given_years(scene_of):
     scene = scene_of(frame=pd.DataFrame(np.random.default_rng(0).pareto(4, (3000, 2)), columns=["a", "b"]))
     for tab in TABS:
@@ -165,7 +217,7 @@ def test_summary_intervals_hold_the_true_period_of_a_typed_value(scene_of):
 def test_a_pin_is_drawn_as_it_was(scene_of):
     before = draw(TAB["curves"], scene_of("data.end=1984&curves.p=0.001")).view
     after = draw(TAB["curves"], scene_of("data.start=1985&pin.data.end=1984&pin.curves.p=0.001")).view
-    assert after.pinned == before.sentence
+    assert after.pinned == f"Pinned (1945–1984; Probability p: 0.001): {before.sentence}"
     np.testing.assert_array_equal(layer(after.main, "Pinned").y[:-1], layer(before.main, "Return curves").y)
 
 

@@ -25,7 +25,7 @@ def test_numbers_read_plainly(value, text):
     [
         ((337.74, 271.2, 452.9), "340 (270 to 450)"),
         ((4.6883, 4.61, 4.79), "4.69 (4.61 to 4.79)"),
-        ((8734.0, 4100.0, 23_900.0), "9,000 (4,100 to 24,000)"),
+        ((8734.0, 4100.0, 23_900.0), "8,700 (4,100 to 24,000)"),
     ],
 )
 def test_a_level_keeps_only_the_digits_that_its_interval_supports(limits, text):

@@ -8,10 +8,9 @@ from pathlib import Path
 import numpy as np
 import pyarrow.parquet as pq
 
-from tailscope.batch.fitting import Row, failed, fit_series, reasons_to
+from tailscope.batch.fitting import EMPTY, Reference, Row, failed, fit_series, reasons_to
 from tailscope.batch.settings import Settings
 from tailscope.errors import InputError
-from tailscope.methods.tail_density import TailDensity
 from tailscope.records.grid_fields import Field, series_frame
 from tailscope.records.grid_files import open_grid
 from tailscope.records.reading import read_series_table
@@ -100,7 +99,7 @@ def wanted_names(names: list[str], settings: Settings) -> tuple[str, ...]:
     return wanted
 
 
-def fit_chunk(chunk: Chunk, settings: Settings, reference: TailDensity | None) -> list[Row]:
+def fit_chunk(chunk: Chunk, settings: Settings, reference: Reference | None) -> list[Row]:
     """A row for each series of the chunk. This is all that a worker does."""
     if getattr(chunk, "table", None) is None and not chunk.path.exists():
         raise InputError(
@@ -108,7 +107,7 @@ def fit_chunk(chunk: Chunk, settings: Settings, reference: TailDensity | None) -
         )
     reasons: list[str] = []
     with reasons_to(reasons):
-        empty = failed("The column holds no measurements.")
+        empty = failed(EMPTY)
         return [
             identity | (empty if table is None else fit_series(table, settings, reference))
             for identity, table in chunk.series(settings)

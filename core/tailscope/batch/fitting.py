@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -16,11 +17,20 @@ from tailscope.distributions.return_levels import ReturnLevels
 from tailscope.errors import FitError, InputError
 from tailscope.inputs import require_per_year
 from tailscope.methods.log_histospline import fit_log_histospline
+from tailscope.methods.log_histospline.notes import HIGH_ONLY
 from tailscope.methods.tail_density import TailDensity, tail_distance
+from tailscope.records.reading.units import unit_clash
 from tailscope.records.selection import Record, select
 from tailscope.records.table import Table
 
 Row = dict[str, Any]
+EMPTY = "The series holds no measurements."
+
+
+@dataclass(frozen=True)
+class Reference:
+    fit: TailDensity
+    unit: str
 
 
 def failed(reason: str) -> Row:
@@ -40,8 +50,10 @@ def reasons_to(reasons: list[str], label: str = "") -> Iterator[None]:
         reasons.append(f"{label}An unexpected {type(error).__name__} occurred: {error}. Please report it.")
 
 
-def fit_series(table: Table, settings: Settings, reference: TailDensity | None = None) -> Row:
+def fit_series(table: Table, settings: Settings, reference: Reference | None = None) -> Row:
     """Fit the table's one column by each method."""
+    if table.frame.iloc[:, 0].isna().all():
+        return failed(EMPTY)
     reasons: list[str] = []
     with reasons_to(reasons):
         record = select(table, settings.selection)
@@ -63,8 +75,10 @@ def fit_series(table: Table, settings: Settings, reference: TailDensity | None =
                 row |= limits
                 notes += [label + remark for remark in remarks]
     if reference is not None:
+        if clash := unit_clash(record.x_axis.unit, reference.unit, "the reference"):
+            reasons.append(f"Tail distance: {clash}")
         with reasons_to(reasons, "Tail distance: "):
-            row["tail_distance"] = tail_distance(record.x, reference, quantile=settings.quantile)
+            row["tail_distance"] = tail_distance(record.x, reference.fit, quantile=settings.quantile)
     status = "failed" if not fitted else "partial" if reasons else "ok"
     return row | {"status": status, "reason": " ".join(reasons), "notes": " ".join(notes)}
 
@@ -103,6 +117,8 @@ def _gev(record: Record, settings: Settings) -> tuple[ReturnLevels, Row, tuple[s
 
 def _log_histospline(record: Record, settings: Settings) -> tuple[ReturnLevels, Row, tuple[str, ...]]:
     _require_series(record)
+    if record.x_axis.sign < 0:
+        raise InputError(HIGH_ONLY)
     fit = fit_log_histospline(
         record.x,
         per_year=record.per_year,

@@ -60,13 +60,15 @@ def labels(paths: list[Path]) -> list[str]:
     return [path.name if names[path.name] == 1 else "/".join(path.parts[-depth:]) for path in paths]
 
 
-def reference_values(reference: File | ArrayLike, series: str | None, settings: Settings) -> Floats:
-    """The reference sample, oriented. A file or a dated Series gets the same selection as every series."""
+def reference_values(
+    reference: File | ArrayLike, series: str | None, settings: Settings
+) -> tuple[Floats, str]:
+    """The reference sample, oriented, and its unit. With dates, it gets the selection of every series."""
     selection = settings.selection
     if isinstance(reference, pd.Series) and isinstance(reference.index, pd.DatetimeIndex):
-        return present(select(reference.to_frame("The reference"), selection).x)
+        return present(select(reference.to_frame("The reference"), selection).x), ""
     if not isinstance(reference, str | os.PathLike):
-        return present(as_column(reference, "reference")) * (-1 if selection.low_x else 1)
+        return present(as_column(reference, "reference")) * (-1 if selection.low_x else 1), ""
     path = input_files(reference)[0]
     if is_grid(path):
         table = read_grid_table(
@@ -83,4 +85,5 @@ def reference_values(reference: File | ArrayLike, series: str | None, settings: 
         ambiguous = series is None and len(table.frame.columns) > 1
     if ambiguous:
         raise InputError(f"The reference {path.name} has several series. Name one with --reference-series.")
-    return present(select(table, replace(selection, x=series)).x)
+    record = select(table, replace(selection, x=series))
+    return present(record.x), record.x_axis.unit

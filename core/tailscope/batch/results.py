@@ -71,6 +71,15 @@ class BatchResults:
         varying = [name for name in numeric if self.frame[name].nunique() > 1]
         return (varying[-1], varying[-2]) if len(varying) > 1 else None
 
+    def commonest_reasons(self) -> list[str]:
+        """Why series were not fully fitted. Reasons that differ only in their figures count as one."""
+        reasons = self.frame.loc[self.frame["status"] != "ok", "reason"]
+        alike = reasons.groupby(reasons.str.replace(r"\d[\d,.]*", "", regex=True))
+        groups = sorted((group for _, group in alike), key=len, reverse=True)[:3]
+        return [
+            f"{len(group):,} series{', such as' * (group.nunique() > 1)}: {group.iloc[0]}" for group in groups
+        ]
+
     def source(self, row: int) -> SeriesSource:
         return SeriesSource(*(str(self.frame[name].iloc[row]) for name in IDENTITY))
 

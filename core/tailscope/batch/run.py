@@ -18,7 +18,7 @@ from tqdm import tqdm
 from tailscope.arrays import Floats
 from tailscope.batch.chunks import Chunk, TableChunk, failed_rows, fit_chunk
 from tailscope.batch.columns import IDENTITY, coordinate_column, result_columns
-from tailscope.batch.fitting import Row, reasons_to
+from tailscope.batch.fitting import Reference, Row, reasons_to
 from tailscope.batch.inputs import File, input_files, is_file_name, labels, reference_values
 from tailscope.batch.journal import Journal
 from tailscope.batch.output import check_output, write_results
@@ -99,12 +99,12 @@ class _Run:
         self,
         paths: list[Path],
         settings: Settings,
-        reference: Floats | None,
+        reference: tuple[Floats, str] | None,
         journal: Journal,
         bar: "tqdm[Any]",
     ) -> None:
         self.settings, self.journal, self.bar = settings, journal, bar
-        self.reference = None if reference is None else fit_tail_density(reference)
+        self.reference = reference and Reference(fit_tail_density(reference[0]), reference[1])
         self.signatures = {path: signature(path) for path in paths}
         self.parts: dict[Path, list[pd.DataFrame]] = {path: [] for path in paths}
         self.layouts: dict[Path, Layout] = {}
@@ -112,7 +112,7 @@ class _Run:
         self.described = json.loads(
             json.dumps(asdict(settings) | {"version": version("tailscope")}, default=float)
         )
-        sample = b"" if reference is None else reference.tobytes()
+        sample = b"" if reference is None else reference[0].tobytes() + reference[1].encode()
         self.fingerprint = hashlib.sha256(
             json.dumps(self.described, sort_keys=True).encode() + sample
         ).hexdigest()

@@ -20,9 +20,12 @@ _LOWEST_QUANTILE = 0.8
 _ENOUGH_VALUES = 50
 _ENOUGH_CLUSTERS = 30
 _FEWEST_COMPARED = 25
+_TRUSTED = 100
 # Set by simulation: the drift, in standard errors, that counts as real, and how much of the tail to keep.
 _CRITICAL = 2.75
 _KEPT_SHARE = 0.5
+# A drift among the last few values is mostly a run of luck, and following it lowers long return levels.
+_RESERVE = 3
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -60,16 +63,18 @@ def _suggest(column: ArrayLike, name: str, subject: str) -> ThresholdSuggestion:
     rungs = _rungs(values, name)
     enough = max(_ENOUGH_VALUES, _ENOUGH_CLUSTERS / (extremal_index(values) or 1))
     usable = [rung for rung in rungs if rung.count >= enough and rung.shape > LOWEST_SHAPE] or rungs[:1]
+    reserve = min(usable, key=lambda rung: abs(math.log(rung.count / (_RESERVE * enough))))
+    usable = usable[: usable.index(reserve) + 1]
     testable = [rung for rung in usable if rung.comparable(rungs[-1])]
     start = next((rung for rung in testable if not any(map(rung.drifts_to, rungs))), None)
     if start is None:
-        chosen = usable[-1]
+        chosen = reserve
         finding = (
             f"The shape of {subject} keeps drifting as the threshold rises, so compare results at several."
             if testable
             else f"There are too few different extremes to check the shape of {subject}."
         )
-        merit = "is as high as the record allows. It "
+        merit = "is a compromise. It "
     else:
         chosen = min(usable, key=lambda rung: abs(math.log(rung.count / (_KEPT_SHARE * start.count))))
         finding = (
@@ -77,10 +82,7 @@ def _suggest(column: ArrayLike, name: str, subject: str) -> ThresholdSuggestion:
             "chance allows."
         )
         merit = "" if chosen is start else "adds a margin, and "
-    reason = (
-        f"{finding} The {chosen.quantile:g} quantile {merit}leaves {chosen.count:,} values, "
-        f"with shape {chosen.shape:.2f} ± {1.96 * chosen.error:.2f}."
-    )
+    reason = f"{finding} The {chosen.quantile:g} quantile {merit}leaves {chosen.count:,} values."
     return ThresholdSuggestion(chosen.quantile, chosen.count, start is not None, reason)
 
 
@@ -115,7 +117,8 @@ class _Rung:
 
     def drifts_to(self, other: "_Rung") -> bool:
         """The lower fit includes the higher one's values, so only their difference in variance is noise."""
-        if not self.comparable(other):
+        # Below the regular shapes a standard error means little, and a short tail lands there by chance.
+        if not self.comparable(other) or (other.shape < LOWEST_REGULAR_SHAPE and other.count < _TRUSTED):
             return False
         growth = (1 + max(self.shape, other.shape, LOWEST_REGULAR_SHAPE)) / (
             1 + max(other.shape, LOWEST_REGULAR_SHAPE)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -28,7 +28,7 @@ class GevFit(ReturnLevels):
     """P(annual maximum ≤ x) = exp(-(1 + shape · (x - location) / scale)^(-1 / shape)).
 
     A positive shape is a heavy tail and a negative one a bounded tail; SciPy's `genextreme` has the
-    opposite sign. The T-year level is exceeded by one annual maximum in T, unless `counts_events`.
+    opposite sign. The T-year level is exceeded by one annual maximum in T.
     """
 
     location: float
@@ -39,7 +39,6 @@ class GevFit(ReturnLevels):
     lmoment_shape: float
     notes: tuple[str, ...]
     _record: Floats = field(repr=False)
-    counts_events: bool = False
     per_year: float = field(default=1.0, init=False)
 
     def __repr__(self) -> str:
@@ -48,14 +47,6 @@ class GevFit(ReturnLevels):
             f"scale {self.scale:.4g}, shape {self.shape:.3f} ({SIGN_CONVENTION})"
         )
         return "\n".join([summary, *self.notes])
-
-    def counting_events(self) -> "GevFit":
-        """The same fit, with the T-year level exceeded by one event in T years, as in the other models.
-
-        A year can hold several such events, so this level is the exp(-1/T) quantile of the annual
-        maximum, and T may be less than 1. The periods differ by about half a year.
-        """
-        return replace(self, counts_events=True)
 
     @property
     def shape_se(self) -> float:
@@ -75,16 +66,6 @@ class GevFit(ReturnLevels):
         ranks = plotted_ranks(self.observations)
         observed = np.sort(present(self._record))[-ranks]
         return np.column_stack([self._isf(ranks / (self.observations + 1)), observed])
-
-    def _probabilities(self, years: Floats) -> Floats:
-        return -np.expm1(-1 / years) if self.counts_events else 1 / years
-
-    def _years(self, probabilities: Floats) -> Floats:
-        with np.errstate(divide="ignore", over="ignore"):
-            if self.counts_events:
-                # Beyond 30 events a year, the chance of a year without one is lost in rounding.
-                return 1 / np.minimum(-np.log1p(-probabilities), 30)
-            return 1 / probabilities
 
     def _reduced(self, values: Floats) -> Floats:
         with np.errstate(over="ignore"):

@@ -44,9 +44,6 @@ class ReturnLevels(ABC):
     ) -> tuple[Bootstrap[Replicates], Limits]:
         """A job that refits the levels with these probabilities, and the rule from refits to limits."""
 
-    def _probabilities(self, years: Floats) -> Floats:
-        return 1 / (years * require_per_year(self.per_year))
-
     def _years(self, probabilities: Floats) -> Floats:
         with np.errstate(divide="ignore", over="ignore"):
             return 1 / (probabilities * require_per_year(self.per_year))
@@ -175,7 +172,7 @@ class ReturnLevels(ABC):
                 f"A return period of {flat.min():g} years is too short for this record. "
                 f"Give a number of years above {shortest:.3g}."
             )
-        return self._probabilities(flat)
+        return 1 / (flat * require_per_year(self.per_year))
 
     def _job(
         self,

@@ -51,7 +51,8 @@ def read_grid_table(
         others = [f"{axis}={value}" for axis, value in layout.at(cell).items() if axis not in layout.sizes]
         notes.append(f"This is {key} at {', '.join([place, *others])}, one of {cells:,} series.")
     if (calendar := times[2]) != "standard":
-        shown = " Each of its months is stretched over the real one." if calendar in STRETCHED_MONTHS else ""
+        stretched = " Each month is stretched over the real one, so a date may be two days from the file's."
+        shown = stretched if calendar in STRETCHED_MONTHS else ""
         notes.append(f"The file has a {calendar} calendar, and years are counted in it.{shown}")
     if repeats := int(frame.index.duplicated().sum()):
         notes.append(f"{repeats:,} rows repeat the time of another. Check how the file was put together.")

@@ -161,7 +161,7 @@ class Record:
             if self.counts == "observations" and (index := self.extremal_index(column)) and index < 0.5:
                 found.append(
                     f"Extremes of {axis.name} come in clusters (extremal index {index:.2g}), and a return "
-                    "period counts every observation in them. Decluster to count each event once."
+                    "period counts every observation in them. Count events (decluster) to take each once."
                 )
         return tuple(found)
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from tailscope import InputError
+from tailscope.batch.settings import Settings
 from tailscope.records.reading import READ_OPTIONS
 from tailscope.records.reading.limits import check_unpacked_size
 from tailscope_dashboard.analysis.data_settings import Data, Resampling
@@ -103,12 +104,20 @@ def batch_options(path: str | Path) -> dict[str, Any]:
     spline, resampling = analysis.get(LogHistospline), analysis.get(Resampling)
     return {
         "selection": analysis.get(Data).selection(),
-        "read_options": dict(analysis.files[0].options) if analysis.uses_files else {},
+        "read_options": _options_in_force(analysis.files[0]) if analysis.uses_files else {},
+        "years": sorted({*Settings.years, spline.period}),
         "quantile": spline.quantile,
         "block": resampling.block and int(resampling.block),
         "resamples": int(resampling.resamples),
         **spline.fit_options(),
     }
+
+
+def _options_in_force(file: DataFile) -> dict[str, str]:
+    """The page opens a grid on its largest variable without being asked, and a batch would not."""
+    options = {choice.option: choice.value for choice in file.table.choices}
+    shown = {"variable": options["variable"]} if "location" in options else {}
+    return shown | dict(file.options)
 
 
 def _opened(content: bytes | Path) -> zipfile.ZipFile:

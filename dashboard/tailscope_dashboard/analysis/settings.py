@@ -102,6 +102,19 @@ def even_steps(low: float, high: float, step: float) -> list[float]:
     return [round(float(value), 10) for value in np.arange(low, high + step / 2, step)]
 
 
+def in_words(parameter: "param.Parameter[Any]", value: object, automatic: float | None = None) -> str:
+    if value is None and automatic is not None:
+        return f"{automatic:.3g} (automatic)"
+    if isinstance(value, bool):
+        return "on" if value else "off"
+    if isinstance(value, list):
+        return ", ".join(map(str, value))
+    names = {stored: label for label, stored in getattr(parameter, "names", {}).items()}
+    return (
+        "" if value is None else str(names.get(value, f"{value:.6g}" if isinstance(value, float) else value))
+    )
+
+
 class Settings(param.Parameterized):
     """A named group of plain values. In links and saved analyses, each is stored as "key.name"."""
 

@@ -122,7 +122,6 @@ def run(args: Namespace) -> int:
         return 130
     resumed = f" {results.resumed:,} were taken from an interrupted run." if results.resumed else ""
     print(f"Wrote {args.output}. {results}.{resumed}")
-    troubled = results.frame[results.frame["status"] != "ok"]
-    for reason, count in troubled["reason"].value_counts().head(3).items():
-        print(f"  {count:,} series: {reason}")
+    for reason in results.commonest_reasons():
+        print(f"  {reason}")
     return int((results.frame["status"] == "failed").all())

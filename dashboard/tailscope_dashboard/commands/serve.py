@@ -3,6 +3,7 @@
 import argparse
 import asyncio
 import errno
+import gc
 import ipaddress
 import os
 import secrets
@@ -63,6 +64,8 @@ def run(args: argparse.Namespace) -> int:
         threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
     # A slider's message should not wait the usual 5 ms each time a fit holds the interpreter.
     sys.setswitchinterval(0.001)
+    # The libraries' own objects never die, and searching them would stall every window at each collection.
+    gc.freeze()
     server.io_loop.asyncio_loop.set_exception_handler(_ignore_closed_windows)
     server.start()
     server.io_loop.start()

@@ -19,6 +19,7 @@ from tailscope_dashboard.analysis.workspace import Workspace
 from tailscope_dashboard.page.bridge import Bridge
 from tailscope_dashboard.page.exports import Exports
 from tailscope_dashboard.page.header import Header
+from tailscope_dashboard.page.memory import releaser
 from tailscope_dashboard.page.reading import ReadingChoices
 from tailscope_dashboard.page.results import Results
 from tailscope_dashboard.page.runner import Latest, on_page
@@ -168,8 +169,10 @@ class Dashboard:
         self._header.show(presenting=presenting, pinned=pinned)
         if presenting != self._bridge.listening:
             self._bridge.listening, self.page.sidebar_open = presenting, not presenting
+            self._window.look.large = presenting
             for view in self._views.values():
                 view.present(presenting)
+                view.restyle()
         self._main.styles = proportions(
             presenting=presenting, teaching=self._teaching.view.visible, pinned=pinned
         )
@@ -193,3 +196,4 @@ class Dashboard:
         self._window.close()
         for view in self._views.values():
             view.close()
+        releaser.request()

@@ -1,5 +1,6 @@
 """Material buttons and fields. A setting's control is kept in step with it both ways."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -11,6 +12,8 @@ from tailscope_dashboard.analysis.settings import Name, Settings
 from tailscope_dashboard.page.frames import Look, pane
 from tailscope_dashboard.plots import markup
 
+# As the page itself writes numbers.
+THOUSANDS = re.compile(r"[-−]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 _PLACED: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": (9, 0, 3, 0)}
 FIELD, LIST_FIELD = _PLACED | {"size": "small"}, _PLACED | {"visual_size": "small"}
 
@@ -103,7 +106,8 @@ class Control:
             self._following = False
 
     def _changed(self, event: Any) -> None:
-        if self._following:
+        # A list that has nothing to offer sets itself to None.
+        if self._following or event.new is None:
             return
         value = event.new
         if isinstance(self._parameter, param.Number) and isinstance(value, str):
@@ -118,7 +122,8 @@ class Control:
 
     def _number(self, typed: str) -> float | None:
         try:
-            number = float(typed.replace("−", "-")) if typed.strip() else None
+            plain = typed.replace(",", "") if THOUSANDS.fullmatch(typed.strip()) else typed
+            number = float(plain.replace("−", "-")) if typed.strip() else None
         except ValueError:
             raise ValueError("type a plain number, such as 1250.5") from None
         self._settings.check(self._name, number)
@@ -139,6 +144,7 @@ class Fold:
             icon="chevron_right",
             color="default",
             margin=(4, 0, 0, -6),
+            sx={"&:not(.MuiButton-colorPrimary)": {"color": "text.primary"}},
         )
         self.view = pn.Column(self._button, self._body, sizing_mode="stretch_width", margin=0)
 

@@ -11,6 +11,7 @@ from bokeh import models
 from bokeh.models.widgets import Div
 
 from tailscope_dashboard.plots import markup
+from tailscope_dashboard.plots.axes import Ink
 from tailscope_dashboard.plots.chart import Chart, Exhibit, Grid
 from tailscope_dashboard.plots.live import LivePlot
 
@@ -29,10 +30,15 @@ class Look:
     """What the frames and controls of one browser window share. Axes stay still while `dragging`."""
 
     dark: bool = False
+    large: bool = False
     dragging: bool = False
     on_release: Callable[[], None] = lambda: None
     sheet: models.InlineStyleSheet = field(default_factory=lambda: models.InlineStyleSheet(css=STYLE))
     live_texts: "WeakSet[LiveText]" = field(default_factory=WeakSet)
+
+    @property
+    def ink(self) -> Ink:
+        return Ink(self.dark, self.large)
 
     def text(self, html: str = "", **options: Any) -> Div:
         """A block of HTML, which must come from `markup`."""
@@ -102,7 +108,7 @@ class Frame:
         if self._plot is not None and self._plot.can_show(exhibit):
             self._plot.update(exhibit)
         else:
-            self._plot = LivePlot(exhibit, self._look.dark, self._on_pick)
+            self._plot = LivePlot(exhibit, self._look.ink, self._on_pick)
             self._holder.children = [self._plot.figure]
 
     def reframe(self, afresh: bool = False) -> None:
@@ -111,7 +117,7 @@ class Frame:
 
     def restyle(self) -> None:
         if self._plot is not None:
-            self._plot.set_dark(self._look.dark)
+            self._plot.set_ink(self._look.ink)
 
 
 class Gallery:

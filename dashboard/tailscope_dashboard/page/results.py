@@ -6,6 +6,7 @@ from pathlib import PurePosixPath
 from typing import Any
 
 import panel as pn
+from bokeh.models.widgets.tables import NumberFormatter
 
 from tailscope.batch import BatchResults
 from tailscope_dashboard.analysis.files import DataFile
@@ -74,7 +75,12 @@ class Results:
         table = pn.widgets.Tabulator(
             frame,
             titles=titles,
-            formatters={column: {"type": "plaintext"} for column in titles},
+            formatters={
+                column: NumberFormatter(format="0,0.[0000000000]", nan_format="–")
+                if column in numeric
+                else {"type": "plaintext"}
+                for column in titles
+            },
             show_index=False,
             disabled=True,
             pagination="remote",

@@ -23,6 +23,12 @@ class LiveSlider(mui.DiscreteSlider):
     # Panel would otherwise wait 50 ms before passing a move on.
     _priority_changes: ClassVar[list[str]] = ["value", "value_throttled"]
 
+    def _process_param_change(self, msg: dict[str, Any]) -> dict[str, Any]:
+        # The browser counts steps, but Material would send it the released value, and fail on the echo.
+        changes = {name: value for name, value in msg.items() if name != "value_throttled"}
+        converted: dict[str, Any] = super()._process_param_change(changes)  # type: ignore[no-untyped-call]
+        return converted
+
 
 class SliderControl(Control):
     """A slider over the setting's steps. A value between steps takes the place of the nearest one."""

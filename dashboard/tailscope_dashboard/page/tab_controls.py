@@ -75,7 +75,9 @@ class TabControls:
         text = ""
         if self._band_wanted and jobs:
             done, failed = sum(job.done for job in jobs), sum(job.failed for job in jobs)
-            text = markup.element("p", f"{done:,} refits{' so far' * running}, {failed:,} failed", "reason")
+            even = not running and len(jobs) > 1 and len({job.done for job in jobs}) == 1
+            count = f"{len(jobs)} × {jobs[0].done:,}" if even else f"{done:,}"
+            text = markup.element("p", f"{count} refits{' so far' * running}, {failed:,} failed", "reason")
         if running:
             fraction = sum(job.fraction for job in jobs) / len(jobs)
             text = f'<progress aria-label="Resampling" value="{fraction:.2f}"></progress>{text}'
@@ -84,7 +86,7 @@ class TabControls:
     def present(self, presenting: bool) -> None:
         self._presenting = presenting
         sliders = [name for name in self._tab.main if isinstance(self._tab.param[name], Slider)]
-        lead = self._controls[sliders[0]].view if sliders else None
+        lead = self._controls[sliders[0]].view if sliders and self._tab.presents_slider else None
         for part in self.view:
             part.visible = not presenting or part is lead
         self.view.styles = {"zoom": "1.4"} if presenting else {}

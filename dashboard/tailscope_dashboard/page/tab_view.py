@@ -24,7 +24,7 @@ from tailscope_dashboard.tabs.tab import Tab
 REST = 0.05
 SLOW = 0.5
 STRETCHES = (0.25, 1.0)
-PLOT_HEIGHT = "max(300px, calc(100vh - var(--reserved, 320px)))"
+PLOT_HEIGHT = "clamp(300px, calc(100vh - var(--reserved, 320px)), 48vw)"
 
 
 class TabView:
@@ -39,7 +39,7 @@ class TabView:
         self._framed_for: list[object] = [None, None]
         self._dimmings: dict[str, asyncio.TimerHandle] = {}
         self.drawing: Drawing | None = None
-        self.visible = False
+        self.visible = self._outdated = False
         self._presenting = False
 
         self._sentence = LiveText(
@@ -72,7 +72,7 @@ class TabView:
         )
 
     def refresh(self) -> None:
-        self._stretch = STRETCHES[0]
+        self._stretch, self._outdated = STRETCHES[0], True
         self._main.request()
 
     def released(self) -> None:
@@ -100,7 +100,10 @@ class TabView:
     async def _draw_main(self) -> None:
         if not self.visible:
             return
-        self._dim_if_slow(self._plots, self._sentence.model, self._gallery.model)
+        # A band that firms up outdates nothing.
+        if self._outdated:
+            self._outdated = False
+            self._dim_if_slow(self._plots, self._sentence.model, self._gallery.model)
         drawing = await asyncio.to_thread(draw, type(self.tab), self._workspace.scene(self.jobs))
         await on_page(self._document, lambda: self._show(drawing))
         self._details.request()

@@ -24,7 +24,10 @@ _SHARED: dict[str, Any] = {
         },
         "MuiMenuItem": {"defaultProps": {"role": "option"}},
         # Otherwise a button's line of help would replace its name for screen readers.
-        "MuiTooltip": {"defaultProps": {"describeChild": True}},
+        "MuiTooltip": {
+            "defaultProps": {"describeChild": True, "disableInteractive": True},
+            "styleOverrides": {"tooltip": {"width": "max-content", "maxWidth": 240, "fontSize": 12}},
+        },
         "MuiAppBar": {
             "defaultProps": {"elevation": 0},
             "styleOverrides": {"root": {"background": "#16344F", "color": "#fff"}},
@@ -43,6 +46,5 @@ def proportions(*, presenting: bool, teaching: bool, pinned: bool) -> dict[str, 
     reserved = (330 if presenting else 290) + 90 * teaching + (56 if presenting else 36) * pinned
     return {
         "--zoom": "1.5" if presenting else "1",
-        "--bk-font-size": "20px" if presenting else "13px",
         "--reserved": f"{reserved}px",
     }

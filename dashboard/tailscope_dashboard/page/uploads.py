@@ -52,7 +52,7 @@ class Uploads:
         self.second = self._input("Add a second file", "Pair another record by time, or compare its tail.", 1)
         self.second.variant = "text"
 
-    def _open(self, file: DataFile, place: int, busy: Any) -> None:
+    def _open(self, file: DataFile, place: int) -> None:
         """Read `file` as the record, or as the second file if `place` is 1."""
 
         def opened(read: DataFile) -> None:
@@ -60,9 +60,9 @@ class Uploads:
                 self._workspace.change({"data.y": ""}, files=(self._workspace.analysis.files[0], read))
             else:
                 self._workspace.open_file(read, self._awaited(read))
-            self._announce(read)
+            self._announce(read, " Where the times match, its first column is now Y." * place)
 
-        self._read(file, opened, busy)
+        self._read(file, opened)
 
     def read_again(self, place: int, option: str, value: str, failed: Callable[[], None]) -> None:
         def replace_file(read: DataFile) -> None:
@@ -74,9 +74,7 @@ class Uploads:
             self._workspace.change(lost, files=tuple(files))
             self._window.notice.tell(f"Read {len(read.table.frame):,} rows from {read.name}.")
 
-        self._read(
-            self._workspace.analysis.files[place].with_option(option, value), replace_file, None, failed
-        )
+        self._read(self._workspace.analysis.files[place].with_option(option, value), replace_file, failed)
 
     def _input(self, label: str, help_line: str, place: int) -> Any:
         widget = mui.FileInput(
@@ -107,9 +105,9 @@ class Uploads:
                 return partial(
                     self._workspace.change, {"page.tab": "batch", "batch.row": -1}, results=file.read_batch()
                 )
-            return partial(self._open, file, place, widget)
+            return partial(self._open, file, place)
 
-        self._window.in_background(recognise, lambda take: take(), self._refuse, widget)
+        self._window.in_background(recognise, lambda take: take(), self._refuse)
 
     def _restore(self, saved: tuple[Analysis, list[str]]) -> None:
         self._workspace.restore(saved[0])
@@ -119,7 +117,6 @@ class Uploads:
         self,
         file: DataFile,
         then: Callable[[DataFile], None],
-        busy: Any,
         failed: Callable[[], None] = lambda: None,
     ) -> None:
         def otherwise(error: Exception) -> None:
@@ -132,14 +129,14 @@ class Uploads:
 
             def answer() -> None:
                 dialog.open = False
-                self._read(file.with_option(option, widget.value), then, busy)
+                self._read(file.with_option(option, widget.value), then)
 
             question = self._window.text(markup.paragraphs([str(error)]))
             go_on = button("Read the file", "Read it with this choice.", answer, variant="contained")
             dialog = self._window.show_dialog("One question about the file", question, widget, go_on)
 
         self._window.notice.warn(f"Reading {file.name}…")
-        self._window.in_background(file.read, then, otherwise, busy)
+        self._window.in_background(file.read, then, otherwise)
 
     def _refuse(self, error: Exception) -> None:
         self._window.notice.warn(f"{error} {KEPT}")
@@ -152,10 +149,10 @@ class Uploads:
         named = {analysis.values["data.x"], analysis.values["data.y"]} - {"", NO_COLUMN}
         return dict(analysis.values) if named <= set(file.table.frame.columns) else {}
 
-    def _announce(self, file: DataFile) -> None:
+    def _announce(self, file: DataFile, more: str) -> None:
         doubts = [choice.reason for choice in file.table.choices if choice.uncertain]
         if doubts:
             self._workspace.change({"page.tab": DEFAULTS["page.tab"]})
             self._window.notice.warn(" ".join([*doubts, "Check the choices beside the plot."]))
         else:
-            self._window.notice.tell(f"Read {len(file.table.frame):,} rows from {file.name}.")
+            self._window.notice.tell(f"Read {len(file.table.frame):,} rows from {file.name}.{more}")

@@ -62,6 +62,9 @@ class Window:
             (otherwise or (lambda error: self.notice.warn(str(error))))(error)
 
         async def run() -> None:
+            # Both changes go the same way, or the first could arrive last.
+            if busy is not None:
+                await on_page(self.document, lambda: setattr(busy, "loading", True))
             try:
                 result = await asyncio.to_thread(work)
                 await on_page(self.document, lambda: then(result))
@@ -70,8 +73,6 @@ class Window:
             if busy is not None:
                 await on_page(self.document, lambda: setattr(busy, "loading", False))
 
-        if busy is not None:
-            busy.loading = True
         task = asyncio.get_running_loop().create_task(run())
         self._tasks.add(task)
         task.add_done_callback(self._tasks.discard)

@@ -1,5 +1,6 @@
 """The axes of a live plot."""
 
+from dataclasses import dataclass
 from typing import Any
 
 from bokeh import models
@@ -17,25 +18,44 @@ return tickFormat.format(tick).replace("-", "−")
 """
 
 
-def ink(dark: bool) -> dict[str, str]:
-    return dict.fromkeys(
-        ("axis_label_text_color", "major_label_text_color"), colours.INK_ON_DARK if dark else colours.INK
-    )
+@dataclass(frozen=True)
+class Ink:
+    """How a plot is lettered: for a dark page or a light one, and large for a projector."""
+
+    dark: bool = False
+    large: bool = False
+
+    @property
+    def colour(self) -> str:
+        return colours.INK_ON_DARK if self.dark else colours.INK
+
+    @property
+    def zoom(self) -> float:
+        return 1.5 if self.large else 1
+
+    def font_size(self, pixels: float) -> str:
+        return f"{pixels * self.zoom:g}px"
+
+    def of_axis(self) -> dict[str, str]:
+        return {
+            "axis_label_text_color": self.colour,
+            "axis_label_text_font_size": self.font_size(13.5),
+            "major_label_text_color": self.colour,
+            "major_label_text_font_size": self.font_size(12.5),
+        }
 
 
-def axis_for(scale: Scale, dark: bool) -> models.Axis:
+def axis_for(scale: Scale, ink: Ink) -> models.Axis:
     style: dict[str, Any] = {
         "axis_label": models.PlainText(text=scale.label),
         "axis_label_text_font_style": "normal",
         "axis_label_text_font": FONT,
-        "axis_label_text_font_size": "1.05em",
         "major_label_text_font": FONT,
-        "major_label_text_font_size": "0.95em",
         "major_label_text_alpha": 0.75,
         "axis_line_color": GRID,
         "major_tick_line_color": GRID,
         "minor_tick_line_color": None,
-        **ink(dark),
+        **ink.of_axis(),
     }
     if scale.shows == "time":
         return models.DatetimeAxis(

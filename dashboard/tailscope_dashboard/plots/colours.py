@@ -15,6 +15,7 @@ GUIDE = "#909090"
 # The text colour: figures swap it for light ink on a dark page.
 INK = "#1C2430"
 INK_ON_DARK = "#ECEFF3"
+DARK_PAGE = "#121212"
 
 CANDIDATES = (ISOLINES, SPECTRAL, LOG_HISTOSPLINE, RETURN_CURVES, GEV, GPD)
 

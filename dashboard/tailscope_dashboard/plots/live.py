@@ -14,7 +14,7 @@ from bokeh.models.glyph import Glyph
 from bokeh.models.renderers.glyph_renderer import GlyphRenderer
 
 from tailscope_dashboard.plots import colours
-from tailscope_dashboard.plots.axes import FONT, GRID, axis_for, ink
+from tailscope_dashboard.plots.axes import FONT, GRID, Ink, axis_for
 from tailscope_dashboard.plots.chart import CLOUD_ALPHAS, Chart, Layer, Limits, Scale, drawable
 
 # Bokeh escapes the column's text, and the template holds none of the user's.
@@ -34,16 +34,14 @@ class Drawn:
 class LivePlot:
     """Draws a chart, then follows later versions of it by sending only the layers that changed."""
 
-    def __init__(
-        self, chart: Chart, dark: bool = False, on_pick: Callable[[int], None] | None = None
-    ) -> None:
+    def __init__(self, chart: Chart, ink: Ink, on_pick: Callable[[int], None] | None = None) -> None:
         self._chart = chart
-        self._dark = dark
+        self._ink = ink
         self._on_pick = on_pick
         self._drawn: dict[tuple[object, ...], Drawn] = {}
         self._fitted = chart.limits()
         self._ranges = tuple(models.Range1d(start=low, end=high) for low, high in self._fitted)
-        self._axes = (axis_for(chart.x, dark), axis_for(chart.y, dark))
+        self._axes = (axis_for(chart.x, ink), axis_for(chart.y, ink))
         self._hover = models.HoverTool(tooltips=HOVER, renderers=[], visible=False, limit=1)
         self._tap = models.TapTool(renderers=[], visible=False)
         self.figure = self._figure()
@@ -96,13 +94,15 @@ class LivePlot:
         )
         self._fit(wanted, move=not zoomed)
 
-    def set_dark(self, dark: bool) -> None:
-        self._dark = dark
+    def set_ink(self, ink: Ink) -> None:
+        resized, self._ink = ink.large != self._ink.large, ink
         for axis in self._axes:
-            axis.update(**ink(dark))
+            axis.update(**ink.of_axis())
         for drawn in self._drawn.values():
-            if drawn.layer.colour == colours.INK:
-                drawn.renderer.glyph = self._glyph(drawn.layer)
+            if resized or drawn.layer.colour == colours.INK:
+                # A browser would go on drawing the old glyph if it were replaced.
+                restyled = self._glyph(drawn.layer).properties_with_values(include_defaults=False)
+                drawn.renderer.glyph.update(**restyled)
 
     def _fit(self, limits: tuple[Limits, Limits], move: bool = True) -> None:
         self._fitted = limits
@@ -184,12 +184,13 @@ class LivePlot:
         return {**columns, "text": list(layer.text)} if layer.text or layer.kind == "labels" else columns
 
     def _glyph(self, layer: Layer) -> Glyph:
-        colour = colours.INK_ON_DARK if self._dark and layer.colour == colours.INK else layer.colour
+        ink = self._ink
+        colour = ink.colour if layer.colour == colours.INK else layer.colour
         match layer.kind:
             case "line":
                 return models.Line(
                     line_color=colour,
-                    line_width=layer.size,
+                    line_width=layer.size * ink.zoom,
                     line_dash=layer.dash,
                     line_alpha=layer.alpha,
                     line_join="round",
@@ -200,7 +201,7 @@ class LivePlot:
             case "points":
                 return models.Scatter(
                     marker=layer.marker,
-                    size=layer.size,
+                    size=layer.size * ink.zoom,
                     fill_color=colour,
                     fill_alpha=layer.alpha,
                     line_color=None,
@@ -209,7 +210,9 @@ class LivePlot:
                 return models.Text(
                     text_color=colour,
                     text_font=value(FONT),
-                    text_font_size="0.95em",
+                    text_font_size=ink.font_size(12.5),
+                    background_fill_color=colours.DARK_PAGE if ink.dark else "white",
+                    background_fill_alpha=0.7,
                     text_align=layer.anchor,
                     x_offset=7 if layer.anchor == "left" else -7,
                     y_offset=-3,

@@ -28,7 +28,7 @@ def definitions(terms: Iterable[tuple[str, str]]) -> str:
 
 
 def finding(sentence: str, pinned: str) -> str:
-    return element("p", sentence, "sentence") + element("p", pinned and f"Pinned: {pinned}", "caption")
+    return element("p", sentence, "sentence") + element("p", pinned, "caption")
 
 
 def heading(exhibit: Exhibit) -> str:

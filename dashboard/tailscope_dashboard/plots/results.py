@@ -9,6 +9,7 @@ import pandas as pd
 from tailscope import InputError
 from tailscope.arrays import Floats
 from tailscope.batch import BatchResults
+from tailscope.records.locations import geographic
 from tailscope_dashboard import wording
 from tailscope_dashboard.plots import colours
 from tailscope_dashboard.plots.chart import Chart, Layer, Scale, points, unlisted
@@ -41,13 +42,27 @@ def _cells(name: str, rows: pd.DataFrame, x: Floats, y: Floats, level: str, colo
     return replace(points(name, x, y, colour, text, size=9), rows=rows.index.tolist(), alpha=1)
 
 
+def map_places(results: BatchResults) -> pd.DataFrame:
+    """Each row's place on the map. A region across Greenwich or the date line stays in one piece."""
+    assert results.map_axes is not None
+    places = results.frame[list(results.map_axes)].astype(float)
+    east = geographic(results.map_axes)[1]
+    if east and len(longitudes := np.unique(places[east].dropna())) > 1:
+        gaps = np.diff(longitudes)
+        if gaps.max() > 1.5 * (longitudes[0] + 360 - longitudes[-1]) > 0:
+            far = places[east] > longitudes[gaps.argmax()]
+            places[east] += -360 * far if longitudes[0] >= 0 else 360 * ~far
+    return places
+
+
 def map_chart(results: BatchResults, level: str, rows: pd.DataFrame) -> Chart:
     assert results.map_axes is not None
     if len(rows) > MOST_DRAWN:
         raise InputError(
             f"The map holds up to {MOST_DRAWN:,} cells, and this result has {len(rows):,}. Use the table."
         )
-    axes = [np.unique(rows[axis].to_numpy(dtype=float)) for axis in results.map_axes]
+    places = map_places(results).loc[rows.index]
+    axes = [np.unique(places[axis]) for axis in results.map_axes]
     gridded = all(len(axis) > 1 for axis in axes) and len(axes[0]) * len(axes[1]) <= 4 * len(rows)
     tile = (float(np.median(np.diff(axes[0]))), float(np.median(np.diff(axes[1])))) if gridded else None
     fitted = rows[level].dropna().to_numpy()
@@ -64,7 +79,7 @@ def map_chart(results: BatchResults, level: str, rows: pd.DataFrame) -> Chart:
     ]
     layers = []
     for name, colour, chosen in [*classes, ("Not fitted", colours.DATA, rows[level].isna())]:
-        x, y = rows.loc[chosen, list(results.map_axes)].to_numpy(dtype=float).T
+        x, y = places[chosen].to_numpy().T
         layers.append(replace(_cells(name, rows[chosen], x, y, level, colour), tile=tile))
     across, up = (
         Scale(name, limits=(axis[0] - size / 2, axis[-1] + size / 2) if size else None)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from tailscope.arrays import Floats
+from tailscope.distributions.gev import GevFit
 from tailscope.distributions.gpd import GpdFit
 from tailscope.distributions.return_levels import ReturnLevels, observed_return_periods
 from tailscope.intervals import Band, Interval
@@ -33,8 +34,11 @@ from tailscope_dashboard.plots.subject import Column, Subject
 LONGEST_DRAWN = 1000
 
 
-def periods_drawn(subject: Subject, asked: float = 0) -> tuple[float, ...]:
-    shortest = max(0.5 * subject.stretch, 1.1 / subject.per_year)
+def periods_drawn(subject: Subject, model: ReturnLevels, asked: float = 0) -> tuple[float, ...]:
+    shortest = max(0.5 * subject.stretch, 1.1 / (model.per_year or 1))
+    if isinstance(model, GevFit) and subject.per_year > 1:
+        # Below this, years with an exceedance are too unlike the exceedances that the other curves count.
+        shortest = 2
     longest = max(LONGEST_DRAWN * subject.stretch, asked, 10 * shortest)
     return tuple(np.geomspace(shortest, longest, 40).tolist())
 
@@ -48,19 +52,20 @@ def return_level_chart(
     known: Any = None,
 ) -> Chart:
     """The first model leads, and `asked` is the period to point out."""
-    periods = np.array(periods_drawn(subject, asked))
     layers: list[Layer] = []
     for name, model in models.items():
+        periods = np.array(periods_drawn(subject, model, asked))
         colour, levels = colours.METHODS[name], subject.real(model.return_level(periods))
         layers.append((line if layers else estimate)(name, periods, levels, colour))
         if (limits := intervals.get(name)) is not None:
             lower, upper = subject.real(limits.lower), subject.real(limits.upper)
             layers.append(ribbon(f"{level:.0%} interval", periods, lower, upper, colour))
+    name, model = next(iter(models.items()))
+    periods = np.array(periods_drawn(subject, model, asked))
     if known is not None:
         layers.append(truth(periods, known.isf(1 / (periods * subject.per_year))))
     layers.append(subject.stage(_observed, subject, periods[0]))
-    if asked > periods[0]:
-        name, model = next(iter(models.items()))
+    if asked >= periods[0]:
         answer = points(
             "Asked", asked, subject.real(model.return_level(asked)), colours.METHODS[name], size=12
         )

@@ -11,6 +11,7 @@ from tailscope import InputError
 from tailscope.arrays import Floats, Indices
 from tailscope.distributions.margins import sorted_quantile
 from tailscope.inputs import present
+from tailscope.records.reading.units import unit_in_name
 from tailscope.records.selection import Axis, Record
 from tailscope_dashboard import wording
 from tailscope_dashboard.analysis.stages import Stages
@@ -85,7 +86,9 @@ class Subject:
 
     def label(self, column: Column = "x") -> str:
         axis = self.axis(column)
-        return f"{axis.name} ({axis.unit})" if axis.unit and f"({axis.unit})" not in axis.name else axis.name
+        named = axis.name.endswith((")", "]")) and unit_in_name(axis.name) == axis.unit
+        shown = named or f"({axis.unit})" in axis.name or not axis.unit
+        return axis.name if shown else f"{axis.name} ({axis.unit})"
 
     def scale(self, column: Column = "x", *, log: bool = False, limits: Limits | None = None) -> Scale:
         return Scale(self.label(column), log, limits, column)
@@ -118,6 +121,8 @@ class Subject:
         return np.sort(present(self.values(column)))
 
     def when(self, time: pd.Timestamp) -> str:
+        if self.record.kind == "annual" and time.is_year_start:
+            return str(time.year)
         day = f"{time.day} {time.month_name()[:3]} {time.year}"
         return day if time == time.normalize() else f"{day}, {time.hour:02}:{time.minute:02}"
 

@@ -152,10 +152,10 @@ def comparison_grid(found: TailComparison) -> Grid:
         )
     )
     caption = f"Smaller is closer; the rank follows {found.by}. L1 runs from 0 (the same) to 2 (no overlap)."
-    if (test := found.deviance_test) is not None:
-        verdict = "keeps the Fréchet's heavy tail" if test.keeps_frechet else "finds the Gumbel enough"
+    # The notes tell of a Fréchet that is dropped.
+    if (test := found.deviance_test) is not None and test.keeps_frechet:
         caption += (
-            f" The deviance test {verdict} (deviance {wording.number(test.deviance)}, p = "
-            f"{test.p_value:.2g})."
+            f" The deviance test keeps the Fréchet's heavy tail (deviance {wording.number(test.deviance)}, "
+            f"p = {test.p_value:.2g})."
         )
     return Grid("Distance from the observed tail", cells, " ".join([caption, *found.notes]), numbers)

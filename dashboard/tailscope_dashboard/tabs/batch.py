@@ -13,7 +13,7 @@ from tailscope_dashboard.analysis.scene import Scene
 from tailscope_dashboard.analysis.settings import name_from_data
 from tailscope_dashboard.plots import colours
 from tailscope_dashboard.plots.chart import Chart, points
-from tailscope_dashboard.plots.results import level_unit, map_chart, ranking_chart, series_name
+from tailscope_dashboard.plots.results import level_unit, map_chart, map_places, ranking_chart, series_name
 from tailscope_dashboard.tabs.log_histospline import LogHistospline
 from tailscope_dashboard.tabs.tab import Tab, View
 
@@ -59,7 +59,7 @@ class Batch(Tab):
         beside = None
         if 0 <= self.row < len(frame) and scene.analysis.uses_files:
             if results.map_axes is not None:
-                x, y = frame[list(results.map_axes)].to_numpy(dtype=float)[self.row]
+                x, y = map_places(results).to_numpy()[self.row]
                 chart = chart.with_layers(
                     [
                         replace(
@@ -76,13 +76,7 @@ class Batch(Tab):
                     if isinstance(levels_chart, Chart)
                     else None
                 )
-        reasons = frame.loc[frame["status"] != "ok", "reason"].value_counts().head(3)
-        return View(
-            f"{sentence}.",
-            chart,
-            [f"{count:,} series: {reason}" for reason, count in reasons.items()],
-            beside=beside,
-        )
+        return View(f"{sentence}.", chart, results.commonest_reasons(), beside=beside)
 
     def _chart(self, scene: Scene, level: str) -> Chart:
         results = results_of(scene)

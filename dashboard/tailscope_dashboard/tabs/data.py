@@ -75,7 +75,8 @@ def _sentence(subject: Subject, name: str) -> str:
     else:
         sentence += f", with {record.missing_x:,} missing in X and {record.missing_y:,} in Y."
     extreme, row = subject.ordered()[-1], int(np.nanargmax(record.x))
-    when = "" if record.times is None else f", on {subject.when(record.times[row])}"
+    when = "" if record.times is None else subject.when(record.times[row])
+    when = when and f", {'in' if when.isdigit() else 'on'} {when}"
     most = "highest" if subject.axis().sign > 0 else "lowest"
     return f"{sentence} The {most} value of {subject.axis().name} is {subject.say(extreme, digits=4)}{when}."
 
@@ -100,7 +101,10 @@ def _reading(table: Table) -> list[Grid | Remark]:
         *table.facts(),
         *((choice.label, choice.alternatives.get(choice.value, choice.value)) for choice in table.choices),
     ]
-    facts += [("Note", note) for note in table.notes]
+    # The notes name the reader's options, and here those are controls beside the plot.
+    doubts = tuple(choice.reason for choice in table.choices if choice.uncertain)
+    facts += [("Note", doubt) for doubt in doubts]
+    facts += [("Note", note) for note in table.notes if not note.startswith(doubts)]
     return [
         Grid(f"Columns of {table.name}", shown, f"And {more:,} more." if more else "", columns),
         Grid(

@@ -8,8 +8,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from tailscope import FitError, InputError
+from tailscope_dashboard.analysis.data_settings import Data
 from tailscope_dashboard.analysis.events import marked_events
 from tailscope_dashboard.analysis.scene import Scene
+from tailscope_dashboard.analysis.settings import in_words
 from tailscope_dashboard.plots.chart import Chart, Exhibit, Layer, Remark, joined
 from tailscope_dashboard.plots.marks import with_events
 from tailscope_dashboard.tabs.tab import Tab, View
@@ -75,6 +77,7 @@ def draw(kind: type[Tab], scene: Scene) -> Drawing:
         drawing.view = replace(
             view,
             main=_marked(main, scene),
+            pinned=view.pinned and f"Pinned{_what_differs(kind, scene)}: {view.pinned}",
             beside=view.beside and _with_marks(view.beside, scene),
             notes=list(dict.fromkeys([*view.notes, *scene.resampling_notes])),
             automatic={**view.automatic, **({"block": scene.suggested_block} if scene.requested else {})},
@@ -98,6 +101,24 @@ def _marked(exhibit: Exhibit, scene: Scene) -> Exhibit:
 def _with_marks(chart: Chart, scene: Scene) -> Chart:
     marks = (chart.place or chart.x.shows or chart.y.shows) and scene.analysis.values.get("summary.marks")
     return with_events(chart, marked_events(scene.subject, marks), scene.subject) if marks else chart
+
+
+def _what_differs(kind: type[Tab], scene: Scene) -> str:
+    """The pinned period, and the pinned settings of the selection and this tab that have since changed."""
+    assert scene.pinned is not None
+    now, then, told = scene.analysis.values, scene.pinned.analysis.values, []
+    for group in (Data, kind) if kind.overlays_pin else (Data,):
+        current = group.among(now)
+        for name, value in group.among(then).items():
+            if value == current[name] or name in ("band", *kind.unlisted):
+                continue
+            if name not in ("start", "end"):
+                told.append(f"{group.param[name].label}: {in_words(group.param[name], value) or 'default'}")
+                continue
+            with contextlib.suppress(FitError, InputError):
+                if (times := scene.pinned.subject.record.times) is not None:
+                    told.append(f"{times[0].year}–{times[-1].year}")
+    return f" ({'; '.join(list(dict.fromkeys(told))[:4])})" if told else ""
 
 
 def _pinned(kind: type[Tab], scene: Scene) -> tuple[str, Chart | None]:

@@ -114,7 +114,7 @@ class LogHistospline(Tab):
         )
         intervals = {}
         if self.band:
-            periods = (*periods_drawn(subject, period), period)
+            periods = (*periods_drawn(subject, lead, period), period)
             if (limits := scene.resampled(lead.interval_job, periods, **block_for(lead))) is not None:
                 lower, upper = np.asarray(limits.lower), np.asarray(limits.upper)
                 ends = sorted(subject.real([lower[-1], upper[-1]]))

@@ -6,7 +6,10 @@ from typing import Any
 
 from tailscope import FitError, InputError, fit_gev, fit_gpd, fit_log_histospline
 from tailscope.distributions.gev import GevFit
+from tailscope.distributions.gpd import GpdFit
+from tailscope.distributions.gpd_likelihood import LOWEST_SHAPE
 from tailscope.distributions.return_levels import ReturnLevels
+from tailscope.methods.log_histospline.notes import HIGH_ONLY
 from tailscope_dashboard.plots.subject import Column, Subject
 from tailscope_dashboard.tabs.common import keywords
 
@@ -28,7 +31,7 @@ def fit_models(
 ) -> Models:
     def spline() -> ReturnLevels:
         if subject.axis(column).sign < 0:
-            raise InputError("It is made for high extremes of positive values, such as rain and flow.")
+            raise InputError(HIGH_ONLY)
         return subject.fit(fit_log_histospline, column, per_year=subject.per_year, **spline_options)
 
     makers: dict[str, Callable[[], ReturnLevels]] = {
@@ -41,18 +44,30 @@ def fit_models(
         try:
             if name != "GEV" and subject.record.kind == "annual":
                 raise InputError("It needs all the observations, and this record holds one maximum a year.")
-            models.fits[name] = make()
+            models.fits[name] = _checked(make())
         except (FitError, InputError) as error:
             models.refusals[name] = str(error)
     return models
 
 
 def annual_gev(subject: Subject, column: Column) -> GevFit:
-    """Beside models of the whole series, its periods count events as theirs do, not years with an event."""
     maxima = subject.record.annual_maxima(column)
     fit = fit_gev(maxima.values)
-    fit = replace(fit, notes=(*fit.notes, *maxima.notes))
-    return fit if subject.record.kind == "annual" else fit.counting_events()
+    # That the record starts or ends within a year is no cause for a warning.
+    ends_only = maxima.incomplete <= 2 and maxima.years[-1] - maxima.years[0] < len(maxima.years)
+    remarks = () if ends_only else maxima.notes
+    if subject.axis(column).sign < 0:
+        remarks = tuple(remark.replace("maxima", "minima") for remark in remarks)
+    return replace(fit, notes=(*fit.notes, *remarks))
+
+
+def _checked(fit: ReturnLevels) -> ReturnLevels:
+    if isinstance(fit, GevFit | GpdFit) and fit.shape <= LOWEST_SHAPE:
+        raise FitError(
+            "Its fit ends at the most extreme value on record, as happens with few values or a hard limit, "
+            "so it says nothing of rarer levels. Use a longer record or, for the GPD, a lower threshold."
+        )
+    return fit
 
 
 def block_for(model: ReturnLevels) -> dict[str, int]:
@@ -84,11 +99,10 @@ def level_script(
     subject: Subject, models: Models, quantile: float, spline_options: Mapping[str, Any], periods: object
 ) -> str:
     per_year = "record.per_year" if subject.has_years else "1"
-    events = "" if subject.record.kind == "annual" else ".counting_events()"
     calls = {
         SPLINE: f"ts.fit_log_histospline(record.x, per_year={per_year}, {keywords(spline_options)})",
         "GPD": f"ts.fit_gpd(record.x, quantile={quantile!r}, per_year={per_year})",
-        "GEV": f"ts.fit_gev(record.annual_maxima().values){events}",
+        "GEV": "ts.fit_gev(record.annual_maxima().values)",
     }
     fits = "".join(f"    {name!r}: {calls[name]},\n" for name in models.fits)
     return (

@@ -52,6 +52,8 @@ class Tab(Settings):
     # False where the tab has no answer to compare, or compares in its own way.
     overlays_pin: ClassVar[bool] = True
     needs_record: ClassVar[bool] = True
+    # False where no slider moves the main plot.
+    presents_slider: ClassVar[bool] = True
 
     def view(self, scene: Scene) -> View:
         """Raises InputError or FitError, with the next step, if the tab cannot work on this data."""

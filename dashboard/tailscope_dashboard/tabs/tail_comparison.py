@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from tailscope import FitError, InputError, compare_tails, fit_tail_density, select
+from tailscope.records.reading.units import unit_clash
 from tailscope.records.table import Table
 from tailscope_dashboard.analysis.scene import Scene
 from tailscope_dashboard.plots.chart import Exhibit
@@ -30,6 +31,17 @@ def other_samples(
     return scene.stage.remember(
         other_samples, (names, *options.values()), lambda: _samples(scene, names, **options)
     )
+
+
+def unit_notes(scene: Scene, for_x: Sequence[str], for_y: Sequence[str] | None) -> list[str]:
+    offered = columns_on_offer(scene)
+    clashes = [
+        unit_clash(scene.subject.axis(column).unit, offered[name][0].units.get(offered[name][1], ""), name)
+        for column, names in zip(scene.subject.columns, (for_x, for_y or ()), strict=False)
+        for name in names
+        if name in offered and not scene.dataset.selection.remove_cycle
+    ]
+    return list(filter(None, clashes))
 
 
 def _candidates(scene: Scene, for_x: Sequence[str], for_y: Sequence[str] | None) -> Candidates:

@@ -14,7 +14,7 @@ from tailscope_dashboard.plots.chart import Exhibit
 from tailscope_dashboard.plots.subject import Column, Subject
 from tailscope_dashboard.tabs import common
 from tailscope_dashboard.tabs.tab import Detail, Tab, View
-from tailscope_dashboard.tabs.tail_comparison import columns_on_offer, comparison, other_samples
+from tailscope_dashboard.tabs.tail_comparison import columns_on_offer, comparison, other_samples, unit_notes
 
 
 class TailDensity(Tab):
@@ -131,7 +131,9 @@ class TailDensity(Tab):
             f"{subject.axis(column).name} is {subject.beyond(column)} {subject.say(level, column)}"
             for column, level in levels
         )
-        sentence = f"About {subject.once_in(subject.period(found.probability))}, {passed}. "
+        sentence = (
+            f"About {subject.once_in(subject.period(found.exceedances / fit.observations))}, {passed}. "
+        )
         sentence += (
             f"The plot shows how those {found.exceedances:,} values spread, with {_width(fit, pairs)}."
         )
@@ -149,6 +151,8 @@ class TailDensity(Tab):
                 other_axis(), title=name, caption="A good estimate has no bump for each value."
             )
         notes = [*fit.notes, *found.notes, *common.trend_notes(subject, *subject.columns[: 1 + pairs])]
+        if self.compare == "columns":
+            notes += unit_notes(scene, self.others_x, self.others_y if pairs else None)
         return View(
             sentence,
             replace(chart, caption=f"{chart.caption} {subject.basis}"),

@@ -52,8 +52,8 @@ class Thresholds(Tab):
     explanation = (
         "A tail model holds only beyond a high enough threshold. Too low, and ordinary values bend the "
         "fit; too high, and few values are left. Beyond a good one the mean excess runs straight, and the "
-        "fitted shape and modified scale stay level within their bands. The suggestion is the lowest such "
-        "threshold.",
+        "fitted shape and modified scale stay level within their bands. The suggestion lies a little above "
+        "the lowest such threshold.",
         "For two columns, χ, χ̄ and η show whether the largest values keep coming together or their link "
         "fades. The autocorrelation shows how long the record remembers, which sets the block length of "
         "every band.",

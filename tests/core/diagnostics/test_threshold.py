@@ -47,3 +47,8 @@ def test_the_examples_keep_enough_values(key):
     found = suggest_threshold(frame[example.x], frame[example.y])
     assert found.quantile >= 0.9
     assert found.exceedances >= 100
+
+
+def test_a_run_of_luck_at_the_top_does_not_set_the_threshold(chances):
+    found = [suggest_threshold(Gpd(0, 1, 0.17).isf(chances(25_000, seed=seed))) for seed in range(60)]
+    assert min(each.exceedances for each in found) > 100

@@ -77,13 +77,6 @@ def test_missing_years_are_not_zeros():
     assert fit_gev(np.append(sample(0.1, 60), [np.nan] * 9)).shape == fit_gev(sample(0.1, 60)).shape
 
 
-def test_counting_events_follows_the_poisson_relation():
-    fit = fit_gev(sample(0.1, 60))
-    level = fit.counting_events().return_level(0.5)
-    assert 1 - fit.sf(level) == pytest.approx(np.exp(-2))
-    assert fit.counting_events().return_period(level) == pytest.approx(0.5)
-
-
 def test_forty_maxima_never_give_an_absurd_level_unremarked():
     fits = [fit_gev(sample(0.3, 40, seed)) for seed in range(100)]
     absurd = [fit for fit in fits if fit.return_level(1000) > 3 * genextreme.isf(0.001, -0.3, 10, 2)]

@@ -15,6 +15,7 @@ from tailscope.methods.log_histospline.spline import Spline
 FEW_VALUES = 500
 _CLEAR_SURPLUS = 2
 _MOST_SHAPE_VALUES = 400
+HIGH_ONLY = "It is made for high extremes of positive values, such as rain and flow."
 
 
 def fit_notes(spline: Spline, rising: Floats, cross_validated: bool) -> tuple[str, ...]:

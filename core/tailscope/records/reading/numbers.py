@@ -61,7 +61,9 @@ def decimal_marks(columns: Mapping[str, Column], separator: str, reading: Readin
     guess, doubt = (votes.most_common(1)[0][0], "") if votes else _unproven_mark(texts, separator)
     if not texts:
         return {}
-    mark = reading.choose("decimal", "Decimal mark", guess, {"point": "1.5", "comma": "1,5"}, doubt=doubt)
+    mark = reading.choose(
+        "decimal", "Decimal mark", guess, {"point": "point (1.5)", "comma": "comma (1,5)"}, doubt=doubt
+    )
     return {name: _MARKS[mark if mark != guess else own or mark] for name, own in proven.items()}
 
 

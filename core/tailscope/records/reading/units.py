@@ -37,6 +37,14 @@ def tidy_unit(unit: str) -> str:
     return "" if bare in ("-", "1", "()") else _SPELLED.get(bare, bare)
 
 
+def unit_clash(unit: str, other: str, whose: str) -> str:
+    """A warning if both units are known and spelled differently. They may still be the same."""
+    spellings = {tidy_unit(each).replace(" ", "").lower() for each in (unit, other)}
+    if "" in spellings or len(spellings) == 1:
+        return ""
+    return f"The series is in {unit} and {whose} in {other}. Unless these are the same, convert one first."
+
+
 def unit_in_name(name: str) -> str:
     """The unit of 'Rain (mm)', 'Flow [m3/s]' or 'prcp_mm'."""
     for inside in reversed(_BRACKETED.findall(name)):

@@ -35,7 +35,7 @@ class Summary(Tab):
     key, title = "summary", "Summary"
     main = ("when", "x", "y", "label", "lifetime", "p")
     unlisted = ("marks",)
-    overlays_pin = False
+    overlays_pin = presents_slider = False
     actions: ClassVar = {
         "mark": Action(
             "Mark on all plots", "Show this event by name on every plot that has a place for it.", "Marked."
@@ -71,18 +71,24 @@ class Summary(Tab):
         return set() if "y" in scene.subject.columns else {"y", "p"}
 
     def disabled(self, scene: Scene) -> dict[str, str]:
+        reasons = {}
+        if scene.subject.record.kind == "annual":
+            reasons["p"] = "Joint curves need all the observations."
         if scene.subject.record.times is None:
-            return {"when": "The data has no dates."}
-        return (
-            {"p": "Joint curves need all the observations."} if scene.subject.record.kind == "annual" else {}
-        )
+            reasons["when"] = "The data has no dates."
+        elif self._by_value(scene.subject):
+            reasons["when"] = "Empty the values to ask about a date."
+        return reasons
+
+    def _by_value(self, subject: Subject) -> bool:
+        return self.x is not None or (self.y is not None and "y" in subject.columns)
 
     def picked(self, scene: Scene, row: int) -> dict[str, Any]:
         return {f"summary.{name}": value for name, value in _question_at(scene.subject, row).items()}
 
     def question(self, subject: Subject) -> dict[str, Any]:
         """The question in the form of a mark."""
-        if self.x is not None or (self.y is not None and "y" in subject.columns):
+        if self._by_value(subject):
             asked = {"x": self.x, "y": self.y}
         elif self.when.strip() and subject.record.times is not None:
             asked = {"when": self.when.strip()}
@@ -95,13 +101,10 @@ class Summary(Tab):
 
     def view(self, scene: Scene) -> View:
         subject, question = scene.subject, self.question(scene.subject)
-        event = find_event(subject, question)
-        found, before = rarities(scene, event, self.band), self._pinned(scene, event)
         p = common.chosen_probability(self.p, subject)
         joint = "y" in subject.columns and subject.record.kind != "annual"
         record = design.joint_chart(scene, p) if joint else scene.stage(series_chart, subject, "x")
-        if not any(mark | {"label": ""} == question | {"label": ""} for mark in self.marks):
-            record = with_events(record, [replace(event, name=event.name or "Asked")], subject)
+        record = replace(record, caption="", hint="Click a point to ask about it.")
         details: dict[str, Detail] = {
             "What should we design for?": partial(design.design_grid, scene, self.lifetime, self.band)
         }
@@ -109,15 +112,22 @@ class Summary(Tab):
             details["Pinned levels"] = partial(
                 design.design_grid, scene.pinned, self.lifetime, self.band, "Pinned levels"
             )
+        try:
+            event = find_event(subject, question)
+        except InputError as error:
+            return View(str(error), record, list(subject.record.warnings), details, automatic={"p": p})
+        found, before = rarities(scene, event, self.band), self._pinned(scene, event)
+        if not any(mark | {"label": ""} == question | {"label": ""} for mark in self.marks):
+            record = with_events(record, [replace(event, name=event.name or "Asked")], subject)
         details["Return period by method"] = partial(telling.grid, subject, found, scene.level)
         if joint:
             details["The joint curves against the record"] = partial(design.joint_grid, scene, p)
         return View(
             telling.sentence(subject, event, found, scene.level),
             telling.chart(subject, found, before, scene.level, true_periods(scene, event)),
-            [*telling.notes(subject, found), *_fit_notes(scene, joint), *common.trend_notes(subject)],
+            [*telling.notes(subject, found), *_fit_notes(scene, joint), *subject.record.warnings],
             details,
-            replace(record, caption="", hint="Click a point to ask about it."),
+            record,
             automatic={"p": p},
             changes=self._changes(question),
             pinned=telling.sentence(scene.pinned.subject, event, before, scene.level)

@@ -12,7 +12,8 @@ from tailscope_dashboard import wording
 from tailscope_dashboard.analysis.scene import Scene
 from tailscope_dashboard.plots import joint
 from tailscope_dashboard.plots.chart import Chart, Grid
-from tailscope_dashboard.tabs.models import SPLINE, block_for, level_cautions
+from tailscope_dashboard.plots.subject import Subject
+from tailscope_dashboard.tabs.models import SPLINE, Models, block_for, level_cautions
 from tailscope_dashboard.tabs.summary.rarity import joint_doubt, joint_fitters, models_of, spline_doubt
 
 PERIODS = (2, 5, 10, 20, 50, 100, 200, 500, 1000)
@@ -32,12 +33,14 @@ def design_grid(
     unit = f" ({subject.axis().unit})" if subject.axis().unit else ""
     cells = {"Return period (years)": [f"{each:,}" for each in periods]}
     numbers: dict[str, object] = {"Return period (years)": periods}
+    lowest_limit = np.inf
     for name, fit in models.fits.items():
         levels = subject.real(fit.return_level(periods))
         numbers[name + unit], cells[name + unit] = levels, [wording.number(level) for level in levels]
         if resample and (limits := scene.resampled(fit.interval_job, periods, **block_for(fit))):
             lower, upper = np.sort(subject.real(np.array([limits.lower, limits.upper])), axis=0)
             numbers |= {f"{name}, lower{unit}": lower, f"{name}, upper{unit}": upper}
+            lowest_limit = min(lowest_limit, lower.min())
             cells[name + unit] = list(map(wording.with_interval, levels, lower, upper))
     if scene.truth is not None:
         numbers["Truth"] = true_levels = scene.truth.margins[0].isf(
@@ -52,20 +55,35 @@ def design_grid(
     cells[heading] = ["over 99%" if chance > 0.99 else wording.percent(chance, 2) for chance in chances]
 
     caption = [f"Levels of {subject.axis().name}{f', with {scene.level:.0%} intervals' * resample}."]
+    if "GEV" in models.fits and len(models.fits) > 1:
+        caption.append(
+            "The GEV counts the years in which a level is passed, and the others every time that it is, so "
+            "they part at short periods."
+        )
     if subject.record.counts == "observations":
         caption.append(
-            "Where extremes come in runs, levels and chances err high; count events to remove that."
+            "Where extremes come in runs, the others' levels are too extreme: count events instead."
         )
     if SPLINE in models.fits and (doubt := spline_doubt(models)):
         caption.append(f"The log-histospline does not suit this data. {doubt}")
-    levels_at_100 = np.array([fit.return_level(100.0) for fit in models.fits.values() if 100 in periods])
-    if len(levels_at_100) > 1 and np.ptp(levels_at_100) > DISAGREEMENT * (
-        levels_at_100.min() - subject.quantile(0.5)
-    ):
-        ends = " to ".join(subject.say(level) for level in (levels_at_100.min(), levels_at_100.max()))
-        caption.append(f"The methods disagree: the 100-year level runs from {ends}.")
+    caption += _disagreement(subject, models, periods)
+    if lowest_limit < 0 <= subject.real(subject.ordered()[[0, -1]]).min():
+        caption.append(
+            "Some intervals reach below zero, which the record never does. That may be impossible."
+        )
     caption += dict.fromkeys(level_cautions(subject, models, periods[-1]))
     return Grid(title, pd.DataFrame(cells), " ".join(caption), pd.DataFrame(numbers))
+
+
+def _disagreement(subject: Subject, models: Models, periods: tuple[int, ...]) -> list[str]:
+    levels = np.array([fit.return_level(periods) for fit in models.fits.values()])
+    apart = np.ptp(levels, axis=0) > DISAGREEMENT * (levels.min(axis=0) - subject.quantile(0.5))
+    if len(levels) < 2 or not apart.any():
+        return []
+    # Of the periods at which they part, the one nearest to the usual design period.
+    row = min(np.flatnonzero(apart), key=lambda each: abs(np.log(periods[each] / 100)))
+    ends = " to ".join(subject.say(level) for level in (levels[:, row].min(), levels[:, row].max()))
+    return [f"The methods disagree: the {periods[row]:,}-year level runs from {ends}."]
 
 
 def joint_chart(scene: Scene, p: float) -> Chart:
@@ -73,7 +91,7 @@ def joint_chart(scene: Scene, p: float) -> Chart:
     for method, fitter in joint_fitters(scene).items():
         with contextlib.suppress(FitError, InputError):
             layers.append(replace(joint.curve_layer(subject, method, fitter(), p), size=2))
-    title = f"Passed together {subject.once_in(subject.period(p))}"
+    title = f"For scale: pairs passed {subject.once_in(subject.period(p))}"
     return joint.curve_chart(subject, title, layers, p, False, scene.truth)
 
 

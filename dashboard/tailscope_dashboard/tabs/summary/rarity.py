@@ -29,6 +29,7 @@ JOINT_TABS: tuple[type[Isolines | ReturnCurves | SpectralMeasure], ...] = (
 )
 # A kernel only echoes the record where fewer values than this reach the level.
 FEWEST_FOR_A_KERNEL = 5
+SHORTEST_FOR_MAXIMA = 2
 
 
 @dataclass(frozen=True)
@@ -81,9 +82,9 @@ def _of_one(scene: Scene, column: Column, value: float, resample: bool) -> list[
         rarity = Rarity(
             column, name, fit.return_period(value), doubt=spline_doubt(models) if name == SPLINE else ""
         )
-        if name == "GEV" and len(models.fits) > 1 and rarity.period < 1:
+        if name == "GEV" and len(models.fits) > 1 and rarity.period < SHORTEST_FOR_MAXIMA:
             rarity = Rarity(
-                column, name, doubt="Annual maxima say little about levels passed several times a year."
+                column, name, doubt="One value a year says little about a level passed in most years."
             )
         elif resample and (limits := scene.resampled(fit.period_interval_job, value, **block_for(fit))):
             rarity = replace(rarity, limits=(float(limits.lower), float(limits.upper)))

@@ -15,6 +15,7 @@ from tailscope_dashboard.plots.chart import (
     Chart,
     Grid,
     Layer,
+    Remark,
     Scale,
     guide,
     joined,
@@ -29,6 +30,8 @@ from tailscope_dashboard.tabs.summary.rarity import BOTH, Rarity, relied_on
 
 ABOUT = {BOTH: "Both", "x": "X", "y": "Y"}
 DISAGREEMENT = 3
+# A period shorter than this reads better as so many a year.
+FREQUENT = 0.5
 
 
 def sentence(subject: Subject, event: Event, found: Sequence[Rarity], level: float) -> str:
@@ -47,14 +50,28 @@ def sentence(subject: Subject, event: Event, found: Sequence[Rarity], level: flo
     elif event.name:
         said = f"{event.name}: {said}"
     if lead is None:
-        return f"{said}. No method can say how rare that is; the table below gives the reasons."
+        return f"{said}. No method can say how rare that is."
     answers = relied_on(found, lead)
     often = _span(subject, answers)
-    told = f"{said}. {'Both at once are' if lead == BOTH else 'That is'} passed {often}"
+    told = f"{said}. {_claim(subject, lead)} {often}"
     told += ", depending on the method" if len(answers) > 1 and often != _span(subject, answers[:1]) else ""
     if limits := [limit for each in answers for limit in each.limits or ()]:
         told += f"; {level:.0%} intervals allow {_years(subject, min(limits), max(limits))}"
-    return f"{told}."
+    return f"{told}.{' But no method suits this data.' * all(each.doubt for each in answers)}"
+
+
+def _claim(subject: Subject, about: str) -> str:
+    """Says which way is extreme wherever that is downwards."""
+    ways = ["high" if subject.axis(column).sign > 0 else "low" for column in subject.columns]
+    if about != BOTH:
+        return "That is passed" if ways[about == "y"] == "high" else "It is that low"
+    if "low" not in ways:
+        return "Both at once are passed"
+    return (
+        "Both are that low"
+        if "high" not in ways
+        else f"The one is that {ways[0]} and the other that {ways[1]}"
+    )
 
 
 def _span(subject: Subject, answers: Sequence[Rarity]) -> str:
@@ -62,8 +79,8 @@ def _span(subject: Subject, answers: Sequence[Rarity]) -> str:
     return wording.period_range(min(periods), max(periods), subject.period_unit)
 
 
-def _period(period: float, digits: int = 2) -> str:
-    return "over a million" if period > wording.LONGEST_PERIOD else wording.number(period, digits)
+def _period(period: float) -> str:
+    return "over a million" if period > wording.LONGEST_PERIOD else wording.number(period, 2)
 
 
 def _years(subject: Subject, shortest: float, longest: float) -> str:
@@ -73,10 +90,17 @@ def _years(subject: Subject, shortest: float, longest: float) -> str:
 
 
 def _rounded(rarity: Rarity) -> str:
-    if rarity.period < 0.5:
+    if rarity.period < FREQUENT:
         return f"{wording.number(1 / rarity.period, 2)} a year"
-    vague = rarity.limits is not None and rarity.limits[1] > 100 * rarity.limits[0]
-    return _period(rarity.period, 1 if vague else 2)
+    return _period(rarity.period)
+
+
+def _interval(rarity: Rarity) -> str:
+    if rarity.limits is None:
+        return "–"
+    if rarity.period < FREQUENT and min(rarity.limits) > 0:
+        return " to ".join(wording.number(1 / limit, 2) for limit in rarity.limits[::-1]) + " a year"
+    return " to ".join(map(_period, rarity.limits))
 
 
 def notes(subject: Subject, found: Sequence[Rarity]) -> list[str]:
@@ -84,7 +108,7 @@ def notes(subject: Subject, found: Sequence[Rarity]) -> list[str]:
     record_length = len(subject.ordered()) / subject.per_year
     for about, name in {BOTH: "the pair", "x": "X", "y": "Y"}.items():
         answers = sorted(relied_on(found, about), key=lambda each: each.period)
-        if answers and answers[-1].period > DISAGREEMENT * answers[0].period:
+        if answers and min(answers[-1].period, wording.LONGEST_PERIOD) > DISAGREEMENT * answers[0].period:
             first, last = answers[0], answers[-1]
             said.append(
                 f"The methods disagree about {name}: {first.method} says {subject.once_in(first.period)}, "
@@ -116,20 +140,24 @@ def chart(
     pinned: Sequence[Rarity],
     level: float,
     known: Mapping[str, float],
-) -> Chart:
+) -> Chart | Remark:
     shown = [each for each in found if not math.isnan(each.period)][::-1]
+    if not shown:
+        return Remark("How rare was this?", list(dict.fromkeys(each.doubt for each in found)))
     record_length = len(subject.ordered()) / subject.per_year
     periods = np.clip(
         [record_length, *known.values(), *(each.period for each in (*shown, *pinned))],
-        1e-6,
+        # Everyday values would squeeze the answer into a corner, so they stand at the edge.
+        min(0.2, max(each.period for each in shown) / 10),
         wording.LONGEST_PERIOD,
     )
     # Set by the estimates alone, so the axis stands still while the intervals firm up.
     low, high = np.nanmin(periods) / 12, np.nanmax(periods) * 60
+    reach = (1.3 * low, wording.LONGEST_PERIOD)
     layers: list[Layer] = [guide("Length of the record", [record_length] * 2, [-0.6, len(shown) - 0.2])]
     for row, each in enumerate(shown):
         colour, alpha = colours.METHODS[each.method], 0.4 if each.doubt else 1
-        place = min(each.period, wording.LONGEST_PERIOD)
+        place = np.clip(each.period, *reach)
         if each.limits is not None:
             bar = line(
                 f"{each.method}, {level:.0%} interval",
@@ -140,20 +168,20 @@ def chart(
             )
             layers.append(unlisted(replace(bar, alpha=0.6 * alpha)))
         layers.append(unlisted(replace(points(each.method, place, row, colour, size=12), alpha=alpha)))
-    if known and shown:
-        true_places = np.minimum([known[each.about] for each in shown], wording.LONGEST_PERIOD)
+    if known:
+        true_places = np.clip([known[each.about] for each in shown], *reach)
         ticks = joined([(place, row - 0.5), (place, row + 0.5)] for row, place in enumerate(true_places))
         layers.append(truth(ticks[:, 0], ticks[:, 1]))
     rows = {(each.about, each.method): row for row, each in enumerate(shown)}
     if before := [
         each for each in pinned if (each.about, each.method) in rows and not math.isnan(each.period)
     ]:
-        places = np.minimum([each.period for each in before], wording.LONGEST_PERIOD)
+        places = np.clip([each.period for each in before], *reach)
         marks = points(
             "Pinned", places, [rows[each.about, each.method] for each in before], colours.INK, size=12
         )
         layers.append(replace(marks, marker="diamond"))
-    places = np.minimum([each.period for each in shown], wording.LONGEST_PERIOD)
+    places = np.clip([each.period for each in shown], *reach)
     layers.append(
         labels("Periods", places, np.arange(len(shown)), [_rounded(each) for each in shown], colours.INK)
     )
@@ -169,7 +197,7 @@ def grid(subject: Subject, found: Sequence[Rarity], level: float) -> Grid:
         {
             "Method": [_label(subject, each) for each in found],
             f"Return period ({unit}s)": [_rounded(each) for each in found],
-            f"{level:.0%} interval": [" to ".join(map(_period, each.limits or ())) or "–" for each in found],
+            f"{level:.0%} interval": [_interval(each) for each in found],
             "Remark": [each.doubt for each in found],
         }
     )
@@ -185,7 +213,5 @@ def grid(subject: Subject, found: Sequence[Rarity], level: float) -> Grid:
     )
     caption = "Each method uses the settings of its own tab."
     if subject.record.counts == "observations":
-        caption += (
-            " The GEV counts a run of extremes once, so it gives longer periods where they come in runs."
-        )
+        caption += " The GEV counts years, so it gives longer periods where extremes come in runs."
     return Grid("Return period by method", cells, caption, numbers)
