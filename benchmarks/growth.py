@@ -4,6 +4,7 @@ import multiprocessing
 import resource
 import sys
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -13,6 +14,7 @@ import tailscope as ts
 from tailscope.diagnostics import dependence_stability, threshold_stability
 
 SIZES = (10**4, 10**5, 10**6, 10**7)
+ROUNDS = 5
 JOBS = {
     "GPD": lambda x, y: ts.fit_gpd(x, per_year=365.25).return_level(100),
     "Log-histospline": lambda x, y: ts.fit_log_histospline(x, per_year=365.25).return_level(100),
@@ -28,19 +30,19 @@ JOBS = {
 }
 
 
+def sample(size: int) -> tuple[np.ndarray, np.ndarray]:
+    first, second = np.random.default_rng(0).normal(size=(2, size))
+    return np.exp(0.7 * first), np.exp(0.7 * (0.6 * first + 0.8 * second))
+
+
 def measure(name: str) -> tuple[list[float], float]:
-    """The time at each size, and the process's peak memory in MB up to a million rows."""
-    times, peak = [], 0.0
-    for size in SIZES:
-        first, second = np.random.default_rng(0).normal(size=(2, size))
-        x, y = np.exp(0.7 * first), np.exp(0.7 * (0.6 * first + 0.8 * second))
-        del first, second
-        times.append(seconds(lambda x=x, y=y: JOBS[name](x, y), {10**7: 1, 10**6: 3}.get(size, 7)))
-        if size == 10**6:
-            peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
-                1e6 if sys.platform == "darwin" else 1e3
-            )
-    return times, peak
+    """The median time at each size, and the process's peak memory in MB for a million rows."""
+    JOBS[name](*sample(10**6))
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    jobs = [partial(JOBS[name], *sample(size)) for size in SIZES]
+    # The sizes take turns, so that a change in the machine's speed touches them all.
+    rounds = [[seconds(job, 1) for job in jobs] for _ in range(ROUNDS)]
+    return np.median(rounds, axis=0).tolist(), peak
 
 
 def run() -> str:

@@ -103,9 +103,12 @@ class Timer:
         self.rest()
         return statistics.median(times)
 
-    def after_drag(self) -> float:
-        """Milliseconds from the end of a fast drag to the last repaint of any plot."""
+    def after_drag(self) -> tuple[float, float]:
+        """Milliseconds from the end of a fast drag to the last repaint of the main plot, and of any."""
         times = []
+        self.page.evaluate(
+            "void plots()[0].repainted.connect(() => { window.mainPaint = performance.now() })"
+        )
         for distance in (-90, 90) * 3:
             box = self.page.get_by_role("slider", name="Threshold").bounding_box()
             x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
@@ -115,8 +118,9 @@ class Timer:
             ended = self.page.evaluate("performance.now()")
             self.page.mouse.up()
             self.rest()
-            times.append(self.page.evaluate("__probe.lastPaint") - ended)
-        return statistics.median(times)
+            times.append([max(at - ended, 0) for at in self.page.evaluate("[mainPaint, __probe.lastPaint]")])
+        main, everything = map(statistics.median, zip(*times, strict=True))
+        return main, everything
 
 
 def run() -> str:
@@ -125,39 +129,49 @@ def run() -> str:
     import latency
 
     with sync_playwright() as playwright, baseline_app() as baseline_url, serving() as server:
-        timer = Timer(latency, latency.launch(playwright))
-        waits = {"First plot of the baseline": timer.open(baseline_url)}
-        baseline = timer.sliders("Level")["Level"]
-        waits |= {
+        browser = latency.launch(playwright)
+        timer, floor = Timer(latency, browser), Timer(latency, browser)
+        moves: dict[str, tuple[float, float]] = {}
+
+        def record(times: dict[str, float], label: str = "") -> None:
+            # A shared machine changes speed, so the baseline is timed again beside each group.
+            baseline = floor.sliders("Level")["Level"]
+            moves.update({label + name: (took, baseline) for name, took in times.items()})
+
+        waits = {
+            "First plot of the baseline": floor.open(baseline_url),
             "First plot, just started": timer.open(server.url),
             "First plot, next window": timer.open(server.url),
         }
         waits |= {f"First visit to {tab}": timer.visit(tab) for tab in TABS[1:]}
-        moves = {"Baseline": baseline}
         for tab in TABS[1:]:
             timer.visit(tab)
-            moves |= {f"{tab}: {name}": took for name, took in timer.sliders().items()}
+            record(timer.sliders(), f"{tab}: ")
         for name, query in OTHER_SLIDERS.items():
             timer.open(f"{server.url}?{query}")
-            moves |= timer.sliders(name)
+            record(timer.sliders(name))
         timer.open(f"{server.url}?page.tab=curves&resampling.resamples=2000")
-        moves["Return curves: Threshold, while a band computes"] = timer.during_band()
-        settling = timer.after_drag()
+        record({"Return curves: Threshold, while a band computes": timer.during_band()})
+        single, settling = timer.sliders("Threshold")["Threshold"], timer.after_drag()
         for tab, name in (
             ("isolines", "Probability p"),
             ("curves", "Probability p"),
             ("density", "Threshold"),
         ):
             timer.open(f"{server.url}?{MILLION}&page.tab={tab}")
-            moves[f"A million rows, {tab}: {name}"] = timer.sliders(name)[name]
+            record(timer.sliders(name), f"A million rows, {tab}: ")
+    main, everything = settling
     return "\n\n".join(
         [
             table(
-                ("Slider", "Median (ms)", "÷ baseline"),
-                ((name, f"{took:.0f}", f"{took / baseline:.2f}") for name, took in moves.items()),
+                ("Slider", "Median (ms)", "Baseline (ms)", "Ratio"),
+                (
+                    (name, f"{took:.0f}", f"{base:.0f}", f"{took / base:.2f}")
+                    for name, (took, base) in moves.items()
+                ),
             ),
-            f"After a fast drag, all plots of the tab settle in {settling:.0f} ms: "
-            f"{settling / moves['Return curves: Threshold']:.1f} single moves.",
+            f"After a fast drag the main plot settles in {main:.0f} ms, or {main / single:.1f} single moves, "
+            f"and the diagnostics below it in {everything:.0f} ms.",
             table(("Wait", "ms"), ((name, f"{took:,.0f}") for name, took in waits.items())),
         ]
     )

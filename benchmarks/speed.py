@@ -93,10 +93,10 @@ def run() -> str:
         ),
     }
     reference = json.loads((ROOT / "tests" / "reference" / "peer_timings.json").read_text())
-    measure = seconds(yardstick, 7)
     rows = []
     for key, (name, target, job) in jobs.items():
-        ours, peer = seconds(job, 9), reference["jobs"][key]
+        # A shared machine changes speed, so the yardstick is timed beside each job.
+        measure, ours, peer = seconds(yardstick, 5), seconds(job, 9), reference["jobs"][key]
         timed = time_ks(KS[key]) if key in KS else time_pyextremes(rain) if key == "gpd_interval" else None
         theirs = timed or peer["seconds"] * measure / reference["yardstick"]["seconds"]
         who = "authors' code" if key == "isolines" else peer["peer"].split()[0]
@@ -110,6 +110,7 @@ def run() -> str:
                 f"{target}×",
             )
         )
+    measure = seconds(yardstick, 5)
     ours = seconds(lambda: ts.fit_log_histospline(values, per_year=365.25).return_level(100), 9)
     rows.append(
         (

@@ -65,6 +65,7 @@ def write_report(analysis: Analysis) -> str:
     )
     made = f"{_fitted_data(dataset)}. Made with Tailscope {version('tailscope')} on {datetime.date.today()}."
     body = [markup.element("h1", name), markup.element("p", made, "caption"), "<h2>Findings</h2>"]
+    body.append(markup.bullets(reading_doubts(dataset), "notes"))
     body += [_finding(drawings[summary], said), *map(figures.place, drawings[summary].exhibits())]
     body += [
         f'<div class="finding"><h3>{kind.title}</h3>{_finding(drawings[kind], said)}</div>'
@@ -95,6 +96,16 @@ def write_report(analysis: Analysis) -> str:
         f'{markup.element("title", name)}<style>{style}{PAPER}</style></head><body class="report">{content}'
         f"{bokeh}{script}</body></html>"
     )
+
+
+def reading_doubts(dataset: Dataset) -> list[str]:
+    """The reader's uncertain guesses, such as which of several stations was taken."""
+    return [
+        f"{choice.reason} {choice.label}: {choice.alternatives.get(choice.value, choice.value)}."
+        for table in dataset.source.parts
+        for choice in table.choices
+        if choice.uncertain
+    ]
 
 
 def _fitted_data(dataset: Dataset) -> str:

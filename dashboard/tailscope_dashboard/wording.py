@@ -63,6 +63,13 @@ def supported_digits(value: float, lower: float, upper: float) -> int:
     return min(max(math.floor(math.log10(abs(value))) - last_place + 1, 2), 6)
 
 
+def extra_digits(value: float, span: float) -> int:
+    """The leading figures that all values share, as kelvins and pressures do, and so must be added."""
+    if not 0 < span < abs(value) < math.inf:
+        return 0
+    return min(math.floor(math.log10(2 * abs(value) / span)), 5)
+
+
 def with_interval(value: float, lower: float, upper: float) -> str:
     """Such as "340 (270 to 450)", rounded as the interval supports."""
     digits = supported_digits(value, lower, upper)

@@ -31,6 +31,8 @@ window.layers = view => view.model.renderers.filter(each => each.visible).map(ea
   const column = name => Array.from((data instanceof Map ? data.get(name) : data[name]) ?? [])
   return {kind: each.glyph.type, x: column("x"), y: column("y"), text: column("text")}
 })
+window.opacity = el =>
+  el ? getComputedStyle(el).opacity * opacity(el.parentElement ?? el.getRootNode().host) : 1
 window.drawn = () => JSON.stringify(plots().map(layers))
 """
 

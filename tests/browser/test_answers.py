@@ -69,10 +69,10 @@ def test_a_pinned_period_stays_beside_the_new_one_and_in_the_link(visit):
     window = visit("page.tab=histospline&data.end=1984").ready()
     before = window.sentence
     window.press("Pin").press("Period and season").type("To", "").type("From", "1985").sees("1985–2025")
-    window.sees(f"Pinned: {before}").until("location.search.includes('data.start=1985')")
+    window.sees(f"Pinned (1945–1984): {before}").until("location.search.includes('data.start=1985')")
     window.settled()
     assert window.sentence != before
-    reopened = visit(url=window.page.url).ready().says(window.sentence).sees(f"Pinned: {before}")
+    reopened = visit(url=window.page.url).ready().says(window.sentence).sees(f"Pinned (1945–1984): {before}")
     reopened.tab("Summary").sees("Pinned levels").press("Unpin").lacks("Pinned levels")
 
 
@@ -140,6 +140,16 @@ def test_presenting_shows_one_plot_and_one_slider_and_follows_the_arrow_keys(vis
     window.sees("Isolines, taking it")
     window.page.keyboard.press("Escape")
     window.sees("Base probability").sees("On the Fréchet scale")
+    assert window.slider("Base probability").evaluate("each => each.currentCSSZoom") == 1
+
+
+def test_plots_that_were_dimmed_during_a_slow_fit_come_back(visit):
+    window = visit("page.tab=thresholds&data.source=simulation&simulation.family=gaussian").ready()
+    window.sees("refits, 0 failed")
+    window.slider("Sample size n").press("End")
+    opacities = "plots().map(view => opacity(view.el))"
+    window.until(f"Math.min(...{opacities}) < 1")
+    window.until(f"Math.min(...{opacities}) == 1")
 
 
 def test_each_lesson_runs_to_its_end_and_gives_the_analysis_back(visit):

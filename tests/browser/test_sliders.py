@@ -138,6 +138,19 @@ def test_the_suggestions_reach_the_other_tabs(visit):
     expect(window.slider("Threshold")).to_have_attribute("aria-valuetext", "92%")
 
 
+def test_a_late_echo_of_an_automatic_value_does_not_fix_it(visit):
+    window = visit("page.tab=isolines&data.source=simulation&simulation.family=gaussian").ready().settled()
+    # Two values arrive, and a slow browser then writes the first one back.
+    window.page.evaluate("""() => {
+      const {data} = [...Bokeh.documents[0].all_models].find(each => each.data?.label == "Axis smoothing β")
+      for (const value of [3, 4]) data.setv({value}, {sync: false})
+      data.setv({value: 3})
+    }""")
+    window.slider("Probability p").press("ArrowRight")
+    window.until("location.search.includes('isolines.p=')")
+    assert "beta" not in window.page.evaluate("location.search")
+
+
 def test_two_windows_share_nothing(visit):
     first, second = (visit("page.tab=curves").ready() for _ in range(2))
     before = second.sentence, second.settled().layers()

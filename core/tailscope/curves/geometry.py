@@ -27,11 +27,14 @@ def on_rays(rays: Floats, reaches: Floats) -> Floats:
 
 
 def thin(curve: Floats, points: int = 300) -> Floats:
-    """At most `points` points of a curve, spread evenly along it, with both ends kept."""
+    """At most `points` points of a curve, with both ends kept.
+
+    They go partly by distance and partly by the curve's own points, or a sharp corner would be cut.
+    """
     if len(curve) <= points:
         return curve
     extent = np.ptp(curve, axis=0)
     scaled = (curve - curve[0]) / np.where(extent > 0, extent, 1.0)
-    travelled = scaled[:, 0] - scaled[:, 1]
+    travelled = scaled[:, 0] - scaled[:, 1] + np.linspace(0, 2, len(curve))
     kept = np.searchsorted(travelled, np.linspace(0, travelled[-1], points)[:-1])
     return curve.take(np.unique(np.append(kept, len(curve) - 1)), axis=0)

@@ -25,7 +25,7 @@ _TRUSTED = 100
 _CRITICAL = 2.75
 _KEPT_SHARE = 0.5
 # A drift among the last few values is mostly a run of luck, and following it lowers long return levels.
-_RESERVE = 3
+_RESERVE = 150
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -63,7 +63,7 @@ def _suggest(column: ArrayLike, name: str, subject: str) -> ThresholdSuggestion:
     rungs = _rungs(values, name)
     enough = max(_ENOUGH_VALUES, _ENOUGH_CLUSTERS / (extremal_index(values) or 1))
     usable = [rung for rung in rungs if rung.count >= enough and rung.shape > LOWEST_SHAPE] or rungs[:1]
-    reserve = min(usable, key=lambda rung: abs(math.log(rung.count / (_RESERVE * enough))))
+    reserve = min(usable, key=lambda rung: abs(math.log(rung.count / max(_RESERVE, enough))))
     usable = usable[: usable.index(reserve) + 1]
     testable = [rung for rung in usable if rung.comparable(rungs[-1])]
     start = next((rung for rung in testable if not any(map(rung.drifts_to, rungs))), None)

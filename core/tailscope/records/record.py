@@ -185,8 +185,8 @@ class Record:
         if np.isnan(score).all():
             span = first if first == last else f"{first} to {last}"
             raise InputError(
-                f"The record has no value for {span} in the selected months. "
-                f"Choose a date from {times[0].date()} to {times[-1].date()}."
+                f"The record has no value for {span}. Choose a date from {times[0].date()} to "
+                f"{times[-1].date()}, within any months that are selected."
             )
         row = int(np.nanargmax(score))
         whole_event = self.declustering is not None and by == "both"

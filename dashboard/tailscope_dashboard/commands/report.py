@@ -32,9 +32,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from tailscope_dashboard.analysis.data_settings import NO_COLUMN
+    from tailscope_dashboard.analysis.datasets import Library
     from tailscope_dashboard.analysis.links import read_fields
     from tailscope_dashboard.analysis.opening import open_paths
-    from tailscope_dashboard.report import write_report
+    from tailscope_dashboard.analysis.scene import Scene
+    from tailscope_dashboard.report import reading_doubts, write_report
 
     output: Path = args.output
     if not output.parent.is_dir() or output.is_dir():
@@ -53,7 +55,13 @@ def run(args: argparse.Namespace) -> int:
     start = open_paths(args.files, read_options(args))
     for problem in start.problems:
         print(problem, file=sys.stderr)
-    report = write_report(replace(start.analysis, values={**start.analysis.values, **values}))
+    scene = Scene(replace(start.analysis, values={**start.analysis.values, **values}), Library())
+    for doubt in reading_doubts(scene.dataset):
+        print(doubt, file=sys.stderr)
+    if values.get("summary.when"):
+        # A date that the record lacks should stop the command, not leave the report without its answer.
+        scene.subject.record.value_at(values["summary.when"])
+    report = write_report(scene.analysis)
     try:
         output.write_text(report, encoding="utf-8")
     except OSError as error:

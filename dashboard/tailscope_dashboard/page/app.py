@@ -152,6 +152,8 @@ class Dashboard:
             self._tabs.active = KEYS.index(self._current().key)
         if len(self._tabs) > len(self._on_offer):
             self._tabs.pop(-1)
+        if "data.source" in names and "files" not in names:
+            self._window.notice.hide()
         if names & {"page.presenting", "pinned"}:
             self._arrange()
         self._open_tab().refresh()

@@ -15,8 +15,34 @@ class Bridge(JSComponent):
     _esm = """
     const KEYS = {ArrowRight: "next", PageDown: "next", ArrowLeft: "back", PageUp: "back", Escape: "leave"}
     const OPENERS = ["Enter", " ", "ArrowDown", "ArrowUp"]
+    const ECHO_MS = 3000
+
+    // A Material widget writes back each value that it is sent. If a newer one has come meanwhile, the
+    // server would take the old one for the user's choice, and a slider would leave Auto by itself.
+    function dropEchoes() {
+      const {prototype} = Bokeh.require("core/has_props").HasProps, {setv} = prototype
+      const awaited = new WeakMap()
+      prototype.setv = function (changes, options) {
+        if (this.properties.esm_constants) {
+          if (!awaited.has(this)) awaited.set(this, {})
+          const sent = awaited.get(this), now = performance.now(), entries = Object.entries(changes)
+          for (const [name, value] of entries) {
+            const recent = (sent[name] ?? []).filter(each => now - each.time < ECHO_MS)
+            const echo = recent.findIndex(each => each.value === value)
+            if (options?.sync === false) {
+              sent[name] = [...recent, {value, time: now}]
+            } else {
+              sent[name] = echo < 0 ? [] : recent.slice(echo + 1)
+              if (echo >= 0 && entries.length == 1) return
+            }
+          }
+        }
+        setv.call(this, changes, options)
+      }
+    }
 
     export function render({model}) {
+      dropEchoes()
       // Replacing, not pushing, keeps a drag from flooding the Back button.
       model.on("query", () => history.replaceState(null, "", `${location.pathname}?${model.query}`))
       model.on("msg:custom", ({name, content}) => {

@@ -24,8 +24,9 @@ class LiveSlider(mui.DiscreteSlider):
     _priority_changes: ClassVar[list[str]] = ["value", "value_throttled"]
 
     def _process_param_change(self, msg: dict[str, Any]) -> dict[str, Any]:
-        # The browser counts steps, but Material would send it the released value, and fail on the echo.
-        changes = {name: value for name, value in msg.items() if name != "value_throttled"}
+        # The browser counts steps, but Material would send it the released value. No step is -1, so
+        # the next release is heard wherever it falls.
+        changes = msg | ({"value_throttled": -1} if "value_throttled" in msg else {})
         converted: dict[str, Any] = super()._process_param_change(changes)  # type: ignore[no-untyped-call]
         return converted
 

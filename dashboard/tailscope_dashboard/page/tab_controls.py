@@ -89,7 +89,7 @@ class TabControls:
         lead = self._controls[sliders[0]].view if sliders and self._tab.presents_slider else None
         for part in self.view:
             part.visible = not presenting or part is lead
-        self.view.styles = {"zoom": "1.4"} if presenting else {}
+        self.view.styles = {"zoom": "1.4" if presenting else "1"}
         self.view.visible = not presenting or lead is not None
 
     def _build(self, names: Sequence[str]) -> list[Any]:

@@ -204,9 +204,9 @@ class TabView:
         for part in parts:
             if timer := self._dimmings.pop(part.id, None):
                 timer.cancel()
-            part.styles = {
-                name: value for name, value in _styles(part).items() if name not in ("opacity", "cursor")
-            }
+            # The browser keeps a style that is merely left out.
+            if "opacity" in _styles(part):
+                part.styles = {**_styles(part), "opacity": "1", "cursor": "auto"}
 
     def _explanation(self) -> str:
         tab = type(self.tab)

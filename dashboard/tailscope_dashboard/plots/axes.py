@@ -66,4 +66,5 @@ def axis_for(scale: Scale, ink: Ink) -> models.Axis:
         style |= {"ticker": list(names), "major_label_overrides": names}
     else:
         style["formatter"] = models.CustomJSTickFormatter(code=TICKS)
+        style["major_label_policy"] = models.NoOverlap(min_distance=6)
     return models.LogAxis(**style) if scale.log else models.LinearAxis(**style)

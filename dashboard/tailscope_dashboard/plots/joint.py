@@ -22,6 +22,7 @@ from tailscope_dashboard.plots.chart import (
     joined,
     labels,
     line,
+    padded,
     path,
     points,
     ribbon,
@@ -42,20 +43,32 @@ def curve_layer(subject: Subject, name: str, fit: JointCurve, p: float) -> Layer
 def curve_chart(
     subject: Subject, title: str, layers: Sequence[Layer], p: float, log: bool, known: Any
 ) -> Chart:
-    drawn = [*subject.cloud(log), *layers]
+    ceilings = subject.ceilings(log)
+    drawn = [*subject.cloud(log, ceilings), *layers]
     if known is not None:
         drawn.append(truth(*subject.stage(known.curve, p).T))
-    return Chart(title, subject.scale("x", log=log), subject.scale("y", log=log), drawn, subject.basis)
+    scales = [subject.scale(column, log=log) for column in subject.columns]
+    for number, ceiling in enumerate(ceilings):
+        if ceiling < np.inf:
+            values = np.concatenate([layer.outline()[number] for layer in drawn if layer.framed])
+            scales[number] = replace(scales[number], limits=(padded(values.clip(max=ceiling))[0], ceiling))
+    cut = " High values lie off the plot." * (min(ceilings) < np.inf)
+    return Chart(title, scales[0], scales[1], drawn, subject.basis + cut)
 
 
 def family(
-    subject: Subject, curve: Callable[[float], tuple[Floats, Floats]], p: float, colour: str
+    subject: Subject,
+    curve: Callable[[float], tuple[Floats, Floats]],
+    p: float,
+    colour: str,
+    ceilings: Sequence[float] = (np.inf, np.inf),
 ) -> list[Layer]:
     """Curves ten and a hundred times as common as p, and ten times as rare, each with its label."""
     chances = [chance for chance in (100 * p, 10 * p, p, p / 10) if chance <= 0.1001]
     curves = {chance: np.column_stack(curve(chance)) for chance in chances}
     others = joined(each for chance, each in curves.items() if chance != p)
-    x, y = _label_places(list(curves.values())).T
+    shown = [each[(each < np.multiply(ceilings, 0.8)).all(axis=1)] for each in curves.values()]
+    x, y = _label_places(shown if all(map(len, shown)) else list(curves.values())).T
     names = [subject.once_in(subject.period(chance)).removeprefix("once in ") for chance in chances]
     return [
         unlisted(path("Other isolines", others, colour, size=1.2)),

@@ -45,7 +45,7 @@ class Subject:
         if self.record.y is None:
             raise InputError(
                 "This tab looks at two columns together. Choose a Y in the sidebar, add a second file, "
-                "or try one of the examples."
+                "or pick an example or a simulation with two variables."
             )
         return self.record.x, self.record.y
 
@@ -97,7 +97,14 @@ class Subject:
         return Scale(f"Return period ({self.period_unit}s)", log=True, limits=limits)
 
     def say(self, value: float, column: Column = "x", digits: int = 3) -> str:
-        return wording.quantity(float(self.real(value, column)), self.axis(column).unit, digits)
+        return (
+            f"{self.number(float(self.real(value, column)), column, digits)} {self.axis(column).unit}".strip()
+        )
+
+    def number(self, real: float, column: Column = "x", digits: int = 3) -> str:
+        ordered = self.stage(self._ordered, column)
+        span = float(ordered[-1] - ordered[0]) if len(ordered) else 0
+        return wording.number(real, digits + wording.extra_digits(real, span))
 
     def beyond(self, column: Column = "x") -> str:
         return "above" if self.axis(column).sign > 0 else "below"
@@ -139,13 +146,24 @@ class Subject:
             lines.append([f"{name}: {self.say(value, column, 5)}" for value in self.values(column)[rows]])
         return ["\n".join(parts) for parts in zip(*lines, strict=True)]
 
-    def cloud(self, log: bool = False) -> list[Layer]:
-        return self.stage(self._cloud, log)
+    def ceilings(self, log: bool) -> tuple[float, ...]:
+        """Where to cut an axis of low extremes, if the high ones would squeeze them into its edge."""
+        return tuple(
+            np.inf if log or self.axis(each).sign > 0 else self._ceiling(each) for each in self.columns
+        )
 
-    def _cloud(self, log: bool) -> list[Layer]:
-        x, y = self.pair()
+    def _ceiling(self, column: Column) -> float:
+        lowest, usual, highest = self.real([self.quantile(share, column) for share in (1, 0.4, 0)], column)
+        return float(usual) if 0 < 5 * (usual - lowest) < highest - usual else np.inf
+
+    def cloud(self, log: bool = False, ceilings: tuple[float, ...] = (np.inf, np.inf)) -> list[Layer]:
+        return self.stage(self._cloud, log, ceilings)
+
+    def _cloud(self, log: bool, ceilings: tuple[float, ...]) -> list[Layer]:
+        x, y = self.real(self.pair()[0]), self.real(self.pair()[1], "y")
+        x[(x > ceilings[0]) | (y > ceilings[1])] = np.nan
         signs = self.axis("x").sign, self.axis("y").sign
-        return scatter(self.real(x), self.real(y, "y"), self.describe, log=log, signs=signs)
+        return scatter(x, y, self.describe, log=log, signs=signs)
 
     def special_cloud(self, place: Callable[[Floats, Floats], Floats], log: bool) -> list[Layer]:
         """The pairs on the scale that `place` maps them to."""

@@ -13,7 +13,14 @@ from tailscope_dashboard.analysis.scene import Scene
 from tailscope_dashboard.analysis.settings import name_from_data
 from tailscope_dashboard.plots import colours
 from tailscope_dashboard.plots.chart import Chart, points
-from tailscope_dashboard.plots.results import level_unit, map_chart, map_places, ranking_chart, series_name
+from tailscope_dashboard.plots.results import (
+    level_digits,
+    level_unit,
+    map_chart,
+    map_places,
+    ranking_chart,
+    series_name,
+)
 from tailscope_dashboard.tabs.log_histospline import LogHistospline
 from tailscope_dashboard.tabs.tab import Tab, View
 
@@ -48,10 +55,12 @@ class Batch(Tab):
         levels = frame[columns[label]].dropna()
         sentence = f"{label}: found for {len(levels):,} of {len(frame):,} series"
         if len(levels):
-            low, high = (wording.quantity(end, level_unit(results)) for end in (levels.min(), levels.max()))
+            unit, digits = level_unit(results), level_digits(levels)
+            low, high = (wording.quantity(end, unit, digits) for end in (levels.min(), levels.max()))
+            lows = (frame["extremes"] == "low").any()
+            worst = series_name(results, int(levels.index[int(levels.argmin() if lows else levels.argmax())]))
             sentence += (
-                f", from {low} to {high}; the highest is "
-                f"{series_name(results, int(levels.index[int(levels.argmax())]))}"
+                f", from {low} to {high}; the {'lowest of these lows' if lows else 'highest'} is {worst}"
             )
         chart = scene.library.stage.remember(
             Batch, (results, label, self.layer), lambda: self._chart(scene, columns[label])

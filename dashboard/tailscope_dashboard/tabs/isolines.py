@@ -90,15 +90,19 @@ class Isolines(Tab):
         p = common.chosen_probability(self.p, subject)
         fit = self.fit(subject)
         limits = scene.resampled(fit.band_job, p) if self.band else None
+        log = self.log and not common.log_axes_reason(subject)
         layers = [
             *joint.family(
-                subject, lambda chance: subject.real_curve(thin(fit.curve(chance), 150)), p, colour
+                subject,
+                lambda chance: subject.real_curve(thin(fit.curve(chance), 150)),
+                p,
+                colour,
+                subject.ceilings(log),
             ),
             joint.curve_layer(subject, self.title, fit, p),
             *joint.band_layers(subject, limits, colour),
             *([] if limits is None else [joint.refit_layer(subject, limits, colour)]),
         ]
-        log = self.log and not common.log_axes_reason(subject)
         title = f"Isolines, taking it that {CLASSES[fit.dependence]}"
         notes = curve_notes(subject, fit, p)
         if p >= self.base_probability:

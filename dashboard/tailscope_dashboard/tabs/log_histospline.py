@@ -119,7 +119,7 @@ class LogHistospline(Tab):
                 lower, upper = np.asarray(limits.lower), np.asarray(limits.upper)
                 ends = sorted(subject.real([lower[-1], upper[-1]]))
                 sentence += (
-                    f" ({limits.level:.0%} interval {wording.number(ends[0])} to {wording.number(ends[1])})"
+                    f" ({limits.level:.0%} interval {subject.number(ends[0])} to {subject.number(ends[1])})"
                 )
                 intervals[name] = replace(limits, lower=lower[:-1], upper=upper[:-1])
         others = [

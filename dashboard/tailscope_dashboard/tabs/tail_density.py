@@ -111,7 +111,9 @@ class TailDensity(Tab):
         return set() if self._pairs(scene.subject) else {"others_y"}
 
     def options(self, scene: Scene) -> dict[str, list[str]]:
-        return {name: list(columns_on_offer(scene)) for name in ("others_x", "others_y")}
+        offered, own = list(columns_on_offer(scene)), scene.subject.axis().name
+        pairs = self._pairs(scene.subject)
+        return {"others_x": [name for name in offered if pairs or name != own], "others_y": offered}
 
     def view(self, scene: Scene) -> View:
         subject, known = scene.subject, scene.truth

@@ -30,6 +30,12 @@ def test_thinning_keeps_the_ends_and_the_shape():
     np.testing.assert_allclose(np.hypot(*on_rays(rays, reach(few / [1e6, 1], rays)).T), 1, atol=1e-3)
 
 
+def test_thinning_keeps_a_corner_between_long_arms():
+    x = np.geomspace(1e-3, 1e3, 2000)
+    few = thin(np.column_stack([x, 1 / x]), 150)
+    assert np.interp(1, *few.T) == pytest.approx(1, abs=0.02)
+
+
 def test_inversion_recovers_a_known_survival_function():
     def curve(p):
         return -np.log(p) * np.array([[0.0, 1], [1, 0]])

@@ -36,7 +36,7 @@ def design_grid(
     lowest_limit = np.inf
     for name, fit in models.fits.items():
         levels = subject.real(fit.return_level(periods))
-        numbers[name + unit], cells[name + unit] = levels, [wording.number(level) for level in levels]
+        numbers[name + unit], cells[name + unit] = levels, [subject.number(level) for level in levels]
         if resample and (limits := scene.resampled(fit.interval_job, periods, **block_for(fit))):
             lower, upper = np.sort(subject.real(np.array([limits.lower, limits.upper])), axis=0)
             numbers |= {f"{name}, lower{unit}": lower, f"{name}, upper{unit}": upper}
@@ -46,7 +46,7 @@ def design_grid(
         numbers["Truth"] = true_levels = scene.truth.margins[0].isf(
             1 / (np.array(periods) * subject.per_year)
         )
-        cells["Truth"] = [wording.number(level) for level in true_levels]
+        cells["Truth"] = [subject.number(level) for level in true_levels]
     chances = [
         chance_in_lifetime(period, lifetime, annual=subject.record.kind == "annual") for period in periods
     ]
