@@ -146,6 +146,8 @@ class Dashboard:
         return self._views[kind.key]
 
     def _changed(self, names: set[str]) -> None:
+        # Only a browser changes anything. Until Panel knows of it, it would discard the widgets' updates.
+        pn.state._connected[self._window.document] = True
         if len(self._tabs) < len(self._on_offer):
             self._tabs.append((Batch.title, self._holders[-1]))
         if names & {"page.tab", "results"}:

@@ -62,6 +62,9 @@ async def on_page(document: Document, change: Callable[[], Result]) -> Result:
         else:
             done.set_result(result)
 
+    # Panel discards what is held before the browser reports ready, though the page has already been sent.
+    while document.session_context is not None and not pn.state._loaded.get(document):
+        await asyncio.sleep(0.05)
     if document.session_context is None:
         raise asyncio.CancelledError
     document.add_next_tick_callback(apply)
