@@ -72,7 +72,7 @@ LESSONS = (
                 {"histospline.quantile": 0.5},
             ),
             Step(
-                "Drag Seed in the sidebar, and watch the GPD.",
+                "Drag Seed in the sidebar up to 20 or so, and watch the GPD.",
                 "At 99.9% it rests on 20 values, and its 1,000-year level swings widely: variance. The "
                 "log-histospline needs no threshold, and moves less.",
                 {"histospline.quantile": 0.999, "histospline.period": 1000},

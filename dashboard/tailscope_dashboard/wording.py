@@ -37,12 +37,17 @@ def counted(count: float, noun: str) -> str:
     return f"{text} {noun}" if text == "1" else f"{text} {noun}s"
 
 
+def frequency(period: float) -> str:
+    """Two figures would round a daily event to 370 a year."""
+    return number(1 / period, 2 if period > 0.01 else 3)
+
+
 def once_in(period: float, unit: str = "year") -> str:
     """A return period as a frequency: "once in 27 years", or "3.7 times a year"."""
     if period > LONGEST_PERIOD:
         return f"less than once in a million {unit}s"
     if period < 0.95:
-        return f"{number(1 / period, 2 if period > 0.01 else 3)} times a {unit}"
+        return f"{frequency(period)} times a {unit}"
     return f"once a {unit}" if number(period, 2) == "1" else f"once in {number(period, 2)} {unit}s"
 
 
@@ -83,4 +88,6 @@ def period_range(shortest: float, longest: float, unit: str = "year") -> str:
         return once_in(shortest, unit)
     if shortest >= 0.95 and longest <= LONGEST_PERIOD:
         return f"once in {number(shortest, 2)} to {number(longest, 2)} {unit}s"
+    if longest < 0.95:
+        return f"{frequency(longest)} to {frequency(shortest)} times a {unit}"
     return f"between {once_in(shortest, unit)} and {once_in(longest, unit)}"

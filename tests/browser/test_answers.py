@@ -165,6 +165,15 @@ def test_each_lesson_runs_to_its_end_and_gives_the_analysis_back(visit):
         window.says(own)
 
 
+def test_a_lesson_can_be_presented(visit):
+    window, lesson = visit("page.tab=curves&page.presenting=true").ready(), LESSONS[0]
+    window.press("Lessons").press(lesson.title).sees(lesson.steps[0].task).lacks("Your analysis is kept")
+    expect(window.slider("Bandwidth")).to_be_visible(timeout=PATIENCE)
+    window.page.keyboard.press("PageDown")
+    window.sees(lesson.steps[1].task).sees("Sample size n").press("Leave")
+    window.says("bold curve").sees("Stop presenting").lacks("Polynomial degree")
+
+
 def test_tabs_and_lists_work_by_keyboard(visit):
     window = visit().ready()
     window.page.get_by_role("tab", name="Data").focus()
@@ -176,5 +185,14 @@ def test_tabs_and_lists_work_by_keyboard(visit):
     for key in ("ArrowDown", "Enter"):
         window.page.keyboard.press(key)
     window.sees("Joint tail density")
+    window.page.get_by_role("combobox", name="Columns").press("Enter")
+    expect(window.page.get_by_role("option", name="X and Y together")).to_be_focused()
+    window.page.keyboard.press("Enter")
+    window.button("Export").press("Enter")
+    expect(window.page.get_by_role("dialog")).to_be_visible(timeout=PATIENCE)
+    window.page.keyboard.press("Escape")
+    expect(window.page.get_by_role("dialog")).to_be_hidden(timeout=PATIENCE)
+    window.page.keyboard.press("Tab")
+    expect(window.button("Show the code")).to_be_focused()
     window.page.locator("summary", has_text="How it works").press("Enter")
     window.sees("The rule that picks the kernel's width from the data.")

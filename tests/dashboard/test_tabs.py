@@ -273,3 +273,10 @@ def test_low_flows_fill_the_plot_instead_of_its_corner(scene_of):
 def test_kelvins_keep_their_tenths(scene_of):
     scene = scene_of(frame=daily(heat=stats.norm(285, 4).rvs(len(DAYS), random_state=0)))
     assert re.search(r"above \d{3}\.\d ", draw(TAB["histospline"], scene).view.sentence)
+
+
+def test_a_fading_return_curve_stays_out_of_the_headline_of_linked_rivers(scene_of):
+    drawing = draw(TAB["summary"], scene_of())
+    rows = exhibit(drawing, "Return period by").cells.set_index("Method")
+    assert "too rare" in rows.loc["Both: Return curves", "Remark"]
+    assert rows.loc["Both: Return curves", "Return period (years)"] not in drawing.view.sentence

@@ -122,4 +122,8 @@ class Workspace:
             "data.remove_cycle",
         }:
             outdated = (*OF_THE_COLUMNS, "isolines.dependence")
+        elif values.keys() & {"summary.when", "summary.x", "summary.y"}:
+            # A name that was given to a marked event must not pass to the next one.
+            named = [mark["label"] for mark in self.analysis.values["summary.marks"]]
+            outdated = ("summary.label",) if self.analysis.values["summary.label"] in named else ()
         self.change({**{name: DEFAULTS[name] for name in outdated}, **values})

@@ -62,6 +62,7 @@ class Dashboard:
         document.theme = Theme(json={"attrs": {"Axis": {}, "Grid": {}}})
         window = self._window = Window(document, workspace, dark=arguments.get("theme") == "dark")
         self._inputs = start.inputs
+        self._mode = False, False
         self._bridge = Bridge(self._pressed)
         self._uploads = Uploads(window)
         self._sidebar = Sidebar(window, self._uploads)
@@ -135,7 +136,7 @@ class Dashboard:
                 view.view.insert(-1, results.view)
             if kind is TABS[0]:
                 view.controls.view.append(ReadingChoices(self._window, self._uploads).view)
-            view.present(self._presenting)
+            view.present(self._presenting, self._teaching.view.visible)
         # The browser would lay out hidden plots along with the visible ones, so those leave the page.
         for key, view in self._views.items():
             if view.visible != (key == kind.key):
@@ -171,19 +172,22 @@ class Dashboard:
     def _arrange(self) -> None:
         presenting, pinned = self._presenting, self._workspace.analysis.pinned is not None
         self._header.show(presenting=presenting, pinned=pinned)
-        if presenting != self._bridge.listening:
-            self._bridge.listening, self.page.sidebar_open = presenting, not presenting
+        teaching = self._teaching.view.visible
+        if (presenting, presenting and teaching) != self._mode:
+            self._mode = presenting, presenting and teaching
+            # A lesson asks for controls that presenting would hide.
+            self._bridge.listening, self.page.sidebar_open = presenting, teaching or not presenting
             self._window.look.large = presenting
             for view in self._views.values():
-                view.present(presenting)
+                view.present(presenting, teaching)
                 view.restyle()
-        self._main.styles = proportions(
-            presenting=presenting, teaching=self._teaching.view.visible, pinned=pinned
-        )
+        self._main.styles = proportions(presenting=presenting, teaching=teaching, pinned=pinned)
 
     def _pressed(self, key: str) -> None:
-        if key == "leave":
+        if key == "leave" and not self._window.close_dialog():
             self._workspace.change({"page.presenting": False})
+        elif key in ("next", "back") and self._teaching.view.visible:
+            self._teaching.step(1 if key == "next" else -1)
         elif key in ("next", "back"):
             place = KEYS.index(self._current().key) + (1 if key == "next" else -1)
             self._workspace.change({"page.tab": KEYS[place % len(self._on_offer)]})

@@ -10,7 +10,7 @@ from panel.custom import JSComponent
 
 class Bridge(JSComponent):
     query = param.String(doc="What the address bar shows after the question mark.")
-    listening = param.Boolean(doc="Whether arrow keys and Escape are passed on.")
+    listening = param.Boolean(doc="Whether the arrow keys are passed on. Escape always is.")
 
     _esm = """
     const KEYS = {ArrowRight: "next", PageDown: "next", ArrowLeft: "back", PageUp: "back", Escape: "leave"}
@@ -41,8 +41,19 @@ class Bridge(JSComponent):
       }
     }
 
+    // A list opens on its first option, where a second Enter would change the setting.
+    function focusChoice(list, frames) {
+      const root = list.getRootNode(), options = [...root.querySelectorAll("[role=option]")]
+      if (options.includes(root.activeElement)) {
+        options.find(each => each.textContent == list.textContent)?.focus()
+      } else if (frames) {
+        requestAnimationFrame(() => focusChoice(list, frames - 1))
+      }
+    }
+
     export function render({model}) {
       dropEchoes()
+      let lastFocus = null
       // Replacing, not pushing, keeps a drag from flooding the Back button.
       model.on("query", () => history.replaceState(null, "", `${location.pathname}?${model.query}`))
       model.on("msg:custom", ({name, content}) => {
@@ -54,14 +65,21 @@ class Bridge(JSComponent):
       })
       addEventListener("keydown", event => {
         const target = event.composedPath()[0]
+        const inPopup = event.composedPath().some(each => each.matches?.(".MuiModal-root"))
+        if (!inPopup && target != document.body) lastFocus = target
         // Material's lists open on a click only.
         if (target.matches?.("[role=combobox]:not([aria-disabled])") && OPENERS.includes(event.key)) {
           event.preventDefault()
           event.stopPropagation()
           target.click()
+          focusChoice(target, 60)
         }
+        // A dialog that closes, or a button that is disabled, drops the focus to the top of the page.
+        if (event.key == "Tab" && target == document.body) lastFocus?.focus()
         const inControl = target.matches?.("input, textarea") && event.key.startsWith("Arrow")
-        if (model.listening && event.key in KEYS && !inControl && !event.altKey && !event.metaKey) {
+        const modified = event.altKey || event.metaKey
+        const wanted = model.listening ? event.key in KEYS : event.key == "Escape"
+        if (wanted && !inControl && !inPopup && !modified) {
           event.preventDefault()
           model.send_msg(KEYS[event.key])
         }

@@ -86,10 +86,10 @@ class TabView:
         for frame in (*self._frames, *self._gallery.frames):
             frame.restyle()
 
-    def present(self, presenting: bool) -> None:
-        self._presenting = presenting
-        self._below.visible = not presenting
-        self.controls.present(presenting)
+    def present(self, presenting: bool, teaching: bool) -> None:
+        self._presenting = presenting and not teaching
+        self._below.visible = not self._presenting
+        self.controls.present(self._presenting)
 
     def close(self) -> None:
         for runner in (self._main, self._details, self._bands):

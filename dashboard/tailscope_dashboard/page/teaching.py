@@ -1,6 +1,7 @@
 """The strip that leads through a lesson. Leaving it brings back the analysis that was open."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import panel as pn
@@ -25,6 +26,10 @@ class Teaching:
         self._before: Analysis | None = None
         self._text = window.look.text(html_attributes={"aria-live": "polite"})
         self.view = pn.Row(visible=False, sizing_mode="stretch_width", margin=0, styles=STYLES)
+
+    @property
+    def _presenting(self) -> dict[str, object]:
+        return {"page.presenting": self._workspace.analysis.values["page.presenting"]}
 
     def choose(self) -> None:
         def start(lesson: Lesson) -> None:
@@ -62,6 +67,9 @@ class Teaching:
         self._go(0)
         self._on_toggle()
 
+    def step(self, by: int) -> None:
+        self._go(self._step + by)
+
     def _go(self, number: int) -> None:
         assert self._lesson is not None
         assert self._before is not None
@@ -76,13 +84,13 @@ class Teaching:
         )
         self._back.disabled = not self._step
         self._next.label = "Finish" if self._step == len(lesson.steps) - 1 else "Next"
-        presenting = {"page.presenting": self._workspace.analysis.values["page.presenting"]}
-        values = {**lesson.values(self._step), **presenting}
+        values = {**lesson.values(self._step), **self._presenting}
         self._workspace.restore(Analysis(values, self._before.files, None, self._before.results))
 
     def _leave(self) -> None:
         if self._before is not None:
-            self._workspace.restore(self._before)
+            values = {**self._before.values, **self._presenting}
+            self._workspace.restore(replace(self._before, values=values))
         self._lesson = self._before = None
         self.view.visible = False
         self._on_toggle()

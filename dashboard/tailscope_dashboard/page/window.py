@@ -46,6 +46,13 @@ class Window:
         self.dialogs.objects = [dialog]
         return dialog
 
+    def close_dialog(self) -> bool:
+        """Whether there was one to close."""
+        shown = [dialog for dialog in self.dialogs if getattr(dialog, "open", False)]
+        for dialog in shown:
+            dialog.param.update(open=False)
+        return bool(shown)
+
     def in_background(
         self,
         work: Callable[[], Result],

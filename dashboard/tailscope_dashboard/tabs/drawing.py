@@ -137,7 +137,7 @@ def _other_samples(tab: Tab, scene: Scene) -> list[Layer]:
         with contextlib.suppress(FitError, InputError):
             charts.append(tab.view(other).main)
     return _ghost(
-        [chart for chart in charts if isinstance(chart, Chart)], "Other samples", size=1.5, alpha=0.45
+        [chart for chart in charts if isinstance(chart, Chart)], "Other samples", size=1.5, alpha=0.6
     )
 
 

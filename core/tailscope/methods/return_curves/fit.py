@@ -114,15 +114,19 @@ class ReturnCurves(JointCurve):
 
     def cautions(self, p: float) -> tuple[str, ...]:
         general = super().cautions(p)
-        # On the diagonal, this many times less likely than if the link held from the threshold on.
-        fading = ((1 - self.options.quantile) / max(p, 1e-300)) ** (1 - self.eta)
-        if fading < _HARMLESS_FADING or not self.pairs.clearly("dependent"):
+        if not self.underrates(p):
             return general
         underrated = (
-            "The extremes of x and y keep coming together, but this fit lets their link fade, so joint "
+            "The two columns' extremes keep coming together, but this fit lets their link fade, so joint "
             "extremes may be more common than the curve says. Compare it with the dependent isolines."
         )
         return (underrated, *general)
+
+    def underrates(self, p: float) -> bool:
+        """Whether the fit has let a link that clearly holds fade by the time it reaches `p`."""
+        # On the diagonal, this many times less likely than if the link held from the threshold on.
+        fading = ((1 - self.options.quantile) / max(p, 1e-300)) ** (1 - self.eta)
+        return bool(fading >= _HARMLESS_FADING and self.pairs.clearly("dependent"))
 
     def ray_quantiles(self, ray: float) -> RayQuantiles:
         """The QQ plot of λ on the fitted ray nearest to `ray`. Its points should follow the diagonal."""

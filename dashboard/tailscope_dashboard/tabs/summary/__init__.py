@@ -8,7 +8,14 @@ from typing import Any, ClassVar
 import numpy as np
 
 from tailscope import FitError, InputError
-from tailscope_dashboard.analysis.events import MOST_MARKS, Event, Marks, columns_of, find_event
+from tailscope_dashboard.analysis.events import (
+    MOST_MARKS,
+    Event,
+    Marks,
+    columns_of,
+    find_event,
+    marked_events,
+)
 from tailscope_dashboard.analysis.scene import Scene
 from tailscope_dashboard.analysis.settings import amount, choice, text
 from tailscope_dashboard.plots.marks import with_events
@@ -115,9 +122,10 @@ class Summary(Tab):
         try:
             event = find_event(subject, question)
         except InputError as error:
-            return View(str(error), record, list(subject.record.warnings), details, automatic={"p": p})
+            changes = {name: each for name, each in self._changes(question).items() if name == "clear"}
+            return View(str(error), record, [], details, automatic={"p": p}, changes=changes)
         found, before = rarities(scene, event, self.band), self._pinned(scene, event)
-        if not any(mark | {"label": ""} == question | {"label": ""} for mark in self.marks):
+        if not any((mark.x, mark.y) == (event.x, event.y) for mark in marked_events(subject, self.marks)):
             record = with_events(record, [replace(event, name=event.name or "Asked")], subject)
         details["Return period by method"] = partial(telling.grid, subject, found, scene.level)
         if joint:

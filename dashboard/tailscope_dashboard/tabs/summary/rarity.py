@@ -11,6 +11,7 @@ from tailscope import FitError, InputError
 from tailscope.curves import JointCurve
 from tailscope.distributions.dependence import suggest_dependence
 from tailscope.distributions.gpd import GpdFit
+from tailscope.methods.return_curves import ReturnCurves as ReturnCurvesFit
 from tailscope_dashboard.analysis.events import Event
 from tailscope_dashboard.analysis.scene import Scene
 from tailscope_dashboard.plots.subject import Column
@@ -22,6 +23,7 @@ from tailscope_dashboard.tabs.spectral import SpectralMeasure
 from tailscope_dashboard.tabs.tail_density import TailDensity
 
 BOTH = "both"
+FADED = "It lets the link fade, but here extremes come together: it makes joint events too rare."
 JOINT_TABS: tuple[type[Isolines | ReturnCurves | SpectralMeasure], ...] = (
     Isolines,
     ReturnCurves,
@@ -129,7 +131,7 @@ def joint_doubt(scene: Scene, method: str) -> str:
         return (
             "It takes extremes to come together, but here their link fades: it makes joint events too common."
         )
-    return "It is set to a fading link, but here extremes come together: it makes joint events too rare."
+    return FADED
 
 
 def _of_both(scene: Scene, x: float, y: float, resample: bool) -> list[Rarity]:
@@ -140,7 +142,10 @@ def _of_both(scene: Scene, x: float, y: float, resample: bool) -> list[Rarity]:
         limits = scene.resampled(fit.probability_job, x, y) if resample else None
         periods = None if limits is None else (period(float(limits.upper)), period(float(limits.lower)))
         chance = scene.stage(fit.probability, x, y)
-        return Rarity(BOTH, method, period(float(chance)), periods, joint_doubt(scene, method))
+        faded = isinstance(fit, ReturnCurvesFit) and fit.underrates(float(chance))
+        return Rarity(
+            BOTH, method, period(float(chance)), periods, FADED if faded else joint_doubt(scene, method)
+        )
 
     return [
         _attempt(BOTH, method, partial(by, method, fitter)) for method, fitter in joint_fitters(scene).items()

@@ -91,7 +91,7 @@ def _years(subject: Subject, shortest: float, longest: float) -> str:
 
 def _rounded(rarity: Rarity) -> str:
     if rarity.period < FREQUENT:
-        return f"{wording.number(1 / rarity.period, 2)} a year"
+        return f"{wording.frequency(rarity.period)} a year"
     return _period(rarity.period)
 
 
@@ -99,7 +99,7 @@ def _interval(rarity: Rarity) -> str:
     if rarity.limits is None:
         return "–"
     if rarity.period < FREQUENT and min(rarity.limits) > 0:
-        return " to ".join(wording.number(1 / limit, 2) for limit in rarity.limits[::-1]) + " a year"
+        return " to ".join(wording.frequency(limit) for limit in rarity.limits[::-1]) + " a year"
     return " to ".join(map(_period, rarity.limits))
 
 
@@ -119,6 +119,12 @@ def notes(subject: Subject, found: Sequence[Rarity]) -> list[str]:
                 f"For {name}, the event lies past the end of a fitted tail. That faults the fit, if it "
                 "happened."
             )
+    together, *alone = ([each.period for each in relied_on(found, about)] for about in ABOUT)
+    if together and any(periods and max(together) < min(periods) for periods in alone):
+        said.append(
+            "The pair comes out commoner than one of its columns alone, because each method fits its own "
+            "tail. Read them as about equally rare."
+        )
     longest = max((each.period for about in ABOUT for each in relied_on(found, about)), default=0)
     if longest > RECORDS_AHEAD * record_length:
         said.append(
