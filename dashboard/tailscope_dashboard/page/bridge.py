@@ -1,4 +1,4 @@
-"""What only the browser can do: rewrite its address bar, save a file, and hear keys anywhere."""
+"""What only the browser can do: rewrite its address bar, save a file, hear keys, and steady the widgets."""
 
 import base64
 from collections.abc import Callable
