@@ -47,10 +47,10 @@ figure { margin: 1.2em 0; break-inside: avoid; }
 """
 
 
-def write_report(analysis: Analysis) -> str:
+def write_report(analysis: Analysis, library: Library | None = None) -> str:
     bands = {f"{kind.key}.band": True for kind in TABS if "band" in kind.names()}
     analysis = replace(analysis, values={**analysis.values, **bands})
-    library, jobs = Library(), Jobs(eager=True)
+    library, jobs = library or Library(), Jobs(eager=True)
     dataset = Scene(analysis, library).dataset
     drawings = {kind: draw(kind, Scene(analysis, library, jobs)) for kind in TABS}
     record, *methods, summary = TABS

@@ -63,12 +63,11 @@ def _suggest(column: ArrayLike, name: str, subject: str) -> ThresholdSuggestion:
     rungs = _rungs(values, name)
     enough = max(_ENOUGH_VALUES, _ENOUGH_CLUSTERS / (extremal_index(values) or 1))
     usable = [rung for rung in rungs if rung.count >= enough and rung.shape > LOWEST_SHAPE] or rungs[:1]
-    reserve = min(usable, key=lambda rung: abs(math.log(rung.count / max(_RESERVE, enough))))
-    usable = usable[: usable.index(reserve) + 1]
+    usable = usable[: usable.index(_nearest(usable, max(_RESERVE, enough))) + 1]
     testable = [rung for rung in usable if rung.comparable(rungs[-1])]
     start = next((rung for rung in testable if not any(map(rung.drifts_to, rungs))), None)
     if start is None:
-        chosen = reserve
+        chosen = usable[-1]
         finding = (
             f"The shape of {subject} keeps drifting as the threshold rises, so compare results at several."
             if testable
@@ -76,7 +75,7 @@ def _suggest(column: ArrayLike, name: str, subject: str) -> ThresholdSuggestion:
         )
         merit = "is a compromise. It "
     else:
-        chosen = min(usable, key=lambda rung: abs(math.log(rung.count / (_KEPT_SHARE * start.count))))
+        chosen = _nearest(usable, _KEPT_SHARE * start.count)
         finding = (
             f"From the {start.quantile:g} quantile up, the shape of {subject} changes no more than "
             "chance allows."
@@ -84,6 +83,10 @@ def _suggest(column: ArrayLike, name: str, subject: str) -> ThresholdSuggestion:
         merit = "" if chosen is start else "adds a margin, and "
     reason = f"{finding} The {chosen.quantile:g} quantile {merit}leaves {chosen.count:,} values."
     return ThresholdSuggestion(chosen.quantile, chosen.count, start is not None, reason)
+
+
+def _nearest(rungs: list["_Rung"], count: float) -> "_Rung":
+    return min(rungs, key=lambda rung: abs(math.log(rung.count / count)))
 
 
 def _rungs(values: Floats, name: str) -> list["_Rung"]:

@@ -61,7 +61,7 @@ def run(args: argparse.Namespace) -> int:
     if values.get("summary.when"):
         # A date that the record lacks should stop the command, not leave the report without its answer.
         scene.subject.record.value_at(values["summary.when"])
-    report = write_report(scene.analysis)
+    report = write_report(scene.analysis, scene.library)
     try:
         output.write_text(report, encoding="utf-8")
     except OSError as error:

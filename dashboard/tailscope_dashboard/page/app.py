@@ -186,10 +186,14 @@ class Dashboard:
     def _pressed(self, key: str) -> None:
         if key == "leave" and not self._window.close_dialog():
             self._workspace.change({"page.presenting": False})
-        elif key in ("next", "back") and self._teaching.view.visible:
-            self._teaching.step(1 if key == "next" else -1)
         elif key in ("next", "back"):
-            place = KEYS.index(self._current().key) + (1 if key == "next" else -1)
+            self._step(1 if key == "next" else -1)
+
+    def _step(self, by: int) -> None:
+        if self._teaching.view.visible:
+            self._teaching.step(by)
+        else:
+            place = KEYS.index(self._current().key) + by
             self._workspace.change({"page.tab": KEYS[place % len(self._on_offer)]})
 
     def _restyle(self, event: Any) -> None:

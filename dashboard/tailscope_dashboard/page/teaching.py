@@ -51,10 +51,8 @@ class Teaching:
         if not len(self.view):
             style = {"margin": (0, 0, 0, 8), "align": "center"}
             again = partial(draw_again, self._workspace.live(Simulation))
-            self._back = button("Back", "The step before.", lambda: self._go(self._step - 1), **style)
-            self._next = button(
-                "Next", "The next step.", lambda: self._go(self._step + 1), variant="contained", **style
-            )
+            self._back = button("Back", "The step before.", partial(self.step, -1), **style)
+            self._next = button("Next", "The next step.", partial(self.step, 1), variant="contained", **style)
             self.view.objects = [
                 pane(self._text),
                 button("Draw again", "Overlay the estimate from one more sample.", again, **style),

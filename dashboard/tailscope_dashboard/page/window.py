@@ -69,7 +69,6 @@ class Window:
             (otherwise or (lambda error: self.notice.warn(str(error))))(error)
 
         async def run() -> None:
-            # Both changes go the same way, or the first could arrive last.
             if busy is not None:
                 await on_page(self.document, lambda: setattr(busy, "loading", True))
             try:

@@ -97,14 +97,20 @@ class Subject:
         return Scale(f"Return period ({self.period_unit}s)", log=True, limits=limits)
 
     def say(self, value: float, column: Column = "x", digits: int = 3) -> str:
-        return (
-            f"{self.number(float(self.real(value, column)), column, digits)} {self.axis(column).unit}".strip()
-        )
+        real = float(self.real(value, column))
+        return wording.quantity(real, self.axis(column).unit, digits + self._extra_digits(real, column))
 
-    def number(self, real: float, column: Column = "x", digits: int = 3) -> str:
+    def number(self, real: float) -> str:
+        """A value of X in real units, without the unit's name."""
+        return wording.number(real, 3 + self._extra_digits(real, "x"))
+
+    def _extra_digits(self, real: float, column: Column) -> int:
         ordered = self.stage(self._ordered, column)
-        span = float(ordered[-1] - ordered[0]) if len(ordered) else 0
-        return wording.number(real, digits + wording.extra_digits(real, span))
+        return wording.extra_digits(real, float(ordered[-1] - ordered[0]) if len(ordered) else 0)
+
+    def lowest(self, column: Column = "x") -> float:
+        """The smallest value on record, in real units."""
+        return float(self.real(self.ordered(column)[[0, -1]], column).min())
 
     def beyond(self, column: Column = "x") -> str:
         return "above" if self.axis(column).sign > 0 else "below"

@@ -99,8 +99,7 @@ def log_axes() -> Any:
 def log_axes_reason(subject: Subject, name: str = "log") -> dict[str, str]:
     """Zeros can be left off a log axis, but negative values cannot."""
     for column in subject.columns:
-        ordered = subject.ordered(column)
-        if subject.real(ordered[[0, -1]], column).min() < 0:
+        if subject.lowest(column) < 0:
             return {name: "The data has values below zero."}
     return {}
 

@@ -77,7 +77,7 @@ def block_for(model: ReturnLevels) -> dict[str, int]:
 
 def level_cautions(subject: Subject, models: Models, period: float, column: Column = "x") -> list[str]:
     cautions = []
-    lowest = subject.real(subject.ordered(column)[[0, -1]], column).min()
+    lowest = subject.lowest(column)
     for name, fit in models.fits.items():
         if subject.has_years:
             # One remark on the record's length is enough.

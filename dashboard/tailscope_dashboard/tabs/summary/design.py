@@ -67,7 +67,7 @@ def design_grid(
     if SPLINE in models.fits and (doubt := spline_doubt(models)):
         caption.append(f"The log-histospline does not suit this data. {doubt}")
     caption += _disagreement(subject, models, periods)
-    if lowest_limit < 0 <= subject.real(subject.ordered()[[0, -1]]).min():
+    if lowest_limit < 0 <= subject.lowest():
         caption.append(
             "Some intervals reach below zero, which the record never does. That may be impossible."
         )
