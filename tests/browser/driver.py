@@ -9,6 +9,7 @@ import tempfile
 from pathlib import Path
 from urllib.parse import urlparse
 
+import psutil
 from playwright.sync_api import expect
 
 FLAGS = [
@@ -44,6 +45,11 @@ def launch(playwright):
 class Server:
     def __init__(self, process, url, log):
         self.process, self.url, self._log = process, url, log
+
+    @property
+    def port(self):
+        sockets = psutil.Process(self.process.pid).net_connections()
+        return next(each.laddr.port for each in sockets if each.status == "LISTEN")
 
     def errors(self):
         """What the server has logged since it was last asked, if that holds an error."""

@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, Any
 from tornado.websocket import WebSocketClosedError
 
 from tailscope import InputError
+from tailscope_dashboard.commands.hosts import refuse_other_hosts
 from tailscope_dashboard.commands.inspect import add_read_options, read_options
 
 if TYPE_CHECKING:
@@ -58,7 +59,7 @@ def run(args: argparse.Namespace) -> int:
     from tailscope_dashboard.analysis.opening import open_paths
 
     server = _listen(open_paths(args.files, read_options(args)), args, access)
-    address = f"http://{args.allow_origin[0] if args.allow_origin else f'{LOOPBACK}:{server.port}'}/"
+    address = f"http://{_names(args, server.port)[0]}/"
     print(f"Tailscope is running at {address} (Ctrl+C stops it).", flush=True)
     if not args.no_browser:
         threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
@@ -104,6 +105,12 @@ def _is_loopback(address: str) -> bool:
         return address == "localhost"
 
 
+def _names(args: argparse.Namespace, port: int) -> list[str]:
+    """What browsers may call the server, with the name to show first."""
+    own = args.address if _is_loopback(args.address) and ":" not in args.address else LOOPBACK
+    return [*args.allow_origin, *(f"{name}:{port}" for name in dict.fromkeys([own, LOOPBACK, "localhost"]))]
+
+
 def _listen(start: "Start", args: argparse.Namespace, access: dict[str, Any]) -> Any:
     from bokeh.server.util import bind_sockets
     from panel.io.server import get_server
@@ -121,15 +128,17 @@ def _listen(start: "Start", args: argparse.Namespace, access: dict[str, Any]) ->
             continue
         for socket in sockets:
             socket.close()
-        return get_server(
+        server = get_server(
             {"/": page_builder(start)},
             address=args.address,
             port=port,
-            websocket_origin=[f"{LOOPBACK}:{port}", f"localhost:{port}", *args.allow_origin],
+            websocket_origin=_names(args, port),
             title="Tailscope",
             location=False,
             check_unused_sessions_milliseconds=5_000,
             unused_session_lifetime_milliseconds=30_000,
             **access,
         )
+        refuse_other_hosts(server._tornado, [*_names(args, port), "[::1]"])
+        return server
     raise InputError(f"Port {wanted} is in use or reserved. Choose another with --port.")
