@@ -14,8 +14,8 @@ from tailscope.methods.log_histospline import fit_log_histospline
 from tailscope.methods.return_curves import fit_return_curves
 from tailscope.methods.spectral_measure import fit_spectral_measure
 from tailscope.methods.tail_density import compare_tails, fit_tail_density
+from tailscope.reading import read_table
 from tailscope.records.pairing import pair_tables
-from tailscope.records.reading import read_table
 from tailscope.records.selection import Selection, select
 
 __all__ = [

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from tailscope.arrays import Floats
 from tailscope.errors import InputError
-from tailscope.records.calendars import dates_of, wall_clock
-from tailscope.records.years import find_sampling
+from tailscope.timing.calendars import dates_of, wall_clock
+from tailscope.timing.years import find_sampling
 
 # Squares and products of values must stay finite.
 LARGEST_VALUE = 1e100

@@ -12,7 +12,7 @@ from bokeh.embed import components
 from bokeh.resources import Resources
 
 from tailscope import InputError
-from tailscope.records.calendars import month_slots, season_name
+from tailscope.timing.calendars import days_of_months, season_name
 from tailscope_dashboard.analysis.data_settings import (
     FAMILY_SETTINGS,
     SIMULATION,
@@ -113,7 +113,7 @@ def _fitted_data(dataset: Dataset) -> str:
     if (times := subject.record.times) is not None:
         told += f", fitted from {subject.when(times[0])} to {subject.when(times[-1])}"
     if months := dataset.selection.months:
-        told += f", in {season_name(month_slots(tuple(months)))} only"
+        told += f", in {season_name(days_of_months(tuple(months)))} only"
     return told
 
 

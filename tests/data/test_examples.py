@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import tailscope_data
-from tailscope.records.reading import read_table
+from tailscope.reading import read_table
 
 each_example = pytest.mark.parametrize("example", tailscope_data.EXAMPLES.values(), ids=lambda e: e.key)
 

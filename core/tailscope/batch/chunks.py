@@ -11,10 +11,10 @@ import pyarrow.parquet as pq
 from tailscope.batch.fitting import EMPTY, Reference, Row, failed, fit_series, reasons_to
 from tailscope.batch.settings import Settings
 from tailscope.errors import InputError
-from tailscope.records.grid_fields import Field, series_frame
-from tailscope.records.grid_files import open_grid
-from tailscope.records.reading import read_series_table
-from tailscope.records.table import Table
+from tailscope.reading import read_series_table
+from tailscope.reading.containers.grids.fields import Field, series_frame
+from tailscope.reading.containers.grids.files import open_grid
+from tailscope.table import Table
 
 
 @dataclass(frozen=True, eq=False)

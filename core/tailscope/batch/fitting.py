@@ -19,9 +19,9 @@ from tailscope.inputs import require_per_year
 from tailscope.methods.log_histospline import fit_log_histospline
 from tailscope.methods.log_histospline.notes import HIGH_ONLY
 from tailscope.methods.tail_density import TailDensity, tail_distance
-from tailscope.records.reading.units import unit_clash
+from tailscope.reading.units import unit_clash
 from tailscope.records.selection import Record, select
-from tailscope.records.table import Table
+from tailscope.table import Table
 
 Row = dict[str, Any]
 EMPTY = "The series holds no measurements."

@@ -15,9 +15,9 @@ from tailscope.arrays import Floats
 from tailscope.batch.settings import Settings
 from tailscope.errors import InputError
 from tailscope.inputs import as_column, present
-from tailscope.records.grid_files import is_grid, require_grids
-from tailscope.records.grids import read_grid_table
-from tailscope.records.reading import read_series_table
+from tailscope.reading import read_series_table
+from tailscope.reading.containers.grids import read_grid_table
+from tailscope.reading.containers.grids.files import is_grid, require_grids
 from tailscope.records.selection import select
 
 File = str | os.PathLike[str]

@@ -9,8 +9,8 @@ import pandas as pd
 
 from tailscope.batch.columns import LEVEL, TEXT, coordinate_column
 from tailscope.errors import InputError
-from tailscope.records.grid_files import require_grids
-from tailscope.records.locations import Layout
+from tailscope.reading.containers.grids.files import require_grids
+from tailscope.reading.containers.grids.locations import Layout
 from tailscope.spreadsheets import write_csv
 
 FORMATS = (".csv", ".parquet", ".nc")

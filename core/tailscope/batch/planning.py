@@ -12,10 +12,10 @@ import pyarrow.parquet as pq
 from tailscope.batch.chunks import Chunk, GridChunk, TableChunk, wanted_columns, wanted_names
 from tailscope.batch.settings import Settings
 from tailscope.errors import InputError
-from tailscope.records.grid_fields import Field, series_variables
-from tailscope.records.grid_files import is_grid, open_grid
-from tailscope.records.locations import Layout
-from tailscope.records.reading import read_series_table
+from tailscope.reading import read_series_table
+from tailscope.reading.containers.grids.fields import Field, series_variables
+from tailscope.reading.containers.grids.files import is_grid, open_grid
+from tailscope.reading.containers.grids.locations import Layout
 
 _SERIES_PER_CHUNK = 64
 _SERIES_WITH_INTERVALS = 4

@@ -16,9 +16,9 @@ from tailscope.batch.columns import FINDINGS, IDENTITY, LEVEL, REMARKS, TEXT
 from tailscope.batch.output import COLUMNS_KEY, SETTINGS_KEY
 from tailscope.batch.settings import METHODS
 from tailscope.errors import InputError
-from tailscope.records.grid_files import is_netcdf, open_grid
-from tailscope.records.locations import geographic
-from tailscope.records.reading.limits import check_file_size, check_shape
+from tailscope.reading.containers.grids.files import is_netcdf, open_grid
+from tailscope.reading.containers.grids.locations import geographic
+from tailscope.reading.limits import check_file_size, check_shape
 from tailscope.spreadsheets import original_text
 
 _FAULTS = (pa.ArrowException, ValueError, KeyError, TypeError, OSError, RecursionError)

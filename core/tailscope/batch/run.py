@@ -29,8 +29,8 @@ from tailscope.batch.workers import Task, run_on_cluster, run_on_processes, usab
 from tailscope.errors import InputError
 from tailscope.inputs import check_count
 from tailscope.methods.tail_density import fit_tail_density
-from tailscope.records.grid_files import require_extra
-from tailscope.records.locations import Layout
+from tailscope.reading.containers.grids.files import require_extra
+from tailscope.reading.containers.grids.locations import Layout
 
 _CRASHED = "The worker died on this chunk, perhaps short of memory. Run again, or use smaller chunks."
 

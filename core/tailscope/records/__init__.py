@@ -1,1 +1,1 @@
-"""Files to tables, and tables to the record that is analysed."""
+"""From a table to the record that is analysed."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from tailscope.arrays import Flags, Floats
 from tailscope.errors import InputError
-from tailscope.records.calendars import DAY, Stamps, slot_days, slots
+from tailscope.timing.calendars import DAY, Stamps, day_of_leap_year, yearly_occurrences
 
 _HARMONICS = 3
 
@@ -21,25 +21,25 @@ def standardised(stamps: Stamps, values: Floats, fitted: Flags) -> Floats:
             "An annual cycle can be told from the weather only with two years of data or more. "
             "Choose a longer period, or keep the cycle."
         )
-    every_slot = slots(stamps)
-    slot, sample = every_slot[rows], values[rows]
-    counts = np.bincount(slot, minlength=366)
+    every_date = day_of_leap_year(stamps)
+    date, sample = every_date[rows], values[rows]
+    counts = np.bincount(date, minlength=366)
     seen = counts > 0
     near = np.convolve(np.tile(seen, 3), np.ones(31), "same")[366:732] > 0
     # A short season has less of a cycle to follow, and so has a record with few dates in the year.
     basis = _harmonics(min(_HARMONICS, 1 + int(near.sum()) // 100, (int(seen.sum()) - 1) // 3))
     weights = np.sqrt(counts[seen])
 
-    def smooth(by_slot: Floats) -> Floats:
-        return basis @ np.linalg.lstsq(basis[seen] * weights[:, None], by_slot * weights)[0]
+    def smooth(by_date: Floats) -> Floats:
+        return basis @ np.linalg.lstsq(basis[seen] * weights[:, None], by_date * weights)[0]
 
-    def slot_means(numbers: Floats) -> Floats:
-        return np.bincount(slot, numbers, 366)[seen] / counts[seen]
+    def date_means(numbers: Floats) -> Floats:
+        return np.bincount(date, numbers, 366)[seen] / counts[seen]
 
     centre, spread = float(sample.mean()), float(np.ptp(sample))
     sample = (sample - centre) / (spread or 1)
-    mean = smooth(slot_means(sample))
-    squares = slot_means((sample - mean[slot]) ** 2)
+    mean = smooth(date_means(sample))
+    squares = date_means((sample - mean[date]) ** 2)
     if not squares.mean() > 1e-20:
         raise InputError("The values do not vary around their annual cycle. Choose another column.")
     # Scoring steps of a gamma regression. The floor keeps a season without variation from dividing by zero.
@@ -48,11 +48,11 @@ def standardised(stamps: Stamps, values: Floats, fitted: Flags) -> Floats:
     for _ in range(25):
         log_variance += smooth(np.minimum(squares / np.exp(log_variance[seen]) - 1, 5))
     deviation = np.exp(np.where(near, np.clip(log_variance, -100, 100), np.nan) / 2)
-    residuals: Floats = ((values - centre) / spread - mean[every_slot]) / deviation[every_slot]
+    residuals: Floats = ((values - centre) / spread - mean[every_date]) / deviation[every_date]
     return residuals
 
 
 def _harmonics(count: int) -> Floats:
-    days = slot_days()
+    days = yearly_occurrences()
     angles = np.outer(2 * np.pi * (np.cumsum(days) - days / 2) / days.sum(), np.arange(1, count + 1))
     return np.column_stack([np.ones(366), np.cos(angles), np.sin(angles)])

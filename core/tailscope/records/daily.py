@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from tailscope.arrays import Floats
-from tailscope.records.calendars import Stamps, day_starts
-from tailscope.records.years import find_sampling
+from tailscope.timing.calendars import Stamps, day_starts
+from tailscope.timing.years import find_sampling
 
 DAILY: dict[str, str] = {"max": "maximum", "min": "minimum", "mean": "mean", "sum": "sum"}
 _ENOUGH_OF_A_DAY = 0.75

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from tailscope.arrays import Flags, Floats, Indices
-from tailscope.records.calendars import DAY, Stamps, block_starts, year_blocks
-from tailscope.records.seasons import season_years
-from tailscope.records.years import Sampling
+from tailscope.timing.calendars import DAY, Stamps, block_starts, year_blocks
+from tailscope.timing.seasons import season_years
+from tailscope.timing.years import Sampling
 
 COMPLETE_SHARE = 0.9
 

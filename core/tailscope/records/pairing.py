@@ -5,7 +5,9 @@ import pandas as pd
 
 from tailscope.errors import InputError
 from tailscope.inputs import check_choice
-from tailscope.records.calendars import (
+from tailscope.records.daily import DAILY, daily_values
+from tailscope.table import Choice, ChoiceNeeded, Table
+from tailscope.timing.calendars import (
     DAY,
     MONTH_NAMES,
     block_starts,
@@ -14,9 +16,7 @@ from tailscope.records.calendars import (
     wall_clock,
     year_blocks,
 )
-from tailscope.records.daily import DAILY, daily_values
-from tailscope.records.table import Choice, ChoiceNeeded, Table
-from tailscope.records.years import Sampling, annual_start, find_sampling
+from tailscope.timing.years import Sampling, annual_start, find_sampling
 
 
 def pair_tables(first: Table, second: Table, *, daily: str | None = None) -> Table:

@@ -10,12 +10,12 @@ import pandas as pd
 from tailscope.arrays import Floats
 from tailscope.errors import InputError
 from tailscope.inputs import check_between, check_choice, complete_pairs, present, require_per_year
-from tailscope.records.calendars import wall_clock
 from tailscope.records.clusters import Declustering, extremal_index
-from tailscope.records.dates import Date, between, date_text
 from tailscope.records.maxima import AnnualMaxima, dated_maxima, undated_maxima
 from tailscope.records.trend import Trend, find_trend
-from tailscope.records.years import KINDS, Kind, Sampling
+from tailscope.timing.calendars import wall_clock
+from tailscope.timing.dates import Date, between, date_text
+from tailscope.timing.years import KINDS, Kind, Sampling
 
 Values = TypeVar("Values", float, Floats)
 

@@ -13,14 +13,22 @@ from tailscope.arrays import Flags, Floats
 from tailscope.errors import InputError
 from tailscope.inputs import as_column
 from tailscope.records.annual_cycle import standardised
-from tailscope.records.calendars import DAY, SLOT_MONTHS, Stamps, dates_of, month_slots, slots, wall_clock
 from tailscope.records.clusters import decluster
 from tailscope.records.daily import DAILY, daily_values
-from tailscope.records.dates import between
 from tailscope.records.record import Axis, Record, Rows
 from tailscope.records.settings import Selection
-from tailscope.records.table import Table
-from tailscope.records.years import Kind, Sampling, find_sampling
+from tailscope.table import Table
+from tailscope.timing.calendars import (
+    DAY,
+    MONTH_OF_DAY,
+    Stamps,
+    dates_of,
+    day_of_leap_year,
+    days_of_months,
+    wall_clock,
+)
+from tailscope.timing.dates import between
+from tailscope.timing.years import Kind, Sampling, find_sampling
 
 __all__ = ["Axis", "Record", "Selection", "select"]
 
@@ -126,8 +134,8 @@ def _dated_rows(
     stamps: Stamps, columns: tuple[Floats, ...], in_range: Flags, chosen: Selection, calendar: str
 ) -> tuple[Rows, Rows]:
     """The rows in the chosen months: at all dates, and in the chosen range."""
-    within = month_slots(chosen.months)
-    in_months = within[slots(stamps)] if chosen.months else np.ones(len(stamps), dtype=bool)
+    within = days_of_months(chosen.months)
+    in_months = within[day_of_leap_year(stamps)] if chosen.months else np.ones(len(stamps), dtype=bool)
 
     def rows(kept: Flags) -> Rows:
         index = slice(None) if kept.all() else kept
@@ -189,7 +197,7 @@ def _record(series: Rows, all_dates: Rows, axes: list[Axis], chosen: Selection, 
 def _first_month(sampling: Sampling | None) -> int:
     if sampling is None or sampling.season.all() or not (sampling.season[0] and sampling.season[-1]):
         return 1
-    return int(SLOT_MONTHS[np.flatnonzero(~sampling.season)[-1] + 1])
+    return int(MONTH_OF_DAY[np.flatnonzero(~sampling.season)[-1] + 1])
 
 
 def _declustered(record: Record, series: Rows, chosen: Selection) -> Record:

@@ -8,8 +8,8 @@ import numpy as np
 from tailscope.errors import InputError
 from tailscope.inputs import check_between, check_choice, check_count
 from tailscope.records.daily import DAILY
-from tailscope.records.dates import date_text
-from tailscope.records.years import KINDS
+from tailscope.timing.dates import date_text
+from tailscope.timing.years import KINDS
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,7 +7,7 @@ import param
 
 from tailscope.distributions.families import FAMILIES, Family
 from tailscope.records.selection import Selection
-from tailscope.records.years import KINDS
+from tailscope.timing.years import KINDS
 from tailscope_dashboard import wording
 from tailscope_dashboard.analysis.settings import (
     Settings,

@@ -10,7 +10,7 @@ from tailscope.distributions.families import FAMILIES
 from tailscope.distributions.simulation import simulate
 from tailscope.records.pairing import pair_tables
 from tailscope.records.selection import Selection, select
-from tailscope.records.table import ChoiceNeeded, Table
+from tailscope.table import ChoiceNeeded, Table
 from tailscope_dashboard.analysis.data_settings import (
     FAMILY_SETTINGS,
     FILE,

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from tailscope import InputError, read_table
 from tailscope.batch import BatchResults, is_result, read_results
-from tailscope.records.reading.limits import MAX_FILE_BYTES
-from tailscope.records.table import Table
+from tailscope.reading.limits import MAX_FILE_BYTES
+from tailscope.table import Table
 
 # These choose among the parts of a file, so guesses made for one part do not carry over to another.
 PART_OPTIONS = ("member", "sheet")

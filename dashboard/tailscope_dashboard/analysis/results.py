@@ -3,7 +3,7 @@
 from typing import Any
 
 from tailscope.batch import BatchResults
-from tailscope.records.reading import READ_OPTIONS
+from tailscope.reading import READ_OPTIONS
 from tailscope_dashboard.analysis.data_settings import NO_COLUMN
 from tailscope_dashboard.analysis.files import DataFile
 from tailscope_dashboard.analysis.groups import DEFAULTS, checked

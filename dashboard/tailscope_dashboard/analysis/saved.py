@@ -9,8 +9,8 @@ from typing import Any
 
 from tailscope import InputError
 from tailscope.batch.settings import Settings
-from tailscope.records.reading import READ_OPTIONS
-from tailscope.records.reading.limits import check_unpacked_size
+from tailscope.reading import READ_OPTIONS
+from tailscope.reading.limits import check_unpacked_size
 from tailscope_dashboard.analysis.data_settings import Data, Resampling
 from tailscope_dashboard.analysis.files import DataFile
 from tailscope_dashboard.analysis.groups import DEFAULTS, checked

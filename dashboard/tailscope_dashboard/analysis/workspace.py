@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from tailscope import InputError
-from tailscope.records.dates import date_text
+from tailscope.timing.dates import date_text
 from tailscope_dashboard.analysis.data_settings import FILE, NO_COLUMN, Data, Resampling
 from tailscope_dashboard.analysis.datasets import Library
 from tailscope_dashboard.analysis.files import DataFile

@@ -10,7 +10,7 @@ from tailscope.batch import run_batch
 from tailscope.batch.settings import Settings
 from tailscope.records.daily import DAILY
 from tailscope.records.selection import Selection
-from tailscope.records.years import KINDS
+from tailscope.timing.years import KINDS
 from tailscope_dashboard.commands.inspect import add_read_options, read_options
 
 # These pick one series of a file, and a batch is about all of them.

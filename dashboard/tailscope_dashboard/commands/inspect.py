@@ -3,7 +3,7 @@
 import sys
 from argparse import ArgumentParser, Namespace
 
-from tailscope.records.reading import READ_OPTIONS, read_table
+from tailscope.reading import READ_OPTIONS, read_table
 
 
 def add_read_options(parser: ArgumentParser) -> None:

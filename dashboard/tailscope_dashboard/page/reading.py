@@ -5,7 +5,7 @@ from typing import Any
 
 import panel as pn
 
-from tailscope.records.reading import Choice
+from tailscope.reading import Choice
 from tailscope_dashboard.page.controls import Fold
 from tailscope_dashboard.page.uploads import Uploads, choice_widget
 from tailscope_dashboard.page.window import Window

@@ -6,8 +6,8 @@ from typing import Any
 
 import panel_material_ui as mui
 
-from tailscope.records.reading import Choice, ChoiceNeeded
-from tailscope.records.reading.limits import MAX_FILE_BYTES
+from tailscope.reading import Choice, ChoiceNeeded
+from tailscope.reading.limits import MAX_FILE_BYTES
 from tailscope_dashboard.analysis.data_settings import FILE, NO_COLUMN, Data
 from tailscope_dashboard.analysis.files import DataFile
 from tailscope_dashboard.analysis.groups import DEFAULTS

@@ -9,7 +9,7 @@ import pandas as pd
 from tailscope import InputError
 from tailscope.arrays import Floats
 from tailscope.batch import BatchResults
-from tailscope.records.locations import geographic
+from tailscope.reading.containers.grids.locations import geographic
 from tailscope_dashboard import wording
 from tailscope_dashboard.plots import colours
 from tailscope_dashboard.plots.chart import Chart, Layer, Scale, points, unlisted

@@ -11,7 +11,7 @@ from tailscope import InputError
 from tailscope.arrays import Floats, Indices
 from tailscope.distributions.margins import sorted_quantile
 from tailscope.inputs import present
-from tailscope.records.reading.units import unit_in_name
+from tailscope.reading.units import unit_in_name
 from tailscope.records.selection import Axis, Record
 from tailscope_dashboard import wording
 from tailscope_dashboard.analysis.stages import Stages

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from tailscope.records.table import Table
+from tailscope.table import Table
 from tailscope_dashboard import wording
 from tailscope_dashboard.analysis.scene import Scene
 from tailscope_dashboard.plots.chart import Grid, Remark

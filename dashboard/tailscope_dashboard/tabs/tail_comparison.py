@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from tailscope import FitError, InputError, compare_tails, fit_tail_density, select
-from tailscope.records.reading.units import unit_clash
-from tailscope.records.table import Table
+from tailscope.reading.units import unit_clash
+from tailscope.table import Table
 from tailscope_dashboard.analysis.scene import Scene
 from tailscope_dashboard.plots.chart import Exhibit
 from tailscope_dashboard.plots.tail_density import comparison_chart, comparison_grid

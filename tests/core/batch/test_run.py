@@ -12,7 +12,7 @@ from tailscope.batch import fitting, is_result, read_results, run_batch
 from tailscope.batch.chunks import GridChunk
 from tailscope.batch.planning import _block_shape, plan_file
 from tailscope.batch.settings import Settings
-from tailscope.records import grid_files
+from tailscope.reading.containers.grids import files as grid_files
 from tailscope.records.selection import Selection
 
 QUICK = {"workers": 1, "methods": ["gpd"]}

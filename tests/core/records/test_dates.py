@@ -1,7 +1,7 @@
 import pytest
 
 from tailscope import InputError
-from tailscope.records.dates import date_text
+from tailscope.timing.dates import date_text
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import pytest
 
 from tailscope import InputError
 from tailscope.records.pairing import pair_tables
-from tailscope.records.table import ChoiceNeeded, Table
+from tailscope.table import ChoiceNeeded, Table
 
 DAYS = pd.date_range("2000", periods=100)
 HOURS = pd.date_range("2000", periods=2400, freq="h")

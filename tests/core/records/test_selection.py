@@ -13,7 +13,7 @@ from tailscope import InputError
 from tailscope.distributions.gev import fit_gev
 from tailscope.distributions.gpd import fit_gpd
 from tailscope.records.selection import Selection, select
-from tailscope.records.table import Table
+from tailscope.table import Table
 
 DAYS = pd.date_range("1970", "2019-12-31")
 HOURS = pd.date_range("2000", periods=24 * 40, freq="h")

@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import tailscope_data
-from tailscope.records.calendars import wall_clock
-from tailscope.records.years import find_sampling, observations_per_year
+from tailscope.timing.calendars import wall_clock
+from tailscope.timing.years import find_sampling, observations_per_year
 
 DAYS = pd.date_range("1980", "2019-12-31")
 HOURS = pd.date_range("2000", "2005-12-31 23:00", freq="h")

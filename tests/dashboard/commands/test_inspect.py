@@ -1,6 +1,6 @@
 from argparse import ArgumentParser
 
-from tailscope.records.reading import READ_OPTIONS
+from tailscope.reading import READ_OPTIONS
 from tailscope_dashboard.commands import inspect
 
 

@@ -1,0 +1,1 @@
+"""What a file comes in: archives, encodings, workbooks, Parquet, R data and grids."""

@@ -1,0 +1,86 @@
+"""Which columns are not measurements, judged by their names and then by their values."""
+
+import re
+
+import numpy as np
+
+from tailscope.arrays import Floats
+from tailscope.reading.cells import Column, sample, words
+
+DATE_NAME = re.compile(
+    r"(.* )?(dates?|datum|fecha|datetime|timestamp|yyyymm(dd(hh(mm)?)?)?|aaaammjj(hh)?"
+    r"|yymmdd|yyyy mm dd)( .*)?"
+    r"|(.* )?(time|dt)|time .*|data|day|tag|jour|zeit|t|month|epoch|unix|дата|日付|日期"
+)
+PART_NAMES = {
+    "year": re.compile(
+        r"((water|hydro|hydrological|calendar|local|utc|obs) ?)?(year|yr)"
+        r"|yy|yyyy|wy|jahr|annee|an|ano|anno|jaar|ar|rok|season|год|年"
+    ),
+    "month": re.compile(r"((local|utc|obs) )?month|mon?|mm?|mn?th|monat|mois|mese?|maand|месяц|月"),
+    "day": re.compile(r"((local|utc|obs) )?day|day of month|dd|dy|da|d|tag|jour|dia|giorno|dag|день|日"),
+    "day of year": re.compile(r"doy|day of (the )?year|dayofyear|yday|jday|julian( day)?|day"),
+    "hour": re.compile(r"((local|utc|obs) )?hour( utc)?|hh|hh24|hr|h|stunde|heure|hora|ora|uur|時"),
+    "minute": re.compile(r"minute|min|mi|mm|mn|minuto"),
+    "second": re.compile(r"second|sec|ss"),
+}
+CLOCK_NAME = re.compile(
+    r"(.* )?(time|tm|zeit|uhrzeit|heure|hora|hour|tijd|hh ?mm( ?ss)?|hrmn)( (utc|gmt|lst|local))?"
+)
+STATION_NAME = re.compile(
+    r"(.* )?(stations?|site|stn|gauge|gage|buoy|estacion|poste)( ?(id|no|nr|num|number|code|name))?"
+    r"|staid|climate id|wmo( id)?|usaf"
+)
+VARIABLE_NAME = re.compile(r"(variable|element|parameter|param|datatype|measure|pollutant)( (name|id|code))?")
+ACCUMULATION_NAME = re.compile(r"(.* )?accum(ulation)? days|days of accumulation.*|period over which.*")
+_CODE_NAME = re.compile(
+    r"(.* )?(ids?|code|cd|flags?|qc|qa|[qms]flag|attributes|status|symbol|qualifiers?)|(qc|flag|qn) .*"
+    rf"|souid|wban|long|weekday|day of week|week|quarter|{ACCUMULATION_NAME.pattern}"
+)
+_WHERE_OR_WHEN = re.compile(r"lat|lon|lng|(.* )?(latitude|longitude)( .*)?|easting|northing|(.* )?date( \d)?")
+_WEAK_CODE_NAME = re.compile(r"(.* )?(quality|qual|grade|qualitat|qualite)( .*)?")
+_POSITION_NAME = re.compile(r"(station )?(elevation|elev|altitude|alti?)")
+_COUNTER_NAME = re.compile(r"|[xnit]|no|nr|obs|index|idx|row( ?names?)?|record|rank|step|time|unnamed 0")
+_CALENDAR_NAME = re.compile(r"year|yr|yyyy|month|day|doy|day of year|hour|minute|water year|wy")
+
+
+def counts_rows(values: Floats) -> bool:
+    """True for row numbers, from which some rows may have been taken out."""
+    if len(values) < 3 or not np.isfinite(values).all() or np.abs(values).max() > 1e9:
+        return False
+    steps = np.diff(np.sort(values))
+    return bool((values % 1 == 0).all() and (steps >= 1).all() and np.median(steps) == 1)
+
+
+def is_code(name: str, column: Column) -> bool:
+    """True for an id, flag, position or date. Many fractions show that 'Cd' or 'Boise ID' was measured."""
+    if _WHERE_OR_WHEN.fullmatch(words(name)):
+        return True
+    if not _CODE_NAME.fullmatch(words(name)):
+        return False
+    return len({text for text in sample(column) if re.fullmatch(r"-?\d+[.,]\d*[1-9]\d*", text)}) < 8
+
+
+def is_label(name: str, values: Floats, *, unnamed_first: bool, stations: int) -> bool:
+    """True for numbers that label the rows: ids, flags, positions, row numbers and parts of the date."""
+    label = words(name)
+    if unnamed_first or _COUNTER_NAME.fullmatch(label):
+        if label == "time" and len(values) > 2 and (values[1:] > values[:-1]).all():
+            return True
+        if name == "x" or not counts_rows(values):
+            return False
+        return len(label) > 1 or (values[0] in (0, 1) and bool((np.diff(values) > 0).all()))
+    known = values[np.isfinite(values)]
+    if STATION_NAME.fullmatch(label) or _CALENDAR_NAME.fullmatch(label):
+        # "Rain gauge" and "Upper site" hold measurements, as their many different values show.
+        few = len(np.unique(known)) <= stations or _CALENDAR_NAME.fullmatch(label)
+        return bool(few or label.endswith(("id", "no", "nr", "number", "code"))) and bool(
+            (known % 1 == 0).all()
+        )
+    if _WEAK_CODE_NAME.fullmatch(label):
+        return len(np.unique(known)) <= 10 and bool((known % 1 == 0).all())
+    return bool(_POSITION_NAME.fullmatch(label)) and len(np.unique(known)) <= stations < len(known)
+
+
+def names_an_id(name: str) -> bool:
+    return bool(re.fullmatch(r".*(id|no|nr|num|number|code|name)|station|stn|site|usaf|wmo", words(name)))
