@@ -5,7 +5,8 @@ import numpy as np
 from tailscope.distributions.families import fit_family
 from tailscope.distributions.margins import uniform_scores
 from tailscope.distributions.simulation import simulate
-from tailscope.methods.spectral_measure import ESTIMATORS, fit_spectral_measure
+from tailscope.methods.spectral_measure import fit_spectral_measure
+from tailscope.methods.spectral_measure.weights import ESTIMATORS
 
 ALPHAS = {0.8: (0.75, 0.8, 0.85, 0.9, 0.95, 0.98, 0.995), 0.4: (0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.98, 0.995)}
 GRID = (np.arange(2000) + 0.5) / 2000

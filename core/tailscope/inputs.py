@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from tailscope.arrays import Floats
 from tailscope.errors import InputError
+from tailscope.notes import COLUMN, Note
 from tailscope.timing.calendars import dates_of, wall_clock
 from tailscope.timing.years import find_sampling
 
@@ -35,10 +36,27 @@ def as_column(values: ArrayLike, name: str = "x") -> Floats:
     if column.size and max(np.fmax.reduce(column), -np.fmin.reduce(column)) > LARGEST_VALUE:
         count = int(np.count_nonzero(np.abs(column) > LARGEST_VALUE))
         raise InputError(
-            f"{name} has {count:,} values that are infinite or beyond {LARGEST_VALUE:g}. "
-            "Mark them as missing (NaN), or change the units."
+            f"In {COLUMN.get(name, name)} there are {count:,} values that are infinite or beyond "
+            f"{LARGEST_VALUE:g}. Mark them as missing, or change the units."
         )
     return column
+
+
+def numbers(values: ArrayLike, name: str) -> Floats:
+    """Finite numbers in an array of any shape."""
+    try:
+        shape = np.shape(values)
+    except ValueError:
+        raise InputError(f"{name} has rows of different lengths. Give a regular array.") from None
+    if np.isnan(found := as_column(np.ravel(values), name)).any():
+        raise InputError(f"{name} has a missing entry. Give numbers only.")
+    return found.reshape(shape)
+
+
+def flat(values: ArrayLike, name: str) -> Floats:
+    if not len(found := numbers(values, name).ravel()):
+        raise InputError(f"{name} is empty. Give one number or several.")
+    return found
 
 
 def _with_labels(values: ArrayLike) -> ArrayLike:
@@ -103,7 +121,7 @@ def complete_pairs(x: Floats, y: Floats) -> tuple[Floats, Floats]:
     return (x[~missing], y[~missing]) if missing.any() else (x, y)
 
 
-def resolve_per_year(values: ArrayLike, per_year: float | None) -> tuple[float | None, tuple[str, ...]]:
+def resolve_per_year(values: ArrayLike, per_year: float | None) -> tuple[float | None, tuple[Note, ...]]:
     """The given `per_year`, or else the one that a dated Series implies, with any doubts about it."""
     if per_year is not None:
         return check_between("per_year", per_year, 0, math.inf), ()
@@ -113,16 +131,15 @@ def resolve_per_year(values: ArrayLike, per_year: float | None) -> tuple[float |
     sampling = find_sampling(wall_clock(dates), as_column(values))
     if sampling is None:
         return None, ()
-    guess = f"The dates were taken to give {sampling.per_year:,.5g} observations a year; per_year sets that."
-    return sampling.per_year, (" ".join([guess, *sampling.notes]),) if sampling.notes else ()
+    guess = f"The dates were taken to give {sampling.per_year:,.5g} observations a year."
+    return sampling.per_year, (
+        Note(" ".join([guess, *sampling.notes]), "sampling"),
+    ) if sampling.notes else ()
 
 
 def require_per_year(per_year: float | None) -> float:
     if per_year is None:
-        raise InputError(
-            "The data has no dates, so years are unknown. "
-            "Set the number of observations per year (per_year; 365.25 for daily data)."
-        )
+        raise InputError("The data has no dates. Give the observations per year: 365.25 for daily data.")
     return per_year
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from tailscope.arrays import Floats
+from tailscope.notes import Note
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,7 +15,7 @@ class Interval:
     level: float
     resamples: int
     failed: int
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,7 +30,7 @@ class Band:
     level: float
     resamples: int
     failed: int
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
     def __repr__(self) -> str:
         return f"{self.level:.0%} band from {self.resamples} resamples ({self.failed} failed)"

@@ -7,12 +7,16 @@ from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from tailscope.arrays import Floats, Indices
 from tailscope.errors import FitError, InputError
 from tailscope.inputs import check_count
+from tailscope.intervals import Band
+from tailscope.notes import Note
 
 Summary = TypeVar("Summary")
+Drawn = TypeVar("Drawn")
 Refit = Callable[[Sequence[Indices]], Floats]
 
 FEWEST_REFITS = 10
@@ -32,13 +36,22 @@ class Replicates:
         return len(self.values) + self.failed
 
     @property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[Note, ...]:
         if not self.failed:
             return ()
-        return (
+        text = (
             f"{self.failed} of {self.resamples} refits failed and are left out, so the range may be too "
-            "narrow. A lower threshold gives each refit more to work with.",
+            "narrow. A lower threshold gives each refit more to work with."
         )
+        return (Note(text, "failed_refits"),)
+
+    def band(
+        self, curve: Callable[[Floats], Floats], level: float, *heights: Floats, shown: int = 30
+    ) -> Band:
+        """The band with these lower, median and upper heights. `curve` turns heights into (m, 2) points."""
+        lower, median, upper, mean = map(curve, (*heights, self.values.mean(axis=0)))
+        examples = tuple(map(curve, self.values[:shown]))
+        return Band(lower, upper, mean, median, examples, level, self.resamples, self.failed, self.notes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +76,10 @@ class Bootstrap(Generic[Summary]):
 
     def __post_init__(self) -> None:
         check_count("resamples", self.resamples, FEWEST_REFITS, 1_000_000)
-        check_count("block", self.block, 1, max(1, self.rows // 2))
+        if check_count("block", self.block, 1) > (most := max(1, self.rows // 2)):
+            raise InputError(
+                f"Resampling needs two blocks or more. Shorten the block length to {most:,} rows."
+            )
         check_count("seed", self.seed, 0)
 
     @property
@@ -125,10 +141,10 @@ def _watched_in_blocks(random: np.random.Generator, rows: int, block: int, watch
     return positions
 
 
-def one_by_one(statistics: Callable[[Indices], Floats], size: int) -> Refit:
+def one_by_one(statistics: Callable[[Drawn], ArrayLike], size: int) -> Callable[[Sequence[Drawn]], Floats]:
     """Adapt a refit of a single resample, which returns `size` numbers or raises, to `Bootstrap`."""
 
-    def refit(resamples: Sequence[Indices]) -> Floats:
+    def refit(resamples: Sequence[Drawn]) -> Floats:
         values = np.empty((len(resamples), size))
         for row, resample in zip(values, resamples, strict=True):
             try:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from scipy.special import gammaln
 
 from tailscope.arrays import Floats, Indices
+from tailscope.notes import Note
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -55,7 +56,7 @@ class FitByAngle:
     level: float
     resamples: int
     failed: int
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
     @property
     def share_inside(self) -> float:

@@ -10,7 +10,7 @@ def never_rising(curve: Floats) -> Floats:
     return np.column_stack([np.maximum.accumulate(curve[:, 0]), np.maximum.accumulate(curve[::-1, 1])[::-1]])
 
 
-def reach(curve: Floats, rays: Floats) -> Floats:
+def radius_at_angle(curve: Floats, rays: Floats) -> Floats:
     """x + y where each ray w = x / (x + y) meets the curve, which is continued straight to both axes."""
     x = np.concatenate([[0.0], np.maximum(curve[:, 0], 0.0), [max(curve[-1, 0], 0.0)]])
     y = np.concatenate([[max(curve[0, 1], 0.0)], np.maximum(curve[:, 1], 0.0), [0.0]])
@@ -21,9 +21,9 @@ def reach(curve: Floats, rays: Floats) -> Floats:
     return np.asarray(1 / np.interp(rays, np.maximum.accumulate(x / total), 1 / total))
 
 
-def on_rays(rays: Floats, reaches: Floats) -> Floats:
-    """The points that `reach` describes."""
-    return np.column_stack([rays * reaches, (1 - rays) * reaches])
+def on_rays(rays: Floats, radii: Floats) -> Floats:
+    """The points that `radius_at_angle` describes."""
+    return np.column_stack([rays * radii, (1 - rays) * radii])
 
 
 def thin(curve: Floats, points: int = 300) -> Floats:

@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from tailscope.arrays import Floats
-from tailscope.curves.geometry import reach
+from tailscope.curves.geometry import radius_at_angle
 
 # Values of -log p. On the exponential scale, curves move almost linearly between these rungs.
 _RUNGS = np.concatenate([np.linspace(0, 12, 192, endpoint=False), np.geomspace(12, 690, 65)])
@@ -31,11 +31,11 @@ def probability_from_curves(curve: Callable[[float], Floats], points: Floats) ->
             continue
         if high - low > 1:
             middle = (low + high) // 2
-            beyond = totals[rows] > reach(rung(middle), rays[rows])
+            beyond = totals[rows] > radius_at_angle(rung(middle), rays[rows])
             pending += [(rows[~beyond], low, middle), (rows[beyond], middle, high)]
             continue
-        inner = reach(rung(low), rays[rows]) if low else 0.0
-        gap = np.maximum(reach(rung(high), rays[rows]) - inner, 1e-12)
+        inner = radius_at_angle(rung(low), rays[rows]) if low else 0.0
+        gap = np.maximum(radius_at_angle(rung(high), rays[rows]) - inner, 1e-12)
         scores[rows] = _RUNGS[low] + (_RUNGS[high] - _RUNGS[low]) * (totals[rows] - inner) / gap
     probability[finite] = np.exp(-scores)
     return probability

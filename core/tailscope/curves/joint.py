@@ -4,28 +4,28 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tailscope.arrays import Floats, Indices
+from tailscope.arrays import Floats, Indices, shaped
 from tailscope.curves.cautions import beyond_bounds, beyond_record, misfit
 from tailscope.curves.counts import CountCheck, FitByAngle, binomial_interval, count_spans, spans_beyond
-from tailscope.curves.geometry import never_rising, on_rays, reach
+from tailscope.curves.geometry import never_rising, on_rays, radius_at_angle
 from tailscope.curves.inversion import probability_from_curves
-from tailscope.curves.limits import outward_stretch, pointwise_limits, probability_limits
+from tailscope.curves.limits import outer_limit_factor, pointwise_limits, probability_limits
 from tailscope.curves.pairs import Margins, Pairs
 from tailscope.distributions.margins import exponential_to_frechet
 from tailscope.errors import FitError, InputError
 from tailscope.inputs import check_between
 from tailscope.intervals import Band, Interval
+from tailscope.notes import Note
 from tailscope.resampling import Bootstrap, Replicates, one_by_one
 
 # Rays at equal angles, from the y axis to the x axis, as w = x / (x + y) on range-scaled axes.
 _ANGLES = np.linspace(90, 0, 151)
 _RAYS = 1 - 1 / (1 + np.tan(np.radians(90 - _ANGLES)))
-_EXAMPLES = 30
 _CHECKED_COUNT = 30
 _ROWS_PER_BATCH = 60_000
 
@@ -34,9 +34,10 @@ _ROWS_PER_BATCH = 60_000
 class JointCurve(ABC):
     """An estimate of P(X > x, Y > y) in the tail, drawn as curves of equal probability p per observation."""
 
+    name: ClassVar[str]
     pairs: Pairs
     margins: Margins
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
     @abstractmethod
     def _exponential_curve(self, p: float) -> Floats:
@@ -54,7 +55,7 @@ class JointCurve(ABC):
         scores = self.exponential_curve(p)
         curve = np.column_stack([m.from_exponential(s) for m, s in zip(self.margins, scores.T, strict=True)])
         if not np.abs(curve).max() < 1e300:
-            raise FitError(f"The fitted tails are too heavy to give a curve at p = {p:g}. Choose a larger p.")
+            raise FitError("The fitted tails are too heavy for so rare a curve. Choose a commoner one.")
         return never_rising(curve)
 
     def exponential_curve(self, p: float) -> Floats:
@@ -80,21 +81,20 @@ class JointCurve(ABC):
     def probability(self, x: ArrayLike, y: ArrayLike) -> float | Floats:
         """P(X > x, Y > y): the p of the curve through each point, and 0 past the end of a fitted tail."""
         points = self.to_exponential(x, y)
-        probability = self._exponential_probability(points.reshape(-1, 2))
-        return float(probability[0]) if points.ndim == 1 else probability.reshape(points.shape[:-1])
+        return shaped(self._exponential_probability(points.reshape(-1, 2)), points.shape[:-1])
 
-    def cautions(self, p: float) -> tuple[str, ...]:
+    def cautions(self, p: float) -> tuple[Note, ...]:
         """Reasons to doubt the curve at this p. Doubts about the whole fit are in `notes`."""
         furthest = self.curve(p).max(axis=0)
-        found = beyond_record(p, self.pairs.count)
+        found = list(beyond_record(p, self.pairs.count))
         for column in zip("xy", furthest, self.pairs.ordered, self.margins, strict=True):
             found += beyond_bounds(*column)
         return (*found, *self._misfit)
 
     @cached_property
-    def _misfit(self) -> list[str]:
+    def _misfit(self) -> list[Note]:
         """Checked once, at about the rarest curve that still has enough pairs beyond it to count."""
-        return misfit(self.count_check(min(max(_CHECKED_COUNT / self.pairs.count, 0.001), 0.05)))
+        return [*misfit(self.count_check(min(max(_CHECKED_COUNT / self.pairs.count, 0.001), 0.05)))]
 
     def count_check(self, p: float, *, level: float = 0.95) -> CountCheck:
         """The number of pairs beyond points of the curve, against the binomial (Cooley et al. 2019, §5)."""
@@ -119,25 +119,16 @@ class JointCurve(ABC):
     ) -> Bootstrap[Band]:
         """`band`, as a job to step through."""
         level = check_between("level", level, 0, 1)
-        estimate = self._reaches(self.curve(p))
+        estimate = self._radii(self.curve(p))
 
         def statistics(rows: Indices) -> Floats:
-            return self._reaches(self._refit(self.pairs.take(rows)).curve(p))
+            return self._radii(self._refit(self.pairs.take(rows)).curve(p))
 
         def summarise(refits: Replicates) -> Band:
             lower, median, upper = pointwise_limits(refits.values, level)
-            outward = outward_stretch(self.margins, p, level) * (upper - median)
-            return Band(
-                self._from_reaches(np.minimum(lower, estimate)),
-                self._from_reaches(np.maximum(median, estimate) + outward),
-                self._from_reaches(refits.values.mean(axis=0)),
-                self._from_reaches(median),
-                tuple(map(self._from_reaches, refits.values[:_EXAMPLES])),
-                level,
-                refits.resamples,
-                refits.failed,
-                refits.notes,
-            )
+            outward = outer_limit_factor(self.margins, p, level) * (upper - median)
+            lower, upper = np.minimum(lower, estimate), np.maximum(median, estimate) + outward
+            return refits.band(self._from_radii, level, lower, median, upper)
 
         refit = one_by_one(statistics, len(_RAYS))
         return Bootstrap(len(self.pairs.x), refit, summarise, resamples, block, seed, self._batch)
@@ -156,17 +147,15 @@ class JointCurve(ABC):
         level = check_between("level", level, 0, 1)
         estimate = np.asarray(self.probability(x, y))
         if np.isnan(estimate).any():
-            raise InputError("x or y is missing. Give both values of each point.")
+            raise InputError("A value is missing. Give both values of each point.")
 
         def statistics(rows: Indices) -> Floats:
             return np.ravel(self._refit(self.pairs.take(rows)).probability(x, y))
 
         def summarise(refits: Replicates) -> Interval:
-            lower, upper = probability_limits(refits.values, estimate, self.margins, level)
-            counts = refits.resamples, refits.failed
-            if estimate.ndim:
-                return Interval(lower, upper, level, *counts, refits.notes)
-            return Interval(float(lower), float(upper), level, *counts, refits.notes)
+            limits = probability_limits(refits.values, estimate.ravel(), self.margins, level)
+            lower, upper = (shaped(limit, estimate.shape) for limit in limits)
+            return Interval(lower, upper, level, refits.resamples, refits.failed, refits.notes)
 
         refit = one_by_one(statistics, estimate.size)
         return Bootstrap(len(self.pairs.x), refit, summarise, resamples, block, seed, self._batch)
@@ -178,8 +167,8 @@ class JointCurve(ABC):
         level = check_between("level", level, 0, 1)
         points, pairs = self._checked_points(p), self.pairs.count
         rows, first, last = spans_beyond(*self.pairs.complete, points)
-        few = "Fewer than five pairs are expected beyond this curve, too few to check it. Try a larger p."
-        notes = (few,) if p * pairs < 5 else ()
+        few = "Fewer than five pairs are expected beyond this curve, too few to check it. Try a commoner one."
+        notes = (Note(few, "few_values"),) if p * pairs < 5 else ()
 
         def refit(drawn: Sequence[Indices]) -> Floats:
             return np.array([count_spans(first[each], last[each], len(points)) / pairs for each in drawn])
@@ -194,12 +183,12 @@ class JointCurve(ABC):
     def _batch(self) -> int:
         return max(1, min(8, _ROWS_PER_BATCH // len(self.pairs.x)))
 
-    def _reaches(self, curve: Floats) -> Floats:
-        return reach((curve - self.pairs.corner) / self.pairs.span, _RAYS)
+    def _radii(self, curve: Floats) -> Floats:
+        return radius_at_angle((curve - self.pairs.corner) / self.pairs.span, _RAYS)
 
-    def _from_reaches(self, reaches: Floats) -> Floats:
-        return never_rising(self.pairs.corner + self.pairs.span * on_rays(_RAYS, reaches))
+    def _from_radii(self, radii: Floats) -> Floats:
+        return never_rising(self.pairs.corner + self.pairs.span * on_rays(_RAYS, radii))
 
     def _checked_points(self, p: float) -> Floats:
         # The rays along the axes are left out: there, a count depends on ties at the smallest value.
-        return self._from_reaches(self._reaches(self.curve(p)))[1:-1]
+        return self._from_radii(self._radii(self.curve(p)))[1:-1]

@@ -10,7 +10,7 @@ from tailscope.curves.pairs import Margins
 
 # Four nodes integrate the cube of a quadratic exactly over a standard exponential excess.
 _EXCESSES, _WEIGHTS = np.polynomial.laguerre.laggauss(4)
-_MOST_STRETCH = 1.75
+_LARGEST_FACTOR = 1.75
 
 
 def pointwise_limits(values: Floats, level: float) -> Floats:
@@ -21,17 +21,15 @@ def pointwise_limits(values: Floats, level: float) -> Floats:
 def probability_limits(
     values: Floats, estimate: Floats, margins: Margins, level: float
 ) -> tuple[Floats, Floats]:
-    """Limits in the shape of `estimate`. Refits may be 0, so the stretch moves the percentile instead."""
+    """Limits of each flat `estimate`. Refits may be 0, so the factor moves the percentile instead."""
     lower, upper = np.empty((2, estimate.size))
     for point, p in enumerate(estimate.flat):
-        outer = ndtr(outward_stretch(margins, p, level) * ndtri((1 + level) / 2))
+        outer = ndtr(outer_limit_factor(margins, p, level) * ndtri((1 + level) / 2))
         lower[point], upper[point] = np.quantile(values[:, point], [(1 - level) / 2, outer], method="weibull")
-    return np.minimum(lower.reshape(estimate.shape), estimate), np.maximum(
-        upper.reshape(estimate.shape), estimate
-    )
+    return np.minimum(lower, estimate), np.maximum(upper, estimate)
 
 
-def outward_stretch(margins: Margins, p: float, level: float) -> float:
+def outer_limit_factor(margins: Margins, p: float, level: float) -> float:
     """The factor 1 / (1 - a z) by which the outer limit must move away from the median (Efron 1987).
 
     A sample whose tail is too short also has too little spread among its refits, so plain percentiles
@@ -44,4 +42,4 @@ def outward_stretch(margins: Margins, p: float, level: float) -> float:
     influence = 1 + rarity * (2 * by_scale - by_shape) + rarity**2 / 2 * (by_shape - by_scale)
     skewness = float(_WEIGHTS @ influence**3 / (_WEIGHTS @ influence**2) ** 1.5)
     acceleration = max(skewness, 0.0) / (6 * math.sqrt(margin.exceedances))
-    return 1 / max(1 - acceleration * float(ndtri((1 + level) / 2)), 1 / _MOST_STRETCH)
+    return 1 / max(1 - acceleration * float(ndtri((1 + level) / 2)), 1 / _LARGEST_FACTOR)

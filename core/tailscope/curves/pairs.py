@@ -1,16 +1,22 @@
 """Two columns, with the sorting that every later stage reuses."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from tailscope.arrays import Floats, Indices
-from tailscope.distributions.dependence import FEWEST_PAIRS, DependenceSuggestion, suggest_dependence
+from tailscope.distributions.dependence import (
+    FEWEST_PAIRS,
+    DependenceSuggestion,
+    require_pairs,
+    suggest_dependence,
+)
 from tailscope.distributions.margins import Margin, fit_margin
 from tailscope.errors import FitError, InputError
 from tailscope.inputs import as_columns, complete_pairs, present
+from tailscope.notes import COLUMN, Note
 
 Margins = tuple[Margin, Margin]
 
@@ -34,14 +40,12 @@ class Pairs:
         first, second = as_columns(x, y)
         # This also copies, so that a band computed later cannot see changes to the caller's arrays.
         pairs = cls(*(np.where(np.abs(column) < _UNDERFLOW, 0.0, column) for column in (first, second)))
-        if pairs.count < FEWEST_PAIRS:
-            raise InputError(
-                f"Only {pairs.count} rows have both x and y, and {FEWEST_PAIRS} are needed. "
-                "Use a longer record."
-            )
+        require_pairs(pairs.count)
         for name, span in zip("xy", pairs.span, strict=True):
             if not span:
-                raise InputError(f"{name} is constant, or too close to zero to use. Choose another column.")
+                raise InputError(
+                    f"The values of {COLUMN[name]} are constant, or all but zero. Choose another."
+                )
         return pairs
 
     def __repr__(self) -> str:
@@ -89,15 +93,14 @@ class Pairs:
     def take(self, rows: Indices) -> "Pairs":
         resample = Pairs(self.x[rows], self.y[rows])
         if resample.count < FEWEST_PAIRS // 2:
-            raise InputError("Too few rows of this resample have both x and y. Use a longer record.")
+            raise InputError("Too few rows of this resample have both values. Use a longer record.")
         return resample
 
     def fit_margins(self, quantile: float, *, blend_to: float | None = None) -> Margins:
         """The margins of the complete pairs."""
         x, y = self.ordered
-        return fit_margin(x, quantile, blend_to=blend_to), fit_margin(
-            y, quantile, blend_to=blend_to, name="y"
-        )
+        margin = partial(fit_margin, quantile=quantile, blend_to=blend_to)
+        return margin(x), margin(y, name="y")
 
     def scores(self, margins: Margins) -> tuple[Floats, Floats]:
         """The complete pairs on the exponential scale, with heaps below the thresholds spread out.
@@ -129,3 +132,7 @@ class Pairs:
             places = (np.arange(len(rows)) * _EVEN_STEPS[axis] + 0.5) % 1 - 0.5
             heaps.append((rows, places * np.repeat(counts, counts) / (self.count + 1)))
         return heaps
+
+
+def margin_notes(margins: Margins) -> tuple[Note, ...]:
+    return (*margins[0].notes("x"), *margins[1].notes("y"))

@@ -2,17 +2,15 @@
 
 from tailscope.diagnostics.estimates import Estimates
 from tailscope.diagnostics.joint_stability import DependenceStability, dependence_stability
-from tailscope.diagnostics.serial import Autocorrelation, BlockSuggestion, autocorrelation, suggest_block
+from tailscope.diagnostics.serial import Autocorrelation, autocorrelation, suggest_block
 from tailscope.diagnostics.stability import ThresholdStability, threshold_stability
-from tailscope.diagnostics.threshold import ThresholdSuggestion, suggest_threshold
+from tailscope.diagnostics.threshold import suggest_threshold
 
 __all__ = [
     "Autocorrelation",
-    "BlockSuggestion",
     "DependenceStability",
     "Estimates",
     "ThresholdStability",
-    "ThresholdSuggestion",
     "autocorrelation",
     "dependence_stability",
     "suggest_block",

@@ -36,7 +36,7 @@ def dependence_stability(x: ArrayLike, y: ArrayLike, *, level: float = 0.95) -> 
     >>> round(float(dependence_stability(x, y).eta.value[15]), 1)
     0.5
     """
-    reach, pairs = errors_spanned(level), Pairs.checked(x, y)
+    z, pairs = errors_spanned(level), Pairs.checked(x, y)
     highest_share = min(max(2 * FEWEST_JOINT / pairs.count, 1e-4), 0.2)
     # Inside a heap of smallest values, such as dry days, the ranks say nothing.
     heap = max(float(np.mean(column == column.min())) for column in pairs.complete)
@@ -44,7 +44,7 @@ def dependence_stability(x: ArrayLike, y: ArrayLike, *, level: float = 0.95) -> 
     found = tail_dependence(*pairs.complete, 1 - np.geomspace(lowest_share, highest_share, _QUANTILES))
 
     def with_limits(value: Floats, error: Floats, low: float, high: float) -> Estimates:
-        lower, upper = np.maximum(value - reach * error, low), np.minimum(value + reach * error, high)
+        lower, upper = np.maximum(value - z * error, low), np.minimum(value + z * error, high)
         return Estimates(value, np.minimum(lower, value), np.maximum(upper, value))
 
     return DependenceStability(

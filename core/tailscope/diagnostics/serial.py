@@ -13,6 +13,7 @@ from tailscope.diagnostics.tails import checked_values
 from tailscope.distributions.margins import quick_scores
 from tailscope.errors import InputError
 from tailscope.inputs import as_column, as_columns, check_between, check_count, in_time_order
+from tailscope.notes import COLUMN
 
 _LONGEST_LAG = 4096
 _SHOWN_LAGS = 20, 400
@@ -65,7 +66,7 @@ def autocorrelation(x: ArrayLike, *, quantile: float = 0.95, lags: int | None = 
     column = as_column(in_time_order(x))
     values, quantile = checked_values(column, "x"), check_between("quantile", quantile, 0, 1)
     if not np.ptp(values):
-        raise InputError("x has the same value in every row. Choose another column.")
+        raise InputError(f"Every row of {COLUMN['x']} has the same value. Choose another column.")
     longest = _longest_lag(column) if lags is None else check_count("lags", lags, 1, len(column) - 1)
     exceedances = _correlations(_exceeding(column, values, quantile), longest)
     if lags is None:

@@ -1,6 +1,7 @@
 """Mean residual life and parameter stability (Coles 2001, section 4.3)."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,7 @@ from tailscope.diagnostics.estimates import Estimates, errors_spanned
 from tailscope.diagnostics.tails import Tail, checked_values, tails_above
 from tailscope.distributions.gpd_likelihood import FEWEST_EXCEEDANCES, LOWEST_SHAPE
 from tailscope.errors import FitError
+from tailscope.notes import Note
 
 _THRESHOLDS = 40
 _SHORTEST_TAIL = 25
@@ -28,7 +30,7 @@ class ThresholdStability:
     shape: Estimates
     modified_scale: Estimates
     level: float
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
     def __repr__(self) -> str:
         span = f"{self.quantiles[0]:.3g} to {self.quantiles[-1]:.4g}"
@@ -44,11 +46,11 @@ def threshold_stability(x: ArrayLike, *, level: float = 0.95) -> ThresholdStabil
     >>> round(float(threshold_stability(values).mean_excess.value[0]), 1)
     2.0
     """
-    reach, values = errors_spanned(level), checked_values(x, "x")
+    z, values = errors_spanned(level), checked_values(x, "x")
     count = len(values)
     fewest = min(_SHORTEST_TAIL, max(FEWEST_EXCEEDANCES + 1, count // 10))
     quantiles = 1 - np.geomspace(0.5, max(fewest / count, 1e-4), _THRESHOLDS)
-    rows = [[1 - len(tail.excesses) / count, *_row(tail, reach)] for tail in tails_above(values, quantiles)]
+    rows = [[1 - len(tail.excesses) / count, *_row(tail, z)] for tail in tails_above(values, quantiles)]
     if not rows:
         raise FitError(
             f"Fewer than {FEWEST_EXCEEDANCES} values lie above the median, so there is no tail to examine. "
@@ -56,28 +58,31 @@ def threshold_stability(x: ArrayLike, *, level: float = 0.95) -> ThresholdStabil
         )
     table = np.array(rows).T
     mean_excess, shape, modified_scale = (Estimates(*table[start : start + 3]) for start in (3, 6, 9))
-    notes = []
-    if missing := np.count_nonzero(np.isnan(shape.value)):
-        notes.append(f"No tail fits at {missing} of the {len(rows)} thresholds, so they are left blank.")
-    if np.count_nonzero(shape.value > 0.5) > len(rows) / 2:
-        notes.append(
-            "The tail is so heavy that a few values rule the mean excess, and its band is too narrow. "
-            "Go by the shape instead."
-        )
-    counts = table[2].astype(np.intp)
+    notes = tuple(_notes(shape.value))
     return ThresholdStability(
-        table[0], table[1], counts, mean_excess, shape, modified_scale, level, tuple(notes)
+        table[0], table[1], table[2].astype(np.intp), mean_excess, shape, modified_scale, level, notes
     )
 
 
-def _row(tail: Tail, reach: float) -> list[float]:
+def _notes(shapes: Floats) -> Iterator[Note]:
+    if missing := np.count_nonzero(np.isnan(shapes)):
+        yield Note(f"No tail fits at {missing} of the {len(shapes)} thresholds.", "no_fit", "info")
+    if np.count_nonzero(shapes > 0.5) > len(shapes) / 2:
+        yield Note(
+            "The tail is so heavy that a few values rule the mean excess, and its band is too narrow. "
+            "Go by the shape instead.",
+            "heavy_tail",
+        )
+
+
+def _row(tail: Tail, z: float) -> list[float]:
     count, mean = len(tail.excesses), float(tail.excesses.mean())
     relative = tail.excesses / (mean or 1)
     independent = count / tail.inflation(relative)
     # A sample that misses the largest excesses has both a low mean and a low spread, so the limits are
     # taken on the log scale, and the upper one reaches further.
-    spread = min(reach * math.sqrt(relative.var(ddof=1) / independent), 3)
-    lower, upper = mean * math.exp(-spread), mean * math.exp(spread * (1 + reach / math.sqrt(independent)))
+    spread = min(z * math.sqrt(relative.var(ddof=1) / independent), 3)
+    lower, upper = mean * math.exp(-spread), mean * math.exp(spread * (1 + z / math.sqrt(independent)))
     row = [tail.threshold, count, mean, lower, upper]
     if (fit := tail.fit()) is None:
         return row + [math.nan] * 6
@@ -87,14 +92,10 @@ def _row(tail: Tail, reach: float) -> list[float]:
     for_scale, for_shape = fit.independent_counts()
     independent = math.sqrt(for_shape * min(for_scale, for_shape))
     # In short tails the fitted shape is too low by about 3 / count, and varies more than theory says.
-    bias, widened = 3 / independent, reach * (1 + _SMALL_SAMPLE / independent)
-    shape_reach = widened * fit.error(0, 1, independent)
+    bias, widened = 3 / independent, z * (1 + _SMALL_SAMPLE / independent)
+    shape_margin = widened * fit.error(0, 1, independent)
     lever = tail.threshold / fit.scale
-    scale_reach, scale_bias = fit.scale * widened * fit.error(1, -lever, independent), -bias * tail.threshold
-    row += [fit.shape, fit.shape - shape_reach, fit.shape + shape_reach + bias]
-    return [
-        *row,
-        modified,
-        modified - scale_reach + min(scale_bias, 0),
-        modified + scale_reach + max(scale_bias, 0),
-    ]
+    scale_margin, scale_bias = fit.scale * widened * fit.error(1, -lever, independent), -bias * tail.threshold
+    row += [fit.shape, fit.shape - shape_margin, fit.shape + shape_margin + bias]
+    lower, upper = modified - scale_margin + min(scale_bias, 0), modified + scale_margin + max(scale_bias, 0)
+    return [*row, modified, lower, upper]

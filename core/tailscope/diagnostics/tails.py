@@ -9,31 +9,32 @@ from numpy.typing import ArrayLike
 
 from tailscope.arrays import Floats, Indices
 from tailscope.distributions.gpd_likelihood import FEWEST_EXCEEDANCES, gpd_mle, shape_log
-from tailscope.distributions.margins import sorted_quantile
+from tailscope.distributions.margins import threshold_at
 from tailscope.errors import FitError, InputError
 from tailscope.inputs import as_column, present
+from tailscope.notes import COLUMN
 
 FEWEST_VALUES = 30
 LOWEST_REGULAR_SHAPE = -0.45
-# The record is cut into this many stretches, long enough to be all but independent of each other.
-STRETCHES = 50
+# The record is cut into this many segments, long enough to be all but independent of each other.
+SEGMENTS = 50
 
 
 @dataclass(frozen=True, eq=False)
 class Tail:
-    """The excesses over one threshold, and the stretch of the record that each lies in."""
+    """The excesses over one threshold, and the segment of the record that each lies in."""
 
     quantile: float
     threshold: float
     excesses: Floats
-    stretches: Indices
+    segments: Indices
 
     def inflation(self, influence: Floats) -> float:
         """How many times clustering raises the variance of a sum over the excesses: at least 1."""
         centred = influence - influence.mean()
-        sums, alone = np.bincount(self.stretches, centred), float(centred @ centred)
-        shares = np.bincount(self.stretches) / len(centred)
-        # Centring takes up part of the spread, and all of it if every excess lies in one stretch.
+        sums, alone = np.bincount(self.segments, centred), float(centred @ centred)
+        shares = np.bincount(self.segments) / len(centred)
+        # Centring takes up part of the spread, and all of it if every excess lies in one segment.
         left = 1 - float(shares @ shares)
         if left < 1e-9:
             return float(len(centred))
@@ -73,7 +74,8 @@ def checked_values(values: ArrayLike, name: str) -> Floats:
     column = present(as_column(values, name))
     if len(column) < FEWEST_VALUES:
         raise InputError(
-            f"{name} has only {len(column)} values, and {FEWEST_VALUES} are needed. Use a longer record."
+            f"There are only {len(column)} values of {COLUMN[name]}, and {FEWEST_VALUES} are needed. "
+            "Use a longer record."
         )
     return column
 
@@ -81,17 +83,13 @@ def checked_values(values: ArrayLike, name: str) -> Floats:
 def tails_above(values: Floats, quantiles: Iterable[float]) -> Iterator[Tail]:
     """The tail above each of the rising quantiles, without those that repeat the last or are too short."""
     ordered, count = np.sort(values), len(values)
-    stretches, last_body = np.arange(count) * STRETCHES // count, 0
+    segments, last_body = np.arange(count) * SEGMENTS // count, 0
     for quantile in quantiles:
-        threshold = float(sorted_quantile(ordered, quantile))
-        body = int(np.searchsorted(ordered, threshold, side="right"))
+        threshold, body = threshold_at(ordered, quantile)
         if count - body < FEWEST_EXCEEDANCES:
             return
         if body == last_body:
             continue
-        above = values > threshold
-        values, stretches, last_body = values[above], stretches[above], body
-        if body > 1 and ordered[body - 1] == ordered[body - 2]:
-            # A rounded value stands for everything up to half way to the next one.
-            threshold = float(ordered[body - 1] + (ordered[body] - ordered[body - 1]) / 2)
-        yield Tail(quantile, threshold, values - threshold, stretches)
+        above = values > ordered[body - 1]
+        values, segments, last_body = values[above], segments[above], body
+        yield Tail(quantile, threshold, values - threshold, segments)

@@ -10,6 +10,7 @@ from tailscope.arrays import Floats
 from tailscope.diagnostics.tails import LOWEST_REGULAR_SHAPE, TailFit, checked_values, tails_above
 from tailscope.distributions.gpd_likelihood import LOWEST_SHAPE
 from tailscope.errors import FitError
+from tailscope.notes import COLUMN, Note, percent
 from tailscope.records.clusters import extremal_index
 
 _LADDER = tuple(
@@ -35,10 +36,10 @@ class ThresholdSuggestion:
     quantile: float
     exceedances: int
     stable: bool
-    reason: str
+    reason: Note
 
     def __repr__(self) -> str:
-        return f"The {self.quantile:g} quantile: {self.reason}"
+        return f"The {percent(self.quantile)} quantile: {self.reason}"
 
 
 def suggest_threshold(x: ArrayLike, y: ArrayLike | None = None) -> ThresholdSuggestion:
@@ -54,7 +55,7 @@ def suggest_threshold(x: ArrayLike, y: ArrayLike | None = None) -> ThresholdSugg
     """
     if y is None:
         return _suggest(x, "x", "the tail")
-    found = _suggest(x, "x", "the tail of x"), _suggest(y, "y", "the tail of y")
+    found = _suggest(x, "x", f"the tail of {COLUMN['x']}"), _suggest(y, "y", f"the tail of {COLUMN['y']}")
     return max(found, key=lambda each: (each.quantile, not each.stable))
 
 
@@ -77,12 +78,13 @@ def _suggest(column: ArrayLike, name: str, subject: str) -> ThresholdSuggestion:
     else:
         chosen = _nearest(usable, _KEPT_SHARE * start.count)
         finding = (
-            f"From the {start.quantile:g} quantile up, the shape of {subject} changes no more than "
-            "chance allows."
+            f"From the {percent(start.quantile)} quantile up, the shape of {subject} changes no more "
+            "than chance allows."
         )
         merit = "" if chosen is start else "adds a margin, and "
-    reason = f"{finding} The {chosen.quantile:g} quantile {merit}leaves {chosen.count:,} values."
-    return ThresholdSuggestion(chosen.quantile, chosen.count, start is not None, reason)
+    reason = f"{finding} The {percent(chosen.quantile)} quantile {merit}leaves {chosen.count:,} values."
+    note = Note(reason, "threshold", "caution" if start is None else "info")
+    return ThresholdSuggestion(chosen.quantile, chosen.count, start is not None, note)
 
 
 def _nearest(rungs: list["_Rung"], count: float) -> "_Rung":
@@ -96,8 +98,8 @@ def _rungs(values: Floats, name: str) -> list["_Rung"]:
     rungs = [_Rung.of(fit) for tail in tails_above(values, quantiles) if (fit := tail.fit())]
     if not rungs:
         raise FitError(
-            f"No threshold leaves enough different values of {name} to fit a tail. Use a longer record, or "
-            "less coarsely rounded data."
+            f"No threshold leaves enough different values of {COLUMN[name]} to fit a tail. Use a longer "
+            "record, or less coarsely rounded data."
         )
     return [rung for rung in rungs if rung.count >= _FEWEST_COMPARED] or rungs[:1]
 

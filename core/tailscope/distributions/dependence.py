@@ -10,12 +10,14 @@ from numpy.typing import ArrayLike
 from tailscope.arrays import Floats, Indices
 from tailscope.distributions.margins import quick_scores, sorted_quantile
 from tailscope.errors import FitError, InputError
-from tailscope.inputs import as_column, as_columns, check_between, complete_pairs
+from tailscope.inputs import as_columns, check_between, complete_pairs, flat
+from tailscope.notes import percent
 
+Dependence = Literal["dependent", "independent"]
 FEWEST_PAIRS = 30
 FEWEST_JOINT = 10
-# Errors come from the spread between this many stretches of the record, so they allow for clusters.
-_STRETCHES = 40
+# Errors come from the spread between this many segments of the record, so they allow for clusters.
+_SEGMENTS = 40
 # Set by simulation. With 10,000 pairs of correlation 0.7, η and the persistence of χ are both near 0.84
 # for the Gaussian, and near 0.93 and 0.95 for Student's t₄.
 _HIGH_ETA = 0.885
@@ -60,7 +62,7 @@ class TailDependence:
 class DependenceSuggestion:
     """The suggested class and its evidence, with 95% intervals. `clear` is False for a close call."""
 
-    dependence: Literal["dependent", "independent"]
+    dependence: Dependence
     chi: float
     chi_interval: tuple[float, float]
     eta: float
@@ -75,9 +77,7 @@ class DependenceSuggestion:
 
 def tail_dependence(x: ArrayLike, y: ArrayLike, quantiles: ArrayLike) -> TailDependence:
     """χ(u), χ̄(u) and η of the complete pairs, which should be in time order."""
-    levels = as_column(np.atleast_1d(quantiles), "quantiles")
-    if not len(levels):
-        raise InputError("quantiles is empty. Give at least one number between 0 and 1.")
+    levels = flat(quantiles, "quantiles")
     for level in levels:
         check_between("quantile", level, 0, 1)
     first, second = _checked_pairs(x, y)
@@ -106,12 +106,14 @@ def suggest_dependence(x: ArrayLike, y: ArrayLike) -> DependenceSuggestion:
     eta, eta_error = ranks.eta(quantile)
     start, start_error, _, _ = ranks.chi(1 - share)
     if math.isnan(chi + start) or not (np.ptp(first) and np.ptp(second)):
-        raise FitError("x or y has too few different values to tell how their extremes are linked.")
+        raise FitError(
+            "A column has too few different values to tell how the two are linked. Choose another."
+        )
     strength, strength_error, persistence, persistence_error = ranks.persistence(share)
 
-    evidence = f"χ is {start:.2f} at the {1 - share:.3g} quantile"
+    evidence = f"χ is {start:.2f} at the {percent(round(1 - share, 3))} quantile"
     if quantile > 1 - share:
-        evidence += f" and {chi:.2f} at {quantile:.3g}"
+        evidence += f" and {chi:.2f} at {percent(round(quantile, 3))}"
     if not math.isnan(eta):
         evidence += f"; η is {eta:.2f} ± {1.96 * eta_error:.2f}"
     if strength < max(_NEGLIGIBLE_CHI, 1.5 * strength_error) and start < max(0.2, 2 * start_error):
@@ -153,30 +155,34 @@ def _above_heap(scores: Floats) -> float:
 
 def _checked_pairs(x: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
     first, second = complete_pairs(*as_columns(x, y))
-    if len(first) < FEWEST_PAIRS:
-        raise InputError(
-            f"Only {len(first)} rows have both x and y, and {FEWEST_PAIRS} are needed. Use a longer record."
-        )
+    require_pairs(len(first))
     return first, second
+
+
+def require_pairs(count: int) -> None:
+    if count < FEWEST_PAIRS:
+        raise InputError(
+            f"Only {count} rows have both values, and {FEWEST_PAIRS} are needed. Use a longer record."
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class _Ranks:
-    """The smaller and the larger rank of the pairs that matter, and the stretch of the record each is in."""
+    """The smaller and the larger rank of the pairs that matter, and the segment of the record each is in."""
 
     rows: int
     smaller: Floats
     larger: Floats
-    stretch: Indices
+    segment: Indices
     ordered: Floats
     columns: tuple[Floats, Floats]
 
     @classmethod
     def of(cls, first: Floats, second: Floats, lowest: float) -> "_Ranks":
         smaller, larger = np.minimum(first, second), np.maximum(first, second)
-        starts = -(-np.arange(_STRETCHES + 1) * len(first) // _STRETCHES)
-        stretch = np.repeat(np.arange(_STRETCHES), np.diff(starts))
-        return cls(len(first), smaller, larger, stretch, np.sort(smaller), (first, second)).above(lowest)
+        starts = -(-np.arange(_SEGMENTS + 1) * len(first) // _SEGMENTS)
+        segment = np.repeat(np.arange(_SEGMENTS), np.diff(starts))
+        return cls(len(first), smaller, larger, segment, np.sort(smaller), (first, second)).above(lowest)
 
     def above(self, lowest: float) -> "_Ranks":
         """Only the pairs that matter from this quantile upwards."""
@@ -188,7 +194,7 @@ class _Ranks:
         first, second = self.columns
         columns = first[kept], second[kept]
         return _Ranks(
-            self.rows, self.smaller[kept], self.larger[kept], self.stretch[kept], self.ordered, columns
+            self.rows, self.smaller[kept], self.larger[kept], self.segment[kept], self.ordered, columns
         )
 
     def chi(self, level: float) -> tuple[float, float, float, float]:
@@ -253,7 +259,7 @@ class _Ranks:
 
     def _error(self, influence: Floats) -> float:
         """The standard error of a mean over all rows."""
-        sums = np.bincount(self.stretch, influence, _STRETCHES)
-        between = _STRETCHES * float(sums.var(ddof=1))
+        sums = np.bincount(self.segment, influence, _SEGMENTS)
+        between = _SEGMENTS * float(sums.var(ddof=1))
         within = float(influence @ influence) - float(sums.sum()) ** 2 / self.rows
         return math.sqrt(max(between, within, 0.0)) / self.rows

@@ -3,21 +3,24 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from tailscope.arrays import Floats, Indices
-from tailscope.distributions.gev_likelihood import gev_covariance, gev_level_errors, gev_mle
-from tailscope.distributions.gpd_likelihood import shape_exp, shape_log
+from tailscope.distributions.families.univariate import Gev, gumbel_variate
+from tailscope.distributions.gev_likelihood import gev_covariance, gev_level_errors, gev_mle, gev_parameters
+from tailscope.distributions.gpd_likelihood import shape_exp
 from tailscope.distributions.lmoments import gev_lmoment_fit
 from tailscope.distributions.model_resampling import ranks_from_top, redrawn_probabilities, studentised_limits
-from tailscope.distributions.return_levels import Limits, ReturnLevels, plotted_ranks
-from tailscope.distributions.shape_notes import SIGN_CONVENTION, shape_notes
+from tailscope.distributions.return_levels import LevelRefits, ReturnLevels, plotted_ranks
+from tailscope.distributions.shape_notes import SIGN_CONVENTION, few_values_note, shape_notes
 from tailscope.errors import FitError, InputError
 from tailscope.inputs import as_column, in_time_order, present
-from tailscope.resampling import Bootstrap, Replicates
+from tailscope.notes import Note
 
 FEWEST_MAXIMA = 8
 FEW_MAXIMA = 30
@@ -31,13 +34,14 @@ class GevFit(ReturnLevels):
     opposite sign. The T-year level is exceeded by one annual maximum in T.
     """
 
+    name: ClassVar[str] = "GEV"
     location: float
     scale: float
     shape: float
     lmoment_location: float
     lmoment_scale: float
     lmoment_shape: float
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     _record: Floats = field(repr=False)
     per_year: float = field(default=1.0, init=False)
 
@@ -67,26 +71,22 @@ class GevFit(ReturnLevels):
         observed = np.sort(present(self._record))[-ranks]
         return np.column_stack([self._isf(ranks / (self.observations + 1)), observed])
 
-    def _reduced(self, values: Floats) -> Floats:
-        with np.errstate(over="ignore"):
-            return np.maximum(shape_log((values - self.location) / self.scale, self.shape), -50)
+    @cached_property
+    def _model(self) -> Gev:
+        return Gev(self.location, self.scale, self.shape)
 
     def _pdf(self, values: Floats) -> Floats:
-        reduced = self._reduced(values)
-        with np.errstate(over="ignore"):
-            return np.exp(-(1 + self.shape) * reduced - np.exp(-reduced)) / self.scale
+        return self._model.pdf(values)
 
     def _sf(self, values: Floats) -> Floats:
-        return -np.expm1(-np.exp(-self._reduced(values)))
+        return self._model.sf(values)
 
     def _isf(self, probabilities: Floats) -> Floats:
-        return self.location + self.scale * shape_exp(_gumbel_variate(probabilities), self.shape)
+        return self._model.isf(probabilities)
 
-    def _resampling(
-        self, probabilities: Floats, resamples: int, block: int, seed: int
-    ) -> tuple[Bootstrap[Replicates], Limits]:
+    def _level_refits(self, probabilities: Floats, block: int) -> LevelRefits:
         """Levels are handled in units of the fitted scale, from the fitted location."""
-        count, reduced = self.observations, _gumbel_variate(probabilities)
+        count, reduced = self.observations, gumbel_variate(probabilities)
         ranks = ranks_from_top(present(self._record))
 
         def levels_and_errors(fits: Floats) -> tuple[Floats, Floats]:
@@ -95,7 +95,7 @@ class GevFit(ReturnLevels):
 
         def refit(drawn: Sequence[Indices]) -> Floats:
             redrawn = np.array([redrawn_probabilities(ranks[rows], count) for rows in drawn])
-            return np.hstack(levels_and_errors(gev_mle(shape_exp(_gumbel_variate(redrawn), self.shape))))
+            return np.hstack(levels_and_errors(gev_mle(shape_exp(gumbel_variate(redrawn), self.shape))))
 
         def limits(refits: Floats, tails: Floats) -> Floats:
             estimates, errors = levels_and_errors(np.array([[0, 1, self.shape]]))
@@ -103,12 +103,7 @@ class GevFit(ReturnLevels):
             standard = studentised_limits(estimates[0], errors[0], levels, level_errors, tails, estimates[0])
             return self.location + self.scale * standard
 
-        batch = max(1, 25_000 // (count + 70))
-        return Bootstrap(count, refit, lambda refits: refits, resamples, block, seed, batch), limits
-
-
-def _gumbel_variate(probabilities: Floats) -> Floats:
-    return -np.log(-np.log1p(-probabilities))
+        return LevelRefits(refit, limits, max(1, 25_000 // (count + 70)))
 
 
 def fit_gev(maxima: ArrayLike) -> GevFit:
@@ -121,48 +116,36 @@ def fit_gev(maxima: ArrayLike) -> GevFit:
     >>> round(fit_gev(peaks).return_level(100), -1)
     150.0
     """
-    maxima = in_time_order(maxima)
-    record = as_column(maxima, "maxima").copy()
-    _check_annual(maxima)
+    record = checked_maxima(maxima, GevFit.name)
     values = present(record)
-    if len(values) < FEWEST_MAXIMA:
-        raise FitError(
-            f"There are only {len(values)} annual maxima, and a GEV fit needs {FEWEST_MAXIMA}. "
-            "Use a longer record, or fit the peaks over a threshold."
-        )
-    middle, spread = float(np.median(values)), float(np.ptp(values))
-    standard = (values - middle) / (spread or 1)
-    location, scale, shape = gev_mle(standard[None])[0].tolist()
-    if not scale * spread > 0 or len(np.unique(values)) < 4:
+    location, scale, shape = gev_parameters(values)
+    if not scale > 0 or len(np.unique(values)) < 4:
         raise FitError(
             f"No GEV fits these {len(values):,} maxima: too many are equal, or a few lie far from the rest. "
             "Check for years of zeros and for codes that stand for missing values."
         )
-    lmoment_location, lmoment_scale, lmoment_shape = gev_lmoment_fit(standard).tolist()
-    notes = shape_notes(shape, lmoment_shape, len(values), "Compare a fit to the peaks over a threshold.")
+    l_location, l_scale, l_shape = gev_lmoment_fit(values).tolist()
+    notes = [*shape_notes(shape, l_shape, len(values), "Compare a fit to the peaks over a threshold.")]
     if len(values) < FEW_MAXIMA or (len(values) < 2 * FEW_MAXIMA and shape > 0.3):
-        notes.append(
-            f"With only {len(values)} annual maxima the shape is uncertain, and long return levels can be "
-            "far off. Read their intervals, not the single figures."
-        )
-    return GevFit(
-        location=middle + spread * location,
-        scale=spread * scale,
-        shape=shape,
-        lmoment_location=middle + spread * lmoment_location,
-        lmoment_scale=spread * lmoment_scale,
-        lmoment_shape=lmoment_shape,
-        notes=tuple(notes),
-        _record=record,
-    )
+        notes.append(few_values_note(f"There are only {len(values)} annual maxima"))
+    return GevFit(location, scale, shape, l_location, l_scale, l_shape, tuple(notes), record)
 
 
-def _check_annual(maxima: ArrayLike) -> None:
+def checked_maxima(maxima: ArrayLike, model: str) -> Floats:
+    """A copy in time order, with NaN for missing years, if there are enough and only one in each year."""
+    maxima = in_time_order(maxima)
+    record = as_column(maxima, "maxima").copy()
     if isinstance(maxima, pd.Series) and isinstance(maxima.index, pd.DatetimeIndex):
         years = maxima.dropna().index.to_numpy(dtype="datetime64[Y]")
         # Water years can put two peaks in one calendar year, but not in most of them.
         if len(years) > 1.75 * len(np.unique(years)) + 1:
             raise InputError(
-                f"There are {len(years):,} values in {len(np.unique(years)):,} years, and a GEV fit takes "
-                "one maximum a year. Take the annual maxima first, or fit the peaks over a threshold."
+                f"There are {len(years):,} values in {len(np.unique(years)):,} years, and a {model} fit "
+                "takes one maximum a year. Take the annual maxima first, or fit the peaks over a threshold."
             )
+    if (count := len(present(record))) < FEWEST_MAXIMA:
+        raise FitError(
+            f"There are only {count} annual maxima, and a {model} fit needs {FEWEST_MAXIMA}. "
+            "Use a longer record, or fit the peaks over a threshold."
+        )
+    return record

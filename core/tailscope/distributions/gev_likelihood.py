@@ -37,6 +37,13 @@ def gev_mle(samples: Floats) -> Floats:
     return fits
 
 
+def gev_parameters(values: Floats) -> list[float]:
+    """`gev_mle` of one sample in any units."""
+    middle, spread = float(np.median(values)), float(np.ptp(values))
+    location, scale, shape = gev_mle((values[None] - middle) / (spread or 1))[0].tolist()
+    return [middle + spread * location, spread * scale, shape]
+
+
 def gev_covariance(maxima: Floats, parameters: Floats) -> Floats:
     """The inverse observed information, with location and scale in units of the scale."""
     _, hessian = _derivatives(maxima[None], parameters[None])
@@ -63,8 +70,8 @@ def _start(samples: Floats) -> Floats:
     start = gev_lmoment_fit(samples)
     start[:, 2] = np.clip(start[:, 2], -0.7, 0.9)
     # Shrink the shape until every value lies well inside the support.
-    reach = (-start[:, 2:] * (samples - start[:, :1]) / start[:, 1:2]).max(axis=1)
-    start[:, 2] *= 0.9 / np.maximum(reach, 0.9)
+    nearness_to_end = (-start[:, 2:] * (samples - start[:, :1]) / start[:, 1:2]).max(axis=1)
+    start[:, 2] *= 0.9 / np.maximum(nearness_to_end, 0.9)
     return start
 
 
@@ -98,8 +105,8 @@ def _newton_step(samples: Floats, current: Floats) -> tuple[Floats, Floats]:
     loss, better, rows = _loss(samples, current), current.copy(), np.arange(len(samples))
     for _ in range(_MOST_HALVINGS):
         location, scale, shape = current[rows].T
-        shift, stretch, bend = step[rows].T
-        trial = np.column_stack([location + scale * shift, scale * np.exp(stretch), shape + bend])
+        shift, log_factor, bend = step[rows].T
+        trial = np.column_stack([location + scale * shift, scale * np.exp(log_factor), shape + bend])
         helps = _loss(samples[rows], trial) <= loss[rows] + 1e-13
         better[rows[helps]] = trial[helps]
         rows = rows[~helps]

@@ -1,29 +1,27 @@
 """Peaks over a threshold: a generalised Pareto tail above it, and the record itself below."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from tailscope.arrays import Floats
-from tailscope.distributions.gpd_likelihood import (
-    FEWEST_EXCEEDANCES,
-    gpd_isf,
-    gpd_mle,
-    gpd_pdf,
-    gpd_sf,
-    gpd_standard_errors,
-)
-from tailscope.distributions.gpd_resampling import level_resampling, qq_band_job
+from tailscope.distributions.families.univariate import Gpd
+from tailscope.distributions.gpd_likelihood import FEWEST_EXCEEDANCES, gpd_mle, gpd_standard_errors
+from tailscope.distributions.gpd_resampling import level_refits, qq_band_job
 from tailscope.distributions.lmoments import gpd_lmoment_fit
-from tailscope.distributions.return_levels import Limits, ReturnLevels, plotted_ranks
-from tailscope.distributions.shape_notes import SIGN_CONVENTION, shape_notes
+from tailscope.distributions.margins import lower_threshold_advice
+from tailscope.distributions.return_levels import LevelRefits, ReturnLevels, plotted_ranks
+from tailscope.distributions.shape_notes import SIGN_CONVENTION, few_values_note, shape_notes
 from tailscope.errors import FitError, InputError
 from tailscope.inputs import LARGEST_VALUE, as_column, check_between, in_time_order, present, resolve_per_year
 from tailscope.intervals import Band
-from tailscope.resampling import Bootstrap, Replicates
+from tailscope.notes import Note, percent
+from tailscope.resampling import Bootstrap
 
 FEW_EXCEEDANCES = 50
 
@@ -36,6 +34,7 @@ class GpdFit(ReturnLevels):
     probabilities are the record's own, and `pdf` is NaN because no density is fitted there.
     """
 
+    name: ClassVar[str] = "GPD"
     threshold: float
     exceedances: int
     rate: float
@@ -44,7 +43,7 @@ class GpdFit(ReturnLevels):
     lmoment_scale: float
     lmoment_shape: float
     per_year: float | None
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     _record: Floats = field(repr=False)
     _excesses: Floats = field(repr=False)
 
@@ -74,8 +73,8 @@ class GpdFit(ReturnLevels):
     def qq(self) -> Floats:
         """Fitted against observed quantiles of the exceedances: at most 400 points, with all the largest."""
         ranks = plotted_ranks(self.exceedances)
-        fitted = gpd_isf(ranks / (self.exceedances + 1), self.scale, self.shape)
-        return self.threshold + np.column_stack([fitted, self._excesses[-ranks]])
+        fitted = self._tail.isf(ranks / (self.exceedances + 1))
+        return np.column_stack([fitted, self.threshold + self._excesses[-ranks]])
 
     def qq_band_job(
         self, *, level: float = 0.95, resamples: int = 250, block: int = 1, seed: int = 0
@@ -83,31 +82,32 @@ class GpdFit(ReturnLevels):
         """The band around the diagonal in which each point of `qq` should lie if the model is right."""
         return qq_band_job(self, check_between("level", level, 0, 1), resamples, block, seed)
 
+    @property
+    def _tail(self) -> Gpd:
+        return Gpd(self.threshold, self.scale, self.shape)
+
     @cached_property
     def _bulk(self) -> Floats:
         return np.sort(self._record[self._record <= self.threshold])
 
     def _pdf(self, values: Floats) -> Floats:
-        density = self.rate * gpd_pdf(values - self.threshold, self.scale, self.shape)
-        return np.where(values < self.threshold, np.nan, density)
+        return np.where(values < self.threshold, np.nan, self.rate * self._tail.pdf(values))
 
     def _sf(self, values: Floats) -> Floats:
-        probabilities = self.rate * gpd_sf(values - self.threshold, self.scale, self.shape)
+        probabilities = self.rate * self._tail.sf(values)
         if (low := values < self.threshold).any():
             probabilities[low] = 1 - np.searchsorted(self._bulk, values[low], "right") / self.observations
         return probabilities
 
     def _isf(self, probabilities: Floats) -> Floats:
-        levels = self.threshold + gpd_isf(probabilities / self.rate, self.scale, self.shape)
+        levels = self._tail.isf(probabilities / self.rate)
         if (low := probabilities > self.rate).any():
             below = np.ceil((1 - probabilities[low]) * self.observations - 1e-6).astype(np.intp)
             levels[low] = self._bulk[np.clip(below - 1, 0, len(self._bulk) - 1)]
         return levels
 
-    def _resampling(
-        self, probabilities: Floats, resamples: int, block: int, seed: int
-    ) -> tuple[Bootstrap[Replicates], Limits]:
-        return level_resampling(self, probabilities, resamples, block, seed)
+    def _level_refits(self, probabilities: Floats, block: int) -> LevelRefits:
+        return level_refits(self, probabilities, block)
 
 
 def fit_gpd(
@@ -133,13 +133,17 @@ def fit_gpd(
         )
     if threshold is None:
         threshold = float(np.quantile(values, check_between("quantile", quantile, 0, 1)))
-        named = f"the {quantile:.6g} quantile"
+        named = f"the {percent(quantile)} quantile"
     else:
         threshold = check_between("threshold", threshold, -LARGEST_VALUE, LARGEST_VALUE)
         named = f"{threshold:.6g}"
     excesses = np.sort(values[values > threshold]) - threshold
     if len(excesses) < FEWEST_EXCEEDANCES:
-        raise FitError(_too_few(values, len(excesses), named))
+        found = {0: "No values lie", 1: "Only 1 value lies"}.get(
+            len(excesses), f"Only {len(excesses)} values lie"
+        )
+        advice = lower_threshold_advice(np.sort(values), 0.001)
+        raise FitError(f"{found} above {named}, and a tail fit needs {FEWEST_EXCEEDANCES}. {advice}")
     scale, shape = gpd_mle(excesses)
     lmoment_scale, lmoment_shape = gpd_lmoment_fit(excesses)
     return GpdFit(
@@ -151,37 +155,21 @@ def fit_gpd(
         lmoment_scale=lmoment_scale,
         lmoment_shape=lmoment_shape,
         per_year=per_year,
-        notes=doubts + _notes(excesses, shape, lmoment_shape),
+        notes=(*doubts, *_notes(excesses, shape, lmoment_shape)),
         _record=record,
         _excesses=excesses,
     )
 
 
-def _too_few(values: Floats, count: int, named: str) -> str:
-    found = {0: "No values lie", 1: "Only 1 value lies"}.get(count, f"Only {count} values lie")
-    needed = np.partition(values, -FEWEST_EXCEEDANCES)[-FEWEST_EXCEEDANCES]
-    below = int(np.count_nonzero(values < needed))
-    highest = math.floor(1000 * (below - 1) / (len(values) - 1)) / 1000
-    advice = (
-        f"Lower the threshold to the {highest:g} quantile or less."
-        if highest > 0
-        else "Too few values differ from the rest: use a longer record or another column."
-    )
-    return f"{found} above {named}, and a tail fit needs {FEWEST_EXCEEDANCES}. {advice}"
-
-
-def _notes(excesses: Floats, shape: float, lmoment_shape: float) -> tuple[str, ...]:
+def _notes(excesses: Floats, shape: float, lmoment_shape: float) -> Iterator[Note]:
     count = len(excesses)
-    notes = shape_notes(shape, lmoment_shape, count, "Compare other thresholds.")
+    yield from shape_notes(shape, lmoment_shape, count, "Compare other thresholds.")
     if count < FEW_EXCEEDANCES:
-        notes.append(
-            f"Only {count} values lie beyond the threshold, so the shape is uncertain and long return levels "
-            "can be far off. Read their intervals, or lower the threshold."
-        )
+        yield few_values_note(f"Only {count} values lie beyond the threshold")
     distinct = 1 + int(np.count_nonzero(np.diff(excesses)))
     if distinct < min(15, count / 2):
-        notes.append(
+        yield Note(
             f"The {count:,} values beyond the threshold take only {distinct} different values. Such coarse "
-            "rounding distorts the fit. Lower the threshold, or use a more precise record."
+            "rounding distorts the fit. Lower the threshold, or use a more precise record.",
+            "coarse_rounding",
         )
-    return tuple(notes)

@@ -4,8 +4,6 @@ The survival function is (1 + shape · excess / scale)^(-1 / shape): a positive 
 """
 
 import math
-from collections.abc import Iterable
-from contextlib import suppress
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -50,25 +48,14 @@ def gpd_mle(excesses: Floats) -> tuple[float, float]:
             return -LOWEST_SHAPE * largest * (1 + (1 + LOWEST_SHAPE) / count), LOWEST_SHAPE
         if shape > HIGHEST_SHAPE or position > 200:
             break
-        reach = max(1.0, position / 2)
-        position += max(-reach, min(reach, step)) if shape > LOWEST_SHAPE else reach
+        longest_step = max(1.0, position / 2)
+        position += max(-longest_step, min(longest_step, step)) if shape > LOWEST_SHAPE else longest_step
         if not low < position < high:
             position = (low + high) / 2
     raise FitError(
         "No generalised Pareto tail fits these values: most sit at the threshold and a few lie far "
         "above it. Move the threshold, and check for codes that stand for missing values."
     )
-
-
-def gpd_mle_batch(samples: Iterable[Floats]) -> tuple[Floats, Floats]:
-    """The scales and the shapes of many samples of excesses, of any sizes, with NaN where a fit fails."""
-    fits = []
-    for excesses in samples:
-        fits.append((math.nan, math.nan))
-        with suppress(FitError):
-            fits[-1] = gpd_mle(excesses)
-    scales, shapes = np.reshape(fits, (-1, 2)).T
-    return scales, shapes
 
 
 def _largest(excesses: Floats) -> float:

@@ -7,16 +7,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from tailscope.arrays import Floats, Indices
-from tailscope.distributions.gpd_likelihood import (
-    gpd_isf,
-    gpd_mle,
-    gpd_mle_batch,
-    shape_exp,
-    shape_exp_slope,
-    shape_log,
-)
+from tailscope.distributions.gpd_likelihood import gpd_isf, gpd_mle, shape_exp, shape_exp_slope, shape_log
 from tailscope.distributions.model_resampling import ranks_from_top, redrawn_probabilities, studentised_limits
-from tailscope.distributions.return_levels import Limits, plotted_ranks
+from tailscope.distributions.return_levels import LevelRefits, plotted_ranks
 from tailscope.inputs import present
 from tailscope.intervals import Band
 from tailscope.resampling import Bootstrap, Replicates, one_by_one
@@ -27,9 +20,7 @@ if TYPE_CHECKING:
 _SHORT_TAIL = -0.2
 
 
-def level_resampling(
-    fit: "GpdFit", probabilities: Floats, resamples: int, block: int, seed: int
-) -> tuple[Bootstrap[Replicates], Limits]:
+def level_refits(fit: "GpdFit", probabilities: Floats, block: int) -> LevelRefits:
     """Studentised limits above the threshold and percentile limits below. The threshold stays fixed.
 
     Levels are handled as excesses in units of the fitted scale.
@@ -45,7 +36,7 @@ def level_resampling(
         drawn_ranks = [ranks[positions] for positions in drawn]
         samples = [_redrawn_excesses(fit, some[some < fit.exceedances], drawn_shape) for some in drawn_ranks]
         counts = np.array([max(len(sample), 1) for sample in samples])[:, None]
-        scales, shapes = gpd_mle_batch(samples)
+        scales, shapes = one_by_one(gpd_mle, 2)(samples).T
         levels, errors = _levels_and_errors(scales[:, None], shapes[:, None], counts, expected, fit.rate)
         for row, some, count in zip(levels, drawn_ranks, counts, strict=True):
             low = expected > count
@@ -63,10 +54,7 @@ def level_resampling(
         fitted = fit._isf(probabilities)
         return np.array([np.minimum(both[0], fitted), np.maximum(both[1], fitted)])
 
-    batch = _batch(len(watched), len(values), block)
-    return Bootstrap(
-        len(values), refit, lambda refits: refits, resamples, block, seed, batch, watched
-    ), limits
+    return LevelRefits(refit, limits, _batch(len(watched), len(values), block), watched)
 
 
 def qq_band_job(fit: "GpdFit", level: float, resamples: int, block: int, seed: int) -> Bootstrap[Band]:
@@ -86,18 +74,8 @@ def qq_band_job(fit: "GpdFit", level: float, resamples: int, block: int, seed: i
         return fit.threshold + fit.scale * shape_exp(np.column_stack([plotted, reduced]), fit.shape)
 
     def summarise(refits: Replicates) -> Band:
-        lower, median, upper = np.quantile(refits.values, [(1 - level) / 2, 0.5, (1 + level) / 2], axis=0)
-        return Band(
-            lower=curve(lower),
-            upper=curve(upper),
-            mean=curve(refits.values.mean(axis=0)),
-            median=curve(median),
-            examples=(),
-            level=level,
-            resamples=refits.resamples,
-            failed=refits.failed,
-            notes=refits.notes,
-        )
+        heights = np.quantile(refits.values, [(1 - level) / 2, 0.5, (1 + level) / 2], axis=0)
+        return refits.band(curve, level, *heights, shown=0)
 
     refit, batch = one_by_one(residuals, len(plotted)), _batch(len(watched), len(values), block)
     return Bootstrap(len(values), refit, summarise, resamples, block, seed, batch, watched)

@@ -1,6 +1,7 @@
 """The distribution of one column: its ranks in the body, and a generalised Pareto tail."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +17,7 @@ from tailscope.distributions.gpd_likelihood import (
     shape_log,
 )
 from tailscope.errors import FitError
+from tailscope.notes import COLUMN, Note, percent
 
 _BLEND = np.linspace(0, 1, 33)[1:]
 _SINE_WEIGHT = (1 - np.cos(np.pi * _BLEND)) / 2
@@ -133,29 +135,33 @@ class Margin:
         with np.errstate(divide="ignore"):
             return self.from_exponential(-np.log(probability))
 
-    def notes(self, name: str) -> tuple[str, ...]:
-        notes = []
+    def notes(self, column: str) -> Iterator[Note]:
+        name = COLUMN[column]
         if self.exceedances < 30:
-            notes.append(
+            yield Note(
                 f"The tail of {name} rests on only {self.exceedances} values. "
-                "A lower threshold gives a steadier fit."
+                "A lower threshold gives a steadier fit.",
+                "few_values",
             )
         elif self.distinct_exceedances < 6:
-            notes.append(
+            yield Note(
                 f"The tail of {name} has only {self.distinct_exceedances} different values, so its shape "
-                "is poorly known. Lower the threshold, or use less coarsely rounded data."
+                "is poorly known. Lower the threshold, or use less coarsely rounded data.",
+                "coarse_rounding",
             )
         if self.shape <= LOWEST_SHAPE:
-            notes.append(
+            yield Note(
                 f"The fitted tail of {name} stops at the largest value seen, so it allows nothing larger. "
-                "Unless that is a real limit, try a lower threshold."
+                "Unless that is a real limit, try a lower threshold.",
+                "shape_at_bound",
+                "serious",
             )
         elif self.shape > 1:
-            notes.append(
+            yield Note(
                 f"The tail of {name} is extremely heavy (shape {self.shape:.1f}), so rare levels are very "
-                "uncertain. Check the largest values for errors."
+                "uncertain. Check the largest values for errors.",
+                "heavy_tail",
             )
-        return tuple(notes)
 
 
 def fit_margin(ordered: Floats, quantile: float, *, blend_to: float | None = None, name: str = "x") -> Margin:
@@ -165,12 +171,16 @@ def fit_margin(ordered: Floats, quantile: float, *, blend_to: float | None = Non
     blends into it with a sine weight from there up to the quantile `blend_to` (Cooley et al. 2019).
     """
     count = len(ordered)
-    threshold, body = _threshold(ordered, quantile, name)
-    exceedances = count - body
+    threshold, body = threshold_at(ordered, quantile)
+    if (exceedances := count - body) < FEWEST_EXCEEDANCES:
+        raise FitError(
+            f"Only {exceedances} of the {count:,} values of {COLUMN[name]} lie above its {percent(quantile)} "
+            f"quantile, and a tail fit needs {FEWEST_EXCEEDANCES}. {lower_threshold_advice(ordered)}"
+        )
     try:
         scale, shape = gpd_mle(ordered[body:] - threshold)
     except FitError as error:
-        raise FitError(f"The tail of {name} cannot be fitted. {error}") from None
+        raise FitError(f"The tail of {COLUMN[name]} cannot be fitted. {error}") from None
     # Ties can leave far fewer values above the threshold than the quantile promises.
     rate = min(max(1 - quantile, (exceedances - 1) / (count + 1)), (exceedances + 1) / (count + 1))
 
@@ -190,24 +200,20 @@ def fit_margin(ordered: Floats, quantile: float, *, blend_to: float | None = Non
     return Margin(knots, scores, threshold, rate, scale, shape, exceedances, distinct)
 
 
-def _threshold(ordered: Floats, quantile: float, name: str) -> tuple[float, int]:
-    """The threshold, and the number of values at or below it."""
-    count = len(ordered)
+def lower_threshold_advice(ordered: Floats, lowest: float = 0.5) -> str:
+    """What to do when a threshold leaves too few of these rising values. Below `lowest` is no tail."""
+    below = int(np.searchsorted(ordered, ordered[max(len(ordered) - FEWEST_EXCEEDANCES, 0)]))
+    highest = math.floor(1000 * (below - 1) / (len(ordered) - 1)) / 1000
+    if highest < lowest:
+        return "Too few values differ from the rest: use a longer record or another column."
+    return f"Lower the threshold to the {percent(highest)} quantile or less."
+
+
+def threshold_at(ordered: Floats, quantile: float) -> tuple[float, int]:
+    """The threshold, and the number of these rising values at or below it."""
     threshold = float(sorted_quantile(ordered, quantile))
     body = int(np.searchsorted(ordered, threshold, side="right"))
-    if count - body < FEWEST_EXCEEDANCES:
-        usable = int(np.searchsorted(ordered, ordered[max(count - FEWEST_EXCEEDANCES, 0)]))
-        highest = math.floor(100 * (usable - 1) / count) / 100
-        advice = (
-            f"Lower the threshold quantile to {highest:g} or less."
-            if highest >= 0.5
-            else f"Use a longer record, or a column with more different values than {name}."
-        )
-        raise FitError(
-            f"Only {count - body} of the {count:,} values of {name} lie above its {quantile:g} quantile, "
-            f"and a tail fit needs {FEWEST_EXCEEDANCES}. {advice}"
-        )
-    if body > 1 and ordered[body - 1] == ordered[body - 2]:
+    if 1 < body < len(ordered) and ordered[body - 1] == ordered[body - 2]:
         # A rounded value stands for everything up to half way to the next one.
         threshold = float(ordered[body - 1] + (ordered[body] - ordered[body - 1]) / 2)
     return threshold, body

@@ -34,5 +34,5 @@ def studentised_limits(
     """
     pivots = (np.arcsinh(refits) - np.arcsinh(truths)) * np.hypot(1, refits) / refit_errors
     high, low = np.quantile(pivots, tails, axis=0, method="weibull")
-    reaches = np.array([np.minimum(-low, 0), np.maximum(-high, 0)]) * errors / np.hypot(1, estimates)
-    return np.asarray(np.sinh(np.clip(np.arcsinh(estimates) + reaches, -400, 400)))
+    offsets = np.array([np.minimum(-low, 0), np.maximum(-high, 0)]) * errors / np.hypot(1, estimates)
+    return np.asarray(np.sinh(np.clip(np.arcsinh(estimates) + offsets, -400, 400)))

@@ -1,33 +1,42 @@
 """Return levels, return periods and their intervals, shared by every one-variable model."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import Any, overload
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tailscope.arrays import Floats, Indices
+from tailscope.arrays import Floats, Indices, shaped
 from tailscope.errors import InputError
-from tailscope.inputs import as_column, check_between, check_count, require_per_year, resolve_per_year
+from tailscope.inputs import as_column, check_between, check_count, flat, require_per_year, resolve_per_year
 from tailscope.intervals import Interval
-from tailscope.resampling import Bootstrap, Replicates
-
-# Given the refits and the two tail probabilities, the lower and the upper limit of each level.
-Limits = Callable[[Floats, Floats], Floats]
+from tailscope.notes import Note
+from tailscope.resampling import Bootstrap, Refit, Replicates
 
 LONGEST_PERIOD = 1e9
 RECORDS_AHEAD = 4
 ABSURD_MULTIPLE = 3
 
 
+class LevelRefits(NamedTuple):
+    """How a model refits its levels. `refit`, `batch` and `watched` are those of a `Bootstrap`."""
+
+    refit: Refit
+    limits: Callable[[Floats, Floats], Floats]
+    """From the refits and the two tail probabilities to the lower and the upper limit of each level."""
+    batch: int
+    watched: Indices | None = None
+
+
 class ReturnLevels(ABC):
     """What a fitted distribution says in years. A model supplies its tail and a way to resample itself."""
 
+    name: ClassVar[str]
     per_year: float | None
+    notes: tuple[Note, ...]
     _record: Floats
-    """The values as given, in time order, with NaN for missing."""
 
     @abstractmethod
     def _sf(self, values: Floats) -> Floats: ...
@@ -39,14 +48,16 @@ class ReturnLevels(ABC):
     def _pdf(self, values: Floats) -> Floats: ...
 
     @abstractmethod
-    def _resampling(
-        self, probabilities: Floats, resamples: int, block: int, seed: int
-    ) -> tuple[Bootstrap[Replicates], Limits]:
-        """A job that refits the levels with these probabilities, and the rule from refits to limits."""
+    def _level_refits(self, probabilities: Floats, block: int) -> LevelRefits: ...
 
     def _years(self, probabilities: Floats) -> Floats:
         with np.errstate(divide="ignore", over="ignore"):
             return 1 / (probabilities * require_per_year(self.per_year))
+
+    @property
+    def values(self) -> Floats:
+        """The values that were fitted, in time order, with NaN for missing."""
+        return self._record
 
     @property
     def observations(self) -> int:
@@ -64,7 +75,7 @@ class ReturnLevels(ABC):
     def pdf(self, value: ArrayLike) -> Floats: ...
     def pdf(self, value: ArrayLike) -> float | Floats:
         """The density of one observation."""
-        return _shaped_like(value, self._pdf(_flat(value, "value")))
+        return shaped(self._pdf(flat(value, "value")), np.shape(value))
 
     @overload
     def sf(self, value: float) -> float: ...
@@ -72,7 +83,7 @@ class ReturnLevels(ABC):
     def sf(self, value: ArrayLike) -> Floats: ...
     def sf(self, value: ArrayLike) -> float | Floats:
         """The probability that one observation exceeds `value`."""
-        return _shaped_like(value, self._sf(_flat(value, "value")))
+        return shaped(self._sf(flat(value, "value")), np.shape(value))
 
     @overload
     def isf(self, probability: float) -> float: ...
@@ -80,10 +91,10 @@ class ReturnLevels(ABC):
     def isf(self, probability: ArrayLike) -> Floats: ...
     def isf(self, probability: ArrayLike) -> float | Floats:
         """The level that one observation exceeds with this probability. It needs no dates."""
-        flat = _flat(probability, "probability")
-        for extreme in (flat.min(), flat.max()):
+        asked = flat(probability, "probability")
+        for extreme in (asked.min(), asked.max()):
             check_between("probability", float(extreme), 0, 1)
-        return _shaped_like(probability, self._isf(flat))
+        return shaped(self._isf(asked), np.shape(probability))
 
     @overload
     def return_level(self, years: float) -> float: ...
@@ -91,7 +102,7 @@ class ReturnLevels(ABC):
     def return_level(self, years: ArrayLike) -> Floats: ...
     def return_level(self, years: ArrayLike) -> float | Floats:
         """The level that is exceeded once in `years` years, on average."""
-        return _shaped_like(years, self._isf(self._checked_probabilities(years)))
+        return shaped(self._isf(self._checked_probabilities(years)), np.shape(years))
 
     @overload
     def return_period(self, value: float) -> float: ...
@@ -99,7 +110,7 @@ class ReturnLevels(ABC):
     def return_period(self, value: ArrayLike) -> Floats: ...
     def return_period(self, value: ArrayLike) -> float | Floats:
         """The mean number of years between exceedances of `value`: infinite past a fitted end point."""
-        return _shaped_like(value, self._years(self._sf(_flat(value, "value"))))
+        return shaped(self._years(self._sf(flat(value, "value"))), np.shape(value))
 
     def interval(
         self, years: ArrayLike, *, level: float = 0.95, resamples: int = 1000, seed: int = 0, block: int = 1
@@ -124,7 +135,7 @@ class ReturnLevels(ABC):
         self, value: ArrayLike, *, level: float = 0.95, resamples: int = 1000, seed: int = 0, block: int = 1
     ) -> Bootstrap[Interval]:
         """`period_interval` as a job to step through: the periods whose level's interval holds `value`."""
-        values = _flat(value, "value")
+        values = flat(value, "value")
         estimates = self._sf(values)
         seen = np.count_nonzero(self._record >= values.min())
         commonest = min(max(4 * estimates.max(), (10 * seen + 50) / self.observations), 1 - 1e-9)
@@ -143,36 +154,36 @@ class ReturnLevels(ABC):
 
         return self._job(-np.expm1(-np.exp(grid)), periods, value, level, resamples, block, seed)
 
-    def cautions(self, years: ArrayLike) -> tuple[str, ...]:
+    def cautions(self, years: ArrayLike) -> tuple[Note, ...]:
         """Reasons to distrust the level for the longest of these periods."""
-        rarest = self._checked_probabilities(years).min(keepdims=True)
-        longest = float(np.max(_flat(years, "years")))
-        cautions = []
+        return tuple(self._cautions(self.return_level(years), float(np.max(flat(years, "years")))))
+
+    def _cautions(self, levels: Floats, longest: float) -> Iterator[Note]:
         if longest > RECORDS_AHEAD * self.record_years:
-            cautions.append(
+            yield Note(
                 f"The {longest:,.6g}-year level lies far beyond the {self.record_years:,.3g} years of data, "
-                "so it rests on the model more than on the record. Read its interval, not the single figure."
+                "so it rests on the model more than on the record. Read its interval, not the single figure.",
+                "extrapolation",
             )
         # Measured from the median, the multiple does not depend on where the units put zero.
         middle, largest = float(np.nanmedian(self._record)), float(np.nanmax(self._record))
-        multiple = (float(self._isf(rarest)[0]) - middle) / (largest - middle) if largest > middle else 0.0
+        multiple = (float(np.max(levels)) - middle) / (largest - middle) if largest > middle else 0.0
         if multiple > ABSURD_MULTIPLE:
-            cautions.append(
+            yield Note(
                 f"The {longest:,.6g}-year level is {multiple:,.1f} times as far from a typical value as the "
                 "most extreme one on record, which may be physically impossible. Compare other thresholds "
-                "and methods before you use it."
+                "and methods before you use it.",
+                "implausible",
             )
-        return tuple(cautions)
 
     def _checked_probabilities(self, years: ArrayLike) -> Floats:
-        flat = _flat(years, "years")
-        shortest = float(self._years(np.ones(1))[0])
-        if flat.min() <= shortest:
+        asked, shortest = flat(years, "years"), float(self._years(np.ones(1))[0])
+        if asked.min() <= shortest:
             raise InputError(
-                f"A return period of {flat.min():g} years is too short for this record. "
+                f"A return period of {asked.min():g} years is too short for this record. "
                 f"Give a number of years above {shortest:.3g}."
             )
-        return 1 / (flat * require_per_year(self.per_year))
+        return 1 / (asked * require_per_year(self.per_year))
 
     def _job(
         self,
@@ -185,40 +196,28 @@ class ReturnLevels(ABC):
         seed: int,
     ) -> Bootstrap[Interval]:
         level = check_between("level", level, 0, 1)
-        check_count("block", block, 1)
-        job, limits = self._resampling(probabilities, resamples, block, seed)
+        refit, limits, batch, watched = self._level_refits(probabilities, check_count("block", block, 1))
         notes = _clustering_notes(self._record) if block == 1 else ()
 
         def summarise(refits: Replicates) -> Interval:
-            lower, upper = answer(limits(refits.values, np.array([1 - level, 1 + level]) / 2))
-            lower, upper = _shaped_like(question, lower), _shaped_like(question, upper)
+            found = answer(limits(refits.values, np.array([1 - level, 1 + level]) / 2))
+            lower, upper = (shaped(limit, np.shape(question)) for limit in found)
             return Interval(lower, upper, level, refits.resamples, refits.failed, (*refits.notes, *notes))
 
-        summarised: Bootstrap[Any] = job
-        return replace(summarised, summarise=summarise)
+        return Bootstrap(self.observations, refit, summarise, resamples, block, seed, batch, watched)
 
 
-def _clustering_notes(record: Floats) -> tuple[str, ...]:
+def _clustering_notes(record: Floats) -> tuple[Note, ...]:
     """A warning for intervals that treat rows as independent when the top 2% come in runs."""
     high = record > np.nanquantile(record, 0.98)
     count, followers = np.count_nonzero(high), np.count_nonzero(high[1:] & high[:-1])
     if followers < max(5, count / 5):
         return ()
-    return (
+    text = (
         f"The extremes come in runs: {followers / count:.0%} of them follow another. This range treats rows "
-        "as independent, so it is too narrow. Set a block length that spans an event, or decluster.",
+        "as independent, so it is too narrow. Set a block length that spans an event, or decluster."
     )
-
-
-def _flat(numbers: ArrayLike, name: str) -> Floats:
-    flat = as_column(np.ravel(numbers), name)
-    if not len(flat) or np.isnan(flat).any():
-        raise InputError(f"{name} is empty or has a missing entry. Give one number or several.")
-    return flat
-
-
-def _shaped_like(question: ArrayLike, answers: Floats) -> float | Floats:
-    return answers.reshape(np.shape(question)) if np.ndim(question) else float(answers[0])
+    return (Note(text, "clustering"),)
 
 
 @dataclass(frozen=True, eq=False)

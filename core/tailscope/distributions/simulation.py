@@ -64,16 +64,12 @@ def _checked(family: Family, given: dict[str, float]) -> dict[str, float]:
     for name in given:
         if name not in names:
             raise InputError(f"{family.title} has no parameter {name!r}. Choose from: {', '.join(names)}.")
-    # A slider's last step can overshoot its end by a rounding error.
-    return {
-        each.name: min(
-            check_between(
-                each.name, given.get(each.name, each.default), each.low - 1e-9, each.high + 1e-9, closed=True
-            ),
-            float(each.high),
-        )
-        for each in family.parameters
-    }
+    values = {}
+    for each in family.parameters:
+        # A slider's last step can overshoot its end by a rounding error.
+        value, low, high = given.get(each.name, each.default), each.low - 1e-9, each.high + 1e-9
+        values[each.name] = min(check_between(each.name, value, low, high, closed=True), float(each.high))
+    return values
 
 
 def _truth(family: Family, values: dict[str, float], margins: str) -> Univariate | Bivariate:

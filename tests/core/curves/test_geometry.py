@@ -5,19 +5,19 @@ from scipy import stats
 from tailscope.curves import Pairs, thin
 from tailscope.curves.binning import Binned, SurvivalGrid
 from tailscope.curves.counts import binomial_interval
-from tailscope.curves.geometry import on_rays, reach
+from tailscope.curves.geometry import on_rays, radius_at_angle
 from tailscope.curves.inversion import probability_from_curves
 
 
 def test_rays_meet_segments_exactly_and_the_ends_run_on_to_the_axes():
     rays = np.array([0, 0.1, 0.5, 0.9, 1])
-    met = on_rays(rays, reach(np.array([[1.0, 4], [3, 1]]), rays))
+    met = on_rays(rays, radius_at_angle(np.array([[1.0, 4], [3, 1]]), rays))
     np.testing.assert_allclose(met, [[0, 4], [4 / 9, 4], [2.2, 2.2], [3, 1 / 3], [3, 0]])
 
 
 def test_a_curve_along_the_axes_is_met_at_its_outermost_points():
     curve = np.array([[0.0, 5], [0, 2], [2, 0], [6, 0]])
-    np.testing.assert_allclose(reach(curve, np.array([0, 0.5, 1])), [5, 2, 6])
+    np.testing.assert_allclose(radius_at_angle(curve, np.array([0, 0.5, 1])), [5, 2, 6])
 
 
 def test_thinning_keeps_the_ends_and_the_shape():
@@ -27,7 +27,9 @@ def test_thinning_keeps_the_ends_and_the_shape():
     assert len(few) <= 60
     np.testing.assert_array_equal(few[[0, -1]], curve[[0, -1]])
     rays = np.linspace(0, 1, 500)
-    np.testing.assert_allclose(np.hypot(*on_rays(rays, reach(few / [1e6, 1], rays)).T), 1, atol=1e-3)
+    np.testing.assert_allclose(
+        np.hypot(*on_rays(rays, radius_at_angle(few / [1e6, 1], rays)).T), 1, atol=1e-3
+    )
 
 
 def test_thinning_keeps_a_corner_between_long_arms():

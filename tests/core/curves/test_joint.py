@@ -155,7 +155,7 @@ def test_cautions(method):
     assert not cautions(X, 0.001)
     assert "250 times as long" in cautions(X, 1e-6)
     assert "across zero" in cautions(np.minimum(X - X.max(), -0.01), 1e-7)
-    assert "as at a physical limit" in cautions(np.minimum(X, np.sort(X)[-6]), 1e-5)
+    assert "and the curve goes past it" in cautions(np.minimum(X, np.sort(X)[-6]), 1e-5)
     assert "above 100" in cautions(99.9 * (X - X.min()) / np.ptp(X), 1e-7)
     assert "end of the fitted tail" in cautions(np.tanh(X / 2), 1e-12)
 

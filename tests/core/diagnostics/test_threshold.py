@@ -33,7 +33,7 @@ def test_the_column_that_needs_more_decides(chances):
     found = suggest_threshold(early, late)
     assert found.quantile == suggest_threshold(late * 1e6).quantile
     assert found.exceedances == np.sum(late > np.quantile(late, found.quantile))
-    assert "tail of y" in found.reason
+    assert "tail of column Y" in found.reason
 
 
 def test_a_short_record_is_not_called_stable(chances):

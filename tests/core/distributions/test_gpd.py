@@ -9,8 +9,9 @@ from hypothesis import strategies as st
 from scipy.stats import genpareto
 
 from tailscope.distributions.gpd import fit_gpd
-from tailscope.distributions.gpd_likelihood import gpd_isf, gpd_mle, gpd_mle_batch, gpd_pdf, gpd_sf
+from tailscope.distributions.gpd_likelihood import gpd_isf, gpd_mle, gpd_pdf, gpd_sf
 from tailscope.errors import FitError, InputError
+from tailscope.resampling import one_by_one
 
 
 def sample(shape, size, seed=0):
@@ -54,7 +55,7 @@ def test_functions_and_fit_agree_with_scipy(shape):
 
 
 def test_a_failed_fit_in_a_batch_is_nan():
-    _, shapes = gpd_mle_batch([np.ones(30), sample(0.2, 30)])
+    _, shapes = one_by_one(gpd_mle, 2)([np.ones(30), sample(0.2, 30)]).T
     assert np.isnan(shapes).tolist() == [True, False]
 
 
@@ -110,7 +111,7 @@ def test_missing_values_are_not_zeros():
 
 def test_nothing_above_the_threshold_gets_advice_that_works():
     values = sample(0.2, 1001)
-    with pytest.raises(FitError, match=r"No values lie above 1e\+06.*to the 0\.99 quantile"):
+    with pytest.raises(FitError, match=r"No values lie above 1e\+06.*to the 99% quantile"):
         fit_gpd(values, threshold=1e6)
     assert fit_gpd(values, quantile=0.99).exceedances == 10
 

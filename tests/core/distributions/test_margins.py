@@ -100,9 +100,9 @@ def test_a_long_column_keeps_few_knots_and_stays_close_to_its_ranks(kind):
 
 def test_advice_for_too_few_exceedances_works():
     values = column("normal", 100)
-    with pytest.raises(FitError, match=r"Only 3 of the 100 values of y .* to 0\.89 or less"):
+    with pytest.raises(FitError, match=r"Only 3 of the 100 values of column Y .* to the 89\.8% quantile"):
         fit_margin(values, 0.97, name="y")
-    assert "rests on only 11 values" in fit_margin(values, 0.89).notes("y")[0]
+    assert "rests on only 11 values" in next(fit_margin(values, 0.898).notes("y"))
 
 
 def test_frechet_scale_keeps_its_digits_far_in_the_tail():

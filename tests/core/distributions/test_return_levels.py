@@ -18,7 +18,7 @@ def fit():
 def test_dates_supply_the_years(fit):
     assert fit.record_years == pytest.approx(20, rel=1e-3)
     assert fit.sf(fit.return_level(50)) == pytest.approx(1 / (50 * 365.25), rel=1e-3)
-    with pytest.raises(InputError, match="per_year"):
+    with pytest.raises(InputError, match="observations per year"):
         fit_gpd(VALUES).return_level(50)
 
 

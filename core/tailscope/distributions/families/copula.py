@@ -47,21 +47,21 @@ def survival_curve(sf: Callable[[Floats, Floats], Floats], p: float, corner: flo
     depth = -math.log(p)
     directions = np.array([_RAYS, 1 - _RAYS]) / np.maximum(_RAYS, 1 - _RAYS)
 
-    def overshoot(reach: Floats) -> Floats:
-        first, second = np.exp(-corner - reach * directions)
+    def overshoot(radius: Floats) -> Floats:
+        first, second = np.exp(-corner - radius * directions)
         return np.asarray(-np.log(np.maximum(sf(first, second), 5e-324)) / depth - 1)
 
     # The Illinois method on all rays at once.
-    other, reach = np.zeros(len(_RAYS)), np.full(len(_RAYS), depth)
-    other_miss, miss = overshoot(other), overshoot(reach)
+    other, radius = np.zeros(len(_RAYS)), np.full(len(_RAYS), depth)
+    other_miss, miss = overshoot(other), overshoot(radius)
     for _ in range(60):
         going = (np.abs(miss) > 1e-10) & (miss * other_miss < 0)
         if not going.any():
             break
-        trial = reach - going * miss * (reach - other) / np.where(going, miss - other_miss, 1)
+        trial = radius - going * miss * (radius - other) / np.where(going, miss - other_miss, 1)
         trial_miss = overshoot(trial)
         crossed = trial_miss * miss < 0
-        other, other_miss = np.where(crossed, reach, other), np.where(crossed, miss, other_miss / 2)
-        reach, miss = trial, trial_miss
-    x, y = corner + reach * directions
+        other, other_miss = np.where(crossed, radius, other), np.where(crossed, miss, other_miss / 2)
+        radius, miss = trial, trial_miss
+    x, y = corner + radius * directions
     return np.column_stack([np.maximum.accumulate(x), np.minimum.accumulate(y)])

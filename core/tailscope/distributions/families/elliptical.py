@@ -36,9 +36,9 @@ class Elliptical(Copula):
         """Plackett's (1954) integral over the correlation, from -1 so that nothing cancels."""
         x, y = self._values(p), self._values(q)
         along, across = (x + y) ** 2 / 4, (x - y) ** 2 / 4
-        reach, root = math.acos(-self.rho), (_NODES + 1) / 2
+        arc, root = math.acos(-self.rho), (_NODES + 1) / 2
         total = np.maximum(p + q - 1, 0)
-        for share, weight in zip(np.sin(reach * root**2 / 2) ** 2, _WEIGHTS * reach * root, strict=True):
+        for share, weight in zip(np.sin(arc * root**2 / 2) ** 2, _WEIGHTS * arc * root, strict=True):
             total = total + weight / (2 * math.pi) * self._outside(along / share + across / (1 - share))
         return np.minimum(total, np.minimum(p, q))
 

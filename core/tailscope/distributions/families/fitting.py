@@ -12,10 +12,11 @@ from tailscope.distributions.families.bivariate import Bivariate
 from tailscope.distributions.families.catalogue import FAMILIES
 from tailscope.distributions.families.pair_likelihood import PAIR_MODELS, fit_pair
 from tailscope.distributions.families.univariate import Gev, Gpd, Univariate
-from tailscope.distributions.gev_likelihood import gev_mle
+from tailscope.distributions.gev_likelihood import gev_parameters
 from tailscope.distributions.gpd_likelihood import LOWEST_SHAPE, gpd_mle
 from tailscope.errors import FitError, InputError
 from tailscope.inputs import as_column, as_columns, check_choice, complete_pairs, present
+from tailscope.notes import COLUMN, Note
 
 FITTED_FAMILIES = ("frechet", "gumbel", "gpd", *PAIR_MODELS)
 _FEWEST_VALUES = 20
@@ -29,7 +30,7 @@ class FamilyFit:
     model: Univariate | Bivariate
     parameters: dict[str, float]
     log_likelihood: float
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
     def __repr__(self) -> str:
         values = ", ".join(f"{name} {value:.4g}" for name, value in self.parameters.items())
@@ -64,12 +65,14 @@ def _fit_column(family: str, values: Floats) -> FamilyFit:
         lowest = float(values.min())
         model = Gpd(lowest, *gpd_mle(values[values > lowest] - lowest))
         if model.shape <= LOWEST_SHAPE:
-            notes.append("The fitted GPD is flat, because the values peak well above their smallest.")
+            notes.append(Note("The fitted GPD is flat: the values peak well above their smallest.", "flat"))
     else:
-        model = _gumbel(values) if family == "gumbel" else _gev(values, "x")
+        model = gumbel_mle(values) if family == "gumbel" else _gev(values, "x")
         if model.shape < 0:
-            model = _gumbel(values)
-            notes.append("The tail is not heavy, so the best Fréchet fit is its limit, the Gumbel.")
+            model = gumbel_mle(values)
+            notes.append(
+                Note("The tail is not heavy, so the best Fréchet is the Gumbel.", "gumbel_limit", "info")
+            )
     if isinstance(model, Gev):
         variates = model.gumbel_variate(values)
         log_densities = -(1 + model.shape) * variates - np.exp(-variates) - math.log(model.scale)
@@ -87,12 +90,12 @@ def _varied(values: Floats, name: str) -> Floats:
         )
     if not np.ptp(values) > 1e-250:
         raise FitError(
-            f"All values of {name} are equal, so no distribution fits them. Choose another column."
+            f"All values of {COLUMN[name]} are equal, so no distribution fits them. Choose another column."
         )
     return values
 
 
-def _gumbel(values: Floats) -> Gev:
+def gumbel_mle(values: Floats) -> Gev:
     lowest = float(values.min())
     unit = float((values - lowest).mean())
     heights = (values - lowest) / unit
@@ -105,11 +108,10 @@ def _gumbel(values: Floats) -> Gev:
 
 
 def _gev(values: Floats, name: str) -> Gev:
-    middle, spread = float(np.median(values)), float(np.ptp(values))
-    location, scale, shape = gev_mle(((values - middle) / spread)[None])[0].tolist()
-    if not scale * spread > 0:
+    fitted = Gev(*gev_parameters(values))
+    if not fitted.scale > 0:
         raise FitError(
-            f"No extreme-value distribution fits all of {name}: too many values are equal, or a few lie far "
-            "from the rest. Leave out zeros such as dry days, and codes that stand for missing values."
+            f"No extreme-value distribution fits all of {COLUMN[name]}: too many values are equal, or a "
+            "few lie far from the rest. Leave out zeros such as dry days, and codes for missing values."
         )
-    return Gev(middle + spread * location, spread * scale, shape)
+    return fitted

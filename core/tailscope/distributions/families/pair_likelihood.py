@@ -20,6 +20,7 @@ from tailscope.distributions.families.univariate import Gev
 from tailscope.distributions.gev_likelihood import HIGHEST_SHAPE
 from tailscope.distributions.gpd_likelihood import LOWEST_SHAPE
 from tailscope.errors import FitError
+from tailscope.notes import Note
 
 # A longer record is represented by its extreme rows and an evenly weighted selection of the rest.
 _MOST_ROWS = 40_000
@@ -60,7 +61,7 @@ PAIR_MODELS = {
 
 def fit_pair(
     family: str, x: Floats, y: Floats, margins: tuple[Gev, Gev]
-) -> tuple[Bivariate, dict[str, float], float, tuple[str, ...]]:
+) -> tuple[Bivariate, dict[str, float], float, tuple[Note, ...]]:
     """The model, its dependence parameters, its log likelihood and notes, starting from separate margins."""
     model = PAIR_MODELS[family]
     likelihood = _Likelihood(model, margins, *_representatives(x, y))
@@ -82,14 +83,16 @@ def fit_pair(
 
     parameters = dict(zip(model.ranges, np.exp(best.x[6:]).tolist(), strict=True))
     copula, fitted = model.build(**parameters), likelihood.margins(best.x)
-    notes = [] if best.success else ["The search for the best fit stopped early, so a better one may exist."]
-    if copula.chi < 0.02:
-        notes.append("The fit is all but independent: this family cannot describe weak or negative links.")
+    stopped = Note("The search for the best fit stopped early, so a better one may exist.", "unsettled")
+    weak = Note(
+        "The fit is all but independent: this family cannot describe weak or negative links.", "weak_link"
+    )
+    notes = (stopped,) * (not best.success) + (weak,) * bool(copula.chi < 0.02)
     everything = _Likelihood(model, margins, x, y, np.ones(len(x)))
     log_likelihood = -everything.loss(best.x) - len(x) * (
         math.log(margins[0].scale) + math.log(margins[1].scale)
     )
-    return Bivariate(fitted, copula), parameters, log_likelihood, tuple(notes)
+    return Bivariate(fitted, copula), parameters, log_likelihood, notes
 
 
 def _representatives(x: Floats, y: Floats) -> tuple[Floats, Floats, Floats]:
@@ -109,7 +112,7 @@ def _representatives(x: Floats, y: Floats) -> tuple[Floats, Floats, Floats]:
 
 @dataclass(frozen=True, eq=False)
 class _Likelihood:
-    """Its argument is (shift, log stretch, shape) of each margin, then the log dependence parameters."""
+    """Its argument is (shift, log factor, shape) of each margin, then the log dependence parameters."""
 
     model: PairModel
     start: tuple[Gev, Gev]
@@ -119,8 +122,8 @@ class _Likelihood:
 
     def margins(self, point: Floats) -> tuple[Gev, Gev]:
         first, second = (
-            Gev(start.location + start.scale * shift, start.scale * math.exp(stretch), shape)
-            for start, (shift, stretch, shape) in zip(
+            Gev(start.location + start.scale * shift, start.scale * math.exp(log_factor), shape)
+            for start, (shift, log_factor, shape) in zip(
                 self.start, point[:6].reshape(2, 3).tolist(), strict=True
             )
         )

@@ -68,20 +68,25 @@ class Gev(Univariate):
 
     def gumbel_variate(self, x: ArrayLike) -> Floats:
         """-log(-log P(X ≤ x)), cut off where the distribution has no mass left."""
-        standardised = (np.asarray(x, dtype=float) - self.location) / self.scale
-        return np.maximum(shape_log(standardised, self.shape), -50)
+        with np.errstate(over="ignore"):
+            return np.maximum(shape_log((np.asarray(x, float) - self.location) / self.scale, self.shape), -50)
 
     def pdf(self, x: ArrayLike) -> Floats:
         variate = self.gumbel_variate(x)
-        return np.asarray(np.exp(-(1 + self.shape) * variate - np.exp(-variate)) / self.scale)
+        with np.errstate(over="ignore"):
+            return np.asarray(np.exp(-(1 + self.shape) * variate - np.exp(-variate)) / self.scale)
 
     def sf(self, x: ArrayLike) -> Floats:
         return np.asarray(-np.expm1(-np.exp(-self.gumbel_variate(x))))
 
     def isf(self, probability: ArrayLike) -> Floats:
-        with np.errstate(divide="ignore"):
-            variate = -np.log(-np.log1p(-np.asarray(probability, dtype=float)))
-        return self.location + self.scale * shape_exp(variate, self.shape)
+        return self.location + self.scale * shape_exp(gumbel_variate(probability), self.shape)
+
+
+def gumbel_variate(probability: ArrayLike) -> Floats:
+    """The value that a standard Gumbel variable exceeds with this probability."""
+    with np.errstate(divide="ignore"):
+        return np.asarray(-np.log(-np.log1p(-np.asarray(probability, dtype=float))))
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal, TypedDict, Unpack
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,26 +12,19 @@ from tailscope.arrays import Floats
 from tailscope.curves import JointCurve, Pairs
 from tailscope.curves.binning import Binned, SurvivalGrid
 from tailscope.curves.geometry import never_rising
-from tailscope.curves.pairs import Margins
-from tailscope.distributions.dependence import DependenceSuggestion, hill_eta
+from tailscope.curves.pairs import Margins, margin_notes
+from tailscope.distributions.dependence import Dependence, DependenceSuggestion, hill_eta
 from tailscope.distributions.margins import exponential_to_frechet
 from tailscope.errors import FitError
 from tailscope.inputs import check_between, check_choice
 from tailscope.methods.isolines.kernel import KernelSurvival, normal_scale
 from tailscope.methods.isolines.projection import PAPER_BETA, choose_beta, project
+from tailscope.notes import Note
 
 _FEWEST_BEYOND_BASE = 3
 _ENOUGH_BEYOND_BASE = 15
 _UNDERSMOOTHING = 0.25
 _SMALLEST_BANDWIDTH = 1e-3
-
-
-class _Changes(TypedDict, total=False):
-    dependence: str
-    beta: float | None
-    bandwidth: float
-    base_probability: float
-    quantile: float
 
 
 @dataclass(frozen=True)
@@ -102,8 +95,9 @@ class Isolines(JointCurve):
     dependent case η is 1 and β has no effect.
     """
 
+    name: ClassVar[str] = "Isolines"
     options: IsolineOptions
-    dependence: Literal["dependent", "independent"]
+    dependence: Dependence
     eta: float
     beta: float
     _sample: _Sample
@@ -127,17 +121,14 @@ class Isolines(JointCurve):
         """The standard deviations of the kernel, in the units of x and of y."""
         return self.options.bandwidth * self._sample.widths
 
-    def with_options(self, **changes: Unpack[_Changes]) -> "Isolines":
+    def with_options(self, **changes: Any) -> "Isolines":
         """The fit with some options changed. Only the stages that they affect are redone."""
         options = replace(self.options, **changes)
-        return _fit(
-            self._sample,
-            options,
-            self._tails if options.quantile == self.options.quantile else None,
-            self._kernel if options.bandwidth == self.options.bandwidth else None,
-        )
+        tails = self._tails if options.quantile == self.options.quantile else None
+        kernel = self._kernel if options.bandwidth == self.options.bandwidth else None
+        return _fit(self._sample, options, tails, kernel)
 
-    def cautions(self, p: float) -> tuple[str, ...]:
+    def cautions(self, p: float) -> tuple[Note, ...]:
         other, effect = (
             ("independent", "too common") if self.dependence == "dependent" else ("dependent", "too rare")
         )
@@ -148,7 +139,7 @@ class Isolines(JointCurve):
             f"The data looks asymptotically {other}, so these isolines probably make joint extremes "
             f"{effect}. {self.suggestion.reason}"
         )
-        return (overruled, *general)
+        return (Note(overruled, "dependence_class"), *general)
 
     def _exponential_curve(self, p: float) -> Floats:
         if p > self.options.base_probability:
@@ -197,40 +188,27 @@ def _fit(
 ) -> Isolines:
     pairs, base_probability = sample.pairs, options.base_probability
     tails = tails or _Tails.of(pairs, options.quantile)
-    notes = [
-        *tails.margins[0].notes("x"),
-        *tails.margins[1].notes("y"),
-        *_base_notes(pairs, base_probability),
-    ]
+    notes = [*margin_notes(tails.margins), *_base_notes(pairs, base_probability)]
     kernel = kernel or KernelSurvival.of(sample.binned, tuple(options.bandwidth * sample.widths))
     grid = kernel.on_margins(tails.margins)
 
-    dependence = pairs.suggestion.dependence if options.dependence == "auto" else options.dependence
+    chosen = pairs.suggestion.dependence if options.dependence == "auto" else options.dependence
+    dependence: Dependence = "dependent" if chosen == "dependent" else "independent"
     if options.dependence == "auto" and not pairs.suggestion.clear:
-        notes.append(f"The data is taken as asymptotically {dependence}. {pairs.suggestion.reason}")
+        taken = f"The data is taken as asymptotically {dependence}. {pairs.suggestion.reason}"
+        notes.append(Note(taken, "close_call"))
     eta, beta = 1.0, options.beta
     if dependence == "independent":
         eta = tails.eta
         if beta is None:
             base = sample.empirical.contour(base_probability)
             beta = choose_beta(sample.empirical, base, base_probability, eta, pairs.count)
-    return Isolines(
-        pairs,
-        tails.margins,
-        tuple(notes),
-        options,
-        "dependent" if dependence == "dependent" else "independent",
-        eta,
-        float(beta or PAPER_BETA),
-        sample,
-        tails,
-        kernel,
-        grid,
-        grid.contour(base_probability),
-    )
+    stages = sample, tails, kernel, grid, grid.contour(base_probability)
+    beta = float(beta or PAPER_BETA)
+    return Isolines(pairs, tails.margins, tuple(notes), options, dependence, eta, beta, *stages)
 
 
-def _base_notes(pairs: Pairs, base_probability: float) -> list[str]:
+def _base_notes(pairs: Pairs, base_probability: float) -> list[Note]:
     beyond = pairs.count * base_probability
     if beyond >= _ENOUGH_BEYOND_BASE:
         return []
@@ -240,4 +218,4 @@ def _base_notes(pairs: Pairs, base_probability: float) -> list[str]:
     )
     if beyond < _FEWEST_BEYOND_BASE:
         raise FitError(advice)
-    return [advice]
+    return [Note(advice, "few_values")]

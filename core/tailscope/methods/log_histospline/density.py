@@ -11,18 +11,8 @@ from tailscope.errors import FitError
 from tailscope.methods.log_histospline.spline import Spline
 
 # The uniform cubic B-splines at four even steps across the space between two knots.
-_STEPS = np.arange(4) / 4
-_BASIS = (
-    np.array(
-        [
-            (1 - _STEPS) ** 3,
-            4 - 6 * _STEPS**2 + 3 * _STEPS**3,
-            1 + 3 * _STEPS * (1 + _STEPS - _STEPS**2),
-            _STEPS**3,
-        ]
-    )
-    / 6
-)
+_POWERS = (np.arange(4) / 4) ** np.arange(4)[:, None]
+_BASIS = np.array([[1, -3, 3, -1], [4, 0, -6, 3], [1, 3, 3, -3], [0, 0, 0, 1]]) @ _POWERS / 6
 # Keeps the logarithm of a density that has underflowed finite, and its inverse too.
 _LOWEST_LOG = -600.0
 

@@ -3,21 +3,22 @@
 import math
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from tailscope.arrays import Floats
-from tailscope.distributions.return_levels import Limits, ReturnLevels, plotted_ranks
+from tailscope.distributions.return_levels import LevelRefits, ReturnLevels, plotted_ranks
 from tailscope.errors import FitError, InputError
 from tailscope.inputs import as_column, check_between, check_count, in_time_order, present, resolve_per_year
 from tailscope.methods.log_histospline.density import LogDensity, bounded_exp, log_density
 from tailscope.methods.log_histospline.histogram import LogHistogram, log_histogram
 from tailscope.methods.log_histospline.notes import fit_notes
-from tailscope.methods.log_histospline.resampling import level_resampling
+from tailscope.methods.log_histospline.resampling import level_refits
 from tailscope.methods.log_histospline.rounding import SAME, detect_rounding
 from tailscope.methods.log_histospline.smoothing import SMOOTHING_RANGE, cross_validated, smoothed
-from tailscope.resampling import Bootstrap, Replicates
+from tailscope.notes import Note
 
 FEWEST_VALUES = 50
 FEWEST_DISTINCT = 5
@@ -35,6 +36,7 @@ class LogHistosplineFit(ReturnLevels):
     with a GPD's shape. `smoothing` is the λ used, with log y in units of its standard deviation.
     """
 
+    name: ClassVar[str] = "Log-histospline"
     smoothing: float
     automatic: bool
     bins: int
@@ -46,7 +48,7 @@ class LogHistosplineFit(ReturnLevels):
     positive_rate: float
     tail_index: float
     per_year: float | None
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     _record: Floats = field(repr=False)
     _rising: Floats = field(repr=False)
     _histogram: LogHistogram = field(repr=False)
@@ -116,10 +118,8 @@ class LogHistosplineFit(ReturnLevels):
             logs[low] += np.log(share) / self._lower_power
         return np.where(probabilities < self.positive_rate, bounded_exp(logs), 0.0)
 
-    def _resampling(
-        self, probabilities: Floats, resamples: int, block: int, seed: int
-    ) -> tuple[Bootstrap[Replicates], Limits]:
-        return level_resampling(self, probabilities, resamples, block, seed)
+    def _level_refits(self, probabilities: Floats, block: int) -> LevelRefits:
+        return level_refits(self, probabilities)
 
 
 def fit_log_histospline(
@@ -179,7 +179,7 @@ def fit_log_histospline(
         positive_rate=len(rising) / len(values),
         tail_index=-float(density.slopes[-1]),
         per_year=per_year,
-        notes=doubts + fit_notes(spline, rising, cross_validated=smoothing is None and not tail_check),
+        notes=(*doubts, *fit_notes(spline, rising, cross_validated=smoothing is None and not tail_check)),
         _record=record,
         _rising=rising,
         _histogram=histogram,

@@ -1,64 +1,66 @@
 """What a log-histospline says about its own fit, in words."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from tailscope.arrays import Floats
 from tailscope.distributions.gpd_likelihood import gpd_mle
-from tailscope.distributions.shape_notes import HEAVY_SHAPE
+from tailscope.distributions.shape_notes import HEAVY_SHAPE, few_values_note
 from tailscope.errors import FitError
 from tailscope.methods.log_histospline.rounding import SAME
-from tailscope.methods.log_histospline.smoothing import CHECKED_VALUES, SMOOTHING_RANGE, tail_surplus
+from tailscope.methods.log_histospline.smoothing import CHECKED_VALUES, SMOOTHING_RANGE, tail_z_score
 from tailscope.methods.log_histospline.spline import Spline
+from tailscope.notes import Note
 
 FEW_VALUES = 500
-_CLEAR_SURPLUS = 2
+_CLEAR_Z_SCORE = 2
 _MOST_SHAPE_VALUES = 400
 HIGH_ONLY = "It is made for high extremes of positive values, such as rain and flow."
 
 
-def fit_notes(spline: Spline, rising: Floats, cross_validated: bool) -> tuple[str, ...]:
+def fit_notes(spline: Spline, rising: Floats, cross_validated: bool) -> Iterator[Note]:
     """Reasons to distrust this spline of the sorted positive values."""
-    notes = []
     if cross_validated:
-        notes.append(
+        yield Note(
             "Cross-validation fell to the lowest smoothing λ, as it does on rounded values, so the curve "
             "follows noise. Switch the tail check on, or set λ yourself."
             if spline.smoothing < 1.01 * SMOOTHING_RANGE[0]
             else "Cross-validation alone tends to give return levels that are too high, often by a third. "
-            "Switch the tail check on before you use them."
+            "Switch the tail check on before you use them.",
+            "cross_validation",
         )
     if (count := round(spline.histogram.total)) < FEW_VALUES:
-        notes.append(
-            f"Only {count} positive values are fitted, so the tail is uncertain and long return levels can "
-            "be far off. Read their intervals, not the single figures."
-        )
+        yield few_values_note(f"Only {count} positive values are fitted")
     if (shape := _clearly_bounded_shape(rising)) is not None:
-        notes.append(
+        yield Note(
             f"The largest values point to a light or bounded tail (GPD shape {shape:.2f}), and this method "
             "assumes a heavy one. Its long return levels may be too high or pass a physical limit: "
-            "compare the GPD's."
+            "compare the GPD's.",
+            "light_tail",
         )
     if -spline.end_slope < 1 / HEAVY_SHAPE:
-        notes.append(
+        yield Note(
             f"The tail index is {-spline.end_slope:.2g}, a heavier tail than nature usually has, so long "
-            "return levels may be absurdly large. Check the largest values for errors."
+            "return levels may be absurdly large. Check the largest values for errors.",
+            "heavy_tail",
         )
-    surplus = tail_surplus(spline)
-    if surplus > _CLEAR_SURPLUS:
-        notes.append(
+    z_score = tail_z_score(spline)
+    if z_score > _CLEAR_Z_SCORE:
+        yield Note(
             f"The fitted tail is heavier than the {CHECKED_VALUES} largest values allow, so return levels "
-            "are too high. Lower the smoothing λ, or use the automatic one with every correction on."
+            "are too high. Lower the smoothing λ, or use the automatic one with every correction on.",
+            "strays",
         )
     # A sum of excesses falls short of its mean by less than it overshoots.
-    if surplus < -0.8 * _CLEAR_SURPLUS:
-        notes.append(
+    if z_score < -0.8 * _CLEAR_Z_SCORE:
+        yield Note(
             f"The {CHECKED_VALUES} largest values reach further than the fitted tail expects, so return "
             "levels may be too low. Check them for errors or for a second kind of event, such as "
-            "hurricanes, and compare a GPD with a high threshold."
+            "hurricanes, and compare a GPD with a high threshold.",
+            "strays",
         )
-    return tuple(notes)
 
 
 def _clearly_bounded_shape(rising: Floats) -> float | None:

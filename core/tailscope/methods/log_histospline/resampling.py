@@ -6,26 +6,24 @@ import numpy as np
 
 from tailscope.arrays import Floats, Indices
 from tailscope.distributions.model_resampling import ranks_from_top, redrawn_probabilities
-from tailscope.distributions.return_levels import Limits
+from tailscope.distributions.return_levels import LevelRefits
 from tailscope.errors import FitError
 from tailscope.inputs import present
 from tailscope.methods.log_histospline.density import bounded_exp, log_density
 from tailscope.methods.log_histospline.histogram import log_histogram
 from tailscope.methods.log_histospline.smoothing import smoothed
-from tailscope.resampling import Bootstrap, Replicates, one_by_one
+from tailscope.resampling import one_by_one
 
 if TYPE_CHECKING:
     from tailscope.methods.log_histospline.fit import LogHistosplineFit
 
 # A sample that understates the tail also understates its spread, so plain percentiles put the upper 97.5%
 # limit below the truth in about 8% of samples. This factor, set by simulation, makes that about 3%.
-_UPPER_STRETCH = 1.15
+_UPPER_WIDENING = 1.15
 _FEWEST_VALUES = 20
 
 
-def level_resampling(
-    fit: "LogHistosplineFit", probabilities: Floats, resamples: int, block: int, seed: int
-) -> tuple[Bootstrap[Replicates], Limits]:
+def level_refits(fit: "LogHistosplineFit", probabilities: Floats) -> LevelRefits:
     """Resampled rows take their values from the fitted density, so that they can pass the record."""
     values, density = present(fit._record), fit._density
     count = round(fit._histogram.total)
@@ -47,12 +45,11 @@ def level_resampling(
         return refitted.isf(np.minimum(probabilities * len(values) / len(positions), 1))
 
     def limits(refits: Floats, tails: Floats) -> Floats:
-        """Percentiles, with the upper one at least as far from the estimate as the lower, and stretched."""
+        """Percentiles, with the upper one at least as far from the estimate as the lower, and widened."""
         centre = density.isf(np.minimum(probabilities * len(values) / count, 1))
         down, up = np.quantile(refits, tails, axis=0, method="weibull") - centre
-        reaches = np.array([np.minimum(down, 0), _UPPER_STRETCH * np.maximum(up, -down)])
-        return np.asarray(estimates * np.exp(np.clip(reaches, -100, 100)))
+        offsets = np.array([np.minimum(down, 0), _UPPER_WIDENING * np.maximum(up, -down)])
+        return np.asarray(estimates * np.exp(np.clip(offsets, -100, 100)))
 
     refit, batch = one_by_one(log_levels, len(probabilities)), max(1, 250_000 // (10_000 + count))
-    job = Bootstrap(len(values), refit, lambda refits: refits, resamples, block, seed, batch, watched)
-    return job, limits
+    return LevelRefits(refit, limits, batch, watched)

@@ -47,9 +47,9 @@ def detect_rounding(rising: Floats) -> Rounding | None:
         return None
     nearby = sliding_window_view(np.pad(gaps[tied], _NEIGHBOURS // 2, mode="reflect"), _NEIGHBOURS)
     steps = np.interp(np.arange(len(gaps)), tied, np.sort(nearby)[:, _NEIGHBOURS // 2])
-    reach = np.where(gaps < _UNEVENNESS * steps, gaps, np.minimum(gaps, steps)) / 2
-    lower = distinct - np.concatenate([[min(reach[0], distinct[0] / 2)], reach])
-    upper = distinct + np.concatenate([reach, reach[-1:]])
+    half_widths = np.where(gaps < _UNEVENNESS * steps, gaps, np.minimum(gaps, steps)) / 2
+    lower = distinct - np.concatenate([[min(half_widths[0], distinct[0] / 2)], half_widths])
+    upper = distinct + np.concatenate([half_widths, half_widths[-1:]])
     middle = min(int(np.searchsorted(bounds[1:], len(rising) / 2)), len(steps) - 1)
     return Rounding(
         points=np.maximum.accumulate(np.column_stack([lower, upper]).ravel()),

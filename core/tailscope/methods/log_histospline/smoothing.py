@@ -11,7 +11,7 @@ from tailscope.methods.log_histospline.spline import Spline, fit_spline
 
 SMOOTHING_RANGE = (1e-5, 1e2)
 CHECKED_VALUES = 20
-ALLOWED_SURPLUS = 1.0
+ALLOWED_Z_SCORE = 1.0
 
 # Set by simulation on thirteen distributions. The study in benchmarks/ tries them on others too.
 _STRAIGHT_TAIL_SMOOTHING = 20
@@ -64,17 +64,17 @@ def tail_smoothing(histogram: LogHistogram) -> float:
 def tail_checked(histogram: LogHistogram) -> Spline:
     """The spline at the tail's own λ, lowered if need be until the largest values allow its tail."""
     spline = fit_spline(histogram, tail_smoothing(histogram), concave_tail=True)
-    surplus = tail_surplus(spline)
-    while surplus > ALLOWED_SURPLUS and spline.smoothing > SMOOTHING_RANGE[0]:
+    z_score = tail_z_score(spline)
+    while z_score > ALLOWED_Z_SCORE and spline.smoothing > SMOOTHING_RANGE[0]:
         looser = spline.with_smoothing(max(spline.smoothing / 1.5, SMOOTHING_RANGE[0]))
         # Without empty bins, a looser spline can turn up towards the last value instead.
-        if (remaining := tail_surplus(looser)) >= surplus:
+        if (remaining := tail_z_score(looser)) >= z_score:
             break
-        spline, surplus = looser, remaining
+        spline, z_score = looser, remaining
     return spline
 
 
-def tail_surplus(spline: Spline) -> float:
+def tail_z_score(spline: Spline) -> float:
     """By how many standard errors the fitted sum of log-excesses of the largest values tops the observed."""
     histogram, decay = spline.histogram, -spline.end_slope
     if decay <= 0:

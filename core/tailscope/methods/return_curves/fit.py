@@ -3,35 +3,29 @@
 import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TypedDict, Unpack
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tailscope.arrays import Floats, Indices
+from tailscope.arrays import Floats
 from tailscope.curves import JointCurve, Pairs
 from tailscope.curves.binning import Binned, SurvivalGrid
-from tailscope.curves.geometry import on_rays, reach
+from tailscope.curves.geometry import on_rays, radius_at_angle
 from tailscope.curves.pairs import Margins
 from tailscope.errors import FitError, InputError
 from tailscope.inputs import check_between, check_choice, check_count
 from tailscope.methods.return_curves import angular
 from tailscope.methods.return_curves.conditional import constrained_interval
 from tailscope.methods.return_curves.projections import RayExcesses, min_projection, ray_excesses
-from tailscope.methods.return_curves.quantile_plot import RayQuantiles, ray_quantiles, tolerance_job
+from tailscope.methods.return_curves.quantile_plot import RayQuantiles, RaySample
 from tailscope.methods.return_curves.transform import paired_margins
+from tailscope.notes import Note
 from tailscope.resampling import Bootstrap
 
 _RAY_COUNTS = {"hill": 1001, "composite": 101}
 _FEWEST_ON_A_RAY = 3
 _HARMLESS_FADING = 2.0
-
-
-class _Changes(TypedDict, total=False):
-    method: str
-    constrained: bool
-    quantile: float
-    degree: int
 
 
 @dataclass(frozen=True)
@@ -58,7 +52,7 @@ class _Exponential:
     quantile: float
     margins: Margins
     scores: tuple[Floats, Floats]
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     _excesses: dict[int, RayExcesses] = field(default_factory=dict)
 
     @cached_property
@@ -83,6 +77,7 @@ class ReturnCurves(JointCurve):
     λ is estimated on the rays of `interval`, and follows `lower_bound` outside it.
     """
 
+    name: ClassVar[str] = "Return curves"
     options: ReturnCurveOptions
     rays: Floats
     adf: Floats
@@ -105,14 +100,14 @@ class ReturnCurves(JointCurve):
         """The coefficient of tail dependence, 1 / (2 λ(½))."""
         return float(1 / (2 * self.adf[len(self.adf) // 2]))
 
-    def with_options(self, **changes: Unpack[_Changes]) -> "ReturnCurves":
+    def with_options(self, **changes: Any) -> "ReturnCurves":
         """The fit with some options changed. Only the stages that they affect are redone."""
         options = replace(self.options, **changes)
         return _fit(
             self.pairs, options, self._exponential if options.quantile == self.options.quantile else None
         )
 
-    def cautions(self, p: float) -> tuple[str, ...]:
+    def cautions(self, p: float) -> tuple[Note, ...]:
         general = super().cautions(p)
         if not self.underrates(p):
             return general
@@ -120,7 +115,7 @@ class ReturnCurves(JointCurve):
             "The two columns' extremes keep coming together, but this fit lets their link fade, so joint "
             "extremes may be more common than the curve says. Compare it with the dependent isolines."
         )
-        return (underrated, *general)
+        return (Note(underrated, "dependence_class"), *general)
 
     def underrates(self, p: float) -> bool:
         """Whether the fit has let a link that clearly holds fade by the time it reaches `p`."""
@@ -130,31 +125,29 @@ class ReturnCurves(JointCurve):
 
     def ray_quantiles(self, ray: float) -> RayQuantiles:
         """The QQ plot of λ on the fitted ray nearest to `ray`. Its points should follow the diagonal."""
-        nearest, standardised, _ = self._standardised(ray)
-        return ray_quantiles(nearest, standardised)
+        return self._on_ray(ray).quantiles
 
     def ray_quantiles_job(
         self, ray: float, *, level: float = 0.95, resamples: int = 250, block: int = 1, seed: int = 0
     ) -> Bootstrap[RayQuantiles]:
         """`ray_quantiles` with tolerance limits, which should hold the diagonal."""
-        level = check_between("level", level, 0, 1)
-        return tolerance_job(*self._standardised(ray), self.pairs.count, level, resamples, block, seed)
+        return self._on_ray(ray).tolerance_job(check_between("level", level, 0, 1), resamples, block, seed)
 
-    def _standardised(self, ray: float) -> tuple[float, Floats, Indices]:
+    def _on_ray(self, ray: float) -> RaySample:
         index = round(check_between("ray", ray, 0, 1, closed=True) * (len(self.rays) - 1))
         excesses = min_projection(*self._exponential.scores, self.rays[index]) - self._thresholds[index]
         rows = np.flatnonzero(excesses > 0)
-        return float(self.rays[index]), self.adf[index] * excesses[rows], rows
+        return RaySample(float(self.rays[index]), self.adf[index] * excesses[rows], rows, self.pairs.count)
 
     def _exponential_curve(self, p: float) -> Floats:
         rate = 1 - self.options.quantile
         if p <= rate:
-            reaches = self._thresholds + (math.log(rate) - math.log(p)) / self.adf
+            radii = self._thresholds + (math.log(rate) - math.log(p)) / self.adf
         else:
             # Short of the threshold the data speaks for itself.
             counted = self._exponential.empirical.contour(p)
-            reaches = np.minimum(self._thresholds, reach(counted, self.rays))
-        return _make_valid(on_rays(self.rays, reaches), -math.log(p))
+            radii = np.minimum(self._thresholds, radius_at_angle(counted, self.rays))
+        return _make_valid(on_rays(self.rays, radii), -math.log(p))
 
     def _refit(self, pairs: Pairs) -> "ReturnCurves":
         return _fit(pairs, self.options)
@@ -199,17 +192,9 @@ def _fit(pairs: Pairs, options: ReturnCurveOptions, exponential: _Exponential | 
         adf = angular.hill(excesses, interval)
     else:
         adf = angular.composite(excesses, interval, options.degree)
-    return ReturnCurves(
-        pairs,
-        exponential.margins,
-        exponential.notes,
-        options,
-        excesses.rays,
-        angular.make_valid(excesses.rays, adf),
-        interval,
-        exponential,
-        excesses.thresholds,
-    )
+    estimate = excesses.rays, angular.make_valid(excesses.rays, adf), interval
+    stages = exponential, excesses.thresholds
+    return ReturnCurves(pairs, exponential.margins, exponential.notes, options, *estimate, *stages)
 
 
 def _make_valid(curve: Floats, marginal: float) -> Floats:

@@ -1,6 +1,5 @@
 """The QQ plot of λ on one ray: excesses of T, times λ, should be standard exponential (§3.1)."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,7 +7,8 @@ import numpy as np
 from tailscope.arrays import Floats, Indices
 from tailscope.curves.limits import pointwise_limits
 from tailscope.distributions.margins import sorted_quantile
-from tailscope.resampling import Bootstrap, Replicates
+from tailscope.notes import Note
+from tailscope.resampling import Bootstrap, Replicates, one_by_one
 
 _MOST_POINTS = 200
 
@@ -25,53 +25,40 @@ class RayQuantiles:
     upper: Floats | None = None
     resamples: int = 0
     failed: int = 0
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
     def __repr__(self) -> str:
         return f"Quantiles of {self.exceedances:,} excesses on the ray w = {self.ray:g}"
 
 
-def ray_quantiles(ray: float, standardised: Floats) -> RayQuantiles:
-    count = len(standardised)
-    ranks = _plotted_ranks(count)
-    return RayQuantiles(ray, count, -np.log1p(-(ranks + 1) / (count + 1)), np.sort(standardised)[ranks])
+@dataclass(frozen=True, eq=False)
+class RaySample:
+    """The `standardised` excesses on one ray, which are in these `rows` of the `pairs`."""
 
+    ray: float
+    standardised: Floats
+    rows: Indices
+    pairs: int
 
-def tolerance_job(
-    ray: float,
-    standardised: Floats,
-    rows: Indices,
-    pairs: int,
-    level: float,
-    resamples: int,
-    block: int,
-    seed: int,
-) -> Bootstrap[RayQuantiles]:
-    """Limits for the empirical quantiles. The `standardised` excesses are in these `rows` of the pairs."""
-    plot = ray_quantiles(ray, standardised)
-    shares = _plotted_ranks(len(rows)) / max(len(rows) - 1, 1)
+    @property
+    def quantiles(self) -> RayQuantiles:
+        count, ranks = len(self.rows), _plotted_ranks(len(self.rows))
+        model = -np.log1p(-(ranks + 1) / (count + 1))
+        return RayQuantiles(self.ray, count, model, np.sort(self.standardised)[ranks])
 
-    def refit(drawn: Sequence[Indices]) -> Floats:
-        values = np.full((len(drawn), len(shares)), np.nan)
-        for row, positions in zip(values, drawn, strict=True):
-            if len(positions):
-                row[:] = sorted_quantile(np.sort(standardised[positions]), shares)
-        return values
+    def tolerance_job(self, level: float, resamples: int, block: int, seed: int) -> Bootstrap[RayQuantiles]:
+        shares = _plotted_ranks(len(self.rows)) / max(len(self.rows) - 1, 1)
 
-    def summarise(refits: Replicates) -> RayQuantiles:
-        lower, _, upper = pointwise_limits(refits.values, level)
-        return replace(
-            plot,
-            lower=lower,
-            upper=upper,
-            resamples=refits.resamples,
-            failed=refits.failed,
-            notes=refits.notes,
-        )
+        def quantiles(drawn: Indices) -> Floats | float:
+            return sorted_quantile(np.sort(self.standardised[drawn]), shares) if len(drawn) else np.nan
 
-    return Bootstrap(
-        pairs, refit, summarise, resamples, block, seed, max(1, min(50, 2_000_000 // pairs)), rows
-    )
+        def summarise(refits: Replicates) -> RayQuantiles:
+            lower, _, upper = pointwise_limits(refits.values, level)
+            plot = replace(self.quantiles, lower=lower, upper=upper)
+            return replace(plot, resamples=refits.resamples, failed=refits.failed, notes=refits.notes)
+
+        refit, batch = one_by_one(quantiles, len(shares)), max(1, min(50, 2_000_000 // self.pairs))
+        return Bootstrap(self.pairs, refit, summarise, resamples, block, seed, batch, self.rows)
 
 
 def _plotted_ranks(count: int) -> Indices:

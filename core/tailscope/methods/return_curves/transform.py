@@ -8,12 +8,13 @@ import numpy as np
 from tailscope.arrays import Floats
 from tailscope.curves.pairs import Margins, Pairs
 from tailscope.distributions.margins import Margin, fit_margin, rank_table
+from tailscope.notes import COLUMN, Note
 
 # In standard errors of the number of pairs above a quantile of the whole column.
 _UNLIKE = 4.0
 
 
-def paired_margins(pairs: Pairs, quantile: float) -> tuple[Margins, Margins, tuple[str, ...]]:
+def paired_margins(pairs: Pairs, quantile: float) -> tuple[Margins, Margins, tuple[Note, ...]]:
     """The margins that take the data to the exponential scale, those that bring curves back, and notes.
 
     Each is fitted on all of its column's values, unless those with a partner differ from the rest.
@@ -21,10 +22,11 @@ def paired_margins(pairs: Pairs, quantile: float) -> tuple[Margins, Margins, tup
     forward, back, notes = [], [], []
     for name, column, paired in zip("xy", pairs.ordered_columns, pairs.ordered, strict=True):
         if _unlike(paired, column, quantile):
-            notes.append(
-                f"The {len(column) - len(paired):,} values of {name} without a partner differ from the rest, "
-                "so they are left out. The curves describe only the times when both were recorded."
+            left_out = (
+                f"The {len(column) - len(paired):,} values of {COLUMN[name]} without a partner differ from "
+                "the rest, so they are left out. The curves describe only the times when both were recorded."
             )
+            notes.append(Note(left_out, "unpaired"))
             column = paired
         margin = fit_margin(column, quantile, name=name)
         forward.append(margin)

@@ -1,6 +1,6 @@
 """Second stage: the angles of the pairs beyond the threshold, and their weights."""
 
-import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,7 +9,8 @@ import numpy as np
 from tailscope.arrays import Floats, Indices
 from tailscope.curves.pairs import Margins
 from tailscope.distributions.families.extreme_value import AsymmetricLogistic
-from tailscope.distributions.margins import sorted_quantile
+from tailscope.distributions.gpd_likelihood import FEWEST_EXCEEDANCES
+from tailscope.distributions.margins import lower_threshold_advice, sorted_quantile
 from tailscope.errors import FitError
 from tailscope.inputs import check_between, check_choice
 from tailscope.methods.spectral_measure.concentration import cross_validate
@@ -21,8 +22,9 @@ from tailscope.methods.spectral_measure.weights import (
     empirical_likelihood_weights,
     require_balance,
 )
+from tailscope.notes import Note, percent
 
-FEWEST_ANGLES = 10
+FEWEST_ANGLES = FEWEST_EXCEEDANCES
 FEW_ANGLES = 30
 # The angles stand a lower threshold than the margins' generalised Pareto tails do.
 _LOWEST_MARGIN_QUANTILE = 0.9
@@ -66,34 +68,39 @@ class WeightedAngles:
         require_balance(self.angles)
         return empirical_likelihood_weights(self.angles)
 
-    @property
-    def notes(self) -> tuple[str, ...]:
-        notes, count = [], len(self.angles)
+    def notes(self) -> Iterator[Note]:
+        count = len(self.angles)
         if negative := np.count_nonzero(self.weights < 0):
-            notes.append(
+            yield Note(
                 f"{negative:,} of the {count:,} weights are negative, so the density can dip below zero. "
-                "Lower the threshold, or use empirical-likelihood weights, as the joint probabilities do."
+                "Lower the threshold, or use empirical-likelihood weights, as the joint probabilities do.",
+                "negative_weights",
             )
         if not can_balance(self.angles):
-            notes.append(
+            yield Note(
                 "All angles lie on one side of ½, so this is not a valid spectral measure and gives no joint "
-                "probabilities. Lower the threshold."
+                "probabilities. Lower the threshold.",
+                "unbalanced",
+                "serious",
             )
         elif abs((mean := float(self.angles @ self.weights)) - 0.5) > 0.005:
-            notes.append(
+            yield Note(
                 f"With equal weights the mean angle is {mean:.3f}, where a spectral measure has ½. The other "
-                "weightings correct this, and the joint probabilities use empirical-likelihood weights."
+                "weightings correct this, and the joint probabilities use empirical-likelihood weights.",
+                "unequal_mean",
+                "info",
             )
         if count < FEW_ANGLES:
-            notes.append(
-                f"The estimate rests on only {count} angles. A lower threshold gives a steadier one."
+            yield Note(
+                f"The estimate rests on only {count} angles. A lower threshold gives a steadier one.",
+                "few_values",
             )
         elif (distinct := len(np.unique(self.angles))) < min(count / 2, FEW_ANGLES):
-            notes.append(
+            yield Note(
                 f"The {count:,} angles take only {distinct} different values, so the shape of the density "
-                "is poorly known. Lower the threshold, or use less coarsely rounded data."
+                "is poorly known. Lower the threshold, or use less coarsely rounded data.",
+                "coarse_rounding",
             )
-        return tuple(notes)
 
 
 def weigh_angles(
@@ -106,8 +113,8 @@ def weigh_angles(
     beyond = np.flatnonzero(sample.radii > threshold)
     if len(beyond) < FEWEST_ANGLES:
         raise FitError(
-            f"Only {len(beyond)} pairs lie beyond the {quantile:g} quantile of the radius, and the spectral "
-            f"measure needs {FEWEST_ANGLES}. {_advice(sample.ordered_radii)}"
+            f"Only {len(beyond)} pairs lie beyond the {percent(quantile)} quantile of the radius, and the "
+            f"spectral measure needs {FEWEST_ANGLES}. {lower_threshold_advice(sample.ordered_radii)}"
         )
     angles = sample.x[beyond] / sample.radii[beyond]
     return WeightedAngles(sample, quantile, estimator, threshold, beyond, angles, weigh(angles, estimator))
@@ -117,11 +124,3 @@ def weigh(angles: Floats, estimator: str) -> Floats:
     if estimator != "empirical":
         require_balance(angles)
     return ESTIMATORS[estimator](angles)
-
-
-def _advice(ordered_radii: Floats) -> str:
-    below = int(np.searchsorted(ordered_radii, ordered_radii[-FEWEST_ANGLES]))
-    highest = math.floor(100 * (below - 1) / len(ordered_radii)) / 100
-    if highest < 0.5:
-        return "Use a longer record, or columns with more different values."
-    return f"Lower the threshold quantile to {highest:g} or less."

@@ -21,7 +21,6 @@ from tailscope.methods.spectral_measure.kernel import (
 )
 from tailscope.resampling import Bootstrap, Replicates, one_by_one
 
-_EXAMPLES = 30
 _ROWS_PER_BATCH = 600_000
 
 
@@ -78,7 +77,9 @@ def bands_job(
     def summarise(refits: Replicates) -> SpectralBands:
         curves = estimate.pdf, estimate.cdf, estimate.pickands
         parts = zip(np.hsplit(refits.values, 3), curves, strict=True)
-        return SpectralBands(*(_band(values, curve, level, refits) for values, curve in parts))
+        return SpectralBands(
+            *(_band(Replicates(values, refits.failed), curve, level) for values, curve in parts)
+        )
 
     refit = one_by_one(statistics, 3 * len(PLOTTED_ANGLES))
     batch = max(1, min(50, _ROWS_PER_BATCH // len(sample.x)))
@@ -96,26 +97,11 @@ def _shared_out(angles: Floats, weights: Floats, centres: Floats) -> Floats:
     position = np.interp(angles, centres, np.arange(len(centres)))
     left = np.minimum(position.astype(np.intp), len(centres) - 2)
     right_part = weights * (position - left)
-    masses = np.bincount(left, weights - right_part, len(centres)) + np.bincount(
-        left + 1, right_part, len(centres)
-    )
-    return np.asarray(masses, dtype=float)
+    places, masses = np.append(left, left + 1), np.append(weights - right_part, right_part)
+    return np.asarray(np.bincount(places, masses, len(centres)), dtype=float)
 
 
-def _band(values: Floats, estimate: Floats, level: float, refits: Replicates) -> Band:
-    lower, median, upper = pointwise_limits(values, level)
-
-    def curve(heights: Floats) -> Floats:
-        return np.column_stack([PLOTTED_ANGLES, heights])
-
-    return Band(
-        curve(np.minimum(lower, estimate)),
-        curve(np.maximum(upper, estimate)),
-        curve(values.mean(axis=0)),
-        curve(median),
-        tuple(map(curve, values[:_EXAMPLES])),
-        level,
-        refits.resamples,
-        refits.failed,
-        refits.notes,
-    )
+def _band(refits: Replicates, estimate: Floats, level: float) -> Band:
+    lower, median, upper = pointwise_limits(refits.values, level)
+    heights = np.minimum(lower, estimate), median, np.maximum(upper, estimate)
+    return refits.band(lambda height: np.column_stack([PLOTTED_ANGLES, height]), level, *heights)

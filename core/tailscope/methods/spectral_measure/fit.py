@@ -2,8 +2,9 @@
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,6 +22,7 @@ from tailscope.methods.spectral_measure.concentration import CONCENTRATIONS
 from tailscope.methods.spectral_measure.joint import SpectralJointCurve
 from tailscope.methods.spectral_measure.kernel import PLOTTED_ANGLES, BetaMixture, SpectralCurves
 from tailscope.methods.spectral_measure.polar import polar_sample
+from tailscope.notes import Note, percent
 from tailscope.resampling import Bootstrap
 
 _STEPS = 400
@@ -33,6 +35,7 @@ class SpectralMeasure:
     Mass near ½ means that extremes come together; near 1, x alone is extreme, and near 0, y alone.
     """
 
+    name: ClassVar[str] = SpectralJointCurve.name
     quantile: float
     estimator: str
     margins: str
@@ -40,13 +43,13 @@ class SpectralMeasure:
     angles: Floats
     weights: Floats
     concentration: float
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     _weighted: WeightedAngles
     _mixture: BetaMixture
 
     def __repr__(self) -> str:
         summary = (
-            f"Spectral measure of {len(self.angles):,} angles beyond the {self.quantile:g} quantile "
+            f"Spectral measure of {len(self.angles):,} angles beyond the {percent(self.quantile)} quantile "
             f"({self.estimator} weights): concentration {self.concentration:.4g}, χ {self.chi:.2f}"
         )
         return "\n".join([summary, *self.notes])
@@ -141,9 +144,7 @@ class SpectralMeasure:
             return points
         for column, ordered in enumerate(self._weighted.sample.pairs.ordered):
             values = points[..., column]
-            ranks = (
-                np.searchsorted(ordered, values) + np.searchsorted(ordered, values, side="right") + 1
-            ) / 2
+            ranks = (np.searchsorted(ordered, values) + np.searchsorted(ordered, values, "right") + 1) / 2
             scores = np.where(np.isnan(values), np.nan, -np.log1p(-ranks / (len(ordered) + 1)))
             if (beyond := values > ordered[-1]).any():
                 with suppress(FitError):
@@ -174,11 +175,7 @@ class SpectralMeasure:
     @cached_property
     def _valid_mixture(self) -> BetaMixture:
         weights = self._weighted.valid_weights
-        return (
-            self._mixture
-            if weights is self.weights
-            else BetaMixture(self.angles, weights, self.concentration)
-        )
+        return self._mixture if weights is self.weights else replace(self._mixture, weights=weights)
 
 
 def _numbers(values: ArrayLike) -> Floats:
@@ -190,14 +187,15 @@ def _numbers(values: ArrayLike) -> Floats:
 
 def smooth_angles(weighted: WeightedAngles, *, concentration: float | None = None) -> SpectralMeasure:
     """Smooth the weighted angles with Beta kernels. Without a `concentration`, cross-validate it."""
-    notes = weighted.sample.notes + weighted.notes
+    notes = (*weighted.sample.notes, *weighted.notes())
     if concentration is not None:
         concentration = check_between("concentration", concentration, 0.01, 1e7, closed=True)
     elif (concentration := weighted.cross_validated) >= CONCENTRATIONS[1]:
-        notes += (
+        bunched = (
             "The angles are too tightly bunched to choose the smoothing, so the least is used. Check that "
-            "one column is not a copy of the other.",
+            "one column is not a copy of the other."
         )
+        notes += (Note(bunched, "bunched_angles"),)
     mixture = BetaMixture(weighted.angles, weighted.weights, concentration)
     settings = weighted.quantile, weighted.estimator, weighted.sample.margins, weighted.threshold
     return SpectralMeasure(

@@ -1,18 +1,20 @@
 """Joint probabilities in the data's own units, from the spectral measure and two fitted margins."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 from scipy.special import expit
 
 from tailscope.arrays import Floats
 from tailscope.curves import JointCurve, Pairs
+from tailscope.curves.pairs import margin_notes
 from tailscope.distributions.families.copula import survival_curve
 from tailscope.distributions.families.extreme_value import extreme_value_sf
 from tailscope.methods.spectral_measure.angles import WeightedAngles, weigh_angles
 from tailscope.methods.spectral_measure.kernel import BetaMixture
 from tailscope.methods.spectral_measure.polar import standardise
+from tailscope.notes import Note
 
 # Angles from 0 to ½, at which the Pickands function is tabulated on each side.
 _HALF = np.append(0, expit(-np.sinh(np.linspace(3, 0, 50)) * 1.2))
@@ -26,6 +28,7 @@ class SpectralJointCurve(JointCurve):
     gives the other column's own probability where one value is ordinary.
     """
 
+    name: ClassVar[str] = "Spectral measure"
     scale: str
     quantile: float
     estimator: str
@@ -37,14 +40,13 @@ class SpectralJointCurve(JointCurve):
         return f"Joint probabilities from the spectral measure of {self.pairs!r}"
 
     @classmethod
-    def of(cls, weighted: WeightedAngles, concentration: float, notes: tuple[str, ...] = ()) -> Self:
+    def of(cls, weighted: WeightedAngles, concentration: float, notes: tuple[Note, ...] = ()) -> Self:
         mixture = BetaMixture(weighted.angles, weighted.valid_weights, concentration)
         _, pickands = mixture.cdf_and_pickands(np.concatenate([_HALF, 1 - _HALF]))
         gaps = np.clip(1 - pickands.reshape(2, -1), 0, _HALF)
         sample, margins = weighted.sample, weighted.margins
-        notes += margins[0].notes("x") + margins[1].notes("y")
         settings = sample.margins, weighted.quantile, weighted.estimator, concentration
-        return cls(sample.pairs, margins, notes, *settings, gaps)
+        return cls(sample.pairs, margins, notes + margin_notes(margins), *settings, gaps)
 
     def _refit(self, pairs: Pairs) -> Self:
         weighted = weigh_angles(

@@ -76,9 +76,9 @@ def condense(angles: Floats, masses: Floats, cells: Indices) -> tuple[Floats, Fl
     used = np.flatnonzero(total)
     variance = np.maximum(np.bincount(cells, squares)[used], 1e-60)
     skew = np.bincount(cells, squares * offsets)[used] / (2 * variance)
-    reach = np.sqrt(skew**2 + variance)
-    points = np.concatenate([mean[used] + skew - reach, mean[used] + skew + reach])
-    split = np.concatenate([reach + skew, reach - skew]) / np.tile(2 * reach / total[used], 2)
+    half_gap = np.sqrt(skew**2 + variance)
+    points = np.concatenate([mean[used] + skew - half_gap, mean[used] + skew + half_gap])
+    split = np.concatenate([half_gap + skew, half_gap - skew]) / np.tile(2 * half_gap / total[used], 2)
     return np.clip(points, EDGE, 1 - EDGE), split, np.tile(used, 2)
 
 

@@ -1,6 +1,7 @@
 """First stage: both columns on one scale, and each pair's radius x + y."""
 
 import math
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,6 +15,7 @@ from tailscope.distributions.dependence import suggest_dependence
 from tailscope.distributions.margins import exponential_to_frechet, uniform_scores
 from tailscope.errors import FitError, InputError
 from tailscope.inputs import check_choice
+from tailscope.notes import Note
 
 # More pairs than this add time, but no certainty, to the check for asymptotic independence.
 _ROWS_FOR_CLASS = 1_000_000
@@ -55,23 +57,26 @@ class PolarSample:
         return exponential_to_frechet(np.log(standardised)) if self.margins == "ranks" else standardised
 
     @cached_property
-    def notes(self) -> tuple[str, ...]:
-        notes = []
+    def notes(self) -> tuple[Note, ...]:
+        return tuple(self._notes())
+
+    def _notes(self) -> Iterator[Note]:
         with suppress(FitError):
             stride = math.ceil(self.pairs.count / _ROWS_FOR_CLASS)
             suggestion = suggest_dependence(*(column[::stride] for column in self.pairs.complete))
             if suggestion.dependence == "independent":
-                notes.append(
+                yield Note(
                     f"The data looks asymptotically independent{'' if suggestion.clear else ', narrowly'}: "
                     "the link between the columns is weak or fades as the extremes get rarer. The spectral "
-                    "measure then overstates how often both are extreme. Prefer isolines or return curves."
+                    "measure then overstates how often both are extreme. Prefer isolines or return curves.",
+                    "dependence_class",
                 )
         if self.margins == "given" and not self._scales_agree():
-            notes.append(
+            yield Note(
                 "The columns do not look as if both were on the unit Fréchet or Pareto scale, so the angles "
-                "reflect their units as well as their link. Use ranks for the margins."
+                "reflect their units as well as their link. Use ranks for the margins.",
+                "unlike_scales",
             )
-        return tuple(notes)
 
     def _scales_agree(self) -> bool:
         """On either scale, the upper tenth starts about five times as high as the upper half."""

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike
 from tailscope.arrays import Floats
 from tailscope.distributions.margins import sorted_quantile
 from tailscope.errors import FitError, InputError
-from tailscope.inputs import as_column, check_between, require_per_year
+from tailscope.inputs import check_between, numbers, require_per_year
 from tailscope.methods.tail_density.kernel import Kernel
 from tailscope.methods.tail_density.sample import Sample
 from tailscope.methods.tail_density.tail import Tail
+from tailscope.notes import Note
 
 DEFAULT_ORIGIN = 0.05
 
@@ -22,20 +23,26 @@ DEFAULT_ORIGIN = 0.05
 class KernelFit:
     """A kernel estimate of the whole record, from which the density above any threshold is read."""
 
+    name: ClassVar[str] = "Tail density"
     selector: str
     origin: float
     """How far u₀ lies below the minimum, as a share of the range."""
     factor: float
     """The kernel's standard deviations, as multiples of the selected ones."""
     per_year: float | None
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     _sample: Sample
     _selected: Kernel
 
     @property
+    def columns(self) -> Floats:
+        """The complete rows that were fitted, as a (d, n) array. A single column is sorted."""
+        return self._sample.columns
+
+    @property
     def observations(self) -> int:
         """The number of complete rows."""
-        return int(self._sample.columns.shape[1])
+        return int(self.columns.shape[1])
 
     @property
     def suggested_origin(self) -> float:
@@ -92,7 +99,7 @@ class KernelFit:
 
     def _years(self, points: Floats) -> Floats:
         per_year, probabilities = require_per_year(self.per_year), self._sf(points)
-        expected, seen = probabilities * self.observations, self._sample.reaching(points)
+        expected, seen = probabilities * self.observations, self._sample.count_beyond(points)
         excess = expected - (1.5 * seen + 4 * np.sqrt(seen))
         if (excess > 0).any():
             worst = excess.argmax()
@@ -104,13 +111,13 @@ class KernelFit:
         return 1 / (per_year * probabilities)
 
     def _require_on_record(self, points: Floats, subject: str, advice: str) -> None:
-        if not self._sample.reaching(points).all():
+        if not self._sample.count_beyond(points).all():
             raise FitError(
                 f"{subject} lies beyond everything on record, and a kernel cannot extrapolate. {advice}."
             )
 
 
-def select_log_kernel(sample: Sample, origin: float) -> tuple[Kernel, tuple[str, ...]]:
+def select_log_kernel(sample: Sample, origin: float) -> tuple[Kernel, tuple[Note, ...]]:
     origin = check_between("origin", origin, 1e-9, 1e3, closed=True)
     kernel, notes = sample.kernel(origin)
     if _bulk_share(sample) < 2 * min(origin, DEFAULT_ORIGIN):
@@ -118,7 +125,7 @@ def select_log_kernel(sample: Sample, origin: float) -> tuple[Kernel, tuple[str,
             "A few extreme values set the range, which puts the origin too far from the rest for the "
             "logarithm to smooth the tail. Try an origin ten or a hundred times smaller."
         )
-        return kernel, (*notes, note)
+        return kernel, (*notes, Note(note, "far_origin"))
     return kernel, notes
 
 
@@ -128,19 +135,3 @@ def _bulk_share(sample: Sample) -> float:
         (sorted_quantile(column, 0.95) - column[0]) / (column[-1] - column[0]) for column in sample.ordered
     ]
     return float(min((share for share in shares if share > 0), default=1))
-
-
-def numbers(values: ArrayLike, name: str) -> Floats:
-    """Finite numbers in an array of any shape."""
-    try:
-        shape = np.shape(values)
-    except ValueError:
-        raise InputError(f"{name} has rows of different lengths. Give a regular array.") from None
-    flat = as_column(np.ravel(values), name)
-    if np.isnan(flat).any():
-        raise InputError(f"{name} has a missing entry. Give numbers only.")
-    return flat.reshape(shape)
-
-
-def shaped(answers: Floats, shape: tuple[int, ...]) -> float | Floats:
-    return answers.reshape(shape) if shape else float(answers[0])

@@ -61,9 +61,8 @@ def merged(data: Floats, to_cells: Floats) -> tuple[Floats, Floats]:
     cells = keys.astype(np.intp) if keys.max() < 4 * len(keys) else np.unique(keys, return_inverse=True)[1]
     counts = np.bincount(cells)
     used = np.flatnonzero(counts)
-    return np.array([np.bincount(cells, row)[used] for row in data]) / counts[used], counts[used].astype(
-        float
-    )
+    sums = np.array([np.bincount(cells, row)[used] for row in data])
+    return sums / counts[used], counts[used].astype(float)
 
 
 @dataclass(frozen=True, eq=False)

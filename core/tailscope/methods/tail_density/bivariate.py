@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tailscope.arrays import Floats
+from tailscope.arrays import Floats, shaped
 from tailscope.errors import InputError
-from tailscope.methods.tail_density.base import KernelFit, numbers, shaped
+from tailscope.inputs import numbers
+from tailscope.methods.tail_density.base import KernelFit
 from tailscope.methods.tail_density.contours import (
     Contours,
     grid_masses,
@@ -17,9 +18,10 @@ from tailscope.methods.tail_density.contours import (
 )
 from tailscope.methods.tail_density.kernel import Kernel
 from tailscope.methods.tail_density.tail import Tail
+from tailscope.notes import Note
 
 _GRID_SIZE = 130
-# A given density is followed to this many times the record's reach above the threshold.
+# A given density is followed to this many times the record's extent above the threshold.
 _BEYOND_RECORD = 30
 
 
@@ -36,7 +38,7 @@ class TailContours:
     """The log-kernel's mass above both thresholds, to about 1%. `sf` gives it exactly."""
     log_kernel: Contours = field(repr=False)
     plain_kernel: Contours = field(repr=False)
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -87,7 +89,7 @@ class JointTailDensity(KernelFit):
             probability=float(masses.sum()),
             log_kernel=highest_density_contours(axes, density),
             plain_kernel=kernel_contours(self._plain_kernel, tail),
-            notes=tail.notes(masses.sum(), float(masses @ beyond)),
+            notes=tuple(tail.notes(masses.sum(), float(masses @ beyond))),
         )
 
     def contours_of(self, density: Callable[[Floats, Floats], Floats], threshold: ArrayLike) -> Contours:
@@ -97,8 +99,8 @@ class JointTailDensity(KernelFit):
 
 
 def model_axes(tail: Tail) -> Floats:
-    reach = tail.sample.ordered[:, -1] - tail.threshold
-    return tail.axes(tail.threshold + _BEYOND_RECORD * reach, _GRID_SIZE)
+    extent = tail.sample.ordered[:, -1] - tail.threshold
+    return tail.axes(tail.threshold + _BEYOND_RECORD * extent, _GRID_SIZE)
 
 
 def kernel_contours(kernel: Kernel, tail: Tail) -> Contours:
@@ -106,7 +108,7 @@ def kernel_contours(kernel: Kernel, tail: Tail) -> Contours:
 
 
 def _on_grid(kernel: Kernel, tail: Tail) -> tuple[Floats, Floats]:
-    axes = tail.axes(tail.reach(kernel), _GRID_SIZE)
+    axes = tail.axes(tail.kernel_end(kernel), _GRID_SIZE)
     return axes, kernel.raster_pdf(grid_points(axes))
 
 

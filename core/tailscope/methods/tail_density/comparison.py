@@ -1,7 +1,7 @@
 """Rank fitted models, or other samples, by how near their tails are to an observed one (section 2.5)."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,7 @@ from tailscope.methods.tail_density.distances import ESTIMATORS, Quadrature, mod
 from tailscope.methods.tail_density.fit import fit_tail_density
 from tailscope.methods.tail_density.models import DevianceTest, TailModels, fit_tail_models
 from tailscope.methods.tail_density.tail import Tail
+from tailscope.notes import Note
 
 Candidate = ArrayLike | KernelFit | Univariate | Bivariate
 
@@ -40,7 +41,7 @@ class TailComparison:
     threshold: float | tuple[float, float]
     exceedances: int
     deviance_test: DevianceTest | None
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     observed: Floats | None = None
     curves: dict[str, Floats] = field(default_factory=dict)
     observed_contours: Contours | None = None
@@ -83,7 +84,7 @@ def compare_tails(
             "x is already a fit, so y has no use. Pass other samples as candidates={name: sample}."
         )
     fit = x if isinstance(x, KernelFit) else fit_tail_density(x, y)
-    dimension = len(fit._sample.columns)
+    dimension = len(fit.columns)
     columns = [f"{loss} {_LABELS[name]}" for name in ESTIMATORS[dimension] for loss in ("L1", "L2")]
     check_choice("by", by, columns)
     if threshold is None:
@@ -107,7 +108,7 @@ def compare_tails(
             indices[name], overlays[name] = observed.against(candidate)
         except (FitError, InputError) as error:
             indices[name] = np.full(len(columns), np.nan)
-            notes.append(f"{name} is not ranked. {error}")
+            notes.append(Note(f"{name} is not ranked. {error}", "left_out"))
     if not overlays:
         raise FitError(" ".join(notes[-len(indices) :]))
 
@@ -119,11 +120,10 @@ def compare_tails(
     table = table.sort_values("Rank", kind="stable")
     first, *second = map(float, observed.tail.threshold)
     count, own = observed.tail.count, observed.kernel_overlay(fit, observed.tail)
+    found = TailComparison(table, by, (first, second[0]) if second else first, count, test, tuple(notes))
     if second:
-        return TailComparison(
-            table, by, (first, second[0]), count, test, tuple(notes), observed_contours=own, contours=overlays
-        )
-    return TailComparison(table, by, first, count, test, tuple(notes), observed=own, curves=overlays)
+        return replace(found, observed_contours=own, contours=overlays)
+    return replace(found, observed=own, curves=overlays)
 
 
 def tail_distance(
@@ -188,9 +188,9 @@ class _Observed:
 
 def _fitted_like(fit: KernelFit, sample: Any) -> KernelFit:
     """The sample's tail density, with the settings of `fit` unless it is fitted already."""
-    dimension = len(fit._sample.columns)
+    dimension = len(fit.columns)
     if isinstance(sample, KernelFit):
-        _require_dimension(len(sample._sample.columns), dimension)
+        _require_dimension(len(sample.columns), dimension)
         return sample
     if isinstance(sample, tuple) and len(sample) == 2:
         columns = list(sample)

@@ -19,7 +19,7 @@ ESTIMATORS = {
     2: ("histogram", "log_kernel", "plain_kernel"),
 }
 
-# By dimension: cells along an axis within the records' reach, and beyond it, where only models have mass.
+# By dimension: cells along an axis within the records' extent, and beyond it, where only models have mass.
 _CELLS = {1: (300, 60), 2: (70, 14)}
 _FARTHEST = {1: 1e8, 2: 1e3}
 _MOST_BIN_EDGES = 80
@@ -44,21 +44,18 @@ class Quadrature:
         breaks: list[list[Floats]] = [[] for _ in range(dimension)]
         for fit, tail in zip(fits, tails, strict=True):
             kernels = [fit._log_kernel, fit._plain_kernel] if plain else [fit._log_kernel]
-            reach = np.max([tail.reach(kernel) for kernel in kernels], axis=0)
-            for axis, cells in enumerate(tail.axes(reach, within)):
-                breaks[axis] += [
-                    cells,
-                    tail.histogram.edges[axis][: _MOST_BIN_EDGES if dimension == 2 else None],
-                ]
+            extent = np.max([tail.kernel_end(kernel) for kernel in kernels], axis=0)
+            for axis, cells in enumerate(tail.axes(extent, within)):
+                bin_edges = tail.histogram.edges[axis][: _MOST_BIN_EDGES if dimension == 2 else None]
+                breaks[axis] += [cells, bin_edges]
             if dimension == 1:
                 breaks[0] += [_outlines(kernel, tail, cells) for kernel in kernels]
 
         axes, weights = [], []
         for start, pieces in zip(tails[0].threshold, breaks, strict=True):
             edges = np.unique(np.maximum(np.concatenate(pieces), start))
-            edges = np.append(
-                edges, start + (edges[-1] - start) * np.geomspace(1.1, _FARTHEST[dimension], beyond)
-            )
+            far = start + (edges[-1] - start) * np.geomspace(1.1, _FARTHEST[dimension], beyond)
+            edges = np.append(edges, far)
             half = np.diff(edges)[:, None] / 2
             axes.append((edges[:-1, None] + half * (1 + np.array([-1, 1]) / math.sqrt(3))).ravel())
             weights.append(np.repeat(half, 2))

@@ -114,23 +114,23 @@ class Kernel:
         order = np.argsort(centres[0])
         return centres[:, order], weights[order] / count
 
-    def _neighbourhoods(self, first: Floats, reach: float) -> Iterator[tuple[Indices, slice]]:
-        """Small groups of points, each with the centres within reach along the first coordinate."""
+    def _neighbourhoods(self, first: Floats, radius: float) -> Iterator[tuple[Indices, slice]]:
+        """Small groups of points, each with the centres within `radius` along the first coordinate."""
         centres = self._centres[0][0]
         order = np.argsort(first)
         size = max(1, min(32, 2_000_000 // len(centres)))
         for start in range(0, len(order), size):
             at = order[start : start + size]
-            yield at, slice(*np.searchsorted(centres, [first[at[0]] - reach, first[at[-1]] + reach]))
+            yield at, slice(*np.searchsorted(centres, [first[at[0]] - radius, first[at[-1]] + radius]))
 
-    def _sums(self, whitened: Floats, reach: float) -> Floats:
+    def _sums(self, whitened: Floats, radius: float) -> Floats:
         centres, weights = self._centres
         sums = np.empty(whitened.shape[1])
-        for at, near in self._neighbourhoods(whitened[0], reach):
+        for at, near in self._neighbourhoods(whitened[0], radius):
             squares = np.square(centres[0, near] - whitened[0, at, None])
             if len(centres) == 2:
                 squares += np.square(centres[1, near] - whitened[1, at, None])
-            terms = np.exp(-0.5 * squares, out=np.zeros_like(squares), where=squares < reach**2)
+            terms = np.exp(-0.5 * squares, out=np.zeros_like(squares), where=squares < radius**2)
             sums[at] = terms @ weights[near]
         return sums
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from tailscope.distributions.families import FAMILIES, FamilyFit, fit_family
 from tailscope.errors import FitError, InputError
 from tailscope.methods.tail_density.base import KernelFit
+from tailscope.notes import Note
 
 _FAMILIES = {
     1: ("frechet", "gumbel", "gpd"),
@@ -32,7 +33,7 @@ class TailModels:
 
     fits: dict[str, FamilyFit] = field(repr=False)
     deviance_test: DevianceTest | None
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
 
 def fit_tail_models(fit: KernelFit) -> TailModels:
@@ -41,26 +42,26 @@ def fit_tail_models(fit: KernelFit) -> TailModels:
     One variable gets Fréchet, Gumbel and GPD. Two get bilogistic, asymmetric negative logistic and
     Hüsler-Reiss, with GEV margins. A family that cannot be fitted is left out, with a note.
     """
-    columns = fit._sample.columns
+    columns = fit.columns
     fits: dict[str, FamilyFit] = {}
-    notes: list[str] = []
+    notes: list[Note] = []
     for family in _FAMILIES[len(columns)]:
         title = FAMILIES[family].title
         try:
             fits[family] = fit_family(family, *columns)
-            notes += [f"{title}: {note}" for note in fits[family].notes]
+            notes += [note.prefixed(f"{title}: ") for note in fits[family].notes]
         except (FitError, InputError) as error:
-            notes.append(f"{title} is left out. {error}")
+            notes.append(Note(error.note.prefixed(f"{title} is left out. "), "left_out", "info"))
     if not fits:
-        raise FitError(" ".join(notes))
+        raise FitError(notes[0])
 
     test = None
     if "frechet" in fits and "gumbel" in fits:
         deviance = max(2 * (fits["frechet"].log_likelihood - fits["gumbel"].log_likelihood), 0.0)
         test = DevianceTest(deviance, math.erfc(math.sqrt(deviance / 2)))
         if not test.keeps_frechet:
-            notes.append(
-                f"The Fréchet fits no better than the Gumbel that it contains (deviance {deviance:.2f}, "
-                f"p = {test.p_value:.2f}), so it is not ranked."
+            note = (
+                f"The Fréchet fits no better than the Gumbel (p = {test.p_value:.2f}), so it is not ranked."
             )
+            notes.append(Note(note, "left_out", "info"))
     return TailModels({FAMILIES[family].title: fitted for family, fitted in fits.items()}, test, tuple(notes))

@@ -12,6 +12,7 @@ from tailscope.inputs import LARGEST_VALUE
 from tailscope.methods.tail_density import selectors
 from tailscope.methods.tail_density.kernel import Kernel, Scale
 from tailscope.methods.tail_density.ties import Ties, find_ties
+from tailscope.notes import COLUMN, Note
 
 FEWEST_ROWS = 20
 # Kernels this many steps wide turn a comb of rounded values into a curve with a ripple of 0.2%.
@@ -39,8 +40,8 @@ class Sample:
         for name, column in zip("xy", ordered, strict=False):
             if column[-1] - column[0] < 1 / LARGEST_VALUE:
                 raise InputError(
-                    f"All values of {name} are equal, or too close to tell apart, so it has no density. "
-                    "Choose another column."
+                    f"All values of {COLUMN[name]} are equal, or too close to tell apart, so it has no "
+                    "density. Choose another column."
                 )
         return cls(
             ordered if len(columns) == 1 else columns, ordered, tuple(map(find_ties, ordered)), selector
@@ -60,7 +61,7 @@ class Sample:
             )
         return tail
 
-    def reaching(self, points: Floats) -> Indices:
+    def count_beyond(self, points: Floats) -> Indices:
         """For each of the (d, m) points, the number of rows at or above it in every column."""
         if len(points) == 1:
             return np.asarray(self.ordered.shape[1] - np.searchsorted(self.ordered[0], points[0]))
@@ -71,7 +72,7 @@ class Sample:
     def plain_kernel(self) -> Kernel:
         return self.kernel(None)[0]
 
-    def kernel(self, origin: float | None) -> tuple[Kernel, tuple[str, ...]]:
+    def kernel(self, origin: float | None) -> tuple[Kernel, tuple[Note, ...]]:
         """The selected kernel on the log scale, or on the data's own if `origin` is None, and notes on it."""
         low = self.ordered[:, :1]
         scale = Scale(low, self.ordered[:, -1:] - low, origin)
@@ -80,13 +81,11 @@ class Sample:
         steps = np.diff(scale.forward(np.array([ties.step for ties in self.ties])))[:, 0]
         widened = _at_least(matrix, _NARROWEST_IN_STEPS * steps)
         if widened is not matrix:
-            notes.append(
-                "The values are rounded so coarsely that the selected kernel would draw a peak at each one, "
-                "so it was widened to span the rounding step."
-            )
+            note = "The values are rounded so coarsely that the kernel was widened to span the rounding step."
+            notes.append(Note(note, "coarse_rounding", "info"))
         return Kernel(scale, data, widened), tuple(notes)
 
-    def _select(self, data: Floats) -> tuple[Floats, list[str]]:
+    def _select(self, data: Floats) -> tuple[Floats, list[Note]]:
         if self.selector == "normal":
             return selectors.normal_scale(data), []
         notes = []
@@ -98,9 +97,10 @@ class Sample:
             found = f"{data.shape[1] - rest.shape[1]:,} rows repeat a single value, as dry days do"
             if rest.shape[1] < FEWEST_ROWS or not np.ptp(rest, axis=1).all():
                 note = f"{found}. Too little else is left for this selector, so the normal scale was used."
-                return selectors.normal_scale(data), [note]
+                return selectors.normal_scale(data), [Note(note, "ties")]
             data = rest
-            notes.append(f"{found}. They count in the density, but the bandwidth was chosen without them.")
+            note = f"{found}. They count in the density, but the bandwidth was chosen without them."
+            notes.append(Note(note, "ties", "info"))
         if self.selector == "plugin":
             return selectors.plug_in(data), notes
         smoothed = selectors.smoothed_cross_validation(data)
@@ -108,16 +108,17 @@ class Sample:
             return smoothed, notes
         unbiased = selectors.unbiased_cross_validation(data, smoothed)
         if unbiased is None:
-            notes.append(
+            note = (
                 "Unbiased cross-validation collapses here, as it does on tied or heaped values and at a "
                 "sharp edge, so smoothed cross-validation was used instead."
             )
-            return smoothed, notes
+            return smoothed, [*notes, Note(note, "selector", "info")]
         if (unbiased.diagonal() < smoothed.diagonal() / 4).any():
-            notes.append(
+            note = (
                 "Unbiased cross-validation chose a kernel less than half as wide as the smoothed form does, "
                 "so bumps in the tail are probably noise. Compare the other selectors."
             )
+            notes.append(Note(note, "selector"))
         return unbiased, notes
 
 

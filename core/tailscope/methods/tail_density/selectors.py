@@ -165,13 +165,13 @@ def _search(frequencies: Floats, weights: Floats, loss: _Loss, count: int) -> tu
         gradient = np.concatenate([by_move.diagonal() * move.diagonal() - variance, by_move[below]])
         return float(variance + weights @ losses), gradient
 
-    reach, size = math.log(_LATITUDE), dimension + len(below[0])
+    limit, size = math.log(_LATITUDE), dimension + len(below[0])
     best = minimize(
         criterion,
         np.zeros(size),
         jac=True,
         method="L-BFGS-B",
-        bounds=[(-reach, reach)] * size,
+        bounds=[(-limit, limit)] * size,
         options={"gtol": 1e-6, "ftol": 1e-15, "maxfun": 100},
     ).x
-    return _triangle(best), bool(np.abs(best).max() < 0.999 * reach)
+    return _triangle(best), bool(np.abs(best).max() < 0.999 * limit)

@@ -1,5 +1,6 @@
 """A fit cut at one threshold: the rows above it, and the paper's four estimates of their density."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,6 +11,7 @@ from tailscope.distributions.gpd_likelihood import gpd_mle, gpd_pdf
 from tailscope.methods.tail_density.histogram import Histogram, tail_histogram
 from tailscope.methods.tail_density.kernel import Kernel
 from tailscope.methods.tail_density.sample import Sample
+from tailscope.notes import Note
 
 _FEW_EXCEEDANCES = 25
 # The kernel's mass above the threshold should be within this factor of the share of rows there.
@@ -46,7 +48,7 @@ class Tail:
     def mass(self, kernel: Kernel) -> float:
         return float(kernel.sf(self.threshold[:, None])[0])
 
-    def reach(self, kernel: Kernel) -> Floats:
+    def kernel_end(self, kernel: Kernel) -> Floats:
         """Where the kernel estimate has all but ended, along each axis."""
         return kernel.shifted(self.sample.ordered[:, -1:], 4)[:, 0]
 
@@ -62,23 +64,24 @@ class Tail:
             start + unit * np.expm1(np.log1p((ends[:, None] - start) / unit) * np.linspace(0, 1, size))
         )
 
-    def notes(self, mass: float, beyond: float = 0.0) -> tuple[str, ...]:
+    def notes(self, mass: float, beyond: float = 0.0) -> Iterator[Note]:
         """Reasons to distrust a log-kernel with `mass` above the threshold and `beyond` past the record."""
-        notes = []
         if self.count < _FEW_EXCEEDANCES:
-            notes.append(
+            yield Note(
                 f"Only {self.count} rows lie above the threshold, so the shape of the tail is uncertain. "
-                "Lower the threshold to see how much it changes."
+                "Lower the threshold to see how much it changes.",
+                "few_values",
             )
         expected = mass * self.sample.columns.shape[1]
         if not 1 / _MASS_MISMATCH < expected / self.count < _MASS_MISMATCH:
-            notes.append(
+            yield Note(
                 f"The kernel puts the weight of {expected:,.0f} rows above the threshold, where "
-                f"{self.count:,} lie. Narrow the bandwidth, or move the threshold off a much repeated value."
+                f"{self.count:,} lie. Narrow the bandwidth, or move the threshold off a much repeated value.",
+                "kernel_mass",
             )
         if beyond > mass * max(_SPILLED_SHARE, _SPILLED_ROWS / self.count):
-            notes.append(
+            yield Note(
                 f"The kernel puts {beyond / mass:.0%} of the tail beyond everything on record, perhaps past "
-                "a physical limit. Narrow the bandwidth, or for a short tail try a larger origin."
+                "a physical limit. Narrow the bandwidth, or for a short tail try a larger origin.",
+                "kernel_spill",
             )
-        return tuple(notes)

@@ -7,12 +7,14 @@ from typing import overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tailscope.arrays import Floats
+from tailscope.arrays import Floats, shaped
 from tailscope.distributions.gpd_likelihood import gpd_isf
 from tailscope.distributions.return_levels import plotted_ranks
-from tailscope.methods.tail_density.base import KernelFit, numbers, shaped
+from tailscope.inputs import numbers
+from tailscope.methods.tail_density.base import KernelFit
 from tailscope.methods.tail_density.kernel import Kernel
 from tailscope.methods.tail_density.tail import Tail
+from tailscope.notes import Note
 
 _GRID_SIZE = 250
 _OUTLINED_VALUES = 40
@@ -32,7 +34,7 @@ class TailCurves:
     gpd: Floats = field(repr=False)
     edges: Floats = field(repr=False)
     heights: Floats = field(repr=False)
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,7 +112,7 @@ class TailDensity(KernelFit):
             gpd=tail.gpd_pdf(grid),
             edges=histogram.edges[0],
             heights=histogram.heights,
-            notes=tail.notes(mass, self._log_kernel.sf(tail.rows[:, -1:])[0]),
+            notes=tuple(tail.notes(mass, self._log_kernel.sf(tail.rows[:, -1:])[0])),
         )
 
     def qq(self, threshold: float) -> TailQuantiles:
@@ -141,6 +143,6 @@ class TailDensity(KernelFit):
         return np.unique(np.clip(np.concatenate([grid, *outlines]), grid[0], grid[-1]))[None]
 
     def _kernel_quantiles(self, kernel: Kernel, tail: Tail, probabilities: Floats) -> Floats:
-        grid = self._grid(tail, tail.reach(kernel))
+        grid = self._grid(tail, tail.kernel_end(kernel))
         rarity = np.maximum.accumulate(-np.log(np.maximum(kernel.sf(grid), 1e-300)))
         return np.asarray(np.interp(rarity[0] - np.log(probabilities), rarity, grid[0]))

@@ -5,7 +5,7 @@ from scipy.special import ndtr
 import tailscope as ts
 import tailscope_data
 from tailscope.curves.binning import Binned
-from tailscope.curves.geometry import reach
+from tailscope.curves.geometry import radius_at_angle
 from tailscope.distributions.simulation import simulate
 from tailscope.methods.isolines.kernel import KernelSurvival
 
@@ -130,7 +130,7 @@ def test_changing_an_option_equals_a_fresh_fit_and_reuses_the_margins(change):
     changed = first.with_options(**change)
     np.testing.assert_array_equal(changed.curve(0.001), ts.fit_isolines(x, y, **change).curve(0.001))
     rays = np.linspace(0, 1, 20)
-    assert not np.allclose(*(reach(fit.exponential_curve(0.001), rays) for fit in (first, changed)))
+    assert not np.allclose(*(radius_at_angle(fit.exponential_curve(0.001), rays) for fit in (first, changed)))
     assert (changed.margins is first.margins) == ("quantile" not in change)
 
 

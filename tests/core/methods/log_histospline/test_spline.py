@@ -12,7 +12,7 @@ from tailscope.methods.log_histospline.smoothing import (
     cross_validated,
     tail_checked,
     tail_smoothing,
-    tail_surplus,
+    tail_z_score,
 )
 from tailscope.methods.log_histospline.spline import FLATTENING_COST, fit_spline
 
@@ -95,13 +95,13 @@ def test_tail_check_lowers_the_smoothing_when_the_largest_values_stop_short():
     values = np.sort(1 + np.random.default_rng(0).pareto(4, 20_000))[:-12]
     histogram = log_histogram(values, values[0], 150, 1 / 3)
     unchecked, checked = fit_spline(histogram, tail_smoothing(histogram), True), tail_checked(histogram)
-    assert tail_surplus(unchecked) > 1 >= tail_surplus(checked) > 0.5
+    assert tail_z_score(unchecked) > 1 >= tail_z_score(checked) > 0.5
     assert checked.smoothing < unchecked.smoothing
 
 
-def test_tail_surplus_matches_the_sums_written_out(values):
+def test_tail_z_score_matches_the_sums_written_out(values):
     spline = fit_spline(log_histogram(values, values[0], 600, 1 / 3), 30)
     density, logs = log_density(spline), np.log(values)
     observed = (logs[-20:] - logs[-21]).sum()
     fitted = len(values) * quad(lambda x: density.sf(np.array([x]))[0], logs[-21], 40, epsrel=1e-4)[0]
-    assert tail_surplus(spline) == pytest.approx((fitted - observed) / (observed / 20**0.5), rel=0.05)
+    assert tail_z_score(spline) == pytest.approx((fitted - observed) / (observed / 20**0.5), rel=0.05)

@@ -126,7 +126,7 @@ def test_values_without_a_partner_help_the_margin_only_if_they_are_like_the_rest
     assert (alike.margins[0].exceedances, alike.notes) == (150, ())
     unlike = ts.fit_return_curves(np.where(np.isnan(y), 3 * x, x), y)
     np.testing.assert_allclose(unlike.curve(0.001), ts.fit_return_curves(x[1500:], y[1500:]).curve(0.001))
-    assert "1,500 values of x without a partner" in unlike.notes[0]
+    assert "1,500 values of column X without a partner" in unlike.notes[0]
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,8 @@ from scipy.optimize import minimize_scalar
 
 from tailscope import FitError, InputError
 from tailscope.distributions.simulation import simulate
-from tailscope.methods.spectral_measure import ESTIMATORS, fit_spectral_measure
+from tailscope.methods.spectral_measure import fit_spectral_measure
+from tailscope.methods.spectral_measure.weights import ESTIMATORS
 
 W = np.array([0.002, 0.1, 0.37, 0.5, 0.8, 0.99])
 
@@ -163,7 +164,7 @@ def test_unsuitable_data_gets_a_note():
 
 def test_the_advice_for_too_high_a_threshold_works():
     x, y = columns(size=100)
-    with pytest.raises(FitError, match=r"to 0\.89 or less"):
+    with pytest.raises(FitError, match=r"to the 89\.8% quantile"):
         fit_spectral_measure(x, y)
     assert len(fit_spectral_measure(x, y, quantile=0.89).angles) >= 10
 

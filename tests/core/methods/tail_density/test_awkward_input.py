@@ -67,7 +67,7 @@ X, Y = np.random.default_rng(0).exponential(size=(2, 300))
     ("call", "error", "words"),
     [
         (lambda: fit_tail_density([]), InputError, "only 0 complete rows"),
-        (lambda: fit_tail_density(X, np.ones(300)), InputError, "values of y are equal"),
+        (lambda: fit_tail_density(X, np.ones(300)), InputError, "values of column Y are equal"),
         (lambda: fit_tail_density(X, 2 * X + 1), FitError, "on a line"),
         (lambda: fit_tail_density(X, selector="best"), InputError, "'plugin'"),
         (lambda: fit_tail_density(X, origin=0), InputError, "origin"),

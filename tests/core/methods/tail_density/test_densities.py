@@ -165,7 +165,7 @@ def test_return_periods_count_years_and_stop_at_the_record():
     assert pickle.loads(pickle.dumps(fit)).sf(3) == fit.sf(3)
     with pytest.raises(FitError, match="cannot extrapolate"):
         fit.return_period(x.max() + 0.1)
-    with pytest.raises(InputError, match="per_year"):
+    with pytest.raises(InputError, match="observations per year"):
         fit_tail_density(x).return_period(3)
     joint = fit_tail_density(x, x[::-1], per_year=100)
     assert joint.return_period((2, 2)) == pytest.approx(np.exp(4) / 100, rel=0.1)
