@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from tailscope.errors import InputError
+from tailscope.notes import Note
 
 _DAY = 86_400.0
 _STEP_UNITS = (
@@ -44,6 +45,12 @@ class ChoiceNeeded(InputError):
         return type(self), (str(self), self.choice)
 
 
+class ColumnNote(Note):
+    """A note that concerns only some columns, with its words for each of them alone."""
+
+    by_column: dict[str, str]
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     """Measurement columns as floats, on a sorted DatetimeIndex if the file has dates."""
@@ -57,6 +64,12 @@ class Table:
     def __repr__(self) -> str:
         rows, columns = self.frame.shape
         return f"Table({self.name!r}, rows={rows}, columns={columns}, notes={len(self.notes)})"
+
+    def notes_on(self, column: str) -> tuple[Note, ...]:
+        """The notes on the whole file, and those on this column."""
+        notes = (note if isinstance(note, Note) else Note(note) for note in self.notes)
+        worded = ((n, n.by_column.get(column) if isinstance(n, ColumnNote) else n) for n in notes)
+        return tuple(note.reworded(text) for note, text in worded if text)
 
     def facts(self) -> list[tuple[str, str]]:
         """Size, span, usual step and gaps, each as a label and plain text."""

@@ -12,12 +12,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from tailscope.arrays import Floats
+
 # An Arrow array of floats, of timestamps, or of trimmed text with null for an empty cell.
 Column: TypeAlias = Any
 Mask: TypeAlias = NDArray[np.bool_]
 Integers: TypeAlias = NDArray[np.int64]
 
-
+NO_ROWS = "The file holds no rows of data. Check that it is the right file, and complete."
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 
 
@@ -104,3 +106,21 @@ def words(name: str) -> str:
     """A column's name as plain words, without any part in brackets: 'StationID (x)' gives 'station id'."""
     bare = re.sub(r"\([^()]*\)|\[[^\[\]]*\]", " ", narrow(name[:200]))
     return " ".join(re.findall(r"[^\W_]+", plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare))))
+
+
+def plain_numbers(column: Column) -> Floats:
+    """Floats from a column that should hold simple numbers, such as years, with NaN for all else."""
+    if is_text(column):
+        try:
+            column = column.cast(pa.float64())
+        except pa.ArrowInvalid:
+            simple = pc.if_else(matches(column, r"^-?\d+([.,]\d*)?([eE][-+]?\d+)?$"), column, None)
+            column = pc.replace_substring(simple, ",", ".")
+    return np.array(column.cast(pa.float64()).to_numpy(zero_copy_only=False))
+
+
+def placed(column: Column, positions: Integers, length: int) -> Column:
+    """A column of `length` rows with the cells of `column` at `positions`, and empty elsewhere."""
+    source = np.full(length, -1)
+    source[positions] = np.arange(len(positions))
+    return column.take(pa.array(source, mask=source < 0))

@@ -1,11 +1,16 @@
 """The reader's options, and the account that it keeps of one reading."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 
 from tailscope.errors import InputError
-from tailscope.table import Choice
+from tailscope.notes import Note, Severity
+from tailscope.table import Choice, ColumnNote
+
+# The values of an option, alone or each with its label.
+Offered = Collection[str] | Mapping[str, str]
 
 READ_OPTIONS: dict[str, str] = {
     "member": "The file to read inside a zip archive.",
@@ -38,51 +43,71 @@ class Reading:
     """The options given for one file, and the notes and guesses gathered while it is read."""
 
     options: Mapping[str, str]
-    notes: list[str] = field(default_factory=list)
     choices: dict[str, Choice] = field(default_factory=dict)
-    _tallies: dict[str, dict[str, int]] = field(default_factory=dict)
+    # For each option whose doubt concerns only some columns: its words for each of them.
+    column_doubts: dict[str, dict[str, str]] = field(default_factory=lambda: defaultdict(dict))
+    _notes: list[tuple[Note, Iterable[str]]] = field(default_factory=list)
+    _tallies: dict[tuple[str, str, Severity], Counter[str]] = field(default_factory=dict)
 
     @property
     def missing_marks(self) -> list[str]:
         """The user's own marks for a missing value."""
         return re.findall(r"[^\s;]+", re.sub(r",(?=[-\s]|[^\W\d])", " ", self.options.get("missing", "")))
 
-    def choose(
-        self, option: str, label: str, guess: str, alternatives: Mapping[str, str], *, doubt: str = ""
-    ) -> str:
+    def named_columns(self, option: str, columns: Collection[str]) -> list[str]:
+        """The columns that an option names, with commas between. A name may itself hold commas."""
+        names, pending = [], ""
+        for piece in self.options.get(option, "").split(","):
+            pending = f"{pending},{piece}" if pending else piece
+            if pending.strip() in columns:
+                names.append(pending.strip())
+                pending = ""
+        if pending or (option in self.options and not names):
+            raise InputError(f"There is no column {pending!r}: the columns are {listed(columns, 12)}.")
+        return names
+
+    def choose(self, option: str, label: str, guess: str, offered: Offered = (), *, doubt: str = "") -> str:
         """The user's value for `option`, else `guess`. A `doubt` marks the guess as uncertain."""
         value = self.options.get(option, guess)
-        if alternatives and value not in alternatives:
-            raise InputError(f"{option} cannot be {value!r} here. Choose from {listed(alternatives, 12)}.")
-        self.record(option, label, value, alternatives, doubt=doubt)
+        if offered and value not in offered:
+            raise InputError(f"“{label}” cannot be {value!r} here. Choose from {listed(offered, 12)}.")
+        self.record(option, label, value, offered, doubt=doubt)
         return value
 
-    def record(
-        self, option: str, label: str, value: str, alternatives: Mapping[str, str], *, doubt: str = ""
-    ) -> None:
+    def record(self, option: str, label: str, value: str, offered: Offered = (), *, doubt: str = "") -> None:
         """List the value used for `option`. A doubt counts only if the user has not settled it."""
         doubt = "" if option in self.options else doubt
-        offered = {**alternatives, value: alternatives.get(value, value)} if alternatives else {}
-        self.choices[option] = Choice(option, label, value, offered, bool(doubt), doubt)
+        labels = offered if isinstance(offered, Mapping) else {}
+        alternatives = {each: labels.get(each, each) for each in (*offered, value) if offered}
+        self.choices[option] = Choice(option, label, value, alternatives, bool(doubt), doubt)
 
-    def tally(self, event: str, column: str, count: int) -> None:
+    def note(self, text: str, kind: str, severity: Severity = "info", columns: Iterable[str] = ()) -> None:
+        self._notes.append((Note(text, kind, severity), columns))
+
+    def tally(self, kind: str, event: str, column: str, count: int, severity: Severity = "info") -> None:
         """Count values of a column to which something happened. Each event becomes one note."""
         if count:
-            counts = self._tallies.setdefault(event, {})
-            counts[column] = counts.get(column, 0) + int(count)
+            self._tallies.setdefault((event, kind, severity), Counter())[column] += int(count)
 
-    def all_notes(self) -> tuple[str, ...]:
-        """Doubts first, then what was dropped or converted."""
-        doubts = [
-            f"{choice.reason} Set {choice.option} to change this."
-            for choice in self.choices.values()
-            if choice.uncertain
-        ]
-        tallies = [
-            f"{event}: {listed([f'{count:,} in {name}' for name, count in counts.items()], 12, quote=False)}."
-            for event, counts in self._tallies.items()
-        ]
-        return (*doubts, *self.notes, *tallies)
+    def all_notes(self, sources: Mapping[str, str]) -> tuple[Note, ...]:
+        """Doubts first, then what was done. `sources` gives the file's column behind each of the table's."""
+
+        def narrowed(note: Note, wording: Mapping[str, str]) -> Note:
+            own = ColumnNote(note, note.kind, note.severity)
+            own.by_column = {column: wording[name] for column, name in sources.items() if name in wording}
+            return own if wording else note
+
+        notes = []
+        for choice in (choice for choice in self.choices.values() if choice.uncertain):
+            advice = f" If that is wrong, change “{choice.label}”."
+            wording = {name: text + advice for name, text in self.column_doubts[choice.option].items()}
+            notes.append(narrowed(Note(choice.reason + advice, "doubt"), wording))
+        notes += [narrowed(note, dict.fromkeys(columns, note)) for note, columns in self._notes]
+        for (event, kind, severity), counts in self._tallies.items():
+            parts = {name: f"{count:,} in {name}" for name, count in counts.items()}
+            note = Note(f"{event}: {listed(parts.values(), 12, quote=False)}.", kind, severity)
+            notes.append(narrowed(note, {name: f"{event}: {part}." for name, part in parts.items()}))
+        return tuple(notes)
 
 
 def listed(items: Iterable[object], most: int = 5, *, quote: bool = True) -> str:

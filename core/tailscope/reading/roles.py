@@ -61,7 +61,7 @@ def is_code(name: str, column: Column) -> bool:
     return len({text for text in sample(column) if re.fullmatch(r"-?\d+[.,]\d*[1-9]\d*", text)}) < 8
 
 
-def is_label(name: str, values: Floats, *, unnamed_first: bool, stations: int) -> bool:
+def is_label(name: str, values: Floats, stations: int, *, unnamed_first: bool) -> bool:
     """True for numbers that label the rows: ids, flags, positions, row numbers and parts of the date."""
     label = words(name)
     if unnamed_first or _COUNTER_NAME.fullmatch(label):
@@ -71,14 +71,13 @@ def is_label(name: str, values: Floats, *, unnamed_first: bool, stations: int) -
             return False
         return len(label) > 1 or (values[0] in (0, 1) and bool((np.diff(values) > 0).all()))
     known = values[np.isfinite(values)]
+    whole = bool((known == np.rint(known)).all())
     if STATION_NAME.fullmatch(label) or _CALENDAR_NAME.fullmatch(label):
         # "Rain gauge" and "Upper site" hold measurements, as their many different values show.
         few = len(np.unique(known)) <= stations or _CALENDAR_NAME.fullmatch(label)
-        return bool(few or label.endswith(("id", "no", "nr", "number", "code"))) and bool(
-            (known % 1 == 0).all()
-        )
+        return whole and bool(few or label.endswith(("id", "no", "nr", "number", "code")))
     if _WEAK_CODE_NAME.fullmatch(label):
-        return len(np.unique(known)) <= 10 and bool((known % 1 == 0).all())
+        return len(np.unique(known)) <= 10 and whole
     return bool(_POSITION_NAME.fullmatch(label)) and len(np.unique(known)) <= stations < len(known)
 
 

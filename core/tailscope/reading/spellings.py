@@ -152,3 +152,11 @@ def _all_numeric(numbers: list[str], text: str) -> Day | None:
         return Day((a, b, c), (a, b, c), (a, b, c), False, seconds) if widths[2] <= 2 else None
     short = widths[2] <= 2
     return Day((c, b, a), (c, a, b), (a, b, c) if short else NO_DATE, short, seconds)
+
+
+def runs_through_time(cells: list[str]) -> bool:
+    """True for three or more dates, or years one after another."""
+    cells = cells[:60]
+    if len(cells) >= 3 and re.fullmatch("(1[5-9]|2[0-2])[0-9][0-9]", cells[0]):
+        return cells == [str(int(cells[0]) + k) for k in range(len(cells))]
+    return len(cells) >= 3 and all(kind_of(cell) is Kind.DATE for cell in cells)

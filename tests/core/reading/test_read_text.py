@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -264,23 +266,34 @@ def test_encodings(encoding, name):
 
 
 @pytest.mark.parametrize(
-    "options",
+    ("options", "named"),
     [
-        {"encoding": "klingon"},
-        {"encoding": "hex"},
-        {"separator": "ab"},
-        {"decimal": "x"},
-        {"header_row": "0"},
-        {"header_row": 99},
-        {"dates": "when"},
-        {"columns": "snow"},
-        {"provider": "x"},
-        {"station": "B"},
+        ({"encoding": "klingon"}, "encoding"),
+        ({"encoding": "hex"}, "encoding"),
+        ({"separator": "ab"}, "separator"),
+        ({"decimal": "x"}, "Decimal mark"),
+        ({"header_row": "0"}, "line of the header"),
+        ({"header_row": 99}, "earlier line as the header"),
+        ({"dates": "when"}, "no column 'when'"),
+        ({"columns": "snow"}, "no column 'snow'"),
+        ({"provider": "x"}, "Provider"),
+        ({"station": "B"}, "station"),
     ],
 )
-def test_a_bad_option_is_named(options):
-    with pytest.raises(InputError, match=next(iter(options))):
+def test_a_bad_option_is_named_in_plain_words(options, named):
+    with pytest.raises(InputError, match=named):
         read("date,rain,wind\n" + BODY, **options)
+
+
+def test_each_column_has_its_own_notes():
+    rows = "".join(f"2020-01-{day:02},{day / 2},{day % 7}\n" for day in range(1, 20))
+    table = read("A title\ndate,rain,wind\n" + rows + "2020-01-20,>50,-999\n2020-01-21,-999,-999\n")
+    for kept in (table, pickle.loads(pickle.dumps(table))):
+        rain, wind = ({note.kind: note for note in kept.notes_on(name)} for name in ("rain", "wind"))
+        assert set(rain) == {"doubt", "header", "censored", "missing"}
+        assert set(wind) == {"header", "missing"}
+        assert (rain["censored"].severity, rain["header"].severity) == ("caution", "info")
+        assert wind["missing"] == "Missing values marked -999: 2 in wind."
 
 
 def test_a_column_left_out_as_a_code_can_be_asked_for():

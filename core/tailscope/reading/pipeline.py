@@ -1,0 +1,73 @@
+"""The stages of a reading, in order. Each guess is recorded as a `Choice`, and each change as a note."""
+
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from tailscope.errors import InputError
+from tailscope.reading.cells import NO_ROWS
+from tailscope.reading.containers import NETCDF, is_grid, read_binary, read_grid
+from tailscope.reading.containers.archives import Source, load, unpack
+from tailscope.reading.containers.encodings import to_utf8
+from tailscope.reading.options import Reading
+from tailscope.reading.providers import apply_layout, find_provider, ghcn
+from tailscope.reading.reshape import rows, spread, stations
+from tailscope.reading.text import read_text
+from tailscope.reading.times.timeline import fill_down, find_timeline
+from tailscope.reading.values.measurements import read_measurements
+from tailscope.table import Table
+
+
+def read_file(source: Source, name: str | None, options: Mapping[str, object], every_station: bool) -> Table:
+    reading = Reading({option: str(value) for option, value in options.items() if value not in (None, "")})
+    path = Path(source) if isinstance(source, str | PathLike) else None
+    if name is None:
+        name = (path or Path(str(getattr(source, "name", "")))).name
+
+    # 1. Containers and text: any kind of file becomes named columns of cells.
+    if path and is_grid(path):
+        return read_grid(path, name, reading)
+    data = unpack(load(source), reading)
+    if data.startswith(NETCDF):
+        return read_grid(data, name, reading)
+    if not (cells := read_binary(data, reading)):
+        data = to_utf8(data, reading)
+        cells = ghcn.read_month_lines(data) or read_text(data, reading)
+    del data
+    if not any(map(len, cells.columns.values())):
+        raise InputError(NO_ROWS)
+
+    # 2. Providers and reshaping: one time on each row.
+    cells = spread.align_blocks(spread.turn_upright(ghcn.widen_element_rows(cells), reading), reading)
+    provider = find_provider(cells, reading)
+    cells = fill_down(spread.stack_spread(apply_layout(cells, provider), reading), reading)
+
+    # 3. Times, and the stations or variables that share them.
+    timeline = find_timeline(cells, reading)
+    cells = stations.with_positions(cells, timeline)
+    cells = stations.with_joint_labels(cells, timeline)
+    station, variable = stations.find_groups(cells, timeline, reading)
+    groups = {column: stations.labels(cells.columns[column]) for column in (station, variable) if column}
+    used = [*groups, *(timeline.columns if timeline else [])]
+
+    # 4. Values.
+    count = len(groups[station].categories) if station else 1
+    frame, units = read_measurements(cells, used, count, provider, reading, every_station and not groups)
+
+    # 5. Rows: those of the chosen station, in order of time.
+    if timeline:
+        keep = rows.dated_rows(timeline, cells, frame, reading)
+    else:
+        keep = rows.rows_without_totals(cells, used, reading)
+    if not station:
+        stations.check_only_station(cells, reading)
+    elif chosen := stations.choose_station(groups[station][keep], station, every_station, reading):
+        keep &= np.asarray(groups.pop(station) == chosen)
+    times, keys = timeline.times[keep] if timeline else None, [group[keep] for group in groups.values()]
+    frame, sources = rows.arrange(frame if keep.all() else frame[keep], times, keys, reading)
+    empty = np.searchsorted(np.flatnonzero(keep), cells.empty_rows)
+    frame = rows.with_empty_rows(frame, empty, cells.empty_is_missing and not (timeline or station), reading)
+    units = {own: units[column] for own, column in sources.items() if units[column]}
+    return Table(frame, units, reading.all_notes(sources), name, tuple(reading.choices.values()))

@@ -1,0 +1,98 @@
+"""Lines of text to cells: which separator parts them."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator
+
+from tailscope.errors import InputError
+from tailscope.reading.options import Reading
+from tailscope.reading.spellings import VALUES, Kind, kind_of
+
+SEPARATORS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " ", "none": "\x1f"}
+# Two or more spaces, between cells that hold single spaces themselves.
+GAP = "  "
+# The start of a remark, which a spreadsheet's #N/A or #DIV/0! is not.
+COMMENT_LINE = r'^[" ]*(%|//|!|```|#($|[^A-Z]|[A-Z]($|[^A-Z/])|[A-Z]{2,}($|[^A-Z/!?])))'
+TOKEN = re.compile(r'"[^"]*"|\S+')
+
+
+def is_comment(line: str) -> bool:
+    return bool(re.match(COMMENT_LINE, line)) and not line.startswith("#NV")
+
+
+def split_line(line: str, separator: str) -> list[str]:
+    if separator == GAP:
+        return re.split(r"\s{2,}", line.strip())
+    if separator == " ":
+        return [token.strip('"') for token in TOKEN.findall(line)] if '"' in line else line.split()
+    if '"' not in line:
+        return [cell.strip() for cell in line.split(separator)]
+    return [cell.strip() for cell in next(split_lines([line], separator), [])]
+
+
+def split_lines(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
+    if separator == GAP:
+        yield from (split_line(line, separator) for line in lines)
+        return
+    try:
+        yield from csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    except csv.Error as error:
+        raise InputError(
+            "A cell is far too long, or a quotation mark is never closed. Check the quotes."
+        ) from error
+
+
+def choose_separator(lines: list[str], declared: str, reading: Reading) -> str:
+    """The separator under which most of the digits fall into cells that are numbers or dates."""
+    names = {character: name for name, character in SEPARATORS.items()} | {"\\t": "tab"}
+    given = reading.options.get("separator", declared)
+    name, doubt = (names.get(given, given), "") if given else _guess(lines)
+    if name not in SEPARATORS and (len(name) != 1 or not name.isascii() or name in '"\r\n\0'):
+        raise InputError(
+            f"The separator must be a character or one of {', '.join(SEPARATORS)}, not {name!r}."
+        )
+    reading.record("separator", "Separator", name, [*SEPARATORS], doubt=doubt)
+    return GAP if name == "space" and _has_spaced_labels(lines) else SEPARATORS.get(name, name)
+
+
+def _has_spaced_labels(lines: list[str]) -> bool:
+    """True for aligned text with labels such as New York, which only wider gaps set apart."""
+    rows = [split_line(line, GAP) for line in lines if re.search(r"\d", line) and not is_comment(line)]
+    rows = rows[len(rows) // 3 :]
+    spaced = [cell for row in rows for cell in row if " " in cell]
+    labels = all(
+        kind_of(cell.split()[0]) is Kind.TEXT or (kind_of(cell) is Kind.DATE and re.search(r"[:a-z]", cell))
+        for cell in spaced
+    )
+    return bool(spaced) and labels and len({len(row) for row in rows}) == 1 and len(rows[0]) > 1
+
+
+def _guess(lines: list[str]) -> tuple[str, str]:
+    filled = [line for line in lines if line.strip() and not is_comment(line)]
+    body = [line[:2000] for line in filled if re.search(r"\d", line)]
+    body = body[-min(60, max(3, len(body) // 2)) :]
+    scores = {}
+    for name, separator in SEPARATORS.items():
+        rows = [split_line(line, separator) for line in body]
+        if name == "none" or sum(len(row) > 1 for row in rows) > len(rows) / 2:
+            cells = (cell for row in rows for cell in row if kind_of(cell) in VALUES)
+            scores[name] = sum(c.isdigit() for cell in cells for c in cell)
+    if not any(scores.values()):
+        return next(iter(scores)), ""
+    tied = [name for name, score in scores.items() if score >= 0.95 * max(scores.values())]
+    if len(tied) == 1 or tied[0] not in ("comma", "space") or "none" not in tied:
+        return tied[0], ""
+    # Lines such as 1,5 are one column or two. The header, or lines without the mark, tell which.
+    separator = SEPARATORS[tied[0]]
+    texts = [
+        line
+        for line in filled
+        if kind_of(line) is Kind.TEXT and kind_of(split_line(line, separator)[0]) is Kind.TEXT
+    ]
+    if any(kind_of(line) is Kind.DATE for line in body[-3:]):
+        return tied[0], ""
+    if texts and tied[0] == "comma":
+        return ("comma" if len(split_line(texts[-1], ",")) > 1 else "none"), ""
+    if any(separator not in line.strip() for line in body if kind_of(line) is Kind.NUMBER):
+        return "none", ""
+    return tied[0], f"“{body[-1].strip()}” was read as separate columns, but could be one number."

@@ -1,0 +1,1 @@
+"""What was measured: numbers, their marks for missing values, and their units."""
