@@ -74,9 +74,8 @@ class GumbelFit(ReturnLevels):
 
         def limits(refits: Floats, tails: Floats) -> Floats:
             lower, upper = np.quantile(refits, tails, axis=0, method="weibull")
-            return self.location + self.scale * np.array(
-                [np.minimum(lower, reduced), np.maximum(upper, reduced)]
-            )
+            limits = np.minimum(lower, reduced), np.maximum(upper, reduced)
+            return np.asarray(self.location + self.scale * np.array(limits))
 
         return LevelRefits(refit, limits, max(1, 50_000 // (count + 70)))
 

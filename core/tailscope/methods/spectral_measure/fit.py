@@ -131,10 +131,10 @@ class SpectralMeasure:
     @property
     def frechet_threshold(self) -> Floats:
         """The line beyond which pairs give an angle, on the scale of `frechet_points`."""
-        sample = self._weighted.sample
-        lowest = max(min(sample.x.min(), sample.y.min()), self.threshold * 1e-12)
-        half = np.geomspace(lowest, self.threshold / 2, 60)
-        x = np.concatenate([half, self.threshold - half[-2::-1]])
+        sample, radius = self._weighted.sample, max(self.threshold, 1e-290)
+        lowest = max(min(sample.x.min(), sample.y.min()), radius * 1e-12)
+        half = np.geomspace(lowest, radius / 2, 60)
+        x = np.concatenate([half, radius - half[-2::-1]])
         return sample.on_frechet_scale(np.column_stack([x, x[::-1]]))
 
     def to_frechet(self, x: ArrayLike, y: ArrayLike) -> Floats:
