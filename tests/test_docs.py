@@ -1,9 +1,13 @@
-"""The manual's examples run, and its links lead somewhere."""
+"""The manual's examples print what it says they do, and its links lead somewhere."""
 
+import ast
 import doctest
 import importlib
 import pkgutil
 import re
+import sys
+from collections import defaultdict
+from decimal import Decimal
 from pathlib import Path
 
 import pytest
@@ -19,12 +23,42 @@ EXAMPLES = {
 }
 
 
+def numbers_in(text):
+    found = re.findall(r"-?\d+(?:,\d{3})*(?:\.\d+)?(?:e[-+]?\d+)?", text)
+    return [Decimal(number.replace(",", "")) for number in found]
+
+
+def shows(printed, promised):
+    """Are the promised numbers among the printed ones, in order, and right to their last digit?"""
+    remaining = iter(numbers_in(printed))
+    return all(
+        any(abs(found - number) <= Decimal("0.51").scaleb(number.as_tuple().exponent) for found in remaining)
+        for number in numbers_in(promised)
+    )
+
+
+def test_a_wrong_figure_would_be_caught():
+    assert shows("level 4794.26 in 1,446 days, 9.29e-05", "4794, 1446, 0.000093")
+    assert not any(shows("4794.26 0.246", wrong) for wrong in ("4795", "0.24", "0.25, 4794", "-0.25"))
+
+
 @pytest.mark.parametrize("page", EXAMPLES)
-def test_the_examples_run_and_print_numbers(page, tmp_path, monkeypatch, capsys):
+def test_the_examples_print_what_they_promise(page, tmp_path, monkeypatch):
+    """Every `print` has a comment such as `# prints 4794, 0.25`, at its end or on the next line."""
     monkeypatch.chdir(tmp_path)
-    exec("\n".join(EXAMPLES[page]), {})
-    printed = capsys.readouterr().out
-    assert re.search(r"\d", printed)
+    source, printed = "\n".join(EXAMPLES[page]), defaultdict(str)
+
+    def record(*values, **_):
+        printed[sys._getframe(1).f_lineno] += " ".join(map(str, values)) + " "
+
+    exec(source, {"print": record})
+    lines = [*source.splitlines(), ""]
+    for call in ast.walk(ast.parse(source)):
+        if isinstance(call, ast.Call) and getattr(call.func, "id", "") == "print":
+            own, following = lines[call.end_lineno - 1 : call.end_lineno + 1]
+            promise = re.search(r"# prints (.*\d.*)", own) or re.match(r" *# prints (.*\d.*)", following)
+            assert promise, f"{own} needs a `# prints` comment. It prints {printed[call.lineno]}"
+            assert shows(printed[call.lineno], promise[1]), f"{own} prints {printed[call.lineno]}"
 
 
 def test_links_and_pictures_exist():

@@ -1,11 +1,11 @@
 """What every joint curve promises, tried on isolines and return curves."""
 
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from functools import partial
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import tailscope as ts
@@ -212,13 +212,21 @@ distortions = st.sampled_from(sorted(DISTORTIONS))
 
 @every_method
 @given(
-    distortions, distortions, st.sampled_from([0, 29, 40, 400, 2000]), st.sampled_from([-1, 0, 1]), st.data()
+    first=distortions,
+    second=distortions,
+    size=st.sampled_from([0, 29, 40, 400, 2000]),
+    link=st.sampled_from([-1, 0, 1]),
+    quantile=st.sampled_from([0.9, 0.97, 0.5, 0.001]),
 )
-def test_awkward_input_gives_a_valid_result_or_a_clear_error(method, first, second, size, link, data):
+@example(first="huge", second="dry", size=2000, link=0, quantile=0.97)
+def test_awkward_input_gives_a_valid_result_or_a_clear_error(method, first, second, size, link, quantile):
     x = DISTORTIONS[first](X[:size])
     y = DISTORTIONS[second](link * X[:size] if link else Y[:size])
-    with suppress(ts.InputError, ts.FitError):
-        fit = method(x, y, quantile=data.draw(st.sampled_from([0.9, 0.97, 0.5, 0.001])))
+    must_succeed = (
+        size == 2000 and quantile > 0.5 and {first, second} <= {"plain", "huge", "dry", "underflowed"}
+    )
+    with nullcontext() if must_succeed else suppress(ts.InputError, ts.FitError):
+        fit = method(x, y, quantile=quantile)
         for p in (0.5, 0.01, 1e-8):
             assert_valid(fit.curve(p))
         assert all(isinstance(caution, str) for caution in fit.cautions(1e-8))

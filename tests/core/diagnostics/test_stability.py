@@ -1,8 +1,8 @@
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
@@ -88,10 +88,12 @@ def test_hill_plot_tells_the_classes_apart():
     outlier=st.sampled_from([1, 1e6, -9999, np.nan]),
     ordered=st.booleans(),
 )
+@example(name="suggest_threshold", size=200, unit=1e90, digits=1, outlier=-9999, ordered=True)
 def test_awkward_input_gives_a_result_or_a_clear_error(name, size, unit, digits, outlier, ordered):
     values = simulate("logistic", size=2000).frame.to_numpy().T[:, :size].round(digits) * unit
     values = np.sort(values) if ordered else values
     values[0, ::17] *= outlier
-    with suppress(FitError, InputError):
+    must_succeed = size >= 200 and 0 < abs(unit) < np.inf and abs(unit) > 1e-99 and digits > 0
+    with nullcontext() if must_succeed else suppress(FitError, InputError):
         result = getattr(diagnostics, name)(*values[: 2 if name == "dependence_stability" else 1])
         assert "nan" not in repr(result)

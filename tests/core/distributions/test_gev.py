@@ -1,9 +1,9 @@
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy.optimize import minimize
 from scipy.stats import genextreme, lmoment
@@ -108,9 +108,11 @@ def test_refusals_name_the_cause():
     rounded=st.booleans(),
     extra=st.lists(st.sampled_from([0, -1e99, 9999, 1e99, np.nan, np.inf]), max_size=2),
 )
+@example(seed=0, size=30, spread=1, unit=1e90, rounded=False, extra=[0, np.nan])
 def test_awkward_input_never_hangs_or_crashes(seed, size, spread, unit, rounded, extra):
     values = np.random.default_rng(seed).lognormal(0, spread, size)
-    with suppress(InputError, FitError):
+    must_succeed = size == 30 and spread == 1 and not rounded and not np.any(np.nan_to_num(extra))
+    with nullcontext() if must_succeed else suppress(InputError, FitError):
         fit = fit_gev(np.append(unit * (values.round() if rounded else values), extra))
         level = fit.return_level(100)
         assert np.isfinite([level, fit.lmoment_shape, *fit.qq().ravel(), *fit.pdf([-1e99, 0, 1e99])]).all()

@@ -1,10 +1,10 @@
 import math
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy.stats import genpareto
 
@@ -164,9 +164,12 @@ def test_qq_band_holds_a_true_model_and_rejects_a_wrong_one():
     rounded=st.booleans(),
     extra=st.lists(st.sampled_from([0, -1e99, 9999, 1e99, np.nan, np.inf]), max_size=2),
 )
+@example(seed=0, size=300, spread=1, unit=1, rounded=True, extra=[9999, np.nan])
 def test_awkward_input_never_hangs_or_crashes(seed, size, spread, unit, rounded, extra):
     values = np.random.default_rng(seed).lognormal(0, spread, size)
-    with suppress(InputError, FitError):
+    must_succeed = size == 300 and spread == 1 and unit > 1e-99 and not np.any(np.abs(extra) > 1e4)
+    must_succeed &= unit == 1 or not rounded
+    with nullcontext() if must_succeed else suppress(InputError, FitError):
         fit = fit_gpd(
             np.append(unit * (values.round() if rounded else values), extra), quantile=0.5, per_year=365
         )

@@ -1,8 +1,8 @@
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from scipy import stats
 
@@ -81,9 +81,11 @@ def test_the_number_of_columns_is_checked():
     outlier=st.sampled_from([1, 1e6, -9999, np.nan]),
     copy=st.booleans(),
 )
+@example(family="bilogistic", size=200, unit=1e90, digits=1, outlier=np.nan, copy=True)
 def test_awkward_input_gives_a_fit_or_a_clear_error(family, size, unit, digits, outlier, copy):
     values = (1 + columns("logistic", 200)[:, :size]).round(digits) * unit
     values[0, :1] *= outlier
     values[1] = values[0] if copy else values[1]
-    with suppress(FitError, InputError):
+    must_succeed = size == 200 and 1e-100 <= unit < np.inf and digits > 0 and not abs(outlier) > 1
+    with nullcontext() if must_succeed else suppress(FitError, InputError):
         assert np.isfinite(fit_family(family, *values[: FAMILIES[family].dimension]).log_likelihood)

@@ -1,8 +1,8 @@
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy.integrate import cumulative_trapezoid
 
@@ -187,7 +187,13 @@ def test_the_whole_slider_fits_the_opening_example(bins, extension):
     flow = tailscope_data.load("delaware")["Delaware at Port Jervis"].to_numpy()
     for smoothing in np.geomspace(*SMOOTHING_RANGE, 8):
         fit = fit_log_histospline(flow, smoothing=smoothing, bins=bins, extension=extension)
-        assert fit.isf(0.001) == pytest.approx(np.quantile(flow, 0.999), rel=0.5)
+        # The slider's stiff end shows on purpose what too straight a tail does, and the fit must say so.
+        ratio, warned = (
+            fit.isf(0.001) / np.quantile(flow, 0.999),
+            "strays" in [each.kind for each in fit.notes],
+        )
+        assert 1 < ratio < (1.45 if smoothing > 50 else 1.15 if smoothing > 5 else 1.08)
+        assert warned or ratio < 1.08
 
 
 def test_notes(rain, fit):
@@ -239,10 +245,14 @@ def test_refusals_name_the_cause(values, options, error, words):
         },
     ),
 )
+@example(seed=0, size=200, spread=1, unit=1e90, step=0.1, extra=[0, np.nan], options={"bins": 400})
 def test_awkward_input_gives_a_result_or_a_clear_error(seed, size, spread, unit, step, extra, options):
     values = np.random.default_rng(seed).lognormal(0, spread, size)
     values = np.append(unit * (step * np.round(values / step) if step else values), extra)
-    with suppress(InputError, FitError):
+    must_succeed = size >= 200 and spread == 1 and unit >= 1 and not np.any(np.abs(extra) > 0)
+    # Without the empty bins or the tail check, a density may fail to fall.
+    must_succeed &= bool(options.get("extension", 1) and options.get("tail_check", True))
+    with nullcontext() if must_succeed else suppress(InputError, FitError):
         fit = fit_log_histospline(values, per_year=365, **options)
         levels, points = fit.return_level([1, 100, 1e6]), [0, 1e-200, 1, 1e100]
         assert np.isfinite([*levels, *fit.pdf(points), *fit.histogram_density, *fit.qq().ravel()]).all()

@@ -1,8 +1,8 @@
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy import stats
 from scipy.integrate import quad
@@ -188,12 +188,16 @@ def test_a_bad_option_is_named(options):
     estimator=st.sampled_from(list(ESTIMATORS)),
     margins=st.sampled_from(["ranks", "given"]),
 )
+@example(
+    size=300, unit=1e90, digits=1, cap=np.inf, rho=0.3, quantile=0.95, estimator="euclidean", margins="ranks"
+)
 def test_awkward_input_gives_a_fit_or_a_clear_error(
     size, unit, digits, cap, rho, quantile, estimator, margins
 ):
     values = columns("gaussian", 3000, rho=rho, margins="exponential")[:, :size].round(digits).clip(max=cap)
     values = (values + np.isinf(unit)) * unit
-    with suppress(FitError, InputError):
+    must_succeed = size >= 300 and 1e-99 < unit < np.inf and digits > 0 and cap > 3 and rho > 0
+    with nullcontext() if must_succeed else suppress(FitError, InputError):
         fit = fit_spectral_measure(*values, quantile=quantile, estimator=estimator, margins=margins)
         results = fit.curves.pdf, fit.curves.pickands, fit.frechet_threshold, fit.asymmetric_logistic.pdf(W)
         assert all(np.isfinite(each).all() for each in results)

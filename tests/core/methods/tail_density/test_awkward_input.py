@@ -1,8 +1,8 @@
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from tailscope import FitError, InputError
@@ -26,7 +26,9 @@ SHAPES = {
 def exercise(shapes, count, unit, selector, origin, factor, quantile, seed):
     rng = np.random.default_rng(seed)
     columns = [SHAPES[shape](rng, count) * unit for shape in shapes]
-    with suppress(InputError, FitError):
+    must_succeed = count >= 300 and unit in (1, 1e-80) and quantile <= 0.7 and factor == 1
+    must_succeed &= set(shapes) <= {"very heavy", "counts", "one outlier"}
+    with nullcontext() if must_succeed else suppress(InputError, FitError):
         fit = fit_tail_density(*columns, selector=selector, origin=origin).scaled(factor)
         assert (np.linalg.eigvalsh(np.atleast_2d(fit.bandwidth)) > 0).all()
         threshold = fit.threshold_at(quantile)
@@ -54,6 +56,7 @@ def exercise(shapes, count, unit, selector, origin, factor, quantile, seed):
     st.sampled_from([0.7, 0, 0.95, 1]),
     st.integers(0, 100),
 )
+@example(["very heavy", "counts"], 2000, 1e-80, "plugin", 0.05, 1, 0.7, 1)
 def test_awkward_input_gives_a_result_or_a_clear_error(
     shapes, count, unit, selector, origin, factor, quantile, seed
 ):
