@@ -7,8 +7,8 @@ from common import table
 from driver import Window, launch, serving
 from playwright.sync_api import sync_playwright
 
+from tailscope.wording import once_in
 from tailscope_dashboard.tabs.common import PROBABILITIES
-from tailscope_dashboard.wording import once_in
 
 WINDOWS, MOVES, CLASSES = 20, 6, 2
 # Each window moves its slider about this often, in seconds. The server drops a closed one after 35.

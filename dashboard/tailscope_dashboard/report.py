@@ -13,21 +13,21 @@ from bokeh.resources import Resources
 
 from tailscope import InputError
 from tailscope.timing.calendars import days_of_months, season_name
-from tailscope_dashboard.analysis.data_settings import (
+from tailscope_dashboard.plots import markup
+from tailscope_dashboard.plots.axes import Ink
+from tailscope_dashboard.plots.chart import Chart, Exhibit, Grid
+from tailscope_dashboard.plots.live import LivePlot
+from tailscope_dashboard.state.data_settings import (
     FAMILY_SETTINGS,
     SIMULATION,
     Data,
     Resampling,
     Simulation,
 )
-from tailscope_dashboard.analysis.datasets import Dataset, Library
-from tailscope_dashboard.analysis.progress import Jobs
-from tailscope_dashboard.analysis.scene import Analysis, Scene
-from tailscope_dashboard.analysis.settings import Settings, in_words
-from tailscope_dashboard.plots import markup
-from tailscope_dashboard.plots.axes import Ink
-from tailscope_dashboard.plots.chart import Chart, Exhibit, Grid
-from tailscope_dashboard.plots.live import LivePlot
+from tailscope_dashboard.state.datasets import Dataset, Library
+from tailscope_dashboard.state.progress import Jobs
+from tailscope_dashboard.state.scene import Analysis, Scene
+from tailscope_dashboard.state.settings import Settings, in_words
 from tailscope_dashboard.tabs import TABS
 from tailscope_dashboard.tabs.drawing import Drawing, draw
 from tailscope_dashboard.tabs.summary.rarity import JOINT_TABS
@@ -54,15 +54,13 @@ def write_report(analysis: Analysis, library: Library | None = None) -> str:
     dataset = Scene(analysis, library).dataset
     drawings = {kind: draw(kind, Scene(analysis, library, jobs)) for kind in TABS}
     record, *methods, summary = TABS
-    if dataset.subject.record.y is None:
+    if dataset.data.record.y is None:
         methods = [kind for kind in methods if kind not in JOINT_TABS]
     if drawings[record].view is None:
         raise InputError(drawings[record].problem)
     figures = _Figures()
     said: set[str] = set()
-    name = (
-        f"Extremes of {' and '.join(dataset.subject.axis(column).name for column in dataset.subject.columns)}"
-    )
+    name = f"Extremes of {' and '.join(dataset.data.axis(column).name for column in dataset.data.columns)}"
     made = f"{_fitted_data(dataset)}. Made with Tailscope {version('tailscope')} on {datetime.date.today()}."
     body = [markup.element("h1", name), markup.element("p", made, "caption"), "<h2>Findings</h2>"]
     body.append(markup.bullets(reading_doubts(dataset), "notes"))
@@ -109,9 +107,9 @@ def reading_doubts(dataset: Dataset) -> list[str]:
 
 
 def _fitted_data(dataset: Dataset) -> str:
-    subject, told = dataset.subject, dataset.source.table.name
-    if (times := subject.record.times) is not None:
-        told += f", fitted from {subject.when(times[0])} to {subject.when(times[-1])}"
+    data, told = dataset.data, dataset.source.table.name
+    if (times := data.record.times) is not None:
+        told += f", fitted from {data.when(times[0])} to {data.when(times[-1])}"
     if months := dataset.selection.months:
         told += f", in {season_name(days_of_months(tuple(months)))} only"
     return told

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from tailscope import InputError
 from tailscope.records.selection import Selection
-from tailscope_dashboard.analysis.data_settings import FAMILY_SETTINGS, FILE, SIMULATION, Data, Simulation
-from tailscope_dashboard.analysis.files import DataFile
-from tailscope_dashboard.analysis.scene import Scene
+from tailscope_dashboard.state.data_settings import FAMILY_SETTINGS, FILE, SIMULATION, Data, Simulation
+from tailscope_dashboard.state.files import DataFile
+from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.tabs.common import keywords
 from tailscope_dashboard.tabs.drawing import draw
 from tailscope_dashboard.tabs.tab import Tab

@@ -1,10 +1,10 @@
 import pytest
 
-from tailscope_dashboard.analysis.datasets import Library
-from tailscope_dashboard.analysis.files import DataFile
-from tailscope_dashboard.analysis.links import read_link
-from tailscope_dashboard.analysis.progress import Jobs
-from tailscope_dashboard.analysis.scene import Analysis, Scene
+from tailscope_dashboard.state.datasets import Library
+from tailscope_dashboard.state.files import DataFile
+from tailscope_dashboard.state.progress import Jobs
+from tailscope_dashboard.state.scene import Analysis, Scene
+from tailscope_dashboard.storage.links import read_link
 
 
 @pytest.fixture

@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
-from tailscope_dashboard.analysis.datasets import Library
-from tailscope_dashboard.analysis.groups import GROUPS, checked
-from tailscope_dashboard.analysis.scene import Analysis, Scene
-from tailscope_dashboard.analysis.settings import Slider
 from tailscope_dashboard.lessons import LESSONS
+from tailscope_dashboard.state.datasets import Library
+from tailscope_dashboard.state.scene import Analysis, Scene
+from tailscope_dashboard.state.settings import Slider
 from tailscope_dashboard.tabs.drawing import draw
+from tailscope_dashboard.tabs.groups import GROUPS, checked
 
 DENSITY, HISTOSPLINE, SPECTRAL, ISOLINES, CURVES = LESSONS
 SPLINE = "Log-histospline"
@@ -37,8 +37,8 @@ class Learner:
     def levels(self, method):
         """Each sample's return level, as a multiple of the true one."""
         period = self.tab.period
-        truth = self.scene.truth.margins[0].isf(1 / (period * self.scene.subject.per_year))
-        fits = [self.tab.models(scene.subject).fits[method] for scene in self.samples()]
+        truth = self.scene.truth.margins[0].isf(1 / (period * self.scene.data.per_year))
+        fits = [self.tab.models(scene.data).fits[method] for scene in self.samples()]
         return np.array([fit.return_level(period) for fit in fits]) / truth
 
     def reaches(self):
@@ -117,8 +117,8 @@ def test_a_high_threshold_makes_the_gpd_swing_more_than_the_log_histospline():
     gpd, spline = (np.log([each.levels(method) for each in learners]) for method in ("GPD", SPLINE))
     assert np.ptp(gpd) > np.log(2.5)
     assert gpd.std() > 1.5 * spline.std()
-    subject = learners[0].scene.subject
-    assert np.sum(subject.ordered() > subject.quantile(learners[0].tab.quantile)) == 20
+    data = learners[0].scene.data
+    assert np.sum(data.ordered() > data.quantile(learners[0].tab.quantile)) == 20
 
 
 def test_smoothing_trades_variance_for_bias():
@@ -136,7 +136,7 @@ def test_empty_bins_cure_the_boundary_effect():
 
 def test_angles_leave_the_middle_as_the_link_weakens():
     learners = Learner(SPECTRAL, 1), Learner(SPECTRAL, 1, {"sim_logistic.alpha": 0.8})
-    strong, weak = (np.abs(each.tab.fit(each.scene.subject).angles - 0.5) for each in learners)
+    strong, weak = (np.abs(each.tab.fit(each.scene.data).angles - 0.5) for each in learners)
     assert np.mean(strong < 0.25) > 0.95
     assert np.mean(weak > 0.25) > 0.6
 
@@ -151,7 +151,7 @@ def test_cross_validation_beats_both_ends():
 
 def test_euclidean_weights_restore_the_mean():
     learners = Learner(SPECTRAL, 3), Learner(SPECTRAL, 3, estimator="euclidean")
-    equal, euclidean = (each.tab.fit(each.scene.subject) for each in learners)
+    equal, euclidean = (each.tab.fit(each.scene.data) for each in learners)
     assert equal.angles @ equal.weights > 0.54
     assert euclidean.angles @ euclidean.weights == pytest.approx(0.5, abs=1e-12)
 

@@ -54,7 +54,7 @@ def test_levels_and_periods_are_the_scripts(scene_of, source):
         summary["return periods"], periods.reindex([f"X: {method}" for method in levels])
     )
     with np.errstate(divide="ignore"):
-        joint = 1 / (np.array(summary["joint probabilities"]) * scene.subject.per_year)
+        joint = 1 / (np.array(summary["joint probabilities"]) * scene.data.per_year)
     np.testing.assert_allclose(joint, periods.filter(like="Both").dropna())
 
 

@@ -10,12 +10,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tailscope import InputError
-from tailscope_dashboard.analysis.datasets import Library
-from tailscope_dashboard.analysis.groups import DEFAULTS
-from tailscope_dashboard.analysis.links import read_link, write_link
-from tailscope_dashboard.analysis.saved import batch_options, read_analysis, write_analysis
-from tailscope_dashboard.analysis.scene import Analysis, Scene
+from tailscope_dashboard.state.datasets import Library
+from tailscope_dashboard.state.scene import Analysis, Scene
+from tailscope_dashboard.storage.links import read_link, write_link
+from tailscope_dashboard.storage.saved import batch_options, read_analysis, write_analysis
 from tailscope_dashboard.tabs.drawing import draw
+from tailscope_dashboard.tabs.groups import DEFAULTS
 from tailscope_dashboard.tabs.summary import Summary
 
 STORED = Path(__file__).with_name("stored")

@@ -11,14 +11,14 @@ import tailscope as ts
 import tailscope_data
 from tailscope.batch import BatchResults
 from tailscope.distributions.families import FAMILIES
-from tailscope_dashboard.analysis.datasets import Library
-from tailscope_dashboard.analysis.files import DataFile
-from tailscope_dashboard.analysis.groups import GROUPS
-from tailscope_dashboard.analysis.scene import Analysis, Scene
 from tailscope_dashboard.plots.chart import Chart, Remark
 from tailscope_dashboard.plots.results import map_places
+from tailscope_dashboard.state.datasets import Library
+from tailscope_dashboard.state.files import DataFile
+from tailscope_dashboard.state.scene import Analysis, Scene
 from tailscope_dashboard.tabs import TABS
 from tailscope_dashboard.tabs.drawing import UNEXPECTED, draw
+from tailscope_dashboard.tabs.groups import GROUPS
 
 TAB = {tab.key: tab for tab in TABS}
 DAYS = pd.date_range("1981", "2010-12-31", name="date")
@@ -195,7 +195,7 @@ def test_the_page_says_what_a_return_period_counts(scene_of):
 def test_a_trend_is_warned_of_on_every_method_tab(scene_of):
     rising = np.random.default_rng(0).pareto(6, (len(DAYS), 2)) * np.linspace(1, 3, len(DAYS))[:, None]
     scene = scene_of(frame=daily(a=rising[:, 0], b=rising[:, 1]))
-    warning = scene.subject.record.trend().warning
+    warning = scene.data.record.trend().warning
     assert warning
     assert all(warning in draw(tab, scene).view.notes for tab in TABS)
 
@@ -223,13 +223,13 @@ def test_a_pin_is_drawn_as_it_was(scene_of):
 
 def test_moving_p_refits_nothing(scene_of):
     scene = scene_of()
-    fits = [TAB["isolines"](p=p).fit(Scene(scene.analysis, scene.library).subject) for p in (1e-3, 1e-4)]
+    fits = [TAB["isolines"](p=p).fit(Scene(scene.analysis, scene.library).data) for p in (1e-3, 1e-4)]
     assert fits[0] is fits[1]
 
 
 def test_a_long_record_sends_few_points_and_keeps_its_extremes(scene_of):
     scene = scene_of("data.source=simulation&simulation.family=gaussian&simulation.size=300000")
-    x, y = scene.subject.pair()
+    x, y = scene.data.pair()
     for key in ("record", "curves"):
         view = draw(TAB[key], scene).view
         for chart in filter(None, (view.main, view.beside)):
@@ -258,7 +258,7 @@ def test_files_of_different_steps_pair_once_a_daily_value_is_chosen():
     files = tuple(DataFile(f"{frame.columns[0]}.csv", frame.to_csv().encode()) for frame in (surge, rain))
     apart = Scene(Analysis({"data.source": "file"}, files), Library())
     assert any("different time steps" in note for note in draw(TAB["record"], apart).view.notes)
-    x, y = Scene(Analysis({"data.source": "file", "data.daily": "max"}, files), Library()).subject.pair()
+    x, y = Scene(Analysis({"data.source": "file", "data.daily": "max"}, files), Library()).data.pair()
     np.testing.assert_array_equal([x, y], [np.full(400, 23), np.arange(400)])
 
 

@@ -92,7 +92,7 @@ def batch_settings(args: Namespace) -> dict[str, Any]:
     saved: dict[str, Any] = {}
     if args.analysis:
         # Imported here because it brings in the page's libraries.
-        from tailscope_dashboard.analysis.saved import batch_options
+        from tailscope_dashboard.storage.saved import batch_options
 
         saved = batch_options(Path(args.analysis))
 

@@ -31,12 +31,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from tailscope_dashboard.analysis.data_settings import NO_COLUMN
-    from tailscope_dashboard.analysis.datasets import Library
-    from tailscope_dashboard.analysis.links import read_fields
-    from tailscope_dashboard.analysis.opening import open_paths
-    from tailscope_dashboard.analysis.scene import Scene
     from tailscope_dashboard.report import reading_doubts, write_report
+    from tailscope_dashboard.state.data_settings import NO_COLUMN
+    from tailscope_dashboard.state.datasets import Library
+    from tailscope_dashboard.state.scene import Scene
+    from tailscope_dashboard.storage.links import read_fields
+    from tailscope_dashboard.storage.opening import open_paths
 
     output: Path = args.output
     if not output.parent.is_dir() or output.is_dir():
@@ -60,7 +60,7 @@ def run(args: argparse.Namespace) -> int:
         print(doubt, file=sys.stderr)
     if values.get("summary.when"):
         # A date that the record lacks should stop the command, not leave the report without its answer.
-        scene.subject.record.value_at(values["summary.when"])
+        scene.data.record.value_at(values["summary.when"])
     report = write_report(scene.analysis, scene.library)
     try:
         output.write_text(report, encoding="utf-8")

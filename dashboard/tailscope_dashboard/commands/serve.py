@@ -20,7 +20,7 @@ from tailscope_dashboard.commands.hosts import refuse_other_hosts
 from tailscope_dashboard.commands.inspect import add_read_options, read_options
 
 if TYPE_CHECKING:
-    from tailscope_dashboard.analysis.opening import Start
+    from tailscope_dashboard.storage.opening import Start
 
 LOOPBACK = "127.0.0.1"
 # Panel's own form fetches its logo from an outside host.
@@ -56,7 +56,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     access = _access(args)
-    from tailscope_dashboard.analysis.opening import open_paths
+    from tailscope_dashboard.storage.opening import open_paths
 
     server = _listen(open_paths(args.files, read_options(args)), args, access)
     address = f"http://{_names(args, server.port)[0]}/"

@@ -13,9 +13,6 @@ from bokeh.themes import Theme
 from panel.util.parameters import edit_readonly
 from panel_material_ui.template.base import Page
 
-from tailscope_dashboard.analysis.links import read_link, write_link
-from tailscope_dashboard.analysis.opening import Start
-from tailscope_dashboard.analysis.workspace import Workspace
 from tailscope_dashboard.page.bridge import Bridge
 from tailscope_dashboard.page.exports import Exports
 from tailscope_dashboard.page.header import Header
@@ -29,6 +26,9 @@ from tailscope_dashboard.page.teaching import Teaching
 from tailscope_dashboard.page.theme import THEME, proportions
 from tailscope_dashboard.page.uploads import Uploads
 from tailscope_dashboard.page.window import Window
+from tailscope_dashboard.page.workspace import Workspace
+from tailscope_dashboard.storage.links import read_link, write_link
+from tailscope_dashboard.storage.opening import Start
 from tailscope_dashboard.tabs import TABS, TABS_WITH_RESULTS
 from tailscope_dashboard.tabs.batch import Batch
 from tailscope_dashboard.tabs.tab import Tab

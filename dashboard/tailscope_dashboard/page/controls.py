@@ -8,9 +8,9 @@ import panel as pn
 import panel_material_ui as mui
 import param
 
-from tailscope_dashboard.analysis.settings import Name, Settings
 from tailscope_dashboard.page.frames import Look, pane
 from tailscope_dashboard.plots import markup
+from tailscope_dashboard.state.settings import Name, Settings
 
 # As the page itself writes numbers.
 THOUSANDS = re.compile(r"[-−]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")

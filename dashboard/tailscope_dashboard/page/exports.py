@@ -9,8 +9,6 @@ import panel as pn
 import panel_material_ui as mui
 
 from tailscope import InputError
-from tailscope_dashboard.analysis.progress import Jobs
-from tailscope_dashboard.analysis.saved import SUFFIX, write_analysis
 from tailscope_dashboard.page.bridge import Bridge
 from tailscope_dashboard.page.controls import FIELD, button, literal
 from tailscope_dashboard.page.tab_view import TabView
@@ -19,6 +17,8 @@ from tailscope_dashboard.plots import markup
 from tailscope_dashboard.plots.chart import Chart, Grid
 from tailscope_dashboard.report import write_report
 from tailscope_dashboard.scripts import write_script
+from tailscope_dashboard.state.progress import Jobs
+from tailscope_dashboard.storage.saved import SUFFIX, write_analysis
 from tailscope_dashboard.tabs.drawing import draw
 
 

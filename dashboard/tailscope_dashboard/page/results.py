@@ -9,10 +9,10 @@ import panel as pn
 from bokeh.models.widgets.tables import NumberFormatter
 
 from tailscope.batch import BatchResults
-from tailscope_dashboard.analysis.files import DataFile
-from tailscope_dashboard.analysis.results import open_series
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.plots.results import series_name
+from tailscope_dashboard.state.files import DataFile
+from tailscope_dashboard.storage.results import open_series
 
 ROWS_A_PAGE = 15
 

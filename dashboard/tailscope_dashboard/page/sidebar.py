@@ -6,9 +6,15 @@ from typing import Any
 
 import panel as pn
 
-from tailscope import FitError, InputError
-from tailscope_dashboard import wording
-from tailscope_dashboard.analysis.data_settings import (
+from tailscope import FitError, InputError, wording
+from tailscope_dashboard.page.controls import Fold, button, labelled, literal
+from tailscope_dashboard.page.frames import pane
+from tailscope_dashboard.page.runner import Latest, on_page
+from tailscope_dashboard.page.sliders import control
+from tailscope_dashboard.page.uploads import Uploads
+from tailscope_dashboard.page.window import Window
+from tailscope_dashboard.plots import markup
+from tailscope_dashboard.state.data_settings import (
     FAMILY_SETTINGS,
     FILE,
     MOST_DRAWS,
@@ -17,16 +23,9 @@ from tailscope_dashboard.analysis.data_settings import (
     Data,
     Simulation,
 )
-from tailscope_dashboard.analysis.datasets import Source
-from tailscope_dashboard.analysis.groups import DEFAULTS
-from tailscope_dashboard.analysis.scene import Analysis
-from tailscope_dashboard.page.controls import Fold, button, labelled, literal
-from tailscope_dashboard.page.frames import pane
-from tailscope_dashboard.page.runner import Latest, on_page
-from tailscope_dashboard.page.sliders import control
-from tailscope_dashboard.page.uploads import Uploads
-from tailscope_dashboard.page.window import Window
-from tailscope_dashboard.plots import markup
+from tailscope_dashboard.state.datasets import Source
+from tailscope_dashboard.state.scene import Analysis
+from tailscope_dashboard.tabs.groups import DEFAULTS
 
 FOLDS = {
     "Period and season": ("start", "end", "months"),
@@ -84,14 +83,14 @@ class Sidebar:
         source, library = None, self._workspace.library
         try:
             source = library.source(analysis.values, analysis.files)
-            subject = library.dataset(analysis.values, analysis.files).subject
+            data = library.dataset(analysis.values, analysis.files).data
         except (FitError, InputError):
             return source, ""
-        record = subject.record
+        record = data.record
         status = wording.counted(record.rows, "event" if record.counts == "events" else "row")
         if record.times is not None and record.rows:
             status += ", " + "–".join(dict.fromkeys(str(record.times[end].year) for end in (0, -1)))
-        return source, f"{status}. {subject.basis}"
+        return source, f"{status}. {data.basis}"
 
     def _show(self, source: Source | None, status: str) -> None:
         analysis = self._workspace.analysis

@@ -7,10 +7,10 @@ import panel as pn
 import panel_material_ui as mui
 
 from tailscope import FitError, InputError
-from tailscope_dashboard.analysis.scene import Scene
-from tailscope_dashboard.analysis.settings import Settings, Slider, plainly
 from tailscope_dashboard.page.controls import Control, button, literal
 from tailscope_dashboard.page.frames import Look
+from tailscope_dashboard.state.scene import Scene
+from tailscope_dashboard.state.settings import Settings, Slider, plainly
 
 # A reading that wraps only at some values would move the slider under the hand.
 OWN_LINE = {
@@ -58,7 +58,7 @@ class SliderControl(Control):
 
     def describe(self, scene: Scene | None, automatic: float | None) -> None:
         """Word the steps for this data, and show where the automatic value lies."""
-        if scene is None or self._scene is None or scene.subject is not self._scene.subject:
+        if scene is None or self._scene is None or scene.data is not self._scene.data:
             self._labels = {}
         self._scene, self._automatic = scene, automatic
         self.follow()

@@ -6,13 +6,13 @@ from typing import Any
 
 import panel as pn
 
-from tailscope_dashboard.analysis.progress import Progress
-from tailscope_dashboard.analysis.settings import Slider
 from tailscope_dashboard.page.controls import Control, Fold, button, labelled
 from tailscope_dashboard.page.frames import LiveText, pane
 from tailscope_dashboard.page.sliders import SliderControl, control
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.plots import markup
+from tailscope_dashboard.state.progress import Progress
+from tailscope_dashboard.state.settings import Slider
 from tailscope_dashboard.tabs.drawing import Drawing
 from tailscope_dashboard.tabs.tab import Tab
 

@@ -9,13 +9,13 @@ from typing import Any
 import panel as pn
 from bokeh import models
 
-from tailscope_dashboard.analysis.progress import Jobs, Progress
 from tailscope_dashboard.page.frames import Frame, Gallery, LiveText, pane
 from tailscope_dashboard.page.runner import Latest, on_page
 from tailscope_dashboard.page.tab_controls import TabControls
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.plots import markup
 from tailscope_dashboard.plots.chart import Exhibit
+from tailscope_dashboard.state.progress import Jobs, Progress
 from tailscope_dashboard.tabs.drawing import Drawing, draw
 from tailscope_dashboard.tabs.tab import Tab
 

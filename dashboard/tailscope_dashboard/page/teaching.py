@@ -6,14 +6,14 @@ from functools import partial
 
 import panel as pn
 
-from tailscope_dashboard.analysis.data_settings import Simulation
-from tailscope_dashboard.analysis.scene import Analysis
 from tailscope_dashboard.lessons import LESSONS, Lesson
 from tailscope_dashboard.page.controls import button
 from tailscope_dashboard.page.frames import pane
 from tailscope_dashboard.page.sidebar import draw_again
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.plots import markup
+from tailscope_dashboard.state.data_settings import Simulation
+from tailscope_dashboard.state.scene import Analysis
 
 STYLES = {"background": "rgb(31 127 208 / 12%)", "padding": "8px 18px", "min-height": "88px"}
 

@@ -8,14 +8,14 @@ import panel_material_ui as mui
 
 from tailscope.reading import Choice, ChoiceNeeded
 from tailscope.reading.limits import MAX_FILE_BYTES
-from tailscope_dashboard.analysis.data_settings import FILE, NO_COLUMN, Data
-from tailscope_dashboard.analysis.files import DataFile
-from tailscope_dashboard.analysis.groups import DEFAULTS
-from tailscope_dashboard.analysis.saved import is_analysis, read_analysis
-from tailscope_dashboard.analysis.scene import Analysis
 from tailscope_dashboard.page.controls import FIELD, button, literal
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.plots import markup
+from tailscope_dashboard.state.data_settings import FILE, NO_COLUMN, Data
+from tailscope_dashboard.state.files import DataFile
+from tailscope_dashboard.state.scene import Analysis
+from tailscope_dashboard.storage.saved import is_analysis, read_analysis
+from tailscope_dashboard.tabs.groups import DEFAULTS
 
 KEPT = "Nothing was changed."
 

@@ -11,10 +11,10 @@ import panel_material_ui as mui
 from bokeh.document import Document
 
 from tailscope import FitError, InputError
-from tailscope_dashboard.analysis.workspace import Workspace
 from tailscope_dashboard.page.frames import Look, pane
 from tailscope_dashboard.page.notice import Notice
 from tailscope_dashboard.page.runner import on_page
+from tailscope_dashboard.page.workspace import Workspace
 from tailscope_dashboard.tabs.drawing import UNEXPECTED
 
 Result = TypeVar("Result")

@@ -20,7 +20,7 @@ from tailscope_dashboard.plots.chart import (
     unframed,
     unlisted,
 )
-from tailscope_dashboard.plots.subject import Subject
+from tailscope_dashboard.state.record_view import RecordView
 
 
 def _with_band(name: str, x: Floats, estimates: Estimates, level: float, colour: str) -> list[Layer]:
@@ -37,10 +37,10 @@ def _range(estimates: Estimates) -> tuple[float, float]:
 
 
 def stability_charts(
-    subject: Subject, found: ThresholdStability, chosen: float, suggested: float | None, known: Any
+    data: RecordView, found: ThresholdStability, chosen: float, suggested: float | None, known: Any
 ) -> list[Chart]:
     """Mean excess, shape and modified scale against the threshold of X. Thresholds are given as values."""
-    thresholds, unit = subject.real(found.thresholds), subject.axis().unit
+    thresholds, unit = data.real(found.thresholds), data.axis().unit
     in_units = f" ({unit})" if unit else ""
     parts = (
         (
@@ -65,7 +65,7 @@ def stability_charts(
     truths: list[Floats | None] = [None] * 3
     if known is not None:
         truths[:2] = (
-            subject.stage.remember(stability_charts, known, lambda: known.mean_excess(found.thresholds)),
+            data.stage.remember(stability_charts, known, lambda: known.mean_excess(found.thresholds)),
             np.full(len(thresholds), known.shape),
         )
     charts = []
@@ -75,9 +75,9 @@ def stability_charts(
         if true_values is not None:
             layers.append(truth(thresholds, true_values))
         if suggested is not None:
-            layers.append(guide("Suggested", subject.real([suggested] * 2), limits))
-        layers.append(line("Chosen", subject.real([chosen] * 2), limits, colours.INK, size=1.5))
-        across = Scale(f"Threshold: {subject.label()}")
+            layers.append(guide("Suggested", data.real([suggested] * 2), limits))
+        layers.append(line("Chosen", data.real([chosen] * 2), limits, colours.INK, size=1.5))
+        across = Scale(f"Threshold: {data.label()}")
         charts.append(Chart(title, across, Scale(label, limits=limits), layers, caption))
     return charts
 

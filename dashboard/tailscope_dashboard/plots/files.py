@@ -13,9 +13,9 @@ from matplotlib.colors import ListedColormap, to_rgba
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
+from tailscope import wording
 from tailscope.arrays import Floats
 from tailscope.spreadsheets import write_csv
-from tailscope_dashboard import wording
 from tailscope_dashboard.plots.chart import CLOUD_ALPHAS, Chart, Grid, Layer, Scale, drawable
 
 MILLISECONDS_A_DAY = 86_400_000

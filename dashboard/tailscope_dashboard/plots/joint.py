@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from tailscope import wording
 from tailscope.arrays import Floats
 from tailscope.curves import CountCheck, FitByAngle, JointCurve, thin
 from tailscope.intervals import Band
 from tailscope.methods.return_curves import RayQuantiles, ReturnCurves
-from tailscope_dashboard import wording
 from tailscope_dashboard.plots import colours
 from tailscope_dashboard.plots.chart import (
     Chart,
@@ -30,34 +30,35 @@ from tailscope_dashboard.plots.chart import (
     unframed,
     unlisted,
 )
-from tailscope_dashboard.plots.subject import Subject
+from tailscope_dashboard.plots.scales import axis_ceilings, mapped_cloud, pair_cloud, value_scale
+from tailscope_dashboard.state.record_view import RecordView
 
 FRECHET = Scale("X on the Fréchet scale", log=True), Scale("Y on the Fréchet scale", log=True)
 ANGLE = Scale("Angle from the X axis (degrees)", limits=(0, 90))
 
 
-def curve_layer(subject: Subject, name: str, fit: JointCurve, p: float) -> Layer:
-    return estimate(name, *subject.real_curve(thin(fit.curve(p))), colours.METHODS[name])
+def curve_layer(data: RecordView, name: str, fit: JointCurve, p: float) -> Layer:
+    return estimate(name, *data.real_curve(thin(fit.curve(p))), colours.METHODS[name])
 
 
 def curve_chart(
-    subject: Subject, title: str, layers: Sequence[Layer], p: float, log: bool, known: Any
+    data: RecordView, title: str, layers: Sequence[Layer], p: float, log: bool, known: Any
 ) -> Chart:
-    ceilings = subject.ceilings(log)
-    drawn = [*subject.cloud(log, ceilings), *layers]
+    ceilings = axis_ceilings(data, log)
+    drawn = [*pair_cloud(data, log, ceilings), *layers]
     if known is not None:
-        drawn.append(truth(*subject.stage(known.curve, p).T))
-    scales = [subject.scale(column, log=log) for column in subject.columns]
+        drawn.append(truth(*data.stage(known.curve, p).T))
+    scales = [value_scale(data, column, log=log) for column in data.columns]
     for number, ceiling in enumerate(ceilings):
         if ceiling < np.inf:
             values = np.concatenate([layer.outline()[number] for layer in drawn if layer.framed])
             scales[number] = replace(scales[number], limits=(padded(values.clip(max=ceiling))[0], ceiling))
     cut = " High values lie off the plot." * (min(ceilings) < np.inf)
-    return Chart(title, scales[0], scales[1], drawn, subject.basis + cut)
+    return Chart(title, scales[0], scales[1], drawn, data.basis + cut)
 
 
 def family(
-    subject: Subject,
+    data: RecordView,
     curve: Callable[[float], tuple[Floats, Floats]],
     p: float,
     colour: str,
@@ -69,7 +70,7 @@ def family(
     others = joined(each for chance, each in curves.items() if chance != p)
     shown = [each[(each < np.multiply(ceilings, 0.8)).all(axis=1)] for each in curves.values()]
     x, y = _label_places(shown if all(map(len, shown)) else list(curves.values())).T
-    names = [subject.once_in(subject.period(chance)).removeprefix("once in ") for chance in chances]
+    names = [data.once_in(data.period(chance)).removeprefix("once in ") for chance in chances]
     return [
         unlisted(path("Other isolines", others, colour, size=1.2)),
         labels("Periods", x, y, names, colours.INK),
@@ -87,46 +88,46 @@ def _label_places(curves: Sequence[Floats]) -> Floats:
     return places
 
 
-def band_layers(subject: Subject, limits: Band | None, colour: str) -> list[Layer]:
+def band_layers(data: RecordView, limits: Band | None, colour: str) -> list[Layer]:
     if limits is None:
         return []
     return [
         band(
             f"{limits.level:.0%} band",
-            subject.real_curve(limits.lower),
-            subject.real_curve(limits.upper),
+            data.real_curve(limits.lower),
+            data.real_curve(limits.upper),
             colour,
         )
     ]
 
 
-def refit_layer(subject: Subject, limits: Band, colour: str) -> Layer:
-    curves = subject.real_curve(joined(thin(each, 60) for each in limits.examples))
+def refit_layer(data: RecordView, limits: Band, colour: str) -> Layer:
+    curves = data.real_curve(joined(thin(each, 60) for each in limits.examples))
     return unframed(replace(line("Refits", *curves, colour, size=1), alpha=0.25))
 
 
-def centre_layers(subject: Subject, limits: Band, colour: str) -> list[Layer]:
+def centre_layers(data: RecordView, limits: Band, colour: str) -> list[Layer]:
     return [
-        line("Mean of refits", *subject.real_curve(limits.mean), colour, dash="dotted", size=1.5),
-        line("Median of refits", *subject.real_curve(limits.median), colour, dash="dashdot", size=1.5),
+        line("Mean of refits", *data.real_curve(limits.mean), colour, dash="dotted", size=1.5),
+        line("Median of refits", *data.real_curve(limits.median), colour, dash="dashdot", size=1.5),
     ]
 
 
-def _standard_cloud(subject: Subject, fit: JointCurve, frechet: bool) -> list[Layer]:
+def _standard_cloud(data: RecordView, fit: JointCurve, frechet: bool) -> list[Layer]:
     # Only the margins place the points, and most sliders leave those alone.
     place = fit.to_frechet if frechet else fit.to_exponential
     key = (frechet, *fit.margins)
-    return subject.stage.remember(_standard_cloud, key, lambda: subject.special_cloud(place, log=frechet))
+    return data.stage.remember(_standard_cloud, key, lambda: mapped_cloud(data, place, log=frechet))
 
 
-def frechet_chart(subject: Subject, fit: JointCurve, p: float) -> Chart:
+def frechet_chart(data: RecordView, fit: JointCurve, p: float) -> Chart:
     def curve(chance: float) -> tuple[Floats, Floats]:
         x, y = np.maximum(thin(fit.frechet_curve(chance)), 0.1).T
         return x, y
 
     layers = [
-        *_standard_cloud(subject, fit, frechet=True),
-        *family(subject, curve, p, colours.ISOLINES),
+        *_standard_cloud(data, fit, frechet=True),
+        *family(data, curve, p, colours.ISOLINES),
         estimate("Isoline", *curve(p), colours.ISOLINES),
     ]
     caption = (
@@ -136,9 +137,9 @@ def frechet_chart(subject: Subject, fit: JointCurve, p: float) -> Chart:
     return Chart("On the Fréchet scale", *FRECHET, layers, caption, lambda x, y: tuple(fit.to_frechet(x, y)))
 
 
-def exponential_chart(subject: Subject, fit: JointCurve, p: float, known: Any = None) -> Chart:
+def exponential_chart(data: RecordView, fit: JointCurve, p: float, known: Any = None) -> Chart:
     layers = [
-        *_standard_cloud(subject, fit, frechet=False),
+        *_standard_cloud(data, fit, frechet=False),
         path("Return curve", thin(fit.exponential_curve(p)), colours.RETURN_CURVES, size=3),
     ]
     if known is not None:

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from tailscope_dashboard.analysis.events import Event
 from tailscope_dashboard.plots import colours
 from tailscope_dashboard.plots.chart import Chart, Layer, Scale, joined, labels, path, points, unlisted
-from tailscope_dashboard.plots.subject import Subject
+from tailscope_dashboard.state.events import Event
+from tailscope_dashboard.state.record_view import RecordView
 
 
-def with_events(chart: Chart, events: Sequence[Event], subject: Subject) -> Chart:
+def with_events(chart: Chart, events: Sequence[Event], data: RecordView) -> Chart:
     """An event is a point where both axes know it, and a line across the chart where one does."""
     spots: list[Any] = []
     rules: list[Any] = []
@@ -20,7 +20,7 @@ def with_events(chart: Chart, events: Sequence[Event], subject: Subject) -> Char
         if chart.place is not None:
             across, up = (None, None) if event.x is None or event.y is None else chart.place(event.x, event.y)
         else:
-            across, up = _position(chart.x, event, subject), _position(chart.y, event, subject)
+            across, up = _position(chart.x, event, data), _position(chart.y, event, data)
         if across is not None and up is not None:
             spots.append((across, up, event.name))
         elif across is not None or up is not None:
@@ -47,7 +47,7 @@ def with_events(chart: Chart, events: Sequence[Event], subject: Subject) -> Char
     return chart
 
 
-def _position(scale: Scale, event: Event, subject: Subject) -> float | None:
+def _position(scale: Scale, event: Event, data: RecordView) -> float | None:
     if scale.shows == "time":
         return (
             None
@@ -55,7 +55,7 @@ def _position(scale: Scale, event: Event, subject: Subject) -> float | None:
             else float(event.time.to_datetime64().astype("datetime64[ms]").astype(float))
         )
     value = {"x": event.x, "y": event.y}.get(scale.shows or "")
-    return None if value is None or scale.shows is None else float(subject.real(value, scale.shows))
+    return None if value is None or scale.shows is None else float(data.real(value, scale.shows))
 
 
 def _inner(limits: tuple[float, float], scale: Scale) -> tuple[float, float]:

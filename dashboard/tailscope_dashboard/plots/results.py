@@ -6,11 +6,10 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from tailscope import InputError
+from tailscope import InputError, wording
 from tailscope.arrays import Floats
 from tailscope.batch import BatchResults
 from tailscope.reading.containers.grids.locations import geographic
-from tailscope_dashboard import wording
 from tailscope_dashboard.plots import colours
 from tailscope_dashboard.plots.chart import Chart, Layer, Scale, points, unlisted
 

@@ -29,22 +29,23 @@ from tailscope_dashboard.plots.chart import (
     unframed,
     unlisted,
 )
-from tailscope_dashboard.plots.subject import Column, Subject
+from tailscope_dashboard.plots.scales import period_scale, value_scale
+from tailscope_dashboard.state.record_view import Column, RecordView
 
 LONGEST_DRAWN = 1000
 
 
-def periods_drawn(subject: Subject, model: ReturnLevels, asked: float = 0) -> tuple[float, ...]:
-    shortest = max(0.5 * subject.stretch, 1.1 / (model.per_year or 1))
-    if isinstance(model, GevFit) and subject.per_year > 1:
+def periods_drawn(data: RecordView, model: ReturnLevels, asked: float = 0) -> tuple[float, ...]:
+    shortest = max(0.5 * data.period_multiplier, 1.1 / (model.per_year or 1))
+    if isinstance(model, GevFit) and data.per_year > 1:
         # Below this, years with an exceedance are too unlike the exceedances that the other curves count.
         shortest = 2
-    longest = max(LONGEST_DRAWN * subject.stretch, asked, 10 * shortest)
+    longest = max(LONGEST_DRAWN * data.period_multiplier, asked, 10 * shortest)
     return tuple(np.geomspace(shortest, longest, 40).tolist())
 
 
 def return_level_chart(
-    subject: Subject,
+    data: RecordView,
     models: Mapping[str, ReturnLevels],
     asked: float,
     intervals: Mapping[str, Interval | None],
@@ -54,33 +55,31 @@ def return_level_chart(
     """The first model leads, and `asked` is the period to point out."""
     layers: list[Layer] = []
     for name, model in models.items():
-        periods = np.array(periods_drawn(subject, model, asked))
-        colour, levels = colours.METHODS[name], subject.real(model.return_level(periods))
+        periods = np.array(periods_drawn(data, model, asked))
+        colour, levels = colours.METHODS[name], data.real(model.return_level(periods))
         layers.append((line if layers else estimate)(name, periods, levels, colour))
         if (limits := intervals.get(name)) is not None:
-            lower, upper = subject.real(limits.lower), subject.real(limits.upper)
+            lower, upper = data.real(limits.lower), data.real(limits.upper)
             layers.append(ribbon(f"{level:.0%} interval", periods, lower, upper, colour))
     name, model = next(iter(models.items()))
-    periods = np.array(periods_drawn(subject, model, asked))
+    periods = np.array(periods_drawn(data, model, asked))
     if known is not None:
-        layers.append(truth(periods, known.isf(1 / (periods * subject.per_year))))
-    layers.append(subject.stage(_observed, subject, periods[0]))
+        layers.append(truth(periods, known.isf(1 / (periods * data.per_year))))
+    layers.append(data.stage(_observed, data, periods[0]))
     if asked >= periods[0]:
-        answer = points(
-            "Asked", asked, subject.real(model.return_level(asked)), colours.METHODS[name], size=12
-        )
+        answer = points("Asked", asked, data.real(model.return_level(asked)), colours.METHODS[name], size=12)
         layers.append(unlisted(answer))
-    return Chart("Return levels", subject.period_scale(), subject.scale(), layers, subject.basis)
+    return Chart("Return levels", period_scale(data), value_scale(data), layers, data.basis)
 
 
-def _observed(subject: Subject, shortest: float) -> Layer:
-    seen = observed_return_periods(subject.values(), subject.per_year)
+def _observed(data: RecordView, shortest: float) -> Layer:
+    seen = observed_return_periods(data.values(), data.per_year)
     kept = seen.years >= shortest
-    text = subject.describe(seen.rows[kept])
-    return points("Observed", seen.years[kept], subject.real(seen.values[kept]), text=text)
+    text = data.describe(seen.rows[kept])
+    return points("Observed", seen.years[kept], data.real(seen.values[kept]), text=text)
 
 
-def density_chart(subject: Subject, fit: LogHistosplineFit, known: Any = None) -> Chart:
+def density_chart(data: RecordView, fit: LogHistosplineFit, known: Any = None) -> Chart:
     edges = fit.histogram_edges
     values = np.geomspace(edges[0], edges[-1], 300)
     # Per unit of log value, so that equal areas on the log axis hold equal shares.
@@ -92,13 +91,13 @@ def density_chart(subject: Subject, fit: LogHistosplineFit, known: Any = None) -
     if known is not None:
         layers.append(truth(values, values * known.pdf(values)))
     caption = "A good fit runs through the tops of the bars without chasing each one."
-    return Chart("Density", subject.scale(log=True), Scale("Density of the logarithm"), layers, caption)
+    return Chart("Density", value_scale(data, log=True), Scale("Density of the logarithm"), layers, caption)
 
 
 def tail_chart(
-    subject: Subject, fit: LogHistosplineFit, gpd: ReturnLevels | None, known: Any = None
+    data: RecordView, fit: LogHistosplineFit, gpd: ReturnLevels | None, known: Any = None
 ) -> Chart:
-    ordered = subject.ordered()
+    ordered = data.ordered()
     ranks = np.unique(np.geomspace(1, max(int(np.count_nonzero(ordered > 0)) // 2, 2), 250).astype(np.intp))
     values = np.geomspace(ordered[-ranks[-1]], 2 * ordered[-1], 120)
     layers = [
@@ -110,7 +109,7 @@ def tail_chart(
         layers += [unframed(line("GPD", above, gpd.sf(above), colours.GPD))] if len(above) else []
     if known is not None:
         layers.append(unframed(truth(values, known.sf(values))))
-    across = subject.scale(log=True, limits=padded(values, log=True))
+    across = value_scale(data, log=True, limits=padded(values, log=True))
     up = Scale("Chance of exceeding", log=True, limits=(0.03 / len(ordered), 1))
     caption = (
         "A power-law tail is a straight line here. If the points bend down and away, the tail is lighter."
@@ -119,18 +118,18 @@ def tail_chart(
 
 
 def qq_chart(
-    subject: Subject, name: str, pairs: Floats, tolerance: Band | None = None, column: Column = "x"
+    data: RecordView, name: str, pairs: Floats, tolerance: Band | None = None, column: Column = "x"
 ) -> Chart:
-    fitted, observed = subject.real(pairs, column).T
+    fitted, observed = data.real(pairs, column).T
     ends = [fitted.min(), fitted.max()]
     layers = [guide("Perfect fit", ends, ends), points("Observed", fitted, observed, colours.METHODS[name])]
     caption = "A good fit keeps to the diagonal. The last few points always stray."
     if tolerance is not None:
-        lower, upper = (subject.real(edge, column).T for edge in (tolerance.lower, tolerance.upper))
+        lower, upper = (data.real(edge, column).T for edge in (tolerance.lower, tolerance.upper))
         layers.append(
             band(f"{tolerance.level:.0%} tolerance", tuple(lower), tuple(upper), colours.METHODS[name])
         )
         caption = "A good fit keeps nearly all points inside the band."
-    label = subject.label(column)
-    up = replace(subject.scale(column), label=f"Observed {label}", shows=None)
+    label = data.label(column)
+    up = replace(value_scale(data, column), label=f"Observed {label}", shows=None)
     return Chart(f"QQ plot: {name}", Scale(f"Fitted {label}"), up, layers, caption)

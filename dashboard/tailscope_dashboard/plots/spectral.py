@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from tailscope import wording
 from tailscope.intervals import Band
 from tailscope.methods.spectral_measure import SpectralMeasure
-from tailscope_dashboard import wording
 from tailscope_dashboard.plots import colours
 from tailscope_dashboard.plots.chart import (
     Chart,
@@ -25,7 +25,7 @@ from tailscope_dashboard.plots.chart import (
 )
 from tailscope_dashboard.plots.clouds import scatter
 from tailscope_dashboard.plots.joint import FRECHET
-from tailscope_dashboard.plots.subject import Subject
+from tailscope_dashboard.state.record_view import RecordView
 
 ANGLE = Scale("Angle w (0: Y alone is extreme, ½: both, 1: X alone)", limits=(0, 1))
 CONTOURS = (0.5, 0.9, 0.99, 0.999)
@@ -79,11 +79,11 @@ def pickands_chart(fit: SpectralMeasure, model: bool, limits: Band | None, known
     return Chart("Pickands function", Scale("Angle w", limits=(0, 1)), Scale("A(w)"), layers, caption)
 
 
-def frechet_chart(subject: Subject, fit: SpectralMeasure) -> Chart:
-    cloud = subject.stage.remember(
+def frechet_chart(data: RecordView, fit: SpectralMeasure) -> Chart:
+    cloud = data.stage.remember(
         frechet_chart,
         fit.margins,
-        lambda: scatter(fit.frechet_points[:, 0], fit.frechet_points[:, 1], subject.describe, log=True),
+        lambda: scatter(fit.frechet_points[:, 0], fit.frechet_points[:, 1], data.describe, log=True),
     )
     contours = [fit.contour(level) for level in CONTOURS]
     x, y = np.array([contour[len(contour) // 2] for contour in contours]).T

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tailscope import wording
 from tailscope.arrays import Floats
 from tailscope.methods.tail_density import TailComparison, TailContours, TailCurves, TailQuantiles
-from tailscope_dashboard import wording
 from tailscope_dashboard.plots import colours
 from tailscope_dashboard.plots.chart import (
     Chart,
@@ -28,21 +28,22 @@ from tailscope_dashboard.plots.chart import (
     truth,
     unframed,
 )
-from tailscope_dashboard.plots.subject import Column, Subject
+from tailscope_dashboard.plots.scales import pair_cloud, value_scale
+from tailscope_dashboard.state.record_view import Column, RecordView
 
 Contours = Mapping[float, Floats]
 
 
-def _density_scale(subject: Subject, peak: float, floor: float, log: bool) -> Scale:
-    unit = subject.axis().unit
+def _density_scale(data: RecordView, peak: float, floor: float, log: bool) -> Scale:
+    unit = data.axis().unit
     label = f"Tail density (per {unit})" if unit else "Tail density"
     return Scale(label, log, (floor, 2 * peak) if log else (0, 1.08 * peak))
 
 
-def density_chart(subject: Subject, found: TailCurves, log: bool = False, known: Any = None) -> Chart:
-    grid = subject.real(found.grid)
+def density_chart(data: RecordView, found: TailCurves, log: bool = False, known: Any = None) -> Chart:
+    grid = data.real(found.grid)
     layers = [
-        histogram("Histogram", subject.real(found.edges), found.heights),
+        histogram("Histogram", data.real(found.edges), found.heights),
         estimate("Log-kernel", grid, found.log_kernel, colours.TAIL_DENSITY),
         line("Plain kernel", grid, found.plain_kernel, colours.PLAIN_KERNEL, size=1.5),
         line("GPD", grid, found.gpd, colours.GPD),
@@ -51,54 +52,58 @@ def density_chart(subject: Subject, found: TailCurves, log: bool = False, known:
         layers.append(truth(grid, known.pdf(found.grid) / known.sf(found.threshold)))
     peak = max(found.log_kernel.max(), found.heights.max(), np.nanmax(found.plain_kernel))
     floor = 0.02 * found.heights[found.heights > 0].min()
-    across = subject.scale()
+    across = value_scale(data)
     if not log:
         # A few huge values would squeeze all that a linear axis can show into its first sliver.
         visible = found.grid[np.flatnonzero(found.log_kernel > 0.002 * found.log_kernel.max())[-1]]
-        across = subject.scale(limits=padded(subject.real([found.threshold, visible])))
+        across = value_scale(data, limits=padded(data.real([found.threshold, visible])))
     caption = "" if log else "The rarest values are too thin to see here: turn on the log axis."
-    return Chart("Tail density", across, _density_scale(subject, peak, floor, log), layers, caption)
+    return Chart("Tail density", across, _density_scale(data, peak, floor, log), layers, caption)
 
 
-def _contour_layer(subject: Subject, name: str, contours: Contours, colour: str, size: float) -> Layer:
-    return line(name, *subject.real_curve(joined(contours.values())), colour, size=size)
+def _contour_layer(data: RecordView, name: str, contours: Contours, colour: str, size: float) -> Layer:
+    return line(name, *data.real_curve(joined(contours.values())), colour, size=size)
 
 
 def contour_chart(
-    subject: Subject, found: TailContours, log: bool = False, known: Contours | None = None
+    data: RecordView, found: TailContours, log: bool = False, known: Contours | None = None
 ) -> Chart:
     own = replace(
-        _contour_layer(subject, "Log-kernel", found.log_kernel, colours.TAIL_DENSITY, 2.5), headline=True
+        _contour_layer(data, "Log-kernel", found.log_kernel, colours.TAIL_DENSITY, 2.5), headline=True
     )
     drawn = {share: path[~np.isnan(path[:, 0])] for share, path in found.log_kernel.items()}
     spots = {share: path[np.argmax(path[:, 0])] for share, path in drawn.items() if len(path)}
     corner, far = (
         np.array(found.threshold),
-        np.array([subject.ordered(column)[-1] for column in subject.columns]),
+        np.array([data.ordered(column)[-1] for column in data.columns]),
     )
     edges = np.array([[corner[0], far[1]], corner, [far[0], corner[1]]])
     layers = [
-        *map(unframed, subject.cloud(log)),
-        guide("Thresholds", *subject.real_curve(edges)),
-        unframed(_contour_layer(subject, "Plain kernel", found.plain_kernel, colours.PLAIN_KERNEL, 1)),
+        *map(unframed, pair_cloud(data, log)),
+        guide("Thresholds", *data.real_curve(edges)),
+        unframed(_contour_layer(data, "Plain kernel", found.plain_kernel, colours.PLAIN_KERNEL, 1)),
         own,
         labels(
             "Shares",
-            *subject.real_curve(np.array(list(spots.values())).reshape(-1, 2)),
+            *data.real_curve(np.array(list(spots.values())).reshape(-1, 2)),
             [wording.percent(share) for share in spots],
             colours.INK,
         ),
     ]
     if known is not None:
-        layers.append(unframed(truth(*subject.real_curve(joined(known.values())))))
+        layers.append(unframed(truth(*data.real_curve(joined(known.values())))))
     caption = "Each contour holds that share of the joint tail in the smallest area."
     return Chart(
-        "Joint tail density", subject.scale("x", log=log), subject.scale("y", log=log), layers, caption
+        "Joint tail density",
+        value_scale(data, "x", log=log),
+        value_scale(data, "y", log=log),
+        layers,
+        caption,
     )
 
 
-def qq_chart(subject: Subject, found: TailQuantiles, column: Column = "x") -> Chart:
-    observed = subject.real(found.observed, column)
+def qq_chart(data: RecordView, found: TailQuantiles, column: Column = "x") -> Chart:
+    observed = data.real(found.observed, column)
     estimates = {
         "GPD": (found.gpd, colours.GPD),
         "Plain kernel": (found.plain_kernel, colours.PLAIN_KERNEL),
@@ -106,10 +111,9 @@ def qq_chart(subject: Subject, found: TailQuantiles, column: Column = "x") -> Ch
     }
     layers = [guide("Perfect fit", observed[[0, -1]], observed[[0, -1]])]
     layers += [
-        points(name, subject.real(each, column), observed, colour)
-        for name, (each, colour) in estimates.items()
+        points(name, data.real(each, column), observed, colour) for name, (each, colour) in estimates.items()
     ]
-    label, caption = subject.label(column), "A good estimate keeps to the diagonal."
+    label, caption = data.label(column), "A good estimate keeps to the diagonal."
     return Chart(
         f"Tail QQ plot of {column.upper()}",
         Scale(f"Estimated {label}"),
@@ -119,29 +123,28 @@ def qq_chart(subject: Subject, found: TailQuantiles, column: Column = "x") -> Ch
     )
 
 
-def comparison_chart(subject: Subject, found: TailComparison) -> Chart:
+def comparison_chart(data: RecordView, found: TailComparison) -> Chart:
     palette = cycle(colours.CANDIDATES)
     if found.observed_contours is not None:
         share = 0.75
         layers = [
-            line(
-                "Observed", *subject.real_curve(found.observed_contours[share]), colours.TAIL_DENSITY, size=3
-            )
+            line("Observed", *data.real_curve(found.observed_contours[share]), colours.TAIL_DENSITY, size=3)
         ]
         layers += [
-            line(name, *subject.real_curve(each[share]), next(palette))
-            for name, each in found.contours.items()
+            line(name, *data.real_curve(each[share]), next(palette)) for name, each in found.contours.items()
         ]
         caption = "The 75% contours. A good candidate lies close to the observed one."
-        return Chart("Tails compared", subject.scale("x"), subject.scale("y"), layers, caption)
+        return Chart("Tails compared", value_scale(data, "x"), value_scale(data, "y"), layers, caption)
     assert found.observed is not None
     values, density = found.observed.T
-    layers = [line("Observed", subject.real(values), density, colours.TAIL_DENSITY, size=3)]
+    layers = [line("Observed", data.real(values), density, colours.TAIL_DENSITY, size=3)]
     layers += [
-        line(name, subject.real(each[:, 0]), each[:, 1], next(palette)) for name, each in found.curves.items()
+        line(name, data.real(each[:, 0]), each[:, 1], next(palette)) for name, each in found.curves.items()
     ]
-    up = _density_scale(subject, 2 * density.max(), 1e-4 * density.max(), log=True)
-    return Chart("Tails compared", subject.scale(), up, layers, "A good candidate follows the observed tail.")
+    up = _density_scale(data, 2 * density.max(), 1e-4 * density.max(), log=True)
+    return Chart(
+        "Tails compared", value_scale(data), up, layers, "A good candidate follows the observed tail."
+    )
 
 
 def comparison_grid(found: TailComparison) -> Grid:

@@ -6,11 +6,8 @@ from dataclasses import replace
 import pandas as pd
 import param
 
-from tailscope import FitError, InputError
+from tailscope import FitError, InputError, wording
 from tailscope.batch import BatchResults
-from tailscope_dashboard import wording
-from tailscope_dashboard.analysis.scene import Scene
-from tailscope_dashboard.analysis.settings import name_from_data
 from tailscope_dashboard.plots import colours
 from tailscope_dashboard.plots.chart import Chart, points
 from tailscope_dashboard.plots.results import (
@@ -21,6 +18,8 @@ from tailscope_dashboard.plots.results import (
     ranking_chart,
     series_name,
 )
+from tailscope_dashboard.state.scene import Scene
+from tailscope_dashboard.state.settings import name_from_data
 from tailscope_dashboard.tabs.log_histospline import LogHistospline
 from tailscope_dashboard.tabs.tab import Tab, View
 

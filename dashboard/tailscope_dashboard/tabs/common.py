@@ -4,11 +4,10 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from tailscope import InputError
-from tailscope_dashboard import wording
-from tailscope_dashboard.analysis.scene import Scene
-from tailscope_dashboard.analysis.settings import even_steps, log_steps, slider, switch
-from tailscope_dashboard.plots.subject import Column, Subject
+from tailscope import InputError, wording
+from tailscope_dashboard.state.record_view import Column, RecordView
+from tailscope_dashboard.state.scene import Scene
+from tailscope_dashboard.state.settings import even_steps, log_steps, slider, switch
 
 QUANTILES = [
     *even_steps(0.5, 0.75, 0.05),
@@ -26,17 +25,17 @@ def as_quantile(value: float, scene: Scene | None) -> str:
 
 
 def as_level(value: float, scene: Scene | None) -> str:
-    level = "" if scene is None else f" · {scene.subject.say(scene.subject.quantile(value))}"
+    level = "" if scene is None else f" · {scene.data.say(scene.data.quantile(value))}"
     return wording.percent(value) + level
 
 
 def as_probability(value: float, scene: Scene | None) -> str:
-    often = "" if scene is None else f", {scene.subject.once_in(scene.subject.period(value))}"
+    often = "" if scene is None else f", {scene.data.once_in(scene.data.period(value))}"
     return wording.number(value, 2) + often
 
 
 def as_period(value: float, scene: Scene | None) -> str:
-    stretch, unit = (1, "year") if scene is None else (scene.subject.stretch, scene.subject.period_unit)
+    stretch, unit = (1, "year") if scene is None else (scene.data.period_multiplier, scene.data.period_unit)
     return wording.counted(round(value * stretch), unit)
 
 
@@ -67,11 +66,9 @@ def probability() -> Any:
     )
 
 
-def chosen_probability(p: float | None, subject: Subject) -> float:
+def chosen_probability(p: float | None, data: RecordView) -> float:
     """`p`, or else a round one that about three observations should pass."""
-    return p or min(
-        PROBABILITIES[::10], key=lambda step: abs(math.log(step * max(subject.record.pairs, 1) / 3))
-    )
+    return p or min(PROBABILITIES[::10], key=lambda step: abs(math.log(step * max(data.record.pairs, 1) / 3)))
 
 
 def period() -> Any:
@@ -96,25 +93,25 @@ def log_axes() -> Any:
     return switch(False, label="Log axes", doc="Spread out small values. It needs values above zero.")
 
 
-def log_axes_reason(subject: Subject, name: str = "log") -> dict[str, str]:
+def log_axes_reason(data: RecordView, name: str = "log") -> dict[str, str]:
     """Zeros can be left off a log axis, but negative values cannot."""
-    for column in subject.columns:
-        if subject.lowest(column) < 0:
+    for column in data.columns:
+        if data.lowest(column) < 0:
             return {name: "The data has values below zero."}
     return {}
 
 
-def require_series(subject: Subject) -> None:
-    if subject.record.kind == "annual":
+def require_series(data: RecordView) -> None:
+    if data.record.kind == "annual":
         raise InputError(
             "This record holds one maximum a year, and this method needs all the observations. "
             "The Summary tab gives its GEV fit. If the rows are not annual maxima, change Kind of record."
         )
 
 
-def trend_notes(subject: Subject, *columns: Column) -> list[str]:
+def trend_notes(data: RecordView, *columns: Column) -> list[str]:
     """Every method assumes that there is no trend."""
-    trends = [subject.stage(subject.record.trend, column) for column in columns or subject.columns]
+    trends = [data.stage(data.record.trend, column) for column in columns or data.columns]
     return [trend.warning for trend in trends if trend is not None and trend.warning]
 
 

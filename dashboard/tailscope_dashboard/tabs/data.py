@@ -6,12 +6,12 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from tailscope import wording
 from tailscope.table import Table
-from tailscope_dashboard import wording
-from tailscope_dashboard.analysis.scene import Scene
 from tailscope_dashboard.plots.chart import Grid, Remark
 from tailscope_dashboard.plots.record import histogram_chart, scatter_chart, series_chart
-from tailscope_dashboard.plots.subject import Subject
+from tailscope_dashboard.state.record_view import RecordView
+from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.tabs import common
 from tailscope_dashboard.tabs.tab import Detail, Tab, View
 
@@ -33,18 +33,18 @@ class DataTab(Tab):
     log = common.log_axes()
 
     def disabled(self, scene: Scene) -> dict[str, str]:
-        return common.log_axes_reason(scene.subject)
+        return common.log_axes_reason(scene.data)
 
     def view(self, scene: Scene) -> View:
-        subject, stage, source = scene.subject, scene.stage, scene.dataset.source
+        data, stage, source = scene.data, scene.stage, scene.dataset.source
         log = self.log and not self.disabled(scene)
         details: dict[str, Detail] = {}
-        for column in subject.columns:
+        for column in data.columns:
             details[f"Histogram of {column.upper()}"] = partial(
-                stage, histogram_chart, subject, column, scene.truth
+                stage, histogram_chart, data, column, scene.truth
             )
-        if "y" in subject.columns:
-            details["Y in time"] = partial(stage, series_chart, subject, "y", log)
+        if "y" in data.columns:
+            details["Y in time"] = partial(stage, series_chart, data, "y", log)
         details["This selection"] = partial(_selection, scene)
         details["How it was read"] = lambda: [
             each for table in source.parts for each in stage(_reading, table)
@@ -54,43 +54,43 @@ class DataTab(Tab):
             note for note in source.table.notes if not any(note in table.notes for table in source.parts)
         ]
         return View(
-            _sentence(subject, source.table.name),
-            replace(stage(series_chart, subject, "x", log), wide=True),
-            [*doubts, *pairing, *subject.record.notes, *subject.record.warnings],
+            _sentence(data, source.table.name),
+            replace(stage(series_chart, data, "x", log), wide=True),
+            [*doubts, *pairing, *data.record.notes, *data.record.warnings],
             details,
-            beside=scatter_chart(subject, log) if "y" in subject.columns else None,
+            beside=scatter_chart(data, log) if "y" in data.columns else None,
         )
 
     def script(self, scene: Scene) -> str:
         return "numbers = [record.rows, record.missing_x, record.per_year]"
 
 
-def _sentence(subject: Subject, name: str) -> str:
-    record = subject.record
+def _sentence(data: RecordView, name: str) -> str:
+    record = data.record
     sentence = f"{name}: {wording.counted(record.rows, 'event' if record.counts == 'events' else 'row')}"
     if record.times is not None:
-        sentence += f" from {subject.when(record.times[0])} to {subject.when(record.times[-1])}"
+        sentence += f" from {data.when(record.times[0])} to {data.when(record.times[-1])}"
     if record.y is None:
         sentence += f", {record.missing_x:,} missing."
     else:
         sentence += f", with {record.missing_x:,} missing in X and {record.missing_y:,} in Y."
-    extreme, row = subject.ordered()[-1], int(np.nanargmax(record.x))
-    when = "" if record.times is None else subject.when(record.times[row])
+    extreme, row = data.ordered()[-1], int(np.nanargmax(record.x))
+    when = "" if record.times is None else data.when(record.times[row])
     when = when and f", {'in' if when.isdigit() else 'on'} {when}"
-    most = "highest" if subject.axis().sign > 0 else "lowest"
-    return f"{sentence} The {most} value of {subject.axis().name} is {subject.say(extreme, digits=4)}{when}."
+    most = "highest" if data.axis().sign > 0 else "lowest"
+    return f"{sentence} The {most} value of {data.axis().name} is {data.say(extreme, digits=4)}{when}."
 
 
 def _selection(scene: Scene) -> Grid:
-    subject, record = scene.subject, scene.subject.record
+    data, record = scene.data, scene.data.record
     facts = [("Source", scene.dataset.source.credit), ("Observations per year", record.per_year_reason)]
     if record.y is not None:
         facts.append(("Complete pairs", f"{record.pairs:,}"))
-    for column in subject.columns if record.kind == "regular" else ():
+    for column in data.columns if record.kind == "regular" else ():
         if (index := scene.stage(record.extremal_index, column)) is not None:
             meaning = f"{index:.2f}: its extremes come in runs of about {wording.number(1 / index, 2)}"
-            facts.append((f"Extremal index of {subject.axis(column).name}", meaning))
-    return Grid("This selection", pd.DataFrame(facts, columns=["", " "]), subject.basis, wide=False)
+            facts.append((f"Extremal index of {data.axis(column).name}", meaning))
+    return Grid("This selection", pd.DataFrame(facts, columns=["", " "]), data.basis, wide=False)
 
 
 def _reading(table: Table) -> list[Grid | Remark]:

@@ -8,12 +8,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from tailscope import FitError, InputError
-from tailscope_dashboard.analysis.data_settings import Data
-from tailscope_dashboard.analysis.events import marked_events
-from tailscope_dashboard.analysis.scene import Scene
-from tailscope_dashboard.analysis.settings import in_words
 from tailscope_dashboard.plots.chart import Chart, Exhibit, Layer, Remark, joined
 from tailscope_dashboard.plots.marks import with_events
+from tailscope_dashboard.state.data_settings import Data
+from tailscope_dashboard.state.events import marked_events
+from tailscope_dashboard.state.scene import Scene
+from tailscope_dashboard.state.settings import in_words
 from tailscope_dashboard.tabs.tab import Tab, View
 
 UNEXPECTED = (
@@ -58,7 +58,7 @@ class Drawing:
 def draw(kind: type[Tab], scene: Scene) -> Drawing:
     tab, drawing = scene.analysis.get(kind), Drawing(scene)
     try:
-        drawing.has_record = kind.needs_record and scene.subject is not None
+        drawing.has_record = kind.needs_record and scene.data is not None
         drawing.disabled, drawing.hidden, drawing.options = (
             tab.disabled(scene),
             tab.hidden(scene),
@@ -100,7 +100,7 @@ def _marked(exhibit: Exhibit, scene: Scene) -> Exhibit:
 
 def _with_marks(chart: Chart, scene: Scene) -> Chart:
     marks = (chart.place or chart.x.shows or chart.y.shows) and scene.analysis.values.get("summary.marks")
-    return with_events(chart, marked_events(scene.subject, marks), scene.subject) if marks else chart
+    return with_events(chart, marked_events(scene.data, marks), scene.data) if marks else chart
 
 
 def _what_differs(kind: type[Tab], scene: Scene) -> str:
@@ -116,7 +116,7 @@ def _what_differs(kind: type[Tab], scene: Scene) -> str:
                 told.append(f"{group.param[name].label}: {in_words(group.param[name], value) or 'default'}")
                 continue
             with contextlib.suppress(FitError, InputError):
-                if (times := scene.pinned.subject.record.times) is not None:
+                if (times := scene.pinned.data.record.times) is not None:
                     told.append(f"{times[0].year}–{times[-1].year}")
     return f" ({'; '.join(list(dict.fromkeys(told))[:4])})" if told else ""
 

@@ -4,15 +4,15 @@ import contextlib
 from functools import partial
 from typing import Any
 
-from tailscope import FitError, InputError, fit_isolines
+from tailscope import FitError, InputError, fit_isolines, wording
 from tailscope.curves import thin
 from tailscope.methods.isolines import Isolines as IsolinesFit
-from tailscope_dashboard import wording
-from tailscope_dashboard.analysis.scene import Scene
-from tailscope_dashboard.analysis.settings import choice, log_steps, slider
 from tailscope_dashboard.plots import colours, joint
 from tailscope_dashboard.plots.chart import Remark
-from tailscope_dashboard.plots.subject import Subject
+from tailscope_dashboard.plots.scales import axis_ceilings
+from tailscope_dashboard.state.record_view import RecordView
+from tailscope_dashboard.state.scene import Scene
+from tailscope_dashboard.state.settings import choice, log_steps, slider
 from tailscope_dashboard.tabs import common
 from tailscope_dashboard.tabs.joint import curve_notes, curve_script, curve_sentence
 from tailscope_dashboard.tabs.tab import Tab, View
@@ -74,47 +74,47 @@ class Isolines(Tab):
     def fit_options(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in self.main if name != "p"}
 
-    def fit(self, subject: Subject) -> IsolinesFit:
-        common.require_series(subject)
-        return subject.refit(fit_isolines, **self.fit_options())
+    def fit(self, data: RecordView) -> IsolinesFit:
+        common.require_series(data)
+        return data.refit(fit_isolines, **self.fit_options())
 
     def disabled(self, scene: Scene) -> dict[str, str]:
-        reasons = common.log_axes_reason(scene.subject)
+        reasons = common.log_axes_reason(scene.data)
         with contextlib.suppress(FitError, InputError):
-            if self.fit(scene.subject).dependence == "dependent":
+            if self.fit(scene.data).dependence == "dependent":
                 reasons["beta"] = "Used only when the link fades."
         return reasons
 
     def view(self, scene: Scene) -> View:
-        subject, colour = scene.subject, colours.ISOLINES
-        p = common.chosen_probability(self.p, subject)
-        fit = self.fit(subject)
+        data, colour = scene.data, colours.ISOLINES
+        p = common.chosen_probability(self.p, data)
+        fit = self.fit(data)
         limits = scene.resampled(fit.band_job, p) if self.band else None
-        log = self.log and not common.log_axes_reason(subject)
+        log = self.log and not common.log_axes_reason(data)
         layers = [
             *joint.family(
-                subject,
-                lambda chance: subject.real_curve(thin(fit.curve(chance), 150)),
+                data,
+                lambda chance: data.real_curve(thin(fit.curve(chance), 150)),
                 p,
                 colour,
-                subject.ceilings(log),
+                axis_ceilings(data, log),
             ),
-            joint.curve_layer(subject, self.title, fit, p),
-            *joint.band_layers(subject, limits, colour),
-            *([] if limits is None else [joint.refit_layer(subject, limits, colour)]),
+            joint.curve_layer(data, self.title, fit, p),
+            *joint.band_layers(data, limits, colour),
+            *([] if limits is None else [joint.refit_layer(data, limits, colour)]),
         ]
         title = f"Isolines, taking it that {CLASSES[fit.dependence]}"
-        notes = curve_notes(subject, fit, p)
+        notes = curve_notes(data, fit, p)
         if p >= self.base_probability:
             notes.append(
                 "p is no rarer than the base probability, so the curve is read straight from the data."
             )
         return View(
-            curve_sentence(subject, fit, p),
-            joint.curve_chart(subject, title, layers, p, log, scene.truth),
+            curve_sentence(data, fit, p),
+            joint.curve_chart(data, title, layers, p, log, scene.truth),
             notes,
             {
-                "On the Fréchet scale": partial(joint.frechet_chart, subject, fit, p),
+                "On the Fréchet scale": partial(joint.frechet_chart, data, fit, p),
                 "Observations beyond the curve": lambda: joint.count_chart(
                     scene.stage(fit.count_check, p), colour
                 ),
@@ -127,7 +127,7 @@ class Isolines(Tab):
         return f"ts.fit_isolines(record.x, record.y, {common.keywords(self.fit_options())})"
 
     def script(self, scene: Scene) -> str:
-        return curve_script(self.call(), common.chosen_probability(self.p, scene.subject))
+        return curve_script(self.call(), common.chosen_probability(self.p, scene.data))
 
 
 def _account(fit: IsolinesFit) -> Remark:

@@ -6,11 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from tailscope import FitError
+from tailscope import FitError, wording
 from tailscope.methods.log_histospline import SMOOTHING_RANGE, LogHistosplineFit
-from tailscope_dashboard import wording
-from tailscope_dashboard.analysis.scene import Scene
-from tailscope_dashboard.analysis.settings import amount, even_steps, log_steps, slider, switch
 from tailscope_dashboard.plots.chart import Remark
 from tailscope_dashboard.plots.return_levels import (
     density_chart,
@@ -19,7 +16,9 @@ from tailscope_dashboard.plots.return_levels import (
     return_level_chart,
     tail_chart,
 )
-from tailscope_dashboard.plots.subject import Column, Subject
+from tailscope_dashboard.state.record_view import Column, RecordView
+from tailscope_dashboard.state.scene import Scene
+from tailscope_dashboard.state.settings import amount, even_steps, log_steps, slider, switch
 from tailscope_dashboard.tabs import common
 from tailscope_dashboard.tabs.models import (
     SPLINE,
@@ -90,71 +89,69 @@ class LogHistospline(Tab):
         names = ("smoothing", "extension", "lower_bound", "rounding", "tail_check")
         return {"bins": round(self.bins), **{name: getattr(self, name) for name in names}}
 
-    def models(self, subject: Subject, column: Column = "x") -> Models:
+    def models(self, data: RecordView, column: Column = "x") -> Models:
         options = self.fit_options() | ({} if column == "x" else {"lower_bound": None, "smoothing": None})
-        return fit_models(subject, column, self.quantile, options)
+        return fit_models(data, column, self.quantile, options)
 
     def disabled(self, scene: Scene) -> dict[str, str]:
-        subject = scene.subject
-        if subject.record.kind == "annual":
+        data = scene.data
+        if data.record.kind == "annual":
             return dict.fromkeys((*self.fit_options(), "quantile"), "Only the GEV suits annual maxima.")
-        if subject.axis().sign < 0 or subject.ordered()[0] < 0:
+        if data.axis().sign < 0 or data.ordered()[0] < 0:
             return dict.fromkeys(self.fit_options(), "Needs high extremes of positive values.")
         return {}
 
     def view(self, scene: Scene) -> View:
-        subject, known = scene.subject, scene.truth and scene.truth.margins[0]
-        models, period = self.models(subject), self.period * subject.stretch
+        data, known = scene.data, scene.truth and scene.truth.margins[0]
+        models, period = self.models(data), self.period * data.period_multiplier
         if not models.fits:
             raise FitError(" ".join(models.notes()))
         name, lead = next(iter(models.fits.items()))
         sentence = (
-            f"By the {name.replace('Log', 'log')}, {subject.axis().name} is {subject.beyond()} "
-            f"{subject.say(lead.return_level(period))} {subject.once_in(period)}"
+            f"By the {name.replace('Log', 'log')}, {data.axis().name} is {data.beyond()} "
+            f"{data.say(lead.return_level(period))} {data.once_in(period)}"
         )
         intervals = {}
         if self.band:
-            periods = (*periods_drawn(subject, lead, period), period)
+            periods = (*periods_drawn(data, lead, period), period)
             if (limits := scene.resampled(lead.interval_job, periods, **block_for(lead))) is not None:
                 lower, upper = np.asarray(limits.lower), np.asarray(limits.upper)
-                ends = sorted(subject.real([lower[-1], upper[-1]]))
-                sentence += (
-                    f" ({limits.level:.0%} interval {subject.number(ends[0])} to {subject.number(ends[1])})"
-                )
+                ends = sorted(data.real([lower[-1], upper[-1]]))
+                sentence += f" ({limits.level:.0%} interval {data.number(ends[0])} to {data.number(ends[1])})"
                 intervals[name] = replace(limits, lower=lower[:-1], upper=upper[:-1])
         others = [
-            f"the {key} gives {subject.say(fit.return_level(period))}"
+            f"the {key} gives {data.say(fit.return_level(period))}"
             for key, fit in models.fits.items()
             if key != name
         ]
         if known is not None:
-            others.append(f"the truth is {subject.say(float(known.isf(1 / (period * subject.per_year))))}")
+            others.append(f"the truth is {data.say(float(known.isf(1 / (period * data.per_year))))}")
         sentence += f"; {wording.listed(others)}." if others else "."
 
         details: dict[str, Detail] = {}
         spline = models.fits.get(SPLINE)
         if isinstance(spline, LogHistosplineFit):
-            details["Density"] = partial(density_chart, subject, spline, known)
-            details["Log-log tail"] = partial(tail_chart, subject, spline, models.fits.get("GPD"), known)
-        details["QQ plot"] = lambda: qq_chart(subject, name, lead.qq())  # type: ignore[attr-defined]
+            details["Density"] = partial(density_chart, data, spline, known)
+            details["Log-log tail"] = partial(tail_chart, data, spline, models.fits.get("GPD"), known)
+        details["QQ plot"] = lambda: qq_chart(data, name, lead.qq())  # type: ignore[attr-defined]
         if isinstance(spline, LogHistosplineFit):
-            details["The fit"] = partial(_account, subject, spline)
+            details["The fit"] = partial(_account, data, spline)
         return View(
             sentence,
-            return_level_chart(subject, models.fits, period, intervals, scene.level, known),
-            [*models.notes(), *level_cautions(subject, models, period), *common.trend_notes(subject, "x")],
+            return_level_chart(data, models.fits, period, intervals, scene.level, known),
+            [*models.notes(), *level_cautions(data, models, period), *common.trend_notes(data, "x")],
             details,
             automatic={"smoothing": spline.smoothing} if isinstance(spline, LogHistosplineFit) else {},
         )
 
     def script(self, scene: Scene) -> str:
-        subject = scene.subject
+        data = scene.data
         return level_script(
-            subject, self.models(subject), self.quantile, self.fit_options(), self.period * subject.stretch
+            data, self.models(data), self.quantile, self.fit_options(), self.period * data.period_multiplier
         )
 
 
-def _account(subject: Subject, fit: LogHistosplineFit) -> Remark:
+def _account(data: RecordView, fit: LogHistosplineFit) -> Remark:
     step = fit.recording_step
     return Remark(
         "The fit",
@@ -165,6 +162,6 @@ def _account(subject: Subject, fit: LogHistosplineFit) -> Remark:
             f"and {wording.number(fit.smoothing, 2)} is in use.",
             "The values do not look rounded."
             if step is None
-            else f"A typical value is recorded to the nearest {subject.say(step)}.",
+            else f"A typical value is recorded to the nearest {data.say(step)}.",
         ],
     )

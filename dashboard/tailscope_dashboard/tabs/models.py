@@ -10,7 +10,7 @@ from tailscope.distributions.gpd import GpdFit
 from tailscope.distributions.gpd_likelihood import LOWEST_SHAPE
 from tailscope.distributions.return_levels import ReturnLevels
 from tailscope.methods.log_histospline.notes import HIGH_ONLY
-from tailscope_dashboard.plots.subject import Column, Subject
+from tailscope_dashboard.state.record_view import Column, RecordView
 from tailscope_dashboard.tabs.common import keywords
 
 SPLINE = "Log-histospline"
@@ -27,22 +27,22 @@ class Models:
 
 
 def fit_models(
-    subject: Subject, column: Column, quantile: float, spline_options: Mapping[str, Any]
+    data: RecordView, column: Column, quantile: float, spline_options: Mapping[str, Any]
 ) -> Models:
     def spline() -> ReturnLevels:
-        if subject.axis(column).sign < 0:
+        if data.axis(column).sign < 0:
             raise InputError(HIGH_ONLY)
-        return subject.fit(fit_log_histospline, column, per_year=subject.per_year, **spline_options)
+        return data.fit(fit_log_histospline, column, per_year=data.per_year, **spline_options)
 
     makers: dict[str, Callable[[], ReturnLevels]] = {
         SPLINE: spline,
-        "GPD": lambda: subject.fit(fit_gpd, column, quantile=quantile, per_year=subject.per_year),
-        "GEV": lambda: subject.stage(annual_gev, subject, column),
+        "GPD": lambda: data.fit(fit_gpd, column, quantile=quantile, per_year=data.per_year),
+        "GEV": lambda: data.stage(annual_gev, data, column),
     }
     models = Models({}, {})
     for name, make in makers.items():
         try:
-            if name != "GEV" and subject.record.kind == "annual":
+            if name != "GEV" and data.record.kind == "annual":
                 raise InputError("It needs all the observations, and this record holds one maximum a year.")
             models.fits[name] = _checked(make())
         except (FitError, InputError) as error:
@@ -50,13 +50,13 @@ def fit_models(
     return models
 
 
-def annual_gev(subject: Subject, column: Column) -> GevFit:
-    maxima = subject.record.annual_maxima(column)
+def annual_gev(data: RecordView, column: Column) -> GevFit:
+    maxima = data.record.annual_maxima(column)
     fit = fit_gev(maxima.values)
     # That the record starts or ends within a year is no cause for a warning.
     ends_only = maxima.incomplete <= 2 and maxima.years[-1] - maxima.years[0] < len(maxima.years)
     remarks = () if ends_only else maxima.notes
-    if subject.axis(column).sign < 0:
+    if data.axis(column).sign < 0:
         remarks = tuple(remark.replace("maxima", "minima") for remark in remarks)
     return replace(fit, notes=(*fit.notes, *remarks))
 
@@ -75,11 +75,11 @@ def block_for(model: ReturnLevels) -> dict[str, int]:
     return {"block": 1} if isinstance(model, GevFit) else {}
 
 
-def level_cautions(subject: Subject, models: Models, period: float, column: Column = "x") -> list[str]:
+def level_cautions(data: RecordView, models: Models, period: float, column: Column = "x") -> list[str]:
     cautions = []
-    lowest = subject.lowest(column)
+    lowest = data.lowest(column)
     for name, fit in models.fits.items():
-        if subject.has_years:
+        if data.has_years:
             # One remark on the record's length is enough.
             far = fit.cautions(period) if name == next(iter(models.fits)) else ()
             cautions += [each for each in far if "impossible" not in each]
@@ -88,7 +88,7 @@ def level_cautions(subject: Subject, models: Models, period: float, column: Colu
             cautions.append(
                 "This lies far beyond the record, so it rests on the model more than on the data."
             )
-        if lowest >= 0 > subject.real(fit.return_level(period), column):
+        if lowest >= 0 > data.real(fit.return_level(period), column):
             cautions.append(
                 f"{name} gives a level below zero, which the record never reaches. It may be impossible."
             )
@@ -96,9 +96,9 @@ def level_cautions(subject: Subject, models: Models, period: float, column: Colu
 
 
 def level_script(
-    subject: Subject, models: Models, quantile: float, spline_options: Mapping[str, Any], periods: object
+    data: RecordView, models: Models, quantile: float, spline_options: Mapping[str, Any], periods: object
 ) -> str:
-    per_year = "record.per_year" if subject.has_years else "1"
+    per_year = "record.per_year" if data.has_years else "1"
     calls = {
         SPLINE: f"ts.fit_log_histospline(record.x, per_year={per_year}, {keywords(spline_options)})",
         "GPD": f"ts.fit_gpd(record.x, quantile={quantile!r}, per_year={per_year})",

@@ -5,11 +5,11 @@ from typing import Any
 
 from tailscope import fit_return_curves
 from tailscope.methods.return_curves import ReturnCurves as ReturnCurvesFit
-from tailscope_dashboard.analysis.scene import Scene
-from tailscope_dashboard.analysis.settings import choice, even_steps, slider, switch
 from tailscope_dashboard.plots import colours, joint
 from tailscope_dashboard.plots.chart import Chart, Exhibit
-from tailscope_dashboard.plots.subject import Subject
+from tailscope_dashboard.state.record_view import RecordView
+from tailscope_dashboard.state.scene import Scene
+from tailscope_dashboard.state.settings import choice, even_steps, slider, switch
 from tailscope_dashboard.tabs import common
 from tailscope_dashboard.tabs.joint import curve_notes, curve_script, curve_sentence
 from tailscope_dashboard.tabs.tab import Tab, View
@@ -61,30 +61,30 @@ class ReturnCurves(Tab):
         names = ("method", "constrained", "quantile")
         return {**{name: getattr(self, name) for name in names}, "degree": round(self.degree)}
 
-    def fit(self, subject: Subject) -> ReturnCurvesFit:
-        common.require_series(subject)
-        return subject.refit(fit_return_curves, **self.fit_options())
+    def fit(self, data: RecordView) -> ReturnCurvesFit:
+        common.require_series(data)
+        return data.refit(fit_return_curves, **self.fit_options())
 
     def disabled(self, scene: Scene) -> dict[str, str]:
         degree = {"degree": "Used only by the composite likelihood."} if self.method == "hill" else {}
-        return degree | common.log_axes_reason(scene.subject)
+        return degree | common.log_axes_reason(scene.data)
 
     def view(self, scene: Scene) -> View:
-        subject, colour = scene.subject, colours.RETURN_CURVES
-        p = common.chosen_probability(self.p, subject)
-        fit = self.fit(subject)
+        data, colour = scene.data, colours.RETURN_CURVES
+        p = common.chosen_probability(self.p, data)
+        fit = self.fit(data)
         limits = scene.resampled(fit.band_job, p) if self.band else None
-        layers = [joint.curve_layer(subject, self.title, fit, p), *joint.band_layers(subject, limits, colour)]
+        layers = [joint.curve_layer(data, self.title, fit, p), *joint.band_layers(data, limits, colour)]
         if limits is not None:
-            layers += joint.centre_layers(subject, limits, colour)
-        log = self.log and not common.log_axes_reason(subject)
+            layers += joint.centre_layers(data, limits, colour)
+        log = self.log and not common.log_axes_reason(data)
         return View(
-            curve_sentence(subject, fit, p),
-            joint.curve_chart(subject, "Return curve", layers, p, log, scene.truth),
-            curve_notes(subject, fit, p),
+            curve_sentence(data, fit, p),
+            joint.curve_chart(data, "Return curve", layers, p, log, scene.truth),
+            curve_notes(data, fit, p),
             {
                 "Angular dependence function": partial(joint.adf_chart, fit, scene.truth),
-                "On the exponential scale": partial(joint.exponential_chart, subject, fit, p, scene.truth),
+                "On the exponential scale": partial(joint.exponential_chart, data, fit, p, scene.truth),
                 "QQ plot": partial(self._ray_chart, scene, fit),
                 "Goodness of fit": partial(self._fit_by_angle, scene, fit, p),
             },
@@ -104,4 +104,4 @@ class ReturnCurves(Tab):
         return f"ts.fit_return_curves(record.x, record.y, {common.keywords(self.fit_options())})"
 
     def script(self, scene: Scene) -> str:
-        return curve_script(self.call(), common.chosen_probability(self.p, scene.subject))
+        return curve_script(self.call(), common.chosen_probability(self.p, scene.data))

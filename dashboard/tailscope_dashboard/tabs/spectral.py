@@ -4,14 +4,14 @@ import math
 from dataclasses import replace
 from functools import partial
 
+from tailscope import wording
 from tailscope.methods.spectral_measure import CONCENTRATIONS, polar_sample, smooth_angles, weigh_angles
 from tailscope.methods.spectral_measure import SpectralMeasure as SpectralFit
-from tailscope_dashboard import wording
-from tailscope_dashboard.analysis.scene import Scene
-from tailscope_dashboard.analysis.settings import choice, log_steps, slider, switch
 from tailscope_dashboard.plots import colours, joint, spectral
 from tailscope_dashboard.plots.chart import Chart
-from tailscope_dashboard.plots.subject import Subject
+from tailscope_dashboard.state.record_view import RecordView
+from tailscope_dashboard.state.scene import Scene
+from tailscope_dashboard.state.settings import choice, log_steps, slider, switch
 from tailscope_dashboard.tabs import common
 from tailscope_dashboard.tabs.tab import Tab, View
 
@@ -61,40 +61,40 @@ class SpectralMeasure(Tab):
         doc="Choose As given only if both columns are already on a unit Fréchet or Pareto scale.",
     )
 
-    def fit(self, subject: Subject) -> SpectralFit:
-        common.require_series(subject)
-        sample = subject.fit_pair(polar_sample, margins=self.margins)
-        weighted = subject.stage(weigh_angles, sample, quantile=self.quantile, estimator=self.estimator)
-        return subject.stage(smooth_angles, weighted, concentration=self.concentration)
+    def fit(self, data: RecordView) -> SpectralFit:
+        common.require_series(data)
+        sample = data.fit_pair(polar_sample, margins=self.margins)
+        weighted = data.stage(weigh_angles, sample, quantile=self.quantile, estimator=self.estimator)
+        return data.stage(smooth_angles, weighted, concentration=self.concentration)
 
     def view(self, scene: Scene) -> View:
-        subject, known = scene.subject, scene.truth
-        fit, p = self.fit(subject), common.chosen_probability(self.p, subject)
+        data, known = scene.data, scene.truth
+        fit, p = self.fit(data), common.chosen_probability(self.p, data)
         bands = scene.resampled(fit.bands_job) if self.band else None
         pdf, cdf, pickands = (getattr(bands, part, None) for part in ("pdf", "cdf", "pickands"))
         return View(
-            _sentence(subject, fit),
+            _sentence(data, fit),
             spectral.density_chart(fit, self.model, pdf, known),
-            [*fit.notes, *common.trend_notes(subject)],
+            [*fit.notes, *common.trend_notes(data)],
             {
                 "Angular distribution": partial(spectral.distribution_chart, fit, self.model, cdf, known),
                 "Pickands function": partial(spectral.pickands_chart, fit, self.model, pickands, known),
-                "On the Fréchet scale": partial(spectral.frechet_chart, subject, fit),
+                "On the Fréchet scale": partial(spectral.frechet_chart, data, fit),
                 "Joint-probability curve": partial(self._curve_chart, scene, fit, p),
             },
             automatic={"concentration": fit.concentration, "p": p},
         )
 
     def _curve_chart(self, scene: Scene, fit: SpectralFit, p: float) -> Chart:
-        subject = scene.subject
+        data = scene.data
         limits = scene.resampled(fit.joint.band_job, p) if self.band else None
         layers = [
-            joint.curve_layer(subject, self.title, fit.joint, p),
-            *joint.band_layers(subject, limits, colours.SPECTRAL),
+            joint.curve_layer(data, self.title, fit.joint, p),
+            *joint.band_layers(data, limits, colours.SPECTRAL),
         ]
-        title = f"Passed together {subject.once_in(subject.period(p))}"
+        title = f"Passed together {data.once_in(data.period(p))}"
         caption = " ".join(["Set the probability under More settings.", *fit.joint.cautions(p)])
-        return replace(joint.curve_chart(subject, title, layers, p, False, scene.truth), caption=caption)
+        return replace(joint.curve_chart(data, title, layers, p, False, scene.truth), caption=caption)
 
     def call(self) -> str:
         options = {
@@ -106,10 +106,10 @@ class SpectralMeasure(Tab):
         return f"fit = {self.call()}\nw = np.linspace(0.005, 0.995, 199)\nnumbers = [w, fit.pdf(w)]"
 
 
-def _sentence(subject: Subject, fit: SpectralFit) -> str:
-    x, y = (subject.axis(column).name for column in subject.columns)
-    years = max(10, 10 ** math.ceil(math.log10(20 / subject.per_year)))
-    level = f"{years}-year level" if subject.has_years else "1-in-1,000 level"
+def _sentence(data: RecordView, fit: SpectralFit) -> str:
+    x, y = (data.axis(column).name for column in data.columns)
+    years = max(10, 10 ** math.ceil(math.log10(20 / data.per_year)))
+    level = f"{years}-year level" if data.has_years else "1-in-1,000 level"
     return (
         f"When {x} passes a rare level, such as its {level}, {y} passes its own about "
         f"{wording.percent(fit.chi, 2)} of the time (χ = {fit.chi:.2f}, from {len(fit.angles):,} extreme "

@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
-from tailscope_dashboard.analysis.scene import Scene
-from tailscope_dashboard.analysis.settings import Settings
 from tailscope_dashboard.plots.chart import Chart, Exhibit
+from tailscope_dashboard.state.scene import Scene
+from tailscope_dashboard.state.settings import Settings
 
 Detail = Callable[[], Exhibit | Sequence[Exhibit]]
 

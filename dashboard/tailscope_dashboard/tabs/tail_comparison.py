@@ -7,9 +7,9 @@ from typing import Any
 from tailscope import FitError, InputError, compare_tails, fit_tail_density, select
 from tailscope.reading.units import unit_clash
 from tailscope.table import Table
-from tailscope_dashboard.analysis.scene import Scene
 from tailscope_dashboard.plots.chart import Exhibit
 from tailscope_dashboard.plots.tail_density import comparison_chart, comparison_grid
+from tailscope_dashboard.state.scene import Scene
 
 MOST_BY_DEFAULT = 24
 Candidates = tuple[tuple[str, ...], ...]
@@ -20,7 +20,7 @@ def comparison(scene: Scene, fit: Any, candidates: Any, quantile: float) -> list
     found = scene.stage.remember(
         compare_tails, key, lambda: compare_tails(fit, candidates=candidates, quantile=quantile)
     )
-    return [comparison_grid(found), comparison_chart(scene.subject, found)]
+    return [comparison_grid(found), comparison_chart(scene.data, found)]
 
 
 def other_samples(
@@ -36,8 +36,8 @@ def other_samples(
 def unit_notes(scene: Scene, for_x: Sequence[str], for_y: Sequence[str] | None) -> list[str]:
     offered = columns_on_offer(scene)
     clashes = [
-        unit_clash(scene.subject.axis(column).unit, offered[name][0].units.get(offered[name][1], ""), name)
-        for column, names in zip(scene.subject.columns, (for_x, for_y or ()), strict=False)
+        unit_clash(scene.data.axis(column).unit, offered[name][0].units.get(offered[name][1], ""), name)
+        for column, names in zip(scene.data.columns, (for_x, for_y or ()), strict=False)
         for name in names
         if name in offered and not scene.dataset.selection.remove_cycle
     ]
@@ -52,7 +52,7 @@ def _candidates(scene: Scene, for_x: Sequence[str], for_y: Sequence[str] | None)
         if not for_x or len(for_x) != len(for_y):
             raise InputError("Choose candidates for X, and as many for Y in the same order, beside the plot.")
         return tuple(zip(for_x, for_y, strict=True))
-    table, x = scene.dataset.source.table, scene.subject.axis().name
+    table, x = scene.dataset.source.table, scene.data.axis().name
     alike = [
         name
         for name, (part, column) in offered.items()

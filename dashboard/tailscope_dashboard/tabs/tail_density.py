@@ -4,14 +4,13 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from tailscope import fit_tail_density
+from tailscope import fit_tail_density, wording
 from tailscope.methods.tail_density import fit_tail_models
-from tailscope_dashboard import wording
-from tailscope_dashboard.analysis.scene import Scene
-from tailscope_dashboard.analysis.settings import choice, log_steps, several, slider, switch
 from tailscope_dashboard.plots import tail_density as plots
 from tailscope_dashboard.plots.chart import Exhibit
-from tailscope_dashboard.plots.subject import Column, Subject
+from tailscope_dashboard.state.record_view import Column, RecordView
+from tailscope_dashboard.state.scene import Scene
+from tailscope_dashboard.state.settings import choice, log_steps, several, slider, switch
 from tailscope_dashboard.tabs import common
 from tailscope_dashboard.tabs.tab import Detail, Tab, View
 from tailscope_dashboard.tabs.tail_comparison import columns_on_offer, comparison, other_samples, unit_notes
@@ -84,88 +83,84 @@ class TailDensity(Tab):
     )
     others_y = several(label="Candidates for Y", doc="One for each candidate for X, in the same order.")
 
-    def fit(self, subject: Subject, column: Column | None = "x") -> Any:
+    def fit(self, data: RecordView, column: Column | None = "x") -> Any:
         """The estimate for one column, or with None for both."""
-        common.require_series(subject)
-        options = {"selector": self.selector, "per_year": subject.per_year}
+        common.require_series(data)
+        options = {"selector": self.selector, "per_year": data.per_year}
         fit = (
-            subject.fit(fit_tail_density, column, **options)
+            data.fit(fit_tail_density, column, **options)
             if column
-            else subject.fit_pair(fit_tail_density, **options)
+            else data.fit_pair(fit_tail_density, **options)
         )
         if (origin := self.origin or fit.suggested_origin) != fit.origin:
-            fit = subject.stage(fit.with_origin, origin)
-        return fit if self.bandwidth is None else subject.stage(fit.scaled, self.bandwidth)
+            fit = data.stage(fit.with_origin, origin)
+        return fit if self.bandwidth is None else data.stage(fit.scaled, self.bandwidth)
 
-    def _pairs(self, subject: Subject) -> bool:
-        return self.columns == "xy" and "y" in subject.columns
+    def _pairs(self, data: RecordView) -> bool:
+        return self.columns == "xy" and "y" in data.columns
 
     def disabled(self, scene: Scene) -> dict[str, str]:
-        if "y" not in scene.subject.columns:
+        if "y" not in scene.data.columns:
             return {"columns": "Choose a Y in the sidebar to see two."}
-        return common.log_axes_reason(scene.subject) if self.columns == "xy" else {}
+        return common.log_axes_reason(scene.data) if self.columns == "xy" else {}
 
     def hidden(self, scene: Scene) -> set[str]:
         if self.compare != "columns":
             return {"others_x", "others_y"}
-        return set() if self._pairs(scene.subject) else {"others_y"}
+        return set() if self._pairs(scene.data) else {"others_y"}
 
     def options(self, scene: Scene) -> dict[str, list[str]]:
-        offered, own = list(columns_on_offer(scene)), scene.subject.axis().name
-        pairs = self._pairs(scene.subject)
+        offered, own = list(columns_on_offer(scene)), scene.data.axis().name
+        pairs = self._pairs(scene.data)
         return {"others_x": [name for name in offered if pairs or name != own], "others_y": offered}
 
     def view(self, scene: Scene) -> View:
-        subject, known = scene.subject, scene.truth
-        pairs = self._pairs(subject)
-        fit = self.fit(subject, None if pairs else "x")
+        data, known = scene.data, scene.truth
+        pairs = self._pairs(data)
+        fit = self.fit(data, None if pairs else "x")
         threshold = fit.threshold_at(self.quantile)
         if pairs:
             found = fit.contours(threshold)
             true_contours = known and fit.contours_of(known.pdf, threshold)
-            chart = plots.contour_chart(subject, found, self.log and not self.disabled(scene), true_contours)
-            levels = zip(subject.columns, threshold, strict=True)
+            chart = plots.contour_chart(data, found, self.log and not self.disabled(scene), true_contours)
+            levels = zip(data.columns, threshold, strict=True)
         else:
             found = fit.curves(threshold)
-            chart = plots.density_chart(subject, found, self.log, known and known.margins[0])
+            chart = plots.density_chart(data, found, self.log, known and known.margins[0])
             levels = zip(("x",), (threshold,), strict=True)
         passed = " while ".join(
-            f"{subject.axis(column).name} is {subject.beyond(column)} {subject.say(level, column)}"
+            f"{data.axis(column).name} is {data.beyond(column)} {data.say(level, column)}"
             for column, level in levels
         )
-        sentence = (
-            f"About {subject.once_in(subject.period(found.exceedances / fit.observations))}, {passed}. "
-        )
+        sentence = f"About {data.once_in(data.period(found.exceedances / fit.observations))}, {passed}. "
         sentence += (
             f"The plot shows how those {found.exceedances:,} values spread, with {_width(fit, pairs)}."
         )
         details: dict[str, Detail] = (
             {"Tails compared": partial(self._comparison, scene, fit, pairs)} if self.compare else {}
         )
-        for column in subject.columns if pairs else subject.columns[:1]:
-            details[f"Tail QQ plot of {column.upper()}"] = partial(self._qq_chart, subject, column)
+        for column in data.columns if pairs else data.columns[:1]:
+            details[f"Tail QQ plot of {column.upper()}"] = partial(self._qq_chart, data, column)
         if not pairs:
-            other_axis = partial(
-                plots.density_chart, subject, found, not self.log, known and known.margins[0]
-            )
+            other_axis = partial(plots.density_chart, data, found, not self.log, known and known.margins[0])
             name = f"The same on a {'linear' if self.log else 'log'} axis"
             details[name] = lambda: replace(
                 other_axis(), title=name, caption="A good estimate has no bump for each value."
             )
-        notes = [*fit.notes, *found.notes, *common.trend_notes(subject, *subject.columns[: 1 + pairs])]
+        notes = [*fit.notes, *found.notes, *common.trend_notes(data, *data.columns[: 1 + pairs])]
         if self.compare == "columns":
             notes += unit_notes(scene, self.others_x, self.others_y if pairs else None)
         return View(
             sentence,
-            replace(chart, caption=f"{chart.caption} {subject.basis}"),
+            replace(chart, caption=f"{chart.caption} {data.basis}"),
             notes,
             details,
             automatic={"bandwidth": 1, "origin": fit.origin},
         )
 
-    def _qq_chart(self, subject: Subject, column: Column) -> Exhibit:
-        fit = self.fit(subject, column)
-        return plots.qq_chart(subject, fit.qq(fit.threshold_at(self.quantile)), column)
+    def _qq_chart(self, data: RecordView, column: Column) -> Exhibit:
+        fit = self.fit(data, column)
+        return plots.qq_chart(data, fit.qq(fit.threshold_at(self.quantile)), column)
 
     def _comparison(self, scene: Scene, fit: Any, pairs: bool) -> list[Exhibit]:
         if self.compare == "columns":
@@ -175,9 +170,9 @@ class TailDensity(Tab):
         return comparison(scene, fit, models, self.quantile)
 
     def script(self, scene: Scene) -> str:
-        pairs = self._pairs(scene.subject)
+        pairs = self._pairs(scene.data)
         columns = "record.x, record.y" if pairs else "record.x"
-        origin = self.fit(scene.subject, None if pairs else "x").origin
+        origin = self.fit(scene.data, None if pairs else "x").origin
         scaled = "" if self.bandwidth is None else f".scaled({self.bandwidth!r})"
         drawn = (
             "contours = fit.contours(threshold).log_kernel\nnumbers = "

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
-from tailscope import FitError, InputError, fit_gpd
+from tailscope import FitError, InputError, fit_gpd, wording
 from tailscope.diagnostics import (
     autocorrelation,
     dependence_stability,
@@ -18,12 +18,11 @@ from tailscope.diagnostics import (
 )
 from tailscope.distributions.dependence import suggest_dependence
 from tailscope.distributions.gpd import GpdFit
-from tailscope_dashboard import wording
-from tailscope_dashboard.analysis.scene import Scene
 from tailscope_dashboard.plots import diagnostics
 from tailscope_dashboard.plots.chart import Chart, Grid, Remark
 from tailscope_dashboard.plots.return_levels import qq_chart
-from tailscope_dashboard.plots.subject import Column, Subject
+from tailscope_dashboard.state.record_view import Column, RecordView
+from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.tabs import common
 from tailscope_dashboard.tabs.isolines import CLASSES
 from tailscope_dashboard.tabs.models import annual_gev
@@ -65,23 +64,23 @@ class Thresholds(Tab):
     )
     band = common.band(default=True)
 
-    def chosen(self, subject: Subject) -> float:
-        return float(self.quantile or subject.fit_both(suggest_threshold).quantile)
+    def chosen(self, data: RecordView) -> float:
+        return float(self.quantile or data.fit_both(suggest_threshold).quantile)
 
     def view(self, scene: Scene) -> View:
-        subject = scene.subject
-        common.require_series(subject)
-        suggestion, quantile = subject.fit_both(suggest_threshold), self.chosen(subject)
-        fit = _gpd(subject, "x", quantile)
+        data = scene.data
+        common.require_series(data)
+        suggestion, quantile = data.fit_both(suggest_threshold), self.chosen(data)
+        fit = _gpd(data, "x", quantile)
         mean_excess, shape, scale = diagnostics.stability_charts(
-            subject,
-            subject.fit(threshold_stability, level=scene.level),
+            data,
+            data.fit(threshold_stability, level=scene.level),
             fit.threshold,
-            subject.quantile(suggestion.quantile),
+            data.quantile(suggestion.quantile),
             scene.truth and scene.truth.margins[0],
         )
         sentence = (
-            f"{fit.exceedances:,} values lie {subject.beyond()} {subject.say(fit.threshold)}, and their "
+            f"{fit.exceedances:,} values lie {data.beyond()} {data.say(fit.threshold)}, and their "
             f"tail has shape {wording.number(round(fit.shape, 2))}. The suggested threshold is the "
             f"{wording.percent(suggestion.quantile)} quantile"
         )
@@ -91,25 +90,25 @@ class Thresholds(Tab):
             "Why": lambda: Remark("Why these suggestions", reasons),
             "Scale": lambda: scale,
         }
-        for column in subject.columns:
+        for column in data.columns:
             details[f"QQ plot of {column.upper()}"] = partial(self._qq_chart, scene, column, quantile)
-        if "y" in subject.columns:
+        if "y" in data.columns:
             details["Tail dependence"] = partial(
-                scene.stage, _dependence_charts, subject, scene.level, scene.truth
+                scene.stage, _dependence_charts, data, scene.level, scene.truth
             )
             with contextlib.suppress(FitError, InputError):
-                link = subject.fit_pair(suggest_dependence)
+                link = data.fit_pair(suggest_dependence)
                 sentence += f"; for the pair, {'it seems that ' * (not link.clear)}{CLASSES[link.dependence]}"
                 changes["isolines.dependence"] = link.dependence
                 reasons.append(link.reason)
         details["Autocorrelation"] = lambda: diagnostics.autocorrelation_chart(
-            subject.fit(autocorrelation), subject.fit_both(suggest_block).reason
+            data.fit(autocorrelation), data.fit_both(suggest_block).reason
         )
-        details["Cross-check"] = partial(_cross_check, subject, quantile)
+        details["Cross-check"] = partial(_cross_check, data, quantile)
         notes = [
             *([] if suggestion.stable else [suggestion.reason]),
             *fit.notes,
-            *common.trend_notes(subject),
+            *common.trend_notes(data),
         ]
         return View(
             f"{sentence}.",
@@ -122,39 +121,39 @@ class Thresholds(Tab):
         )
 
     def _qq_chart(self, scene: Scene, column: Column, quantile: float) -> Chart:
-        fit = _gpd(scene.subject, column, quantile)
+        fit = _gpd(scene.data, column, quantile)
         tolerance = scene.resampled(fit.qq_band_job) if self.band else None
-        chart = qq_chart(scene.subject, "GPD", fit.qq(), tolerance, column)
+        chart = qq_chart(scene.data, "GPD", fit.qq(), tolerance, column)
         return replace(chart, title=f"GPD QQ plot of {column.upper()}")
 
     def script(self, scene: Scene) -> str:
         return (
-            f"fit = ts.fit_gpd(record.x, quantile={self.chosen(scene.subject)!r})\n"
+            f"fit = ts.fit_gpd(record.x, quantile={self.chosen(scene.data)!r})\n"
             "numbers = [record.x_axis.real(fit.threshold), fit.exceedances, fit.scale, fit.shape]"
         )
 
 
-def _gpd(subject: Subject, column: Column, quantile: float) -> GpdFit:
-    return subject.fit(fit_gpd, column, quantile=quantile, per_year=subject.per_year)
+def _gpd(data: RecordView, column: Column, quantile: float) -> GpdFit:
+    return data.fit(fit_gpd, column, quantile=quantile, per_year=data.per_year)
 
 
-def _dependence_charts(subject: Subject, level: float, known: Any) -> list[Chart]:
-    return diagnostics.dependence_charts(dependence_stability(*subject.pair(), level=level), known)
+def _dependence_charts(data: RecordView, level: float, known: Any) -> list[Chart]:
+    return diagnostics.dependence_charts(dependence_stability(*data.pair(), level=level), known)
 
 
-def _cross_check(subject: Subject, quantile: float) -> Grid:
+def _cross_check(data: RecordView, quantile: float) -> Grid:
     rows = []
-    for column in subject.columns:
+    for column in data.columns:
         fitters: dict[str, Callable[[], Any]] = {
-            "GPD": partial(_gpd, subject, column, quantile),
-            "GEV": partial(subject.stage, annual_gev, subject, column),
+            "GPD": partial(_gpd, data, column, quantile),
+            "GEV": partial(data.stage, annual_gev, data, column),
         }
         for name, fitter in fitters.items():
             with contextlib.suppress(FitError, InputError):
                 fit = fitter()
                 rows.append(
                     (
-                        subject.label(column),
+                        data.label(column),
                         name,
                         fit.shape,
                         fit.shape_se,

@@ -38,7 +38,7 @@ def test_flags_win_over_a_saved_analysis(flows, monkeypatch):
         "bins": 90,
     }
     reader = SimpleNamespace(batch_options=lambda path: saved)
-    monkeypatch.setitem(sys.modules, "tailscope_dashboard.analysis.saved", reader)
+    monkeypatch.setitem(sys.modules, "tailscope_dashboard.storage.saved", reader)
     flags = "--analysis mine --no-decluster --quantile 0.9 --quiet"
     assert main(["batch", "flows.csv", "-o", "levels.parquet", *flags.split()]) == 0
     results = read_results("levels.parquet")

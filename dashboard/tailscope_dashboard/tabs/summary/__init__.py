@@ -8,7 +8,9 @@ from typing import Any, ClassVar
 import numpy as np
 
 from tailscope import FitError, InputError
-from tailscope_dashboard.analysis.events import (
+from tailscope_dashboard.plots.marks import with_events
+from tailscope_dashboard.plots.record import series_chart
+from tailscope_dashboard.state.events import (
     MOST_MARKS,
     Event,
     Marks,
@@ -16,11 +18,9 @@ from tailscope_dashboard.analysis.events import (
     find_event,
     marked_events,
 )
-from tailscope_dashboard.analysis.scene import Scene
-from tailscope_dashboard.analysis.settings import amount, choice, text
-from tailscope_dashboard.plots.marks import with_events
-from tailscope_dashboard.plots.record import series_chart
-from tailscope_dashboard.plots.subject import Subject
+from tailscope_dashboard.state.record_view import RecordView
+from tailscope_dashboard.state.scene import Scene
+from tailscope_dashboard.state.settings import amount, choice, text
 from tailscope_dashboard.tabs import common
 from tailscope_dashboard.tabs.log_histospline import LogHistospline
 from tailscope_dashboard.tabs.models import SPLINE, Models, level_script
@@ -75,42 +75,42 @@ class Summary(Tab):
     marks = Marks(default=[])
 
     def hidden(self, scene: Scene) -> set[str]:
-        return set() if "y" in scene.subject.columns else {"y", "p"}
+        return set() if "y" in scene.data.columns else {"y", "p"}
 
     def disabled(self, scene: Scene) -> dict[str, str]:
         reasons = {}
-        if scene.subject.record.kind == "annual":
+        if scene.data.record.kind == "annual":
             reasons["p"] = "Joint curves need all the observations."
-        if scene.subject.record.times is None:
+        if scene.data.record.times is None:
             reasons["when"] = "The data has no dates."
-        elif self._by_value(scene.subject):
+        elif self._by_value(scene.data):
             reasons["when"] = "Empty the values to ask about a date."
         return reasons
 
-    def _by_value(self, subject: Subject) -> bool:
-        return self.x is not None or (self.y is not None and "y" in subject.columns)
+    def _by_value(self, data: RecordView) -> bool:
+        return self.x is not None or (self.y is not None and "y" in data.columns)
 
     def picked(self, scene: Scene, row: int) -> dict[str, Any]:
-        return {f"summary.{name}": value for name, value in _question_at(scene.subject, row).items()}
+        return {f"summary.{name}": value for name, value in _question_at(scene.data, row).items()}
 
-    def question(self, subject: Subject) -> dict[str, Any]:
+    def question(self, data: RecordView) -> dict[str, Any]:
         """The question in the form of a mark."""
-        if self._by_value(subject):
+        if self._by_value(data):
             asked = {"x": self.x, "y": self.y}
-        elif self.when.strip() and subject.record.times is not None:
+        elif self.when.strip() and data.record.times is not None:
             asked = {"when": self.when.strip()}
         else:
-            subject.ordered()
-            asked = _question_at(subject, int(np.nanargmax(subject.values())))
+            data.ordered()
+            asked = _question_at(data, int(np.nanargmax(data.values())))
         if asked.get("when"):
             return {"label": self.label, "when": asked["when"]}
-        return {"label": self.label, "x": asked["x"], "y": asked["y"], "columns": columns_of(subject)}
+        return {"label": self.label, "x": asked["x"], "y": asked["y"], "columns": columns_of(data)}
 
     def view(self, scene: Scene) -> View:
-        subject, question = scene.subject, self.question(scene.subject)
-        p = common.chosen_probability(self.p, subject)
-        joint = "y" in subject.columns and subject.record.kind != "annual"
-        record = design.joint_chart(scene, p) if joint else scene.stage(series_chart, subject, "x")
+        data, question = scene.data, self.question(scene.data)
+        p = common.chosen_probability(self.p, data)
+        joint = "y" in data.columns and data.record.kind != "annual"
+        record = design.joint_chart(scene, p) if joint else scene.stage(series_chart, data, "x")
         record = replace(record, caption="", hint="Click a point to ask about it.")
         details: dict[str, Detail] = {
             "What should we design for?": partial(design.design_grid, scene, self.lifetime, self.band)
@@ -120,25 +120,25 @@ class Summary(Tab):
                 design.design_grid, scene.pinned, self.lifetime, self.band, "Pinned levels"
             )
         try:
-            event = find_event(subject, question)
+            event = find_event(data, question)
         except InputError as error:
             changes = {name: each for name, each in self._changes(question).items() if name == "clear"}
             return View(str(error), record, [], details, automatic={"p": p}, changes=changes)
         found, before = rarities(scene, event, self.band), self._pinned(scene, event)
-        if not any((mark.x, mark.y) == (event.x, event.y) for mark in marked_events(subject, self.marks)):
-            record = with_events(record, [replace(event, name=event.name or "Asked")], subject)
-        details["Return period by method"] = partial(telling.grid, subject, found, scene.level)
+        if not any((mark.x, mark.y) == (event.x, event.y) for mark in marked_events(data, self.marks)):
+            record = with_events(record, [replace(event, name=event.name or "Asked")], data)
+        details["Return period by method"] = partial(telling.grid, data, found, scene.level)
         if joint:
             details["The joint curves against the record"] = partial(design.joint_grid, scene, p)
         return View(
-            telling.sentence(subject, event, found, scene.level),
-            telling.chart(subject, found, before, scene.level, true_periods(scene, event)),
-            [*telling.notes(subject, found), *_fit_notes(scene, joint), *subject.record.warnings],
+            telling.sentence(data, event, found, scene.level),
+            telling.chart(data, found, before, scene.level, true_periods(scene, event)),
+            [*telling.notes(data, found), *_fit_notes(scene, joint), *data.record.warnings],
             details,
             record,
             automatic={"p": p},
             changes=self._changes(question),
-            pinned=telling.sentence(scene.pinned.subject, event, before, scene.level)
+            pinned=telling.sentence(scene.pinned.data, event, before, scene.level)
             if scene.pinned and before
             else "",
         )
@@ -146,7 +146,7 @@ class Summary(Tab):
     def _pinned(self, scene: Scene, event: Event) -> list[Rarity]:
         """The same event, judged by the pinned settings if they are about the same columns."""
         with contextlib.suppress(FitError, InputError):
-            if scene.pinned is not None and _axes(scene.pinned.subject) == _axes(scene.subject):
+            if scene.pinned is not None and _axes(scene.pinned.data) == _axes(scene.data):
                 return rarities(scene.pinned, event, self.band)
         return []
 
@@ -157,12 +157,14 @@ class Summary(Tab):
         return changes | ({"clear": {"summary.marks": []}} if self.marks else {})
 
     def script(self, scene: Scene) -> str:
-        subject, spline = scene.subject, scene.analysis.get(LogHistospline)
-        event = find_event(subject, self.question(subject))
+        data, spline = scene.data, scene.analysis.get(LogHistospline)
+        event = find_event(data, self.question(data))
         periods = [
-            each * subject.stretch for each in design.PERIODS if each * subject.stretch * subject.per_year > 1
+            each * data.period_multiplier
+            for each in design.PERIODS
+            if each * data.period_multiplier * data.per_year > 1
         ]
-        lines = [level_script(subject, models_of(scene), spline.quantile, spline.fit_options(), periods)]
+        lines = [level_script(data, models_of(scene), spline.quantile, spline.fit_options(), periods)]
         if event.x is not None:
             lines.append(
                 f'numbers["return periods"] = [fit.return_period({event.x!r}) for fit in fits.values()]'
@@ -178,20 +180,20 @@ class Summary(Tab):
         return "\n".join(lines)
 
 
-def _axes(subject: Subject) -> list[object]:
-    return [subject.axis(column) for column in subject.columns]
+def _axes(data: RecordView) -> list[object]:
+    return [data.axis(column) for column in data.columns]
 
 
-def _question_at(subject: Subject, row: int) -> dict[str, Any]:
-    times, blank = subject.record.times, {"when": "", "x": None, "y": None, "label": ""}
-    if times is not None and subject.stage(_distinct_times, subject):
+def _question_at(data: RecordView, row: int) -> dict[str, Any]:
+    times, blank = data.record.times, {"when": "", "x": None, "y": None, "label": ""}
+    if times is not None and data.stage(_distinct_times, data):
         return blank | {"when": times[row].isoformat(" ").removesuffix(" 00:00:00")}
-    values = {column: float(subject.real(subject.values(column)[row], column)) for column in subject.columns}
+    values = {column: float(data.real(data.values(column)[row], column)) for column in data.columns}
     return blank | {column: value for column, value in values.items() if not np.isnan(value)}
 
 
-def _distinct_times(subject: Subject) -> bool:
-    return subject.record.times is not None and subject.record.times.is_unique
+def _distinct_times(data: RecordView) -> bool:
+    return data.record.times is not None and data.record.times.is_unique
 
 
 def _fit_notes(scene: Scene, joint: bool) -> list[str]:

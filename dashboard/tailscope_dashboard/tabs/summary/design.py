@@ -6,13 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from tailscope import FitError, InputError
+from tailscope import FitError, InputError, wording
 from tailscope.distributions.lifetime import chance_in_lifetime
-from tailscope_dashboard import wording
-from tailscope_dashboard.analysis.scene import Scene
 from tailscope_dashboard.plots import joint
 from tailscope_dashboard.plots.chart import Chart, Grid
-from tailscope_dashboard.plots.subject import Subject
+from tailscope_dashboard.state.record_view import RecordView
+from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.tabs.models import SPLINE, Models, block_for, level_cautions
 from tailscope_dashboard.tabs.summary.rarity import joint_doubt, joint_fitters, models_of, spline_doubt
 
@@ -24,75 +23,73 @@ DISAGREEMENT = 0.25
 def design_grid(
     scene: Scene, lifetime: float, resample: bool, title: str = "What should we design for?"
 ) -> Grid:
-    subject, models = scene.subject, models_of(scene)
-    if not subject.has_years:
+    data, models = scene.data, models_of(scene)
+    if not data.has_years:
         raise InputError("The data has no dates. Set the observations per year, under Events and years.")
     if not models.fits:
         raise FitError(" ".join(models.notes()))
-    periods = tuple(period for period in PERIODS if period * subject.per_year > 1)
-    unit = f" ({subject.axis().unit})" if subject.axis().unit else ""
+    periods = tuple(period for period in PERIODS if period * data.per_year > 1)
+    unit = f" ({data.axis().unit})" if data.axis().unit else ""
     cells = {"Return period (years)": [f"{each:,}" for each in periods]}
     numbers: dict[str, object] = {"Return period (years)": periods}
     lowest_limit = np.inf
     for name, fit in models.fits.items():
-        levels = subject.real(fit.return_level(periods))
-        numbers[name + unit], cells[name + unit] = levels, [subject.number(level) for level in levels]
+        levels = data.real(fit.return_level(periods))
+        numbers[name + unit], cells[name + unit] = levels, [data.number(level) for level in levels]
         if resample and (limits := scene.resampled(fit.interval_job, periods, **block_for(fit))):
-            lower, upper = np.sort(subject.real(np.array([limits.lower, limits.upper])), axis=0)
+            lower, upper = np.sort(data.real(np.array([limits.lower, limits.upper])), axis=0)
             numbers |= {f"{name}, lower{unit}": lower, f"{name}, upper{unit}": upper}
             lowest_limit = min(lowest_limit, lower.min())
             cells[name + unit] = list(map(wording.with_interval, levels, lower, upper))
     if scene.truth is not None:
-        numbers["Truth"] = true_levels = scene.truth.margins[0].isf(
-            1 / (np.array(periods) * subject.per_year)
-        )
-        cells["Truth"] = [subject.number(level) for level in true_levels]
+        numbers["Truth"] = true_levels = scene.truth.margins[0].isf(1 / (np.array(periods) * data.per_year))
+        cells["Truth"] = [data.number(level) for level in true_levels]
     chances = [
-        chance_in_lifetime(period, lifetime, annual=subject.record.kind == "annual") for period in periods
+        chance_in_lifetime(period, lifetime, annual=data.record.kind == "annual") for period in periods
     ]
     heading = f"Chance of at least one in {wording.number(lifetime)} years"
     numbers[heading] = chances
     cells[heading] = ["over 99%" if chance > 0.99 else wording.percent(chance, 2) for chance in chances]
 
-    caption = [f"Levels of {subject.axis().name}{f', with {scene.level:.0%} intervals' * resample}."]
+    caption = [f"Levels of {data.axis().name}{f', with {scene.level:.0%} intervals' * resample}."]
     if "GEV" in models.fits and len(models.fits) > 1:
         caption.append(
             "The GEV counts the years in which a level is passed, and the others every time that it is, so "
             "they part at short periods."
         )
-    if subject.record.counts == "observations":
+    if data.record.counts == "observations":
         caption.append(
             "Where extremes come in runs, the others' levels are too extreme: count events instead."
         )
     if SPLINE in models.fits and (doubt := spline_doubt(models)):
         caption.append(f"The log-histospline does not suit this data. {doubt}")
-    caption += _disagreement(subject, models, periods)
-    if lowest_limit < 0 <= subject.lowest():
+    caption += _disagreement(data, models, periods)
+    if lowest_limit < 0 <= data.lowest():
         caption.append(
             "Some intervals reach below zero, which the record never does. That may be impossible."
         )
-    caption += dict.fromkeys(level_cautions(subject, models, periods[-1]))
+    caption += dict.fromkeys(level_cautions(data, models, periods[-1]))
     return Grid(title, pd.DataFrame(cells), " ".join(caption), pd.DataFrame(numbers))
 
 
-def _disagreement(subject: Subject, models: Models, periods: tuple[int, ...]) -> list[str]:
+def _disagreement(data: RecordView, models: Models, periods: tuple[int, ...]) -> list[str]:
     levels = np.array([fit.return_level(periods) for fit in models.fits.values()])
-    apart = np.ptp(levels, axis=0) > DISAGREEMENT * (levels.min(axis=0) - subject.quantile(0.5))
+    apart = np.ptp(levels, axis=0) > DISAGREEMENT * (levels.min(axis=0) - data.quantile(0.5))
     if len(levels) < 2 or not apart.any():
         return []
     # Of the periods at which they part, the one nearest to the usual design period.
     row = min(np.flatnonzero(apart), key=lambda each: abs(np.log(periods[each] / 100)))
-    ends = " to ".join(subject.say(level) for level in (levels[:, row].min(), levels[:, row].max()))
+    ends = " to ".join(data.say(level) for level in (levels[:, row].min(), levels[:, row].max()))
     return [f"The methods disagree: the {periods[row]:,}-year level runs from {ends}."]
 
 
 def joint_chart(scene: Scene, p: float) -> Chart:
-    subject, layers = scene.subject, []
+    data, layers = scene.data, []
     for method, fitter in joint_fitters(scene).items():
         with contextlib.suppress(FitError, InputError):
-            layers.append(replace(joint.curve_layer(subject, method, fitter(), p), size=2))
-    title = f"For scale: pairs passed {subject.once_in(subject.period(p))}"
-    return joint.curve_chart(subject, title, layers, p, False, scene.truth)
+            layers.append(replace(joint.curve_layer(data, method, fitter(), p), size=2))
+    title = f"For scale: pairs passed {data.once_in(data.period(p))}"
+    return joint.curve_chart(data, title, layers, p, False, scene.truth)
 
 
 def joint_grid(scene: Scene, p: float) -> Grid:

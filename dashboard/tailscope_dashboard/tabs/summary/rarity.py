@@ -12,9 +12,9 @@ from tailscope.curves import JointCurve
 from tailscope.distributions.dependence import suggest_dependence
 from tailscope.distributions.gpd import GpdFit
 from tailscope.methods.return_curves import ReturnCurves as ReturnCurvesFit
-from tailscope_dashboard.analysis.events import Event
-from tailscope_dashboard.analysis.scene import Scene
-from tailscope_dashboard.plots.subject import Column
+from tailscope_dashboard.state.events import Event
+from tailscope_dashboard.state.record_view import Column
+from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.tabs.isolines import Isolines
 from tailscope_dashboard.tabs.log_histospline import LogHistospline
 from tailscope_dashboard.tabs.models import SPLINE, Models, block_for
@@ -47,9 +47,9 @@ class Rarity:
 
 def rarities(scene: Scene, event: Event, resample: bool) -> list[Rarity]:
     found = []
-    if event.x is not None and event.y is not None and scene.subject.record.kind != "annual":
+    if event.x is not None and event.y is not None and scene.data.record.kind != "annual":
         found += _of_both(scene, event.x, event.y, resample)
-    for column, value in zip(scene.subject.columns, (event.x, event.y), strict=False):
+    for column, value in zip(scene.data.columns, (event.x, event.y), strict=False):
         if value is not None:
             found += _of_one(scene, column, value, resample)
     return found
@@ -59,15 +59,15 @@ def true_periods(scene: Scene, event: Event) -> dict[str, float]:
     """For a simulation, the event's true return period in X, in Y and in both."""
     if (known := scene.truth) is None:
         return {}
-    values = zip(scene.subject.columns, known.margins, (event.x, event.y), strict=False)
+    values = zip(scene.data.columns, known.margins, (event.x, event.y), strict=False)
     chances = {str(column): margin.sf(value) for column, margin, value in values if value is not None}
     if len(chances) == 2:
         chances[BOTH] = known.sf(event.x, event.y)
-    return {about: scene.subject.period(float(chance)) for about, chance in chances.items()}
+    return {about: scene.data.period(float(chance)) for about, chance in chances.items()}
 
 
 def models_of(scene: Scene, column: Column = "x") -> Models:
-    return scene.analysis.get(LogHistospline).models(scene.subject, column)
+    return scene.analysis.get(LogHistospline).models(scene.data, column)
 
 
 def spline_doubt(models: Models) -> str:
@@ -78,7 +78,7 @@ def spline_doubt(models: Models) -> str:
 
 
 def _of_one(scene: Scene, column: Column, value: float, resample: bool) -> list[Rarity]:
-    subject, models = scene.subject, models_of(scene, column)
+    data, models = scene.data, models_of(scene, column)
     found = [Rarity(column, name, doubt=reason) for name, reason in models.refusals.items()]
     for name, fit in models.fits.items():
         rarity = Rarity(
@@ -91,36 +91,36 @@ def _of_one(scene: Scene, column: Column, value: float, resample: bool) -> list[
         elif resample and (limits := scene.resampled(fit.period_interval_job, value, **block_for(fit))):
             rarity = replace(rarity, limits=(float(limits.lower), float(limits.upper)))
         found.append(rarity)
-    if subject.record.kind != "annual":
+    if data.record.kind != "annual":
         found.append(_attempt(column, TailDensity.title, lambda: _by_kernel(scene, column, value)))
     return found
 
 
 def times_reached(scene: Scene, column: Column, value: float) -> int:
-    ordered = scene.subject.ordered(column)
+    ordered = scene.data.ordered(column)
     return len(ordered) - int(np.searchsorted(ordered, value))
 
 
 def _by_kernel(scene: Scene, column: Column, value: float) -> Rarity:
     if times_reached(scene, column, value) < FEWEST_FOR_A_KERNEL:
         raise FitError("A kernel describes the record, and cannot reach this far into its tail.")
-    fit = scene.analysis.get(TailDensity).fit(scene.subject, column)
+    fit = scene.analysis.get(TailDensity).fit(scene.data, column)
     return Rarity(column, TailDensity.title, float(fit.return_period(value)))
 
 
 def joint_fitters(scene: Scene) -> dict[str, Callable[[], JointCurve]]:
-    get, subject = scene.analysis.get, scene.subject
+    get, data = scene.analysis.get, scene.data
     return {
-        Isolines.title: lambda: get(Isolines).fit(subject),
-        ReturnCurves.title: lambda: get(ReturnCurves).fit(subject),
-        SpectralMeasure.title: lambda: get(SpectralMeasure).fit(subject).joint,
+        Isolines.title: lambda: get(Isolines).fit(data),
+        ReturnCurves.title: lambda: get(ReturnCurves).fit(data),
+        SpectralMeasure.title: lambda: get(SpectralMeasure).fit(data).joint,
     }
 
 
 def joint_doubt(scene: Scene, method: str) -> str:
     chosen = {SpectralMeasure.title: "dependent", Isolines.title: scene.analysis.get(Isolines).dependence}
     try:
-        link = scene.subject.fit_pair(suggest_dependence)
+        link = scene.data.fit_pair(suggest_dependence)
     except (FitError, InputError):
         return ""
     if chosen.get(method, "auto") in ("auto", link.dependence) or (
@@ -135,7 +135,7 @@ def joint_doubt(scene: Scene, method: str) -> str:
 
 
 def _of_both(scene: Scene, x: float, y: float, resample: bool) -> list[Rarity]:
-    period = scene.subject.period
+    period = scene.data.period
 
     def by(method: str, fitter: Callable[[], JointCurve]) -> Rarity:
         fit = fitter()

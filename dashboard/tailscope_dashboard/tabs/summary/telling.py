@@ -7,9 +7,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from tailscope import wording
 from tailscope.distributions.return_levels import RECORDS_AHEAD
-from tailscope_dashboard import wording
-from tailscope_dashboard.analysis.events import Event
 from tailscope_dashboard.plots import colours
 from tailscope_dashboard.plots.chart import (
     Chart,
@@ -25,7 +24,9 @@ from tailscope_dashboard.plots.chart import (
     truth,
     unlisted,
 )
-from tailscope_dashboard.plots.subject import Subject
+from tailscope_dashboard.plots.scales import period_scale
+from tailscope_dashboard.state.events import Event
+from tailscope_dashboard.state.record_view import RecordView
 from tailscope_dashboard.tabs.summary.rarity import BOTH, Rarity, relied_on
 
 ABOUT = {BOTH: "Both", "x": "X", "y": "Y"}
@@ -34,35 +35,35 @@ DISAGREEMENT = 3
 FREQUENT = 0.5
 
 
-def sentence(subject: Subject, event: Event, found: Sequence[Rarity], level: float) -> str:
+def sentence(data: RecordView, event: Event, found: Sequence[Rarity], level: float) -> str:
     values = {
         column: value
-        for column, value in zip(subject.columns, (event.x, event.y), strict=False)
+        for column, value in zip(data.columns, (event.x, event.y), strict=False)
         if value is not None
     }
     said = " with ".join(
-        f"{subject.axis(column).name} at {subject.say(value, column, 4)}" for column, value in values.items()
+        f"{data.axis(column).name} at {data.say(value, column, 4)}" for column, value in values.items()
     )
     lead = next((about for about in ABOUT if relied_on(found, about)), None)
     if event.time is not None:
-        day = subject.when(event.time)
+        day = data.when(event.time)
         said = f"{day}: {said}" if event.name == day else f"{event.name} ({day}): {said}"
     elif event.name:
         said = f"{event.name}: {said}"
     if lead is None:
         return f"{said}. No method can say how rare that is."
     answers = relied_on(found, lead)
-    often = _span(subject, answers)
-    told = f"{said}. {_claim(subject, lead)} {often}"
-    told += ", depending on the method" if len(answers) > 1 and often != _span(subject, answers[:1]) else ""
+    often = _span(data, answers)
+    told = f"{said}. {_claim(data, lead)} {often}"
+    told += ", depending on the method" if len(answers) > 1 and often != _span(data, answers[:1]) else ""
     if limits := [limit for each in answers for limit in each.limits or ()]:
-        told += f"; {level:.0%} intervals allow {_years(subject, min(limits), max(limits))}"
+        told += f"; {level:.0%} intervals allow {_years(data, min(limits), max(limits))}"
     return f"{told}.{' But no method suits this data.' * all(each.doubt for each in answers)}"
 
 
-def _claim(subject: Subject, about: str) -> str:
+def _claim(data: RecordView, about: str) -> str:
     """Says which way is extreme wherever that is downwards."""
-    ways = ["high" if subject.axis(column).sign > 0 else "low" for column in subject.columns]
+    ways = ["high" if data.axis(column).sign > 0 else "low" for column in data.columns]
     if about != BOTH:
         return "That is passed" if ways[about == "y"] == "high" else "It is that low"
     if "low" not in ways:
@@ -74,19 +75,19 @@ def _claim(subject: Subject, about: str) -> str:
     )
 
 
-def _span(subject: Subject, answers: Sequence[Rarity]) -> str:
+def _span(data: RecordView, answers: Sequence[Rarity]) -> str:
     periods = [each.period for each in answers]
-    return wording.period_range(min(periods), max(periods), subject.period_unit)
+    return wording.period_range(min(periods), max(periods), data.period_unit)
 
 
 def _period(period: float) -> str:
     return "over a million" if period > wording.LONGEST_PERIOD else wording.number(period, 2)
 
 
-def _years(subject: Subject, shortest: float, longest: float) -> str:
+def _years(data: RecordView, shortest: float, longest: float) -> str:
     if shortest > wording.LONGEST_PERIOD:
-        return f"only periods of over a million {subject.period_unit}s"
-    return f"{_period(shortest)} to {_period(longest)} {subject.period_unit}s"
+        return f"only periods of over a million {data.period_unit}s"
+    return f"{_period(shortest)} to {_period(longest)} {data.period_unit}s"
 
 
 def _rounded(rarity: Rarity) -> str:
@@ -103,16 +104,16 @@ def _interval(rarity: Rarity) -> str:
     return " to ".join(map(_period, rarity.limits))
 
 
-def notes(subject: Subject, found: Sequence[Rarity]) -> list[str]:
+def notes(data: RecordView, found: Sequence[Rarity]) -> list[str]:
     said = []
-    record_length = len(subject.ordered()) / subject.per_year
+    record_length = len(data.ordered()) / data.per_year
     for about, name in {BOTH: "the pair", "x": "X", "y": "Y"}.items():
         answers = sorted(relied_on(found, about), key=lambda each: each.period)
         if answers and min(answers[-1].period, wording.LONGEST_PERIOD) > DISAGREEMENT * answers[0].period:
             first, last = answers[0], answers[-1]
             said.append(
-                f"The methods disagree about {name}: {first.method} says {subject.once_in(first.period)}, "
-                f"and {last.method} {subject.once_in(last.period)}. To be safe, plan on the first."
+                f"The methods disagree about {name}: {first.method} says {data.once_in(first.period)}, "
+                f"and {last.method} {data.once_in(last.period)}. To be safe, plan on the first."
             )
         if any(math.isinf(each.period) for each in answers):
             said.append(
@@ -129,19 +130,19 @@ def notes(subject: Subject, found: Sequence[Rarity]) -> list[str]:
     if longest > RECORDS_AHEAD * record_length:
         said.append(
             "The answer lies far beyond the record of "
-            f"{wording.counted(record_length, subject.period_unit)}, so it rests on the models more than on "
+            f"{wording.counted(record_length, data.period_unit)}, so it rests on the models more than on "
             "the data."
         )
     doubted = [each for each in found if each.doubt and not math.isnan(each.period)]
     return [*said, *(f"{each.method} does not suit this data. {each.doubt}" for each in doubted)]
 
 
-def _label(subject: Subject, rarity: Rarity) -> str:
-    return f"{ABOUT[rarity.about]}: {rarity.method}" if len(subject.columns) > 1 else rarity.method
+def _label(data: RecordView, rarity: Rarity) -> str:
+    return f"{ABOUT[rarity.about]}: {rarity.method}" if len(data.columns) > 1 else rarity.method
 
 
 def chart(
-    subject: Subject,
+    data: RecordView,
     found: Sequence[Rarity],
     pinned: Sequence[Rarity],
     level: float,
@@ -150,7 +151,7 @@ def chart(
     shown = [each for each in found if not math.isnan(each.period)][::-1]
     if not shown:
         return Remark("How rare was this?", list(dict.fromkeys(each.doubt for each in found)))
-    record_length = len(subject.ordered()) / subject.per_year
+    record_length = len(data.ordered()) / data.per_year
     periods = np.clip(
         [record_length, *known.values(), *(each.period for each in (*shown, *pinned))],
         # Everyday values would squeeze the answer into a corner, so they stand at the edge.
@@ -191,17 +192,15 @@ def chart(
     layers.append(
         labels("Periods", places, np.arange(len(shown)), [_rounded(each) for each in shown], colours.INK)
     )
-    up = Scale("", limits=(-0.6, len(shown) - 0.2), ticks=tuple(_label(subject, each) for each in shown))
-    return Chart(
-        "How rare was this?", subject.period_scale((float(low), float(high))), up, layers, subject.basis
-    )
+    up = Scale("", limits=(-0.6, len(shown) - 0.2), ticks=tuple(_label(data, each) for each in shown))
+    return Chart("How rare was this?", period_scale(data, (float(low), float(high))), up, layers, data.basis)
 
 
-def grid(subject: Subject, found: Sequence[Rarity], level: float) -> Grid:
-    unit = subject.period_unit
+def grid(data: RecordView, found: Sequence[Rarity], level: float) -> Grid:
+    unit = data.period_unit
     cells = pd.DataFrame(
         {
-            "Method": [_label(subject, each) for each in found],
+            "Method": [_label(data, each) for each in found],
             f"Return period ({unit}s)": [_rounded(each) for each in found],
             f"{level:.0%} interval": [_interval(each) for each in found],
             "Remark": [each.doubt for each in found],
@@ -218,6 +217,6 @@ def grid(subject: Subject, found: Sequence[Rarity], level: float) -> Grid:
         }
     )
     caption = "Each method uses the settings of its own tab."
-    if subject.record.counts == "observations":
+    if data.record.counts == "observations":
         caption += " The GEV counts years, so it gives longer periods where extremes come in runs."
     return Grid("Return period by method", cells, caption, numbers)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 from urllib.parse import parse_qsl, quote, urlencode
 
-from tailscope_dashboard.analysis.groups import DEFAULTS, checked, is_text
+from tailscope_dashboard.tabs.groups import DEFAULTS, checked, is_text
 
 VERSION = 1
 PINNED = "pin."

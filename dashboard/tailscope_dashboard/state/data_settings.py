@@ -5,11 +5,11 @@ from typing import Any
 
 import param
 
+from tailscope import wording
 from tailscope.distributions.families import FAMILIES, Family
 from tailscope.records.selection import Selection
 from tailscope.timing.years import KINDS
-from tailscope_dashboard import wording
-from tailscope_dashboard.analysis.settings import (
+from tailscope_dashboard.state.settings import (
     Settings,
     amount,
     choice,

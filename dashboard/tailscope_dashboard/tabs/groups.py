@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from tailscope_dashboard.analysis.data_settings import FAMILY_SETTINGS, Data, Resampling, Simulation
-from tailscope_dashboard.analysis.settings import Settings, choice, switch
+from tailscope_dashboard.state.data_settings import FAMILY_SETTINGS, Data, Resampling, Simulation
+from tailscope_dashboard.state.settings import Settings, choice, switch
 from tailscope_dashboard.tabs import TABS_WITH_RESULTS
 
 

@@ -11,10 +11,10 @@ from tailscope import InputError
 from tailscope.batch.settings import Settings
 from tailscope.reading import READ_OPTIONS
 from tailscope.reading.limits import check_unpacked_size
-from tailscope_dashboard.analysis.data_settings import Data, Resampling
-from tailscope_dashboard.analysis.files import DataFile
-from tailscope_dashboard.analysis.groups import DEFAULTS, checked
-from tailscope_dashboard.analysis.scene import Analysis
+from tailscope_dashboard.state.data_settings import Data, Resampling
+from tailscope_dashboard.state.files import DataFile
+from tailscope_dashboard.state.scene import Analysis
+from tailscope_dashboard.tabs.groups import DEFAULTS, checked
 from tailscope_dashboard.tabs.log_histospline import LogHistospline
 
 FORMAT, VERSION = "tailscope-analysis", 1

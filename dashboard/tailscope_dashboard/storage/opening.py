@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from tailscope import InputError
-from tailscope_dashboard.analysis.data_settings import FILE
-from tailscope_dashboard.analysis.files import DataFile
-from tailscope_dashboard.analysis.saved import is_analysis, read_analysis
-from tailscope_dashboard.analysis.scene import Analysis
+from tailscope_dashboard.state.data_settings import FILE
+from tailscope_dashboard.state.files import DataFile
+from tailscope_dashboard.state.scene import Analysis
+from tailscope_dashboard.storage.saved import is_analysis, read_analysis
 
 
 @dataclass(frozen=True, eq=False)

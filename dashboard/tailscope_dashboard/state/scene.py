@@ -6,15 +6,15 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 from tailscope import FitError, InputError
+from tailscope.assessment.stages import Stages
 from tailscope.diagnostics import suggest_block
 from tailscope.resampling import Bootstrap
-from tailscope_dashboard.analysis.data_settings import FILE, SIMULATION, Data, Resampling
-from tailscope_dashboard.analysis.datasets import Dataset, Library
-from tailscope_dashboard.analysis.files import DataFile
-from tailscope_dashboard.analysis.progress import Jobs, Progress
-from tailscope_dashboard.analysis.settings import Settings
-from tailscope_dashboard.analysis.stages import Stages
-from tailscope_dashboard.plots.subject import Subject
+from tailscope_dashboard.state.data_settings import FILE, SIMULATION, Data, Resampling
+from tailscope_dashboard.state.datasets import Dataset, Library
+from tailscope_dashboard.state.files import DataFile
+from tailscope_dashboard.state.progress import Jobs, Progress
+from tailscope_dashboard.state.record_view import RecordView
+from tailscope_dashboard.state.settings import Settings
 
 Group = TypeVar("Group", bound=Settings)
 Summary = TypeVar("Summary")
@@ -49,12 +49,12 @@ class Scene:
         return self.library.dataset(self.analysis.values, self.analysis.files, self._draw)
 
     @property
-    def subject(self) -> Subject:
-        return self.dataset.subject
+    def data(self) -> RecordView:
+        return self.dataset.data
 
     @property
     def stage(self) -> Stages:
-        return self.subject.stage
+        return self.data.stage
 
     @property
     def truth(self) -> Any:
@@ -100,7 +100,7 @@ class Scene:
     @property
     def suggested_block(self) -> int:
         try:
-            return 1 if self.subject.record.kind == "annual" else self.subject.fit_both(suggest_block).block
+            return 1 if self.data.record.kind == "annual" else self.data.fit_both(suggest_block).block
         except (FitError, InputError):
             return 1
 

@@ -7,13 +7,13 @@ from typing import Any, TypeVar
 
 from tailscope import InputError
 from tailscope.timing.dates import date_text
-from tailscope_dashboard.analysis.data_settings import FILE, NO_COLUMN, Data, Resampling
-from tailscope_dashboard.analysis.datasets import Library
-from tailscope_dashboard.analysis.files import DataFile
-from tailscope_dashboard.analysis.groups import DEFAULTS, GROUPS
-from tailscope_dashboard.analysis.progress import Jobs
-from tailscope_dashboard.analysis.scene import Analysis, Scene
-from tailscope_dashboard.analysis.settings import Settings
+from tailscope_dashboard.state.data_settings import FILE, NO_COLUMN, Data, Resampling
+from tailscope_dashboard.state.datasets import Library
+from tailscope_dashboard.state.files import DataFile
+from tailscope_dashboard.state.progress import Jobs
+from tailscope_dashboard.state.scene import Analysis, Scene
+from tailscope_dashboard.state.settings import Settings
+from tailscope_dashboard.tabs.groups import DEFAULTS, GROUPS
 
 Group = TypeVar("Group", bound=Settings)
 

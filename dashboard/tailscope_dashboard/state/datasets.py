@@ -6,12 +6,13 @@ from functools import cache
 from typing import Any
 
 from tailscope import InputError
+from tailscope.assessment.stages import Stages
 from tailscope.distributions.families import FAMILIES
 from tailscope.distributions.simulation import simulate
 from tailscope.records.pairing import pair_tables
 from tailscope.records.selection import Selection, select
 from tailscope.table import ChoiceNeeded, Table
-from tailscope_dashboard.analysis.data_settings import (
+from tailscope_dashboard.state.data_settings import (
     FAMILY_SETTINGS,
     FILE,
     MOST_DRAWS,
@@ -20,9 +21,8 @@ from tailscope_dashboard.analysis.data_settings import (
     Data,
     Simulation,
 )
-from tailscope_dashboard.analysis.files import DataFile
-from tailscope_dashboard.analysis.stages import Stages
-from tailscope_dashboard.plots.subject import Subject
+from tailscope_dashboard.state.files import DataFile
+from tailscope_dashboard.state.record_view import RecordView
 from tailscope_data import EXAMPLES, load
 
 DAYS_A_YEAR = 365.25
@@ -49,7 +49,7 @@ class Source:
 class Dataset:
     source: Source
     selection: Selection
-    subject: Subject
+    data: RecordView
 
     @property
     def truth(self) -> Any:
@@ -91,7 +91,7 @@ class Library:
 
 
 def _selected(source: Source, selection: Selection) -> Dataset:
-    return Dataset(source, selection, Subject(select(source.table, selection)))
+    return Dataset(source, selection, RecordView(select(source.table, selection)))
 
 
 @cache

@@ -9,7 +9,7 @@ Result = TypeVar("Result")
 
 
 class Stages:
-    """A cache that keeps the last few results of each function, for one browser window.
+    """A cache that keeps the last few results of each function.
 
     Arguments must be hashable; results of the core hash by identity, so a stage is redone exactly
     when one above it was.

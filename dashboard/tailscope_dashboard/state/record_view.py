@@ -1,77 +1,33 @@
 """The record as plots and sentences see it: in real units, with dates, and with its periods in years."""
 
-from collections.abc import Callable
-from typing import Any, Literal, TypeVar
-
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from tailscope import InputError
+from tailscope import InputError, wording
 from tailscope.arrays import Floats, Indices
 from tailscope.distributions.margins import sorted_quantile
 from tailscope.inputs import present
 from tailscope.reading.units import unit_in_name
 from tailscope.records.selection import Axis, Record
-from tailscope_dashboard import wording
-from tailscope_dashboard.analysis.stages import Stages
-from tailscope_dashboard.plots.chart import Layer, Limits, Scale
-from tailscope_dashboard.plots.clouds import scatter
+from tailscope_dashboard.state.record_fits import Column, RecordFits
 
-Column = Literal["x", "y"]
-Result = TypeVar("Result")
+__all__ = ["Column", "RecordView"]
 
 
-class Subject:
+class RecordView(RecordFits):
     """The core works on values turned so that large means extreme. Everything shown is turned back here.
 
     Without dates there are no years, so periods count observations and are a hundred times as long.
     """
 
     def __init__(self, record: Record) -> None:
-        self.record = record
-        self.stage = Stages()
-        self._last_fits: dict[object, Any] = {}
+        super().__init__(record)
         self.has_years = record.per_year is not None
         self.per_year = record.per_year or 1.0
         self.period_unit = "year" if self.has_years else "observation"
-        self.stretch = 1 if self.has_years else 100
+        self.period_multiplier = 1 if self.has_years else 100
         self.columns: tuple[Column, ...] = ("x",) if record.y is None else ("x", "y")
-
-    def values(self, column: Column = "x") -> Floats:
-        return self.record.x if column == "x" else self.pair()[1]
-
-    def pair(self) -> tuple[Floats, Floats]:
-        if self.record.y is None:
-            raise InputError(
-                "This tab looks at two columns together. Choose a Y in the sidebar, add a second file, "
-                "or pick an example or a simulation with two variables."
-            )
-        return self.record.x, self.record.y
-
-    def fit(self, stage: Callable[..., Result], column: Column = "x", /, **options: Any) -> Result:
-        """`stage(values, **options)`, remembered."""
-        key = (column, *options.items())
-        return self.stage.remember(stage, key, lambda: stage(self.values(column), **options))
-
-    def fit_pair(self, stage: Callable[..., Result], /, **options: Any) -> Result:
-        """`stage(x, y, **options)`, remembered."""
-        return self.stage.remember(stage, ("pair", *options.items()), lambda: stage(*self.pair(), **options))
-
-    def fit_both(self, stage: Callable[..., Result], /, **options: Any) -> Result:
-        """The same for a stage that takes one column or two."""
-        return self.fit(stage, **options) if self.record.y is None else self.fit_pair(stage, **options)
-
-    def refit(self, method: Callable[..., Result], /, **options: Any) -> Result:
-        """`fit_pair` for a fit whose `with_options` keeps the stages that the changed options leave alone."""
-
-        def fit() -> Result:
-            last = self._last_fits.get(method)
-            made: Result = method(*self.pair(), **options) if last is None else last.with_options(**options)
-            self._last_fits[method] = made
-            return made
-
-        return self.stage.remember(method, tuple(options.items()), fit)
 
     def axis(self, column: Column = "x") -> Axis:
         axis = self.record.x_axis if column == "x" else self.record.y_axis
@@ -89,12 +45,6 @@ class Subject:
         named = axis.name.endswith((")", "]")) and unit_in_name(axis.name) == axis.unit
         shown = named or f"({axis.unit})" in axis.name or not axis.unit
         return axis.name if shown else f"{axis.name} ({axis.unit})"
-
-    def scale(self, column: Column = "x", *, log: bool = False, limits: Limits | None = None) -> Scale:
-        return Scale(self.label(column), log, limits, column)
-
-    def period_scale(self, limits: Limits | None = None) -> Scale:
-        return Scale(f"Return period ({self.period_unit}s)", log=True, limits=limits)
 
     def say(self, value: float, column: Column = "x", digits: int = 3) -> str:
         real = float(self.real(value, column))
@@ -151,30 +101,6 @@ class Subject:
             name = self.axis(column).name
             lines.append([f"{name}: {self.say(value, column, 5)}" for value in self.values(column)[rows]])
         return ["\n".join(parts) for parts in zip(*lines, strict=True)]
-
-    def ceilings(self, log: bool) -> tuple[float, ...]:
-        """Where to cut an axis of low extremes, if the high ones would squeeze them into its edge."""
-        return tuple(
-            np.inf if log or self.axis(each).sign > 0 else self._ceiling(each) for each in self.columns
-        )
-
-    def _ceiling(self, column: Column) -> float:
-        lowest, usual, highest = self.real([self.quantile(share, column) for share in (1, 0.4, 0)], column)
-        return float(usual) if 0 < 5 * (usual - lowest) < highest - usual else np.inf
-
-    def cloud(self, log: bool = False, ceilings: tuple[float, ...] = (np.inf, np.inf)) -> list[Layer]:
-        return self.stage(self._cloud, log, ceilings)
-
-    def _cloud(self, log: bool, ceilings: tuple[float, ...]) -> list[Layer]:
-        x, y = self.real(self.pair()[0]), self.real(self.pair()[1], "y")
-        x[(x > ceilings[0]) | (y > ceilings[1])] = np.nan
-        signs = self.axis("x").sign, self.axis("y").sign
-        return scatter(x, y, self.describe, log=log, signs=signs)
-
-    def special_cloud(self, place: Callable[[Floats, Floats], Floats], log: bool) -> list[Layer]:
-        """The pairs on the scale that `place` maps them to."""
-        x, y = place(*self.pair()).T
-        return scatter(x, y, self.describe, log=log)
 
     @property
     def basis(self) -> str:

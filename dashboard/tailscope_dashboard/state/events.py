@@ -9,7 +9,7 @@ import pandas as pd
 import param
 
 from tailscope import InputError
-from tailscope_dashboard.plots.subject import Subject
+from tailscope_dashboard.state.record_view import RecordView
 
 MOST_MARKS = 30
 
@@ -42,34 +42,34 @@ def _is_mark(mark: Any) -> bool:
     return isinstance(mark, dict) and "label" in mark and all(fits(*item) for item in mark.items())
 
 
-def columns_of(subject: Subject) -> str:
-    return " | ".join(subject.label(column) for column in subject.columns)
+def columns_of(data: RecordView) -> str:
+    return " | ".join(data.label(column) for column in data.columns)
 
 
-def find_event(subject: Subject, mark: Mapping[str, Any]) -> Event:
+def find_event(data: RecordView, mark: Mapping[str, Any]) -> Event:
     """Typed values win over the date. A month or a year stands for its most extreme row."""
     if mark.get("x") is not None or mark.get("y") is not None:
         x, y = (
-            float(subject.real(mark[column], column))
-            if column in subject.columns and mark.get(column) is not None
+            float(data.real(mark[column], column))
+            if column in data.columns and mark.get(column) is not None
             else None
             for column in ("x", "y")
         )
         return Event(mark["label"], x, y)
-    seen = subject.stage(subject.record.value_at, mark.get("when", ""))
+    seen = data.stage(data.record.value_at, mark.get("when", ""))
     x, y = (None if value is None or pd.isna(value) else float(value) for value in (seen.x, seen.y))
-    return Event(mark["label"] or subject.when(seen.time), x, y, seen.time)
+    return Event(mark["label"] or data.when(seen.time), x, y, seen.time)
 
 
-def marked_events(subject: Subject, marks: list[dict[str, Any]]) -> list[Event]:
+def marked_events(data: RecordView, marks: list[dict[str, Any]]) -> list[Event]:
     """The marks that have a place in this record."""
 
     def find() -> list[Event]:
         events = []
         for mark in marks:
-            if mark.get("columns", columns_of(subject)) == columns_of(subject):
+            if mark.get("columns", columns_of(data)) == columns_of(data):
                 with contextlib.suppress(InputError):
-                    events.append(find_event(subject, mark))
+                    events.append(find_event(data, mark))
         return events
 
-    return subject.stage.remember(marked_events, repr(marks), find)
+    return data.stage.remember(marked_events, repr(marks), find)

@@ -4,9 +4,9 @@ from typing import Any
 
 from tailscope.batch import BatchResults
 from tailscope.reading import READ_OPTIONS
-from tailscope_dashboard.analysis.data_settings import NO_COLUMN
-from tailscope_dashboard.analysis.files import DataFile
-from tailscope_dashboard.analysis.groups import DEFAULTS, checked
+from tailscope_dashboard.state.data_settings import NO_COLUMN
+from tailscope_dashboard.state.files import DataFile
+from tailscope_dashboard.tabs.groups import DEFAULTS, checked
 
 SPLINE_SETTINGS = ("quantile", "smoothing", "bins", "extension", "lower_bound", "rounding", "tail_check")
 

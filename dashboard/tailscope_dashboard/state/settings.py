@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 import param
 
-from tailscope_dashboard import wording
+from tailscope import wording
 
 if TYPE_CHECKING:
-    from tailscope_dashboard.analysis.scene import Scene
+    from tailscope_dashboard.state.scene import Scene
 
 Reading = Callable[[float, "Scene | None"], str]
 ROUND_MANTISSAS = (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 8)

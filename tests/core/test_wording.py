@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from tailscope_dashboard import wording
+from tailscope import wording
 
 
 @pytest.mark.parametrize(

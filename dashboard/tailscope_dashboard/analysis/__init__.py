@@ -1,1 +1,0 @@
-"""What is being analysed and with which settings, apart from any page."""

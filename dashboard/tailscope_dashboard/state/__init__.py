@@ -1,0 +1,1 @@
+"""Settings, caches and the view of a record, apart from any browser."""

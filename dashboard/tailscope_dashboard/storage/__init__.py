@@ -1,0 +1,1 @@
+"""Links, saved analyses, and what else a window can open on."""
