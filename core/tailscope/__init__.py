@@ -3,6 +3,7 @@
 The names below are the public interface. Everything in the submodules may change.
 """
 
+from tailscope.assessment.assess import assess
 from tailscope.batch import run_batch
 from tailscope.distributions.families import fit_family
 from tailscope.distributions.gev import fit_gev
@@ -22,6 +23,7 @@ __all__ = [
     "FitError",
     "InputError",
     "Selection",
+    "assess",
     "compare_tails",
     "fit_family",
     "fit_gev",

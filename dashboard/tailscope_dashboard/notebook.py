@@ -6,12 +6,12 @@ from typing import Any
 import pandas as pd
 
 from tailscope import InputError, select
+from tailscope.assessment.assess import Assessment
+from tailscope.assessment.models import MODELS
+from tailscope.assessment.verdicts import Verdict
 from tailscope.curves import JointCurve
-from tailscope.distributions.gev import GevFit
-from tailscope.distributions.gpd import GpdFit
 from tailscope.distributions.return_levels import ReturnLevels
 from tailscope.inputs import require_per_year
-from tailscope.methods.isolines import Isolines
 from tailscope.methods.spectral_measure import SpectralMeasure
 from tailscope.methods.tail_density import JointTailDensity, TailDensity
 from tailscope.records.selection import Record
@@ -32,30 +32,34 @@ def _chart(result: object, record: Record | None, p: float, quantile: float) -> 
         return RecordView(record or select(frame, y="y" if len(columns) > 1 else None, per_year=per_year))
 
     match result:
-        case GevFit():
-            maxima = RecordView(select(pd.DataFrame({"Annual maximum": result._record}), per_year=1))
-            if record is not None:
-                maxima = RecordView(replace(maxima.record, x_axis=record.x_axis))
-            return return_level_chart(maxima, {"GEV": result}, 0, {})
-        case ReturnLevels():
-            name = "GPD" if isinstance(result, GpdFit) else "Log-histospline"
-            return return_level_chart(
-                data(result._record, per_year=require_per_year(result.per_year)), {name: result}, 0, {}
+        case Assessment(fitted=[lead, *_]):
+            shown = (
+                lead.record
+                if lead.column == "x"
+                else replace(lead.record, x=lead.record.values("y"), x_axis=lead.axis)
             )
+            return return_level_chart(RecordView(shown), result.fitted)
+        case ReturnLevels():
+            model = next(each for each in MODELS.values() if each.name == result.name)
+            if model.annual:
+                shown = select(pd.DataFrame({"Annual maximum": result.values}), per_year=1)
+                shown = replace(shown, x_axis=record.x_axis) if record else shown
+            else:
+                shown = data(result.values, per_year=require_per_year(result.per_year)).record
+            return return_level_chart(RecordView(shown), [Verdict(model, shown, "x", result)])
         case JointCurve():
-            shown = data(result.pairs.x, result.pairs.y)
-            name = "Isolines" if isinstance(result, Isolines) else "Return curves"
-            layers = [joint.curve_layer(shown, name, result, p)]
-            return joint.curve_chart(shown, f"Passed together with probability {p:g}", layers, p, False, None)
+            pair = data(result.pairs.x, result.pairs.y)
+            layers = [joint.curve_layer(pair, result.name, result, p)]
+            return joint.curve_chart(pair, f"Passed together with probability {p:g}", layers, p, False, None)
         case SpectralMeasure():
             return spectral.density_chart(result)
         case TailDensity():
             return tail_density.density_chart(
-                data(*result._sample.columns), result.curves(result.threshold_at(quantile))
+                data(*result.columns), result.curves(result.threshold_at(quantile))
             )
         case JointTailDensity():
             return tail_density.contour_chart(
-                data(*result._sample.columns), result.contours(result.threshold_at(quantile))
+                data(*result.columns), result.contours(result.threshold_at(quantile))
             )
     raise InputError(
         f"A {type(result).__name__} cannot be plotted. Pass the result of one of the fit_ functions."

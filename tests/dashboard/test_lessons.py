@@ -38,7 +38,7 @@ class Learner:
         """Each sample's return level, as a multiple of the true one."""
         period = self.tab.period
         truth = self.scene.truth.margins[0].isf(1 / (period * self.scene.data.per_year))
-        fits = [self.tab.models(scene.data).fits[method] for scene in self.samples()]
+        fits = [self.tab.assess(scene.data)[method.lower().replace("-", "_")] for scene in self.samples()]
         return np.array([fit.return_level(period) for fit in fits]) / truth
 
     def reaches(self):

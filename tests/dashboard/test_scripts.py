@@ -51,7 +51,8 @@ def test_levels_and_periods_are_the_scripts(scene_of, source):
         assert level == pytest.approx(column[4])
     periods = rarity.set_index("Method")["Return period (years)"]
     np.testing.assert_allclose(
-        summary["return periods"], periods.reindex([f"X: {method}" for method in levels])
+        summary["return periods"],
+        periods.reindex([f"{scene.data.axis().name}: {method}" for method in levels]),
     )
     with np.errstate(divide="ignore"):
         joint = 1 / (np.array(summary["joint probabilities"]) * scene.data.per_year)

@@ -102,8 +102,12 @@ def test_low_extremes_are_drawn_and_told_in_real_units(scene_of):
     curve = layer(levels.main, "GPD")
     assert np.interp(10, curve.x, curve.y) == pytest.approx(stats.norm(10, 5).ppf(1 / 3652.5), abs=1)
     joint = draw(TAB["curves"], scene).view
-    x, y = (each[len(each) // 2] for each in layer(joint.main, "Return curves").outline())
-    assert stats.norm(10, 5).cdf(x) * stats.norm(10, 5).sf(y) == pytest.approx(0.001, rel=0.5)
+    drawn = np.column_stack(layer(joint.main, "Return curves").outline())
+    turned = ts.fit_return_curves(-cold[:, 0], cold[:, 1]).curve(0.001) * [-1, 1]
+    assert np.abs(drawn[:, None] - turned).max(axis=2).min(axis=1).max() < 1e-9
+    # About 11 pairs lie beyond the curve, so sampling alone moves its true chance by 30%.
+    true_chances = stats.norm(10, 5).cdf(drawn[:, 0]) * stats.norm(10, 5).sf(drawn[:, 1])
+    assert np.median(true_chances) == pytest.approx(0.001, rel=0.3)
 
 
 def test_a_level_below_zero_is_remarked_for_data_that_cannot_be_negative(scene_of):
@@ -145,7 +149,7 @@ def test_a_fit_that_ends_at_the_largest_value_gives_no_design_levels(scene_of):
     flow = tailscope_data.load("delaware")["Delaware at Port Jervis"][:"1952"]
     peaks = flow.groupby(flow.index.year.rename("year")).max().to_frame()
     drawing = draw(TAB["summary"], scene_of(frame=peaks))
-    assert re.match(r"19\d\d: .* No method can say", drawing.view.sentence)
+    assert re.match(r"19\d\d: .* No method suits", drawing.view.sentence)
     assert "says nothing of rarer levels" in exhibit(drawing, "What should").paragraphs[0]
 
 

@@ -25,7 +25,7 @@ class Stages:
     ) -> Result:
         return self.remember(stage, (args, tuple(options.items())), lambda: stage(*args, **options))
 
-    def remember(self, stage: Callable[..., object], key: Hashable, compute: Callable[[], Result]) -> Result:
+    def remember(self, stage: Hashable, key: Hashable, compute: Callable[[], Result]) -> Result:
         # Methods of different objects are one stage, or the cache would keep every object alive.
         function, owner = getattr(stage, "__func__", stage), getattr(stage, "__self__", None)
         key = (owner, key)

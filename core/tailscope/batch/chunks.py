@@ -38,9 +38,10 @@ class TableChunk:
     def series(self, settings: Settings) -> Iterator[tuple[Row, Table | None]]:
         table = self.table or self._read(settings)
         names = self.names or wanted_columns(table, settings)
-        doubts = tuple(choice.reason for choice in table.choices if choice.uncertain and choice.reason)
         for i, name in enumerate(names):
-            one = Table(table.frame[[name]], table.units, doubts) if name in table.frame else None
+            one = (
+                Table(table.frame[[name]], table.units, table.notes_on(name)) if name in table.frame else None
+            )
             yield {"order": self.first + i, "series": name}, one
 
     def _read(self, settings: Settings) -> Table:

@@ -2,21 +2,17 @@
 
 import re
 
-from tailscope.batch.settings import METHODS, Settings
+from tailscope.assessment.models import MODELS
+from tailscope.batch.settings import Settings
 
 IDENTITY = ("file", "series", "location")
 """The coordinates of gridded input follow these, and `FINDINGS` follows the coordinates."""
 FINDINGS = ("status", "unit", "extremes", "counts")
 RECORD_FIGURES = ("observations", "record_years", "per_year", "extremal_index", "trend_p_value")
-METHOD_FIGURES = {
-    "gpd": ("gpd_threshold", "gpd_exceedances", "gpd_scale", "gpd_shape"),
-    "gev": ("gev_maxima", "gev_location", "gev_scale", "gev_shape"),
-    "log_histospline": ("tail_index",),
-}
 REMARKS = ("reason", "notes")
 TEXT = (*IDENTITY, *FINDINGS, *REMARKS)
 
-LEVEL = re.compile(rf"({'|'.join(METHODS)})_level_([0-9]+(?:\.[0-9]+)?(?:e\+[0-9]+)?)")
+LEVEL = re.compile(rf"({'|'.join(MODELS)})_level_([0-9]+(?:\.[0-9]+)?(?:e\+[0-9]+)?)")
 
 
 def level_column(method: str, years: float) -> str:
@@ -29,7 +25,7 @@ def result_columns(settings: Settings, *, reference: bool) -> list[str]:
     levels = [
         level_column(m, years) + end for m in settings.methods for years in settings.years for end in endings
     ]
-    figures = [name for method in settings.methods for name in METHOD_FIGURES[method]]
+    figures = [name for method in settings.methods for name in MODELS[method].figures]
     return [
         *FINDINGS,
         *levels,
@@ -42,11 +38,6 @@ def result_columns(settings: Settings, *, reference: bool) -> list[str]:
 
 def coordinate_column(name: str) -> str:
     """A coordinate's name, changed only if a result has the same."""
-    taken = {
-        *TEXT,
-        *RECORD_FIGURES,
-        "tail_distance",
-        "row",
-        *(n for ns in METHOD_FIGURES.values() for n in ns),
-    }
+    figures = (each for model in MODELS.values() for each in model.figures)
+    taken = {*TEXT, *RECORD_FIGURES, "tail_distance", "row", *figures}
     return f"grid_{name}" if name in taken or LEVEL.match(name) else name

@@ -5,19 +5,13 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from tailscope.arrays import Floats
+from tailscope.assessment.models import MODELS
+from tailscope.assessment.verdicts import Verdict, judge
 from tailscope.batch.columns import level_column
-from tailscope.batch.settings import METHODS, Settings
-from tailscope.diagnostics import suggest_block
-from tailscope.distributions.gev import fit_gev
-from tailscope.distributions.gpd import fit_gpd
-from tailscope.distributions.return_levels import ReturnLevels
+from tailscope.batch.settings import Settings
 from tailscope.errors import FitError, InputError
 from tailscope.inputs import require_per_year
-from tailscope.methods.log_histospline import fit_log_histospline
-from tailscope.methods.log_histospline.notes import HIGH_ONLY
 from tailscope.methods.tail_density import TailDensity, tail_distance
 from tailscope.reading.units import unit_clash
 from tailscope.records.selection import Record, select
@@ -61,19 +55,23 @@ def fit_series(table: Table, settings: Settings, reference: Reference | None = N
         notes = [*table.notes, *record.notes, *record.warnings]
     if reasons:
         return failed(reasons[0])
-    fitted = 0
-    for method in settings.methods:
-        label = f"{METHODS[method]}: "
-        with reasons_to(reasons, label):
-            fit, figures, remarks = _FITS[method](record, settings)
-            levels = record.x_axis.real(fit.return_level(np.array(settings.years)))
-            row |= figures | _by_period(method, settings, levels)
-            notes += [label + remark for remark in (*remarks, *fit.cautions(settings.years))]
-            fitted += 1
-            if settings.intervals:
-                limits, remarks = _interval(method, fit, record, settings)
-                row |= limits
-                notes += [label + remark for remark in remarks]
+    fitted = False
+    for model in map(MODELS.__getitem__, settings.methods):
+        with reasons_to(reasons, label := f"{model.name}: "):
+            verdict = judge(model, record, "x", settings, record.per_year)
+            reasons += [label + "Set aside. " * bool(verdict.fit) + verdict.doubt] if verdict.doubt else []
+            if verdict.fit is not None:
+                row |= verdict.figures() | _by_period(verdict, settings, verdict.return_level(settings.years))
+                notes += [label + remark for remark in (*verdict.notes, *verdict.cautions(settings.years))]
+                fitted = True
+            if verdict.fit is not None and settings.intervals:
+                resampling = {
+                    name: getattr(settings, name) for name in ("level", "resamples", "seed", "block")
+                }
+                limits = verdict.interval(settings.years, **resampling)
+                row |= _by_period(verdict, settings, limits.lower, "_lower")
+                row |= _by_period(verdict, settings, limits.upper, "_upper")
+                notes += [label + remark for remark in limits.notes]
     if reference is not None:
         if clash := unit_clash(record.x_axis.unit, reference.unit, "the reference"):
             reasons.append(f"Tail distance: {clash}")
@@ -84,11 +82,8 @@ def fit_series(table: Table, settings: Settings, reference: Reference | None = N
 
 
 def _record_figures(record: Record) -> Row:
-    observations, per_year, trend = (
-        record.rows - record.missing_x,
-        require_per_year(record.per_year),
-        record.trend(),
-    )
+    observations, per_year = record.rows - record.missing_x, require_per_year(record.per_year)
+    trend = record.trend()
     return {
         "unit": record.x_axis.unit,
         "extremes": "high" if record.x_axis.sign > 0 else "low",
@@ -101,62 +96,6 @@ def _record_figures(record: Record) -> Row:
     }
 
 
-def _gpd(record: Record, settings: Settings) -> tuple[ReturnLevels, Row, tuple[str, ...]]:
-    _require_series(record)
-    fit = fit_gpd(record.x, quantile=settings.quantile, per_year=record.per_year)
-    figures = {"gpd_threshold": record.x_axis.real(fit.threshold), "gpd_exceedances": fit.exceedances}
-    return fit, figures | {"gpd_scale": fit.scale, "gpd_shape": fit.shape}, fit.notes
-
-
-def _gev(record: Record, settings: Settings) -> tuple[ReturnLevels, Row, tuple[str, ...]]:
-    maxima = record.annual_maxima()
-    fit = fit_gev(maxima.values)
-    figures = {"gev_maxima": len(maxima.values), "gev_location": record.x_axis.real(fit.location)}
-    return fit, figures | {"gev_scale": fit.scale, "gev_shape": fit.shape}, maxima.notes + fit.notes
-
-
-def _log_histospline(record: Record, settings: Settings) -> tuple[ReturnLevels, Row, tuple[str, ...]]:
-    _require_series(record)
-    if record.x_axis.sign < 0:
-        raise InputError(HIGH_ONLY)
-    fit = fit_log_histospline(
-        record.x,
-        per_year=record.per_year,
-        smoothing=settings.smoothing,
-        bins=settings.bins,
-        extension=settings.extension,
-        lower_bound=settings.lower_bound,
-        rounding=settings.rounding,
-        tail_check=settings.tail_check,
-    )
-    return fit, {"tail_index": fit.tail_index}, fit.notes
-
-
-_FITS = {"gpd": _gpd, "gev": _gev, "log_histospline": _log_histospline}
-
-
-def _require_series(record: Record) -> None:
-    if record.kind == "annual":
-        raise InputError("The series holds annual maxima, and this method needs all the observations.")
-
-
-def _by_period(method: str, settings: Settings, values: Floats, ending: str = "") -> Row:
-    return {
-        level_column(method, years) + ending: float(v)
-        for years, v in zip(settings.years, values, strict=True)
-    }
-
-
-def _interval(
-    method: str, fit: ReturnLevels, record: Record, settings: Settings
-) -> tuple[Row, tuple[str, ...]]:
-    separate = method == "gev" or record.declustering is not None
-    block = 1 if separate else settings.block or suggest_block(record.x, quantile=settings.quantile).block
-    job = fit.interval_job(
-        settings.years, level=settings.level, resamples=settings.resamples, seed=settings.seed, block=block
-    )
-    interval = job.run(threads=1)
-    # For low extremes the limits change places.
-    lower, upper = np.sort(record.x_axis.real(np.array([interval.lower, interval.upper])), axis=0)
-    limits = _by_period(method, settings, lower, "_lower") | _by_period(method, settings, upper, "_upper")
-    return limits, interval.notes
+def _by_period(verdict: Verdict, settings: Settings, values: Floats, ending: str = "") -> Row:
+    columns = (level_column(verdict.model.key, years) + ending for years in settings.years)
+    return dict(zip(columns, values.tolist(), strict=True))

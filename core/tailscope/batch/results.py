@@ -12,9 +12,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from tailscope.assessment.models import MODELS
 from tailscope.batch.columns import FINDINGS, IDENTITY, LEVEL, REMARKS, TEXT
 from tailscope.batch.output import COLUMNS_KEY, SETTINGS_KEY
-from tailscope.batch.settings import METHODS
 from tailscope.errors import InputError
 from tailscope.reading.containers.grids.files import is_netcdf, open_grid
 from tailscope.reading.containers.grids.locations import geographic
@@ -53,7 +53,7 @@ class BatchResults:
     def levels(self) -> dict[str, str]:
         """The columns that hold return levels, each with a label."""
         matches = filter(None, map(LEVEL.fullmatch, self.frame.columns))
-        return {match[0]: f"{float(match[2]):,.10g}-year level, {METHODS[match[1]]}" for match in matches}
+        return {match[0]: f"{float(match[2]):,.10g}-year level, {MODELS[match[1]].name}" for match in matches}
 
     @property
     def coordinates(self) -> tuple[str, ...]:

@@ -5,30 +5,22 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from tailscope.assessment.models import MODELS, USUAL, ModelOptions
 from tailscope.errors import InputError
 from tailscope.inputs import as_column, check_between, check_choice, check_count
 from tailscope.records.selection import Selection
 from tailscope.resampling import FEWEST_REFITS
 
-METHODS = {"gpd": "GPD", "gev": "GEV", "log_histospline": "Log-histospline"}
-
 
 @dataclass(frozen=True, kw_only=True)
-class Settings:
+class Settings(ModelOptions):
     """Everything that can change a result. `run_batch` describes the fields."""
 
     selection: Selection = field(default_factory=Selection)
     read_options: dict[str, str] = field(default_factory=dict)
     series: tuple[str, ...] = ()
-    methods: tuple[str, ...] = tuple(METHODS)
+    methods: tuple[str, ...] = USUAL
     years: tuple[float, ...] = (10, 50, 100)
-    quantile: float = 0.95
-    smoothing: float | None = None
-    bins: int = 150
-    extension: float = 1 / 3
-    lower_bound: float | None = None
-    rounding: bool = True
-    tail_check: bool = True
     intervals: bool = False
     level: float = 0.95
     resamples: int = 250
@@ -43,8 +35,8 @@ class Settings:
         keep("selection", replace(self.selection, x=None, y=None, low_y=False, daily_y=None))
         keep("read_options", {option: value for option, value in self.read_options.items() if value})
         keep("series", tuple(map(str, np.ravel(self.series))))
-        methods = {check_choice("method", str(m).replace("-", "_"), METHODS) for m in np.ravel(self.methods)}
-        keep("methods", tuple(method for method in METHODS if method in methods))
+        methods = {check_choice("method", str(m).replace("-", "_"), MODELS) for m in np.ravel(self.methods)}
+        keep("methods", tuple(method for method in MODELS if method in methods))
         years = np.unique(as_column(np.ravel(self.years), "years")).tolist()
         keep("years", tuple(check_between("years", period, 1, math.inf) for period in years))
         if not (self.methods and self.years):

@@ -6,6 +6,7 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
+from tailscope.assessment.models import MODELS, USUAL
 from tailscope.batch import run_batch
 from tailscope.batch.settings import Settings
 from tailscope.records.daily import DAILY
@@ -48,8 +49,9 @@ def months(text: str) -> list[int]:
 
 def _add_result_options(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("results", argument_default=SUPPRESS).add_argument
+    offered, usual = (", ".join(keys).replace("_", "-") for keys in (MODELS, USUAL))
     add("--series", action="append", metavar="NAME", help="Fit only this column or station. May be repeated.")
-    add("--methods", type=_list, metavar="LIST", help="Any of gpd,gev,log-histospline. By default all.")
+    add("--methods", type=_list, metavar="LIST", help=f"Any of {offered}. By default {usual}.")
     add("--years", type=numbers, metavar="LIST", help="Return periods. By default 10,50,100.")
     add("--quantile", type=float, metavar="Q", help="The threshold of the GPD and the tail distance (0.95).")
     add("--intervals", action="store_true", help="Add confidence limits to each level.")

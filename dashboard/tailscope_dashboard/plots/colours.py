@@ -1,5 +1,9 @@
 """One colour per method, everywhere. Built on Okabe and Ito's palette, which survives colour blindness."""
 
+import itertools
+
+from tailscope.assessment.models import MODELS
+
 TAIL_DENSITY = "#C763A0"
 LOG_HISTOSPLINE = "#009E73"
 SPECTRAL = "#E69F00"
@@ -19,7 +23,7 @@ DARK_PAGE = "#121212"
 
 CANDIDATES = (ISOLINES, SPECTRAL, LOG_HISTOSPLINE, RETURN_CURVES, GEV, GPD)
 
-METHODS = {
+_OWN = {
     "Log-histospline": LOG_HISTOSPLINE,
     "GPD": GPD,
     "GEV": GEV,
@@ -29,5 +33,10 @@ METHODS = {
     "Spectral measure": SPECTRAL,
     "Record": DATA,
 }
+# A model without a colour of its own takes the next of these.
+_SPARE = itertools.cycle(("#B5835A", PLAIN_KERNEL, PARAMETRIC, "#E377A8"))
+METHODS = _OWN | dict(
+    zip((model.name for model in MODELS.values() if model.name not in _OWN), _SPARE, strict=False)
+)
 # Viridis, from low to high.
 MAP = ("#FDE725", "#8FD744", "#35B779", "#21908C", "#31688E", "#443A83")

@@ -1,13 +1,13 @@
 """One-variable models: their return levels, densities and QQ plots."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from tailscope.arrays import Floats
-from tailscope.distributions.gev import GevFit
+from tailscope.assessment.verdicts import Verdict
 from tailscope.distributions.gpd import GpdFit
 from tailscope.distributions.return_levels import ReturnLevels, observed_return_periods
 from tailscope.intervals import Band, Interval
@@ -35,9 +35,9 @@ from tailscope_dashboard.state.record_view import Column, RecordView
 LONGEST_DRAWN = 1000
 
 
-def periods_drawn(data: RecordView, model: ReturnLevels, asked: float = 0) -> tuple[float, ...]:
-    shortest = max(0.5 * data.period_multiplier, 1.1 / (model.per_year or 1))
-    if isinstance(model, GevFit) and data.per_year > 1:
+def periods_drawn(data: RecordView, verdict: Verdict, asked: float = 0) -> tuple[float, ...]:
+    shortest = max(0.5 * data.period_multiplier, 1.1 / verdict.fit.per_year)
+    if verdict.model.annual and data.per_year > 1:
         # Below this, years with an exceedance are too unlike the exceedances that the other curves count.
         shortest = 2
     longest = max(LONGEST_DRAWN * data.period_multiplier, asked, 10 * shortest)
@@ -46,29 +46,28 @@ def periods_drawn(data: RecordView, model: ReturnLevels, asked: float = 0) -> tu
 
 def return_level_chart(
     data: RecordView,
-    models: Mapping[str, ReturnLevels],
-    asked: float,
-    intervals: Mapping[str, Interval | None],
-    level: float = 0.95,
+    verdicts: Sequence[Verdict],
+    asked: float = 0,
+    limits: Interval | None = None,
     known: Any = None,
 ) -> Chart:
-    """The first model leads, and `asked` is the period to point out."""
+    """The first model leads and has the `limits`, and `asked` is the period to point out."""
     layers: list[Layer] = []
-    for name, model in models.items():
-        periods = np.array(periods_drawn(data, model, asked))
-        colour, levels = colours.METHODS[name], data.real(model.return_level(periods))
-        layers.append((line if layers else estimate)(name, periods, levels, colour))
-        if (limits := intervals.get(name)) is not None:
-            lower, upper = data.real(limits.lower), data.real(limits.upper)
-            layers.append(ribbon(f"{level:.0%} interval", periods, lower, upper, colour))
-    name, model = next(iter(models.items()))
-    periods = np.array(periods_drawn(data, model, asked))
+    for each in verdicts:
+        periods = np.array(periods_drawn(data, each, asked))
+        layers.append(
+            (line if layers else estimate)(
+                each.name, periods, each.return_level(periods), colours.METHODS[each.name]
+            )
+        )
+    lead, periods, colour = verdicts[0], layers[0].x, layers[0].colour
+    if limits is not None:
+        layers.append(ribbon(f"{limits.level:.0%} interval", periods, limits.lower, limits.upper, colour))
     if known is not None:
         layers.append(truth(periods, known.isf(1 / (periods * data.per_year))))
     layers.append(data.stage(_observed, data, periods[0]))
     if asked >= periods[0]:
-        answer = points("Asked", asked, data.real(model.return_level(asked)), colours.METHODS[name], size=12)
-        layers.append(unlisted(answer))
+        layers.append(unlisted(points("Asked", asked, lead.return_level(asked), colour, size=12)))
     return Chart("Return levels", period_scale(data), value_scale(data), layers, data.basis)
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 import param
 
 from tailscope import InputError
-from tailscope_dashboard.state.record_view import RecordView
+from tailscope_dashboard.state.record_view import Column, RecordView
 
 MOST_MARKS = 30
 
@@ -22,6 +22,11 @@ class Event:
     x: float | None
     y: float | None
     time: pd.Timestamp | None = None
+
+    @property
+    def values(self) -> dict[Column, float]:
+        both: dict[Column, float | None] = {"x": self.x, "y": self.y}
+        return {column: value for column, value in both.items() if value is not None}
 
 
 class Marks(param.List[Any]):

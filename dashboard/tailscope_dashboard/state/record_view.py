@@ -28,6 +28,7 @@ class RecordView(RecordFits):
         self.period_unit = "year" if self.has_years else "observation"
         self.period_multiplier = 1 if self.has_years else 100
         self.columns: tuple[Column, ...] = ("x",) if record.y is None else ("x", "y")
+        self.names: dict[str, str] = {column: self.axis(column).name for column in self.columns}
 
     def axis(self, column: Column = "x") -> Axis:
         axis = self.record.x_axis if column == "x" else self.record.y_axis
@@ -46,8 +47,10 @@ class RecordView(RecordFits):
         shown = named or f"({axis.unit})" in axis.name or not axis.unit
         return axis.name if shown else f"{axis.name} ({axis.unit})"
 
-    def say(self, value: float, column: Column = "x", digits: int = 3) -> str:
-        real = float(self.real(value, column))
+    def say(self, oriented: float, column: Column = "x", digits: int = 3) -> str:
+        return self.quantity(float(self.real(oriented, column)), column, digits)
+
+    def quantity(self, real: float, column: Column = "x", digits: int = 3) -> str:
         return wording.quantity(real, self.axis(column).unit, digits + self._extra_digits(real, column))
 
     def number(self, real: float) -> str:
@@ -64,6 +67,11 @@ class RecordView(RecordFits):
 
     def beyond(self, column: Column = "x") -> str:
         return "above" if self.axis(column).sign > 0 else "below"
+
+    @property
+    def length(self) -> float:
+        """The years of data, or the observations if years are unknown."""
+        return len(self.ordered()) / self.per_year
 
     def once_in(self, period: float) -> str:
         return wording.once_in(period, self.period_unit)

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from tailscope import FitError, InputError
 from tailscope.assessment.stages import Stages
 from tailscope.diagnostics import suggest_block
+from tailscope.notes import Note, named
 from tailscope.resampling import Bootstrap
 from tailscope_dashboard.state.data_settings import FILE, SIMULATION, Data, Resampling
 from tailscope_dashboard.state.datasets import Dataset, Library
@@ -89,13 +90,12 @@ class Scene:
 
     @property
     def resampling(self) -> dict[str, Any]:
-        options = Resampling.among(self.analysis.values)
-        block = self.suggested_block if options["block"] is None else round(options["block"])
-        return {**options, "block": block}
+        """A block of None is left to the data."""
+        return Resampling.among(self.analysis.values)
 
     @property
     def level(self) -> float:
-        return float(Resampling.among(self.analysis.values)["level"])
+        return float(self.resampling["level"])
 
     @property
     def suggested_block(self) -> int:
@@ -110,10 +110,21 @@ class Scene:
         """The result so far of the job that `start` makes, which is asked for if it is new."""
         if self._jobs is None:
             return None
-        progress = self._jobs.get(start, *args, **{**self.resampling, **options})
+        options = self.resampling | options
+        progress = self._jobs.get(
+            start, *args, **options | {"block": round(options["block"] or self.suggested_block)}
+        )
         if progress not in self.requested:
             self.requested.append(progress)
         return progress.result
+
+    def named(self, message: str | Exception) -> Note:
+        """The core's message with the columns' names in it, if there is a record."""
+        return named(message, **(self.data.names if "dataset" in vars(self) else {}))
+
+    def runner(self, wanted: bool) -> dict[str, Any]:
+        """The keywords with which a verdict finds its intervals in the background, if they are wanted."""
+        return {"run": self.resampled if wanted else lambda *args, **options: None, **self.resampling}
 
     @property
     def resampling_notes(self) -> list[str]:

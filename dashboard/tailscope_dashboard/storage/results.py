@@ -8,8 +8,6 @@ from tailscope_dashboard.state.data_settings import NO_COLUMN
 from tailscope_dashboard.state.files import DataFile
 from tailscope_dashboard.tabs.groups import DEFAULTS, checked
 
-SPLINE_SETTINGS = ("quantile", "smoothing", "bins", "extension", "lower_bound", "rounding", "tail_check")
-
 
 def open_series(results: BatchResults, row: int, file: DataFile) -> tuple[DataFile, dict[str, Any]]:
     source, settings = results.source(row), results.settings
@@ -27,7 +25,8 @@ def open_series(results: BatchResults, row: int, file: DataFile) -> tuple[DataFi
     values = {
         f"data.{name}": value for name, value in settings.get("selection", {}).items() if value is not None
     }
-    values |= {f"histospline.{name}": settings[name] for name in SPLINE_SETTINGS if name in settings}
+    for group in ("histospline", "resampling"):
+        values |= {f"{group}.{name}": value for name, value in settings.items()}
     if not settings:
         values["data.low_x"] = bool(results.frame["extremes"].iloc[row] == "low")
     values = {

@@ -106,10 +106,11 @@ def batch_options(path: str | Path) -> dict[str, Any]:
         "selection": analysis.get(Data).selection(),
         "read_options": _options_in_force(analysis.files[0]) if analysis.uses_files else {},
         "years": sorted({*Settings.years, spline.period}),
-        "quantile": spline.quantile,
-        "block": resampling.block and int(resampling.block),
+        "block": resampling.block and round(resampling.block),
         "resamples": int(resampling.resamples),
-        **spline.fit_options(),
+        "level": resampling.level,
+        "seed": int(resampling.seed),
+        **spline.model_options(),
     }
 
 

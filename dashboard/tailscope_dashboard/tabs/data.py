@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tailscope import wording
+from tailscope.notes import named
 from tailscope.table import Table
 from tailscope_dashboard.plots.chart import Grid, Remark
 from tailscope_dashboard.plots.record import histogram_chart, scatter_chart, series_chart
@@ -101,10 +102,9 @@ def _reading(table: Table) -> list[Grid | Remark]:
         *table.facts(),
         *((choice.label, choice.alternatives.get(choice.value, choice.value)) for choice in table.choices),
     ]
-    # The notes name the reader's options, and here those are controls beside the plot.
-    doubts = tuple(choice.reason for choice in table.choices if choice.uncertain)
-    facts += [("Note", doubt) for doubt in doubts]
-    facts += [("Note", note) for note in table.notes if not note.startswith(doubts)]
+    # A doubt's note names the reader's option, and here that is a control beside the plot.
+    facts += [("Note", choice.reason) for choice in table.choices if choice.uncertain]
+    facts += [("Note", note) for note in map(named, table.notes) if note.kind != "doubt"]
     return [
         Grid(f"Columns of {table.name}", shown, f"And {more:,} more." if more else "", columns),
         Grid(

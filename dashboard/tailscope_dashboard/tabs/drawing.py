@@ -46,7 +46,7 @@ class Drawing:
                     _marked(each, self.scene) for each in (made if isinstance(made, Sequence) else [made])
                 ]
             except Exception as error:
-                exhibits.append(Remark(title, [_explained(error)]))
+                exhibits.append(Remark(title, [_explained(error, self.scene)]))
         return exhibits
 
     def exhibits(self) -> list[Exhibit]:
@@ -79,17 +79,17 @@ def draw(kind: type[Tab], scene: Scene) -> Drawing:
             main=_marked(main, scene),
             pinned=view.pinned and f"Pinned{_what_differs(kind, scene)}: {view.pinned}",
             beside=view.beside and _with_marks(view.beside, scene),
-            notes=list(dict.fromkeys([*view.notes, *scene.resampling_notes])),
-            automatic={**view.automatic, **({"block": scene.suggested_block} if scene.requested else {})},
+            notes=[scene.named(note) for note in dict.fromkeys([*view.notes, *scene.resampling_notes])],
+            automatic={**({"block": scene.suggested_block} if scene.requested else {}), **view.automatic},
         )
     except Exception as error:
-        drawing.problem = _explained(error)
+        drawing.problem = _explained(error, scene)
     return drawing
 
 
-def _explained(error: Exception) -> str:
+def _explained(error: Exception, scene: Scene) -> str:
     if isinstance(error, FitError | InputError):
-        return str(error)
+        return scene.named(error)
     logger.error("A tab could not be drawn", exc_info=error)
     return UNEXPECTED
 

@@ -118,7 +118,7 @@ class Isolines(Tab):
                 "Observations beyond the curve": lambda: joint.count_chart(
                     scene.stage(fit.count_check, p), colour
                 ),
-                "Dependence class": partial(_account, fit),
+                "Dependence class": partial(_account, scene, fit),
             },
             automatic={"beta": fit.beta, "p": p},
         )
@@ -130,8 +130,10 @@ class Isolines(Tab):
         return curve_script(self.call(), common.chosen_probability(self.p, scene.data))
 
 
-def _account(fit: IsolinesFit) -> Remark:
+def _account(scene: Scene, fit: IsolinesFit) -> Remark:
     used = f"The curves take it that {CLASSES[fit.dependence]}"
     if fit.dependence == "independent":
         used += f", with η = {fit.eta:.2f} and β = {wording.number(fit.beta)}"
-    return Remark("Dependence class", [f"{used}.", f"What the data suggests: {fit.suggestion.reason}"])
+    return Remark(
+        "Dependence class", [f"{used}.", f"What the data suggests: {scene.named(fit.suggestion.reason)}"]
+    )

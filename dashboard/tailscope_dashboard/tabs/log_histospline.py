@@ -1,12 +1,13 @@
 """The Log-histospline tab."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import numpy as np
-
-from tailscope import FitError, wording
+from tailscope import FitError, assess, wording
+from tailscope.assessment.assess import Assessment
+from tailscope.assessment.models import SPLINE, USUAL
 from tailscope.methods.log_histospline import SMOOTHING_RANGE, LogHistosplineFit
 from tailscope_dashboard.plots.chart import Remark
 from tailscope_dashboard.plots.return_levels import (
@@ -20,19 +21,13 @@ from tailscope_dashboard.state.record_view import Column, RecordView
 from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.state.settings import amount, even_steps, log_steps, slider, switch
 from tailscope_dashboard.tabs import common
-from tailscope_dashboard.tabs.models import (
-    SPLINE,
-    Models,
-    block_for,
-    fit_models,
-    level_cautions,
-    level_script,
-)
 from tailscope_dashboard.tabs.tab import Detail, Tab, View
+
+SPLINE_FIRST = tuple(dict.fromkeys([SPLINE.key, *USUAL]))
 
 
 class LogHistospline(Tab):
-    key, title = "histospline", SPLINE
+    key, title = "histospline", SPLINE.name
     main = ("smoothing", "bins", "extension", "quantile", "period")
     explanation = (
         "The logarithms of the positive values go into a fine histogram, and a smooth curve is fitted to its "
@@ -85,69 +80,74 @@ class LogHistospline(Tab):
         label="Lower bound", doc="Ignore the detail below this value, in the units of X.", low=0
     )
 
-    def fit_options(self) -> dict[str, Any]:
-        names = ("smoothing", "extension", "lower_bound", "rounding", "tail_check")
-        return {"bins": round(self.bins), **{name: getattr(self, name) for name in names}}
+    def model_options(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("quantile", *SPLINE.options)} | {
+            "bins": round(self.bins)
+        }
 
-    def models(self, data: RecordView, column: Column = "x") -> Models:
-        options = self.fit_options() | ({} if column == "x" else {"lower_bound": None, "smoothing": None})
-        return fit_models(data, column, self.quantile, options)
+    def assess(self, data: RecordView, column: Column = "x", methods: Iterable[str] = USUAL) -> Assessment:
+        options = self.model_options() | ({} if column == "x" else {"lower_bound": None, "smoothing": None})
+        return assess(
+            data.record, column, methods=methods, per_year=data.per_year, stage=data.stage, **options
+        )
 
     def disabled(self, scene: Scene) -> dict[str, str]:
         data = scene.data
         if data.record.kind == "annual":
-            return dict.fromkeys((*self.fit_options(), "quantile"), "Only the GEV suits annual maxima.")
+            return dict.fromkeys(self.model_options(), "Not used for annual maxima.")
         if data.axis().sign < 0 or data.ordered()[0] < 0:
-            return dict.fromkeys(self.fit_options(), "Needs high extremes of positive values.")
+            return dict.fromkeys(SPLINE.options, "Needs high extremes of positive values.")
         return {}
 
     def view(self, scene: Scene) -> View:
         data, known = scene.data, scene.truth and scene.truth.margins[0]
-        models, period = self.models(data), self.period * data.period_multiplier
-        if not models.fits:
-            raise FitError(" ".join(models.notes()))
-        name, lead = next(iter(models.fits.items()))
+        found, period = self.assess(data, methods=SPLINE_FIRST), self.period * data.period_multiplier
+        if not found.fitted:
+            raise FitError(" ".join(found.doubts))
+        lead, *rest = found.fitted
         sentence = (
-            f"By the {name.replace('Log', 'log')}, {data.axis().name} is {data.beyond()} "
-            f"{data.say(lead.return_level(period))} {data.once_in(period)}"
+            f"By the {lead.name.replace('Log', 'log')}, {data.axis().name} is {data.beyond()} "
+            f"{data.quantity(lead.return_level(period))} {data.once_in(period)}"
         )
-        intervals = {}
-        if self.band:
-            periods = (*periods_drawn(data, lead, period), period)
-            if (limits := scene.resampled(lead.interval_job, periods, **block_for(lead))) is not None:
-                lower, upper = np.asarray(limits.lower), np.asarray(limits.upper)
-                ends = sorted(data.real([lower[-1], upper[-1]]))
-                sentence += f" ({limits.level:.0%} interval {data.number(ends[0])} to {data.number(ends[1])})"
-                intervals[name] = replace(limits, lower=lower[:-1], upper=upper[:-1])
+        periods = (*periods_drawn(data, lead, period), period)
+        if limits := lead.interval(periods, **scene.runner(self.band)):
+            ends = " to ".join(data.number(limit[-1]) for limit in (limits.lower, limits.upper))
+            sentence += f" ({limits.level:.0%} interval {ends})"
+            limits = replace(limits, lower=limits.lower[:-1], upper=limits.upper[:-1])
         others = [
-            f"the {key} gives {data.say(fit.return_level(period))}"
-            for key, fit in models.fits.items()
-            if key != name
+            f"the {each.name.replace('Log', 'log')} gives {data.quantity(each.return_level(period))}"
+            for each in rest
         ]
         if known is not None:
             others.append(f"the truth is {data.say(float(known.isf(1 / (period * data.per_year))))}")
         sentence += f"; {wording.listed(others)}." if others else "."
 
         details: dict[str, Detail] = {}
-        spline = models.fits.get(SPLINE)
-        if isinstance(spline, LogHistosplineFit):
+        if (spline := found[SPLINE.key].fit) is not None:
             details["Density"] = partial(density_chart, data, spline, known)
-            details["Log-log tail"] = partial(tail_chart, data, spline, models.fits.get("GPD"), known)
-        details["QQ plot"] = lambda: qq_chart(data, name, lead.qq())  # type: ignore[attr-defined]
-        if isinstance(spline, LogHistosplineFit):
+            details["Log-log tail"] = partial(tail_chart, data, spline, found["gpd"].fit, known)
             details["The fit"] = partial(_account, data, spline)
+        details["QQ plot"] = lambda: qq_chart(data, lead.name, lead.fit.qq())
         return View(
             sentence,
-            return_level_chart(data, models.fits, period, intervals, scene.level, known),
-            [*models.notes(), *level_cautions(data, models, period), *common.trend_notes(data, "x")],
+            return_level_chart(data, found.fitted, period, limits, known),
+            [*found.doubts, *found.notes, *found.cautions(period), *common.trend_notes(data, "x")],
             details,
-            automatic={"smoothing": spline.smoothing} if isinstance(spline, LogHistosplineFit) else {},
+            automatic={"block": lead.block} | ({"smoothing": spline.smoothing} if spline else {}),
         )
 
     def script(self, scene: Scene) -> str:
-        data = scene.data
-        return level_script(
-            data, self.models(data), self.quantile, self.fit_options(), self.period * data.period_multiplier
+        return self.level_script(scene.data, USUAL, self.period * scene.data.period_multiplier)
+
+    def level_script(self, data: RecordView, methods: Iterable[str], periods: object) -> str:
+        options = {
+            "methods": list(methods),
+            **self.model_options(),
+            **({} if data.has_years else {"per_year": 1}),
+        }
+        return (
+            f"verdicts = ts.assess(record, {common.keywords(options)})\nprint(verdicts)\n"
+            f"numbers = {{each.name: each.return_level({periods!r}) for each in verdicts.fitted}}"
         )
 
 

@@ -93,7 +93,9 @@ class SpectralMeasure(Tab):
             *joint.band_layers(data, limits, colours.SPECTRAL),
         ]
         title = f"Passed together {data.once_in(data.period(p))}"
-        caption = " ".join(["Set the probability under More settings.", *fit.joint.cautions(p)])
+        caption = " ".join(
+            ["Set the probability under More settings.", *map(scene.named, fit.joint.cautions(p))]
+        )
         return replace(joint.curve_chart(data, title, layers, p, False, scene.truth), caption=caption)
 
     def call(self) -> str:

@@ -1,14 +1,14 @@
 """The Thresholds tab: where the tail begins, and whether extremes come together."""
 
 import contextlib
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from operator import attrgetter
 from typing import Any, ClassVar
 
 import pandas as pd
 
-from tailscope import FitError, InputError, fit_gpd, wording
+from tailscope import FitError, InputError, assess, fit_gpd, wording
 from tailscope.diagnostics import (
     autocorrelation,
     dependence_stability,
@@ -25,7 +25,6 @@ from tailscope_dashboard.state.record_view import Column, RecordView
 from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.tabs import common
 from tailscope_dashboard.tabs.isolines import CLASSES
-from tailscope_dashboard.tabs.models import annual_gev
 from tailscope_dashboard.tabs.tab import Action, Detail, Tab, View
 
 THRESHOLDS = (
@@ -85,9 +84,9 @@ class Thresholds(Tab):
             f"{wording.percent(suggestion.quantile)} quantile"
         )
         changes: dict[str, Any] = dict.fromkeys(THRESHOLDS, quantile)
-        reasons = [suggestion.reason]
+        reasons: list[str] = [suggestion.reason]
         details: dict[str, Detail] = {
-            "Why": lambda: Remark("Why these suggestions", reasons),
+            "Why": lambda: Remark("Why these suggestions", [scene.named(each) for each in reasons]),
             "Scale": lambda: scale,
         }
         for column in data.columns:
@@ -102,7 +101,7 @@ class Thresholds(Tab):
                 changes["isolines.dependence"] = link.dependence
                 reasons.append(link.reason)
         details["Autocorrelation"] = lambda: diagnostics.autocorrelation_chart(
-            data.fit(autocorrelation), data.fit_both(suggest_block).reason
+            data.fit(autocorrelation), scene.named(data.fit_both(suggest_block).reason)
         )
         details["Cross-check"] = partial(_cross_check, data, quantile)
         notes = [
@@ -142,26 +141,13 @@ def _dependence_charts(data: RecordView, level: float, known: Any) -> list[Chart
 
 
 def _cross_check(data: RecordView, quantile: float) -> Grid:
-    rows = []
-    for column in data.columns:
-        fitters: dict[str, Callable[[], Any]] = {
-            "GPD": partial(_gpd, data, column, quantile),
-            "GEV": partial(data.stage, annual_gev, data, column),
-        }
-        for name, fitter in fitters.items():
-            with contextlib.suppress(FitError, InputError):
-                fit = fitter()
-                rows.append(
-                    (
-                        data.label(column),
-                        name,
-                        fit.shape,
-                        fit.shape_se,
-                        fit.lmoment_shape,
-                        fit.scale,
-                        fit.lmoment_scale,
-                    )
-                )
+    figures = attrgetter("shape", "shape_se", "lmoment_shape", "scale", "lmoment_scale")
+    options: dict[str, Any] = {"methods": ("gpd", "gev"), "quantile": quantile, "per_year": data.per_year}
+    rows = [
+        (data.label(column), each.name, *figures(each.fit))
+        for column in data.columns
+        for each in assess(data.record, column, stage=data.stage, **options).fitted
+    ]
     headings = [
         "Column",
         "Model",

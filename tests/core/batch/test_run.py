@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import tailscope as ts
-from tailscope.batch import fitting, is_result, read_results, run_batch
+from tailscope.assessment.models import MODELS
+from tailscope.batch import is_result, read_results, run_batch
 from tailscope.batch.chunks import GridChunk
 from tailscope.batch.planning import _block_shape, plan_file
 from tailscope.batch.settings import Settings
@@ -72,7 +74,7 @@ def test_what_cannot_be_fitted_gets_a_row_with_the_reason(tmp_path, stations):
 
 
 def test_an_unforeseen_error_costs_one_method_only(wide, monkeypatch):
-    monkeypatch.setattr(fitting, "fit_gev", lambda maxima: 1 / 0)
+    monkeypatch.setitem(MODELS, "gev", replace(MODELS["gev"], fit=lambda maxima, **options: 1 / 0))
     frame = run_batch(wide, workers=1, methods=["gpd", "gev"]).frame
     assert frame["gpd_level_10"].notna().all()
     assert frame["reason"].str.contains("GEV: An unexpected ZeroDivisionError").all()
@@ -218,3 +220,11 @@ def test_reasons_that_differ_in_a_count_are_told_once(tmp_path, stations):
     )
     (told,) = run_batch(tmp_path / "a.csv", workers=1, methods=["log_histospline"]).commonest_reasons()
     assert told.startswith("2 series, such as: ")
+
+
+def test_a_row_keeps_the_readers_notes_on_its_own_series(tmp_path, stations):
+    coded = stations.copy()
+    coded.iloc[10:20, 0] = -9999
+    coded.to_csv(tmp_path / "coded.csv")
+    notes = run_batch(tmp_path / "coded.csv", **QUICK).frame["notes"]
+    assert notes.str.contains("-9999").tolist() == [True, False, False]

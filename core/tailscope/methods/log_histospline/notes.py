@@ -17,7 +17,6 @@ from tailscope.notes import Note
 FEW_VALUES = 500
 _CLEAR_Z_SCORE = 2
 _MOST_SHAPE_VALUES = 400
-HIGH_ONLY = "It is made for high extremes of positive values, such as rain and flow."
 
 
 def fit_notes(spline: Spline, rising: Floats, cross_validated: bool) -> Iterator[Note]:

@@ -8,6 +8,8 @@ from typing import Any, ClassVar
 import numpy as np
 
 from tailscope import FitError, InputError
+from tailscope.assessment.models import USUAL
+from tailscope.assessment.rarity import Rarity, rarity_notes
 from tailscope_dashboard.plots.marks import with_events
 from tailscope_dashboard.plots.record import series_chart
 from tailscope_dashboard.state.events import (
@@ -23,17 +25,13 @@ from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.state.settings import amount, choice, text
 from tailscope_dashboard.tabs import common
 from tailscope_dashboard.tabs.log_histospline import LogHistospline
-from tailscope_dashboard.tabs.models import SPLINE, Models, level_script
 from tailscope_dashboard.tabs.summary import design, telling
 from tailscope_dashboard.tabs.summary.rarity import (
     JOINT_TABS,
-    Rarity,
-    joint_doubt,
-    joint_fitters,
-    models_of,
+    joint_verdicts,
     rarities,
-    spline_doubt,
     true_periods,
+    verdicts,
 )
 from tailscope_dashboard.tabs.tab import Action, Detail, Tab, View
 
@@ -133,7 +131,11 @@ class Summary(Tab):
         return View(
             telling.sentence(data, event, found, scene.level),
             telling.chart(data, found, before, scene.level, true_periods(scene, event)),
-            [*telling.notes(data, found), *_fit_notes(scene, joint), *data.record.warnings],
+            [
+                *rarity_notes(found, data.names, data.length, data.period_unit),
+                *_fit_notes(scene),
+                *data.record.warnings,
+            ],
             details,
             record,
             automatic={"p": p},
@@ -159,22 +161,17 @@ class Summary(Tab):
     def script(self, scene: Scene) -> str:
         data, spline = scene.data, scene.analysis.get(LogHistospline)
         event = find_event(data, self.question(data))
-        periods = [
-            each * data.period_multiplier
-            for each in design.PERIODS
-            if each * data.period_multiplier * data.per_year > 1
-        ]
-        lines = [level_script(data, models_of(scene), spline.quantile, spline.fit_options(), periods)]
+        periods = [each * data.period_multiplier for each in design.PERIODS]
+        lines = [spline.level_script(data, USUAL, [each for each in periods if each * data.per_year > 1])]
         if event.x is not None:
-            lines.append(
-                f'numbers["return periods"] = [fit.return_period({event.x!r}) for fit in fits.values()]'
-            )
-        if event.x is not None and event.y is not None:
-            lines.append("joint_fits = {")
-            for tab in JOINT_TABS:
-                with contextlib.suppress(FitError, InputError):
-                    joint_fitters(scene)[tab.title]()
-                    lines.append(f"    {tab.title!r}: {scene.analysis.get(tab).call()},")
+            asked = f"each.return_period({float(data.real(event.x))!r})"
+            lines.append(f'numbers["return periods"] = [{asked} for each in verdicts.fitted]')
+        if len(event.values) == 2:
+            fitted = [tab for tab, each in zip(JOINT_TABS, joint_verdicts(scene), strict=False) if each.fit]
+            lines += [
+                "joint_fits = {",
+                *(f"    {tab.title!r}: {scene.analysis.get(tab).call()}," for tab in fitted),
+            ]
             chances = f"[fit.probability({event.x!r}, {event.y!r}) for fit in joint_fits.values()]"
             lines += ["}", f'numbers["joint probabilities"] = {chances}']
         return "\n".join(lines)
@@ -196,11 +193,6 @@ def _distinct_times(data: RecordView) -> bool:
     return data.record.times is not None and data.record.times.is_unique
 
 
-def _fit_notes(scene: Scene, joint: bool) -> list[str]:
-    models = models_of(scene)
-    suited = {name: fit for name, fit in models.fits.items() if name != SPLINE or not spline_doubt(models)}
-    notes = Models(suited, {}).notes()
-    for method, fitter in joint_fitters(scene).items() if joint else ():
-        with contextlib.suppress(FitError, InputError):
-            notes += [] if joint_doubt(scene, method) else fitter().notes
-    return notes
+def _fit_notes(scene: Scene) -> list[str]:
+    joint = [note for each in joint_verdicts(scene) if each.fit and not each.doubt for note in each.fit.notes]
+    return [*verdicts(scene).notes, *joint]

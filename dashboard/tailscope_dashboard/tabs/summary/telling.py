@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from tailscope import wording
-from tailscope.distributions.return_levels import RECORDS_AHEAD
+from tailscope.assessment.rarity import BOTH, Rarity, relied_on
 from tailscope_dashboard.plots import colours
 from tailscope_dashboard.plots.chart import (
     Chart,
@@ -27,38 +27,30 @@ from tailscope_dashboard.plots.chart import (
 from tailscope_dashboard.plots.scales import period_scale
 from tailscope_dashboard.state.events import Event
 from tailscope_dashboard.state.record_view import RecordView
-from tailscope_dashboard.tabs.summary.rarity import BOTH, Rarity, relied_on
 
-ABOUT = {BOTH: "Both", "x": "X", "y": "Y"}
-DISAGREEMENT = 3
 # A period shorter than this reads better as so many a year.
 FREQUENT = 0.5
 
 
 def sentence(data: RecordView, event: Event, found: Sequence[Rarity], level: float) -> str:
-    values = {
-        column: value
-        for column, value in zip(data.columns, (event.x, event.y), strict=False)
-        if value is not None
-    }
     said = " with ".join(
-        f"{data.axis(column).name} at {data.say(value, column, 4)}" for column, value in values.items()
+        f"{data.axis(column).name} at {data.say(value, column, 4)}" for column, value in event.values.items()
     )
-    lead = next((about for about in ABOUT if relied_on(found, about)), None)
+    lead = next((about for about in (BOTH, *data.columns) if relied_on(found, about)), None)
     if event.time is not None:
         day = data.when(event.time)
         said = f"{day}: {said}" if event.name == day else f"{event.name} ({day}): {said}"
     elif event.name:
         said = f"{event.name}: {said}"
     if lead is None:
-        return f"{said}. No method can say how rare that is."
+        return f"{said}. No method suits this data well enough to say how rare that is."
     answers = relied_on(found, lead)
     often = _span(data, answers)
     told = f"{said}. {_claim(data, lead)} {often}"
     told += ", depending on the method" if len(answers) > 1 and often != _span(data, answers[:1]) else ""
     if limits := [limit for each in answers for limit in each.limits or ()]:
         told += f"; {level:.0%} intervals allow {_years(data, min(limits), max(limits))}"
-    return f"{told}.{' But no method suits this data.' * all(each.doubt for each in answers)}"
+    return f"{told}."
 
 
 def _claim(data: RecordView, about: str) -> str:
@@ -104,41 +96,10 @@ def _interval(rarity: Rarity) -> str:
     return " to ".join(map(_period, rarity.limits))
 
 
-def notes(data: RecordView, found: Sequence[Rarity]) -> list[str]:
-    said = []
-    record_length = len(data.ordered()) / data.per_year
-    for about, name in {BOTH: "the pair", "x": "X", "y": "Y"}.items():
-        answers = sorted(relied_on(found, about), key=lambda each: each.period)
-        if answers and min(answers[-1].period, wording.LONGEST_PERIOD) > DISAGREEMENT * answers[0].period:
-            first, last = answers[0], answers[-1]
-            said.append(
-                f"The methods disagree about {name}: {first.method} says {data.once_in(first.period)}, "
-                f"and {last.method} {data.once_in(last.period)}. To be safe, plan on the first."
-            )
-        if any(math.isinf(each.period) for each in answers):
-            said.append(
-                f"For {name}, the event lies past the end of a fitted tail. That faults the fit, if it "
-                "happened."
-            )
-    together, *alone = ([each.period for each in relied_on(found, about)] for about in ABOUT)
-    if together and any(periods and max(together) < min(periods) for periods in alone):
-        said.append(
-            "The pair comes out commoner than one of its columns alone, because each method fits its own "
-            "tail. Read them as about equally rare."
-        )
-    longest = max((each.period for about in ABOUT for each in relied_on(found, about)), default=0)
-    if longest > RECORDS_AHEAD * record_length:
-        said.append(
-            "The answer lies far beyond the record of "
-            f"{wording.counted(record_length, data.period_unit)}, so it rests on the models more than on "
-            "the data."
-        )
-    doubted = [each for each in found if each.doubt and not math.isnan(each.period)]
-    return [*said, *(f"{each.method} does not suit this data. {each.doubt}" for each in doubted)]
-
-
 def _label(data: RecordView, rarity: Rarity) -> str:
-    return f"{ABOUT[rarity.about]}: {rarity.method}" if len(data.columns) > 1 else rarity.method
+    return (
+        f"{data.names.get(rarity.about, 'Both')}: {rarity.method}" if len(data.columns) > 1 else rarity.method
+    )
 
 
 def chart(
@@ -151,7 +112,7 @@ def chart(
     shown = [each for each in found if not math.isnan(each.period)][::-1]
     if not shown:
         return Remark("How rare was this?", list(dict.fromkeys(each.doubt for each in found)))
-    record_length = len(data.ordered()) / data.per_year
+    record_length = data.length
     periods = np.clip(
         [record_length, *known.values(), *(each.period for each in (*shown, *pinned))],
         # Everyday values would squeeze the answer into a corner, so they stand at the edge.

@@ -1,0 +1,125 @@
+"""The page, the report, a batch and a notebook give the same levels and verdicts."""
+
+import html
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import tailscope as ts
+from tailscope.assessment.models import MODELS
+from tailscope.batch import read_results
+from tailscope_dashboard import plot
+from tailscope_dashboard.cli import main
+from tailscope_dashboard.report import write_report
+from tailscope_dashboard.storage.saved import write_analysis
+from tailscope_dashboard.tabs.drawing import draw
+from tailscope_dashboard.tabs.summary import Summary
+from tailscope_dashboard.tabs.summary.design import design_grid
+from tailscope_dashboard.tabs.summary.rarity import verdicts
+
+DAYS = pd.date_range("1991", "2010-12-31", name="date")
+RANDOM = np.random.default_rng(0)
+N = len(DAYS)
+
+
+def daily(values):
+    return pd.DataFrame({"value": values}, index=DAYS)
+
+
+def spells():
+    return np.exp(pd.Series(RANDOM.normal(size=N)).ewm(alpha=0.2).mean().to_numpy() * 3)
+
+
+# Each record with its settings, and the status of the GPD, the GEV and the log-histospline where it is plain.
+AWKWARD = {
+    "heavy": (daily(RANDOM.pareto(5, N)), "", {"gpd": "sound", "gev": "sound", "log_histospline": "sound"}),
+    "uniform": (daily(RANDOM.random(N)), "", {"gpd": "refused", "log_histospline": "set aside"}),
+    "capped": (daily(np.minimum(RANDOM.gamma(4, 8, N), 100)), "", {"gev": "refused"}),
+    "negative": (daily(RANDOM.normal(size=N)), "", {"gpd": "sound", "log_histospline": "refused"}),
+    "bounded": (daily(RANDOM.beta(2, 3, N)), "", {"gpd": "sound", "log_histospline": "set aside"}),
+    "low": (daily(RANDOM.gamma(9, 1, N)), "data.low_x=true", {"log_histospline": "refused"}),
+    "whole degrees": (daily(RANDOM.normal(20, 4, N).round()), "", {"gev": "sound"}),
+    "mostly dry": (
+        daily(RANDOM.exponential(9, N).round(1) * (RANDOM.random(N) < 0.03)),
+        "",
+        {"gev": "sound"},
+    ),
+    "four years": (daily(RANDOM.pareto(5, N))[:"1994"], "", {"gpd": "sound", "gev": "refused"}),
+    "spells": (daily(spells()), "histospline.quantile=0.9", {"gev": "sound"}),
+    "winter events": (daily(spells()), "data.decluster=true&data.months=[12,1,2]&histospline.quantile=0.7", {"gev": "sound"}),
+    "annual": (
+        pd.DataFrame({"year": range(1951, 2011), "value": RANDOM.gumbel(500, 100, 60)}),
+        "",
+        {"gpd": "refused", "gev": "sound"},
+    ),
+}
+RESAMPLING = "resampling.resamples=100&resampling.level=0.9&resampling.seed=3"
+
+
+def batch_row(scene, folder, *flags):
+    (folder / "record.csv").write_bytes(scene.analysis.files[0].content)
+    (folder / "saved.tailscope").write_bytes(write_analysis(scene.analysis))
+    arguments = [
+        folder / "record.csv",
+        "-o",
+        folder / "levels.parquet",
+        "--analysis",
+        folder / "saved.tailscope",
+    ]
+    main(["batch", *map(str, arguments), "--workers", "1", "--quiet", *flags])
+    return read_results(folder / "levels.parquet").frame.iloc[0]
+
+
+@pytest.mark.parametrize("name", AWKWARD)
+def test_the_page_the_report_and_a_batch_agree(scene_of, tmp_path, name):
+    frame, query, expected = AWKWARD[name]
+    scene = scene_of(f"{query}&{RESAMPLING}", frame, bands=True)
+    found, row = verdicts(scene), batch_row(scene, tmp_path, "--intervals")
+    report = html.unescape(write_report(scene.analysis, scene.library))
+    assert {key: found[key].status for key in expected} == expected
+    assert row["status"] == ("ok" if not found.doubts else "partial" if found.fitted else "failed")
+    for each in found:
+        assert each.doubt in row["reason"]
+        assert each.doubt in report
+        column = f"{each.model.key}_level_100"
+        if each.status == "refused":
+            assert np.isnan(row[column])
+            continue
+        table = design_grid(scene, 50, resample=True)
+        shown = table.numbers.set_index("Return period (years)").loc[100]
+        assert shown[[each.name, f"{each.name}, lower", f"{each.name}, upper"]].tolist() == pytest.approx(
+            row[[column, f"{column}_lower", f"{column}_upper"]].tolist(), rel=1e-6
+        )
+        assert all(f"<td>{cell}</td>" in report for cell in table.cells[each.name])
+
+
+def test_a_second_column_changes_neither_the_levels_nor_the_limits_of_the_first(scene_of):
+    frame = daily(RANDOM.pareto(5, N)).assign(other=spells())
+    alone, paired = (
+        design_grid(scene_of(f"{RESAMPLING}&{query}", frame, bands=True), 50, resample=True).numbers
+        for query in ("data.y=(none)", "")
+    )
+    pd.testing.assert_frame_equal(alone, paired)
+
+
+def test_uniform_data_is_not_planned_on_the_log_histospline(scene_of):
+    view = draw(Summary, scene_of(frame=AWKWARD["uniform"][0])).view
+    assert any(note.startswith("Log-histospline does not suit") for note in view.notes)
+    assert not any("plan on" in note and "Log-histospline" in note for note in view.notes)
+
+
+def test_a_verdict_does_not_depend_on_the_other_methods():
+    record = ts.select(AWKWARD["uniform"][0])
+    together = ts.assess(record, methods=MODELS)
+    for key in MODELS:
+        assert ts.assess(record, methods=[key])[key].doubt == together[key].doubt
+
+
+def test_a_notebook_plot_names_each_model():
+    record = ts.select(AWKWARD["heavy"][0])
+    found = ts.assess(record, methods=MODELS)
+    assert len(found.fitted) == len(MODELS)
+    for each in found:
+        assert [curve.label for curve in plot(each.fit, record).traverse(specs="Curve")] == [each.name]
+    assert {curve.label for curve in plot(found).traverse(specs="Curve")} == {each.name for each in found}
