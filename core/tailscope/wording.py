@@ -24,6 +24,13 @@ def _trimmed(text: str) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
+def cell(value: object, digits: int = 3) -> str:
+    """Any entry of a table."""
+    if isinstance(value, float):
+        return number(value, digits)
+    return f"{value:,}" if isinstance(value, int) else value if isinstance(value, str) else "–"
+
+
 def quantity(value: float, unit: str, digits: int = 3) -> str:
     return f"{number(value, digits)} {unit}".strip()
 

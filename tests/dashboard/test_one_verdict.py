@@ -47,7 +47,11 @@ AWKWARD = {
     ),
     "four years": (daily(RANDOM.pareto(5, N))[:"1994"], "", {"gpd": "sound", "gev": "refused"}),
     "spells": (daily(spells()), "histospline.quantile=0.9", {"gev": "sound"}),
-    "winter events": (daily(spells()), "data.decluster=true&data.months=[12,1,2]&histospline.quantile=0.7", {"gev": "sound"}),
+    "winter events": (
+        daily(spells()),
+        "data.decluster=true&data.months=[12,1,2]&histospline.quantile=0.7",
+        {"gev": "sound"},
+    ),
     "annual": (
         pd.DataFrame({"year": range(1951, 2011), "value": RANDOM.gumbel(500, 100, 60)}),
         "",

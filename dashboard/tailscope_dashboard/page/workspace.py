@@ -18,19 +18,16 @@ from tailscope_dashboard.tabs.groups import DEFAULTS, GROUPS
 Group = TypeVar("Group", bound=Settings)
 
 # These are in the units of a column or name other columns, so they mean nothing for other data.
-OF_THE_COLUMNS = ("histospline.lower_bound", "summary.x", "summary.y", "density.others_x", "density.others_y")
+OF_THE_COLUMNS = (
+    *("histospline.lower_bound", "summary.x", "summary.y"),
+    *("density.others_x", "density.others_y", "isolines.dependence"),
+)
 OF_THE_SOURCE = (
     *(name for name in Data.defaults() if name != "data.source"),
     *OF_THE_COLUMNS,
-    *(
-        "batch.row",
-        "summary.when",
-        "summary.label",
-        "summary.marks",
-        "resampling.block",
-        "isolines.dependence",
-    ),
+    *("batch.row", "summary.when", "summary.label", "summary.marks", "resampling.block"),
 )
+NEW_COLUMNS = {"data.x", "data.y", "data.low_x", "data.low_y", "data.daily", "data.remove_cycle"}
 
 
 class Workspace:
@@ -113,15 +110,8 @@ class Workspace:
         outdated: tuple[str, ...] = ()
         if "data.source" in values or "simulation.family" in values:
             outdated = OF_THE_SOURCE
-        elif values.keys() & {
-            "data.x",
-            "data.y",
-            "data.low_x",
-            "data.low_y",
-            "data.daily",
-            "data.remove_cycle",
-        }:
-            outdated = (*OF_THE_COLUMNS, "isolines.dependence")
+        elif values.keys() & NEW_COLUMNS:
+            outdated = OF_THE_COLUMNS
         elif values.keys() & {"summary.when", "summary.x", "summary.y"}:
             # A name that was given to a marked event must not pass to the next one.
             named = [mark["label"] for mark in self.analysis.values["summary.marks"]]

@@ -31,7 +31,6 @@ _OWN = {
     "Isolines": ISOLINES,
     "Return curves": RETURN_CURVES,
     "Spectral measure": SPECTRAL,
-    "Record": DATA,
 }
 # A model without a colour of its own takes the next of these.
 _SPARE = itertools.cycle(("#B5835A", PLAIN_KERNEL, PARAMETRIC, "#E377A8"))

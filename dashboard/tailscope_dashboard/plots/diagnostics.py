@@ -37,45 +37,28 @@ def _range(estimates: Estimates) -> tuple[float, float]:
 
 
 def stability_charts(
-    data: RecordView, found: ThresholdStability, chosen: float, suggested: float | None, known: Any
+    data: RecordView, found: ThresholdStability, chosen: float, suggested: float, known: Any
 ) -> list[Chart]:
     """Mean excess, shape and modified scale against the threshold of X. Thresholds are given as values."""
     thresholds, unit = data.real(found.thresholds), data.axis().unit
     in_units = f" ({unit})" if unit else ""
+    straight, level = (f"Beyond a good threshold it {what}." for what in ("runs straight", "stays level"))
     parts = (
-        (
-            "Mean residual life",
-            f"Mean excess{in_units}",
-            found.mean_excess,
-            "Beyond a good threshold it runs straight.",
-        ),
-        (
-            "Stability of the shape",
-            "Shape ξ (positive: heavy tail)",
-            found.shape,
-            "Beyond a good threshold it stays level.",
-        ),
-        (
-            "Stability of the scale",
-            f"Modified scale{in_units}",
-            found.modified_scale,
-            "Beyond a good threshold it stays level.",
-        ),
+        ("Mean residual life", f"Mean excess{in_units}", found.mean_excess, straight),
+        ("Stability of the shape", "Shape ξ (positive: heavy tail)", found.shape, level),
+        ("Stability of the scale", f"Modified scale{in_units}", found.modified_scale, level),
     )
     truths: list[Floats | None] = [None] * 3
     if known is not None:
-        truths[:2] = (
-            data.stage.remember(stability_charts, known, lambda: known.mean_excess(found.thresholds)),
-            np.full(len(thresholds), known.shape),
-        )
+        truths[0] = data.stage.remember(stability_charts, known, lambda: known.mean_excess(found.thresholds))
+        truths[1] = np.full(len(thresholds), known.shape)
     charts = []
     for (title, label, estimates, caption), true_values in zip(parts, truths, strict=True):
         limits = _range(estimates)
         layers = _with_band("Estimate", thresholds, estimates, found.level, colours.GPD)
         if true_values is not None:
             layers.append(truth(thresholds, true_values))
-        if suggested is not None:
-            layers.append(guide("Suggested", data.real([suggested] * 2), limits))
+        layers.append(guide("Suggested", data.real([suggested] * 2), limits))
         layers.append(line("Chosen", data.real([chosen] * 2), limits, colours.INK, size=1.5))
         across = Scale(f"Threshold: {data.label()}")
         charts.append(Chart(title, across, Scale(label, limits=limits), layers, caption))
@@ -88,12 +71,7 @@ def dependence_charts(found: DependenceStability, known: Any) -> list[Chart]:
     if known is not None:
         truths = [known.chi_at(quantiles), known.chi_bar_at(quantiles), np.full(len(quantiles), known.eta)]
     parts = (
-        (
-            "χ(u)",
-            found.chi,
-            0,
-            "If extremes come together, χ levels off above 0. If their link fades, it falls to 0.",
-        ),
+        ("χ(u)", found.chi, 0, "χ levels off above 0 if extremes come together, and falls to 0 if not."),
         ("χ̄(u)", found.chi_bar, 1, "If extremes come together, χ̄ rises to 1. At 0 they are independent."),
         ("η", found.eta, 1, "η near 1 means that extremes come together, and ½ that they are independent."),
     )

@@ -30,7 +30,8 @@ from tailscope_dashboard.plots.chart import (
     unframed,
     unlisted,
 )
-from tailscope_dashboard.plots.scales import axis_ceilings, mapped_cloud, pair_cloud, value_scale
+from tailscope_dashboard.plots.clouds import scatter
+from tailscope_dashboard.plots.scales import axis_ceilings, pair_cloud, value_scale
 from tailscope_dashboard.state.record_view import RecordView
 
 FRECHET = Scale("X on the Fréchet scale", log=True), Scale("Y on the Fréchet scale", log=True)
@@ -91,14 +92,8 @@ def _label_places(curves: Sequence[Floats]) -> Floats:
 def band_layers(data: RecordView, limits: Band | None, colour: str) -> list[Layer]:
     if limits is None:
         return []
-    return [
-        band(
-            f"{limits.level:.0%} band",
-            data.real_curve(limits.lower),
-            data.real_curve(limits.upper),
-            colour,
-        )
-    ]
+    lower, upper = data.real_curve(limits.lower), data.real_curve(limits.upper)
+    return [band(f"{limits.level:.0%} band", lower, upper, colour)]
 
 
 def refit_layer(data: RecordView, limits: Band, colour: str) -> Layer:
@@ -116,8 +111,12 @@ def centre_layers(data: RecordView, limits: Band, colour: str) -> list[Layer]:
 def _standard_cloud(data: RecordView, fit: JointCurve, frechet: bool) -> list[Layer]:
     # Only the margins place the points, and most sliders leave those alone.
     place = fit.to_frechet if frechet else fit.to_exponential
-    key = (frechet, *fit.margins)
-    return data.stage.remember(_standard_cloud, key, lambda: mapped_cloud(data, place, log=frechet))
+
+    def draw() -> list[Layer]:
+        x, y = place(*data.pair()).T
+        return scatter(x, y, data.describe, log=frechet)
+
+    return data.stage.remember(_standard_cloud, (frechet, *fit.margins), draw)
 
 
 def frechet_chart(data: RecordView, fit: JointCurve, p: float) -> Chart:

@@ -9,7 +9,7 @@ from tailscope.arrays import Floats
 from tailscope_dashboard.plots import colours
 from tailscope_dashboard.plots.chart import Chart, Scale, histogram, line, truth, unlisted
 from tailscope_dashboard.plots.clouds import envelope, largest, marked
-from tailscope_dashboard.plots.scales import pair_cloud, value_scale
+from tailscope_dashboard.plots.scales import pair_cloud, pair_scales, value_scale
 from tailscope_dashboard.state.record_view import Column, RecordView
 
 PEAKS = 150
@@ -61,9 +61,4 @@ def histogram_chart(data: RecordView, column: Column, known: Any = None) -> Char
 
 
 def scatter_chart(data: RecordView, log: bool = False) -> Chart:
-    return Chart(
-        "Both together",
-        value_scale(data, "x", log=log),
-        value_scale(data, "y", log=log),
-        pair_cloud(data, log),
-    )
+    return Chart("Both together", *pair_scales(data, log), pair_cloud(data, log))

@@ -1,10 +1,7 @@
 """The axes of a record's plots, and its pairs as a cloud on them."""
 
-from collections.abc import Callable
-
 import numpy as np
 
-from tailscope.arrays import Floats
 from tailscope_dashboard.plots.chart import Layer, Limits, Scale
 from tailscope_dashboard.plots.clouds import scatter
 from tailscope_dashboard.state.record_view import Column, RecordView
@@ -14,6 +11,10 @@ def value_scale(
     data: RecordView, column: Column = "x", *, log: bool = False, limits: Limits | None = None
 ) -> Scale:
     return Scale(data.label(column), log, limits, column)
+
+
+def pair_scales(data: RecordView, log: bool = False) -> tuple[Scale, Scale]:
+    return value_scale(data, "x", log=log), value_scale(data, "y", log=log)
 
 
 def period_scale(data: RecordView, limits: Limits | None = None) -> Scale:
@@ -39,9 +40,3 @@ def pair_cloud(
         return scatter(x, y, data.describe, log=log, signs=(data.axis("x").sign, data.axis("y").sign))
 
     return data.stage.remember(pair_cloud, (log, ceilings), draw)
-
-
-def mapped_cloud(data: RecordView, place: Callable[[Floats, Floats], Floats], log: bool) -> list[Layer]:
-    """The pairs on the scale that `place` maps them to."""
-    x, y = place(*data.pair()).T
-    return scatter(x, y, data.describe, log=log)

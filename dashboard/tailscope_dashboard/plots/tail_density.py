@@ -6,7 +6,6 @@ from itertools import cycle
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from tailscope import wording
 from tailscope.arrays import Floats
@@ -28,7 +27,7 @@ from tailscope_dashboard.plots.chart import (
     truth,
     unframed,
 )
-from tailscope_dashboard.plots.scales import pair_cloud, value_scale
+from tailscope_dashboard.plots.scales import pair_cloud, pair_scales, value_scale
 from tailscope_dashboard.state.record_view import Column, RecordView
 
 Contours = Mapping[float, Floats]
@@ -73,10 +72,7 @@ def contour_chart(
     )
     drawn = {share: path[~np.isnan(path[:, 0])] for share, path in found.log_kernel.items()}
     spots = {share: path[np.argmax(path[:, 0])] for share, path in drawn.items() if len(path)}
-    corner, far = (
-        np.array(found.threshold),
-        np.array([data.ordered(column)[-1] for column in data.columns]),
-    )
+    corner, far = found.threshold, [data.ordered(column)[-1] for column in data.columns]
     edges = np.array([[corner[0], far[1]], corner, [far[0], corner[1]]])
     layers = [
         *map(unframed, pair_cloud(data, log)),
@@ -93,13 +89,7 @@ def contour_chart(
     if known is not None:
         layers.append(unframed(truth(*data.real_curve(joined(known.values())))))
     caption = "Each contour holds that share of the joint tail in the smallest area."
-    return Chart(
-        "Joint tail density",
-        value_scale(data, "x", log=log),
-        value_scale(data, "y", log=log),
-        layers,
-        caption,
-    )
+    return Chart("Joint tail density", *pair_scales(data, log), layers, caption)
 
 
 def qq_chart(data: RecordView, found: TailQuantiles, column: Column = "x") -> Chart:
@@ -134,7 +124,7 @@ def comparison_chart(data: RecordView, found: TailComparison) -> Chart:
             line(name, *data.real_curve(each[share]), next(palette)) for name, each in found.contours.items()
         ]
         caption = "The 75% contours. A good candidate lies close to the observed one."
-        return Chart("Tails compared", value_scale(data, "x"), value_scale(data, "y"), layers, caption)
+        return Chart("Tails compared", *pair_scales(data), layers, caption)
     assert found.observed is not None
     values, density = found.observed.T
     layers = [line("Observed", data.real(values), density, colours.TAIL_DENSITY, size=3)]
@@ -149,11 +139,7 @@ def comparison_chart(data: RecordView, found: TailComparison) -> Chart:
 
 def comparison_grid(found: TailComparison) -> Grid:
     numbers = found.table.reset_index()
-    cells = numbers.astype(object).map(
-        lambda cell: (
-            wording.number(cell, 2) if isinstance(cell, float) else "–" if pd.isna(cell) else str(cell)
-        )
-    )
+    cells = numbers.astype(object).map(wording.cell, digits=2)
     caption = f"Smaller is closer; the rank follows {found.by}. L1 runs from 0 (the same) to 2 (no overlap)."
     # The notes tell of a Fréchet that is dropped.
     if (test := found.deviance_test) is not None and test.keeps_frechet:

@@ -15,10 +15,8 @@ Result = TypeVar("Result")
 class RecordFits:
     def __init__(self, record: Record) -> None:
         self.record, self.stage = record, Stages()
+        self.values = record.values
         self._last_fits: dict[object, Any] = {}
-
-    def values(self, column: Column = "x") -> Floats:
-        return self.record.x if column == "x" else self.pair()[1]
 
     def pair(self) -> tuple[Floats, Floats]:
         if self.record.y is None:

@@ -9,7 +9,7 @@ from tailscope.arrays import Floats, Indices
 from tailscope.distributions.margins import sorted_quantile
 from tailscope.inputs import present
 from tailscope.reading.units import unit_in_name
-from tailscope.records.selection import Axis, Record
+from tailscope.records.selection import Record
 from tailscope_dashboard.state.record_fits import Column, RecordFits
 
 __all__ = ["Column", "RecordView"]
@@ -28,12 +28,9 @@ class RecordView(RecordFits):
         self.period_unit = "year" if self.has_years else "observation"
         self.period_multiplier = 1 if self.has_years else 100
         self.columns: tuple[Column, ...] = ("x",) if record.y is None else ("x", "y")
+        self.has_pairs = record.y is not None and record.kind != "annual"
+        self.axis = record.axis
         self.names: dict[str, str] = {column: self.axis(column).name for column in self.columns}
-
-    def axis(self, column: Column = "x") -> Axis:
-        axis = self.record.x_axis if column == "x" else self.record.y_axis
-        assert axis is not None
-        return axis
 
     def real(self, values: ArrayLike, column: Column = "x") -> Floats:
         return np.asarray(self.axis(column).sign * np.asarray(values, dtype=float))
@@ -114,10 +111,7 @@ class RecordView(RecordFits):
     def basis(self) -> str:
         """What a return period counts."""
         if not self.has_years:
-            return (
-                "The data has no dates, so periods count observations. For years, set the observations per "
-                "year."
-            )
+            return "Without dates, periods count observations. For years, set the observations per year."
         return {
             "observations": f"Return periods count observations ({wording.number(self.per_year, 5)} a year): "
             "an event that lasts several steps counts several times.",

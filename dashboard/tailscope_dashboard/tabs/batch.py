@@ -18,6 +18,7 @@ from tailscope_dashboard.plots.results import (
     ranking_chart,
     series_name,
 )
+from tailscope_dashboard.plots.return_levels import return_level_chart
 from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.state.settings import name_from_data
 from tailscope_dashboard.tabs.log_histospline import LogHistospline
@@ -68,22 +69,13 @@ class Batch(Tab):
         if 0 <= self.row < len(frame) and scene.analysis.uses_files:
             if results.map_axes is not None:
                 x, y = map_places(results).to_numpy()[self.row]
-                chart = chart.with_layers(
-                    [
-                        replace(
-                            points("Loaded", x, y, colours.RETURN_CURVES, size=14), marker="diamond", alpha=1
-                        )
-                    ]
-                )
+                loaded = points("Loaded", x, y, colours.RETURN_CURVES, size=14)
+                chart = chart.with_layers([replace(loaded, marker="diamond", alpha=1)])
             with contextlib.suppress(FitError, InputError):
-                levels_chart = (
-                    scene.analysis.get(LogHistospline).view(Scene(scene.analysis, scene.library)).main
-                )
-                beside = (
-                    replace(levels_chart, title=series_name(results, self.row))
-                    if isinstance(levels_chart, Chart)
-                    else None
-                )
+                if fitted := scene.analysis.get(LogHistospline).assess(scene.data).fitted:
+                    beside = replace(
+                        return_level_chart(scene.data, fitted), title=series_name(results, self.row)
+                    )
         return View(f"{sentence}.", chart, results.commonest_reasons(), beside=beside)
 
     def _chart(self, scene: Scene, level: str) -> Chart:

@@ -96,7 +96,7 @@ def _selection(scene: Scene) -> Grid:
 
 def _reading(table: Table) -> list[Grid | Remark]:
     columns = table.column_summary()
-    shown = columns.head(MOST_COLUMNS_LISTED).map(_cell)
+    shown = columns.head(MOST_COLUMNS_LISTED).map(wording.cell, digits=5)
     more = len(columns) - len(shown)
     facts = [
         *table.facts(),
@@ -111,13 +111,3 @@ def _reading(table: Table) -> list[Grid | Remark]:
             f"How {table.name} was read", pd.DataFrame([fact for fact in facts if fact[1]], columns=["", " "])
         ),
     ]
-
-
-def _cell(value: object) -> str:
-    return (
-        wording.number(value, 5)
-        if isinstance(value, float)
-        else f"{value:,}"
-        if isinstance(value, int)
-        else str(value)
-    )

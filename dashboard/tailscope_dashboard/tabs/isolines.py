@@ -2,7 +2,6 @@
 
 import contextlib
 from functools import partial
-from typing import Any
 
 from tailscope import FitError, InputError, fit_isolines, wording
 from tailscope.curves import thin
@@ -10,19 +9,19 @@ from tailscope.methods.isolines import Isolines as IsolinesFit
 from tailscope_dashboard.plots import colours, joint
 from tailscope_dashboard.plots.chart import Remark
 from tailscope_dashboard.plots.scales import axis_ceilings
-from tailscope_dashboard.state.record_view import RecordView
 from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.state.settings import choice, log_steps, slider
 from tailscope_dashboard.tabs import common
-from tailscope_dashboard.tabs.joint import curve_notes, curve_script, curve_sentence
-from tailscope_dashboard.tabs.tab import Tab, View
+from tailscope_dashboard.tabs.joint import JointTab, curve_notes, curve_sentence
+from tailscope_dashboard.tabs.tab import View
 
 CLASSES = {"dependent": "extremes come together", "independent": "the link fades"}
 
 
-class Isolines(Tab):
+class Isolines(JointTab):
     key, title = "isolines", "Isolines"
     main = ("p", "dependence", "beta", "bandwidth", "base_probability", "quantile")
+    fitter, fit_options = fit_isolines, main[1:]
     explanation = (
         "An isoline joins the pairs of levels that are passed together with the same probability. A base "
         "isoline is drawn where data is plentiful, from a kernel estimate. It is then scaled outwards to "
@@ -36,7 +35,6 @@ class Isolines(Tab):
         "exceedance probabilities. Extremes, 2019.",
     )
 
-    p = common.probability()
     dependence = choice(
         {
             "Automatic": "auto",
@@ -68,15 +66,7 @@ class Isolines(Tab):
     quantile = common.threshold(
         0.97, "Each column gets a GPD tail beyond this quantile, and η is estimated there."
     )
-    band = common.band()
     log = common.log_axes()
-
-    def fit_options(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in self.main if name != "p"}
-
-    def fit(self, data: RecordView) -> IsolinesFit:
-        common.require_series(data)
-        return data.refit(fit_isolines, **self.fit_options())
 
     def disabled(self, scene: Scene) -> dict[str, str]:
         reasons = common.log_axes_reason(scene.data)
@@ -122,12 +112,6 @@ class Isolines(Tab):
             },
             automatic={"beta": fit.beta, "p": p},
         )
-
-    def call(self) -> str:
-        return f"ts.fit_isolines(record.x, record.y, {common.keywords(self.fit_options())})"
-
-    def script(self, scene: Scene) -> str:
-        return curve_script(self.call(), common.chosen_probability(self.p, scene.data))
 
 
 def _account(scene: Scene, fit: IsolinesFit) -> Remark:

@@ -7,17 +7,17 @@ from tailscope import fit_return_curves
 from tailscope.methods.return_curves import ReturnCurves as ReturnCurvesFit
 from tailscope_dashboard.plots import colours, joint
 from tailscope_dashboard.plots.chart import Chart, Exhibit
-from tailscope_dashboard.state.record_view import RecordView
 from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.state.settings import choice, even_steps, slider, switch
 from tailscope_dashboard.tabs import common
-from tailscope_dashboard.tabs.joint import curve_notes, curve_script, curve_sentence
-from tailscope_dashboard.tabs.tab import Tab, View
+from tailscope_dashboard.tabs.joint import JointTab, curve_notes, curve_sentence
+from tailscope_dashboard.tabs.tab import View
 
 
-class ReturnCurves(Tab):
+class ReturnCurves(JointTab):
     key, title = "curves", "Return curves"
     main = ("p", "quantile", "method", "degree", "constrained")
+    fitter, fit_options = fit_return_curves, main[1:]
     explanation = (
         "A return curve joins the pairs of levels that are passed together with probability p. Both columns "
         "are put on the exponential scale. Along each ray w from the origin, the joint tail then falls at a "
@@ -31,7 +31,6 @@ class ReturnCurves(Tab):
         "2024.",
     )
 
-    p = common.probability()
     quantile = common.threshold(
         0.95, "The tails of both columns, and of each ray, are fitted beyond this quantile."
     )
@@ -48,7 +47,6 @@ class ReturnCurves(Tab):
         label="Conditional-extremes constraint",
         doc="Hold λ(w) on its lower bound near the axes, as far as a Heffernan-Tawn fit says it must be.",
     )
-    band = common.band()
     ray = slider(
         0.5,
         steps=even_steps(0, 1, 0.05),
@@ -57,13 +55,8 @@ class ReturnCurves(Tab):
     )
     log = common.log_axes()
 
-    def fit_options(self) -> dict[str, Any]:
-        names = ("method", "constrained", "quantile")
-        return {**{name: getattr(self, name) for name in names}, "degree": round(self.degree)}
-
-    def fit(self, data: RecordView) -> ReturnCurvesFit:
-        common.require_series(data)
-        return data.refit(fit_return_curves, **self.fit_options())
+    def options_in_use(self) -> dict[str, Any]:
+        return super().options_in_use() | {"degree": round(self.degree)}
 
     def disabled(self, scene: Scene) -> dict[str, str]:
         degree = {"degree": "Used only by the composite likelihood."} if self.method == "hill" else {}
@@ -99,9 +92,3 @@ class ReturnCurves(Tab):
         if self.band and (check := scene.resampled(fit.fit_by_angle_job, p)) is not None:
             return joint.fit_by_angle_chart(check)
         return joint.count_chart(scene.stage(fit.count_check, p), colours.RETURN_CURVES)
-
-    def call(self) -> str:
-        return f"ts.fit_return_curves(record.x, record.y, {common.keywords(self.fit_options())})"
-
-    def script(self, scene: Scene) -> str:
-        return curve_script(self.call(), common.chosen_probability(self.p, scene.data))

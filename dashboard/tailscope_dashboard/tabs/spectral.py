@@ -4,7 +4,8 @@ import math
 from dataclasses import replace
 from functools import partial
 
-from tailscope import wording
+from tailscope import fit_spectral_measure, wording
+from tailscope.curves import JointCurve
 from tailscope.methods.spectral_measure import CONCENTRATIONS, polar_sample, smooth_angles, weigh_angles
 from tailscope.methods.spectral_measure import SpectralMeasure as SpectralFit
 from tailscope_dashboard.plots import colours, joint, spectral
@@ -13,12 +14,14 @@ from tailscope_dashboard.state.record_view import RecordView
 from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.state.settings import choice, log_steps, slider, switch
 from tailscope_dashboard.tabs import common
-from tailscope_dashboard.tabs.tab import Tab, View
+from tailscope_dashboard.tabs.joint import JointTab
+from tailscope_dashboard.tabs.tab import View
 
 
-class SpectralMeasure(Tab):
+class SpectralMeasure(JointTab):
     key, title = "spectral", "Spectral measure"
     main = ("quantile", "concentration", "estimator", "model")
+    fitter, fit_options = fit_spectral_measure, ("quantile", "estimator", "margins", "concentration")
     explanation = (
         "Both columns are put on a common heavy-tailed scale. Each pair that is extreme in sum then has an "
         "angle w: the share of that sum which belongs to X. How the angles spread, the spectral measure, "
@@ -53,8 +56,6 @@ class SpectralMeasure(Tab):
     model = switch(
         True, label="Asymmetric logistic", doc="Draw this fitted parametric model beside the estimate."
     )
-    band = common.band()
-    p = common.probability()
     margins = choice(
         {"From ranks": "ranks", "As given": "given"},
         label="Margins",
@@ -98,11 +99,8 @@ class SpectralMeasure(Tab):
         )
         return replace(joint.curve_chart(data, title, layers, p, False, scene.truth), caption=caption)
 
-    def call(self) -> str:
-        options = {
-            name: getattr(self, name) for name in ("quantile", "estimator", "margins", "concentration")
-        }
-        return f"ts.fit_spectral_measure(record.x, record.y, {common.keywords(options)})"
+    def joint(self, data: RecordView) -> JointCurve:
+        return self.fit(data).joint
 
     def script(self, scene: Scene) -> str:
         return f"fit = {self.call()}\nw = np.linspace(0.005, 0.995, 199)\nnumbers = [w, fit.pdf(w)]"

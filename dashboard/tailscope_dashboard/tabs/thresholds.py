@@ -27,13 +27,7 @@ from tailscope_dashboard.tabs import common
 from tailscope_dashboard.tabs.isolines import CLASSES
 from tailscope_dashboard.tabs.tab import Action, Detail, Tab, View
 
-THRESHOLDS = (
-    "density.quantile",
-    "histospline.quantile",
-    "spectral.quantile",
-    "isolines.quantile",
-    "curves.quantile",
-)
+THRESHOLDS = [f"{tab}.quantile" for tab in ("density", "histospline", "spectral", "isolines", "curves")]
 
 
 class Thresholds(Tab):
@@ -104,20 +98,9 @@ class Thresholds(Tab):
             data.fit(autocorrelation), scene.named(data.fit_both(suggest_block).reason)
         )
         details["Cross-check"] = partial(_cross_check, data, quantile)
-        notes = [
-            *([] if suggestion.stable else [suggestion.reason]),
-            *fit.notes,
-            *common.trend_notes(data),
-        ]
-        return View(
-            f"{sentence}.",
-            mean_excess,
-            notes,
-            details,
-            shape,
-            {"quantile": suggestion.quantile},
-            {"use": changes},
-        )
+        notes = [*([] if suggestion.stable else [suggestion.reason]), *fit.notes, *common.trend_notes(data)]
+        automatic = {"quantile": suggestion.quantile}
+        return View(f"{sentence}.", mean_excess, notes, details, shape, automatic, {"use": changes})
 
     def _qq_chart(self, scene: Scene, column: Column, quantile: float) -> Chart:
         fit = _gpd(scene.data, column, quantile)
@@ -148,17 +131,9 @@ def _cross_check(data: RecordView, quantile: float) -> Grid:
         for column in data.columns
         for each in assess(data.record, column, stage=data.stage, **options).fitted
     ]
-    headings = [
-        "Column",
-        "Model",
-        "Shape ξ",
-        "Standard error",
-        "Shape by L-moments",
-        "Scale σ",
-        "Scale by L-moments",
-    ]
-    numbers = pd.DataFrame(rows, columns=headings)
-    cells = numbers.map(lambda cell: cell if isinstance(cell, str) else wording.number(cell))
+    headings = ["Shape ξ", "Standard error", "Shape by L-moments", "Scale σ", "Scale by L-moments"]
+    numbers = pd.DataFrame(rows, columns=["Column", "Model", *headings])
+    cells = numbers.map(wording.cell)
     caption = (
         "Two ways of fitting should agree to about a standard error. A positive shape is a heavy tail. "
         "These errors take the values as independent, so they are too small for extremes that come in runs."

@@ -107,8 +107,7 @@ class Summary(Tab):
     def view(self, scene: Scene) -> View:
         data, question = scene.data, self.question(scene.data)
         p = common.chosen_probability(self.p, data)
-        joint = "y" in data.columns and data.record.kind != "annual"
-        record = design.joint_chart(scene, p) if joint else scene.stage(series_chart, data, "x")
+        record = design.joint_chart(scene, p) if data.has_pairs else scene.stage(series_chart, data, "x")
         record = replace(record, caption="", hint="Click a point to ask about it.")
         details: dict[str, Detail] = {
             "What should we design for?": partial(design.design_grid, scene, self.lifetime, self.band)
@@ -126,7 +125,7 @@ class Summary(Tab):
         if not any((mark.x, mark.y) == (event.x, event.y) for mark in marked_events(data, self.marks)):
             record = with_events(record, [replace(event, name=event.name or "Asked")], data)
         details["Return period by method"] = partial(telling.grid, data, found, scene.level)
-        if joint:
+        if data.has_pairs:
             details["The joint curves against the record"] = partial(design.joint_grid, scene, p)
         return View(
             telling.sentence(data, event, found, scene.level),
@@ -183,14 +182,10 @@ def _axes(data: RecordView) -> list[object]:
 
 def _question_at(data: RecordView, row: int) -> dict[str, Any]:
     times, blank = data.record.times, {"when": "", "x": None, "y": None, "label": ""}
-    if times is not None and data.stage(_distinct_times, data):
+    if times is not None and times.is_unique:
         return blank | {"when": times[row].isoformat(" ").removesuffix(" 00:00:00")}
     values = {column: float(data.real(data.values(column)[row], column)) for column in data.columns}
     return blank | {column: value for column, value in values.items() if not np.isnan(value)}
-
-
-def _distinct_times(data: RecordView) -> bool:
-    return data.record.times is not None and data.record.times.is_unique
 
 
 def _fit_notes(scene: Scene) -> list[str]:

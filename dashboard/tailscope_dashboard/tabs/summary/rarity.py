@@ -1,22 +1,21 @@
 """The core's verdicts on an event, with each method as its own tab has set it."""
 
-from collections.abc import Callable
 from functools import partial
 
 from tailscope.assessment.assess import Assessment
 from tailscope.assessment.pairs import JointVerdict, assess_pair
 from tailscope.assessment.rarity import BOTH, Rarity, rarity_alone, rarity_by_kernel, rarity_together
-from tailscope.curves import JointCurve
 from tailscope_dashboard.state.events import Event
 from tailscope_dashboard.state.record_view import Column
 from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.tabs.isolines import Isolines
+from tailscope_dashboard.tabs.joint import JointTab
 from tailscope_dashboard.tabs.log_histospline import LogHistospline
 from tailscope_dashboard.tabs.return_curves import ReturnCurves
 from tailscope_dashboard.tabs.spectral import SpectralMeasure
 from tailscope_dashboard.tabs.tail_density import TailDensity
 
-JOINT_TABS: tuple[type[Isolines | ReturnCurves | SpectralMeasure], ...] = (
+JOINT_TABS: tuple[type[JointTab], ...] = (
     Isolines,
     ReturnCurves,
     SpectralMeasure,
@@ -28,17 +27,9 @@ def verdicts(scene: Scene, column: Column = "x") -> Assessment:
 
 
 def joint_verdicts(scene: Scene) -> list[JointVerdict]:
-    get, data = scene.analysis.get, scene.data
-    fitters: dict[str, Callable[[], JointCurve]] = {
-        Isolines.title: lambda: get(Isolines).fit(data),
-        ReturnCurves.title: lambda: get(ReturnCurves).fit(data),
-        SpectralMeasure.title: lambda: get(SpectralMeasure).fit(data).joint,
-    }
-    return (
-        assess_pair(data.record, fitters, data.stage)
-        if "y" in data.columns and data.record.kind != "annual"
-        else []
-    )
+    data = scene.data
+    fitters = {tab.title: partial(scene.analysis.get(tab).joint, data) for tab in JOINT_TABS}
+    return assess_pair(data.record, fitters, data.stage) if data.has_pairs else []
 
 
 def rarities(scene: Scene, event: Event, resample: bool) -> list[Rarity]:
