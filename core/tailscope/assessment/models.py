@@ -6,6 +6,7 @@ from typing import Any
 
 from tailscope.distributions.gev import fit_gev
 from tailscope.distributions.gpd import fit_gpd
+from tailscope.distributions.gumbel import fit_gumbel
 from tailscope.methods.log_histospline import fit_log_histospline
 
 
@@ -73,6 +74,7 @@ _ROWS = (
     GPD,
     GEV,
     SPLINE,
+    Model("gumbel", "Gumbel", fit_gumbel, annual=True, figures=_figures("gumbel", "location", "scale")),
 )
 MODELS = {model.key: model for model in _ROWS}
 USUAL = tuple(key for key, model in MODELS.items() if model.usual)
