@@ -193,6 +193,12 @@ class Record:
         x, *y = (float(np.fmax.reduce(column) if whole_event else column[row]) for column in columns)
         return Observation(times[inside[row]], x, y[0] if y else None)
 
+    def values(self, column: str = "x") -> Floats:
+        return self.y if self._number(column) and self.y is not None else self.x
+
+    def axis(self, column: str = "x") -> Axis:
+        return self._axes[check_choice("column", column, self._axes)]
+
     @property
     def _axes(self) -> dict[str, Axis]:
         return {"x": self.x_axis} | ({"y": self.y_axis} if self.y_axis else {})
