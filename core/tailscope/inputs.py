@@ -132,9 +132,8 @@ def resolve_per_year(values: ArrayLike, per_year: float | None) -> tuple[float |
     if sampling is None:
         return None, ()
     guess = f"The dates were taken to give {sampling.per_year:,.5g} observations a year."
-    return sampling.per_year, (
-        Note(" ".join([guess, *sampling.notes]), "sampling"),
-    ) if sampling.notes else ()
+    doubt = Note(" ".join([guess, *sampling.notes]), "sampling")
+    return sampling.per_year, (doubt,) if sampling.notes else ()
 
 
 def require_per_year(per_year: float | None) -> float:

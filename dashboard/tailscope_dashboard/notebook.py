@@ -14,7 +14,7 @@ from tailscope.distributions.return_levels import ReturnLevels
 from tailscope.inputs import require_per_year
 from tailscope.methods.spectral_measure import SpectralMeasure
 from tailscope.methods.tail_density import JointTailDensity, TailDensity
-from tailscope.records.selection import Record
+from tailscope.records.record import Record, Rows
 from tailscope_dashboard.plots import joint, spectral, tail_density
 from tailscope_dashboard.plots.chart import Chart
 from tailscope_dashboard.plots.holoviews import overlay
@@ -33,17 +33,14 @@ def _chart(result: object, record: Record | None, p: float, quantile: float) -> 
 
     match result:
         case Assessment(fitted=[lead, *_]):
-            shown = (
-                lead.record
-                if lead.column == "x"
-                else replace(lead.record, x=lead.record.values("y"), x_axis=lead.axis)
-            )
+            rows = Rows(lead.record.times, (lead.record.values(lead.column),))
+            shown = replace(lead.record, axes=(lead.axis,), events=rows)
             return return_level_chart(RecordView(shown), result.fitted)
         case ReturnLevels():
             model = next(each for each in MODELS.values() if each.name == result.name)
             if model.annual:
                 shown = select(pd.DataFrame({"Annual maximum": result.values}), per_year=1)
-                shown = replace(shown, x_axis=record.x_axis) if record else shown
+                shown = replace(shown, axes=record.axes[:1]) if record else shown
             else:
                 shown = data(result.values, per_year=require_per_year(result.per_year)).record
             return return_level_chart(RecordView(shown), [Verdict(model, shown, "x", result)])

@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from scipy.ndimage import maximum_filter1d
 
 from tailscope.arrays import Floats, Indices
 from tailscope.errors import InputError
+from tailscope.notes import percent
 
 _FEWEST_EXCEEDANCES = 10
 _LONGEST_GRID = 50_000_000
@@ -53,10 +55,10 @@ def decluster(
     above = np.flatnonzero(np.any([c > u for c, u in zip(columns, thresholds, strict=True)], axis=0))
     if not len(above):
         raise InputError(
-            f"No values lie beyond the {quantile:g} quantile, so there are no clusters. "
+            f"No values lie beyond the {percent(quantile)} quantile, so there are no clusters. "
             "Lower the declustering threshold, or choose another column."
         )
-    score = columns[0] if len(columns) == 1 else np.fmax(*map(shares_below, columns))
+    score = columns[0] if len(columns) == 1 else np.fmax(*map(_shares_below, columns))
     score = np.where(np.isnan(score), -np.inf, score)
     apart = np.diff(positions[above]) > run_length
     first, last = above[np.append(True, apart)], above[np.append(apart, True)]
@@ -80,14 +82,9 @@ def decluster(
     return rows, [np.fmax.reduceat(np.append(c, np.nan), edges.ravel())[::2] for c in columns], summary
 
 
-def shares_below(column: Floats, reference: Floats | None = None) -> Floats:
-    """The share of the reference values, by default the column's own, that lie below each value."""
-    reference = column if reference is None else reference
-    ordered = np.sort(reference[~np.isnan(reference)])
-    order = np.argsort(column)
-    shares = np.empty(len(column))
-    shares[order] = np.searchsorted(ordered, column[order]) / max(1, len(ordered))
-    return np.where(np.isnan(column), np.nan, shares)
+def _shares_below(column: Floats) -> Floats:
+    ranks = np.asarray(pd.Series(column).rank(method="min"), dtype=np.float64)
+    return (ranks - 1) / max(1, int(np.count_nonzero(~np.isnan(column))))
 
 
 def _local_peaks(score: Floats, positions: Indices, reach: int) -> Indices:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from tailscope.arrays import Flags, Floats, Indices
+from tailscope.notes import Note
 from tailscope.timing.calendars import DAY, Stamps, block_starts, year_blocks
 from tailscope.timing.seasons import season_years
 from tailscope.timing.years import Sampling
@@ -21,10 +22,12 @@ class AnnualMaxima:
     years: Indices
     times: pd.DatetimeIndex | None
     incomplete: int
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
 
-def dated_maxima(values: Floats, stamps: Stamps, sampling: Sampling, first_month: int) -> AnnualMaxima:
+def dated_maxima(
+    values: Floats, stamps: Stamps, sampling: Sampling, first_month: int, sign: int
+) -> AnnualMaxima:
     present = ~np.isnan(values)
     values, stamps = values[present], stamps[present]
     if sampling.kind == "annual":
@@ -48,13 +51,12 @@ def dated_maxima(values: Floats, stamps: Stamps, sampling: Sampling, first_month
     else:
         complete = counts >= max(1, COMPLETE_SHARE * sampling.per_year)
     rows = _peak_rows(values, edges, complete)
-    notes = _left_out(complete, counts, sampling.kind == "events")
-    return AnnualMaxima(
-        values[rows], years[complete], pd.DatetimeIndex(stamps[rows]), int((~complete).sum()), notes
-    )
+    notes = _left_out(complete, counts, sampling.kind == "events", sign)
+    times = pd.DatetimeIndex(stamps[rows])
+    return AnnualMaxima(values[rows], years[complete], times, int((~complete).sum()), notes)
 
 
-def undated_maxima(values: Floats, per_year: float) -> AnnualMaxima:
+def undated_maxima(values: Floats, per_year: float, sign: int = 1) -> AnnualMaxima:
     """Year k starts at row k · per_year, rounded, so that blocks of 365.25 rows do not drift."""
     per_year = max(1.0, per_year)
     starts = np.round(np.arange(np.ceil(len(values) / per_year) + 1) * per_year)
@@ -62,7 +64,7 @@ def undated_maxima(values: Floats, per_year: float) -> AnnualMaxima:
     counts = np.add.reduceat(~np.isnan(values), edges[:-1], dtype=np.intp)
     complete = counts >= max(1, np.floor(COMPLETE_SHARE * per_year))
     rows = _peak_rows(np.where(np.isnan(values), -np.inf, values), edges, complete)
-    notes = _left_out(complete, counts, False)
+    notes = _left_out(complete, counts, False, sign)
     return AnnualMaxima(values[rows], np.flatnonzero(complete) + 1, None, int((~complete).sum()), notes)
 
 
@@ -71,15 +73,14 @@ def _peak_rows(values: Floats, edges: Indices, complete: Flags) -> Indices:
     return np.array([start + values[start:end].argmax() for start, end in blocks], dtype=np.intp)
 
 
-def _left_out(complete: Flags, counts: Indices, events: bool) -> tuple[str, ...]:
+def _left_out(complete: Flags, counts: Indices, events: bool, sign: int) -> tuple[Note, ...]:
     if complete.all():
         return ()
-    count = f"{int((~complete).sum()):,} of {len(complete):,} years"
-    if not events:
-        return (
-            f"Left out of the annual maxima: {count}, with over {1 - COMPLETE_SHARE:.0%} of values missing.",
-        )
-    note = f"Left out of the annual maxima: {count}, covered in part or without an event."
-    if (counts == 0).any():
+    why = f"with over {1 - COMPLETE_SHARE:.0%} of values missing"
+    note = (
+        f"Left out of the annual {'maxima' if sign > 0 else 'minima'}: {int((~complete).sum()):,} of "
+        f"{len(complete):,} years, {'covered in part or without an event' if events else why}."
+    )
+    if events and (counts == 0).any():
         note += " If the years without an event were quiet, a GEV fit overstates the levels: prefer the GPD."
-    return (note,)
+    return (Note(note, "incomplete_years", "info" if complete[1:-1].all() else "caution"),)

@@ -5,6 +5,7 @@ import pandas as pd
 
 from tailscope.errors import InputError
 from tailscope.inputs import check_choice
+from tailscope.notes import Note, named
 from tailscope.records.daily import DAILY, daily_values
 from tailscope.table import Choice, ChoiceNeeded, Table
 from tailscope.timing.calendars import (
@@ -37,10 +38,10 @@ def pair_tables(first: Table, second: Table, *, daily: str | None = None) -> Tab
         )
     frames = [table.frame for table in tables]
     samplings = [_sampling(frame, label, calendar) for frame, label in zip(frames, labels, strict=True)]
-    notes = [f"{label}: {note}" for label, table in zip(labels, tables, strict=True) for note in table.notes]
+    notes: list[str] = [named(note).prefixed(f"{labels[i]}: ") for i in (0, 1) for note in tables[i].notes]
     choices: tuple[Choice, ...] = ()
     if len({pd.DatetimeIndex(frame.index).tz is None for frame in frames}) > 1:
-        notes.append("Only one file names a time zone. The clock times of both are taken as they stand.")
+        notes.append(Note("Only one file names a time zone. Both clocks are taken as they stand.", "pairing"))
     elif (zone := pd.DatetimeIndex(frames[0].index).tz) is not None:
         frames[1] = frames[1].tz_convert(zone)
     steps = [sampling.step for sampling in samplings]
@@ -72,7 +73,8 @@ def pair_tables(first: Table, second: Table, *, daily: str | None = None) -> Tab
     notes.append(f"Paired by time: {shared:,} of {len(joined):,} rows have values from both files.")
     if any(sampling.kind == "events" for sampling in samplings):
         notes.append("A list of events has no value between its events, so pairs exist only on its dates.")
-    return Table(joined, units, tuple(notes), " + ".join(labels), choices)
+    said = tuple(note if isinstance(note, Note) else Note(note, "pairing", "info") for note in notes)
+    return Table(joined, units, said, " + ".join(labels), choices)
 
 
 def _sampling(frame: pd.DataFrame, label: str, calendar: str) -> Sampling:

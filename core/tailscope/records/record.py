@@ -1,19 +1,20 @@
 """The record that is analysed: one or two columns, turned so that extreme means large."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 
-from tailscope.arrays import Floats
+from tailscope.arrays import Flags, Floats
 from tailscope.errors import InputError
 from tailscope.inputs import check_between, check_choice, complete_pairs, present, require_per_year
+from tailscope.notes import Note, Severity
 from tailscope.records.clusters import Declustering, extremal_index
 from tailscope.records.maxima import AnnualMaxima, dated_maxima, undated_maxima
 from tailscope.records.trend import Trend, find_trend
-from tailscope.timing.calendars import wall_clock
+from tailscope.timing.calendars import DAY, Stamps, wall_clock
 from tailscope.timing.dates import Date, between, date_text
 from tailscope.timing.years import KINDS, Kind, Sampling
 
@@ -54,47 +55,73 @@ class Rows:
 
     times: pd.DatetimeIndex | None
     columns: tuple[Floats, ...]
-    samplings: tuple[Sampling | None, ...] = ()
+    samplings: tuple[Sampling | None, ...] = (None, None)
+
+    @property
+    def stamps(self) -> Stamps:
+        assert self.times is not None
+        return wall_clock(self.times)
+
+    def where(self, kept: Flags) -> "Rows":
+        if kept.all():
+            return self
+        return Rows(pd.DatetimeIndex(self.stamps[kept]), tuple(column[kept] for column in self.columns))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Record:
     """What every fit takes: `x`, `y` and `per_year`. Made by `select`."""
 
-    x: Floats
-    y: Floats | None
-    times: pd.DatetimeIndex | None
-    x_axis: Axis
-    y_axis: Axis | None
-    per_year: float | None
-    per_year_reason: str
-    kind: Kind
-    year_start: int
-    declustering: Declustering | None
-    notes: tuple[str, ...]
-    _series: Rows = field(repr=False)
+    axes: tuple[Axis, ...]
+    series: Rows
     """The selected rows before declustering."""
-    _series_per_year: float | None = field(repr=False)
-    _all_dates: Rows = field(repr=False)
+    calendar: str = "standard"
+    all_dates: Rows = field(default=Rows(None, ()))
+    events: Rows | None = None
+    per_year: float | None = None
+    series_per_year: float | None = None
+    per_year_reason: str = ""
+    kind: Kind = "regular"
+    year_start: int = 1
+    declustering: Declustering | None = None
+    notes: tuple[Note, ...] = ()
+
+    @property
+    def x(self) -> Floats:
+        return self.values("x")
+
+    @property
+    def y(self) -> Floats | None:
+        return self.values("y") if self.y_axis else None
+
+    @property
+    def times(self) -> pd.DatetimeIndex | None:
+        return (self.events or self.series).times
+
+    @property
+    def x_axis(self) -> Axis:
+        return self.axes[0]
+
+    @property
+    def y_axis(self) -> Axis | None:
+        return self.axes[1] if len(self.axes) > 1 else None
+
+    def noted(self, text: str, kind: str, severity: Severity = "info") -> "Record":
+        return replace(self, notes=(*self.notes, Note(text, kind, severity)))
 
     def __repr__(self) -> str:
-        names = " and ".join(axis.name for axis in self._axes.values())
+        names = " and ".join(axis.name for axis in self.axes)
         rate = "" if self.per_year is None else f", {self.per_year:,.6g} a year"
         return "\n".join([f"{KINDS[self.kind]} of {names}: {self.rows:,} rows{rate}", *self.notes])
 
-    @property
+    @cached_property
     def counts(self) -> str:
         """What a return period counts: "observations", "events" or, for annual maxima, "years"."""
-        if self.kind == "events" and self.declustering is None and self._in_spells:
+        listed = self.kind == "events" and self.declustering is None and self.times is not None
+        # Wet days often follow each other, and separate storms do not.
+        if listed and self.rows > 1 and np.mean(np.diff(self.series.stamps) <= DAY) > 0.2:
             return "observations"
         return {"regular": "observations", "events": "events", "annual": "years"}[self.kind]
-
-    @cached_property
-    def _in_spells(self) -> bool:
-        """Whether rows often follow each other within a day, as wet days do and separate storms do not."""
-        if self.times is None or self.rows < 2:
-            return False
-        return bool(np.mean(np.diff(wall_clock(self.times)) <= np.timedelta64(1, "D")) > 0.2)
 
     @property
     def rows(self) -> int:
@@ -115,22 +142,22 @@ class Record:
 
     def annual_maxima(self, column: str = "x") -> AnnualMaxima:
         """The most extreme value of each complete year, for `fit_gev`. Declustering does not change them."""
-        number = self._number(column)
-        values, times = self._series.columns[number], self._series.times
-        if times is None or (sampling := self._series.samplings[number]) is None:
-            return undated_maxima(values, require_per_year(self._series_per_year))
-        return dated_maxima(values, wall_clock(times), sampling, self.year_start)
+        number, sign = self._number(column), self.axis(column).sign
+        values, sampling = self.series.columns[number], self.series.samplings[number]
+        if sampling is None:
+            return undated_maxima(values, require_per_year(self.series_per_year), sign)
+        return dated_maxima(values, self.series.stamps, sampling, self.year_start, sign)
 
     def extremal_index(self, column: str = "x", *, quantile: float = _QUANTILE) -> float | None:
         """About 1 / the mean size of a cluster of extremes, before any declustering; None if too few."""
         number = self._number(column)
         if check_between("quantile", quantile, 0, 1) == _QUANTILE:
             return self._extremal_indices[number]
-        return extremal_index(self._series.columns[number], quantile)
+        return extremal_index(self.series.columns[number], quantile)
 
     @cached_property
     def _extremal_indices(self) -> list[float | None]:
-        return [extremal_index(column, _QUANTILE) for column in self._series.columns]
+        return [extremal_index(column, _QUANTILE) for column in self.series.columns]
 
     def trend(self, column: str = "x") -> Trend | None:
         """A test for a trend in the annual maxima, or None with under 10 of them.
@@ -141,28 +168,30 @@ class Record:
 
     @cached_property
     def _trends(self) -> list[Trend | None]:
-        return [self._trend(column, axis) for column, axis in self._axes.items()]
+        return [self._trend(column) for column in "xy"[: len(self.axes)]]
 
-    def _trend(self, column: str, axis: Axis) -> Trend | None:
-        if self._series_per_year is None:
-            values = present(self._series.columns[self._number(column)])
+    def _trend(self, column: str) -> Trend | None:
+        axis = self.axis(column)
+        if self.series_per_year is None:
+            values = present(self.series.columns[self._number(column)])
             maxima = undated_maxima(values, len(values) // _UNDATED_BLOCKS)
         else:
             maxima = self.annual_maxima(column)
         return find_trend(maxima.values, maxima.years.astype(float), axis.name, axis.sign)
 
     @cached_property
-    def warnings(self) -> tuple[str, ...]:
+    def warnings(self) -> tuple[Note, ...]:
         """Where the record breaks the methods' assumptions: a trend, or clusters counted as many extremes."""
         found = []
-        for column, axis in self._axes.items():
+        for column, axis in zip("xy", self.axes, strict=False):
             if (trend := self.trend(column)) and trend.warning:
                 found.append(trend.warning)
             if self.counts == "observations" and (index := self.extremal_index(column)) and index < 0.5:
-                found.append(
-                    f"Extremes of {axis.name} come in clusters (extremal index {index:.2g}), and a return "
-                    "period counts every observation in them. Count events (decluster) to take each once."
+                text = (
+                    f"Extremes of {axis.name} come in clusters (extremal index {index:.2g}). The papers' "
+                    "methods count every observation in them, while the best estimate counts years."
                 )
+                found.append(Note(text, "clusters"))
         return tuple(found)
 
     def value_at(self, start: Date, end: Date | None = None, *, by: str = "both") -> Observation:
@@ -172,15 +201,15 @@ class Record:
         record is declustered, "both" takes each column's maximum in the span, as its events do.
         """
         check_choice("by", by, ("x", "y", "both"))
-        times = self._all_dates.times
+        times = self.all_dates.times
         if times is None:
             raise InputError("The data has no dates. Give the value itself.")
         first, last = date_text(start), date_text(start if end is None else end)
         inside = np.flatnonzero(between(wall_clock(times), first, last))
-        columns = [column[inside] for column in self._all_dates.columns]
+        columns = [column[inside] for column in self.all_dates.columns]
         score = columns[-1 if by == "y" else 0]
         if by == "both" and len(columns) == 2:
-            joint = _joint_rarity(columns, self._series.columns)
+            joint = _joint_rarity(columns, self.series.columns)
             score = score if np.isnan(joint).all() else joint
         if np.isnan(score).all():
             span = first if first == last else f"{first} to {last}"
@@ -194,17 +223,13 @@ class Record:
         return Observation(times[inside[row]], x, y[0] if y else None)
 
     def values(self, column: str = "x") -> Floats:
-        return self.y if self._number(column) and self.y is not None else self.x
+        return (self.events or self.series).columns[self._number(column)]
 
     def axis(self, column: str = "x") -> Axis:
-        return self._axes[check_choice("column", column, self._axes)]
-
-    @property
-    def _axes(self) -> dict[str, Axis]:
-        return {"x": self.x_axis} | ({"y": self.y_axis} if self.y_axis else {})
+        return self.axes[self._number(column)]
 
     def _number(self, column: str) -> int:
-        return int(check_choice("column", column, self._axes) == "y")
+        return int(check_choice("column", column, ("x", "y")[: len(self.axes)]) == "y")
 
 
 def _joint_rarity(candidates: list[Floats], record: tuple[Floats, ...]) -> Floats:

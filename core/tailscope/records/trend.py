@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tailscope.arrays import Floats
+from tailscope.notes import Note
 
 FEWEST_BLOCKS = 10
 _MOST_BLOCKS = 400
@@ -19,7 +20,7 @@ class Trend:
     p_value: float
     change: float
     blocks: int
-    warning: str
+    warning: Note
     """Empty unless the trend is significant at 5%."""
 
 
@@ -42,7 +43,7 @@ def find_trend(maxima: Floats, when: Floats, name: str, sign: int) -> Trend | No
         count * (count - 1) * (2 * count + 5) - float(np.sum(ties * (ties - 1) * (2 * ties + 5)))
     ) / 18
     if variance <= 0 or not waits.any():
-        return Trend(1.0, 0.0, count, "")
+        return Trend(1.0, 0.0, count, Note(""))
     slope = float(np.median(rises[waits > 0] / waits[waits > 0]))
     ranks = np.argsort(np.argsort(maxima - slope * (when - when[0]))) - (count - 1) / 2
     tied = len(ties) < count / 2
@@ -58,4 +59,4 @@ def find_trend(maxima: Floats, when: Floats, name: str, sign: int) -> Trend | No
             f"over the record ({chance}). Every method assumes no trend, so today's risk may be "
             f"{'higher' if score > 0 else 'lower'} than shown. Compare the early and the late years."
         )
-    return Trend(p_value, slope * float(when[-1] - when[0]), count, warning)
+    return Trend(p_value, slope * float(when[-1] - when[0]), count, Note(warning, "trend"))

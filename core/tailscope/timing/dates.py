@@ -7,25 +7,11 @@ import numpy as np
 
 from tailscope.arrays import Flags
 from tailscope.errors import InputError
-from tailscope.timing.calendars import Stamps
+from tailscope.timing.calendars import MONTH_NAMES, Stamps
 
 Date = str | int | datetime.date | np.datetime64
 
 _ISO = re.compile(r"\d{4}(-\d\d(-\d\d([T ]\d\d(:\d\d(:\d\d(\.\d{1,9})?)?)?)?)?)?")
-_MONTHS = (
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
-)
 
 
 def _as_iso(text: str) -> str:
@@ -35,9 +21,9 @@ def _as_iso(text: str) -> str:
     words = re.findall(r"[a-z]+|\d+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text.lower()))
     months = [
         place + 1
-        for place, name in enumerate(_MONTHS)
+        for place, name in enumerate(MONTH_NAMES)
         for word in words
-        if name.startswith(word) and len(word) > 2
+        if name.lower().startswith(word) and len(word) > 2
     ]
     years = [word for word in words if word.isdigit() and len(word) == 4]
     days = [word.zfill(2) for word in words if word.isdigit() and len(word) < 3]

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tailscope.arrays import Flags, Floats
+from tailscope.notes import Note
 from tailscope.timing.calendars import (
     DAY,
     STRETCHED_MONTHS,
@@ -37,7 +38,7 @@ class Sampling:
     step: float
     reason: str
     season: Flags = field(default_factory=whole_year, repr=False)
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     per_day: float = 0.0
     """The rows in a complete day of a regular series."""
     step_changes: bool = False
@@ -78,23 +79,24 @@ def find_sampling(
     days = _distinct(distinct.astype("M8[D]"))
     timetable = _timetable(distinct, len(days), steps)
     within = whole_year() if within is None else within
-    notes: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()
     if kind is None:
         regular = timetable > 0 or _is_regular(steps, None if values is None else values[present])
         if not regular and len(observed) < dated.sum() and steps.on_grid and steps.filled > _SPARSE:
             # A row marked as missing is not a quiet day, unless so few have values that they must be events.
             regular = measure_steps(_distinct(stamps[dated])).steady >= 0.85
         kind = "regular" if regular else "events"
-        notes = () if timetable else _doubts(steps, regular)
+        doubts = () if timetable else _doubts(steps, regular)
     if kind == "events":
-        return replace(_event_list(np.sort(observed), days, within), notes=notes)
-    if len(distinct) < 0.99 * len(observed):
-        notes += (
+        sampling = _event_list(np.sort(observed), days, within)
+    else:
+        sampling = _regular_series(days, steps, timetable, within, calendar)
+    if kind != "events" and len(distinct) < 0.99 * len(observed):
+        doubts += (
             f"{len(observed) - len(distinct):,} rows repeat the time of another, and the number per year "
             "counts each time once. Set it yourself if they are separate observations.",
         )
-    sampling = _regular_series(days, steps, timetable, within, calendar)
-    return replace(sampling, notes=notes + sampling.notes)
+    return replace(sampling, notes=(*(Note(doubt, "sampling") for doubt in doubts), *sampling.notes))
 
 
 def _distinct(stamps: Stamps) -> Stamps:
@@ -188,10 +190,12 @@ def _regular_series(days: Stamps, steps: Steps, timetable: int, within: Flags, c
         reason += f" on {weekdays} days of the week"
     reason += ", all year" if season.all() else f", in {season_name(season)}"
     reason += "." if calendar == "standard" else f", in a {calendar} calendar."
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     if days[-1] - days[0] < 340 * DAY:
         stands_for = "the whole year" if found.all() else "that season alone"
-        notes = (f"The record is shorter than a year and is taken to stand for {stands_for}.",)
+        notes = (
+            Note(f"The record is shorter than a year and is taken to stand for {stands_for}.", "sampling"),
+        )
     return Sampling("regular", round(per_year, 9), step, reason, season, notes, per_day, steps.changes)
 
 
