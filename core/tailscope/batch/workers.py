@@ -3,6 +3,7 @@
 Only a few tasks are out at a time. The result is None for a task that keeps killing its worker.
 """
 
+import logging
 import multiprocessing
 import os
 import signal
@@ -19,13 +20,12 @@ from typing import Any, TypeVar
 
 from threadpoolctl import threadpool_limits
 
+from tailscope.batch.cluster import check_workers, connect, guarded
 from tailscope.errors import InputError
 
 Key = TypeVar("Key")
 Result = TypeVar("Result")
 Task = tuple[Key, Callable[[], Result]]
-
-_CONNECT_SECONDS = 15
 
 
 def usable_cores() -> int:
@@ -113,38 +113,40 @@ def run_on_cluster(tasks: Iterator[Task[Key, Result]], address: str) -> Generato
     import distributed
 
     dask: Any = distributed
-    try:
-        client = dask.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, TypeError) as error:
-        raise InputError(f"No Dask scheduler answers at {address} ({error}). Check the address.") from None
-    with client:
+    with connect(address) as client:
         running: dict[Any, Key] = {}
         finished = dask.as_completed(loop=client.loop)
-        while True:
-            try:
-                window = 2 * max(2, sum(client.nthreads().values()))
-            except OSError as error:
-                raise _cluster_failure(error) from None
-            for key, work in islice(tasks, max(0, window - len(running))):
-                future = client.submit(work, pure=False)
-                running[future] = key
-                finished.add(future)
-            if not running:
-                return
-            future = next(finished)
-            try:
-                result = future.result()
-            except (dask.KilledWorker, MemoryError):
-                result = None
-            except InputError:
-                raise
-            except Exception as error:
-                raise _cluster_failure(error) from None
-            yield running.pop(future), result
+        known: set[str] | None = None
+        try:
+            while True:
+                threads = client.nthreads()
+                if not threads and known != set():
+                    logging.getLogger("tailscope").warning("Waiting for a worker to join %s.", address)
+                check_workers(client, sorted(threads.keys() - (known or set())))
+                known = set(threads)
+                for key, work in islice(tasks, max(0, 2 * max(2, sum(threads.values())) - len(running))):
+                    future = client.submit(guarded(work), pure=False)
+                    running[future] = key
+                    finished.add(future)
+                if not running:
+                    return
+                future = next(finished)
+                try:
+                    result = future.result()
+                except (dask.KilledWorker, MemoryError):
+                    result = None
+                except InputError:
+                    raise
+                except Exception as error:
+                    check_workers(client, sorted(client.nthreads()))
+                    raise _cluster_failure(error) from None
+                yield running.pop(future), result
+        except OSError as error:
+            raise _cluster_failure(error) from None
 
 
 def _cluster_failure(error: Exception) -> InputError:
     return InputError(
-        f"The cluster could not go on ({type(error).__name__}: {error}). Check that it is up and has "
-        "the same version of Tailscope, then run again to resume."
+        f"The cluster could not go on ({type(error).__name__}: {error}). "
+        "Check that it is up, then run again to resume."
     )

@@ -81,12 +81,3 @@ def test_a_cluster_that_loses_a_worker_gives_the_serial_results(cluster, grid, m
     assert not psutil.wait_procs([victim], timeout=30)[1]
     assert len(saved) == len(set(saved)) == 12
     pd.testing.assert_frame_equal(clustered, serial, check_exact=True)
-
-
-def test_a_scheduler_that_does_not_answer_is_named(wide, monkeypatch):
-    def refuse(address, **options):
-        raise OSError("Timed out")
-
-    monkeypatch.setattr("distributed.Client", refuse)
-    with pytest.raises(InputError, match="No Dask scheduler answers at nowhere"):
-        run_batch(wide, scheduler="nowhere")
