@@ -23,7 +23,7 @@ class _OtherHost(Matcher):
     """Ports are not compared: a proxy or a tunnel changes them, and it is the name that a stranger owns."""
 
     def __init__(self, allowed: Iterable[str]) -> None:
-        self._names = [_labels(host.removesuffix(":*")) for host in allowed]
+        self._names = [_labels(host) for host in allowed]
 
     def match(self, request: HTTPServerRequest) -> dict[str, Any] | None:
         asked = _labels(request.host)

@@ -1,7 +1,6 @@
 """`tailscope [FILE]`: serve the dashboard."""
 
 import argparse
-import asyncio
 import errno
 import gc
 import ipaddress
@@ -13,18 +12,16 @@ import webbrowser
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from tornado.websocket import WebSocketClosedError
-
-from tailscope import InputError
-from tailscope_dashboard.commands.hosts import refuse_other_hosts
+from tailscope.errors import InputError
 from tailscope_dashboard.commands.inspect import add_read_options, read_options
+from tailscope_dashboard.commands.origins import Origin, read_origin
 
 if TYPE_CHECKING:
+    import asyncio
+
     from tailscope_dashboard.storage.opening import Start
 
 LOOPBACK = "127.0.0.1"
-# Panel's own form fetches its logo from an outside host.
-LOGIN = Path(__file__).parents[1] / "page" / "login.html"
 PORTS = range(5006, 5026)
 
 
@@ -45,21 +42,30 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--allow-origin",
         action="append",
         default=[],
-        metavar="HOST:PORT",
-        help="a name by which browsers reach the server; may be repeated",
+        metavar="ADDRESS",
+        help="how browsers reach the server, such as laptop:5006 or https://example.org; may be repeated",
     )
     group.add_argument(
         "--basic-auth", type=Path, metavar="FILE", help="a JSON file of user names and passwords"
+    )
+    group.add_argument(
+        "--upload-limit",
+        type=float,
+        default=4000,
+        metavar="MB",
+        help="for all windows together, of which each may use a quarter (default: %(default)s)",
     )
     add_read_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     access = _access(args)
+    from tailscope_dashboard.page.allowance import Account
     from tailscope_dashboard.storage.opening import open_paths
 
+    Account.server_limit = args.upload_limit * 1e6
     server = _listen(open_paths(args.files, read_options(args)), args, access)
-    address = f"http://{_names(args, server.port)[0]}/"
+    address = next(origin.url for origin in _origins(args, server.port) if "*" not in origin.url)
     print(f"Tailscope is running at {address} (Ctrl+C stops it).", flush=True)
     if not args.no_browser:
         threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
@@ -73,8 +79,10 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _ignore_closed_windows(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+def _ignore_closed_windows(loop: "asyncio.AbstractEventLoop", context: dict[str, Any]) -> None:
     """Closing a window while a plot is on its way is no fault."""
+    from tornado.websocket import WebSocketClosedError
+
     if not isinstance(context.get("exception"), WebSocketClosedError):
         loop.default_exception_handler(context)
 
@@ -85,16 +93,21 @@ def _access(args: argparse.Namespace) -> dict[str, Any]:
     if not _is_loopback(args.address) and not (args.allow_origin and (args.basic_auth or oauth)):
         raise InputError(
             f"Listening on {args.address} lets others reach this server. Name it with --allow-origin "
-            "HOST:PORT, and require a login with --basic-auth FILE or Panel's PANEL_OAUTH_* variables."
+            "ADDRESS, and require a login with --basic-auth FILE or Panel's PANEL_OAUTH_* variables."
         )
     if args.port is not None and not 0 <= args.port <= 65535:
         raise InputError(f"--port is {args.port}. Give a number from 1 to 65535, or 0 for any free port.")
+    if not 1 <= args.upload_limit <= 1e9:
+        raise InputError(f"--upload-limit is {args.upload_limit:g}. Give a number of megabytes, 1 or more.")
+    for origin in args.allow_origin:
+        read_origin(origin)
     secret = {"cookie_secret": os.environ.get("PANEL_COOKIE_SECRET") or secrets.token_urlsafe(32)}
     if args.basic_auth:
-        # Panel would take a path that does not exist as the password itself.
-        if not args.basic_auth.is_file():
-            raise InputError(f'There is no file {args.basic_auth}. Write one such as {{"name": "password"}}.')
-        return {"basic_auth": str(args.basic_auth), "login_template": str(LOGIN), **secret}
+        from tailscope_dashboard.commands.login import read_users
+
+        read_users(args.basic_auth)
+        # Panel guards the page. Our form takes the place of its own, whose password nobody is told.
+        return {"basic_auth": secrets.token_urlsafe(32), **secret}
     return {"oauth_provider": oauth, **secret} if oauth else {}
 
 
@@ -105,16 +118,19 @@ def _is_loopback(address: str) -> bool:
         return address == "localhost"
 
 
-def _names(args: argparse.Namespace, port: int) -> list[str]:
+def _origins(args: argparse.Namespace, port: int) -> list[Origin]:
     """What browsers may call the server, with the name to show first."""
     own = args.address if _is_loopback(args.address) and ":" not in args.address else LOOPBACK
-    return [*args.allow_origin, *(f"{name}:{port}" for name in dict.fromkeys([own, LOOPBACK, "localhost"]))]
+    local = [f"{name}:{port}" for name in dict.fromkeys([own, LOOPBACK, "localhost"])]
+    return [read_origin(text) for text in [*args.allow_origin, *local]]
 
 
 def _listen(start: "Start", args: argparse.Namespace, access: dict[str, Any]) -> Any:
     from bokeh.server.util import bind_sockets
     from panel.io.server import get_server
 
+    from tailscope_dashboard.commands.hosts import refuse_other_hosts
+    from tailscope_dashboard.commands.login import RelativeRedirects, add_login
     from tailscope_dashboard.page.app import page_builder
 
     for wanted in PORTS if args.port is None else [args.port]:
@@ -128,17 +144,22 @@ def _listen(start: "Start", args: argparse.Namespace, access: dict[str, Any]) ->
             continue
         for socket in sockets:
             socket.close()
+        hosts = [host for origin in _origins(args, port) for host in origin.hosts]
         server = get_server(
             {"/": page_builder(start)},
             address=args.address,
             port=port,
-            websocket_origin=_names(args, port),
+            websocket_origin=hosts,
             title="Tailscope",
             location=False,
             check_unused_sessions_milliseconds=5_000,
             unused_session_lifetime_milliseconds=30_000,
             **access,
         )
-        refuse_other_hosts(server._tornado, [*_names(args, port), "[::1]"])
+        # Routes are tried in the order in which they are added, so the refusal comes first.
+        refuse_other_hosts(server._tornado, [*hosts, "[::1]"])
+        if args.basic_auth:
+            add_login(server._tornado, args.basic_auth)
+        server._tornado.add_transform(RelativeRedirects)
         return server
     raise InputError(f"Port {wanted} is in use or reserved. Choose another with --port.")

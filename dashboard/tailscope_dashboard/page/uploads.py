@@ -7,8 +7,9 @@ from typing import Any
 import panel_material_ui as mui
 
 from tailscope.reading import Choice, ChoiceNeeded
-from tailscope.reading.limits import MAX_FILE_BYTES
+from tailscope_dashboard.page.allowance import Account
 from tailscope_dashboard.page.controls import FIELD, button, literal
+from tailscope_dashboard.page.file_input import FileInput
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.plots import markup
 from tailscope_dashboard.state.data_settings import FILE, NO_COLUMN, Data
@@ -44,6 +45,8 @@ def choice_widget(choice: Choice, answer: Callable[[str], None] | None = None) -
 class Uploads:
     def __init__(self, window: Window) -> None:
         self._window, self._workspace = window, window.workspace
+        self._account = Account(window.workspace)
+        window.document.on_session_destroyed(lambda context: self._account.close())
         self.first = self._input(
             "Upload a file",
             "Choose or drop a record in any usual format, a saved analysis or a batch result.",
@@ -56,8 +59,10 @@ class Uploads:
         """Read `file` as the record, or as the second file if `place` is 1."""
 
         def opened(read: DataFile) -> None:
+            files = (*self._workspace.analysis.files[:place], read)
+            self._account.check(*files, self._workspace.analysis.results)
             if place:
-                self._workspace.change({"data.y": ""}, files=(self._workspace.analysis.files[0], read))
+                self._workspace.change({"data.y": ""}, files=files)
             else:
                 self._workspace.open_file(read, self._awaited(read))
             self._announce(read, " Where the times match, its first column is now Y." * place)
@@ -68,6 +73,7 @@ class Uploads:
         def replace_file(read: DataFile) -> None:
             files = list(self._workspace.analysis.files)
             files[place] = read
+            self._account.check(*files, self._workspace.analysis.results)
             values = self._workspace.analysis.values
             columns = self._workspace.library.source(values, tuple(files)).table.frame.columns
             lost = {name: "" for name in ("data.x", "data.y") if values[name] not in (*columns, NO_COLUMN)}
@@ -77,39 +83,42 @@ class Uploads:
         self._read(self._workspace.analysis.files[place].with_option(option, value), replace_file, failed)
 
     def _input(self, label: str, help_line: str, place: int) -> Any:
-        widget = mui.FileInput(
+        def growing(name: str, size: int) -> None:
+            self._account.receive(place, size)
+            self._window.notice.warn(f"Receiving {name}…" if size else "")
+
+        return FileInput(
+            growing,
+            partial(self._received, place),
+            self._refuse,
             label=label,
             uploaded_label=label,
             description=help_line,
-            max_file_size=MAX_FILE_BYTES,
             size="small",
             variant="outlined",
             sizing_mode="stretch_width",
             margin=(6, 0, 2, 0),
         )
-        widget.param.watch(lambda event: self._received(widget, place), "value")
-        return widget
 
-    def _received(self, widget: Any, place: int) -> None:
-        name, content = widget.filename, widget.value
-        if content is None:
-            return
-        # Cleared, so that the same file can be given again.
-        widget.clear()
-        file = DataFile(str(name), bytes(content))
+    def _received(self, place: int, name: str, content: bytes) -> None:
+        file = DataFile(name, content)
 
         def recognise() -> Callable[[], None]:
             if is_analysis(file.name, file.content):
                 return partial(self._restore, read_analysis(file.name, file.content))
             if file.is_batch_result():
-                return partial(
-                    self._workspace.change, {"page.tab": "batch", "batch.row": -1}, results=file.read_batch()
-                )
+                return partial(self._show_results, file.read_batch())
             return partial(self._open, file, place)
 
-        self._window.in_background(recognise, lambda take: take(), self._refuse)
+        self._window.in_background(self._account.holding(file, recognise), lambda take: take(), self._refuse)
+
+    def _show_results(self, results: DataFile) -> None:
+        self._account.check(*self._workspace.analysis.files, results)
+        self._workspace.change({"page.tab": "batch", "batch.row": -1}, results=results)
+        self._window.notice.hide()
 
     def _restore(self, saved: tuple[Analysis, list[str]]) -> None:
+        self._account.check(*saved[0].files, saved[0].results)
         self._workspace.restore(saved[0])
         self._window.notice.warn(" ".join([*saved[1], "All else was restored."]) if saved[1] else "")
 
@@ -136,7 +145,7 @@ class Uploads:
             dialog = self._window.show_dialog("One question about the file", question, widget, go_on)
 
         self._window.notice.warn(f"Reading {file.name}…")
-        self._window.in_background(file.read, then, otherwise)
+        self._window.in_background(self._account.holding(file, file.read), then, otherwise)
 
     def _refuse(self, error: Exception) -> None:
         self._window.notice.warn(f"{error} {KEPT}")

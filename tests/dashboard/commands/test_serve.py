@@ -29,6 +29,8 @@ DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
         (["--address", "0.0.0.0"], "--allow-origin"),
         (["--address", "0.0.0.0", "--allow-origin", "classroom:5006"], "--basic-auth"),
         (["--basic-auth", "absent.json"], "There is no file absent.json"),
+        (["--allow-origin", "https://"], "such as teacher-laptop:5006"),
+        (["--upload-limit", "0"], "1 or more"),
         (["--port", "70000"], "1 to 65535"),
         (["report", str(SAVED), "-o", str(SAVED)], "would overwrite"),
         (["report", str(SAVED), "--set", "isolines.p=3"], "isolines.p was given as 3"),
@@ -91,6 +93,7 @@ def test_a_batch_run_follows_a_saved_analysis(tmp_path):
 
 def test_the_core_knows_nothing_of_the_page():
     check = (
-        "import sys, tailscope; sys.exit(bool({'panel', 'bokeh', 'holoviews', 'param'} & set(sys.modules)))"
+        "import sys; from tailscope import *; "
+        "sys.exit(bool({'panel', 'bokeh', 'holoviews', 'param'} & set(sys.modules)))"
     )
     assert subprocess.run([sys.executable, "-c", check], check=False).returncode == 0

@@ -1,0 +1,72 @@
+"""Material's upload button, made to ask for room as a file arrives and to give each refusal as a sentence."""
+
+from collections.abc import Callable
+from typing import Any
+
+import panel_material_ui as mui
+
+from tailscope import InputError
+from tailscope.reading.limits import MAX_FILE_BYTES
+from tailscope_dashboard.page.allowance import Account, megabytes
+
+
+# Material finds a component's JavaScript by the name of its class.
+class FileInput(mui.FileInput):
+    """`growing` hears how many bytes wait here, and may refuse them with an InputError."""
+
+    def __init__(
+        self,
+        growing: Callable[[str, int], None],
+        received: Callable[[str, bytes], None],
+        refused: Callable[[Exception], None],
+        **params: Any,
+    ) -> None:
+        largest = min(MAX_FILE_BYTES, Account.window_limit())
+        # The icon is fixed, because Material's own would tick a file that is then refused.
+        super().__init__(icon="cloud_upload", max_file_size=largest, **params)  # type: ignore[no-untyped-call]
+        self._growing, self._received, self._refused = growing, received, refused
+        self._pieces: list[bytes] = []
+        self._file_name: str | None = None
+        self._open = False
+
+    def _handle_msg(self, msg: Any) -> None:
+        try:
+            if msg["status"] == "initializing":
+                self._pieces, self._file_name, self._open = [], None, True
+            elif msg["status"] == "upload_event":
+                self._add(str(msg["name"]), bytes(msg["data"]))
+            else:
+                # This empties the browser's field, so that the same file can be given again.
+                self._send_msg({"status": "finished"})
+                self._end(failed=msg["status"] == "error")
+        except InputError as error:
+            self._stop()
+            self._refused(error)
+
+    def _add(self, name: str, piece: bytes) -> None:
+        # Of several files dropped together, the first is taken.
+        if self._open and self._file_name in (None, name):
+            self._file_name = name
+            self._pieces.append(piece)
+            self._growing(name, sum(map(len, self._pieces)))
+
+    def _end(self, failed: bool) -> None:
+        if failed and self._open:
+            raise InputError("The browser could not read that file. Check that it is a file, not a folder.")
+        if failed:
+            # The browser checks the size before it starts to send.
+            raise InputError(
+                f"That file is larger than the limit of {megabytes(self.max_file_size or 0)}. "
+                "Keep only the columns or years that you need, or split the file."
+            )
+        if not self._open:
+            return
+        if self._file_name is None:
+            raise InputError("That file is empty. Check that it was saved or downloaded in full.")
+        content = b"".join(self._pieces)
+        self._stop()
+        self._received(self._file_name, content)
+
+    def _stop(self) -> None:
+        self._pieces, self._open = [], False
+        self._growing("", 0)
