@@ -4,15 +4,23 @@ import argparse
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.metadata import version
 
-from tailscope import FitError, InputError
+from tailscope.errors import FitError, InputError
 
 COMMANDS = {
     "inspect": "show how a file is read",
     "report": "write a self-contained HTML report",
     "batch": "fit many stations or grid cells",
 }
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *given: object, **named: object) -> None:
+        # Looking it up takes as long as all the rest of --help.
+        from importlib.metadata import version
+
+        print(version("tailscope"))
+        parser.exit()
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -29,8 +37,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             epilog=f"other commands, each with its own --help:\n{others}",
             formatter_class=argparse.RawDescriptionHelpFormatter,
         )
-        parser.add_argument("--version", action="version", version=version("tailscope"))
-    # Each command imports only what it needs, which for most leaves out the page.
+        parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    # A command imports the large libraries only when it runs, so help comes at once.
     command = import_module(f"tailscope_dashboard.commands.{name}")
     command.add_arguments(parser)
     for stream in (sys.stdout, sys.stderr):
