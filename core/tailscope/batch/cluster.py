@@ -50,12 +50,14 @@ def connect(address: str) -> Any:
 def _knock(address: str) -> None:
     """Dask would try again until its time is up, whatever the fault."""
     from dask.config import get
+    from distributed.comm.registry import get_backend
 
     usual = "tls" if get("distributed.comm.require-encryption") else get("distributed.comm.default-scheme")
     parts = urlsplit(address if "://" in address else f"{usual}://{address}")
     if parts.scheme in ("http", "https"):
         raise ValueError("that is the address of a web page")
     if parts.scheme not in ("tcp", "tls"):
+        get_backend(parts.scheme)  # Refuses a scheme that Dask does not know.
         return
     if not parts.hostname or not parts.port or parts.path:
         raise ValueError("it must be a name and a port")

@@ -94,20 +94,24 @@ def test_a_worker_with_another_release_is_named_with_it(client, join, tmp_path, 
         run_batch(wide, scheduler=client.scheduler.address, **OPTIONS)
 
 
+@pytest.fixture
+def without_dask(monkeypatch):
+    monkeypatch.setattr("distributed.Client", lambda *given, **options: pytest.fail("Dask would wait"))
+
+
 @pytest.mark.parametrize(
     "address",
     ["", "127.0.0.1", "tcp://127.0.0.1:port", "127.0.0.1:87860", "tpc://127.0.0.1:1", "http://127.0.0.1:1"],
 )
-def test_a_malformed_address_is_refused(wide, address):
+def test_a_malformed_address_is_refused(wide, address, without_dask):
     with pytest.raises(InputError, match=r"No Dask scheduler answers .* such as tcp://name:8786"):
         run_batch(wide, scheduler=address)
 
 
 @pytest.mark.parametrize("listening", [False, True])
-def test_a_port_that_is_closed_or_silent_is_refused_without_asking_dask(wide, listening, monkeypatch):
+def test_a_port_that_is_closed_or_silent_is_refused(wide, listening, monkeypatch, without_dask):
     monkeypatch.setattr(cluster, "_START_SECONDS", 0)
     monkeypatch.setattr(cluster, "_ANSWER_SECONDS", 0.2)
-    monkeypatch.setattr("distributed.Client", lambda *given, **options: pytest.fail("Dask would wait"))
     with socket.socket() as port:
         port.bind(("127.0.0.1", 0))
         if listening:
