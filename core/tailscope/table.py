@@ -1,10 +1,12 @@
 """A record as it was read: its measurements, their units, and every guess made on the way."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from tailscope.columns import default_column
 from tailscope.errors import InputError
 from tailscope.notes import Note
 
@@ -51,19 +53,32 @@ class ColumnNote(Note):
     by_column: dict[str, str]
 
 
+def set_aside_rows(times: Any = (), column: Any = (), values: Any = (), reason: Any = ()) -> pd.DataFrame:
+    return pd.DataFrame({"time": times, "column": column, "value": values, "reason": reason})
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Measurement columns as floats, on a sorted DatetimeIndex if the file has dates."""
+    """Measurement columns as floats, on a sorted DatetimeIndex if the file has dates.
+
+    `set_aside` lists the values that are missing from `frame` because they should not be fitted, such as
+    historic peaks: their time (or row, without dates), column, value and reason.
+    """
 
     frame: pd.DataFrame
     units: dict[str, str]
     notes: tuple[str, ...]
     name: str = ""
     choices: tuple[Choice, ...] = ()
+    set_aside: pd.DataFrame = field(default_factory=set_aside_rows)
 
     def __repr__(self) -> str:
         rows, columns = self.frame.shape
         return f"Table({self.name!r}, rows={rows}, columns={columns}, notes={len(self.notes)})"
+
+    @property
+    def default_column(self) -> str:
+        return str(default_column(self.frame))
 
     def notes_on(self, column: str) -> tuple[Note, ...]:
         """The notes on the whole file, and those on this column."""

@@ -29,6 +29,8 @@ def read_table(
     sentinels: str | None = None,
     censored: str | None = None,
     flagged: str | None = None,
+    peaks: str | None = None,
+    outliers: str | None = None,
     tenths: str | None = None,
     station_column: str | None = None,
     station: str | int | None = None,

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -34,6 +34,9 @@ class Cells:
     # The rows before which an empty row was taken out, and whether those stand for missing observations.
     empty_rows: Integers = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
     empty_is_missing: bool = False
+    # The first rows as they are written, and the agency whose own layout the file is in.
+    first_rows: str = ""
+    provider: str = ""
 
     @classmethod
     def named(
@@ -50,6 +53,16 @@ class Cells:
             by_name[label] = column
         unnamed = frozenset(label for label, name in zip(by_name, names, strict=True) if not name.strip())
         return cls(by_name, {n: u for n, u in zip(by_name, units, strict=False) if u}, preamble, unnamed)
+
+    @property
+    def height(self) -> int:
+        return len(next(iter(self.columns.values()), ()))
+
+    def with_name(self, column: str, name: str) -> "Cells":
+        """Name a column, unless the file has named it."""
+        if column not in self.unnamed or name in self.columns:
+            return self
+        return replace(self, columns={name if key == column else key: c for key, c in self.columns.items()})
 
 
 def is_text(column: Column) -> bool:

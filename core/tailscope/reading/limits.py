@@ -45,3 +45,8 @@ def check_shape(rows: int, columns: int, *, sheet: bool = False) -> None:
     ):
         if count > limit:
             raise InputError(f"The table has {count:,} {noun}, and the limit is {limit:,}. {_ADVICE}")
+
+
+def check_cell_count(cells: int) -> None:
+    if cells > MAX_SHEET_CELLS:
+        raise InputError(f"The sheet has more than the limit of {MAX_SHEET_CELLS:,} cells. {_ADVICE}")

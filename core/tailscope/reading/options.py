@@ -4,9 +4,12 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
+from tailscope.arrays import Floats
 from tailscope.errors import InputError
 from tailscope.notes import Note, Severity
+from tailscope.reading.cells import Integers
 from tailscope.table import Choice, ColumnNote
 
 # The values of an option, alone or each with its label.
@@ -29,6 +32,8 @@ READ_OPTIONS: dict[str, str] = {
     "sentinels": "Numbers such as -999 that look like marks for a missing value: auto, missing or keep.",
     "censored": "Values such as <31: use the limit, or count them as missing.",
     "flagged": "Values that failed the provider's quality check: missing or keep.",
+    "peaks": "Historic, dam-failure, opportunistic and rejected peaks: aside or keep.",
+    "outliers": "A few values far beyond all the rest: keep or aside.",
     "tenths": "Columns that the provider stores in tenths: convert or keep.",
     "station_column": "The column that tells the stations of a long table apart, or none.",
     "station": "The station to read from a long table, or all for one column each.",
@@ -36,6 +41,16 @@ READ_OPTIONS: dict[str, str] = {
     "variable": "The variable of a NetCDF or Zarr file.",
     "location": "The grid cell or station of a NetCDF or Zarr file.",
 }
+
+
+class Flagged(NamedTuple):
+    """Rows of a column about which the provider has something to say, with their values if set aside."""
+
+    column: str
+    rows: Integers
+    note: Note
+    values: Floats | None = None
+    reason: str = ""
 
 
 @dataclass
@@ -46,6 +61,10 @@ class Reading:
     choices: dict[str, Choice] = field(default_factory=dict)
     # For each option whose doubt concerns only some columns: its words for each of them.
     column_doubts: dict[str, dict[str, str]] = field(default_factory=lambda: defaultdict(dict))
+    # Which station's series these rows belong to is known only at the end.
+    flagged: list[Flagged] = field(default_factory=list)
+    # What the file says of its times, for `frame.attrs`.
+    attrs: dict[str, object] = field(default_factory=dict)
     _notes: list[tuple[Note, Iterable[str]]] = field(default_factory=list)
     _tallies: dict[tuple[str, str, Severity], Counter[str]] = field(default_factory=dict)
 
@@ -94,7 +113,8 @@ class Reading:
 
         def narrowed(note: Note, wording: Mapping[str, str]) -> Note:
             own = ColumnNote(note, note.kind, note.severity)
-            own.by_column = {column: wording[name] for column, name in sources.items() if name in wording}
+            texts = ((column, wording.get(column) or wording.get(name)) for column, name in sources.items())
+            own.by_column = {column: text for column, text in texts if text}
             return own if wording else note
 
         notes = []

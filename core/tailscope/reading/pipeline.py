@@ -5,6 +5,7 @@ from os import PathLike
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from tailscope.errors import InputError
 from tailscope.reading.cells import NO_ROWS
@@ -12,12 +13,14 @@ from tailscope.reading.containers import NETCDF, is_grid, read_binary, read_grid
 from tailscope.reading.containers.archives import Source, load, unpack
 from tailscope.reading.containers.encodings import to_utf8
 from tailscope.reading.options import Reading
-from tailscope.reading.providers import apply_layout, find_provider, ghcn
+from tailscope.reading.providers import find_provider, ghcn, read_own_layout
 from tailscope.reading.reshape import rows, spread, stations
+from tailscope.reading.reshape.across import stack_across
 from tailscope.reading.text import read_text
 from tailscope.reading.times.timeline import fill_down, find_timeline
 from tailscope.reading.values.measurements import read_measurements
-from tailscope.table import Table
+from tailscope.reading.values.outliers import screen_outliers
+from tailscope.table import Table, set_aside_rows
 
 
 def read_file(source: Source, name: str | None, options: Mapping[str, object], every_station: bool) -> Table:
@@ -34,15 +37,16 @@ def read_file(source: Source, name: str | None, options: Mapping[str, object], e
         return read_grid(data, name, reading)
     if not (cells := read_binary(data, reading)):
         data = to_utf8(data, reading)
-        cells = ghcn.read_month_lines(data) or read_text(data, reading)
+        cells = read_own_layout(data, reading) or read_text(data, reading)
     del data
-    if not any(map(len, cells.columns.values())):
+    if not cells.height:
         raise InputError(NO_ROWS)
 
     # 2. Providers and reshaping: one time on each row.
     cells = spread.align_blocks(spread.turn_upright(ghcn.widen_element_rows(cells), reading), reading)
     provider = find_provider(cells, reading)
-    cells = fill_down(spread.stack_spread(apply_layout(cells, provider), reading), reading)
+    cells = provider.prepare(cells, reading) if provider.prepare else cells
+    cells = fill_down(stack_across(cells, reading), reading)
 
     # 3. Times, and the stations or variables that share them.
     timeline = find_timeline(cells, reading)
@@ -53,8 +57,10 @@ def read_file(source: Source, name: str | None, options: Mapping[str, object], e
     used = [*groups, *(timeline.columns if timeline else [])]
 
     # 4. Values.
-    count = len(groups[station].categories) if station else 1
-    frame, units = read_measurements(cells, used, count, provider, reading, every_station and not groups)
+    places = groups[station].codes if station else np.zeros(cells.height, dtype=np.int8)
+    frame, units = read_measurements(
+        cells, used, places.astype(np.int64), provider, reading, every_station and not groups
+    )
 
     # 5. Rows: those of the chosen station, in order of time.
     if timeline:
@@ -65,9 +71,16 @@ def read_file(source: Source, name: str | None, options: Mapping[str, object], e
         stations.check_only_station(cells, reading)
     elif chosen := stations.choose_station(groups[station][keep], station, every_station, reading):
         keep &= np.asarray(groups.pop(station) == chosen)
+    aside = rows.report_flagged(keep, timeline, [*groups.values()], frame.shape[1], reading)
     times, keys = timeline.times[keep] if timeline else None, [group[keep] for group in groups.values()]
     frame, sources = rows.arrange(frame if keep.all() else frame[keep], times, keys, reading)
     empty = np.searchsorted(np.flatnonzero(keep), cells.empty_rows)
     frame = rows.with_empty_rows(frame, empty, cells.empty_is_missing and not (timeline or station), reading)
-    units = {own: units[column] for own, column in sources.items() if units[column]}
-    return Table(frame, units, reading.all_notes(sources), name, tuple(reading.choices.values()))
+    frame = rows.without_empty_series(frame) if station and not every_station else frame
+
+    # 6. A last look at each finished series.
+    aside += screen_outliers(frame, reading)
+    frame.attrs.update(reading.attrs.items())
+    units = {own: units[sources[own]] for own in frame.columns if units[sources[own]]}
+    set_aside = pd.concat(aside, ignore_index=True) if aside else set_aside_rows()
+    return Table(frame, units, reading.all_notes(sources), name, tuple(reading.choices.values()), set_aside)

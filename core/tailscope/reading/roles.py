@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from tailscope.arrays import Floats
-from tailscope.reading.cells import Column, sample, words
+from tailscope.reading.cells import Column, Integers, sample, words
 
 DATE_NAME = re.compile(
     r"(.* )?(dates?|datum|fecha|datetime|timestamp|yyyymm(dd(hh(mm)?)?)?|aaaammjj(hh)?"
@@ -28,7 +28,8 @@ CLOCK_NAME = re.compile(
     r"(.* )?(time|tm|zeit|uhrzeit|heure|hora|hour|tijd|hh ?mm( ?ss)?|hrmn)( (utc|gmt|lst|local))?"
 )
 STATION_NAME = re.compile(
-    r"(.* )?(stations?|site|stn|gauge|gage|buoy|estacion|poste)( ?(id|no|nr|num|number|code|name))?"
+    r"(.* )?(stations?|site|stn|gauge|gage|buoy|estacion|estacao|poste)"
+    r"( ?(id|no|nr|num|number|code|codigo|name))?"
     r"|staid|climate id|wmo( id)?|usaf"
 )
 VARIABLE_NAME = re.compile(r"(variable|element|parameter|param|datatype|measure|pollutant)( (name|id|code))?")
@@ -61,8 +62,11 @@ def is_code(name: str, column: Column) -> bool:
     return len({text for text in sample(column) if re.fullmatch(r"-?\d+[.,]\d*[1-9]\d*", text)}) < 8
 
 
-def is_label(name: str, values: Floats, stations: int, *, unnamed_first: bool) -> bool:
-    """True for numbers that label the rows: ids, flags, positions, row numbers and parts of the date."""
+def is_label(name: str, values: Floats, stations: Integers, *, unnamed_first: bool) -> bool:
+    """True for numbers that label the rows: ids, flags, positions, row numbers and parts of the date.
+
+    `stations` numbers each row's station from 0.
+    """
     label = words(name)
     if unnamed_first or _COUNTER_NAME.fullmatch(label):
         if label == "time" and len(values) > 2 and (values[1:] > values[:-1]).all():
@@ -70,16 +74,27 @@ def is_label(name: str, values: Floats, stations: int, *, unnamed_first: bool) -
         if name == "x" or not counts_rows(values):
             return False
         return len(label) > 1 or (values[0] in (0, 1) and bool((np.diff(values) > 0).all()))
+    if not any(
+        kind.fullmatch(label) for kind in (STATION_NAME, _CALENDAR_NAME, _WEAK_CODE_NAME, _POSITION_NAME)
+    ):
+        return False
     known = values[np.isfinite(values)]
     whole = bool((known == np.rint(known)).all())
     if STATION_NAME.fullmatch(label) or _CALENDAR_NAME.fullmatch(label):
         # "Rain gauge" and "Upper site" hold measurements, as their many different values show.
-        few = len(np.unique(known)) <= stations or _CALENDAR_NAME.fullmatch(label)
-        return whole and bool(few or label.endswith(("id", "no", "nr", "number", "code")))
+        few = len(np.unique(known)) <= stations.max() + 1 or _CALENDAR_NAME.fullmatch(label)
+        return whole and bool(few or label.endswith(("id", "no", "nr", "number", "code", "codigo")))
     if _WEAK_CODE_NAME.fullmatch(label):
         return len(np.unique(known)) <= 10 and whole
-    return bool(_POSITION_NAME.fullmatch(label)) and len(np.unique(known)) <= stations < len(known)
+    places = len(np.unique(stations[np.isfinite(values)] + 1j * known))
+    return places == len(np.unique(stations[np.isfinite(values)])) < len(known)
 
 
 def names_an_id(name: str) -> bool:
-    return bool(re.fullmatch(r".*(id|no|nr|num|number|code|name)|station|stn|site|usaf|wmo", words(name)))
+    return bool(
+        re.fullmatch(r".*(id|no|nr|num|number|code|codigo|name)|station|stn|site|usaf|wmo", words(name))
+    )
+
+
+def names_a_time(name: str) -> bool:
+    return bool(DATE_NAME.fullmatch(words(name)) or PART_NAMES["year"].fullmatch(words(name)))

@@ -1,6 +1,7 @@
 """What one cell holds, judged by its spelling alone."""
 
 import re
+from collections.abc import Iterable
 from enum import Enum, auto
 from functools import lru_cache
 from typing import NamedTuple
@@ -13,6 +14,7 @@ MISSING_MARK = re.compile(
     re.IGNORECASE,
 )
 TRACE_MARK = re.compile(r"t|tr\.?|trace|ip", re.IGNORECASE)
+YEAR = re.compile("(1[0-9]|20)[0-9][0-9]")
 ZONE_HOURS = {
     **dict.fromkeys(["z", "utc", "gmt", "wet"], 0),
     **{"bst": 1, "cet": 1, "mez": 1, "cest": 2, "mesz": 2, "eet": 2, "eest": 3, "jst": 9},
@@ -160,3 +162,13 @@ def runs_through_time(cells: list[str]) -> bool:
     if len(cells) >= 3 and re.fullmatch("(1[5-9]|2[0-2])[0-9][0-9]", cells[0]):
         return cells == [str(int(cells[0]) + k) for k in range(len(cells))]
     return len(cells) >= 3 and all(kind_of(cell) is Kind.DATE for cell in cells)
+
+
+def first_days(texts: Iterable[str]) -> list[tuple[int, int, int]] | None:
+    """The dates, if under some order of day and month each is the first of its month."""
+    days = [parse_day(_CLOCK.sub(" ", text, count=1)) for text in texts]
+    for order in range(3):
+        dates = [day[:3][order] if day else NO_DATE for day in days]
+        if all(date[2] == 1 for date in dates):
+            return dates
+    return None

@@ -78,4 +78,5 @@ def unit_of_file(preamble: str) -> str:
     found = re.search(
         r'(?im)\b(?:units?(?: of measure)?|einheit)"?\s*[:=,;\t][\s",;]*([^\s",;]{1,20})[ \t",;]*$', preamble
     )
-    return tidy_unit(found[1]) if found else ""
+    bare = re.search(r"(?im)^[\W_]{0,3}units? +(\S{1,20}) *$", preamble)
+    return tidy_unit(found[1]) if found else tidy_unit(bare[1]) if bare and is_unit(bare[1]) else ""

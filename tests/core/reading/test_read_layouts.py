@@ -131,3 +131,57 @@ def test_models_and_scenarios_are_not_pooled():
     frame = read_series_table("\n".join(lines).encode()).frame
     assert frame.mean().to_dict() == {run.replace(",", ", "): value for run, value in runs.items()}
     assert [choice.option for choice in read(lines).choices if choice.uncertain] == ["station"]
+
+
+def month_rows(prefix, cells):
+    """Rows for January to April 2001, with `cells(month, day)` for each day that exists."""
+    lengths = {1: 31, 2: 28, 3: 31, 4: 30}
+    return "".join(
+        ";".join([prefix.format(month), *(cells(month, day) if day <= last else ";" for day in range(1, 32))])
+        + "\n"
+        for month, last in lengths.items()
+    )
+
+
+def test_days_across_the_columns_each_with_a_symbol():
+    header = ";".join(f"FLOW{day};FLOW_SYMBOL{day}" for day in range(1, 32))
+    rows = month_rows("05AA008;2001;{}", lambda month, day: f"{month}.{day:02};B")
+    frame = read_table(f"STATION_NUMBER;YEAR;MONTH;{header}\n{rows}".encode()).frame
+    assert list(frame) == ["FLOW"]
+    np.testing.assert_allclose(frame["FLOW"], frame.index.month + frame.index.day / 100)
+    assert len(frame) == 120
+
+
+def test_hidroweb_prefers_checked_months_and_heeds_each_days_status():
+    header = ";".join(f"Chuva{day:02};Chuva{day:02}Status" for day in range(1, 32))
+    raw = month_rows("1;1;01/{:02}/2001", lambda month, day: "900,0;1")
+    checked = month_rows("1;2;01/{:02}/2001", lambda month, day: f"{day},5;{ {2: 3, 3: 4}.get(day, 1) }")
+    table = read_table(f"EstacaoCodigo;NivelConsistencia;Data;{header}\n{raw}{checked}".encode())
+    assert (table.frame["Chuva"].count(), table.frame["Chuva"].max()) == (116, 31.5)
+    assert "accumulated" in [note.kind for note in table.notes]
+
+
+def test_thirty_one_model_runs_are_not_days():
+    header = ",".join(f"run{run}" for run in range(1, 32))
+    rows = "".join(f"2001-{month:02}-01" + f",{month}.5" * 31 + "\n" for month in range(1, 13))
+    assert read_table(f"date,{header}\n{rows}".encode()).frame.shape == (12, 31)
+
+
+@pytest.mark.parametrize("between_names", [" ", "\t", ",", ";", ", "])
+@pytest.mark.parametrize("between_values", [" ", "\t", ",", ";"])
+def test_a_header_parted_otherwise_than_its_rows(between_names, between_values):
+    rows = [between_values.join([f"2020-01-0{day}", f"{day}.5", "3"]) for day in range(1, 8)]
+    lines = ["Daily rain data", between_names.join(["date", "rain", "wind"]), *rows]
+    assert list(read_table("\n".join(lines).encode()).frame) == ["rain", "wind"]
+
+
+@pytest.mark.parametrize("separator", [" ", ",", "\t"])
+@pytest.mark.parametrize(
+    "metadata",
+    [["Station: Oslo", "Unit: cm"], ["Station = Oslo S", "Height = 5"], ["station{}Oslo", "unit{}cm"]],
+)
+def test_metadata_above_a_table_without_a_header(metadata, separator):
+    rows = [separator.join(["1975", "03", "02", f"{hour:02}", "00", f"{hour}.5"]) for hour in range(24)]
+    frame = read_table("\n".join([*(line.format(separator) for line in metadata), *rows]).encode()).frame
+    assert list(frame) == ["Column 6"]
+    np.testing.assert_array_equal(frame["Column 6"], frame.index.hour + 0.5)

@@ -1,6 +1,8 @@
 import gzip
 import io
 import struct
+import subprocess
+import sys
 import tracemalloc
 import zipfile
 from pathlib import Path
@@ -108,3 +110,41 @@ def test_a_long_table_too_sparse_to_spread(monkeypatch):
     rows = "".join(f"S{k // 2},{1000 + k},1.5\n" for k in range(200))
     with pytest.raises(InputError, match="cells"):
         read_table(f"station,year,v\n{rows}".encode(), station="all")
+
+
+CAPPED = """
+import resource, sys
+import psutil
+import tailscope.reading.containers.workbooks
+from tailscope import InputError, read_table
+
+# Following the sheet's XML is what takes long.
+tailscope.reading.containers.workbook_sizes._Survey.opened = None
+cap = psutil.Process().memory_info().vms + 100_000_000
+resource.setrlimit(resource.RLIMIT_AS, (cap, cap))
+for path in sys.argv[1:]:
+    try:
+        read_table(path)
+    except InputError as error:
+        print(error)
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the cap on memory")
+def test_huge_workbooks_are_refused_unopened_under_a_cap_on_memory(tmp_path):
+    rows = ("<row>" + "<c><v>1</v></c>" * 11 + "</row>").encode() * 10_000
+    for name, dimension in (("declared.xlsx", b'<dimension ref="A1:K1000000"/>'), ("undeclared.xlsx", b"")):
+        with zipfile.ZipFile(tmp_path / name, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+            archive.writestr("xl/workbook.xml", "<workbook/>")
+            with archive.open("xl/worksheets/sheet1.xml", "w") as sheet:
+                sheet.writelines([b"<worksheet>", dimension, b"<sheetData>", *[rows] * 100])
+    small = (Path(__file__).parents[2] / "formats" / "excel_97.xls").read_bytes()
+    sizes = (struct.pack("<IIHH", 0, height, 0, width) for height, width in ((8, 3), (65_536, 256)))
+    (tmp_path / "old.xls").write_bytes(small.replace(*sizes))
+    run = subprocess.run(
+        [sys.executable, "-c", CAPPED, *sorted(tmp_path.iterdir())], capture_output=True, text=True
+    )
+    declared, old, undeclared = run.stdout.splitlines()
+    assert "11,000,000 cells" in declared
+    assert "16,777,216 cells" in old
+    assert "limit of 10,000,000 cells" in undeclared

@@ -2,6 +2,7 @@
 
 import io
 import re
+import struct
 import zipfile
 from xml.parsers import expat
 
@@ -79,6 +80,29 @@ def _refuse_entities(*_: object) -> None:
     raise ValueError("it declares XML entities")
 
 
+def _check_large_part(archive: zipfile.ZipFile, name: str) -> None:
+    """Refuse a huge sheet without following its XML, which would take a minute."""
+    # A small sheet may declare a huge range, for the sake of its formatting.
+    if archive.getinfo(name).file_size < len("<c><v>1</v></c>") * limits.MAX_SHEET_CELLS:
+        return
+    with archive.open(name) as part:
+        block, cells = part.read(1 << 20), 0
+        if found := re.search(rb'dimension ref="[A-Z]+\d+:([A-Z]{1,3})(\d{1,7})"', block):
+            limits.check_shape(int(found[2]), _column_number(found[1].decode()), sheet=True)
+        while block:
+            cells += block.count(b"</v>") + block.count(b"office:value-type=")
+            limits.check_cell_count(cells)
+            block = part.read(1 << 20)
+
+
+def check_old_workbook(data: bytes) -> None:
+    """Raise InputError if a sheet of an .xls file declares too many cells in its DIMENSIONS record."""
+    for found in re.finditer(rb"\x00\x02\x0e\x00(.{12})\x00\x00", data, re.DOTALL):
+        top, bottom, left, right = struct.unpack("<IIHH", found[1])
+        if top < bottom <= 65_536 and left < right <= 256:
+            limits.check_shape(bottom - top, right - left, sheet=True)
+
+
 def check_workbook(data: bytes) -> None:
     """Raise InputError if opening the workbook would pass a limit."""
     archive = zipfile.ZipFile(io.BytesIO(data))
@@ -88,6 +112,8 @@ def check_workbook(data: bytes) -> None:
     parts = [*filter(re.compile(r"(?i:sheet|strings).*\.xml$|^content\.xml$").search, archive.namelist())]
     survey = _Survey()
     try:
+        for name in parts:
+            _check_large_part(archive, name)
         for name in sorted(parts, key=lambda name: "strings" not in name.lower()):
             parser = expat.ParserCreate()
             parser.buffer_text = True

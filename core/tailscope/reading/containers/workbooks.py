@@ -3,7 +3,7 @@
 import datetime
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
 import python_calamine as calamine
@@ -12,8 +12,9 @@ from tailscope.errors import InputError
 from tailscope.reading import limits
 from tailscope.reading.cells import Cells
 from tailscope.reading.containers.encodings import to_utf8
-from tailscope.reading.containers.workbook_sizes import check_workbook
+from tailscope.reading.containers.workbook_sizes import check_old_workbook, check_workbook
 from tailscope.reading.options import Reading, listed
+from tailscope.reading.providers import has_own_layout, read_own_layout
 from tailscope.reading.text import read_text
 from tailscope.reading.text.body import build_cells
 from tailscope.reading.text.headers import HEAD_ROWS, find_layout, given_header, names_and_units
@@ -25,6 +26,8 @@ _SHEETS_COMPARED = 30
 def read_workbook(data: bytes, reading: Reading) -> Cells:
     if data.startswith(b"PK"):
         check_workbook(data)
+    else:
+        check_old_workbook(data)
     try:
         return _read_sheet(_choose_sheet(calamine.load_workbook(io.BytesIO(data)), reading), reading)
     except calamine.PasswordError as error:
@@ -78,6 +81,10 @@ def _as_text(cell: object) -> str:
     return str(cell).strip()
 
 
+def _as_lines(rows: Iterable[list[str]]) -> bytes:
+    return "\n".join("\t".join(row).rstrip("\t") for row in rows).encode()
+
+
 def _read_sheet(sheet: calamine.CalamineSheet, reading: Reading) -> Cells:
     skipped = given_header(reading) or 0
     rows = islice(_rows(sheet), skipped, None)
@@ -87,6 +94,8 @@ def _read_sheet(sheet: calamine.CalamineSheet, reading: Reading) -> Cells:
             f"The sheet {listed([sheet.name])} is empty there. Choose another sheet or header line."
         )
     whole_lines = sum(bool(re.search(r"\d[;\t]|,.*[,.]|-\d\d,", row[-1])) for row in head)
+    if has_own_layout(_as_lines(head)) and (cells := read_own_layout(_as_lines(_rows(sheet)), reading)):
+        return cells
     if sheet.width == 1 and whole_lines > len(head) / 2:
         # A CSV file that was opened with the wrong separator has whole lines in its first column.
         return read_text(to_utf8("\n".join(row[-1] for row in _rows(sheet)).encode(), reading), reading)

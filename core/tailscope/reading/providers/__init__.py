@@ -2,52 +2,77 @@
 
 import re
 from dataclasses import replace
-from itertools import islice
 
-import pyarrow.compute as pc
-
-from tailscope.reading.cells import Cells, as_text, matches, sample
+from tailscope.reading import limits
+from tailscope.reading.cells import Cells
 from tailscope.reading.options import Reading
-from tailscope.reading.providers import europe, ghcn, noaa, usgs
-from tailscope.reading.providers.provider import Provider, is_named
+from tailscope.reading.providers import (
+    ana,
+    dwd,
+    ecad,
+    eccc,
+    ghcn,
+    grdc,
+    kartverket,
+    knmi,
+    meteo_france,
+    ndbc,
+    noaa,
+    nrfa,
+    rijkswaterstaat,
+    usgs,
+)
+from tailscope.reading.providers.provider import Provider, find_column
 
-PROVIDERS = {**ghcn.PROVIDERS, **noaa.PROVIDERS, **usgs.PROVIDERS, **europe.PROVIDERS}
+PROVIDERS = {
+    "gsom": ghcn.SUMMARIES,
+    "gsod": noaa.SUMMARY_OF_THE_DAY,
+    "ghcn": ghcn.DAILY,
+    "isd": noaa.HOURLY,
+    "coops": noaa.TIDES,
+    "ndbc": ndbc.NDBC,
+    "usgs": usgs.USGS,
+    "eccc": eccc.ECCC,
+    "ana": ana.HIDROWEB,
+    "grdc": grdc.GRDC,
+    "ecad": ecad.ECAD,
+    "knmi": knmi.KNMI,
+    "rws": rijkswaterstaat.RIJKSWATERSTAAT,
+    "dwd": dwd.DWD,
+    "meteo-france": meteo_france.METEO_FRANCE,
+    "nrfa": nrfa.NRFA,
+    "kartverket": kartverket.KARTVERKET,
+}
 GENERAL = Provider("None")
+_OPENING_BYTES = 50_000
+
+
+def has_own_layout(text: bytes) -> bool:
+    layouts = (layout for provider in PROVIDERS.values() for layout in provider.layouts)
+    return any(re.search(layout.opening, text[:_OPENING_BYTES]) for layout in layouts)
+
+
+def read_own_layout(text: bytes, reading: Reading) -> Cells | None:
+    """The cells of a text in a layout of some agency's own, or None for an ordinary table."""
+    for key, provider in PROVIDERS.items():
+        for layout in provider.layouts:
+            if re.search(layout.opening, text[:_OPENING_BYTES]):
+                limits.check_shape(text.count(b"\n") - 1, 1)
+                if cells := layout.read(text, reading):
+                    return replace(cells, provider=key)
+    return None
 
 
 def find_provider(cells: Cells, reading: Reading) -> Provider:
-    guess = next((key for key, provider in PROVIDERS.items() if _describes(provider, cells)), "none")
+    guess = cells.provider or next((key for key in PROVIDERS if _describes(PROVIDERS[key], cells)), "none")
     titles = {"none": GENERAL.title} | {key: provider.title for key, provider in PROVIDERS.items()}
     provider = PROVIDERS.get(reading.choose("provider", "Provider's conventions", guess, titles), GENERAL)
     if provider.remark:
         reading.note(provider.remark, "units")
-    for name, (pattern, meaning) in provider.cautions.items():
-        if name in cells.columns and (count := matches(cells.columns[name], pattern).sum()):
-            reading.note(f"{meaning}: {count:,} in {name}.", "flagged", "caution")
     return provider
 
 
-def apply_layout(cells: Cells, provider: Provider) -> Cells:
-    """Name a nameless measurement, and part '+0123,1', which would read as a decimal, from its flag."""
-    found = (
-        provider.name_line and "Column 2" in cells.unnamed and re.search(provider.name_line, cells.preamble)
-    )
-    columns = {found[1] if found and name == "Column 2" else name: c for name, c in cells.columns.items()}
-    for name in (name for name in cells.columns if is_named(provider.packed, name)):
-        text = as_text(columns[name])
-        columns[name] = pc.replace_substring_regex(text, ",.*", "")
-        columns[provider.flags.format(name)] = pc.replace_substring_regex(text, "^[^,]*,?", "")
-    return replace(cells, columns=columns)
-
-
 def _describes(provider: Provider, cells: Cells) -> bool:
-    found = []
-    for pattern in provider.signature:
-        found.append(next((name for name in islice(cells.columns, 200) if is_named(pattern, name)), None))
-        if found[-1] is None:
-            return False
-    if provider.station_ids and not all(
-        re.fullmatch(provider.station_ids, text) for text in sample(cells.columns[found[0] or ""], 3)
-    ):
+    if not all(find_column(cells, pattern) for pattern in provider.signature):
         return False
-    return bool(re.search(provider.preamble, cells.preamble))
+    return provider.confirm(cells) if provider.confirm else bool(provider.signature)

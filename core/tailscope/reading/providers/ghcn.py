@@ -1,53 +1,43 @@
-"""NOAA's GHCN-Daily. Its two layouts with elements down the rows are turned into that with a column each.
+"""NOAA's GHCN-Daily, and the monthly and yearly summaries made from it.
 
 A .dly file has a line for each month and element, with flags that touch the values. The bulk CSV files
-have a row for each day and element.
+have a row for each day and element. Both are turned into the usual layout, with a column for each element.
 """
 
 import re
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from tailscope.arrays import Floats
 from tailscope.errors import InputError
 from tailscope.reading import limits
-from tailscope.reading.cells import Cells, Column, as_text, distinct, placed, tidy
-from tailscope.reading.providers.provider import Provider
+from tailscope.reading.cells import Cells, Column, as_text, distinct, placed, sample, tidy
+from tailscope.reading.options import Reading
+from tailscope.reading.providers.provider import Flag, Layout, Provider, failed, find_column, lookup
+from tailscope.reading.spellings import first_days
 from tailscope.reading.times.dates import calendar_days
 
-_START = re.compile(rb"\s*[A-Z]{2}[A-Z0-9_-]{9}\d{6}[A-Z0-9*]{4}([ \d-]{4}\d...){27}")
+_MONTH_LINE = rb"\A\s*[A-Z]{2}[A-Z0-9_-]{9}\d{6}[A-Z0-9*]{4}([ \d-]{4}\d...){27}"
 _DAY = [("value", "S5"), ("measurement", "S1"), ("quality", "S1"), ("source", "S1")]
 _LINE = np.dtype([("station", "S11"), ("year", "S4"), ("month", "S2"), ("element", "S4"), ("days", _DAY, 31)])
 _ELEMENT_ROW = re.compile(r"[A-Z]{2}[A-Z0-9_-]{9},\d{8},[A-Z][A-Z0-9]{3},-?\d+,.?,.?,.?,\d{0,4}")
-IN_TENTHS = "GHCN-Daily in tenths"
-
-PROVIDERS = {
-    "ghcn": Provider(
-        "NOAA GHCN-Daily",
-        signature=("STATION", "DATE", "PRCP|TMAX|TMIN|TAVG|SNOW|SNWD|AWND"),
-        station_ids=r"(GHCND:)?[A-Z]{2}[A-Z0-9_-]{9}",
-        codes=r"W[TV]\d\d|DA(PR|SF|EV|TN|TX|WM)|DWPR|PGTM|FMTM|ELEVATION",
-        tenths={
-            "PRCP|MDPR|EVAP|MDEV|WESD|WESF|THIC": "mm",
-            r"TMAX|TMIN|TAVG|TAXN|TOBS|MDTN|MDTX|MNPN|MXPN|ADPT|AWBT|S[NX]\d\d": "°C",
-            "AWND|WSF[125GIM]": "m/s",
-            "ASLP|ASTP": "hPa",
-        },
-        tenths_vary=True,
-        missing={".*": (-9999,)},
-        flags="{}_ATTRIBUTES",
-        failed=r"^[^,]*,[A-Z]",
-        traced="^T",
-    ),
+_TENTHS = {
+    "PRCP|MDPR|EVAP|MDEV|WESD|WESF|THIC": "mm",
+    r"TMAX|TMIN|TAVG|TAXN|TOBS|MDTN|MDTX|MNPN|MXPN|ADPT|AWBT|S[NX]\d\d": "°C",
+    "AWND|WSF[125GIM]": "m/s",
+    "ASLP|ASTP": "hPa",
 }
+_OTHER_ELEMENTS = r"SNOW|SNWD|MDSF|WDF[125GIM]|AWDR|WDMV|[TP]SUN|RH(AV|MN|MX)|GAHT|AC[MS][CH]|W[TV]\d\d"
+_ONLY_IN_SUMMARIES = r"EM(XP|XT|NT|SD|SN)|D[PXT]\d[\dX]|DSN[DW]|[CH]DSD|CLDD|HTDD"
+# What no download in whole units reaches, be they metric or inches, °F and mph.
+_BEYOND_WHOLE_UNITS = {"°C": 140, "m/s": 160, "mm": 1000, "hPa": 2000}
 
 
-def read_month_lines(data: bytes) -> Cells | None:
-    """The cells of a .dly file, or None for any other text."""
-    if not _START.match(data[:1000]):
-        return None
+def _read_month_lines(data: bytes, _: Reading) -> Cells:
     limits.check_shape(data.count(b"\n") * 31, 4)
     try:
         texts = [line.ljust(_LINE.itemsize) for line in data.split(b"\n") if line.strip()]
@@ -84,4 +74,58 @@ def _by_element(station: Column, date: Column, element: Column, value: Column, *
         own = np.flatnonzero(kinds == kind)
         columns[name] = placed(value.take(own), days[own], len(firsts))
         columns[f"{name}_ATTRIBUTES"] = placed(flags.take(own), days[own], len(firsts))
-    return Cells(columns, preamble=IN_TENTHS)
+    return Cells(columns, provider="ghcn")
+
+
+def _has_ghcn_ids(cells: Cells) -> bool:
+    ids = sample(cells.columns[find_column(cells, "STATION")], 3)
+    return all(re.fullmatch("(GHCND:)?[A-Z]{2}[A-Z0-9_-]{9}", text) for text in ids)
+
+
+def _is_summary(cells: Cells) -> bool:
+    """Summaries share some of the daily elements' names, but not their units or the order of their flags."""
+    if not _has_ghcn_ids(cells):
+        return False
+    dates = cells.columns[find_column(cells, "DATE")]
+    texts = {*sample(dates[:5]), *sample(dates, 10)}
+    short = all(re.fullmatch(r"\d{4}(-\d\d)?", text) for text in texts)
+    # A spreadsheet writes a month as its first day.
+    months = len(texts) > 2 and first_days(texts) is not None
+    return short or months or bool(find_column(cells, _ONLY_IN_SUMMARIES))
+
+
+def _in_tenths(cells: Cells, stored: Mapping[str, Floats]) -> bool | None:
+    """The archive is in tenths, but an order in the same layout is in whole metric or US units."""
+    sizes = {name: np.nanmax(np.abs(values)) for name, values in stored.items()}
+    too_large = any(size > _BEYOND_WHOLE_UNITS[lookup(_TENTHS, name) or "mm"] for name, size in sizes.items())
+    if cells.provider or too_large:
+        return True
+    if any("." in text for name in stored for text in sample(cells.columns[name], 5)):
+        # Tenths get a point only if another program saved them, and are then mostly above such rain.
+        return None if any(lookup(_TENTHS, name) == "mm" and sizes[name] > 300 for name in sizes) else False
+    # Only the archive pads its values, and has the position straight after the date.
+    archive = [*cells.columns][1:3] == ["DATE", "LATITUDE"] or re.search(r'" +-?\d+"', cells.first_rows)
+    return True if archive else None
+
+
+DAILY = Provider(
+    "NOAA GHCN-Daily",
+    signature=("STATION", "DATE", "|".join([*_TENTHS, _OTHER_ELEMENTS])),
+    confirm=_has_ghcn_ids,
+    layouts=(Layout(_MONTH_LINE, _read_month_lines),),
+    codes=r"W[TV]\d\d|DA(PR|SF|EV|TN|TX|WM)|DWPR|PGTM|FMTM|ELEVATION",
+    tenths=_TENTHS,
+    in_tenths=_in_tenths,
+    missing={".*": (-9999,)},
+    flag_column="{}_ATTRIBUTES",
+    flags=(Flag("^T", "trace", "Trace amounts read as 0"), failed("^[^,]*,[A-Z]")),
+)
+
+SUMMARIES = Provider(
+    "NOAA Global Summary of the Month or Year",
+    signature=("STATION", "DATE"),
+    confirm=_is_summary,
+    codes="DY(NT|XT|SD|SN|XP)|ELEVATION",
+    missing={".*": (-9999,)},
+    remark="The file does not state its units: they are those chosen for the download.",
+)

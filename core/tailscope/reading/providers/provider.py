@@ -4,11 +4,46 @@ Column patterns are regular expressions that must match a whole name, in any cas
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import TypeVar
+from itertools import islice
+from typing import Literal, TypeVar
+
+from tailscope.arrays import Floats
+from tailscope.reading.cells import Cells
+from tailscope.reading.options import Reading
 
 _Fact = TypeVar("_Fact")
+
+
+@dataclass(frozen=True)
+class Flag:
+    """What the flags in which `pattern` is found say about a value.
+
+    A "failed" value counts as missing, and an "unusual" peak is set aside. Other kinds only get a note.
+    """
+
+    pattern: str
+    kind: Literal["failed", "unusual", "trace", "accumulated", "censored", "regulated", "daily_mean"]
+    meaning: str
+    columns: str = ".*"
+
+
+def failed(pattern: str) -> Flag:
+    return Flag(pattern, "failed", "Values flagged by the provider's quality check")
+
+
+def accumulated(pattern: str, columns: str) -> Flag:
+    meaning = "Values accumulated over several days, which are kept and may overstate a single day"
+    return Flag(pattern, "accumulated", meaning, columns)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A kind of text that is no ordinary table: a pattern found near its start, and how to read it."""
+
+    opening: bytes
+    read: Callable[[bytes, Reading], Cells | None]
 
 
 @dataclass(frozen=True)
@@ -16,28 +51,23 @@ class Provider:
     """An agency's conventions, on top of what the general reader finds by itself."""
 
     title: str
-    # A file is the agency's if it has all these columns, this text above them, and such station ids.
+    # A file is the agency's if it has all these columns, or one of its layouts.
     signature: tuple[str, ...] = ()
-    preamble: str = ""
-    station_ids: str = ""
+    confirm: Callable[[Cells], bool] | None = None
+    layouts: tuple[Layout, ...] = ()
+    # Brings the cells into a shape that the general reader understands.
+    prepare: Callable[[Cells, Reading], Cells] | None = None
     codes: str = ""
     units: Mapping[str, str] = field(default_factory=dict)
     tenths: Mapping[str, str] = field(default_factory=dict)
-    # True if the same layout is also published in whole units.
-    tenths_vary: bool = False
+    # If the layout is also published in whole units: are these columns in tenths? None if nothing shows it.
+    in_tenths: Callable[[Cells, Mapping[str, Floats]], bool | None] | None = None
     missing: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
     trace: Mapping[str, float] = field(default_factory=dict)
-    # The name of a column's flags, with {} for its own name, and the flags that matter.
-    flags: str = ""
-    failed: str = ""
-    traced: str = ""
-    # Columns whose cells hold a value, a comma and its flag.
-    packed: str = ""
-    # Finds, above a table without a header, the name of its measurement.
-    name_line: str = ""
+    # The name of a column's flags, with {} for its own name less any unit, and the flags that matter.
+    flag_column: str = ""
+    flags: tuple[Flag, ...] = ()
     remark: str = ""
-    # For a column of codes: the pattern of those that the user should know about, and what they mean.
-    cautions: Mapping[str, tuple[str, str]] = field(default_factory=dict)
 
 
 def is_named(pattern: str, name: str) -> bool:
@@ -46,3 +76,8 @@ def is_named(pattern: str, name: str) -> bool:
 
 def lookup(facts: Mapping[str, _Fact], name: str) -> _Fact | None:
     return next((fact for pattern, fact in facts.items() if is_named(pattern, name)), None)
+
+
+def find_column(cells: Cells, pattern: str) -> str:
+    """The first column with such a name, or ''."""
+    return next((name for name in islice(cells.columns, 400) if is_named(pattern, name)), "")

@@ -1,5 +1,6 @@
 """Measurements to a frame: which rows stay, one row for each time, and one column for each series."""
 
+from collections import Counter
 from typing import cast
 
 import numpy as np
@@ -11,7 +12,7 @@ from tailscope.reading.cells import Cells, Integers, Mask, as_text, matches
 from tailscope.reading.options import Reading, counted, listed
 from tailscope.reading.times.date_parts import Timeline
 from tailscope.reading.times.dates import Times
-from tailscope.table import Choice, ChoiceNeeded
+from tailscope.table import Choice, ChoiceNeeded, set_aside_rows
 
 _MOST_UNDATED = 0.25
 _TOTAL = r"(?i)^(\S+ )?((sub)?totals?|sum)( \S+)?:?$"
@@ -158,12 +159,38 @@ def _side_by_side(frame: pd.DataFrame, reading: Reading) -> tuple[pd.DataFrame, 
     limits.check_shape(len(times), len(keys) * frame.shape[1])
     wide = np.full((len(keys), frame.shape[1], len(times)), np.nan)
     wide[groups, :, rows] = frame.to_numpy()
-    stems = [": ".join(key) if isinstance(key, tuple) else str(key) for key in keys]
-    sources = {
-        stem if frame.shape[1] == 1 else f"{stem}: {name}": name for stem in stems for name in frame.columns
-    }
+    parts = [key if isinstance(key, tuple) else (str(key),) for key in keys]
+    sources = {_series_name(key, name, frame.shape[1]): name for key in parts for name in frame.columns}
     if len(sources) < wide.shape[0] * wide.shape[1]:
         raise InputError("Two series would get the same name. Rename the stations, or read one at a time.")
     reading.note(f"The long table was spread into {counted(len(sources), 'column')}.", "reshaped")
     spread = pd.DataFrame(wide.reshape(len(sources), -1).T, index=times, columns=list(sources), copy=False)
     return spread, sources
+
+
+def without_empty_series(frame: pd.DataFrame) -> pd.DataFrame:
+    """Less what only the file's other stations measure."""
+    filled = frame.notna().any()
+    return frame.loc[:, filled] if filled.any() else frame
+
+
+def report_flagged(
+    keep: Mask, timeline: Timeline | None, keys: list["pd.Categorical[str]"], width: int, reading: Reading
+) -> list[pd.DataFrame]:
+    """Count the flagged values of each series that is read, and list those set aside."""
+    aside = []
+    for column, rows, note, values, reason in reading.flagged:
+        kept = rows[keep[rows]]
+        names = [column] * len(kept)
+        if keys:
+            names = [_series_name(key, column, width) for key in zip(*(k[kept] for k in keys), strict=True)]
+        for name, count in Counter(names).items():
+            reading.tally(note.kind, note, name, count, note.severity)
+        if values is not None and len(kept):
+            times = timeline.times[kept] if timeline else np.cumsum(keep)[kept] - 1
+            aside.append(set_aside_rows(times, names, values[keep[rows]], reason))
+    return aside
+
+
+def _series_name(key: tuple[str, ...], column: str, width: int) -> str:
+    return ": ".join(key if width == 1 else (*key, column))

@@ -12,7 +12,13 @@ from tailscope.reading.spellings import Kind, kind_of
 from tailscope.reading.text.aligned import read_aligned
 from tailscope.reading.text.body import build_cells
 from tailscope.reading.text.headers import HEAD_ROWS, find_layout, given_header, names_and_units
-from tailscope.reading.text.separators import GAP, choose_separator, is_comment, split_line
+from tailscope.reading.text.separators import (
+    GAP,
+    choose_separator,
+    is_comment,
+    split_line,
+    with_header_parted_alike,
+)
 from tailscope.reading.text.splitting import checked_quotes, split_columns, usual_width
 
 _HEAD_BYTES = 2_000_000
@@ -41,6 +47,7 @@ def read_text(data: bytes, reading: Reading) -> Cells:
     separator = choose_separator(lines, declared[1].decode() if declared else "", reading)
     lines = lines if separator == " " else _join_quoted_lines(lines, separator)
     limits.check_shape(1, max((line.count(separator) for line in lines if separator.strip(" ")), default=0))
+    lines = with_header_parted_alike(lines, separator)
     rows = [split_line(line, separator) for line in lines]
     layout = find_layout(rows, skipped, reading, spaced=separator == " ")
     width = usual_width(rows[layout.start :])
@@ -56,6 +63,7 @@ def read_text(data: bytes, reading: Reading) -> Cells:
             columns = checked_quotes(columns, body, separator, first_line)
     preamble = data[: ends[layout.start]][-100_000:].decode(errors="ignore")
     cells = build_cells(names, units, columns, preamble, first_line, reading)
+    cells.first_rows = "\n".join(lines[layout.start :][:20])
     if len(cells.empty_rows):
         no_values = separator * (width - 1) or '""'
         # One column has no separator to mark an empty cell, so a blank line is one, unless all are spaced.

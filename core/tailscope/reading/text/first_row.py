@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 
-from tailscope.reading.spellings import TRACE_MARK, VALUES, Kind, kind_of, runs_through_time
+from tailscope.reading.spellings import TRACE_MARK, VALUES, YEAR, Kind, kind_of, runs_through_time
 from tailscope.reading.text.row_kinds import COLUMNS_JUDGED, has_units, is_filler
 from tailscope.reading.text.separators import is_comment
 
@@ -53,6 +53,10 @@ def first_data_row(rows: list[list[str]]) -> int:
     def fits(k: int) -> bool:
         found = {j: kinds[k][j] for j in usual if j < len(kinds[k])}
         if dates:
+            if found.get(anchor) is Kind.NUMBER and YEAR.fullmatch(rows[k][anchor]):
+                # An old flood may be dated by its year alone.
+                others = [kind for j, kind in found.items() if j != anchor]
+                return len(found) == len(usual) and Kind.NUMBER in others and Kind.TEXT not in others
             return found.get(anchor) is Kind.DATE
         texts = sum(kind is Kind.TEXT and not TRACE_MARK.fullmatch(rows[k][j]) for j, kind in found.items())
         numbers = sum(kind in VALUES for kind in found.values())

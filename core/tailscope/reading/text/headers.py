@@ -15,6 +15,7 @@ from tailscope.reading.text.row_kinds import (
     has_units,
     is_fact_row,
     is_filler,
+    is_metadata,
     is_unit_row,
     uncommented,
 )
@@ -109,6 +110,8 @@ def _header_above(rows: list[list[str]], start: int, spaced: bool) -> Layout:
                 break
             continue
         if any(kind_of(cell) is Kind.DATE for cell in row[:COLUMNS_JUDGED]):
+            break
+        if is_metadata(row, filled) and (spaced or len(row) < width or not is_unit_row(row)):
             break
         names = sum(map(bool, row))
         title = names == 1 < filled and (len(row) == 1 or bool(row[0]))

@@ -3,7 +3,7 @@
 import re
 
 from tailscope.reading.cells import words
-from tailscope.reading.roles import DATE_NAME, PART_NAMES
+from tailscope.reading.roles import names_a_time
 from tailscope.reading.spellings import Kind, kind_of
 from tailscope.reading.text.separators import is_comment
 from tailscope.reading.units import is_unit
@@ -12,6 +12,27 @@ COLUMNS_JUDGED = 60
 _RULER = re.compile(r"[-=_+:*~#]*")
 # The statistic that a data logger took, on a line of its own under the units.
 _FORMAT = re.compile(r"avg|smp|tot|max|min|std|wvc|tmx|tmn|", re.IGNORECASE)
+_METADATA_KEY = re.compile(
+    r"(station|site|series|name|id|lat|latitude|lon|longitude|elevation|altitude|parameter|variable)( \w+)?"
+)
+_NEVER_A_COLUMN = re.compile(r"units?|time ?zone|interval|source|reference|missing|comment")
+
+
+def is_metadata(row: list[str], width: int) -> bool:
+    """True for a key and its value, such as 'Unit: cm' or '_STATION Oslo', above rows of `width` cells."""
+    cells = [cell for cell in row if cell]
+    if not cells or any(map(names_a_time, cells[:COLUMNS_JUDGED])):
+        return False
+    spaced_pair = len(row) == len(cells) > 1 and not cells[-1].endswith(":")
+    keyed = cells[0].endswith((":", "=")) or cells[1:2] in ([":"], ["="]) or "=" in cells[0]
+    if spaced_pair and keyed and (len(cells) != width or width == 2):
+        return True
+    if len(cells) >= width or len(cells) < 2:
+        return False
+    key = words(cells[0])
+    # R's header, too, is one name short.
+    named = _NEVER_A_COLUMN.fullmatch(key) or (len(cells) < width - 1 and _METADATA_KEY.fullmatch(key))
+    return cells[0][0] in "_@$" or bool(named)
 
 
 def uncommented(row: list[str], *, spaced: bool = False) -> list[str]:
@@ -27,8 +48,7 @@ def uncommented(row: list[str], *, spaced: bool = False) -> list[str]:
 def is_fact_row(row: list[str]) -> bool:
     """True for 'latitude, 51.5, 52.5' or a data row with a spoilt date, but not for station ids."""
     numbers = [cell for cell in row[1:COLUMNS_JUDGED] if kind_of(cell) is Kind.NUMBER]
-    dates = DATE_NAME.fullmatch(words(row[0])) or PART_NAMES["year"].fullmatch(words(row[0]))
-    return not dates and 2 * len(numbers) >= len(row[1:COLUMNS_JUDGED]) > 0
+    return not names_a_time(row[0]) and 2 * len(numbers) >= len(row[1:COLUMNS_JUDGED]) > 0
 
 
 def is_filler(row: list[str]) -> bool:

@@ -3,9 +3,11 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 
 from tailscope.errors import InputError
 from tailscope.reading.options import Reading
+from tailscope.reading.roles import names_a_time
 from tailscope.reading.spellings import VALUES, Kind, kind_of
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " ", "none": "\x1f"}
@@ -47,12 +49,24 @@ def choose_separator(lines: list[str], declared: str, reading: Reading) -> str:
     names = {character: name for name, character in SEPARATORS.items()} | {"\\t": "tab"}
     given = reading.options.get("separator", declared)
     name, doubt = (names.get(given, given), "") if given else _guess(lines)
+    if name == "tab" and not given and _header_fits_spaces(lines):
+        name = "space"
     if name not in SEPARATORS and (len(name) != 1 or not name.isascii() or name in '"\r\n\0'):
         raise InputError(
             f"The separator must be a character or one of {', '.join(SEPARATORS)}, not {name!r}."
         )
     reading.record("separator", "Separator", name, [*SEPARATORS], doubt=doubt)
     return GAP if name == "space" and _has_spaced_labels(lines) else SEPARATORS.get(name, name)
+
+
+def _header_fits_spaces(lines: list[str]) -> bool:
+    """True if the rows have spaces between some cells and tabs between others, as their header shows."""
+    last = next((line for line in reversed(lines) if "\t" in line.strip()), "")
+    width, tabs = len(last.split()), last.strip().count("\t")
+    headers = (line for line in lines[:50] if len(line.split()) == width > tabs + 1)
+    if not any(_are_names(line.split(), " ") for line in headers):
+        return False
+    return all(_is_data(line, "\t") for line in lines[:50] if line.strip().count("\t") >= tabs)
 
 
 def _has_spaced_labels(lines: list[str]) -> bool:
@@ -96,3 +110,36 @@ def _guess(lines: list[str]) -> tuple[str, str]:
     if any(separator not in line.strip() for line in body if kind_of(line) is Kind.NUMBER):
         return "none", ""
     return tied[0], f"“{body[-1].strip()}” was read as separate columns, but could be one number."
+
+
+def with_header_parted_alike(lines: list[str], separator: str) -> list[str]:
+    """The lines, with a header that is parted otherwise than its rows written again in their way."""
+    last = next((line for line in reversed(lines) if re.search(r"\d", line) and not is_comment(line)), "")
+    width = len(split_line(last.rstrip(separator), separator))
+    filled = [k for k, line in enumerate(lines[:200]) if line.strip()]
+    for k, below in pairwise(filled if width > 1 else ()):
+        cells = split_line(lines[k], separator)
+        if len(cells) >= width and not (separator == " " and cells[0].endswith((",", ";"))):
+            if not is_comment(lines[k]) and _is_data(lines[below], separator):
+                break
+            continue
+        if not _is_data(lines[below], separator) or len(split_line(lines[below], separator)) < width:
+            continue
+        for other in ("\t", ";", ",", "|", GAP, " "):
+            names = split_line(lines[k].lstrip("# "), other)
+            if len(names) == width and _are_names(names, other):
+                quoted = separator.join(name if separator == GAP else f'"{name}"' for name in names)
+                return [*lines[:k], quoted, *lines[k + 1 :]]
+    return lines
+
+
+def _is_data(line: str, separator: str) -> bool:
+    return any(kind_of(cell) in VALUES for cell in split_line(line, separator)[:5])
+
+
+def _are_names(cells: list[str], separator: str) -> bool:
+    """True for a header, and false for a title that happens to have as many words."""
+    if not cells or any(kind_of(cell) in (*VALUES, Kind.EMPTY) or '"' in cell for cell in cells[:60]):
+        return False
+    technical = any(re.search(r"\w[_(\[]\w", cell) for cell in cells)
+    return separator in "\t;|" or technical or names_a_time(cells[0])

@@ -11,7 +11,7 @@ from tailscope.reading.options import Reading
 from tailscope.reading.roles import CLOCK_NAME, PART_NAMES
 from tailscope.reading.spellings import ZONE_HOURS, Kind, kind_of
 from tailscope.reading.times.date_parts import COLUMNS_SEARCHED, Timeline, is_part, part_values
-from tailscope.reading.times.dates import add_seconds, clock_seconds
+from tailscope.reading.times.dates import clock_seconds, with_time_of_day
 
 
 def whole_clocks(cells: Cells) -> dict[str, Column]:
@@ -87,4 +87,4 @@ def add_clock(timeline: Timeline, cells: Cells, names: list[str], reading: Readi
     for size, name in zip((60, 1), names[1:], strict=False):
         seconds = seconds + size * np.clip(part_values("minute", cells.columns[name]), -1e12, 1e12)
     seconds = np.where((seconds >= -86_400) & (seconds <= 2 * 86_400), seconds, np.nan)
-    return Timeline(add_seconds(timeline.times, seconds), timeline.columns + names)
+    return Timeline(with_time_of_day(timeline.times, seconds, reading), timeline.columns + names)

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from tailscope.reading.cells import Cells, Column, as_text, plain, plain_numbers, sample, words
 from tailscope.reading.options import Reading
 from tailscope.reading.roles import DATE_NAME
-from tailscope.reading.spellings import Kind, kind_of
+from tailscope.reading.spellings import YEAR, Kind, kind_of
 from tailscope.reading.times.date_parts import decimal_years
 from tailscope.reading.times.dates import Times, add_seconds, calendar_days, parse_times
 
@@ -24,6 +24,8 @@ def date_variety(name: str, cells: Cells) -> int:
     if not pa.types.is_timestamp(column.type):
         texts = [text for text in texts if kind_of(text) is not Kind.MISSING]
         dated = sum(kind_of(text) is Kind.DATE or bool(_SEASON.fullmatch(text)) for text in texts)
+        if dated and DATE_NAME.fullmatch(words(name)):
+            dated += sum(bool(YEAR.fullmatch(text)) for text in texts)
         compact = sum(bool(_COMPACT.fullmatch(text)) for text in texts)
         named = DATE_NAME.fullmatch(words(name))
         if dated <= 0.5 * len(texts) and compact <= (0.5 if named else 0.95) * len(texts):
@@ -73,7 +75,8 @@ def whole_dates(name: str, column: Column, reading: Reading) -> Times:
         reading.note(f"Seasons such as {seasons[0][0]} are dated by their first year.", "dates")
         return calendar_days(plain_numbers(pc.utf8_slice_codeunits(column, 0, 4)), 1, 1)
     written = sum(kind_of(text) is Kind.DATE or bool(_COMPACT.fullmatch(text)) for text in texts)
-    form = "" if written > len(texts) / 2 else _numeric_form(name, column)
+    years = sum(bool(YEAR.fullmatch(text)) for text in texts) if written else 0
+    form = "" if written + years > len(texts) / 2 else _numeric_form(name, column)
     if form in ("years", "spreadsheet days", "Unix time"):
         reading.note(f"The numbers in {name} were read as {form}.", "dates")
         values = plain_numbers(column)

@@ -7,11 +7,19 @@ import numpy as np
 import pyarrow as pa
 
 from tailscope.arrays import Floats
-from tailscope.reading.cells import Cells, Column, distinct, is_text, plain, plain_numbers, words
+from tailscope.reading.cells import Cells, Column, distinct, is_text, plain, plain_numbers, sample, words
 from tailscope.reading.options import Reading
 from tailscope.reading.roles import PART_NAMES
 from tailscope.reading.spellings import MONTH_NUMBERS
-from tailscope.reading.times.dates import Times, add_seconds, calendar_days, full_years
+from tailscope.reading.times.dates import (
+    LEFT_OUT,
+    Times,
+    add_seconds,
+    calendar_days,
+    first_if_unknown,
+    full_years,
+    with_time_of_day,
+)
 from tailscope.timing.calendars import MONTH_NAMES
 
 _RANGES = {
@@ -86,9 +94,12 @@ def unnamed_parts(cells: Cells, names: list[str], *, after_id: bool = False) -> 
         return parts if monthly and not after_id else {}
     if len(np.unique(first)) == len(first):
         return parts if np.median(np.abs(steps)) == 1 else {}
-    for part, name in zip(("month", "day", "hour", "minute"), names[1:-1], strict=False):
+    for part, name in zip(("month", "day", *_SECONDS), names[1:-1], strict=False):
         keys = np.column_stack([plain_numbers(cells.columns[known][:5000]) for known in parts.values()])
-        if len(np.unique(keys, axis=0)) == len(keys) or not is_part(part, cells.columns[name]):
+        # The minutes of hourly data add nothing to the time, but are no measurement either.
+        written = " ".join({*sample(cells.columns[name])})
+        idle = part in ("minute", "second") and re.fullmatch(r"[0-5]?\d(\.00)?", written)
+        if (len(np.unique(keys, axis=0)) == len(keys) and not idle) or not is_part(part, cells.columns[name]):
             break
         parts[part] = name
     if len(parts) == 1 and len(names) > 2 and is_part("day of year", cells.columns[names[1]]):
@@ -114,9 +125,13 @@ def from_parts(cells: Cells, parts: dict[str, str], reading: Reading) -> Timelin
         times = add_seconds(starts, (np.clip(values["day of year"], 0, 400) - 1) * 86_400)
         times[times.astype("M8[Y]") != starts.astype("M8[Y]")] = np.datetime64("NaT")
     else:
-        times = calendar_days(years, values["month"], values.get("day", 1))
-    for part in _SECONDS.keys() & values.keys():
-        times = add_seconds(times, np.clip(values[part], -1e12, 1e12) * _SECONDS[part])
+        months, days = values["month"], values.get("day", np.ones(len(years)))
+        if not (days > 0).all():
+            months, days = (np.nan_to_num(part, nan=LEFT_OUT) for part in (months, days))
+            months, days = first_if_unknown(years, months, np.where(days == 0, LEFT_OUT, days), reading)
+        times = calendar_days(years, months, days)
+    if clock := [np.clip(values[part], -1e12, 1e12) * _SECONDS[part] for part in _SECONDS if part in values]:
+        times = with_time_of_day(times, np.sum(clock, axis=0), reading)
     return Timeline(times, list(parts.values()))
 
 

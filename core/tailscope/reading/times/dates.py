@@ -2,7 +2,7 @@
 
 import re
 from datetime import date
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 import pyarrow as pa
@@ -13,13 +13,14 @@ from tailscope.arrays import Floats
 from tailscope.errors import InputError
 from tailscope.reading.cells import Column, Integers, as_text, distinct, sample
 from tailscope.reading.options import Reading, counted
-from tailscope.reading.spellings import CLOCK, NO_DATE, ZONE_HOURS, Day, parse_day
+from tailscope.reading.spellings import CLOCK, NO_DATE, YEAR, ZONE_HOURS, Day, parse_day
 from tailscope.table import Choice, ChoiceNeeded
 
 Times: TypeAlias = NDArray[np.datetime64]
 
 ORDERS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
-_NOT_A_DAY = Day(NO_DATE, NO_DATE, NO_DATE)
+# A month or day that a date does not give.
+LEFT_OUT = -2
 _CLOCK = re.compile(CLOCK, re.IGNORECASE)
 _UNNAMED_CLOCK = re.sub(r"\?P<\w+>", "?:", CLOCK)
 _AROUND_CLOCK = rf"(?is)^(?P<before>.*?)(?:(?:^|\D)(?P<clock>{_UNNAMED_CLOCK})(?P<after>[ ,].*|))?$"
@@ -50,6 +51,36 @@ def add_seconds(times: Times, seconds: Floats) -> Times:
     return np.where(known, shifted, np.datetime64("NaT"))
 
 
+def with_time_of_day(days: Times, seconds: Floats, reading: Reading) -> Times:
+    """A clock that runs to 24, and not from 0, gives the end of each interval."""
+    closing = seconds == 86_400
+    if closing.any() and (closing | np.isnan(seconds)).all():
+        return days
+    if closing.sum() > np.sum(seconds == 0):
+        reading.attrs["times_end_intervals"] = True
+        reading.note("Each time ends its interval, so hour 24 counts for the day that it closes.", "dates")
+    return add_seconds(days, seconds)
+
+
+def first_if_unknown(years: Any, months: Any, days: Any, reading: Reading) -> tuple[Any, Any]:
+    """Months and days, where lists of floods write 00 for one that is not known, or leave it out."""
+    vague = (years > 0) & (days == 0)
+    if (bare := (years > 0) & (days == LEFT_OUT)).any():
+        # Among many dated rows of the same year, such a row is rather the year's total.
+        dated, counts = np.unique(years[days > 0], return_counts=True)
+        vague |= bare & ~np.isin(years, dated[counts > 3])
+    if not vague.any():
+        return months, days
+    count = counted(int(vague.sum()), "date")
+    reading.note(f"In {count}, an unknown day or month was taken as the first.", "dates")
+    return np.where(vague & (months <= 0), 1, months), np.where(vague, 1, days)
+
+
+def _year_alone(text: str) -> Day:
+    date = (int(text), LEFT_OUT, LEFT_OUT) if YEAR.fullmatch(text) else NO_DATE
+    return Day(date, date, date)
+
+
 def parse_times(column: Column, reading: Reading) -> Times:
     """The times in a column of text, with NaT for whatever is not a date."""
     column = as_text(column)
@@ -66,7 +97,8 @@ def parse_times(column: Column, reading: Reading) -> Times:
         return _parse_days(column, reading)
     parts = pc.extract_regex(column.fill_null(""), _AROUND_CLOCK)
     days = pc.binary_join_element_wise(parts.field("before"), parts.field("after"), "")
-    return add_seconds(_parse_days(days, reading), clock_seconds(parts.field("clock"), reading, blank=0.0))
+    seconds = clock_seconds(parts.field("clock"), reading, blank=0.0)
+    return with_time_of_day(_parse_days(days, reading), seconds, reading)
 
 
 def clock_seconds(column: Column, reading: Reading, *, blank: float = np.nan) -> Floats:
@@ -103,7 +135,7 @@ def _clock(text: str) -> tuple[float, float]:
 def _parse_days(column: Column, reading: Reading) -> Times:
     dictionary, rows = distinct(column)
     texts = dictionary.to_pylist()
-    days = [parse_day(text) or _NOT_A_DAY for text in texts]
+    days = [parse_day(text) or _year_alone(text) for text in texts]
     short = np.array([day.short_year for day in days])
     parts = {order: np.array([day[k] for day in days]) for k, order in enumerate(ORDERS)}
     order = _choose_order(texts, parts, short, reading)
@@ -111,15 +143,14 @@ def _parse_days(column: Column, reading: Reading) -> Times:
     year, month, day = (part[rows] for part in parts[order].astype(np.int32).T)
     if short.any():
         year[short[rows]] = full_years(year[short[rows]], reading)
-    # Lists of historic floods write an unknown month or day as 00.
-    vague = (year > 0) & (day == 0)
-    if vague.any():
-        count = counted(int(vague.sum()), "date")
-        reading.note(f"In {count}, an unknown day or month, written 00, was taken as the first.", "dates")
-    times = calendar_days(year, np.where(vague & (month == 0), 1, month), np.where(vague, 1, day))
+    times = calendar_days(year, *first_if_unknown(year, month, day, reading))
     times = _unswapped(times, np.array([day.dmy == day.mdy == day.ymd for day in days])[rows], reading)
     seconds = np.array([float(day.seconds) for day in days])
-    return add_seconds(times, seconds[rows]) if seconds.any() else times
+    if not seconds.any():
+        return times
+    # The seconds of 2024-002 are not a time of day.
+    ordinal = any(re.fullmatch(r"\d{4}-\d{3}", text) for text in texts[:5])
+    return add_seconds(times, seconds[rows]) if ordinal else with_time_of_day(times, seconds[rows], reading)
 
 
 def _unswapped(times: Times, converted: NDArray[np.bool_], reading: Reading) -> Times:

@@ -1,28 +1,23 @@
 """Pick out the measurement columns, and turn what is written in them into what was measured."""
 
-import re
-
 import numpy as np
 import pandas as pd
 
 from tailscope.arrays import Floats
 from tailscope.errors import InputError
 from tailscope.reading import units as unit_text
-from tailscope.reading.cells import Cells, is_text, matches, plain_numbers, sample, words
+from tailscope.reading.cells import Cells, Integers
 from tailscope.reading.options import Reading, counted, listed
 from tailscope.reading.providers import GENERAL
-from tailscope.reading.providers.ghcn import IN_TENTHS
 from tailscope.reading.providers.provider import Provider, is_named, lookup
-from tailscope.reading.roles import ACCUMULATION_NAME, is_code, is_label
+from tailscope.reading.roles import is_code, is_label
+from tailscope.reading.values.flags import apply_flags, note_accumulations
 from tailscope.reading.values.numbers import decimal_marks, parse_numbers
 from tailscope.reading.values.sentinels import blank_marks, blank_suspects, declared_marks
 
-# No air temperature in °F comes near this, and most records in tenths of °C pass it.
-_BEYOND_FAHRENHEIT = 140
-
 
 def read_measurements(
-    cells: Cells, used: list[str], stations: int, provider: Provider, reading: Reading, keep_empty: bool
+    cells: Cells, used: list[str], stations: Integers, provider: Provider, reading: Reading, keep_empty: bool
 ) -> tuple[pd.DataFrame, dict[str, str]]:
     """The values and units of the columns that hold measurements. Those in `used` date or group the rows."""
     columns, units = _numeric_columns(cells, used, stations, provider, reading)
@@ -32,7 +27,7 @@ def read_measurements(
         reading.tally("missing", "Infinite values counted as missing", name, np.isinf(values).sum())
         values[np.isinf(values)] = np.nan
         blank_marks(name, values, [*declared, *(lookup(provider.missing, name) or ())], reading)
-        _apply_flags(name, values, cells, provider, reading)
+        apply_flags(name, values, cells, provider, reading)
     # Where the provider's marks are known, 999 hPa is a pressure.
     blank_suspects({n: values for n, values in columns.items() if not lookup(provider.missing, n)}, reading)
     empty = [name for name, values in columns.items() if np.isnan(values).all()]
@@ -61,12 +56,12 @@ def read_measurements(
             or (unit_text.unit_of_file(cells.preamble) if len(columns) == 1 else "")
         )
     units |= _convert_tenths(columns, legends, cells, provider, reading)
-    _note_accumulations(cells, reading)
+    note_accumulations(cells, reading)
     return pd.DataFrame(columns), units
 
 
 def _numeric_columns(
-    cells: Cells, used: list[str], stations: int, provider: Provider, reading: Reading
+    cells: Cells, used: list[str], stations: Integers, provider: Provider, reading: Reading
 ) -> tuple[dict[str, Floats], dict[str, str]]:
     wanted = reading.named_columns("columns", cells.columns)
     reading.choose("columns", "Further columns to read", "")
@@ -93,30 +88,6 @@ def _numeric_columns(
     return columns, units
 
 
-def _apply_flags(name: str, values: Floats, cells: Cells, provider: Provider, reading: Reading) -> None:
-    if (trace := lookup(provider.trace, name)) is not None:
-        reading.tally("trace", f"Trace amounts, written {trace:g}, read as 0", name, (values == trace).sum())
-        values[values == trace] = 0.0
-    if not provider.flags:
-        return
-    wanted = provider.flags.format(re.escape(name))
-    flags = next((column for other, column in cells.columns.items() if is_named(wanted, other)), None)
-    if flags is None:
-        return
-    if provider.traced:
-        traces = matches(flags, provider.traced) & (values == 0)
-        reading.tally("trace", "Trace amounts read as 0", name, traces.sum())
-    failed = matches(flags, provider.failed) & ~np.isnan(values)
-    if failed.any():
-        rules = {"missing": "Count as missing", "keep": "Keep as values"}
-        blank = reading.choose("flagged", "Values that failed a quality check", "missing", rules) == "missing"
-        fate = "counted as missing" if blank else "kept"
-        event = f"Values flagged by the provider's quality check, {fate}"
-        reading.tally("flagged", event, name, failed.sum(), "info" if blank else "caution")
-        if blank:
-            values[failed] = np.nan
-
-
 def _convert_tenths(
     columns: dict[str, Floats], legends: dict[str, str], cells: Cells, provider: Provider, reading: Reading
 ) -> dict[str, str]:
@@ -129,17 +100,13 @@ def _convert_tenths(
     if not stored:
         return {}
     # Tenths are whole numbers, so a fraction shows that the file is already in whole units.
-    whole = not any((columns[name] % 1 > 0).any() for name in stored)
-    likely, doubt = whole, ""
-    if whole and provider.tenths_vary and cells.preamble != IN_TENTHS:
-        pointed = any(is_text(cells.columns[n]) and "0.00" in sample(cells.columns[n]) for n in stored)
-        telling = any(
-            np.nanmax(np.abs(columns[name])) > (_BEYOND_FAHRENHEIT if unit == "°C" else 0)
-            for name, unit in stored.items()
-        )
-        likely = telling and not pointed
-        if not telling and not pointed:
-            doubt = f"{listed(stored)} may be in whole units or in tenths, and was left as written."
+    likely: bool | None = not any((columns[name] % 1 > 0).any() for name in stored)
+    if likely and provider.in_tenths:
+        likely = provider.in_tenths(cells, {name: columns[name] for name in stored})
+    doubt = f"{listed(stored)} may be in whole units or in tenths, and was left as written." * (
+        likely is None
+    )
+    reading.column_doubts["tenths"] = dict.fromkeys(stored, doubt)
     rules = {"convert": "Divide by 10", "keep": "Leave as written"}
     guess = "convert" if likely else "keep"
     if reading.choose("tenths", "Columns stored in tenths", guess, rules, doubt=doubt) == "keep":
@@ -153,14 +120,3 @@ def _convert_tenths(
     converted = listed([f"{name} ({unit})" for name, unit in stored.items()], 20, quote=False)
     reading.note(f"Converted from tenths to whole units: {converted}.", "units", columns=stored)
     return stored
-
-
-def _note_accumulations(cells: Cells, reading: Reading) -> None:
-    for name, column in cells.columns.items():
-        if ACCUMULATION_NAME.fullmatch(words(name)) and (count := int((plain_numbers(column) > 1).sum())):
-            reading.note(
-                f"{listed([name])} shows {counted(count, 'value')} accumulated over several days. "
-                "Such values are kept as written, and may overstate a single day.",
-                "accumulated",
-                "caution",
-            )

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from tailscope.arrays import Floats
+from tailscope.reading.cells import Mask
 from tailscope.reading.options import Reading, listed
 
 _NINES = np.array(
@@ -68,13 +69,17 @@ def blank_suspects(columns: dict[str, Floats], reading: Reading) -> None:
         reading.choose("sentinels", "Numbers such as -999", "auto", _RULES, doubt=doubt if doubts else "")
 
 
+def is_usual_mark(values: Floats) -> Mask:
+    # Single precision turns -99.9 into -99.90000153.
+    usual = np.isin(np.clip(values, -1e10, 1e10).astype(np.float32), _USUAL.astype(np.float32))
+    huge = np.abs(values) > 9e19
+    usual[huge] = (np.abs(np.abs(values[huge])[:, None] / _FILLS - 1) < 1e-5).any(axis=1)
+    return usual
+
+
 def _candidates(values: Floats) -> list[float]:
     present = np.unique(values)
-    # Single precision turns -99.9 into -99.90000153.
-    usual = np.isin(np.clip(present, -1e10, 1e10).astype(np.float32), _USUAL.astype(np.float32))
-    huge = present[np.abs(present) > 9e19]
-    fills = huge[(np.abs(np.abs(huge)[:, None] / _FILLS - 1) < 1e-5).any(axis=1)]
-    return sorted([*present[usual].tolist(), *fills.tolist()], key=abs, reverse=True)
+    return sorted(present[is_usual_mark(present)].tolist(), key=abs, reverse=True)
 
 
 def _judge(mark: float, count: int, others: Floats) -> tuple[bool, bool] | None:
