@@ -79,7 +79,7 @@ def _counts(values: Floats) -> bool:
     steps, after = steps[moves], values[1:][moves]
     usual = np.sort(steps)[len(steps) // 2]
     even = np.abs(steps - usual) <= 0.15 * abs(usual)
-    restarts = after[steps * usual < 0]
+    restarts = after[np.sign(steps) != np.sign(usual)]
     if not len(restarts):
         return bool(even.mean() >= 0.8 and (len(steps) >= 3 or moves.mean() < 0.1))
     return bool(usual > 0 and even.mean() >= 0.74 and np.mean(restarts == values.min()) >= 0.8)
@@ -87,7 +87,7 @@ def _counts(values: Floats) -> bool:
 
 def _tells_time(values: Floats, times: pd.DatetimeIndex) -> bool:
     """True for a part of the rows' own dates, or for those dates on another scale, such as decimal years."""
-    parts = (times.year, times.month, times.day, times.dayofyear, times.hour)
+    parts = (times.year, times.month, times.day, times.day_of_year, times.hour)
     if any(np.mean(values == part) > 0.95 and part.min() < part.max() for part in parts):
         return True
     elapsed = np.asarray((times - times[0]) / pd.Timedelta(days=1))

@@ -5,6 +5,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -115,6 +116,7 @@ def plain(text: str) -> str:
     return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)).lower()
 
 
+@lru_cache(maxsize=4096)
 def words(name: str) -> str:
     """A column's name as plain words, without any part in brackets: 'StationID (x)' gives 'station id'."""
     bare = re.sub(r"\([^()]*\)|\[[^\[\]]*\]", " ", narrow(name[:200]))

@@ -44,12 +44,12 @@ READ_OPTIONS: dict[str, str] = {
 
 
 class Flagged(NamedTuple):
-    """Rows of a column about which the provider has something to say, with their values if set aside."""
+    """Rows of a column about which the provider has something to say, and any reason to set them aside."""
 
     column: str
     rows: Integers
+    values: Floats
     note: Note
-    values: Floats | None = None
     reason: str = ""
 
 

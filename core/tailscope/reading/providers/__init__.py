@@ -22,7 +22,7 @@ from tailscope.reading.providers import (
     rijkswaterstaat,
     usgs,
 )
-from tailscope.reading.providers.provider import Provider, find_column
+from tailscope.reading.providers.provider import Layout, Provider, find_column
 
 PROVIDERS = {
     "gsom": ghcn.SUMMARIES,
@@ -49,14 +49,14 @@ _OPENING_BYTES = 50_000
 
 def has_own_layout(text: bytes) -> bool:
     layouts = (layout for provider in PROVIDERS.values() for layout in provider.layouts)
-    return any(re.search(layout.opening, text[:_OPENING_BYTES]) for layout in layouts)
+    return any(_opens(layout, text) for layout in layouts)
 
 
 def read_own_layout(text: bytes, reading: Reading) -> Cells | None:
     """The cells of a text in a layout of some agency's own, or None for an ordinary table."""
     for key, provider in PROVIDERS.items():
         for layout in provider.layouts:
-            if re.search(layout.opening, text[:_OPENING_BYTES]):
+            if _opens(layout, text):
                 limits.check_shape(text.count(b"\n") - 1, 1)
                 if cells := layout.read(text, reading):
                     return replace(cells, provider=key)
@@ -70,6 +70,10 @@ def find_provider(cells: Cells, reading: Reading) -> Provider:
     if provider.remark:
         reading.note(provider.remark, "units")
     return provider
+
+
+def _opens(layout: Layout, text: bytes) -> bool:
+    return bool(re.search(b'\n"?' + layout.opening, b"\n" + text[:_OPENING_BYTES].lstrip()))
 
 
 def _describes(provider: Provider, cells: Cells) -> bool:

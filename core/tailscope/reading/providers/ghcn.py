@@ -21,7 +21,7 @@ from tailscope.reading.providers.provider import Flag, Layout, Provider, failed,
 from tailscope.reading.spellings import first_days
 from tailscope.reading.times.dates import calendar_days
 
-_MONTH_LINE = rb"\A\s*[A-Z]{2}[A-Z0-9_-]{9}\d{6}[A-Z0-9*]{4}([ \d-]{4}\d...){27}"
+_MONTH_LINE = rb"[A-Z]{2}[A-Z0-9_-]{9}\d{6}[A-Z0-9*]{4}([ \d-]{4}\d...){27}"
 _DAY = [("value", "S5"), ("measurement", "S1"), ("quality", "S1"), ("source", "S1")]
 _LINE = np.dtype([("station", "S11"), ("year", "S4"), ("month", "S2"), ("element", "S4"), ("days", _DAY, 31)])
 _ELEMENT_ROW = re.compile(r"[A-Z]{2}[A-Z0-9_-]{9},\d{8},[A-Z][A-Z0-9]{3},-?\d+,.?,.?,.?,\d{0,4}")

@@ -94,7 +94,7 @@ def _iso(period: Times) -> tuple[str, ...]:
 NRFA = Provider(
     "UK National River Flow Archive",
     confirm=lambda cells: bool(re.search(_SERIES_NAME, cells.preamble)),
-    layouts=(Layout(rb'(?im)^"?\[(AM|POT) Values\]', _read_winfap),),
+    layouts=(Layout(rb"\[(?i:(AM|POT) Values)\]", _read_winfap),),
     prepare=_named,
     missing={"flow|stage": (-9999, -999)},
     flag_column="rejection_flag",

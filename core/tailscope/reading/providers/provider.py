@@ -40,7 +40,7 @@ def accumulated(pattern: str, columns: str) -> Flag:
 
 @dataclass(frozen=True)
 class Layout:
-    """A kind of text that is no ordinary table: a pattern found near its start, and how to read it."""
+    """A kind of text that is no ordinary table: how a line near its start begins, and how to read it."""
 
     opening: bytes
     read: Callable[[bytes, Reading], Cells | None]
@@ -80,4 +80,5 @@ def lookup(facts: Mapping[str, _Fact], name: str) -> _Fact | None:
 
 def find_column(cells: Cells, pattern: str) -> str:
     """The first column with such a name, or ''."""
-    return next((name for name in islice(cells.columns, 400) if is_named(pattern, name)), "")
+    fits = re.compile(pattern, re.IGNORECASE).fullmatch
+    return next((name for name in islice(cells.columns, 200) if fits(name.replace(" ", "_"))), "")

@@ -62,7 +62,7 @@ def _block(entries: str, facts: dict[str, list[str]]) -> list[Column]:
 
 RIJKSWATERSTAAT = Provider(
     "Rijkswaterstaat",
-    layouts=(Layout(rb'\A\s*"?\[IDT[;,\t]', _read_dia),),
+    layouts=(Layout(rb"\[IDT[;,\t]", _read_dia),),
     flag_column="quality_flag",
     flags=(failed("^99$"),),
 )

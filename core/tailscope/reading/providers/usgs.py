@@ -11,7 +11,7 @@ from tailscope.reading.providers.provider import Flag, Layout, Provider, find_co
 from tailscope.reading.text.separators import is_comment, split_lines
 from tailscope.reading.text.splitting import to_columns
 
-_PEAK_CARD = rb'(?m)^"?3\d{8}[\d ]{7}(1[5-9]|20)\d\d[\d ]{4}[\d .]{7}'
+_PEAK_CARD = rb"3\d{8}[\d ]{7}(1[5-9]|20)\d\d[\d ]{4}[\d .]{7}"
 # Where a peak's card holds its station, date, discharge, codes and gage height.
 _CARD_FIELDS = {
     "site_no": slice(1, 16),
@@ -66,7 +66,7 @@ def _in_water_years(cells: Cells, reading: Reading) -> Cells:
 USGS = Provider(
     "U.S. Geological Survey",
     signature=("agency_cd|peak_cd", "site_no|peak_va"),
-    layouts=(Layout(_PEAK_CARD, _read_cards), Layout(rb'(?m)^"?agency_cd"?[\t,;]', _read_sites)),
+    layouts=(Layout(_PEAK_CARD, _read_cards), Layout(rb'agency_cd"?[\t,;]', _read_sites)),
     prepare=_in_water_years,
     codes="year_last_pk|ag_dt|ag_tm|peak_tm",
     units={

@@ -179,14 +179,14 @@ def report_flagged(
 ) -> list[pd.DataFrame]:
     """Count the flagged values of each series that is read, and list those set aside."""
     aside = []
-    for column, rows, note, values, reason in reading.flagged:
+    for column, rows, values, note, reason in reading.flagged:
         kept = rows[keep[rows]]
         names = [column] * len(kept)
         if keys:
             names = [_series_name(key, column, width) for key in zip(*(k[kept] for k in keys), strict=True)]
         for name, count in Counter(names).items():
             reading.tally(note.kind, note, name, count, note.severity)
-        if values is not None and len(kept):
+        if reason and len(kept):
             times = timeline.times[kept] if timeline else np.cumsum(keep)[kept] - 1
             aside.append(set_aside_rows(times, names, values[keep[rows]], reason))
     return aside

@@ -32,7 +32,7 @@ def apply_flags(name: str, values: Floats, cells: Cells, provider: Provider, rea
             _set_aside(name, values, rows, flag, reading)
         else:
             note = Note(flag.meaning, flag.kind, "info" if flag.kind == "trace" else "caution")
-            reading.flagged.append(Flagged(name, rows, note))
+            reading.flagged.append(Flagged(name, rows, values[rows], note))
 
 
 def _blank_failed(name: str, values: Floats, rows: Integers, flag: Flag, reading: Reading) -> None:
@@ -50,18 +50,18 @@ def _blank_failed(name: str, values: Floats, rows: Integers, flag: Flag, reading
         note = Note(f"{flag.meaning}, counted as missing", "flagged", "info")
     else:
         note = Note(f"{flag.meaning}, kept", "flagged")
-    reading.flagged.append(Flagged(name, rows, note))
+    reading.flagged.append(Flagged(name, rows, values[rows], note))
 
 
 def _set_aside(name: str, values: Floats, rows: Integers, flag: Flag, reading: Reading) -> None:
     rules = {"aside": "Leave out of fits", "keep": "Fit with the others"}
     if reading.choose("peaks", "Peaks that are not ordinary", "aside", rules) == "keep":
         reading.flagged.append(
-            Flagged(name, rows, Note(f"{flag.meaning}, kept, which bias a fit", "flagged"))
+            Flagged(name, rows, values[rows], Note(f"{flag.meaning}, kept, which bias a fit", "flagged"))
         )
     else:
         note = Note(f"{flag.meaning}, left out of fits", "set_aside")
-        reading.flagged.append(Flagged(name, rows, note, values[rows], flag.meaning))
+        reading.flagged.append(Flagged(name, rows, values[rows], note, flag.meaning))
         values[rows] = np.nan
 
 

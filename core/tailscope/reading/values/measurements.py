@@ -24,8 +24,9 @@ def read_measurements(
     reading.choose("missing", "Further marks for missing values", "")
     declared = declared_marks(cells.preamble, reading)
     for name, values in columns.items():
-        reading.tally("missing", "Infinite values counted as missing", name, np.isinf(values).sum())
-        values[np.isinf(values)] = np.nan
+        if (infinite := np.isinf(values)).any():
+            reading.tally("missing", "Infinite values counted as missing", name, infinite.sum())
+            values[infinite] = np.nan
         blank_marks(name, values, [*declared, *(lookup(provider.missing, name) or ())], reading)
         apply_flags(name, values, cells, provider, reading)
     # Where the provider's marks are known, 999 hPa is a pressure.

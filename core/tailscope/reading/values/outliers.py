@@ -17,12 +17,12 @@ _SURPRISE = 7.0
 
 def screen_outliers(frame: pd.DataFrame, reading: Reading) -> list[pd.DataFrame]:
     """Raise a doubt on far-out values or, if asked, take them out of `frame` and return them."""
-    # Values that the user has asked to keep need no second question.
-    settled = {flag.column for flag in reading.flagged} if "keep" in _answers(reading) else set()
+    # The provider has explained its totals of several days, and the values that the user chose to keep.
+    explained = [flag.values for flag in reading.flagged if flag.note.kind in ("accumulated", "flagged")]
     found = {
         name: far
         for name, values in zip(frame.columns, frame.to_numpy().T, strict=True)
-        if name not in settled and len(far := _far_out(values))
+        if len(far := _far_out(values)) and not np.isin(far, np.concatenate([[], *explained])).all()
     }
     if "sentinels" in reading.choices:
         # Marks such as 999 have had a question of their own.
@@ -47,10 +47,6 @@ def screen_outliers(frame: pd.DataFrame, reading: Reading) -> list[pd.DataFrame]
     return aside
 
 
-def _answers(reading: Reading) -> list[str | None]:
-    return [reading.options.get(option) for option in ("flagged", "peaks")]
-
-
 def _doubt(column: "pd.Series[float]", far: Floats) -> str:
     rows = column.isin(far).to_numpy()
     rest, count = column[~rows], int(rows.sum())
@@ -65,28 +61,34 @@ def _doubt(column: "pd.Series[float]", far: Floats) -> str:
 
 
 def _far_out(values: Floats) -> Floats:
-    present, counts = np.unique(values[~np.isnan(values)], return_counts=True)
-    far = np.zeros(len(present), dtype=bool)
+    values = values[~np.isnan(values)]
+    most = _LARGEST_SHARE * len(values)
+    if len(values) > 10_000 and len(some := np.unique(values[:: len(values) // 5000])) > 200:
+        # Only the ends matter, and sorting the rest would take longer than reading it.
+        values = values[(values <= some[70]) | (values >= some[-70])]
+    rest, counts = np.unique(values, return_counts=True)
+    far: list[float] = []
     # A far value at one end hides those at the other until it is out of the way.
     for direction in (1, -1, 1):
-        rest = np.flatnonzero(~far)[::direction]
-        far[rest[len(rest) - _count_above_gap(direction * present[rest], counts[rest]) :]] = True
-    return present[far]
+        if above := _count_above_gap(direction * rest[::direction], counts[::direction], most):
+            far += rest[::direction][-above:].tolist()
+            rest, counts = (each[::direction][:-above][::direction] for each in (rest, counts))
+        elif direction < 0:
+            break
+    return np.array(sorted(far))
 
 
-def _count_above_gap(rising: Floats, counts: Integers) -> int:
+def _count_above_gap(rising: Floats, counts: Integers, most: float) -> int:
     """How many of the distinct values lie above a gap that is wider than the whole range below it."""
-    with np.errstate(all="ignore"):
-        for above in range(min(_MOST_DISTINCT, len(rising) - _FEWEST_OTHERS), 0, -1):
-            rest, first = rising[:-above], rising[-above]
-            if first - rest[-1] <= rest[-1] - rest[0]:
-                continue
-            if counts[-above:].sum() > _LARGEST_SHARE * counts.sum():
-                continue
-            excess = rest[-min(30, len(rest) // 4 + 1) :] - rest[0]
+    top = rising[-_MOST_DISTINCT - 1 :].tolist()
+    for above in range(min(_MOST_DISTINCT, len(rising) - _FEWEST_OTHERS), 0, -1):
+        low, high, first = float(rising[0]), top[-above - 1], top[-above]
+        if first - high <= high - low or (count := counts[-above:].sum()) > most:
+            continue
+        with np.errstate(all="ignore"):
+            excess = np.log(rising[: len(rising) - above + 1][-min(31, len(rising) // 4 + 2) :] - low)
             # Hill's estimate of the shape, and Rényi's law for the spacings of a Pareto sample.
-            shape = np.log(excess[1:] / excess[0]).mean()
-            spacing = np.log((first - rest[0]) / excess[-1])
-            if counts[-above:].sum() * spacing > _SURPRISE * shape:
+            shape = np.mean(excess[1:-1] - excess[0])
+            if count * (excess[-1] - excess[-2]) > _SURPRISE * shape:
                 return above
     return 0

@@ -78,7 +78,10 @@ def is_usual_mark(values: Floats) -> Mask:
 
 
 def _candidates(values: Floats) -> list[float]:
-    present = np.unique(values)
+    outside = values[(values <= -1) | (values >= 99)]
+    if not len(outside):
+        return []
+    present = np.unique(outside)
     return sorted(present[is_usual_mark(present)].tolist(), key=abs, reverse=True)
 
 
