@@ -10,7 +10,7 @@ from tailscope.reading.cells import Column, Integers, sample, words
 DATE_NAME = re.compile(
     r"(.* )?(dates?|datum|fecha|datetime|timestamp|yyyymm(dd(hh(mm)?)?)?|aaaammjj(hh)?"
     r"|yymmdd|yyyy mm dd)( .*)?"
-    r"|(.* )?(time|dt)|time .*|data|day|tag|jour|zeit|t|month|epoch|unix|дата|日付|日期"
+    r"|(.* )?(time|dt)|time .*|data|day|tag|jour|zeit|t|month|epoch|unix|valid|дата|日付|日期"
 )
 PART_NAMES = {
     "year": re.compile(

@@ -28,7 +28,7 @@ DELIMITED = {
         ["peaks_year_only.csv", "winfap_pot.PT", "winfap_rejected.AM", "wsc_param_first.csv"], ","
     ),
     **dict.fromkeys(["grdc_old_flags.day", "hidroweb_chuvas.csv", "rws_dia.txt"], ";"),
-    **dict.fromkeys(["usgs_peak_codes.txt", "watstore_peaks.txt"], "\t"),
+    **dict.fromkeys(["usgs_peak_codes.txt", "r_table_day_of_year.txt", "watstore_peaks.txt"], "\t"),
 }
 
 

@@ -33,6 +33,7 @@ HIDROWEB = Provider(
     "ANA HidroWeb",
     signature=("EstacaoCodigo", "NivelConsistencia"),
     prepare=_best_versions,
+    codes=".*Status",
     units={"Chuva": "mm", "Cota": "cm", "Vazao": "m³/s"},
     flag_column="{}Status",
     flags=(Flag("^3$", "failed", "Values that the provider calls doubtful"), accumulated("^4$", "Chuva")),

@@ -6,6 +6,7 @@ have a row for each day and element. Both are turned into the usual layout, with
 
 import re
 from collections.abc import Mapping
+from itertools import dropwhile
 
 import numpy as np
 import pandas as pd
@@ -40,7 +41,9 @@ _BEYOND_WHOLE_UNITS = {"°C": 140, "m/s": 160, "mm": 1000, "hPa": 2000}
 def _read_month_lines(data: bytes, _: Reading) -> Cells:
     limits.check_shape(data.count(b"\n") * 31, 4)
     try:
-        texts = [line.ljust(_LINE.itemsize) for line in data.split(b"\n") if line.strip()]
+        bare = (line.strip(b' "') for line in data.split(b"\n"))
+        body = dropwhile(lambda line: not re.match(_MONTH_LINE, line), bare)
+        texts = [line.ljust(_LINE.itemsize) for line in body if line.strip()]
         lines = np.array(sorted(texts, key=lambda line: line[:17]), f"S{_LINE.itemsize}").view(_LINE)
         years, months = (lines[part].astype(int)[:, None] for part in ("year", "month"))
         dates = calendar_days(years, months, np.arange(1, 32))

@@ -77,7 +77,7 @@ def read_text(data: bytes, reading: Reading) -> Cells:
 def _rows_are_quoted(lines: list[str]) -> bool:
     """True if a spreadsheet took each row of a CSV file for one cell, and saved it in quotes."""
     rows = [line for line in lines[:50] if line]
-    whole = all(re.fullmatch('"([^"]|"")*"', row) and re.search("[,;\t]", row) for row in rows)
+    whole = all(re.fullmatch('"([^"]|"")*"', row) and re.search("[,;\t ]", row) for row in rows)
     return whole and len(rows) > 1 and kind_of(rows[-1][1:-1]) is Kind.TEXT
 
 

@@ -8,8 +8,8 @@ import pyarrow.compute as pc
 from tailscope.errors import InputError
 from tailscope.reading.cells import NO_ROWS, Cells, Column, Mask, matches, plain_numbers, sample, words
 from tailscope.reading.options import Reading, counted, listed
-from tailscope.reading.roles import DATE_NAME, counts_rows
-from tailscope.reading.spellings import VALUES, Kind, kind_of
+from tailscope.reading.roles import DATE_NAME, counts_rows, names_a_time
+from tailscope.reading.spellings import VALUES, YEAR, Kind, kind_of
 from tailscope.reading.text.separators import COMMENT_LINE
 from tailscope.reading.units import tidy_unit
 
@@ -39,6 +39,9 @@ def build_cells(
         columns = [column.filter(keep) for column in columns]
     while len(columns) > len(names) and columns[-1].null_count == len(columns[-1]):
         columns = columns[:-1]
+    if len(names) == len(columns) and not names[-1] and _dates_lie_one_to_the_right(names, columns):
+        # A spreadsheet pads R's header at the wrong end.
+        names = names[:-1]
     if names and len(columns) == len(names) + 1 and _has_row_names(names, columns):
         names, units = ["", *names], ["", *units]
     for extra in columns[len(names) :] if names else []:
@@ -55,6 +58,14 @@ def build_cells(
     empty = np.flatnonzero(~filled[: len(keep) - int(keep[::-1].argmax())])
     cells.empty_rows = np.searchsorted(np.flatnonzero(keep), empty)
     return cells
+
+
+def _dates_lie_one_to_the_right(names: list[str], columns: list[Column]) -> bool:
+    def is_dated(column: Column) -> bool:
+        return all(kind_of(text) is Kind.DATE or YEAR.fullmatch(text) for text in sample(column, 5))
+
+    places = zip(names, columns, columns[1:], strict=False)
+    return any(names_a_time(name) and is_dated(right) and not is_dated(own) for name, own, right in places)
 
 
 def _has_row_names(names: list[str], columns: list[Column]) -> bool:

@@ -43,7 +43,7 @@ def _numeric_form(name: str, column: Column) -> str:
     if not len(values) or not np.isfinite(values).all():
         return ""
     low, high = values.min(), values.max()
-    dated = bool(re.search("dat[eu]|fecha|yy|stamp", words(name)))
+    dated = bool(re.search("dat[eu]|fecha|yy|stamp| dt$", words(name)))
     # These names also go with measurements, which do not rise by even steps.
     if words(name) in ("data", "t"):
         steps = np.diff(plain_numbers(column[:50]))
