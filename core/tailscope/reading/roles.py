@@ -19,7 +19,7 @@ PART_NAMES = {
     ),
     "month": re.compile(r"((local|utc|obs) )?month|mon?|mm?|mn?th|monat|mois|mese?|maand|месяц|月"),
     "day": re.compile(r"((local|utc|obs) )?day|day of month|dd|dy|da|d|tag|jour|dia|giorno|dag|день|日"),
-    "day of year": re.compile(r"doy|day of (the )?year|dayofyear|yday|jday|julian( day)?|day"),
+    "day of year": re.compile(r"doy|day of (the )?year|dayofyear|yday|jday|julian( day)?|day|dd"),
     "hour": re.compile(r"((local|utc|obs) )?hour( utc)?|hh|hh24|hr|h|stunde|heure|hora|ora|uur|時"),
     "minute": re.compile(r"minute|min|mi|mm|mn|minuto"),
     "second": re.compile(r"second|sec|ss"),

@@ -178,7 +178,12 @@ def test_a_header_parted_otherwise_than_its_rows(between_names, between_values):
 @pytest.mark.parametrize("separator", [" ", ",", "\t"])
 @pytest.mark.parametrize(
     "metadata",
-    [["Station: Oslo", "Unit: cm"], ["Station = Oslo S", "Height = 5"], ["station{}Oslo", "unit{}cm"]],
+    [
+        ["Station: Oslo", "Unit: cm"],
+        ["Station = Oslo S", "Height = 5"],
+        ["station{}Oslo", "unit{}cm"],
+        ["Owner{}Kartverket", "Sensor{}radar"],
+    ],
 )
 def test_metadata_above_a_table_without_a_header(metadata, separator):
     rows = [separator.join(["1975", "03", "02", f"{hour:02}", "00", f"{hour}.5"]) for hour in range(24)]

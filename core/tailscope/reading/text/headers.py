@@ -111,7 +111,7 @@ def _header_above(rows: list[list[str]], start: int, spaced: bool) -> Layout:
             continue
         if any(kind_of(cell) is Kind.DATE for cell in row[:COLUMNS_JUDGED]):
             break
-        if is_metadata(row, filled) and (spaced or len(row) < width or not is_unit_row(row)):
+        if is_metadata(row, rows[k - 1] if k else [], filled, spaced=spaced):
             break
         names = sum(map(bool, row))
         title = names == 1 < filled and (len(row) == 1 or bool(row[0]))

@@ -18,21 +18,23 @@ _METADATA_KEY = re.compile(
 _NEVER_A_COLUMN = re.compile(r"units?|time ?zone|interval|source|reference|missing|comment")
 
 
-def is_metadata(row: list[str], width: int) -> bool:
+def is_metadata(row: list[str], above: list[str], width: int, *, spaced: bool) -> bool:
     """True for a key and its value, such as 'Unit: cm' or '_STATION Oslo', above rows of `width` cells."""
-    cells = [cell for cell in row if cell]
-    if not cells or any(map(names_a_time, cells[:COLUMNS_JUDGED])):
+    cells = [cell for cell in row[:COLUMNS_JUDGED] if cell]
+    if len(cells) < 2 or any(map(names_a_time, cells)):
         return False
-    spaced_pair = len(row) == len(cells) > 1 and not cells[-1].endswith(":")
-    keyed = cells[0].endswith((":", "=")) or cells[1:2] in ([":"], ["="]) or "=" in cells[0]
-    if spaced_pair and keyed and (len(cells) != width or width == 2):
+    if spaced and sum(cell.endswith((":", "=")) for cell in cells[:-1]) == 1:
         return True
-    if len(cells) >= width or len(cells) < 2:
+    short = min(width, COLUMNS_JUDGED) - len(cells)
+    if short <= 0 or not row[0] or (len(row) >= width and is_unit_row(row)):
         return False
-    key = words(cells[0])
-    # R's header, too, is one name short.
-    named = _NEVER_A_COLUMN.fullmatch(key) or (len(cells) < width - 1 and _METADATA_KEY.fullmatch(key))
-    return cells[0][0] in "_@$" or bool(named)
+    if cells[0][0] in "_@$" or cells[0].endswith(":") or _NEVER_A_COLUMN.fullmatch(words(cells[0])):
+        return True
+    # R's header, too, is one name short, and so it takes a second such row to tell.
+    paired = sum(map(bool, above)) == len(cells) == 2 and bool(above[0]) and not is_comment(above[0])
+    if short == 1:
+        return paired and not spaced
+    return paired or kind_of(cells[-1]) is Kind.NUMBER or bool(_METADATA_KEY.fullmatch(words(cells[0])))
 
 
 def uncommented(row: list[str], *, spaced: bool = False) -> list[str]:
