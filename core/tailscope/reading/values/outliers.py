@@ -72,7 +72,8 @@ def _far_out(values: Floats) -> Floats:
     for direction in (1, -1, 1):
         if above := _count_above_gap(direction * rest[::direction], counts[::direction], most):
             far += rest[::direction][-above:].tolist()
-            rest, counts = (each[::direction][:-above][::direction] for each in (rest, counts))
+            kept = slice(-above) if direction > 0 else slice(above, None)
+            rest, counts = rest[kept], counts[kept]
         elif direction < 0:
             break
     return np.array(sorted(far))
