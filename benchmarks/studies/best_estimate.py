@@ -1,0 +1,179 @@
+"""The best estimates on years that they never saw: real stations, and simulations with a known truth."""
+
+import time
+
+import numpy as np
+import pandas as pd
+from common import NO_SHARED, SHARED, table
+from scipy.ndimage import maximum_filter1d
+from scipy.signal import lfilter
+from scipy.special import ndtr
+from speed import yardstick
+
+from tailscope import select
+from tailscope.assessment.best import best_estimate, best_joint_estimate
+
+YEARS, DAYS = 50, 365
+PERIODS = np.array([10.0, 100.0])
+
+
+def pareto(chances, shape):
+    return -np.log(chances) if shape == 0 else (chances**-shape - 1) / shape
+
+
+def persistent(random, size, memory):
+    noise = random.normal(size=size + 500)
+    return lfilter([np.sqrt(1 - memory**2)], [1, -memory], noise)[500:]
+
+
+def wet(random, size):
+    return persistent(random, size, 0.45) > 0.5
+
+
+def seasons(size):
+    return 10 * np.sin(2 * np.pi * np.arange(size) / DAYS)
+
+
+# Name: rows a year, and a function from a generator and a size to values.
+SERIES = {
+    **{
+        f"Annual maxima, shape {shape}": (1, lambda r, n, shape=shape: pareto(r.exponential(size=n), shape))
+        for shape in (-0.4, -0.2, 0, 0.2, 0.5)
+    },
+    **{
+        f"Daily, shape {shape}": (DAYS, lambda r, n, shape=shape: pareto(r.random(n), shape))
+        for shape in (-0.4, -0.2, 0, 0.2, 0.5)
+    },
+    **{
+        f"Clustered, shape {shape}": (DAYS, lambda r, n, s=shape: pareto(ndtr(persistent(r, n, 0.8)), s))
+        for shape in (-0.4, 0, 0.3)
+    },
+    "Four-day storms, shape 0.2": (DAYS, lambda r, n: maximum_filter1d(pareto(r.random(n), 0.2), 4)),
+    "Normal": (DAYS, lambda r, n: r.normal(size=n)),
+    "Normal, memory 0.98": (DAYS, lambda r, n: persistent(r, n, 0.98)),
+    "Normal, seasonal, rounded": (DAYS, lambda r, n: np.round(3 * persistent(r, n, 0.7) + seasons(n), 1)),
+    "Student t₃": (DAYS, lambda r, n: r.standard_t(3, n)),
+    "Student t₆": (DAYS, lambda r, n: r.standard_t(6, n)),
+    "Student t₄, seasonal": (DAYS, lambda r, n: 2 * r.standard_t(4, n) + seasons(n)),
+    "Wet spells, gamma": (DAYS, lambda r, n: r.gamma(0.7, size=n) * wet(r, n)),
+    **{
+        f"Wet spells, shape {shape}": (DAYS, lambda r, n, s=shape: pareto(r.random(n), s) * wet(r, n))
+        for shape in (0, 0.2, 0.3)
+    },
+}
+
+
+def linked(random, size, correlation, memory=0.0):
+    first, other = (persistent(random, size, memory) for _ in range(2))
+    return np.column_stack([first, correlation * first + np.sqrt(1 - correlation**2) * other])
+
+
+PAIRS = {
+    "Independent": lambda r, n: linked(r, n, 0),
+    "Normal, correlation 0.7": lambda r, n: linked(r, n, 0.7),
+    "The same, memory 0.8": lambda r, n: linked(r, n, 0.7, 0.8),
+    "Student t₄, correlation 0.7": lambda r, n: linked(r, n, 0.7) / np.sqrt(r.chisquare(4, (n, 1)) / 4),
+}
+
+
+def true_maxima(draw, per_year):
+    """The sorted maxima of so many years that they stand for the truth."""
+    random, years = np.random.default_rng(0), 1_000_000 // (per_year + 10)
+    parts = [draw(random, per_year * years).reshape(years, -1).max(axis=1) for _ in range(20)]
+    return np.sort(np.concatenate(parts))
+
+
+def passed(maxima, levels):
+    return np.mean(1 - np.searchsorted(maxima, levels, "right") / len(maxima), axis=0) * PERIODS
+
+
+def simulated_table(samples):
+    rows = []
+    for number, (name, (per_year, draw)) in enumerate(SERIES.items()):
+        maxima, levels, covered = true_maxima(draw, per_year), [], []
+        for sample in range(samples):
+            values = draw(np.random.default_rng([2, number, sample]), YEARS * per_year)
+            best = best_estimate(select(pd.DataFrame({"x": values}), per_year=per_year))
+            levels.append(best.return_level(PERIODS))
+            limits = best.interval(100)
+            covered.append(limits.lower <= np.quantile(maxima, 0.99) <= limits.upper)
+        rows.append([name, *(f"{ratio:.2f}" for ratio in passed(maxima, levels)), f"{np.mean(covered):.0%}"])
+    return table([f"{samples} records of {YEARS} years", "Passed, 10", "Passed, 100", "Covered, 100"], rows)
+
+
+def simulated_pairs_table(samples):
+    """Curves are judged where they cross the diagonal."""
+
+    def crossing(curve):
+        return curve.min(axis=1).max()
+
+    rows = []
+    for number, (name, draw) in enumerate(PAIRS.items()):
+        maxima, levels, covered = true_maxima(lambda r, n, draw=draw: draw(r, n).min(axis=1), DAYS), [], []
+        for sample in range(samples):
+            values = draw(np.random.default_rng([3, number, sample]), YEARS * DAYS)
+            record = select(pd.DataFrame(values, columns=["x", "y"]), x="x", y="y", per_year=DAYS)
+            both = best_joint_estimate(record)
+            levels.append([crossing(both.curve(period)) for period in PERIODS])
+            band = both.band(100, resamples=100)
+            covered.append(crossing(band.lower) <= np.quantile(maxima, 0.99) <= crossing(band.upper))
+        rows.append([name, *(f"{ratio:.2f}" for ratio in passed(maxima, levels)), f"{np.mean(covered):.0%}"])
+    return table([f"{samples} pairs of {YEARS} years", "Passed, 10", "Passed, 100", "Covered, 100"], rows)
+
+
+def station_tables():
+    if not (SHARED / "long").exists():
+        return NO_SHARED
+    import backtest
+
+    def estimate(daily, periods, low, year):
+        return best_estimate(select(daily.to_frame(), low_x=low)).return_level(periods)
+
+    def from_maxima(daily, periods, low, year):
+        years = daily.groupby(daily.index.year)
+        maxima = (years.min() if low else years.max()).reset_index(drop=True)
+        return best_estimate(select(maxima.to_frame(), per_year=1, low_x=low)).return_level(periods)
+
+    def half(parity):
+        return lambda years, number: backtest.shuffled(years, number) if number % 2 == parity else ()
+
+    rows = []
+    for kind in backtest.KINDS:
+        cells = []
+        for job in (estimate, backtest.shuffled), (estimate, half(0)), (estimate, half(1)), (from_maxima,):
+            score = backtest.score(job[0], kind, *job[1:])
+            cells.append(f"{score.passed[10]:.2f}, {score.passed[100]:.2f} / {score.loss[100]:.3f}")
+        # The few rivers were all used in tuning.
+        rows.append([kind.capitalize(), cells[0], *(["", ""] if "flow" in kind else cells[1:3]), cells[3]])
+    single = table(["", "All stations", "Tuned on", "Held out", "From annual maxima alone"], rows)
+
+    def curve(frame, period):
+        return best_joint_estimate(select(frame, x="x", y="y")).curve(period)
+
+    rows = [
+        [kind.capitalize(), *(f"{ratio:.2f}" for ratio in backtest.joint_score(curve, kind).passed)]
+        for kind in ("rain at two towns", "heat by day and night")
+    ]
+    return single + "\n\n" + table(["Pairs", "Passed, 10", "Passed, 50"], rows)
+
+
+def speed():
+    days = pd.date_range("1971", "2020-12-31")
+    rain = SERIES["Wet spells, shape 0.3"][1](np.random.default_rng(0), len(days))
+    record = select(pd.DataFrame({"rain": rain}, days))
+
+    def cpu(job):
+        start = time.process_time()
+        job()
+        return time.process_time() - start
+
+    fit = np.median([cpu(lambda: best_estimate(record).return_level(100)) for _ in range(9)])
+    return (
+        f"A fit of 50 daily years takes {fit / np.median([cpu(yardstick) for _ in range(5)]):.3f} yardsticks."
+    )
+
+
+def run(scale: float = 1.0) -> str:
+    samples = max(2, round(400 * scale))
+    parts = station_tables(), simulated_table(samples), simulated_pairs_table(max(2, samples // 4)), speed()
+    return "\n\n".join(parts)

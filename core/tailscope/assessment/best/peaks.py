@@ -1,0 +1,138 @@
+"""What a best estimate is fitted to: the separate peaks of a record, and the largest value of each year.
+
+Peaks tell more about a tail, but only annual maxima speak of years when peaks come in bunches. So the two
+likelihoods are weighted, by how nearly the peaks fall into years as if by chance.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tailscope.arrays import Floats, Indices
+from tailscope.assessment.best.timeline import Timeline
+
+PEAKS_A_YEAR = 4.0
+FEWEST_PEAKS = 6
+_WANTED_PEAKS = 25
+_CALM_YEARS = 0.05
+_GROUPS, _NARROW = 28, 0.05
+# The variance of the yearly count of peaks over its mean, and the weight that the peaks then get.
+_DISPERSIONS, _TRUSTS = (0.3, 0.7, 1.0, 1.4, 2.5), (0, 0.5, 0.5, 0.15, 0)
+# Sums of the same numbers in another order differ by less than this share of the range.
+_SAME = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Peaks:
+    """Excesses over `threshold`, in units of `spread`, as is the `step` to which they were rounded.
+
+    Each of `excesses` was seen `counts` times, and nothing else passed each of `ceilings` in `years` years.
+    """
+
+    threshold: float
+    spread: float
+    step: float
+    excesses: Floats
+    counts: Floats
+    ceilings: Floats
+    years: Floats
+
+
+def find_peaks(timeline: Timeline) -> Peaks | None:
+    """The weighted peaks and maxima, or None if too few differ."""
+    if len(np.unique(timeline.maxima)) < 3:
+        return None
+    noise, years = _SAME * float(np.ptp(timeline.values)), timeline.exposures.sum() + timeline.quiet_years
+    (peaks, peak_years), maxima = timeline.separate_peaks, timeline.maxima
+    peak_floor = _floor(peaks, _wanted_peaks(timeline), noise)
+    # The calmest years, dry ones among them, are only counted: they say little about floods.
+    annual_floor = _floor(maxima, (1 - _CALM_YEARS) * min(years, len(maxima)), noise)
+    if peak_floor is None or annual_floor is None:
+        if (floor := peak_floor if annual_floor is None else annual_floor) is None:
+            return None
+        trust, peak_floor, annual_floor = float(annual_floor is None), floor, floor
+    else:
+        trust = _trust(timeline, np.bincount(peak_years[peaks > peak_floor], minlength=len(maxima)))
+    peaks, passing = peaks[peaks > peak_floor], maxima > annual_floor
+
+    step = _rounding_step(
+        np.append(peaks, maxima[passing & (maxima <= peak_floor)]) if trust else maxima, noise
+    )
+    if step:
+        peak_floor = max(peak_floor, peaks.min(initial=maxima.max()) - step / 2)
+        annual_floor = max(annual_floor, maxima[passing].min() - step / 2)
+    watched = (1 - trust) * timeline.exposures[passing]
+    excesses, counts = _tally(noise, (peaks, trust), (maxima[passing], 1 - trust))
+    ceilings, quiet = _tally(
+        noise,
+        (np.array([peak_floor]), trust * years),
+        (np.array([annual_floor]), max((1 - trust) * years - watched.sum(), 1e-9)),
+        (np.maximum(maxima[passing] - step / 2, annual_floor), watched / 2),
+        (maxima[passing] + step / 2, watched / 2),
+    )
+    threshold = float(ceilings[0])
+    spread = float(np.average(excesses, weights=counts)) - threshold
+    excesses, ceilings = (excesses - threshold) / spread, (ceilings - threshold) / spread
+    return Peaks(threshold, spread, step / spread, *_pooled(excesses, counts), *_pooled(ceilings, quiet))
+
+
+def _wanted_peaks(timeline: Timeline) -> float:
+    wanted = max(PEAKS_A_YEAR * timeline.record_years, _WANTED_PEAKS)
+    if timeline.kind == "events":
+        return wanted
+    return max(min(wanted, len(timeline.values) / 6), timeline.record_years)
+
+
+def _floor(values: Floats, wanted: float, noise: float) -> float | None:
+    """Just above the largest value that is left out when about this many are kept. One always is.
+
+    Ties may push it lower, to keep two different values and at least half as many as wanted.
+    """
+    falling = np.sort(values)[::-1]
+    kept = 1 + np.flatnonzero(-np.diff(falling) > 2 * noise)[1:]
+    if not len(kept := kept[kept >= FEWEST_PEAKS]):
+        return None
+    best = np.clip(np.searchsorted(kept, wanted, "right") - 1, np.searchsorted(kept, wanted / 2), None)
+    return float(falling[kept[min(int(best), len(kept) - 1)]] + noise)
+
+
+def _trust(timeline: Timeline, counts: Indices) -> float:
+    if timeline.kind == "events" and not timeline.dated:
+        return 1.0
+    if timeline.kind != "events" and timeline.per_year < 6:
+        return 0.0
+    rate = counts.sum() / (timeline.exposures.sum() + timeline.quiet_years)
+    squares = np.sum((counts - rate * timeline.exposures) ** 2) + rate**2 * timeline.quiet_years
+    return float(np.interp(squares / counts.sum(), _DISPERSIONS, _TRUSTS))
+
+
+def _tally(noise: float, *groups: tuple[Floats, Floats | float]) -> tuple[Floats, Floats]:
+    """The distinct values that have any weight, rising, and the sum of each one's weights."""
+    values = np.concatenate([values for values, _ in groups])
+    weights = np.concatenate([np.broadcast_to(weight, values.shape) for values, weight in groups])
+    order = np.argsort(values)
+    order = order[weights[order] > 0]
+    starts = np.flatnonzero(np.diff(values[order], prepend=-np.inf) > 2 * noise)
+    return values[order][starts], np.add.reduceat(weights[order], starts)
+
+
+def _pooled(values: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    """Close neighbours at their mean, for speed. The largest values and the smallest stay apart."""
+    if len(values) <= _GROUPS:
+        return values, weights
+    ranks = np.linspace(0, 1, _GROUPS)
+    by_rank = len(values) - np.ceil(len(values) ** ranks).astype(np.intp)
+    by_height = np.searchsorted(values, _NARROW * np.arange(1, 9) ** 1.5)
+    starts = np.unique(np.clip(np.concatenate([[0, 1], by_rank, by_height]), 0, len(values) - 1))
+    pooled = np.add.reduceat(weights, starts)
+    return np.add.reduceat(values * weights, starts) / pooled, pooled
+
+
+def _rounding_step(values: Floats, noise: float) -> float:
+    """The usual gap between the values that repeat, or 0 if few do."""
+    gaps = np.diff(np.sort(values))
+    rises = np.flatnonzero(gaps > noise)
+    if not 0 < len(rises) < 0.7 * len(values):
+        return 0.0
+    counts = np.diff(rises, prepend=-1, append=len(gaps))
+    return float(np.median(np.repeat(gaps[rises], np.minimum(counts[1:], counts[:-1]))))

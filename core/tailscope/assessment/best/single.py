@@ -1,0 +1,179 @@
+"""The best estimate for one column."""
+
+from dataclasses import dataclass
+from typing import ClassVar, overload
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from tailscope.arrays import Floats, shaped
+from tailscope.assessment.best import remarks
+from tailscope.assessment.best.chances import Chances
+from tailscope.assessment.best.peaks import find_peaks
+from tailscope.assessment.best.posterior import Posterior, fit_posterior
+from tailscope.assessment.best.priors import choose_prior
+from tailscope.assessment.best.timeline import Timeline
+from tailscope.distributions.bounds import Bounds, cut_notes, physical_bounds
+from tailscope.distributions.return_levels import LONGEST_PERIOD
+from tailscope.errors import FitError, InputError
+from tailscope.inputs import check_between, flat, require_per_year
+from tailscope.intervals import Interval
+from tailscope.notes import Note
+from tailscope.reading.units import unit_in_name
+from tailscope.records.record import Axis, Record
+from tailscope.records.selection import select
+
+FEWEST_YEARS = 3
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class BestEstimate:
+    """Levels and periods in the column's own values. A period of T years is a chance of 1 / T in any year."""
+
+    name: ClassVar[str] = "Best estimate"
+    axis: Axis
+    record_years: float
+    notes: tuple[Note, ...]
+    _chances: Chances
+    _bounds: Bounds
+    _timeline: Timeline
+
+    def __repr__(self) -> str:
+        limits = self.interval(100)
+        level = f"{self.return_level(100):.4g} {self.axis.unit}".strip()
+        title = (
+            f"Best estimate for {self.axis.name} from {self.record_years:,.0f} years: the 100-year level is "
+            f"{level} ({limits.lower:.4g} to {limits.upper:.4g})"
+        )
+        return "\n".join([title, *self.notes])
+
+    @overload
+    def return_level(self, years: float) -> float: ...
+    @overload
+    def return_level(self, years: ArrayLike) -> Floats: ...
+    def return_level(self, years: ArrayLike) -> float | Floats:
+        """The level that any one year passes with a chance of 1 / `years`."""
+        levels = np.clip(self._chances.level(yearly_chances(years)), *self._bounds)
+        return shaped(self.axis.real(levels), np.shape(years))
+
+    @overload
+    def return_period(self, value: float) -> float: ...
+    @overload
+    def return_period(self, value: ArrayLike) -> Floats: ...
+    def return_period(self, value: ArrayLike) -> float | Floats:
+        """One over the chance that a year reaches `value`: at least 1, and always finite."""
+        return shaped(1 / self._chances.average(self.axis.oriented(flat(value, "value"))), np.shape(value))
+
+    def interval(self, years: ArrayLike, *, level: float = 0.95) -> Interval:
+        """Limits between which the true level lies with this probability. They hold the estimate."""
+        chances, tails = yearly_chances(years), _tails(level)
+        estimate = self._chances.level(chances)
+        lower, upper = self._chances.quantiles(self._chances.each_level(chances), tails)
+        limits = np.array([np.minimum(lower, estimate), np.maximum(upper, estimate)])
+        lower, upper = np.sort(self.axis.real(np.clip(limits, *self._bounds)), axis=0)
+        notes = cut_notes(limits, self._bounds, "limit")
+        return Interval(shaped(lower, np.shape(years)), shaped(upper, np.shape(years)), level, 0, 0, notes)
+
+    def period_interval(self, value: ArrayLike, *, level: float = 0.95) -> Interval:
+        """Limits of the return period. Where the record sets no upper one, it stops at a billion years."""
+        values, tails = self.axis.oriented(flat(value, "value")), _tails(level)
+        estimate = self._chances.average(values)
+        rarest, commonest = self._chances.quantiles(self._chances.each(values), tails) * (
+            values <= self._bounds[1]
+        )
+        notes = (remarks.NO_LONGEST_PERIOD,) if rarest.min() < 1 / LONGEST_PERIOD else ()
+        shortest = 1 / np.maximum(commonest, estimate)
+        longest = 1 / np.minimum(np.maximum(rarest, 1 / LONGEST_PERIOD), estimate)
+        shape = np.shape(value)
+        return Interval(shaped(shortest, shape), shaped(longest, shape), level, 0, 0, notes)
+
+    def cautions(self, years: ArrayLike) -> tuple[Note, ...]:
+        """Reasons to distrust the levels for these periods. Doubts about the whole fit are in `notes`."""
+        chances = yearly_chances(years)
+        return (
+            *remarks.on_period(self._chances, self._timeline, chances),
+            *cut_notes(self._chances.level(chances), self._bounds),
+        )
+
+
+def best_estimate(record: Record | pd.Series, *, column: str = "x", prior: bool = True) -> BestEstimate:
+    """The level that a year passes with a chance of 1 / T, allowing for what the record leaves unsure.
+
+    A generalised Pareto tail is fitted to about three separate peaks a year and to the annual maxima. The
+    chance of passing a level is averaged over all the tails that the record allows, and then inverted.
+    `prior` leans the tail's shape towards that of records like this one; the notes say how.
+
+    >>> days = pd.date_range("1970", "2019-12-31")
+    >>> rain = pd.Series(np.random.default_rng(0).exponential(10, len(days)), days)
+    >>> round(best_estimate(rain).return_level(100), -1)  # The truth is 105.
+    110.0
+    """
+    record = as_record(record)
+    if not isinstance(prior, bool | np.bool_):
+        raise InputError(f"prior is {prior!r}. Give True or False.")
+    number = record._number(column)
+    axis, rows, per_year = record.axis(column), record.series, require_per_year(record.series_per_year)
+    kind = sampling.kind if (sampling := rows.samplings[number]) else record.kind
+    if number and sampling and (first := rows.samplings[0]) and per_year == first.per_year:
+        per_year = sampling.per_year
+    timeline = Timeline.of(rows.columns[number], rows.times, per_year, kind, record.year_start)
+    if timeline.record_years < FEWEST_YEARS - 0.1:
+        raise FitError(
+            f"{axis.name} covers {timeline.record_years:.2g} years, and the chance in a year cannot be told "
+            f"from fewer than {FEWEST_YEARS}. Use a longer record."
+        )
+    bounds = physical_bounds(timeline.values, f"{axis.unit} {axis.name}")
+    notes: list[Note] = []
+    at_bound = int(np.count_nonzero(timeline.maxima >= bounds[1]))
+    fitted = timeline.without_years_at(bounds[1]) if at_bound else timeline
+    if peaks := find_peaks(fitted):
+        chosen = choose_prior(fitted, axis.unit or unit_in_name(axis.name)) if prior else None
+        posterior = fit_posterior(peaks, chosen or np.zeros_like)
+        notes += [chosen.note(posterior.shapes, posterior.weights)] if chosen else []
+    elif at_bound and np.ptp(timeline.values):
+        posterior = _up_to_bound(timeline, bounds[1])
+    else:
+        raise FitError(
+            f"{axis.name} has too few different extremes for a best estimate, which needs seven annual "
+            "maxima or separate peaks. Use a longer record, or one that is rounded less coarsely."
+        )
+    years = max(round(timeline.exposures.sum() + timeline.quiet_years), at_bound)
+    chances = Chances(posterior, bounds[1], at_bound, years)
+    notes += remarks.on_fit(chances, timeline, axis)
+    return BestEstimate(axis, timeline.record_years, tuple(notes), chances, bounds, timeline)
+
+
+def as_record(data: Record | pd.Series) -> Record:
+    if isinstance(data, Record):
+        return data
+    if getattr(data, "ndim", 0) == 1 and hasattr(data, "to_series") and hasattr(data, "coords"):
+        data = data.to_series()
+    if not isinstance(data, pd.Series):
+        raise InputError(
+            f"The data is a {type(data).__name__}. Give a record from select, or a dated Series."
+        )
+    return select(data.to_frame("the series" if data.name is None else str(data.name)))
+
+
+def yearly_chances(years: ArrayLike) -> Floats:
+    asked = flat(years, "years")
+    if asked.min() <= 1:
+        raise InputError(
+            f"A return period of {asked.min():g} years would be a chance of 100% or more in a year. "
+            "Give a number of years above 1."
+        )
+    return 1 / asked
+
+
+def _tails(level: float) -> Floats:
+    level = check_between("level", level, 0, 1)
+    return np.array([(1 - level) / 2, (1 + level) / 2])
+
+
+def _up_to_bound(timeline: Timeline, bound: float) -> Posterior:
+    """Where nearly all years reach the bound, the few others are spread between it and their mildest."""
+    short = timeline.maxima[timeline.maxima < bound]
+    start = float(short.min() if len(short) else timeline.values[timeline.values < bound].max())
+    one = np.ones(256)
+    return Posterior(start, bound - start, one / len(one), -one, one, 2 * one)

@@ -1,0 +1,100 @@
+"""A column's values by day and by year, however it was recorded."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from tailscope.arrays import Floats, Indices
+from tailscope.timing.calendars import YEAR_DAYS, block_starts, wall_clock, year_blocks
+
+DAYS_APART = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """The rows that have a value, with the number of each one's day and year. `kind` is the record's."""
+
+    values: Floats
+    days: Indices
+    years: Indices
+    per_year: float
+    kind: str
+    dated: bool = True
+
+    @classmethod
+    def of(
+        cls, values: Floats, times: pd.DatetimeIndex | None, per_year: float, kind: str, first_month: int
+    ) -> "Timeline":
+        rows = np.flatnonzero(~np.isnan(values))
+        if dated := times is not None and kind != "annual":
+            assert times is not None
+            stamps = wall_clock(times)[rows]
+            first, last = year_blocks(stamps[[0, -1]], first_month)
+            days = stamps.astype("M8[D]").astype(np.intp)
+            starts = block_starts(np.arange(first, last + 1), first_month).astype(np.intp)
+            years = np.searchsorted(starts, days, "right")
+        else:
+            # A few rows a year, and no whole number of them, can only be a list of events.
+            kind = "events" if per_year < 10 and per_year % 1 else kind
+            apart = YEAR_DAYS / per_year if kind == "regular" else DAYS_APART + 1
+            days, years = (rows * apart).astype(np.intp), ((rows + 0.5) / per_year).astype(np.intp)
+        return cls(values[rows], days, years, per_year, kind, dated)
+
+    @property
+    def record_years(self) -> float:
+        return len(self.values) / self.per_year
+
+    @cached_property
+    def year_starts(self) -> Indices:
+        return _starts(self.years)
+
+    @cached_property
+    def maxima(self) -> Floats:
+        """The largest value of each year that has one, also of years that were watched in part."""
+        return np.maximum.reduceat(self.values, self.year_starts)
+
+    @cached_property
+    def exposures(self) -> Floats:
+        """The share of each of those years that was watched. In a list of events, few rows are no gap."""
+        rows = np.diff(self.year_starts, append=len(self.values))
+        if self.kind == "events":
+            return np.full(len(rows), min(1.0, self.record_years / len(rows)))
+        return np.asarray(np.minimum(rows / self.per_year, 1.0))
+
+    @property
+    def quiet_years(self) -> float:
+        """The years in which a list of events has none."""
+        return max(self.record_years - len(self.maxima), 0.0) if self.kind == "events" else 0.0
+
+    @cached_property
+    def day_starts(self) -> Indices:
+        return _starts(self.days)
+
+    @cached_property
+    def daily_highs(self) -> Floats:
+        daily = len(self.day_starts) == len(self.values)
+        return self.values if daily else np.maximum.reduceat(self.values, self.day_starts)
+
+    @cached_property
+    def separate_peaks(self) -> tuple[Floats, Indices]:
+        """The values that top all others within a few days, and the place of each one's year in `maxima`."""
+        starts, highs = self.day_starts, self.daily_highs
+        days, top = self.days[starts], np.ones(len(starts), dtype=bool)
+        for lag in range(1, DAYS_APART + 1):
+            apart, rising = days[lag:] - days[:-lag] > DAYS_APART, highs[lag:] > highs[:-lag]
+            top[lag:] &= apart | rising
+            top[:-lag] &= apart | ~rising
+        return highs[top], np.searchsorted(self.year_starts, starts[top], "right") - 1
+
+    def without_years_at(self, bound: float) -> "Timeline":
+        """The years that stayed short of this value."""
+        kept = np.repeat(self.maxima < bound, np.diff(self.year_starts, append=len(self.values)))
+        return Timeline(
+            self.values[kept], self.days[kept], self.years[kept], self.per_year, self.kind, self.dated
+        )
+
+
+def _starts(labels: Indices) -> Indices:
+    return np.flatnonzero(np.append(len(labels) > 0, labels[1:] != labels[:-1]))

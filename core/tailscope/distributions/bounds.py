@@ -1,0 +1,90 @@
+"""Physical bounds, such as zero flow or 100% humidity: how to tell them, and what to say of a cut at one."""
+
+import math
+import re
+
+import numpy as np
+
+from tailscope.arrays import Floats
+from tailscope.errors import InputError
+from tailscope.inputs import present
+from tailscope.notes import Note
+
+Bounds = tuple[float, float]
+"""The lowest and the highest possible value. Like the values, they are negated for low extremes."""
+UNBOUNDED = (-math.inf, math.inf)
+
+_TEMPERATURE = re.compile(r"°|℃|℉|\b(deg ?[cf]|celsius|fahrenheit|temp|temperature|t ?max|t ?min)\b")
+_AMOUNT = re.compile(
+    r"/(s|sec|h|hr|d|day|l|m³|m3)\b|\bs(-1|⁻¹)|%|\b(cfs|cms|cumecs?|mph|knots|pp[mb]|discharge|runoff|speed"
+    r"|(stream|in|out)?flow|(rain|snow)(fall)?|prcp|precip(itation)?)\b"
+)
+_SAMPLED = 20_000
+
+
+def physical_bounds(values: Floats, label: str = "") -> Bounds:
+    """The bounds of a column, from its values and its `label`: its unit, and its name if that may count.
+
+    Zero is a bound of an amount that never changes sign. An amount is known by its label, by a heap of
+    zeros, or by crowding towards zero with a long tail away from it, as temperatures never do.
+    """
+    values = present(values)
+    if not len(values) or values.min() < 0 < values.max() or is_temperature(label):
+        return UNBOUNDED
+    sizes = np.sort(np.abs(values[:: 1 + len(values) // _SAMPLED]))
+    if not (_AMOUNT.search(_words(label)) or _heaped_at_zero(sizes) or _crowds_towards_zero(sizes)):
+        return UNBOUNDED
+    top = 100.0 if "%" in label and np.abs(values).max() <= 100 else math.inf
+    return (0.0, top) if values.max() > 0 else (-top, 0.0)
+
+
+def is_temperature(label: str) -> bool:
+    return bool(_TEMPERATURE.search(_words(label)))
+
+
+def _words(label: str) -> str:
+    return label.lower().replace("_", " ")
+
+
+def _heaped_at_zero(sizes: Floats) -> bool:
+    """Are there more zeros than rounding explains?"""
+    if sizes[0] > 0:
+        return False
+    zeros, *others = np.unique(sizes, return_counts=True)[1]
+    return max(others, default=1) == 1 or bool(zeros > 1.5 * np.mean(others[:5]))
+
+
+def _crowds_towards_zero(sizes: Floats) -> bool:
+    low, middle, high = sizes[[len(sizes) // 100, len(sizes) // 2, -1 - len(sizes) // 100]]
+    return bool(high > 2.5 * middle and high - middle > 3 * (middle - low))
+
+
+def checked_bounds(bounds: Bounds | None, values: Floats) -> Bounds:
+    """The given bounds, which must hold the values, or else those that the values show."""
+    if bounds is None:
+        return physical_bounds(values)
+    try:
+        low, high = map(float, bounds)
+    except (TypeError, ValueError):
+        low = high = math.nan
+    if not (low <= np.nanmin(values) and np.nanmax(values) <= high):
+        raise InputError(f"bounds is {bounds!r}. Give a (lowest, highest) pair that holds all the values.")
+    return low, high
+
+
+def cut_notes(levels: Floats, bounds: Bounds, what: str = "level") -> tuple[Note, ...]:
+    """A note for each bound that these uncut levels cross."""
+    crossed = [bounds[0]] * bool(np.min(levels) < bounds[0]) + [bounds[1]] * bool(np.max(levels) > bounds[1])
+    return tuple(
+        Note(
+            f"The fit takes a {what} past a physical limit, so it is cut off there{_at(bound)}.",
+            "bound",
+            "info",
+        )
+        for bound in crossed
+    )
+
+
+def _at(bound: float) -> str:
+    # A fit does not know whether its values were negated, so only zero can be named.
+    return "" if bound else ", at zero"
