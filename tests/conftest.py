@@ -13,6 +13,12 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """The core's many short files go last, so that no worker is left alone with a long one."""
+    core = Path(__file__).parent / "core"
+    items.sort(key=lambda item: core in item.path.parents)
+
+
 @pytest.fixture(scope="session")
 def paper_file():
     """The path of one of the papers' data sets, which may not be kept in this repository."""
