@@ -125,6 +125,16 @@ def test_every_kind_of_record_finds_the_same_truth(make):
     assert np.mean(levels, axis=0) == pytest.approx(truth, abs=0.3)
 
 
+@pytest.mark.parametrize("missing", ["summer", "winter"])
+def test_a_gap_counts_by_the_extremes_of_its_season(missing):
+    partial = DAYS.year % 3 == 0
+    gappy = np.where(partial & ((CYCLE > 0) == (missing == "summer")), np.nan, temperature())
+    alike = np.where(partial & (missing == "summer"), np.nan, temperature())
+    assert fit(gappy).return_level([2, 10, 100]) == pytest.approx(
+        fit(alike).return_level([2, 10, 100]), abs=0.15
+    )
+
+
 def test_a_season_and_hours_speak_of_years():
     winter = fit(exponential(), months=(12, 1, 2))
     assert winter.record_years == pytest.approx(50, abs=0.1)

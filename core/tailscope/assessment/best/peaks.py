@@ -46,7 +46,8 @@ def find_peaks(timeline: Timeline) -> Peaks | None:
     (peaks, peak_years), maxima = timeline.separate_peaks, timeline.maxima
     peak_floor = _floor(peaks, _wanted_peaks(timeline), noise)
     # The calmest years, dry ones among them, are only counted: they say little about floods.
-    annual_floor = _floor(maxima, (1 - _CALM_YEARS) * min(years, len(maxima)), noise)
+    watched_well = maxima[timeline.exposures >= 0.7 * np.median(timeline.exposures)]
+    annual_floor = _floor(watched_well, (1 - _CALM_YEARS) * len(watched_well), noise)
     if peak_floor is None or annual_floor is None:
         if (floor := peak_floor if annual_floor is None else annual_floor) is None:
             return None

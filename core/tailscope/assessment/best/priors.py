@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tailscope.arrays import Floats
-from tailscope.assessment.best.timeline import Timeline
+from tailscope.assessment.best.timeline import Timeline, months_of
 from tailscope.distributions.lmoments import sample_lmoments
 from tailscope.notes import Note
 from tailscope.timing.calendars import YEAR_DAYS
@@ -147,7 +147,7 @@ def _skewness(ordered: Floats) -> float:
 def _annual_cycle(timeline: Timeline) -> float:
     """The share of the variance that the time of year explains, beyond what chance would."""
     highs = timeline.daily_highs
-    months = (timeline.days[timeline.day_starts] % YEAR_DAYS * 12 / YEAR_DAYS).astype(np.intp)
+    months = months_of(timeline.days[timeline.day_starts])
     means = np.bincount(months, highs) / np.maximum(np.bincount(months), 1)
     return float(means[months].var() / highs.var()) - 25 / len(highs)
 

@@ -50,7 +50,7 @@ def on_fit(chances: Chances, timeline: Timeline, axis: Axis) -> Iterator[Note]:
 
 def _strays(chances: Chances, timeline: Timeline, axis: Axis) -> Iterator[Note]:
     """Would the fit hardly ever give a record with such largest annual maxima?"""
-    years = max(round(timeline.record_years), len(timeline.maxima[timeline.exposures > 0.5]))
+    years = max(round(timeline.exposures.sum() + timeline.quiet_years), 1)
     ranks = _CHECKED_RANKS[min(max(years / 3, 1), len(timeline.maxima)) >= _CHECKED_RANKS]
     values = np.sort(timeline.maxima)[-ranks]
     half_step = chances.posterior.step / 2

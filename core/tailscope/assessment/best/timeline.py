@@ -10,6 +10,7 @@ from tailscope.arrays import Floats, Indices
 from tailscope.timing.calendars import YEAR_DAYS, block_starts, wall_clock, year_blocks
 
 DAYS_APART = 2
+_WHOLE = 0.94
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +62,15 @@ class Timeline:
         rows = np.diff(self.year_starts, append=len(self.values))
         if self.kind == "events":
             return np.full(len(rows), min(1.0, self.record_years / len(rows)))
-        return np.asarray(np.minimum(rows / self.per_year, 1.0))
+        shares = np.minimum(rows / self.per_year, 1.0)
+        if (whole := shares > _WHOLE).all() or self.per_year < 12:
+            return np.asarray(shares)
+        # A gap counts by the extremes of its season: a year without its summer says nothing about heat.
+        months, high = months_of(self.days), self.values >= np.quantile(self.values, 0.97)
+        rates = np.bincount(months, high) / np.maximum(np.bincount(months), 1)
+        risks = np.add.reduceat(rates[months], self.year_starts) / rows
+        usual = risks[whole].mean() if whole.any() else rates[np.unique(months)].mean()
+        return np.where(whole, shares, np.clip(shares * risks / max(usual, 1e-9), 1e-3, 1))
 
     @property
     def quiet_years(self) -> float:
@@ -94,6 +103,11 @@ class Timeline:
         return Timeline(
             self.values[kept], self.days[kept], self.years[kept], self.per_year, self.kind, self.dated
         )
+
+
+def months_of(days: Indices) -> Indices:
+    """Twelfths of the year, which are near enough to months."""
+    return np.floor(days * (12 / YEAR_DAYS)).astype(np.intp) % 12
 
 
 def _starts(labels: Indices) -> Indices:
