@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import ClassVar
 
@@ -10,13 +10,21 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tailscope.arrays import Floats
+from tailscope.distributions.bounds import UNBOUNDED, Bounds, checked_bounds
 from tailscope.distributions.families.univariate import Gpd
-from tailscope.distributions.gpd_likelihood import FEWEST_EXCEEDANCES, gpd_mle, gpd_standard_errors
+from tailscope.distributions.gpd_likelihood import (
+    FEWEST_EXCEEDANCES,
+    LOWEST_SHAPE,
+    gpd_mle,
+    gpd_standard_errors,
+)
 from tailscope.distributions.gpd_resampling import level_refits, qq_band_job
 from tailscope.distributions.lmoments import gpd_lmoment_fit
 from tailscope.distributions.margins import lower_threshold_advice
 from tailscope.distributions.return_levels import LevelRefits, ReturnLevels, plotted_ranks
+from tailscope.distributions.rounding import Cells, recording_step, rounding_note, spread_out
 from tailscope.distributions.shape_notes import SIGN_CONVENTION, few_values_note, shape_notes
+from tailscope.distributions.strays import stray_notes
 from tailscope.errors import FitError, InputError
 from tailscope.inputs import LARGEST_VALUE, as_column, check_between, in_time_order, present, resolve_per_year
 from tailscope.intervals import Band
@@ -24,6 +32,8 @@ from tailscope.notes import Note, percent
 from tailscope.resampling import Bootstrap
 
 FEW_EXCEEDANCES = 50
+# A step below this share of the mean excess is fitted as it stands, as other software does.
+_HARMLESS_STEP = 0.05
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,6 +56,9 @@ class GpdFit(ReturnLevels):
     notes: tuple[Note, ...]
     _record: Floats = field(repr=False)
     _excesses: Floats = field(repr=False)
+    bounds: Bounds = UNBOUNDED
+    recording_step: float | None = None
+    """The width of the interval that each value was taken as, if rounding was coarse enough to matter."""
 
     def __repr__(self) -> str:
         yearly = f", {self.per_year:,.5g} observations a year" if self.per_year else ""
@@ -58,12 +71,25 @@ class GpdFit(ReturnLevels):
     @property
     def scale_se(self) -> float:
         """The scale's standard error if exceedances are independent; infinite for shapes below -0.5."""
-        return gpd_standard_errors(self._excesses, self.scale, self.shape)[0]
+        return self._standard_errors[0]
 
     @property
     def shape_se(self) -> float:
         """The shape's standard error, on the same terms as `scale_se`."""
-        return gpd_standard_errors(self._excesses, self.scale, self.shape)[1]
+        return self._standard_errors[1]
+
+    @property
+    def rate_se(self) -> float:
+        """The rate's standard error, if exceedances are independent."""
+        return math.sqrt(self.rate * (1 - self.rate) / self.observations)
+
+    @cached_property
+    def _standard_errors(self) -> tuple[float, float]:
+        if not self.recording_step or self.shape <= -0.5:
+            return gpd_standard_errors(self._excesses, self.scale, self.shape)
+        cells = Cells.of([self._excesses / self.scale], self.recording_step / self.scale)
+        of_log_scale, of_shape = cells.standard_errors([0, self.shape], self.exceedances).tolist()
+        return self.scale * of_log_scale, of_shape
 
     @property
     def end_point(self) -> float:
@@ -111,13 +137,20 @@ class GpdFit(ReturnLevels):
 
 
 def fit_gpd(
-    x: ArrayLike, *, threshold: float | None = None, quantile: float = 0.95, per_year: float | None = None
+    x: ArrayLike,
+    *,
+    threshold: float | None = None,
+    quantile: float = 0.95,
+    per_year: float | None = None,
+    bounds: Bounds | None = None,
 ) -> GpdFit:
     """Fit a generalised Pareto distribution to the values above a threshold, by maximum likelihood.
 
     The threshold is `threshold` if given, and otherwise the `quantile` of all values, zeros included.
     A positive shape is a heavy tail, as in Coles (2001) and SciPy's `genpareto`. Each exceedance counts,
     so decluster first if a return period should count events. For low extremes, negate x and the threshold.
+    If the values are coarsely rounded, the threshold moves to the nearest edge of their intervals. Levels are
+    cut off at `bounds`, a (lowest, highest) pair, which by default is read from the values.
 
     >>> rain = np.random.default_rng(0).exponential(10, 18_262)
     >>> round(fit_gpd(rain, per_year=365.25).return_level(100), -1)
@@ -144,9 +177,15 @@ def fit_gpd(
         )
         advice = lower_threshold_advice(np.sort(values), 0.001)
         raise FitError(f"{found} above {named}, and a tail fit needs {FEWEST_EXCEEDANCES}. {advice}")
-    scale, shape = gpd_mle(excesses)
-    lmoment_scale, lmoment_shape = gpd_lmoment_fit(excesses)
-    return GpdFit(
+    if (step := recording_step(excesses)) > _HARMLESS_STEP * excesses.mean():
+        # The allowance keeps a threshold on an uneven grid from dropping a whole step.
+        threshold += float(excesses[0] - step / 2 - step * max(math.floor(excesses[0] / step - 0.25), 0))
+        excesses = np.sort(values[values > threshold]) - threshold
+        scale, shape = _fit_rounded(excesses, step)
+    else:
+        step, (scale, shape) = 0.0, gpd_mle(excesses)
+    lmoment_scale, lmoment_shape = gpd_lmoment_fit(spread_out(excesses, step) if step else excesses)
+    fit = GpdFit(
         threshold=threshold,
         exceedances=len(excesses),
         rate=len(excesses) / len(values),
@@ -155,21 +194,36 @@ def fit_gpd(
         lmoment_scale=lmoment_scale,
         lmoment_shape=lmoment_shape,
         per_year=per_year,
-        notes=(*doubts, *_notes(excesses, shape, lmoment_shape)),
+        notes=(),
         _record=record,
         _excesses=excesses,
+        bounds=checked_bounds(bounds, values),
+        recording_step=step or None,
     )
+    return replace(fit, notes=(*doubts, *_notes(fit)))
 
 
-def _notes(excesses: Floats, shape: float, lmoment_shape: float) -> Iterator[Note]:
-    count = len(excesses)
-    yield from shape_notes(shape, lmoment_shape, count, "Compare other thresholds.")
+def _fit_rounded(excesses: Floats, step: float) -> tuple[float, float]:
+    unit = float(excesses.mean())
+    log_scale, shape = Cells.of([excesses / unit], step / unit).fit([0, 0])[0].tolist()
+    if math.isnan(shape):
+        raise FitError("No generalised Pareto tail fits values so coarsely rounded. Lower the threshold.")
+    return unit * math.exp(log_scale), shape
+
+
+def _notes(fit: GpdFit) -> Iterator[Note]:
+    excesses, count, step = fit._excesses, fit.exceedances, fit.recording_step or 0.0
+    yield from shape_notes(fit.shape, fit.lmoment_shape, count, "Compare other thresholds.")
+    if fit.shape > LOWEST_SHAPE:
+        yield from stray_notes(fit, fit.threshold + excesses[-50:], step)
     if count < FEW_EXCEEDANCES:
         yield few_values_note(f"Only {count} values lie beyond the threshold")
     distinct = 1 + int(np.count_nonzero(np.diff(excesses)))
-    if distinct < min(15, count / 2):
+    if distinct < min(5 if step else 15, count / 2):
         yield Note(
             f"The {count:,} values beyond the threshold take only {distinct} different values. Such coarse "
-            "rounding distorts the fit. Lower the threshold, or use a more precise record.",
+            "rounding hides the tail. Lower the threshold, or use a more precise record.",
             "coarse_rounding",
         )
+    elif step:
+        yield rounding_note(step)

@@ -7,9 +7,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from tailscope.arrays import Floats, Indices
-from tailscope.distributions.gpd_likelihood import gpd_isf, gpd_mle, shape_exp, shape_exp_slope, shape_log
+from tailscope.distributions.gpd_likelihood import (
+    FEWEST_EXCEEDANCES,
+    gpd_isf,
+    gpd_mle,
+    shape_exp,
+    shape_exp_slope,
+    shape_log,
+)
 from tailscope.distributions.model_resampling import ranks_from_top, redrawn_probabilities, studentised_limits
 from tailscope.distributions.return_levels import LevelRefits, plotted_ranks
+from tailscope.distributions.rounding import Cells
 from tailscope.inputs import present
 from tailscope.intervals import Band
 from tailscope.resampling import Bootstrap, Replicates, one_by_one
@@ -36,7 +44,7 @@ def level_refits(fit: "GpdFit", probabilities: Floats, block: int) -> LevelRefit
         drawn_ranks = [ranks[positions] for positions in drawn]
         samples = [_redrawn_excesses(fit, some[some < fit.exceedances], drawn_shape) for some in drawn_ranks]
         counts = np.array([max(len(sample), 1) for sample in samples])[:, None]
-        scales, shapes = one_by_one(gpd_mle, 2)(samples).T
+        scales, shapes = _refitted(fit, samples, drawn_shape).T
         levels, errors = _levels_and_errors(scales[:, None], shapes[:, None], counts, expected, fit.rate)
         for row, some, count in zip(levels, drawn_ranks, counts, strict=True):
             low = expected > count
@@ -68,7 +76,9 @@ def qq_band_job(fit: "GpdFit", level: float, resamples: int, block: int, seed: i
         excesses = np.sort(_redrawn_excesses(fit, ranks[positions], fit.shape))
         scale, shape = gpd_mle(excesses)
         ideal = -np.log(np.arange(len(excesses), 0, -1) / (len(excesses) + 1))
-        return plotted * np.interp(plotted, ideal, shape_log(excesses / scale, shape) / ideal)
+        # Rounding can carry a value past the refit's end point.
+        reduced = shape_log(_rounded(fit, excesses) / scale, shape).clip(max=50)
+        return np.asarray(plotted * np.interp(plotted, ideal, reduced / ideal))
 
     def curve(reduced: Floats) -> Floats:
         return fit.threshold + fit.scale * shape_exp(np.column_stack([plotted, reduced]), fit.shape)
@@ -99,6 +109,22 @@ def _drawn_shape(fit: "GpdFit") -> float:
 
 def _redrawn_excesses(fit: "GpdFit", ranks: Indices, shape: float) -> Floats:
     return gpd_isf(redrawn_probabilities(ranks, fit.exceedances), 1.0, shape)
+
+
+def _rounded(fit: "GpdFit", excesses: Floats) -> Floats:
+    """Excesses in fitted scales, rounded as the record's were."""
+    step = (fit.recording_step or 0) / fit.scale
+    return step * (np.floor(excesses / step) + 0.5) if step else excesses
+
+
+def _refitted(fit: "GpdFit", samples: Sequence[Floats], shape: float) -> Floats:
+    """Rows of (scale, shape), or NaN."""
+    if not fit.recording_step:
+        return one_by_one(gpd_mle, 2)(samples)
+    fits = Cells.of([_rounded(fit, each) for each in samples], fit.recording_step / fit.scale).fit([0, shape])
+    fits[:, 0] = np.exp(fits[:, 0])
+    fits[[len(each) < FEWEST_EXCEEDANCES for each in samples]] = np.nan
+    return fits
 
 
 def _levels_and_errors(

@@ -36,3 +36,8 @@ def studentised_limits(
     high, low = np.quantile(pivots, tails, axis=0, method="weibull")
     offsets = np.array([np.minimum(-low, 0), np.maximum(-high, 0)]) * errors / np.hypot(1, estimates)
     return np.asarray(np.sinh(np.clip(np.arcsinh(estimates) + offsets, -400, 400)))
+
+
+def turned_round(estimates: Floats, errors: Floats, refits: Floats, refit_errors: Floats) -> Floats:
+    """The truth, if the estimate erred as each refit did. Its quantiles are bootstrap-t limits."""
+    return estimates - (refits - estimates) / refit_errors * errors

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tailscope.arrays import Floats, Indices, shaped
+from tailscope.distributions.bounds import UNBOUNDED, Bounds, cut_notes
 from tailscope.errors import InputError
 from tailscope.inputs import as_column, check_between, check_count, flat, require_per_year, resolve_per_year
 from tailscope.intervals import Interval
@@ -36,6 +37,8 @@ class ReturnLevels(ABC):
     name: ClassVar[str]
     per_year: float | None
     notes: tuple[Note, ...]
+    bounds: Bounds = UNBOUNDED
+    """The physical bounds, at which levels and their limits are cut off."""
     _record: Floats
 
     @abstractmethod
@@ -49,6 +52,12 @@ class ReturnLevels(ABC):
 
     @abstractmethod
     def _level_refits(self, probabilities: Floats, block: int) -> LevelRefits: ...
+
+    def _bounded_sf(self, values: Floats) -> Floats:
+        """At the upper bound itself, this is the chance of reaching it."""
+        return np.where(
+            values > self.bounds[1], 0.0, np.where(values < self.bounds[0], 1.0, self._sf(values))
+        )
 
     def _years(self, probabilities: Floats) -> Floats:
         with np.errstate(divide="ignore", over="ignore"):
@@ -75,7 +84,8 @@ class ReturnLevels(ABC):
     def pdf(self, value: ArrayLike) -> Floats: ...
     def pdf(self, value: ArrayLike) -> float | Floats:
         """The density of one observation."""
-        return shaped(self._pdf(flat(value, "value")), np.shape(value))
+        values = flat(value, "value")
+        return shaped(np.where(values == values.clip(*self.bounds), self._pdf(values), 0.0), np.shape(value))
 
     @overload
     def sf(self, value: float) -> float: ...
@@ -83,7 +93,7 @@ class ReturnLevels(ABC):
     def sf(self, value: ArrayLike) -> Floats: ...
     def sf(self, value: ArrayLike) -> float | Floats:
         """The probability that one observation exceeds `value`."""
-        return shaped(self._sf(flat(value, "value")), np.shape(value))
+        return shaped(self._bounded_sf(flat(value, "value")), np.shape(value))
 
     @overload
     def isf(self, probability: float) -> float: ...
@@ -94,7 +104,7 @@ class ReturnLevels(ABC):
         asked = flat(probability, "probability")
         for extreme in (asked.min(), asked.max()):
             check_between("probability", float(extreme), 0, 1)
-        return shaped(self._isf(asked), np.shape(probability))
+        return shaped(self._isf(asked).clip(*self.bounds), np.shape(probability))
 
     @overload
     def return_level(self, years: float) -> float: ...
@@ -102,7 +112,7 @@ class ReturnLevels(ABC):
     def return_level(self, years: ArrayLike) -> Floats: ...
     def return_level(self, years: ArrayLike) -> float | Floats:
         """The level that is exceeded once in `years` years, on average."""
-        return shaped(self._isf(self._checked_probabilities(years)), np.shape(years))
+        return shaped(self._isf(self._checked_probabilities(years)).clip(*self.bounds), np.shape(years))
 
     @overload
     def return_period(self, value: float) -> float: ...
@@ -110,7 +120,7 @@ class ReturnLevels(ABC):
     def return_period(self, value: ArrayLike) -> Floats: ...
     def return_period(self, value: ArrayLike) -> float | Floats:
         """The mean number of years between exceedances of `value`: infinite past a fitted end point."""
-        return shaped(self._years(self._sf(flat(value, "value"))), np.shape(value))
+        return shaped(self._years(self._bounded_sf(flat(value, "value"))), np.shape(value))
 
     def interval(
         self, years: ArrayLike, *, level: float = 0.95, resamples: int = 1000, seed: int = 0, block: int = 1
@@ -129,14 +139,14 @@ class ReturnLevels(ABC):
     ) -> Bootstrap[Interval]:
         """`interval` as a job to step through."""
         probabilities = self._checked_probabilities(years)
-        return self._job(probabilities, lambda limits: limits, years, level, resamples, block, seed)
+        return self._job(probabilities, None, years, level, resamples, block, seed)
 
     def period_interval_job(
         self, value: ArrayLike, *, level: float = 0.95, resamples: int = 1000, seed: int = 0, block: int = 1
     ) -> Bootstrap[Interval]:
         """`period_interval` as a job to step through: the periods whose level's interval holds `value`."""
         values = flat(value, "value")
-        estimates = self._sf(values)
+        estimates = self._bounded_sf(values)
         seen = np.count_nonzero(self._record >= values.min())
         commonest = min(max(4 * estimates.max(), (10 * seen + 50) / self.observations), 1 - 1e-9)
         rarest = 1 / (LONGEST_PERIOD * require_per_year(self.per_year))
@@ -144,9 +154,13 @@ class ReturnLevels(ABC):
         ends = np.log(-np.log1p(-np.array([commonest, rarest])))
         grid = ends[0] + (ends[1] - ends[0]) * np.linspace(0, 1, 120) ** 2
 
+        # Levels stay at an upper bound once they reach it, and the first period to do so counts.
+        reached = np.where(values == self.bounds[1], np.nextafter(values, -np.inf), values)
+
         def periods(limits: Floats) -> Floats:
             crossings = [
-                np.interp(values, np.maximum.accumulate(limit), grid, right=-np.inf) for limit in limits[::-1]
+                np.interp(reached, np.maximum.accumulate(limit), grid, right=-np.inf)
+                for limit in limits[::-1]
             ]
             shortest, longest = -np.expm1(-np.exp(crossings))
             shortest = np.maximum(np.maximum(shortest, rarest), estimates)
@@ -156,7 +170,8 @@ class ReturnLevels(ABC):
 
     def cautions(self, years: ArrayLike) -> tuple[Note, ...]:
         """Reasons to distrust the level for the longest of these periods."""
-        return tuple(self._cautions(self.return_level(years), float(np.max(flat(years, "years")))))
+        cut = cut_notes(self._isf(self._checked_probabilities(years)), self.bounds)
+        return (*self._cautions(self.return_level(years), float(np.max(flat(years, "years")))), *cut)
 
     def _cautions(self, levels: Floats, longest: float) -> Iterator[Note]:
         if longest > RECORDS_AHEAD * self.record_years:
@@ -188,7 +203,7 @@ class ReturnLevels(ABC):
     def _job(
         self,
         probabilities: Floats,
-        answer: Callable[[Floats], Floats],
+        to_periods: Callable[[Floats], Floats] | None,
         question: ArrayLike,
         level: float,
         resamples: int,
@@ -200,9 +215,14 @@ class ReturnLevels(ABC):
         notes = _clustering_notes(self._record) if block == 1 else ()
 
         def summarise(refits: Replicates) -> Interval:
-            found = answer(limits(refits.values, np.array([1 - level, 1 + level]) / 2))
+            uncut = limits(refits.values, np.array([1 - level, 1 + level]) / 2)
+            found, cut = uncut.clip(*self.bounds), cut_notes(uncut, self.bounds, "confidence limit")
+            if to_periods:
+                found, cut = to_periods(found), ()
             lower, upper = (shaped(limit, np.shape(question)) for limit in found)
-            return Interval(lower, upper, level, refits.resamples, refits.failed, (*refits.notes, *notes))
+            return Interval(
+                lower, upper, level, refits.resamples, refits.failed, (*refits.notes, *notes, *cut)
+            )
 
         return Bootstrap(self.observations, refit, summarise, resamples, block, seed, batch, watched)
 

@@ -19,6 +19,17 @@ def shape_notes(shape: float, lmoment_shape: float, count: int, next_step: str) 
             "serious",
         )
         return
+    yield from tail_notes(shape, next_step)
+    # Under the model the two estimates rarely differ by more than about one standard error.
+    if abs(shape - lmoment_shape) > max(0.1, 1.2 / count**0.5):
+        yield Note(
+            f"Maximum likelihood gives a shape of {shape:.2f} and L-moments give {lmoment_shape:.2f}. "
+            f"They should agree, so the model may not suit these values. {next_step}",
+            "estimators_disagree",
+        )
+
+
+def tail_notes(shape: float, next_step: str) -> Iterator[Note]:
     if shape < -0.5:
         yield Note(
             f"The shape is {shape:.2f}: the fitted tail ends abruptly just past the record, and standard "
@@ -30,13 +41,6 @@ def shape_notes(shape: float, lmoment_shape: float, count: int, next_step: str) 
             f"The shape is {shape:.2f}, a heavier tail than nature usually has, so long return levels may be "
             f"absurdly large. Check the most extreme values for errors. {next_step}",
             "heavy_tail",
-        )
-    # Under the model the two estimates rarely differ by more than about one standard error.
-    if abs(shape - lmoment_shape) > max(0.1, 1.2 / count**0.5):
-        yield Note(
-            f"Maximum likelihood gives a shape of {shape:.2f} and L-moments give {lmoment_shape:.2f}. "
-            f"They should agree, so the model may not suit these values. {next_step}",
-            "estimators_disagree",
         )
 
 

@@ -118,7 +118,7 @@ def test_nothing_above_the_threshold_gets_advice_that_works():
 
 def test_notes_on_a_shape_at_its_bound_coarse_rounding_and_a_poor_model():
     assert noted(fit_gpd(np.sqrt(np.arange(200.0)), threshold=0).notes, "lower bound of -1")
-    assert noted(fit_gpd(np.round(sample(0, 5000))).notes, "different values")
+    assert noted(fit_gpd(np.round(sample(0, 5000) / 2)).notes, "different values")
     clustered = np.random.default_rng(0).normal(5, 0.5, 300)
     assert noted(fit_gpd(np.append(clustered, 20), threshold=0).notes, "L-moments give")
 

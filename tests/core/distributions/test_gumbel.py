@@ -37,7 +37,7 @@ def test_standard_errors_and_intervals_match_repeated_samples():
 
 def test_another_shape_is_noted_and_equal_values_refused():
     assert not fit_gumbel(sample(200)).notes
-    assert "too low" in fit_gumbel(sample(200, shape=0.3)).notes[0]
-    assert "too high" in fit_gumbel(sample(200, shape=-0.3)).notes[0]
+    assert "too mild" in fit_gumbel(sample(200, shape=0.3)).notes[0]
+    assert "too severe" in fit_gumbel(sample(200, shape=-0.3)).notes[0]
     with pytest.raises(FitError, match="equal"):
         fit_gumbel(np.ones(30))

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import asdict, dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +12,7 @@ from tailscope.arrays import Floats
 from tailscope.distributions.families.bivariate import Bivariate
 from tailscope.distributions.families.catalogue import FAMILIES
 from tailscope.distributions.families.pair_likelihood import PAIR_MODELS, fit_pair
+from tailscope.distributions.families.standard_errors import standard_errors
 from tailscope.distributions.families.univariate import Gev, Gpd, Univariate
 from tailscope.distributions.gev_likelihood import gev_parameters
 from tailscope.distributions.gpd_likelihood import LOWEST_SHAPE, gpd_mle
@@ -31,10 +33,16 @@ class FamilyFit:
     parameters: dict[str, float]
     log_likelihood: float
     notes: tuple[Note, ...] = ()
+    _columns: tuple[Floats, ...] = ()
 
     def __repr__(self) -> str:
         values = ", ".join(f"{name} {value:.4g}" for name, value in self.parameters.items())
         return "\n".join([f"{FAMILIES[self.family].title}: {values}", *self.notes])
+
+    @cached_property
+    def standard_errors(self) -> dict[str, float]:
+        """Of each of `parameters`, from the observed information. One at the end of its range gets infinity."""
+        return standard_errors(self.family, self.model, self.parameters, self._columns)
 
 
 def fit_family(family: str, x: ArrayLike, y: ArrayLike | None = None) -> FamilyFit:
@@ -55,7 +63,7 @@ def fit_family(family: str, x: ArrayLike, y: ArrayLike | None = None) -> FamilyF
         return _fit_column(family, _varied(present(as_column(x)), "x"))
     first, second = complete_pairs(*as_columns(x, y))
     margins = _gev(_varied(first, "x"), "x"), _gev(_varied(second, "y"), "y")
-    return FamilyFit(family, *fit_pair(family, first, second, margins))
+    return FamilyFit(family, *fit_pair(family, first, second, margins), (first.copy(), second.copy()))
 
 
 def _fit_column(family: str, values: Floats) -> FamilyFit:
@@ -79,7 +87,7 @@ def _fit_column(family: str, values: Floats) -> FamilyFit:
     else:
         log_densities = (1 + model.shape) * np.log(model.sf(values)) - math.log(model.scale)
     parameters = {each.name: asdict(model)[each.name] for each in FAMILIES[family].parameters}
-    return FamilyFit(family, model, parameters, float(log_densities.sum()), tuple(notes))
+    return FamilyFit(family, model, parameters, float(log_densities.sum()), tuple(notes), (values.copy(),))
 
 
 def _varied(values: Floats, name: str) -> Floats:

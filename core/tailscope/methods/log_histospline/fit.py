@@ -1,7 +1,7 @@
 """The fitted log-histospline, and the function that fits it."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import ClassVar
 
@@ -9,7 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tailscope.arrays import Floats
+from tailscope.distributions.bounds import Bounds, checked_bounds
 from tailscope.distributions.return_levels import LevelRefits, ReturnLevels, plotted_ranks
+from tailscope.distributions.strays import stray_notes
 from tailscope.errors import FitError, InputError
 from tailscope.inputs import as_column, check_between, check_count, in_time_order, present, resolve_per_year
 from tailscope.methods.log_histospline.density import LogDensity, bounded_exp, log_density
@@ -53,6 +55,7 @@ class LogHistosplineFit(ReturnLevels):
     _rising: Floats = field(repr=False)
     _histogram: LogHistogram = field(repr=False)
     _density: LogDensity = field(repr=False)
+    bounds: Bounds = (0.0, math.inf)
 
     def __repr__(self) -> str:
         summary = (
@@ -132,6 +135,7 @@ def fit_log_histospline(
     lower_bound: float | None = None,
     rounding: bool = True,
     tail_check: bool = True,
+    bounds: Bounds | None = None,
 ) -> LogHistosplineFit:
     """Fit a penalised Poisson spline g to a histogram of log y, so that the density is exp(g(log y)) / y.
 
@@ -142,6 +146,7 @@ def fit_log_histospline(
     to suit the tail; without it λ is cross-validated as in the paper, which gives levels that are too high.
     `bins` cover the data, and `extension` adds that share of empty bins on the right. `rounding` spreads
     each value over its recording interval. Values below `lower_bound` are left out of the histogram.
+    Levels are cut off at `bounds`, a (lowest, highest) pair.
 
     >>> rain = 40 * np.random.default_rng(0).pareto(5, 18_262)  # the true level is 287
     >>> 230 < fit_log_histospline(rain, per_year=365.25).return_level(100) < 350
@@ -167,7 +172,7 @@ def fit_log_histospline(
     histogram = log_histogram(rising, start, bins, extension, spread_by)
     spline = smoothed(histogram, smoothing, tail_check)
     density = log_density(spline)
-    return LogHistosplineFit(
+    fit = LogHistosplineFit(
         smoothing=spline.smoothing,
         automatic=smoothing is None,
         bins=bins,
@@ -184,6 +189,13 @@ def fit_log_histospline(
         _rising=rising,
         _histogram=histogram,
         _density=density,
+        bounds=checked_bounds(bounds or (0, math.inf), values),
+    )
+    strays = tuple(stray_notes(fit, rising, fit.recording_step or 0.0))
+    # The spline's own check says it with better advice, but is never serious.
+    said = any(note.kind == "strays" for note in fit.notes)
+    return replace(
+        fit, notes=(*fit.notes, *(note for note in strays if note.severity == "serious" or not said))
     )
 
 
