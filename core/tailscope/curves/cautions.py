@@ -7,6 +7,7 @@ import numpy as np
 from tailscope.arrays import Floats
 from tailscope.curves.counts import CountCheck
 from tailscope.distributions.margins import Margin
+from tailscope.distributions.rounding import heap_at_top
 from tailscope.notes import COLUMN, Note
 
 _FAR_BEYOND = 10
@@ -45,7 +46,7 @@ def beyond_bounds(column: str, furthest: float, ordered: Floats, margin: Margin)
     stop = "If that is a physical limit, read the curve as stopping there."
     if largest <= 0 < furthest:
         yield Note(f"The curve takes {name} across zero, which the record never crosses. {stop}", "bound")
-    elif furthest > largest and (repeats := _heap_at_top(ordered)):
+    elif furthest > largest and (repeats := heap_at_top(ordered)):
         found = f"The most extreme value of {name} occurs {repeats:,} times, and the curve goes past it."
         yield Note(f"{found} {stop}", "bound")
     elif smallest >= 0 and 90 <= largest <= 100 < furthest and margin.shape < 0:
@@ -56,11 +57,3 @@ def beyond_bounds(column: str, furthest: float, ordered: Floats, margin: Margin)
             "further that way. That end is an estimate: check the band, or try a lower threshold.",
             "end_point",
         )
-
-
-def _heap_at_top(ordered: Floats) -> int:
-    """How often the largest value occurs, if more often than rounding explains, and otherwise 0."""
-    below = int(np.searchsorted(ordered, ordered[-1]))
-    repeats = len(ordered) - below
-    next_repeats = below - int(np.searchsorted(ordered, ordered[below - 1]))
-    return repeats if repeats >= 4 and repeats > next_repeats else 0

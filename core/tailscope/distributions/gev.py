@@ -14,10 +14,10 @@ from tailscope.distributions.annual import FEW_MAXIMA, AnnualFit, checked_maxima
 from tailscope.distributions.bounds import Bounds, checked_bounds
 from tailscope.distributions.families.univariate import Gev, gumbel_variate
 from tailscope.distributions.gev_likelihood import gev_covariance, gev_level_errors, gev_mle, gev_parameters
-from tailscope.distributions.gpd_likelihood import shape_exp
+from tailscope.distributions.gpd_likelihood import LOWEST_SHAPE, shape_exp
 from tailscope.distributions.lmoments import gev_lmoment_fit
 from tailscope.distributions.model_resampling import turned_round
-from tailscope.distributions.rounding import Cells, recording_step, rounding_note, spread_out
+from tailscope.distributions.rounding import Cells, heap_at_top, recording_step, rounding_note, spread_out
 from tailscope.distributions.shape_notes import SIGN_CONVENTION, shape_notes, tail_notes
 from tailscope.errors import FitError
 
@@ -145,12 +145,11 @@ def fit_gev(maxima: ArrayLike, *, bounds: Bounds | None = None) -> GevFit:
     record = checked_maxima(maxima, GevFit.name)
     bounds = checked_bounds(bounds, record)
     values = modelled_maxima(record, bounds, GevFit.name, different=3)
-    step = recording_step(values)
-    if step and step > _HARMLESS_STEP * np.ptp(values) * np.std(values / np.ptp(values)):
+    if step := _step_that_matters(values):
         location, scale, shape = _fit_rounded(values, step)
         values = spread_out(np.sort(values), step)
     else:
-        step, (location, scale, shape) = 0.0, gev_parameters(values)
+        location, scale, shape = gev_parameters(values)
     if not scale > 0 or len(np.unique(values)) < 4:
         raise FitError(
             f"No GEV fits these {len(values):,} maxima: too many are equal, or a few lie far from the rest. "
@@ -162,6 +161,13 @@ def fit_gev(maxima: ArrayLike, *, bounds: Bounds | None = None) -> GevFit:
         location, scale, shape, l_location, l_scale, l_shape, step or None, bounds=bounds, _record=record
     )
     return fit._with_notes(notes + [rounding_note(step)] * bool(step), step, FEW_MAXIMA * (1 + (shape > 0.3)))
+
+
+def _step_that_matters(values: Floats) -> float:
+    if (step := recording_step(values)) <= _HARMLESS_STEP * np.ptp(values) * np.std(values / np.ptp(values)):
+        return 0.0
+    # Taken as an interval, the heap at a cap would pass for a tail.
+    return 0.0 if heap_at_top(np.sort(values)) and gev_parameters(values)[2] <= LOWEST_SHAPE else step
 
 
 def _fit_rounded(values: Floats, step: float) -> tuple[float, float, float]:

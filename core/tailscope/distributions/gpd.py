@@ -22,7 +22,7 @@ from tailscope.distributions.gpd_resampling import level_refits, qq_band_job
 from tailscope.distributions.lmoments import gpd_lmoment_fit
 from tailscope.distributions.margins import lower_threshold_advice
 from tailscope.distributions.return_levels import LevelRefits, ReturnLevels, plotted_ranks
-from tailscope.distributions.rounding import Cells, recording_step, rounding_note, spread_out
+from tailscope.distributions.rounding import Cells, heap_at_top, recording_step, rounding_note, spread_out
 from tailscope.distributions.shape_notes import SIGN_CONVENTION, few_values_note, shape_notes
 from tailscope.distributions.strays import stray_notes
 from tailscope.errors import FitError, InputError
@@ -177,13 +177,13 @@ def fit_gpd(
         )
         advice = lower_threshold_advice(np.sort(values), 0.001)
         raise FitError(f"{found} above {named}, and a tail fit needs {FEWEST_EXCEEDANCES}. {advice}")
-    if (step := recording_step(excesses)) > _HARMLESS_STEP * excesses.mean():
+    if step := _step_that_matters(excesses):
         # The allowance keeps a threshold on an uneven grid from dropping a whole step.
         threshold += float(excesses[0] - step / 2 - step * max(math.floor(excesses[0] / step - 0.25), 0))
         excesses = np.sort(values[values > threshold]) - threshold
         scale, shape = _fit_rounded(excesses, step)
     else:
-        step, (scale, shape) = 0.0, gpd_mle(excesses)
+        scale, shape = gpd_mle(excesses)
     lmoment_scale, lmoment_shape = gpd_lmoment_fit(spread_out(excesses, step) if step else excesses)
     fit = GpdFit(
         threshold=threshold,
@@ -201,6 +201,13 @@ def fit_gpd(
         recording_step=step or None,
     )
     return replace(fit, notes=(*doubts, *_notes(fit)))
+
+
+def _step_that_matters(excesses: Floats) -> float:
+    if (step := recording_step(excesses)) <= _HARMLESS_STEP * excesses.mean():
+        return 0.0
+    # Taken as an interval, the heap at a cap would pass for a tail.
+    return 0.0 if heap_at_top(excesses) and gpd_mle(excesses)[1] <= LOWEST_SHAPE else step
 
 
 def _fit_rounded(excesses: Floats, step: float) -> tuple[float, float]:

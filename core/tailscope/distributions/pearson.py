@@ -142,7 +142,7 @@ def fit_log_pearson3(maxima: ArrayLike, *, bounds: Bounds | None = None) -> LogP
 
     >>> lows = 10 ** np.random.default_rng(0).normal(1, 0.2, 500)  # the true 10-year low is 5.54
     >>> round(-fit_log_pearson3(-lows).return_level(10), 1)
-    5.5
+    5.4
     """
     record = checked_maxima(maxima, LogPearsonFit.name)
     low, high = checked_bounds(bounds, record)

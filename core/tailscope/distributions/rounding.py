@@ -14,7 +14,7 @@ from tailscope.notes import Note
 _LEAST_TIED_SHARE = 0.15
 # Converted and rounded again, a grid turns uneven: 1 °F becomes 0.5 or 0.6 °C.
 _OFF_GRID = 0.2
-_ON_GRID_SHARE = 0.8
+_ON_GRID_SHARE = 0.9
 _HIGHEST_SHAPE = 5.0
 
 
@@ -40,6 +40,14 @@ def _holds(distinct: Floats, counts: Indices, step: float) -> bool:
     starts = np.flatnonzero(np.diff(distinct, prepend=-np.inf) > step / 2)
     widths = np.maximum.reduceat(distinct, starts) - distinct[starts]
     return bool(np.average(widths < 1.5 * _OFF_GRID * step, weights=np.add.reduceat(counts, starts)) > 0.9)
+
+
+def heap_at_top(ordered: Floats) -> int:
+    """How often the largest value occurs, if more often than rounding explains, and otherwise 0."""
+    below = int(np.searchsorted(ordered, ordered[-1]))
+    repeats = len(ordered) - below
+    next_repeats = below - int(np.searchsorted(ordered, ordered[below - 1]))
+    return repeats if repeats >= 4 and repeats > next_repeats else 0
 
 
 def rounding_note(step: float) -> Note:

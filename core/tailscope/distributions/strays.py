@@ -14,6 +14,7 @@ _CLUSTERED = 20
 # Set by simulation. The false alarms are in docs/accuracy/gpd-gev.md.
 _UNLIKELY, _ALL_BUT_IMPOSSIBLE = 2e-3, 1e-5
 _MANY_MISSING, _FAR_TOO_MANY = 6, 8
+_MISSING_EVENTS = 1.5
 _OVERSHOOT = 0.25
 
 
@@ -38,16 +39,18 @@ def stray_notes(fit: ReturnLevels, rising: Floats, step: float = 0.0) -> Iterato
             "strays",
             "serious" if too_light.min() < _ALL_BUT_IMPOSSIBLE else "caution",
         )
-    elif fewest[0] > _MANY_MISSING or too_heavy.min() < _UNLIKELY / 10:
+    elif (
+        missing := fewest[0] > max(_MANY_MISSING, _MISSING_EVENTS * size)
+    ) or too_heavy.min() < _UNLIKELY / 10:
         middle = np.nanmedian(fit.values)
         far = fit.isf(1 / (count + 1)) - top[0] > _OVERSHOOT * (top[0] - middle)
         found = f"it expects {fewest[0]:,.0f} values beyond everything on record"
         found = found if fewest[0] > 3 else _tally(too_heavy, fewest)
         yield Note(
             f"The fit overshoots the most extreme values: {found}. "
-            "Its return levels may be too severe. Compare other models, or a higher threshold.",
+            "Its return levels may be too severe, or the record may have been lucky. Compare other models.",
             "strays",
-            "serious" if far and fewest[0] > max(_FAR_TOO_MANY, 1.5 * size) else "caution",
+            "serious" if far and missing and fewest[0] > _FAR_TOO_MANY else "caution",
         )
 
 

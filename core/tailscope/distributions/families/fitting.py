@@ -41,7 +41,7 @@ class FamilyFit:
 
     @cached_property
     def standard_errors(self) -> dict[str, float]:
-        """Of each of `parameters`, from the observed information. One at the end of its range gets infinity."""
+        """Of each of `parameters`, from the observed information. One at an end of its range gets inf."""
         return standard_errors(self.family, self.model, self.parameters, self._columns)
 
 

@@ -89,3 +89,14 @@ def test_awkward_input_gives_a_fit_or_a_clear_error(family, size, unit, digits, 
     must_succeed = size == 200 and 1e-100 <= unit < np.inf and digits > 0 and not abs(outlier) > 1
     with nullcontext() if must_succeed else suppress(FitError, InputError):
         assert np.isfinite(fit_family(family, *values[: FAMILIES[family].dimension]).log_likelihood)
+
+
+@pytest.mark.parametrize("family", ["gumbel", "frechet", "gpd", "husler_reiss"])
+def test_standard_errors_match_the_spread_between_samples(family):
+    fits = [
+        fit_family(family, *simulate(family, size=300, seed=seed).frame.to_numpy().T) for seed in range(60)
+    ]
+    for name, error in fits[0].standard_errors.items():
+        assert 0 < error < np.inf
+        typical = np.median([fit.standard_errors[name] for fit in fits[:9]])
+        assert typical == pytest.approx(np.std([fit.parameters[name] for fit in fits]), rel=0.3)

@@ -1,0 +1,57 @@
+import numpy as np
+import pytest
+
+import tailscope as ts
+import tailscope_data
+from tailscope.distributions.bounds import UNBOUNDED, physical_bounds
+from tailscope.distributions.gumbel import fit_gumbel
+
+LOWS = np.random.default_rng(0).uniform(1, 9, 30)
+
+
+@pytest.mark.parametrize(
+    ("key", "column", "label", "expected"),
+    [
+        ("delaware", "Flat Brook", "", (0, np.inf)),
+        ("rain", "Arizona", "", (0, np.inf)),
+        ("waves", "Wave height", "m", (0, np.inf)),
+        ("new_york", "Relative humidity", "%", (0, 100)),
+        ("new_york", "Temperature", "", UNBOUNDED),
+    ],
+)
+def test_the_examples_bounds_and_their_mirror_images(key, column, label, expected):
+    values = tailscope_data.load(key)[column].to_numpy()
+    assert physical_bounds(values, label) == expected
+    assert physical_bounds(-values, label) == (-expected[1], -expected[0])
+
+
+def test_the_label_settles_what_the_values_leave_open():
+    assert physical_bounds(LOWS) == physical_bounds(LOWS**4, "°C") == UNBOUNDED
+    assert physical_bounds(LOWS, "m³/s") == physical_bounds(LOWS, "Low_flow") == (0, np.inf)
+    assert physical_bounds(LOWS - 2, "m³/s") == UNBOUNDED
+    assert physical_bounds(np.repeat(np.arange(9.0), [2, 2, 3, 4, 5, 4, 3, 2, 1])) == UNBOUNDED
+
+
+def test_levels_and_limits_stop_at_a_bound_and_say_so():
+    free, cut = fit_gumbel(-LOWS), fit_gumbel(-LOWS, bounds=(-np.inf, 0))
+    assert free.return_level(100) > cut.return_level(100) == 0
+    assert free.return_level(5) == cut.return_level(5)
+    assert cut.return_period(0.1) == np.inf
+    assert cut.period_interval(0.1, resamples=50).lower > 1e8
+    assert "bound" in [note.kind for note in cut.cautions(100)]
+    assert not cut.cautions(5)
+    limits = cut.interval(20, resamples=100)
+    assert (limits.lower, limits.upper) == (free.interval(20, resamples=100).lower, 0)
+    assert [note.kind for note in limits.notes] == ["bound"]
+
+
+def test_a_low_flow_is_never_negative():
+    flow = -np.random.default_rng(0).lognormal(size=1000)
+    free, cut = (ts.fit_gpd(flow, per_year=100, bounds=bounds) for bounds in (UNBOUNDED, None))
+    assert free.interval(1000, resamples=100).upper > cut.interval(1000, resamples=100).upper == 0
+
+
+@pytest.mark.parametrize("bounds", [(2, 10), 0, ("low", 1), (0, np.nan)])
+def test_bounds_must_hold_the_values(bounds):
+    with pytest.raises(ts.InputError, match="holds all the values"):
+        ts.fit_gev(LOWS, bounds=bounds)
