@@ -130,10 +130,10 @@ class AnnualFit(ReturnLevels):
 
         return LevelRefits(refit, limits, max(1, 25_000 // (count + 70)))
 
-    def _simulated_maxima(self) -> Floats:
-        """Rows of seeded samples from the model, for standard errors that have no simple formula."""
+    def _simulated_chances(self) -> Floats:
+        """Rows of seeded uniform samples, for standard errors that have no simple formula."""
         count = len(self._modelled)
-        return self._model.isf(1 - np.random.default_rng(0).random((max(200, 60_000 // count), count)))
+        return np.random.default_rng(0).random((max(200, 60_000 // count), count))
 
     def _with_notes(self, notes: Iterable[Note], step: float = 0.0, few: int = FEW_MAXIMA) -> Self:
         found, others = list(notes), len(self._modelled)

@@ -14,10 +14,10 @@ from tailscope.distributions.annual import FEW_MAXIMA, AnnualFit, checked_maxima
 from tailscope.distributions.bounds import Bounds, checked_bounds
 from tailscope.distributions.families.univariate import Gev, gumbel_variate
 from tailscope.distributions.gev_likelihood import gev_covariance, gev_level_errors, gev_mle, gev_parameters
-from tailscope.distributions.gpd_likelihood import LOWEST_SHAPE, shape_exp
+from tailscope.distributions.gpd_likelihood import shape_exp
 from tailscope.distributions.lmoments import gev_lmoment_fit
 from tailscope.distributions.model_resampling import turned_round
-from tailscope.distributions.rounding import Cells, heap_at_top, recording_step, rounding_note, spread_out
+from tailscope.distributions.rounding import Cells, is_capped, recording_step, rounding_note, spread_out
 from tailscope.distributions.shape_notes import SIGN_CONVENTION, shape_notes, tail_notes
 from tailscope.errors import FitError
 
@@ -125,7 +125,7 @@ class GevLmomentFit(_GevLevels):
 
     @cached_property
     def _standard_errors(self) -> Floats:
-        return np.asarray(gev_lmoment_fit(self._simulated_maxima()).std(axis=0))
+        return np.asarray(gev_lmoment_fit(self._model.isf(self._simulated_chances())).std(axis=0))
 
     def _refitted(self, samples: Floats) -> Floats:
         return gev_lmoment_fit(samples)
@@ -166,8 +166,7 @@ def fit_gev(maxima: ArrayLike, *, bounds: Bounds | None = None) -> GevFit:
 def _step_that_matters(values: Floats) -> float:
     if (step := recording_step(values)) <= _HARMLESS_STEP * np.ptp(values) * np.std(values / np.ptp(values)):
         return 0.0
-    # Taken as an interval, the heap at a cap would pass for a tail.
-    return 0.0 if heap_at_top(np.sort(values)) and gev_parameters(values)[2] <= LOWEST_SHAPE else step
+    return 0.0 if is_capped(np.sort(values), lambda: gev_parameters(values)[2]) else step
 
 
 def _fit_rounded(values: Floats, step: float) -> tuple[float, float, float]:

@@ -22,7 +22,7 @@ from tailscope.distributions.gpd_resampling import level_refits, qq_band_job
 from tailscope.distributions.lmoments import gpd_lmoment_fit
 from tailscope.distributions.margins import lower_threshold_advice
 from tailscope.distributions.return_levels import LevelRefits, ReturnLevels, plotted_ranks
-from tailscope.distributions.rounding import Cells, heap_at_top, recording_step, rounding_note, spread_out
+from tailscope.distributions.rounding import Cells, is_capped, recording_step, rounding_note, spread_out
 from tailscope.distributions.shape_notes import SIGN_CONVENTION, few_values_note, shape_notes
 from tailscope.distributions.strays import stray_notes
 from tailscope.errors import FitError, InputError
@@ -178,8 +178,7 @@ def fit_gpd(
         advice = lower_threshold_advice(np.sort(values), 0.001)
         raise FitError(f"{found} above {named}, and a tail fit needs {FEWEST_EXCEEDANCES}. {advice}")
     if step := _step_that_matters(excesses):
-        # The allowance keeps a threshold on an uneven grid from dropping a whole step.
-        threshold += float(excesses[0] - step / 2 - step * max(math.floor(excesses[0] / step - 0.25), 0))
+        threshold += _nearest_edge(excesses, step)
         excesses = np.sort(values[values > threshold]) - threshold
         scale, shape = _fit_rounded(excesses, step)
     else:
@@ -206,8 +205,14 @@ def fit_gpd(
 def _step_that_matters(excesses: Floats) -> float:
     if (step := recording_step(excesses)) <= _HARMLESS_STEP * excesses.mean():
         return 0.0
-    # Taken as an interval, the heap at a cap would pass for a tail.
-    return 0.0 if heap_at_top(excesses) and gpd_mle(excesses)[1] <= LOWEST_SHAPE else step
+    return 0.0 if is_capped(excesses, lambda: gpd_mle(excesses)[1]) else step
+
+
+def _nearest_edge(excesses: Floats, step: float) -> float:
+    distinct, counts = np.unique(excesses, return_counts=True)
+    on_grid = float(distinct[np.argmax(2 * counts >= counts.max())])
+    # The allowance keeps a threshold on an uneven grid from dropping a whole step.
+    return on_grid - step / 2 - step * max(math.floor(on_grid / step - 0.25), 0)
 
 
 def _fit_rounded(excesses: Floats, step: float) -> tuple[float, float]:

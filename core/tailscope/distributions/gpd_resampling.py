@@ -37,7 +37,7 @@ def level_refits(fit: "GpdFit", probabilities: Floats, block: int) -> LevelRefit
     expected = probabilities * len(values)
     watched = _watched(values, fit, expected.max())
     ranks = ranks_from_top(values[watched])
-    falling = (np.sort(values[watched])[::-1] - fit.threshold) / fit.scale
+    falling = np.maximum(np.sort(values[watched])[::-1] - fit.threshold, -1e200 * fit.scale) / fit.scale
     drawn_shape = _drawn_shape(fit)
 
     def refit(drawn: Sequence[Indices]) -> Floats:

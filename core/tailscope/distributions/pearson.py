@@ -102,7 +102,9 @@ class LogPearsonFit(AnnualFit):
 
     @cached_property
     def _standard_errors(self) -> Floats:
-        return np.asarray(_moments(np.log10(np.abs(self._simulated_maxima()))).std(axis=1))
+        return np.asarray(
+            _moments(self.log_sd * frequency_factor(self._simulated_chances(), self.log_skew)).std(axis=1)
+        )
 
     @property
     def _model(self) -> _LogPearson:

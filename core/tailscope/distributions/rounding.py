@@ -1,6 +1,6 @@
 """Rounded values: finding their step, and fits that take each value as the interval that it stands for."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -15,23 +15,37 @@ _LEAST_TIED_SHARE = 0.15
 # Converted and rounded again, a grid turns uneven: 1 °F becomes 0.5 or 0.6 °C.
 _OFF_GRID = 0.2
 _ON_GRID_SHARE = 0.9
+_HEAP_RATIO, _HEAPED_SHARE = 2, 0.35
+_FEWEST_AT_CAP = 7
 _HIGHEST_SHAPE = 5.0
 
 
 def recording_step(values: Floats) -> float:
-    """The step of the grid on which the values lie, or 0 if too few repeat to show one."""
+    """The step of the grid on which the values lie, or 0 if too few repeat to show one.
+
+    Of a record that mixes whole degrees with tenths, it is the coarser step, if that holds many values.
+    """
     if not len(values) or not (span := float(np.ptp(values))) > 0:
         return 0.0
     # Values that differ only by arithmetic, such as a change of units, count as equal.
     distinct, counts = np.unique(np.round((values - values.min()) / span, 9), return_counts=True)
     if len(distinct) > (1 - _LEAST_TIED_SHARE) * len(values) or np.count_nonzero(counts > 1) < 2:
         return 0.0
+    step, padded = _grid_step(distinct, counts), np.pad(counts, 1, constant_values=1)
+    heaps = counts > _HEAP_RATIO * np.maximum(padded[:-2], padded[2:]) + 1
+    if heaps.sum() >= 3 and counts[heaps].sum() > _HEAPED_SHARE * len(values):
+        coarse = _grid_step(distinct[heaps], counts[heaps])
+        step = coarse if coarse > 3.5 * step else step
+    return step * span
+
+
+def _grid_step(distinct: Floats, counts: Indices) -> float:
     gaps, weights = np.diff(distinct), np.minimum(counts[1:], counts[:-1])
     for guess in np.quantile(gaps, [0.75, 0.5, 0.25], weights=weights, method="inverted_cdf"):
         step = float(np.average(gaps, weights=weights * (np.abs(gaps / guess - 1) < 0.3)))
         on_grid = np.abs(gaps / step - np.round(gaps / step)) < _OFF_GRID
         if np.average(on_grid, weights=weights) >= _ON_GRID_SHARE and _holds(distinct, counts, step):
-            return step * span
+            return step
     return 0.0
 
 
@@ -48,6 +62,11 @@ def heap_at_top(ordered: Floats) -> int:
     repeats = len(ordered) - below
     next_repeats = below - int(np.searchsorted(ordered, ordered[below - 1]))
     return repeats if repeats >= 4 and repeats > next_repeats else 0
+
+
+def is_capped(rising: Floats, shape_if_exact: Callable[[], float]) -> bool:
+    """Do the values pile up at a cap? Taken as an interval, that heap would pass for a tail."""
+    return heap_at_top(rising) >= _FEWEST_AT_CAP and shape_if_exact() <= LOWEST_SHAPE
 
 
 def rounding_note(step: float) -> Note:

@@ -70,3 +70,11 @@ def test_rounded_values_under_a_cap_still_end_at_the_bound():
     values = np.minimum(draw(stats.norm(92, 5), 2000), 100).round()
     for fit in (ts.fit_gpd(values, quantile=0.7), ts.fit_gev(values.reshape(-1, 10).max(axis=1))):
         assert fit.notes[0].kind == "shape_at_bound"
+
+
+def test_a_record_that_mixes_whole_degrees_with_tenths_takes_the_coarser_step():
+    for seed in range(60):
+        exact = draw(stats.norm(28, 3), 1200, seed)
+        fit = ts.fit_gpd(np.append(exact[:800].round(), exact[800:].round(1)), threshold=31.95, per_year=40)
+        assert (fit.recording_step, fit.threshold) == pytest.approx((1, 31.5))
+        assert fit.return_level(100) == pytest.approx(stats.norm.isf(1 / 4000, 28, 3), abs=3.5)
