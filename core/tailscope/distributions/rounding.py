@@ -15,8 +15,8 @@ _LEAST_TIED_SHARE = 0.15
 # Converted and rounded again, a grid turns uneven: 1 °F becomes 0.5 or 0.6 °C.
 _OFF_GRID = 0.2
 _ON_GRID_SHARE = 0.9
-_HEAP_RATIO, _HEAPED_SHARE = 2, 0.35
-_FEWEST_AT_CAP = 7
+_HEAPED_SHARE = 0.35
+_FEWEST_IN_HEAP = 7
 _HIGHEST_SHAPE = 5.0
 
 
@@ -31,12 +31,20 @@ def recording_step(values: Floats) -> float:
     distinct, counts = np.unique(np.round((values - values.min()) / span, 9), return_counts=True)
     if len(distinct) > (1 - _LEAST_TIED_SHARE) * len(values) or np.count_nonzero(counts > 1) < 2:
         return 0.0
-    step, padded = _grid_step(distinct, counts), np.pad(counts, 1, constant_values=1)
-    heaps = counts > _HEAP_RATIO * np.maximum(padded[:-2], padded[2:]) + 1
-    if heaps.sum() >= 3 and counts[heaps].sum() > _HEAPED_SHARE * len(values):
-        coarse = _grid_step(distinct[heaps], counts[heaps])
-        step = coarse if coarse > 3.5 * step else step
-    return step * span
+    step = _grid_step(distinct, counts)
+    return span * (_coarser_step(distinct, counts, step) or step)
+
+
+def _coarser_step(distinct: Floats, counts: Indices, step: float) -> float:
+    """The spacing of the tallest heaps, if far more values lie on its grid than a `step` explains."""
+    tallest = np.argsort(-counts, kind="stable")[:3]
+    if len(heaps := np.sort(distinct[tallest[counts[tallest] >= _FEWEST_IN_HEAP]])) < 2:
+        return 0.0
+    coarse = float(np.diff(heaps).min())
+    places = (distinct - heaps[0]) / coarse
+    on_grid = counts[np.abs(places - np.round(places)) < 0.05]
+    enough = on_grid.sum() / counts.sum() > max(_HEAPED_SHARE, 2.5 * step / coarse)
+    return coarse if enough and np.count_nonzero(on_grid > 1) >= 3 else 0.0
 
 
 def _grid_step(distinct: Floats, counts: Indices) -> float:
@@ -66,7 +74,7 @@ def heap_at_top(ordered: Floats) -> int:
 
 def is_capped(rising: Floats, shape_if_exact: Callable[[], float]) -> bool:
     """Do the values pile up at a cap? Taken as an interval, that heap would pass for a tail."""
-    return heap_at_top(rising) >= _FEWEST_AT_CAP and shape_if_exact() <= LOWEST_SHAPE
+    return heap_at_top(rising) >= _FEWEST_IN_HEAP and shape_if_exact() <= LOWEST_SHAPE
 
 
 def rounding_note(step: float) -> Note:
