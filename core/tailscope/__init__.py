@@ -6,8 +6,10 @@ The names below are the public interface. Everything in the submodules may chang
 from tailscope.assessment.assess import assess
 from tailscope.batch import run_batch
 from tailscope.distributions.families import fit_family
-from tailscope.distributions.gev import fit_gev
+from tailscope.distributions.gev import fit_gev, fit_gev_lmoments
 from tailscope.distributions.gpd import fit_gpd
+from tailscope.distributions.gumbel import fit_gumbel
+from tailscope.distributions.pearson import fit_log_pearson3
 from tailscope.distributions.simulation import simulate
 from tailscope.errors import FitError, InputError
 from tailscope.methods.isolines import fit_isolines
@@ -27,9 +29,12 @@ __all__ = [
     "compare_tails",
     "fit_family",
     "fit_gev",
+    "fit_gev_lmoments",
     "fit_gpd",
+    "fit_gumbel",
     "fit_isolines",
     "fit_log_histospline",
+    "fit_log_pearson3",
     "fit_return_curves",
     "fit_spectral_measure",
     "fit_tail_density",

@@ -110,11 +110,11 @@ def test_low_extremes_are_drawn_and_told_in_real_units(scene_of):
     assert np.median(true_chances) == pytest.approx(0.001, rel=0.3)
 
 
-def test_a_level_below_zero_is_remarked_for_data_that_cannot_be_negative(scene_of):
+def test_a_level_below_zero_is_cut_off_for_data_that_cannot_be_negative(scene_of):
     flow = daily(flow=stats.norm(10, 2.4).rvs(len(DAYS), random_state=3))
     assert flow["flow"].min() > 0
     notes = draw(TAB["histospline"], scene_of("data.low_x=true&histospline.period=10000", flow)).view.notes
-    assert any("below zero" in note for note in notes)
+    assert any("cut off there, at zero" in note for note in notes)
 
 
 def test_annual_maxima_get_a_gev_and_the_other_methods_say_why_not(scene_of):

@@ -4,9 +4,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from tailscope.distributions.gev import fit_gev
+from tailscope.distributions.gev import fit_gev, fit_gev_lmoments
 from tailscope.distributions.gpd import fit_gpd
 from tailscope.distributions.gumbel import fit_gumbel
+from tailscope.distributions.pearson import fit_log_pearson3
 from tailscope.methods.log_histospline import fit_log_histospline
 
 
@@ -75,6 +76,20 @@ _ROWS = (
     GEV,
     SPLINE,
     Model("gumbel", "Gumbel", fit_gumbel, annual=True, figures=_figures("gumbel", "location", "scale")),
+    Model(
+        "gev_lmoments",
+        "GEV by L-moments",
+        fit_gev_lmoments,
+        annual=True,
+        figures=_figures("gev_lmoments", "location", "scale", "shape"),
+    ),
+    Model(
+        "log_pearson3",
+        "Log-Pearson III",
+        fit_log_pearson3,
+        annual=True,
+        figures=_figures("log_pearson3", "log_mean", "log_sd", "log_skew"),
+    ),
 )
 MODELS = {model.key: model for model in _ROWS}
 USUAL = tuple(key for key, model in MODELS.items() if model.usual)

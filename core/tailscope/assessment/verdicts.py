@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from tailscope.assessment.models import Model, ModelOptions
 from tailscope.diagnostics import suggest_block
+from tailscope.distributions.bounds import is_temperature, physical_bounds
 from tailscope.errors import FitError, InputError
 from tailscope.intervals import Interval
 from tailscope.notes import Note, named
@@ -77,7 +78,8 @@ class Verdict:
         if self.record.per_year is None:
             far = "This lies far beyond the record, so it rests on the model more than on the data."
             found = [each.reworded(far) for each in found if each.kind == "extrapolation"]
-        if np.min(self.return_level(years)) < 0 <= np.nanmin(self.axis.real(self.fit.values)):
+        crosses = np.min(self.return_level(years)) < 0 <= np.nanmin(self.axis.real(self.fit.values))
+        if crosses and not is_temperature(_label(self.axis)):
             below = "It gives a level below zero, which the record never reaches. That may be impossible."
             found.append(Note(below, "implausible"))
         return found
@@ -129,11 +131,18 @@ def _fit(
     chosen = {name: getattr(options, name) for name in model.options}
     if model.high_only and record.axis(column).sign < 0:
         raise InputError("It is made for high extremes of positive values, such as rain and flow.")
+    values, label = record.values(column), _label(record.axis(column))
     if model.annual:
         maxima = record.annual_maxima(column)
-        fit = model.fit(maxima.values, **chosen)
+        # The maxima of quiet years may be missing from declustered values.
+        bounds = physical_bounds(np.append(values, maxima.values), label)
+        fit = model.fit(maxima.values, bounds=bounds, **chosen)
         return fit, (*fit.notes, *maxima.notes)
     if record.kind == "annual":
         raise InputError("It needs all the observations, and this record holds annual maxima.")
-    fit = model.fit(record.values(column), per_year=per_year, **chosen)
+    fit = model.fit(values, per_year=per_year, bounds=physical_bounds(values, label), **chosen)
     return fit, fit.notes
+
+
+def _label(axis: Axis) -> str:
+    return f"{axis.name} {axis.unit}"

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 import tailscope as ts
@@ -55,3 +56,11 @@ def test_a_low_flow_is_never_negative():
 def test_bounds_must_hold_the_values(bounds):
     with pytest.raises(ts.InputError, match="holds all the values"):
         ts.fit_gev(LOWS, bounds=bounds)
+
+
+@pytest.mark.parametrize(("name", "cut"), [("Lowest flow (m³/s)", True), ("Coldest night (°C)", False)])
+def test_a_record_is_cut_by_what_its_column_is(name, cut):
+    record = ts.select(pd.DataFrame({name: LOWS}), low_x=True, per_year=1)
+    verdict = ts.assess(record, methods=["gumbel"])["gumbel"]
+    assert verdict.return_level(100) == 0 if cut else verdict.return_level(100) < 0
+    assert [note.kind for note in verdict.cautions(100)] == ["bound"] * cut
