@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tailscope.columns import default_column
 from tailscope.errors import InputError
 from tailscope.inputs import as_column
 from tailscope.records.record import Axis, Record, Rows
@@ -42,7 +43,8 @@ def _as_read(frame: pd.DataFrame, units: dict[str, str], chosen: Selection) -> R
     available = [str(name) for name in frame.columns]
     if frame.empty:
         raise InputError("The table has no values. Check how the file was read.")
-    names = [available[0] if chosen.x is None else chosen.x, *([] if chosen.y is None else [chosen.y])]
+    x = str(default_column(frame)) if chosen.x is None else chosen.x
+    names = [x, *([] if chosen.y is None else [chosen.y])]
     for name in names:
         if name not in available:
             listed = ", ".join(available[:12]) + (", ..." if len(available) > 12 else "")

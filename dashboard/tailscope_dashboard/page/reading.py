@@ -17,7 +17,7 @@ FIRST_STEPS = (
     ("Two at once", "Try Isolines, Return curves and Spectral measure."),
     ("New to extremes?", "Take one of the Lessons, at the top."),
 )
-PROMINENT = ("member", "sheet", "station", "variable", "location")
+PROMINENT = ("member", "sheet", "station", "variable", "location", "peaks", "outliers")
 
 
 class ReadingChoices:

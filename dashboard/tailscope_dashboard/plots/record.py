@@ -4,10 +4,11 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from tailscope.arrays import Floats
 from tailscope_dashboard.plots import colours
-from tailscope_dashboard.plots.chart import Chart, Scale, histogram, line, truth, unlisted
+from tailscope_dashboard.plots.chart import Chart, Scale, histogram, line, points, truth, unlisted
 from tailscope_dashboard.plots.clouds import envelope, largest, marked
 from tailscope_dashboard.plots.scales import pair_cloud, pair_scales, value_scale
 from tailscope_dashboard.state.record_view import Column, RecordView
@@ -37,6 +38,24 @@ def series_chart(data: RecordView, column: Column, log: bool = False) -> Chart:
         value_scale(data, column, log=log),
         [unlisted(each) for each in layers],
     )
+
+
+def with_set_aside(chart: Chart, data: RecordView, column: Column, aside: pd.DataFrame) -> Chart:
+    """The record's chart with the rows of `Table.set_aside` that belong to it."""
+    if aside.empty:
+        return chart
+    if data.record.times is None:
+        places, when = aside["time"].to_numpy(float) + 1, [f"Row {row + 1:,}" for row in aside["time"]]
+    else:
+        places = aside["time"].to_numpy("datetime64[ms]").astype(float)
+        when = [data.when(time) for time in aside["time"]]
+    text = [
+        f"{time}\n{data.axis(column).name}: {data.quantity(value, column, 5)}\n{reason}"
+        for time, value, reason in zip(when, aside["value"], aside["reason"], strict=True)
+    ]
+    layer = points("Left out of fits", places, aside["value"], colours.RETURN_CURVES, text, size=11)
+    listed = [replace(each, in_legend=True) for each in chart.layers]
+    return replace(chart, layers=[*listed, replace(layer, marker="diamond")])
 
 
 def histogram_chart(data: RecordView, column: Column, known: Any = None) -> Chart:

@@ -9,14 +9,21 @@ import pandas as pd
 from tailscope import wording
 from tailscope.notes import named
 from tailscope.table import Table
-from tailscope_dashboard.plots.chart import Grid, Remark
-from tailscope_dashboard.plots.record import histogram_chart, scatter_chart, series_chart
-from tailscope_dashboard.state.record_view import RecordView
+from tailscope_dashboard.plots.chart import Chart, Grid, Remark
+from tailscope_dashboard.plots.record import (
+    PEAKS,
+    histogram_chart,
+    scatter_chart,
+    series_chart,
+    with_set_aside,
+)
+from tailscope_dashboard.state.record_view import Column, RecordView
 from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.tabs import common
 from tailscope_dashboard.tabs.tab import Detail, Tab, View
 
 MOST_COLUMNS_LISTED = 40
+CHANGE_VALUES = ("daily", "daily_y", "duration", "remove_cycle", "climate", "warming")
 
 
 class DataTab(Tab):
@@ -45,25 +52,54 @@ class DataTab(Tab):
                 stage, histogram_chart, data, column, scene.truth
             )
         if "y" in data.columns:
-            details["Y in time"] = partial(stage, series_chart, data, "y", log)
+            details["Y in time"] = partial(_in_time, scene, "y", log)
         details["This selection"] = partial(_selection, scene)
         details["How it was read"] = lambda: [
             each for table in source.parts for each in stage(_reading, table)
         ]
         doubts = [choice.reason for table in source.parts for choice in table.choices if choice.uncertain]
+        cautions = [
+            note
+            for table, name in _origins(scene, "x")
+            for note in table.notes_on(name)
+            if note.severity != "info" and note.kind != "doubt"
+        ]
         pairing = [
             note for note in source.table.notes if not any(note in table.notes for table in source.parts)
         ]
         return View(
             _sentence(data, source.table.name),
-            replace(stage(series_chart, data, "x", log), wide=True),
-            [*doubts, *pairing, *data.record.notes, *data.record.warnings],
+            replace(_in_time(scene, "x", log), wide=True),
+            [*doubts, *cautions, *pairing, *data.record.notes, *data.record.warnings],
             details,
             beside=scatter_chart(data, log) if "y" in data.columns else None,
         )
 
     def script(self, scene: Scene) -> str:
         return "numbers = [record.rows, record.missing_x, record.per_year]"
+
+
+def _origins(scene: Scene, column: Column) -> list[tuple[Table, str]]:
+    """The file that a column came from, and its name there. Pairing may add the file's name to it."""
+    name = scene.data.axis(column).name
+    names = ((table, name.removesuffix(f" ({table.name})")) for table in scene.dataset.source.parts)
+    return [(table, own) for table, own in names if own in table.frame][:1]
+
+
+def _in_time(scene: Scene, column: Column, log: bool) -> Chart:
+    chart, chosen = scene.stage(series_chart, scene.data, column, log), scene.dataset.selection
+    # A value as it was read has no place among sums, means or anomalies.
+    if any(vars(chosen).get(step) for step in CHANGE_VALUES):
+        return chart
+    for table, name in _origins(scene, column):
+        aside = table.set_aside[table.set_aside["column"] == name]
+        if len(aside) and scene.data.record.times is not None:
+            aside = aside.set_index("time").sort_index().loc[chosen.start : chosen.end].reset_index()
+            aside = aside[aside["time"].dt.month.isin(chosen.months or range(1, 13))]
+        chart = with_set_aside(
+            chart, scene.data, column, aside.nlargest(PEAKS, "value") if len(aside) > PEAKS else aside
+        )
+    return chart
 
 
 def _sentence(data: RecordView, name: str) -> str:

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tailscope import select
 from tailscope.columns import default_column, measurement_columns
 
 DAYS = pd.date_range("2001-01-01", periods=1500)
@@ -66,3 +67,9 @@ def test_some_column_is_always_chosen():
     frame = pd.DataFrame({"name": "a", "n": COUNT, "one": 1})
     assert (default_column(frame), measurement_columns(frame)) == ("n", ["name", "n", "one"])
     assert default_column(pd.DataFrame({"empty": np.nan, "b": FLOW})) == "b"
+
+
+def test_select_takes_the_default_column():
+    frame = pd.DataFrame({"n": COUNT, "flow": FLOW}, DAYS)
+    assert select(frame).x_axis.name == "flow"
+    assert select(frame, x="n").x_axis.name == "n"
