@@ -6,7 +6,7 @@ python benchmarks/accuracy.py [STUDY ...] [--scale 0.1]
 import argparse
 from importlib import import_module
 
-STUDIES = ("tail_density", "log_histospline", "gpd_gev", "spectral_measure", "joint_curves")
+STUDIES = ("tail_density", "log_histospline", "gpd_gev", "spectral_measure", "joint_curves", "trends")
 
 
 def main() -> None:

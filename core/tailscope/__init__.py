@@ -11,6 +11,7 @@ from tailscope.distributions.gpd import fit_gpd
 from tailscope.distributions.gumbel import fit_gumbel
 from tailscope.distributions.pearson import fit_log_pearson3
 from tailscope.distributions.simulation import simulate
+from tailscope.distributions.trends import fit_trend
 from tailscope.errors import FitError, InputError
 from tailscope.methods.isolines import fit_isolines
 from tailscope.methods.log_histospline import fit_log_histospline
@@ -38,6 +39,7 @@ __all__ = [
     "fit_return_curves",
     "fit_spectral_measure",
     "fit_tail_density",
+    "fit_trend",
     "pair_tables",
     "read_table",
     "run_batch",

@@ -41,7 +41,7 @@ class Replicates:
             return ()
         text = (
             f"{self.failed} of {self.resamples} refits failed and are left out, so the range may be too "
-            "narrow. A lower threshold gives each refit more to work with."
+            "narrow. A longer record, or a lower threshold, gives each refit more to work with."
         )
         return (Note(text, "failed_refits"),)
 
@@ -63,6 +63,7 @@ class Bootstrap(Generic[Summary]):
     threshold, `watched` lists them in order, and it is given positions in that list instead.
 
     Each resample has its own random stream, so the result does not depend on threads or on order.
+    Where a refit costs less than starting a stream, `one_stream` gives each batch one instead.
     """
 
     rows: int
@@ -73,6 +74,7 @@ class Bootstrap(Generic[Summary]):
     seed: int = 0
     batch: int = 5
     watched: Indices | None = None
+    one_stream: bool = False
 
     def __post_init__(self) -> None:
         check_count("resamples", self.resamples, FEWEST_REFITS, 1_000_000)
@@ -88,6 +90,9 @@ class Bootstrap(Generic[Summary]):
         return [range(start, min(start + self.batch, self.resamples)) for start in starts]
 
     def refits(self, batch: range) -> Floats:
+        if self.one_stream and self.block == 1 and self.watched is None:
+            random = np.random.default_rng([self.seed, batch.start])
+            return self.refit(list(random.integers(self.rows, size=(len(batch), self.rows), dtype=np.intp)))
         return self.refit([self._draw(number) for number in batch])
 
     def summary(self, refits: Sequence[Floats]) -> Summary:

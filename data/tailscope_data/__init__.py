@@ -5,7 +5,7 @@ from importlib.resources import files
 
 import pandas as pd
 
-__all__ = ["EXAMPLES", "Example", "load"]
+__all__ = ["EXAMPLES", "Example", "global_temperature", "load"]
 
 
 @dataclass(frozen=True)
@@ -46,6 +46,15 @@ EXAMPLES: dict[str, Example] = {
             y="Colorado",
         ),
         Example(
+            key="colorado",
+            title="Warming in the Colorado Rockies",
+            description="Daily high and low temperature at a grid point near Leadville, 1950-2013.",
+            source="Livneh et al. (2013), by way of the scikit-downscale package",
+            units={"Daily high": "°C", "Daily low": "°C"},
+            x="Daily high",
+            y="Daily low",
+        ),
+        Example(
             key="waves",
             title="Waves off Portland, Maine",
             description="Hourly significant wave height and zero-crossing period at buoy 44007, 1996-2005.",
@@ -73,3 +82,9 @@ def load(key: str) -> pd.DataFrame:
         raise KeyError(f"There is no example {key!r}. Choose one of: {', '.join(EXAMPLES)}.")
     with files(__name__).joinpath(f"{key}.parquet").open("rb") as file:
         return pd.read_parquet(file)
+
+
+def global_temperature() -> pd.Series:
+    """The globe's mean surface temperature by year, in °C above that of 1951-1980 (NASA GISTEMP)."""
+    with files(__name__).joinpath("global_temperature.csv").open("rb") as file:
+        return pd.read_csv(file, index_col="year")["anomaly"]

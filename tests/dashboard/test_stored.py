@@ -62,7 +62,11 @@ def test_a_version_1_link_opens_whole():
 def test_saving_and_opening_changes_nothing():
     analysis, _ = read_analysis(SAVED.name, SAVED)
     again, problems = read_analysis("again", write_analysis(analysis))
-    assert (again.values, again.pinned, problems) == (analysis.values, analysis.pinned, [])
+    assert (again.values, again.pinned, problems) == (
+        DEFAULTS | analysis.values,
+        DEFAULTS | analysis.pinned,
+        [],
+    )
     assert [file.content for file in again.files] == [file.content for file in analysis.files]
     assert read_analysis("empty", write_analysis(Analysis({})))[0].values == DEFAULTS
 

@@ -18,7 +18,7 @@ def test_an_example_matches_its_entry_in_the_catalogue(example):
     assert isinstance(frame.index, pd.DatetimeIndex)
     assert frame.index.is_monotonic_increasing
     assert frame.index.is_unique
-    assert frame.min().min() >= 0
+    assert all(frame[name].min() >= (-60 if unit == "°C" else 0) for name, unit in example.units.items())
     assert np.isfinite(frame.max()).all()
     assert str(frame.index[0].year) in example.description
     assert str(frame.index[-1].year) in example.description

@@ -122,7 +122,7 @@ def judge(
         return Verdict(model, record, column, doubt=AT_BOUND)
     doubts = [note for note in notes if note.severity == "serious" or note.kind in model.unsuited_by]
     rest = tuple(note for note in notes if note not in doubts)
-    return Verdict(model, record, column, fit, " ".join(doubts), rest)
+    return Verdict(model, record, column, fit.with_drift(record.drift(column)), " ".join(doubts), rest)
 
 
 def _fit(

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import ClassVar, Self
 
@@ -17,6 +17,7 @@ from tailscope.curves.inversion import probability_from_curves
 from tailscope.curves.limits import outer_limit_factor, pointwise_limits, probability_limits
 from tailscope.curves.pairs import Margins, Pairs
 from tailscope.distributions.margins import exponential_to_frechet
+from tailscope.drift import NO_DRIFT, Drift, drawn_error
 from tailscope.errors import FitError, InputError
 from tailscope.inputs import check_between
 from tailscope.intervals import Band, Interval
@@ -38,6 +39,7 @@ class JointCurve(ABC):
     pairs: Pairs
     margins: Margins
     notes: tuple[Note, ...]
+    _drifts: tuple[Drift, Drift] = field(default=(NO_DRIFT, NO_DRIFT), kw_only=True)
 
     @abstractmethod
     def _exponential_curve(self, p: float) -> Floats:
@@ -49,6 +51,14 @@ class JointCurve(ABC):
 
     def _exponential_probability(self, points: Floats) -> Floats:
         return probability_from_curves(self._exponential_curve, points)
+
+    def with_drift(self, x: Drift, y: Drift) -> Self:
+        """The same fit, with bands that allow for `Record.drift`: the doubt in a move of climate."""
+        return self if (x, y) == self._drifts else replace(self, _drifts=(x, y))
+
+    def _drifted(self, x: ArrayLike, y: ArrayLike, z: float) -> tuple[Floats, Floats]:
+        """One error serves both columns, which is the widest case."""
+        return self._drifts[0].apply(x, z), self._drifts[1].apply(y, z)
 
     def curve(self, p: float) -> Floats:
         """The points (x, y) with P(X > x, Y > y) = p, as an (m, 2) array with x rising."""
@@ -122,7 +132,8 @@ class JointCurve(ABC):
         estimate = self._radii(self.curve(p))
 
         def statistics(rows: Indices) -> Floats:
-            return self._radii(self._refit(self.pairs.take(rows)).curve(p))
+            x, y = self._refit(self.pairs.take(rows)).curve(p).T
+            return self._radii(np.column_stack(self._drifted(x, y, drawn_error(rows))))
 
         def summarise(refits: Replicates) -> Band:
             lower, median, upper = pointwise_limits(refits.values, level)
@@ -150,7 +161,8 @@ class JointCurve(ABC):
             raise InputError("A value is missing. Give both values of each point.")
 
         def statistics(rows: Indices) -> Floats:
-            return np.ravel(self._refit(self.pairs.take(rows)).probability(x, y))
+            point = self._drifted(x, y, -drawn_error(rows))
+            return np.ravel(self._refit(self.pairs.take(rows)).probability(*point))
 
         def summarise(refits: Replicates) -> Interval:
             limits = probability_limits(refits.values, estimate.ravel(), self.margins, level)

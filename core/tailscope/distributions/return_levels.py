@@ -2,14 +2,16 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
+from copy import copy
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple, overload
+from typing import ClassVar, NamedTuple, Self, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from tailscope.arrays import Floats, Indices, shaped
 from tailscope.distributions.bounds import UNBOUNDED, Bounds, cut_notes
+from tailscope.drift import NO_DRIFT, Drift
 from tailscope.errors import InputError
 from tailscope.inputs import as_column, check_between, check_count, flat, require_per_year, resolve_per_year
 from tailscope.intervals import Interval
@@ -22,13 +24,14 @@ ABSURD_MULTIPLE = 3
 
 
 class LevelRefits(NamedTuple):
-    """How a model refits its levels. `refit`, `batch` and `watched` are those of a `Bootstrap`."""
+    """How a model refits its levels. All but `limits` are those of a `Bootstrap`."""
 
     refit: Refit
     limits: Callable[[Floats, Floats], Floats]
     """From the refits and the two tail probabilities to the lower and the upper limit of each level."""
     batch: int
     watched: Indices | None = None
+    one_stream: bool = False
 
 
 class ReturnLevels(ABC):
@@ -40,6 +43,7 @@ class ReturnLevels(ABC):
     bounds: Bounds = UNBOUNDED
     """The physical bounds, at which levels and their limits are cut off."""
     _record: Floats
+    _drift: Drift = NO_DRIFT
 
     @abstractmethod
     def _sf(self, values: Floats) -> Floats: ...
@@ -62,6 +66,14 @@ class ReturnLevels(ABC):
     def _years(self, probabilities: Floats) -> Floats:
         with np.errstate(divide="ignore", over="ignore"):
             return 1 / (probabilities * require_per_year(self.per_year))
+
+    def with_drift(self, drift: Drift) -> Self:
+        """The same fit, with intervals that allow for `Record.drift`: the doubt in a move of climate."""
+        if drift == self._drift:
+            return self
+        fit = copy(self)
+        object.__setattr__(fit, "_drift", drift)
+        return fit
 
     @property
     def values(self) -> Floats:
@@ -211,11 +223,13 @@ class ReturnLevels(ABC):
         seed: int,
     ) -> Bootstrap[Interval]:
         level = check_between("level", level, 0, 1)
-        refit, limits, batch, watched = self._level_refits(probabilities, check_count("block", block, 1))
+        check_count("block", block, 1)
+        refit, limits, batch, watched, shared = self._level_refits(probabilities, block)
         notes = _clustering_notes(self._record) if block == 1 else ()
 
         def summarise(refits: Replicates) -> Interval:
-            uncut = limits(refits.values, np.array([1 - level, 1 + level]) / 2)
+            low, high = limits(refits.values, np.array([1 - level, 1 + level]) / 2)
+            uncut = self._drift.widened(self._isf(probabilities), low, high, level)
             found, cut = uncut.clip(*self.bounds), cut_notes(uncut, self.bounds, "confidence limit")
             if to_periods:
                 found, cut = to_periods(found), ()
@@ -224,7 +238,7 @@ class ReturnLevels(ABC):
                 lower, upper, level, refits.resamples, refits.failed, (*refits.notes, *notes, *cut)
             )
 
-        return Bootstrap(self.observations, refit, summarise, resamples, block, seed, batch, watched)
+        return Bootstrap(self.observations, refit, summarise, resamples, block, seed, batch, watched, shared)
 
 
 def _clustering_notes(record: Floats) -> tuple[Note, ...]:

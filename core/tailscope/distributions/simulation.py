@@ -10,6 +10,7 @@ from tailscope.distributions.families.catalogue import FAMILIES, Family
 from tailscope.distributions.families.copula import Copula
 from tailscope.distributions.families.elliptical import Elliptical
 from tailscope.distributions.families.univariate import Gev, Gpd, Univariate
+from tailscope.distributions.families.warming import WarmingDays
 from tailscope.errors import InputError
 from tailscope.inputs import check_between, check_choice, check_count
 
@@ -39,6 +40,7 @@ def simulate(
 ) -> Simulation:
     """Draw independent rows from one of `FAMILIES`. Its size and parameters default to its paper's.
 
+    The "warming" family has dates and a trend, and its `truth` is that of today's climate.
     For pairs, `margins` is one of:
 
     - "heavy": positive Fréchet margins, exp(-x^(-1 / shape)), which suit every method;
@@ -56,6 +58,8 @@ def simulate(
     truth = _truth(chosen, values, check_choice("margins", margins, MARGINS))
     parts = [truth.sample(random, min(_ROWS_AT_ONCE, size - done)) for done in range(0, size, _ROWS_AT_ONCE)]
     frame = pd.DataFrame(np.concatenate(parts), columns=["X", "Y"][: chosen.dimension])
+    if isinstance(truth, WarmingDays):
+        frame = truth.dated(frame["X"].to_numpy())
     return Simulation(frame, truth, family, values, margins, seed)
 
 

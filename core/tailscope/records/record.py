@@ -8,13 +8,15 @@ import numpy as np
 import pandas as pd
 
 from tailscope.arrays import Flags, Floats
+from tailscope.drift import NO_DRIFT, Drift
 from tailscope.errors import InputError
 from tailscope.inputs import check_between, check_choice, complete_pairs, present, require_per_year
 from tailscope.notes import Note, Severity
+from tailscope.records.climate.move import Climate
 from tailscope.records.clusters import Declustering, extremal_index
 from tailscope.records.maxima import AnnualMaxima, dated_maxima, undated_maxima
 from tailscope.records.trend import Trend, find_trend
-from tailscope.timing.calendars import DAY, Stamps, wall_clock
+from tailscope.timing.calendars import DAY, Stamps, wall_clock, year_blocks
 from tailscope.timing.dates import Date, between, date_text
 from tailscope.timing.years import KINDS, Kind, Sampling
 
@@ -85,6 +87,8 @@ class Record:
     year_start: int = 1
     declustering: Declustering | None = None
     notes: tuple[Note, ...] = ()
+    climate: Climate | None = None
+    """The climate to which the values were moved. `all_dates` and `value_at` stay as recorded."""
 
     @property
     def x(self) -> Floats:
@@ -177,7 +181,7 @@ class Record:
             maxima = undated_maxima(values, len(values) // _UNDATED_BLOCKS)
         else:
             maxima = self.annual_maxima(column)
-        return find_trend(maxima.values, maxima.years.astype(float), axis.name, axis.sign)
+        return find_trend(maxima.values, maxima.years.astype(float), axis.name, axis.sign, bool(self.climate))
 
     @cached_property
     def warnings(self) -> tuple[Note, ...]:
@@ -224,6 +228,19 @@ class Record:
 
     def values(self, column: str = "x") -> Floats:
         return (self.events or self.series).columns[self._number(column)]
+
+    def as_recorded(self, column: str = "x") -> Floats:
+        """`values` before any move to another climate."""
+        if self.climate is None or self.times is None:
+            return self.values(column)
+        axis, years = self.axis(column), year_blocks(wall_clock(self.times), self.year_start)
+        return axis.oriented(
+            self.climate.recorded(axis.real(self.values(column)), years, self._number(column))
+        )
+
+    def drift(self, column: str = "x") -> Drift:
+        """The doubt that the move to another climate leaves, for a fit's `with_drift`."""
+        return NO_DRIFT if self.climate is None else self.climate.drift(self._number(column))
 
     def axis(self, column: str = "x") -> Axis:
         return self.axes[self._number(column)]

@@ -2,11 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from numbers import Real
 
 import numpy as np
 
 from tailscope.errors import InputError
 from tailscope.inputs import check_between, check_choice, check_count
+from tailscope.records.climate.covariates import LAST_YEAR, MOST_WARMING, WARMING
+from tailscope.records.climate.fitting import TRENDS
 from tailscope.records.daily import DAILY
 from tailscope.timing.dates import date_text
 from tailscope.timing.years import KINDS
@@ -40,15 +43,24 @@ class Selection:
     """Either "regular" if absent rows are missing, "events" if nothing happened then, or "annual"."""
     year_start: int | None = None
     """The month that starts a year; by default January, unless that would split the season."""
+    climate: int | str | None = None
+    """Move the values to the climate of this year, or of "today"."""
+    warming: float | None = None
+    """Move them to this much global warming instead, in °C above 1880-1900."""
+    covariate: str = WARMING
+    """What the extremes follow: "warming", "year", or the yearly mean of a column."""
+    trend: str = "auto"
+    """Whether values "shift" with the covariate, or "scale" in proportion."""
+    trend_prior: bool = True
 
     def __post_init__(self) -> None:
         def keep(name: str, value: object) -> None:
             object.__setattr__(self, name, value)
 
-        for name in ("x", "y"):
+        for name in ("x", "y", "covariate"):
             if not isinstance(getattr(self, name), str | None):
                 raise InputError(f"{name} is not text. Give the name of a column.")
-        for name in ("low_x", "low_y", "remove_cycle", "decluster"):
+        for name in ("low_x", "low_y", "remove_cycle", "decluster", "trend_prior"):
             if not isinstance(getattr(self, name), bool | np.bool_):
                 raise InputError(f"{name} is {getattr(self, name)!r}. Give True or False.")
             keep(name, bool(getattr(self, name)))
@@ -61,7 +73,7 @@ class Selection:
             for month in np.ravel(() if self.months is None else self.months).tolist()
         }
         keep("months", tuple(sorted(months)) if len(months) < 12 else ())
-        for name, choices in (("daily", DAILY), ("daily_y", DAILY), ("kind", KINDS)):
+        for name, choices in (("daily", DAILY), ("daily_y", DAILY), ("kind", KINDS), ("trend", TRENDS)):
             if getattr(self, name) is not None:
                 check_choice(name, getattr(self, name), choices)
         if self.run_length is not None:
@@ -71,3 +83,17 @@ class Selection:
         if self.per_year is not None:
             keep("per_year", check_between("per_year", self.per_year, 0, math.inf))
         keep("decluster_quantile", check_between("decluster_quantile", self.decluster_quantile, 0, 1))
+        keep("covariate", self.covariate or WARMING)
+        keep("trend", self.trend or "auto")
+        if self.climate is not None and self.climate != "today":
+            if not isinstance(self.climate, Real) or self.climate not in range(1, LAST_YEAR + 1):
+                raise InputError(
+                    f"The climate of {self.climate!r} is unknown. Give a year up to {LAST_YEAR}."
+                )
+            keep("climate", round(self.climate))
+        if self.warming is not None:
+            keep("warming", check_between("Global warming", self.warming, -1, MOST_WARMING, closed=True))
+            if self.climate is not None:
+                raise InputError("Choose the climate by its year or by its global warming, not both.")
+            if self.covariate != WARMING:
+                raise InputError("This trend does not follow global warming. Choose a year for the climate.")

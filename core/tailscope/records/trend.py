@@ -24,7 +24,7 @@ class Trend:
     """Empty unless the trend is significant at 5%."""
 
 
-def find_trend(maxima: Floats, when: Floats, name: str, sign: int) -> Trend | None:
+def find_trend(maxima: Floats, when: Floats, name: str, sign: int, moved: bool = False) -> Trend | None:
     """Test block maxima for a monotonic trend, or return None if there are under 10.
 
     A cluster gives a block one maximum however long it lasts. Runs of wet or dry years remain, so the
@@ -57,6 +57,13 @@ def find_trend(maxima: Floats, when: Floats, name: str, sign: int) -> Trend | No
         warning = (
             f"The {which} values of {name} {moves} "
             f"over the record ({chance}). Every method assumes no trend, so today's risk may be "
-            f"{'higher' if score > 0 else 'lower'} than shown. Compare the early and the late years."
+            f"{'higher' if score > 0 else 'lower'} than shown."
         )
-    return Trend(p_value, slope * float(when[-1] - when[0]), count, Note(warning, "trend"))
+        if moved:
+            warning = (
+                f"The {which} values of {name} still {moves} after the move to one climate ({chance}). Try "
+                "another covariate, or switch the slope's prior off."
+            )
+    return Trend(
+        p_value, slope * float(when[-1] - when[0]), count, Note(warning, "trend_left" if moved else "trend")
+    )

@@ -9,9 +9,11 @@ from tailscope import InputError
 from tailscope.assessment.stages import Stages
 from tailscope.distributions.families import FAMILIES
 from tailscope.distributions.simulation import simulate
+from tailscope.reading.units import unit_in_name
 from tailscope.records.pairing import pair_tables
 from tailscope.records.selection import Selection, select
 from tailscope.table import ChoiceNeeded, Table
+from tailscope.timing.warming import latest_year
 from tailscope_dashboard.state.data_settings import (
     FAMILY_SETTINGS,
     FILE,
@@ -53,8 +55,22 @@ class Dataset:
 
     @property
     def truth(self) -> Any:
-        """The simulation's distribution, while the selection leaves its values as they were drawn."""
-        plain = Selection(x="X", y=self.selection.y and "Y", per_year=self.selection.per_year)
+        """The simulation's distribution, while the selection leaves its values as they were drawn.
+
+        That of a warming world is today's, so it also holds for a record that is moved there.
+        """
+        climate = self.data.record.climate
+        return self.truth_in_time if climate is None or climate.year == latest_year() else None
+
+    @property
+    def truth_in_time(self) -> Any:
+        """The same, whichever climate the record is moved to."""
+        kept = ("per_year", "climate", "warming", "covariate", "trend", "trend_prior")
+        plain = Selection(
+            x=self.source.x,
+            y=self.selection.y and "Y",
+            **{name: getattr(self.selection, name) for name in kept},
+        )
         return self.source.truth if self.selection == plain else None
 
 
@@ -103,8 +119,13 @@ def _example(key: str) -> Source:
 
 def _simulated(family: str, size: int, seed: int, **parameters: Any) -> Source:
     simulation = simulate(family, size=size, seed=seed, **parameters)
-    table = Table(simulation.frame, {}, (), f"Simulated {FAMILIES[family].title}")
+    units = {name: unit for name in simulation.frame.columns if (unit := unit_in_name(name))}
+    table = Table(simulation.frame, units, (), f"Simulated {FAMILIES[family].title}")
     credit = f"{size:,} independent draws with seed {seed}, taken as one a day."
+    if family == "warming":
+        credit = (
+            f"{size:,} simulated days with seed {seed}. The truth that is drawn is that of today's climate."
+        )
     return Source(table, (table,), credit, *_first_two(table), simulation.truth, DAYS_A_YEAR)
 
 

@@ -20,7 +20,7 @@ def assert_follows_its_truth(sample):
             assert shares == pytest.approx(p, abs=4.5 * np.sqrt(p * (1 - p) / values.shape[1]))
 
 
-@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("family", [family for family in FAMILIES if family != "warming"])
 def test_default_samples_follow_their_truth(family):
     assert_follows_its_truth(simulate(family, size=60_000))
 
@@ -39,6 +39,14 @@ def test_every_corner_of_the_sliders_works(family):
             curves = truth.curve(1e-7), truth.adf(w), truth.spectral.pdf(w), truth.chi_bar_at([0.5, 0.999])
             assert all(np.isfinite(each).all() for each in curves)
             assert (sample.frame > 0).all(axis=None)
+
+
+def test_warming_days_follow_the_truth_of_their_own_year():
+    sample = simulate("warming", slope=4)
+    for year in (1960, 2000, 2025):
+        days = sample.frame.loc[str(year)].iloc[:, 0]
+        assert stats.kstest(days, sample.truth.in_year(year).cdf).pvalue > 0.01
+    assert sample.truth.location - sample.truth.in_year(1960).location == pytest.approx(4 * 1.2, abs=0.3)
 
 
 def test_defaults_lie_on_their_sliders():

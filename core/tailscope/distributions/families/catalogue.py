@@ -12,6 +12,7 @@ from tailscope.distributions.families.extreme_value import (
     HuslerReiss,
 )
 from tailscope.distributions.families.univariate import Egpd, Gev, Gpd, Univariate
+from tailscope.distributions.families.warming import WarmingDays
 
 
 @dataclass(frozen=True)
@@ -86,6 +87,10 @@ _FREEDOM = Parameter(
     "freedom", "Degrees of freedom ν", "The fewer, the more often the extremes come together.", 4, 1, 30, 0.5
 )
 
+_SLOPE = Parameter(
+    "slope", "True slope", "How many °C each day gains for 1 °C of global warming.", 2, 0, 4, 0.5
+)
+
 FAMILIES: dict[str, Family] = {
     "egpd": Family("Extended GPD", 1, 18_250, (_KAPPA, _scale(8.5), _shape(0.2, -0.4)), Egpd),
     "frechet": Family("Fréchet", 1, 2_000, (_location(1), _scale(0.5), _shape(0.25, 0.01)), Gev),
@@ -104,4 +109,5 @@ FAMILIES: dict[str, Family] = {
         "Asymmetric negative logistic", 4_000, AsymmetricNegativeLogistic, _strength(1.3), *_shares(0.2, 0.7)
     ),
     "husler_reiss": _pair("Hüsler-Reiss", 4_000, HuslerReiss, _strength(2.4)),
+    "warming": Family("Hot days in a warming world", 1, 25_000, (_SLOPE,), WarmingDays),
 }

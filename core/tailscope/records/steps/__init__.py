@@ -7,7 +7,7 @@ import pandas as pd
 
 from tailscope.records.record import Record
 from tailscope.records.settings import Selection
-from tailscope.records.steps import annual_cycle, days, events, period
+from tailscope.records.steps import annual_cycle, climate, days, events, period
 
 
 class Step(NamedTuple):
@@ -25,5 +25,6 @@ STEPS = (
     Step(period.turn_low_extremes),
     Step(period.keep_months_and_dates),
     Step(period.count_years),
+    Step(climate.move_to_climate, ("climate", "warming"), "a move to another climate"),
     Step(events.count_events, ("decluster",)),
 )

@@ -1,0 +1,106 @@
+"""The climate that a record is moved to, and what is said about the move."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tailscope import wording
+from tailscope.arrays import Floats
+from tailscope.drift import Drift
+from tailscope.errors import InputError
+from tailscope.notes import Note
+from tailscope.records.climate.covariates import Covariate
+from tailscope.records.climate.slopes import Slope
+
+_SHORT_YEARS = 30
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Climate:
+    """The covariate's `value` to which every year is moved, and the slope of each column.
+
+    `year` is None if a level of warming was asked for.
+    """
+
+    covariate: Covariate
+    value: float
+    year: int | None
+    slopes: tuple[Slope, ...]
+
+    def __repr__(self) -> str:
+        return self.name
+
+    @property
+    def name(self) -> str:
+        """Words to follow "in": "the climate of 2020", or "a world 2 °C warmer than 1880-1900"."""
+        if self.year is None:
+            return f"a world {self.value:.3g} °C warmer than 1880-1900"
+        if self.covariate.means is None:
+            return f"the climate of {self.year}"
+        return f"the climate of {self.year} ({self.covariate.name} {self.covariate.text(self.value)})"
+
+    def of_year(self, year: int) -> "Climate":
+        value = float(self.covariate.at(year))
+        if np.isnan(value) and (known := self.covariate.years) is not None:
+            raise InputError(
+                f"{self.covariate.name} has too few values in {year}, so that year's climate is unknown. "
+                f"Choose a year that has them, from {known[0]} to {known[-1]}."
+            )
+        return replace(self, value=value, year=year)
+
+    def moved(self, values: ArrayLike, years: ArrayLike, column: int = 0) -> Floats:
+        """What values recorded in these years would be in this climate."""
+        return self.slopes[column].moved(values, self.value - self.covariate.at(years))
+
+    def recorded(self, values: ArrayLike, years: ArrayLike, column: int = 0) -> Floats:
+        """The inverse of `moved`: values of this climate, in those of these years."""
+        return self.slopes[column].moved(values, self.covariate.at(years) - self.value)
+
+    def drift(self, column: int = 0) -> Drift:
+        slope = self.slopes[column]
+        return Drift(slope.error * abs(self.value - slope.middle), slope.scaled)
+
+    def rate(self, value: float, column: int = 0) -> str:
+        """A slope in words, without what it is per: "+2.1 °C" or "+7%"."""
+        change, slope = value * self.covariate.per[0], self.slopes[column]
+        if slope.scaled:
+            return _signed(100 * float(np.expm1(min(change, 50))), "%")
+        return _signed(change, f" {slope.unit}".rstrip())
+
+    def slope_text(self, column: int = 0) -> str:
+        """As in "+2.1 °C per °C of global warming (95% range +1.2 °C to +3 °C)"."""
+        slope = self.slopes[column]
+        best, low, high = (self.rate(slope.value + z * slope.error, column) for z in (0, -1.96, 1.96))
+        return f"{best} {self.covariate.per[1]} (95% range {low} to {high})"
+
+    def prior_text(self, column: int = 0) -> str:
+        slope = self.slopes[column]
+        if (prior := slope.prior) is None:
+            return "No prior steadies the slope, so it carries all the chance of one record."
+        centre, spread, alone = (
+            self.rate(each, column) for each in (prior.centre, prior.spread, slope.alone)
+        )
+        return (
+            f"The record alone gives {alone}. A prior of {centre if prior.centre else 0} ± {spread[1:]} "
+            f"steadies that, because {prior.reason}."
+        )
+
+    def doubts(self, column: int, name: str) -> Iterator[Note]:
+        slope, covariate = self.slopes[column], self.covariate
+        if slope.years < _SHORT_YEARS:
+            rests = "rests largely on the prior" if slope.prior else "is little better than a guess"
+            yield Note(f"With only {slope.years} years of {name}, its slope {rests}.", "few_values")
+        beyond = max(slope.lowest - self.value, self.value - slope.highest) / (slope.highest - slope.lowest)
+        if beyond > 0.01:
+            low, high, wanted = map(covariate.text, (slope.lowest, slope.highest, self.value))
+            text = (
+                f"This climate is an extrapolation: the record saw {covariate.name} from {low} to {high}, "
+                f"and its trend is carried on to {wanted}."
+            )
+            yield Note(text, "climate_extrapolation", "caution" if beyond > 0.1 else "info")
+
+
+def _signed(value: float, unit: str) -> str:
+    return f"{'+' * (value > 0)}{wording.number(value, 2)}{unit}"
