@@ -9,6 +9,7 @@ import pandas as pd
 from tailscope.columns import default_column
 from tailscope.errors import InputError
 from tailscope.notes import Note
+from tailscope.timing.model_dates import seconds_between, time_text
 
 _DAY = 86_400.0
 _STEP_UNITS = (
@@ -93,15 +94,16 @@ class Table:
         if not isinstance(index, pd.DatetimeIndex) or index.empty:
             return [*facts, ("Dates", "none")]
         times = index.tz_localize(None).to_numpy()
-        facts.append(("Span", f"{_moment(times[0])} to {_moment(times[-1])}"))
-        steps = np.diff(times) / np.timedelta64(1, "s")
+        calendar = self.frame.attrs.get("calendar", "standard")
+        facts.append(("Span", f"{time_text(times[0], calendar)} to {time_text(times[-1], calendar)}"))
+        steps = seconds_between(times, calendar)
         if not (steps > 0).any():
             return facts
         step = float(np.quantile(steps[steps > 0], 0.5, method="lower"))
         regular = np.mean(np.abs(steps[steps > 0] - step) <= 0.11 * step) >= 0.6
         facts.append(("Step", _duration(step) if regular else f"irregular, typically {_duration(step)}"))
         gaps = steps[steps > 1.5 * step]
-        after = _moment(times[np.argmax(steps)])
+        after = time_text(times[np.argmax(steps)], calendar)
         if not regular:
             return [*facts, ("Gaps", f"the longest interval is {_duration(steps.max())}, after {after}")]
         if not len(gaps):
@@ -148,15 +150,6 @@ def _guess(choice: Choice) -> str:
     if choice.uncertain:
         line += "  UNCERTAIN" + (f", or: {', '.join(others[:8])}" if others else "")
     return line
-
-
-def _moment(time: np.datetime64) -> str:
-    return (
-        str(np.datetime_as_string(time, unit="s"))
-        .replace("T", " ")
-        .removesuffix(":00")
-        .removesuffix(" 00:00")
-    )
 
 
 def _duration(seconds: float) -> str:

@@ -8,12 +8,15 @@ from pathlib import Path
 import numpy as np
 import pyarrow.parquet as pq
 
-from tailscope.batch.fitting import EMPTY, Reference, Row, failed, fit_series, reasons_to
+from tailscope.batch.fitting import EMPTY, Row, failed, fit_series, reasons_to
+from tailscope.batch.reference import Reference
+from tailscope.batch.series import chosen_series
 from tailscope.batch.settings import Settings
 from tailscope.errors import InputError
+from tailscope.notes import Note
 from tailscope.reading import read_series_table
-from tailscope.reading.containers.grids.fields import Field, series_frame
-from tailscope.reading.containers.grids.files import open_grid
+from tailscope.reading.containers.grids.series import Block
+from tailscope.reading.options import Reading
 from tailscope.table import Table
 
 
@@ -26,6 +29,12 @@ class TableChunk:
     names: tuple[str, ...] = ()
     time_column: str | None = None
     table: Table | None = None
+    notes: tuple[Note, ...] = ()
+
+    @property
+    def paths(self) -> tuple[Path, ...]:
+        """What the worker must be able to open."""
+        return () if self.table else (self.path,)
 
     @property
     def key(self) -> str:
@@ -37,16 +46,14 @@ class TableChunk:
 
     def series(self, settings: Settings) -> Iterator[tuple[Row, Table | None]]:
         table = self.table or self._read(settings)
-        names = self.names or wanted_columns(table, settings)
-        for i, name in enumerate(names):
-            one = (
-                Table(table.frame[[name]], table.units, table.notes_on(name)) if name in table.frame else None
-            )
+        for i, name in enumerate(self.names or table.frame.columns):
+            notes = (*table.notes_on(name), *self.notes)
+            one = Table(table.frame[[name]], table.units, notes) if name in table.frame else None
             yield {"order": self.first + i, "series": name}, one
 
     def _read(self, settings: Settings) -> Table:
         if self.time_column is None:
-            return read_series_table(self.path, **settings.read_options)
+            return chosen_series(read_series_table(self.path, **settings.read_options), settings)
         part = io.BytesIO()
         with pq.ParquetFile(self.path) as file:
             pq.write_table(file.read([self.time_column, *self.names]), part, compression="none")
@@ -56,9 +63,9 @@ class TableChunk:
 
 @dataclass(frozen=True, eq=False)
 class GridChunk:
-    """A block of cells of one variable."""
+    """A block of cells of one variable, in one file or in each file of a run."""
 
-    path: Path
+    paths: tuple[Path, ...]
     variable: str
     sizes: dict[str, int]
     block: dict[str, slice]
@@ -75,36 +82,19 @@ class GridChunk:
         return [{"order": cell, "series": self.variable} for cell in cells.tolist()]
 
     def series(self, settings: Settings) -> Iterator[tuple[Row, Table | None]]:
-        with open_grid(self.path, self.path.name) as dataset:
-            field = Field.of(dataset, self.path.name, self.variable)
-            times, values, units = field.times(), field.read(self.block), {self.variable: field.unit}
-        for identity, cell in zip(self.identities, values, strict=True):
-            yield identity, Table(series_frame(cell, self.variable, times), units, ())
+        block = Block.read([(path, path.name) for path in self.paths], self.variable, self.block)
+        for cell, identity in enumerate(self.identities):
+            yield identity, block.table(cell, Reading(settings.read_options))
 
 
 Chunk = TableChunk | GridChunk
 
 
-def wanted_columns(table: Table, settings: Settings) -> tuple[str, ...]:
-    return wanted_names([str(name) for name in table.frame.columns], settings)
-
-
-def wanted_names(names: list[str], settings: Settings) -> tuple[str, ...]:
-    """The series asked for. A long table's "STATION: column" answers to either of its parts."""
-    asked = set(settings.series)
-    wanted = tuple(name for name in names if not asked or asked & {name, *name.split(": ", 1)})
-    if not wanted:
-        raise InputError(
-            f"The file has no series {', '.join(settings.series)}. It has: {', '.join(names[:12])}."
-        )
-    return wanted
-
-
 def fit_chunk(chunk: Chunk, settings: Settings, reference: Reference | None) -> list[Row]:
     """A row for each series of the chunk. This is all that a worker does."""
-    if getattr(chunk, "table", None) is None and not chunk.path.exists():
+    if lost := [path for path in chunk.paths if not path.exists()]:
         raise InputError(
-            f"A worker cannot find {chunk.path}. Every worker must see the input under the same path."
+            f"A worker cannot find {lost[0]}. Every worker must see the input under the same path."
         )
     reasons: list[str] = []
     with reasons_to(reasons):

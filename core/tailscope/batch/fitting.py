@@ -2,29 +2,22 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from typing import Any
 
 from tailscope.arrays import Floats
 from tailscope.assessment.models import MODELS
 from tailscope.assessment.verdicts import Verdict, judge
 from tailscope.batch.columns import level_column
+from tailscope.batch.reference import Reference
 from tailscope.batch.settings import Settings
 from tailscope.errors import FitError, InputError
 from tailscope.inputs import require_per_year
-from tailscope.methods.tail_density import TailDensity, tail_distance
-from tailscope.reading.units import unit_clash
+from tailscope.methods.tail_density import tail_distance
 from tailscope.records.selection import Record, select
 from tailscope.table import Table
 
 Row = dict[str, Any]
 EMPTY = "The series holds no measurements."
-
-
-@dataclass(frozen=True)
-class Reference:
-    fit: TailDensity
-    unit: str
 
 
 def failed(reason: str) -> Row:
@@ -47,7 +40,7 @@ def reasons_to(reasons: list[str], label: str = "") -> Iterator[None]:
 def fit_series(table: Table, settings: Settings, reference: Reference | None = None) -> Row:
     """Fit the table's one column by each method."""
     if table.frame.iloc[:, 0].isna().all():
-        return failed(EMPTY)
+        return failed(EMPTY) | {"notes": " ".join(table.notes)}
     reasons: list[str] = []
     with reasons_to(reasons):
         record = select(table, settings.selection)
@@ -73,10 +66,10 @@ def fit_series(table: Table, settings: Settings, reference: Reference | None = N
                 row |= _by_period(verdict, settings, limits.upper, "_upper")
                 notes += [label + remark for remark in limits.notes]
     if reference is not None:
-        if clash := unit_clash(record.x_axis.unit, reference.unit, "the reference"):
-            reasons.append(f"Tail distance: {clash}")
         with reasons_to(reasons, "Tail distance: "):
-            row["tail_distance"] = tail_distance(record.x, reference.fit, quantile=settings.quantile)
+            fit, remarks = reference.fit_for(table)
+            row["tail_distance"] = tail_distance(record.x, fit, quantile=settings.quantile)
+            notes += remarks
     status = "failed" if not fitted else "partial" if reasons else "ok"
     return row | {"status": status, "reason": " ".join(reasons), "notes": " ".join(notes)}
 

@@ -1,24 +1,15 @@
-"""The files of a batch run, their labels, and the reference sample."""
+"""The files of a batch run and their labels."""
 
 import glob
 import os
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import replace
 from pathlib import Path
 from typing import TypeGuard
 
-import pandas as pd
-from numpy.typing import ArrayLike
-
-from tailscope.arrays import Floats
-from tailscope.batch.settings import Settings
 from tailscope.errors import InputError
-from tailscope.inputs import as_column, present
-from tailscope.reading import read_series_table
-from tailscope.reading.containers.grids import read_grid_table
 from tailscope.reading.containers.grids.files import is_grid, require_grids
-from tailscope.records.selection import select
+from tailscope.reading.containers.grids.runs import run_name
 
 File = str | os.PathLike[str]
 
@@ -51,39 +42,12 @@ def input_files(files: File | Iterable[File]) -> list[Path]:
     return list(paths)
 
 
-def labels(paths: list[Path]) -> list[str]:
-    """File names, with as many of their folders as it takes to tell them apart."""
+def labels(runs: list[tuple[Path, ...]]) -> list[str]:
+    """File names, or a run's first and last, with as many folders as it takes to tell them apart."""
+    paths = [path for run in runs for path in run]
     depth = 1
     while len({path.parts[-depth:] for path in paths}) < len(paths):
         depth += 1
     names = Counter(path.name for path in paths)
-    return [path.name if names[path.name] == 1 else "/".join(path.parts[-depth:]) for path in paths]
-
-
-def reference_values(
-    reference: File | ArrayLike, series: str | None, settings: Settings
-) -> tuple[Floats, str]:
-    """The reference sample, oriented, and its unit. With dates, it gets the selection of every series."""
-    selection = settings.selection
-    if isinstance(reference, pd.Series) and isinstance(reference.index, pd.DatetimeIndex):
-        return present(select(reference.to_frame("The reference"), selection).x), ""
-    if not isinstance(reference, str | os.PathLike):
-        return present(as_column(reference, "reference")) * (-1 if selection.low_x else 1), ""
-    path = input_files(reference)[0]
-    if is_grid(path):
-        table = read_grid_table(
-            path, path.name, variable=settings.read_options.get("variable"), location=series
-        )
-        ambiguous, series = any(choice.uncertain for choice in table.choices), None
-    else:
-        options = {
-            key: value for key, value in settings.read_options.items() if key not in ("variable", "location")
-        }
-        table = read_series_table(path, **options)
-        table = replace(table, frame=table.frame.dropna(axis=1, how="all"))
-        series = series or next((name for name in settings.series if name in table.frame), None)
-        ambiguous = series is None and len(table.frame.columns) > 1
-    if ambiguous:
-        raise InputError(f"The reference {path.name} has several series. Name one with --reference-series.")
-    record = select(table, replace(selection, x=series))
-    return present(record.x), record.x_axis.unit
+    short = {path: path.name if names[path.name] == 1 else "/".join(path.parts[-depth:]) for path in paths}
+    return [run_name([short[path] for path in run]) for run in runs]

@@ -9,8 +9,10 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from tailscope.batch.chunks import Chunk, GridChunk, TableChunk, wanted_columns, wanted_names
+from tailscope.batch.chunks import Chunk, GridChunk, TableChunk
+from tailscope.batch.series import chosen_series, describes, passed_over, wanted_names
 from tailscope.batch.settings import Settings
+from tailscope.columns import measurement_columns
 from tailscope.errors import InputError
 from tailscope.reading import read_series_table
 from tailscope.reading.containers.grids.fields import Field, series_variables
@@ -30,28 +32,34 @@ class Plan:
     layout: Layout | None = None
 
 
-def signature(path: Path) -> str:
-    """Text that changes whenever the file, or anything in a Zarr folder, does."""
-    digest = hashlib.sha256(repr(str(path)).encode())
-    for file in sorted(filter(Path.is_file, path.rglob("*"))) if path.is_dir() else [path]:
+def signature(run: tuple[Path, ...]) -> str:
+    """Text that changes whenever one of the files, or anything in a Zarr folder, does."""
+    digest = hashlib.sha256(repr([str(path) for path in run]).encode())
+    inside = (sorted(filter(Path.is_file, path.rglob("*"))) if path.is_dir() else [path] for path in run)
+    for file in itertools.chain.from_iterable(inside):
         status = file.stat()
         digest.update(repr((str(file), status.st_size, status.st_mtime_ns, status.st_ctime_ns)).encode())
     return digest.hexdigest()
 
 
-def plan_file(path: Path, settings: Settings, chunk: int | None, *, split_tables: bool) -> Plan:
+def plan_file(run: tuple[Path, ...], settings: Settings, chunk: int | None, *, split_tables: bool) -> Plan:
+    """`run` is one file, or the files into which a grid is split by time."""
+    path = run[0]
     size = chunk or (_SERIES_WITH_INTERVALS if settings.intervals else _SERIES_PER_CHUNK)
     if is_grid(path):
-        return _plan_grid(path, settings, size, may_grow=chunk is None and not settings.intervals)
+        return _plan_grid(run, settings, size, may_grow=chunk is None and not settings.intervals)
     if wide := _wide_parquet(path, settings):
-        time_column, names = wide[0], wanted_names(wide[1], settings)
+        time_column, labels = wide[0], set() if settings.series else _labels(path, *wide)
+        names = wanted_names([name for name in wide[1] if name not in labels], settings)
         starts = range(0, len(names), size)
-        return Plan([TableChunk(path, i, names[i : i + size], time_column) for i in starts])
+        return Plan(
+            [TableChunk(path, i, names[i : i + size], time_column, None, passed_over(labels)) for i in starts]
+        )
     if not split_tables:
         return Plan([TableChunk(path)])
     # Text cannot be read by columns, so it is read once, here, and each chunk carries its own.
-    table = read_series_table(path, **settings.read_options)
-    names = wanted_columns(table, settings)
+    table = chosen_series(read_series_table(path, **settings.read_options), settings)
+    names = tuple(table.frame.columns)
     parts = {i: names[i : i + size] for i in range(0, len(names), size)}
     tables = {i: replace(table, frame=table.frame[list(part)]) for i, part in parts.items()}
     return Plan([TableChunk(path, i, part, table=tables[i]) for i, part in parts.items()])
@@ -77,7 +85,18 @@ def _wide_parquet(path: Path, settings: Settings) -> tuple[str, list[str]] | Non
     return (times[0], floats) if wide else None
 
 
-def _plan_grid(path: Path, settings: Settings, size: int, *, may_grow: bool) -> Plan:
+def _labels(path: Path, time_column: str, names: list[str]) -> set[str]:
+    """The columns of a wide Parquet file that are no stations. Only those with such a name are read."""
+    found = set()
+    for name in filter(describes, names):
+        frame = pq.read_table(path, columns=[name]).to_pandas(ignore_metadata=True)
+        # Alone, any column counts as measured. An empty one beside it always does.
+        found |= {name} - {*measurement_columns(frame.assign(**{time_column: math.nan}))}
+    return found if len(found) < len(names) else set()
+
+
+def _plan_grid(run: tuple[Path, ...], settings: Settings, size: int, *, may_grow: bool) -> Plan:
+    path = run[0]
     with open_grid(path, path.name) as dataset:
         variables = series_variables(dataset, path.name)
         named = [name for name in settings.series if name in variables] or settings.series
@@ -93,11 +112,14 @@ def _plan_grid(path: Path, settings: Settings, size: int, *, may_grow: bool) -> 
                 f"{path.name} has several variables: {', '.join(rivals)}. Name one with --variable."
             )
         layout, stored = Layout.of(field), field.variable.encoding.get("preferred_chunks", {})
-        most = max(1, _VALUES_PER_CHUNK // field.time.size)
+        steps = field.time.size
+    for later in run[1:]:
+        with open_grid(later, later.name) as dataset:
+            steps += Field.of(dataset, later.name, key).time.size
+    most = max(1, _VALUES_PER_CHUNK // steps)
     sizes = layout.sizes
     if location := settings.read_options.get("location"):
-        block = {dim: slice(i, i + 1) for dim, i in zip(sizes, layout.find(location), strict=True)}
-        return Plan([GridChunk(path, key, sizes, block)], layout)
+        return Plan([GridChunk(run, key, sizes, layout.block(layout.find(location)))], layout)
     units = {dim: min(stored.get(dim, 1), length) for dim, length in sizes.items()}
     if may_grow:
         # A stored chunk is unpacked whole however little of it is wanted, so larger blocks save reading.
@@ -105,7 +127,7 @@ def _plan_grid(path: Path, settings: Settings, size: int, *, may_grow: bool) -> 
     shape = _block_shape(sizes, units, min(size, most))
     cuts = [[slice(i, min(i + shape[dim], n)) for i in range(0, n, shape[dim])] for dim, n in sizes.items()]
     blocks = (dict(zip(sizes, parts, strict=True)) for parts in itertools.product(*cuts))
-    return Plan([GridChunk(path, key, sizes, block) for block in blocks], layout)
+    return Plan([GridChunk(run, key, sizes, block) for block in blocks], layout)
 
 
 def _block_shape(sizes: dict[str, int], units: dict[str, int], cells: int) -> dict[str, int]:

@@ -15,22 +15,25 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from tqdm import tqdm
 
-from tailscope.arrays import Floats
 from tailscope.batch.chunks import Chunk, TableChunk, failed_rows, fit_chunk
 from tailscope.batch.columns import IDENTITY, coordinate_column, result_columns
-from tailscope.batch.fitting import Reference, Row, reasons_to
-from tailscope.batch.inputs import File, input_files, is_file_name, labels, reference_values
+from tailscope.batch.fitting import Row, reasons_to
+from tailscope.batch.inputs import File, input_files, is_file_name, labels
 from tailscope.batch.journal import Journal
 from tailscope.batch.output import check_output, write_results
 from tailscope.batch.planning import FEW_FILES, plan_file, signature
+from tailscope.batch.reference import Reference, read_reference
 from tailscope.batch.results import BatchResults, typed
 from tailscope.batch.settings import Settings
 from tailscope.batch.workers import Task, run_on_cluster, run_on_processes, usable_cores
 from tailscope.errors import InputError
 from tailscope.inputs import check_count
-from tailscope.methods.tail_density import fit_tail_density
 from tailscope.reading.containers.grids.files import require_extra
 from tailscope.reading.containers.grids.locations import Layout
+from tailscope.reading.containers.grids.runs import find_runs
+
+Files = tuple[Path, ...]
+"""One file, or those into which a grid is split by time."""
 
 _CRASHED = "The worker died on this chunk, perhaps short of memory. Run again, or use smaller chunks."
 
@@ -54,7 +57,8 @@ def run_batch(
     core, or the Dask cluster at `scheduler` take `chunk` series at a time.
 
     `reference` is a sample, or a file with `reference_series` as its column or location, to which the
-    distance of each tail is measured. The other options, with their defaults:
+    distance of each tail is measured, in the unit of each series.
+    The other options, with their defaults:
 
     - `selection=Selection()`, `read_options={}`, `series=()`: as for `select` and `read_table`, and the
       names of the series to keep.
@@ -73,16 +77,17 @@ def run_batch(
         check_output(target, [*paths, *([Path(reference).resolve()] if is_file_name(reference) else [])])
     if scheduler is not None:
         require_extra("cluster", "A Dask scheduler", "distributed")
-    sample = None if reference is None else reference_values(reference, reference_series, settings)
+    sample = None if reference is None else read_reference(reference, reference_series, settings)
+    runs = find_runs(paths)
     journal, finished = Journal(target and target.with_name(f"{target.name}.resume")), False
     try:
-        with tqdm(total=len(paths), unit=" series", disable=not progress, smoothing=0.05) as bar:
-            run = _Run(paths, settings, sample, journal, bar)
+        with tqdm(total=len(runs), unit=" series", disable=not progress, smoothing=0.05) as bar:
+            run = _Run(runs, settings, sample, journal, bar)
             tasks = run.tasks(chunk)
             done = run_on_processes(tasks, workers) if scheduler is None else run_on_cluster(tasks, scheduler)
             with closing(done):
-                for (path, piece), rows in done:
-                    run.finish(path, piece, rows)
+                for (source, piece), rows in done:
+                    run.finish(source, piece, rows)
         results = run.results()
         if target is not None:
             write_results(results.frame, target, results.settings, run.grid(len(results.frame)))
@@ -97,58 +102,61 @@ class _Run:
 
     def __init__(
         self,
-        paths: list[Path],
+        runs: list[Files],
         settings: Settings,
-        reference: tuple[Floats, str] | None,
+        reference: Reference | None,
         journal: Journal,
         bar: "tqdm[Any]",
     ) -> None:
         self.settings, self.journal, self.bar = settings, journal, bar
-        self.reference = reference and Reference(fit_tail_density(reference[0]), reference[1])
-        self.signatures = {path: signature(path) for path in paths}
-        self.parts: dict[Path, list[pd.DataFrame]] = {path: [] for path in paths}
-        self.layouts: dict[Path, Layout] = {}
+        self.reference = reference
+        if reference is not None:
+            reference.fit()  # One that cannot be fitted stops the run now.
+        self.signatures = {files: signature(files) for files in runs}
+        self.parts: dict[Files, list[pd.DataFrame]] = {files: [] for files in runs}
+        self.layouts: dict[Files, Layout] = {}
         self.resumed, self.crashed = 0, False
         self.described = json.loads(
             json.dumps(asdict(settings) | {"version": version("tailscope")}, default=float)
         )
-        sample = b"" if reference is None else reference[0].tobytes() + reference[1].encode()
+        sample = b"" if reference is None else reference.sample().tobytes() + reference.unit.encode()
         self.fingerprint = hashlib.sha256(
             json.dumps(self.described, sort_keys=True).encode() + sample
         ).hexdigest()
 
-    def tasks(self, size: int | None) -> Iterator[Task[tuple[Path, Chunk], list[Row]]]:
-        for path in self.parts:
+    def tasks(self, size: int | None) -> Iterator[Task[tuple[Files, Chunk], list[Row]]]:
+        for files in self.parts:
             reasons: list[str] = []
             with reasons_to(reasons):
-                plan = plan_file(path, self.settings, size, split_tables=len(self.parts) <= FEW_FILES)
+                plan = plan_file(files, self.settings, size, split_tables=len(self.parts) <= FEW_FILES)
             if reasons and len(self.parts) == 1:
                 raise InputError(reasons[0])
             if reasons:
-                self._keep(path, TableChunk(path), failed_rows(TableChunk(path), reasons[0]))
+                whole = TableChunk(files[0])
+                self._keep(files, whole, failed_rows(whole, reasons[0]))
                 continue
             if plan.layout is not None:
-                self.layouts[path] = plan.layout
+                self.layouts[files] = plan.layout
             self._expect(sum(len(chunk.identities) for chunk in plan.chunks) - 1)
             for chunk in plan.chunks:
-                if (rows := self.journal.find(self._key(path, chunk))) is None:
-                    yield (path, chunk), partial(fit_chunk, chunk, self.settings, self.reference)
+                if (rows := self.journal.find(self._key(files, chunk))) is None:
+                    yield (files, chunk), partial(fit_chunk, chunk, self.settings, self.reference)
                 else:
                     self.resumed += len(rows)
-                    self._keep(path, chunk, rows)
+                    self._keep(files, chunk, rows)
 
-    def finish(self, path: Path, chunk: Chunk, rows: list[Row] | None) -> None:
+    def finish(self, files: Files, chunk: Chunk, rows: list[Row] | None) -> None:
         if rows is None:
             self.crashed, rows = True, failed_rows(chunk, _CRASHED)
         else:
-            self.journal.add(self._key(path, chunk), rows)
-        self._keep(path, chunk, rows)
+            self.journal.add(self._key(files, chunk), rows)
+        self._keep(files, chunk, rows)
 
-    def _key(self, path: Path, chunk: Chunk) -> str:
-        return f"{self.fingerprint} {self.signatures[path]} {chunk.key}"
+    def _key(self, files: Files, chunk: Chunk) -> str:
+        return f"{self.fingerprint} {self.signatures[files]} {chunk.key}"
 
-    def _keep(self, path: Path, chunk: Chunk, rows: list[Row]) -> None:
-        self.parts[path].append(pd.DataFrame(rows))
+    def _keep(self, files: Files, chunk: Chunk, rows: list[Row]) -> None:
+        self.parts[files].append(pd.DataFrame(rows))
         self._expect(len(rows) - len(chunk.identities))
         self.bar.update(len(rows))
 
@@ -161,13 +169,13 @@ class _Run:
     def results(self) -> BatchResults:
         frames = []
         coordinates: dict[str, None] = {}
-        for (path, parts), label in zip(self.parts.items(), labels(list(self.parts)), strict=True):
-            if not path.exists() or signature(path) != self.signatures[path]:
+        for (files, parts), label in zip(self.parts.items(), labels(list(self.parts)), strict=True):
+            if not all(map(Path.exists, files)) or signature(files) != self.signatures[files]:
                 raise InputError(
                     f"{label} changed during the run. Run again: the other files' fits are kept."
                 )
             frame = pd.concat(parts).sort_values("order", ignore_index=True).assign(file=label)
-            if (layout := self.layouts.get(path)) is not None and layout.sizes:
+            if (layout := self.layouts.get(files)) is not None and layout.sizes:
                 cells = np.column_stack(
                     np.unravel_index(frame["order"], tuple(layout.sizes.values()))
                 ).tolist()

@@ -3,14 +3,14 @@
 from tailscope.errors import InputError
 from tailscope.reading.containers.archives import Source
 from tailscope.reading.options import READ_OPTIONS
-from tailscope.reading.pipeline import read_file
+from tailscope.reading.pipeline import Files, read_file
 from tailscope.table import Choice, ChoiceNeeded, Table
 
 __all__ = ["READ_OPTIONS", "Choice", "ChoiceNeeded", "Table", "read_series_table", "read_table"]
 
 
 def read_table(
-    source: Source,
+    source: Source | Files,
     *,
     name: str | None = None,
     member: str | None = None,
@@ -40,8 +40,9 @@ def read_table(
 ) -> Table:
     r"""Read the measurements in a file: text, Excel, Parquet, R data or NetCDF, packed or not.
 
-    `source` is a path, bytes or an open file, and its kind is told from its content. Whatever option is
-    left out is guessed; `READ_OPTIONS` explains each, and `Table.choices` lists the guesses made.
+    `source` is a path, bytes or an open file, and its kind is told from its content. A list of paths joins
+    the NetCDF files of one run. Whatever option is left out is guessed; `READ_OPTIONS` explains each, and
+    `Table.choices` lists the guesses made.
     Raises `ChoiceNeeded` if no reading is safe without an option, and `InputError` for any other fault.
 
     >>> table = read_table(b"Datum;Regen (mm)\n30.01.2024;1,5\n31.01.2024;-999\n")

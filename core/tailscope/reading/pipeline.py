@@ -9,8 +9,8 @@ import pandas as pd
 
 from tailscope.errors import InputError
 from tailscope.reading.cells import NO_ROWS
-from tailscope.reading.containers import NETCDF, is_grid, read_binary, read_grid
-from tailscope.reading.containers.archives import Source, load, unpack
+from tailscope.reading.containers import NETCDF, is_grid, read_binary, read_grid, run_files
+from tailscope.reading.containers.archives import Source, load, unpack, unpack_run
 from tailscope.reading.containers.encodings import to_utf8
 from tailscope.reading.options import Reading
 from tailscope.reading.providers import find_provider, ghcn, read_own_layout
@@ -22,19 +22,27 @@ from tailscope.reading.values.measurements import read_measurements
 from tailscope.reading.values.outliers import screen_outliers
 from tailscope.table import Table, set_aside_rows
 
+Files = list[str] | list[Path] | tuple[str | PathLike[str], ...]
 
-def read_file(source: Source, name: str | None, options: Mapping[str, object], every_station: bool) -> Table:
+
+def read_file(
+    source: Source | Files, name: str | None, options: Mapping[str, object], every_station: bool
+) -> Table:
     reading = Reading({option: str(value) for option, value in options.items() if value not in (None, "")})
+    if isinstance(source, list | tuple):
+        return read_grid(run_files(source), reading)
     path = Path(source) if isinstance(source, str | PathLike) else None
     if name is None:
         name = (path or Path(str(getattr(source, "name", "")))).name
 
     # 1. Containers and text: any kind of file becomes named columns of cells.
     if path and is_grid(path):
-        return read_grid(path, name, reading)
-    data = unpack(load(source), reading)
+        return read_grid([(path, name)], reading)
+    if run := unpack_run(data := load(source)):
+        return read_grid(run, reading)
+    data = unpack(data, reading)
     if data.startswith(NETCDF):
-        return read_grid(data, name, reading)
+        return read_grid([(data, name)], reading)
     if not (cells := read_binary(data, reading)):
         data = to_utf8(data, reading)
         cells = read_own_layout(data, reading) or read_text(data, reading)

@@ -48,7 +48,7 @@ def test_wide_long_and_separate_files_agree(tmp_path, wide, stations):
 def test_wide_parquet_is_read_by_columns(tmp_path, stations):
     table = pd.DataFrame({f"s{i}": (i + 1) * stations["Ayr"][:800] for i in range(70)})
     table.to_parquet(tmp_path / "wide.parquet")
-    chunks = plan_file(tmp_path / "wide.parquet", Settings(), None, split_tables=True).chunks
+    chunks = plan_file((tmp_path / "wide.parquet",), Settings(), None, split_tables=True).chunks
     assert [(len(chunk.names), chunk.table) for chunk in chunks] == [(64, None), (6, None)]
     levels = run_batch(tmp_path / "wide.parquet", **QUICK).frame["gpd_level_10"]
     np.testing.assert_allclose(levels, ts.fit_gpd(table["s0"]).return_level(10) * np.arange(1, 71), rtol=1e-5)

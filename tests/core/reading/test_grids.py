@@ -5,9 +5,8 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from tailscope import InputError
+from tailscope import InputError, read_table
 from tailscope.reading.containers.grids import files as grid_files
-from tailscope.reading.containers.grids import read_grid_table
 from tailscope.records.selection import select
 
 LATITUDES, LONGITUDES = np.float32([40.1, 41.1, 42.1]), np.array([284.0, 286, 288, 290])
@@ -26,7 +25,7 @@ def grid(days=400):
 
 def read(dataset, tmp_path, **options):
     dataset.to_netcdf(tmp_path / "a.nc")
-    return read_grid_table(tmp_path / "a.nc", "a.nc", **options)
+    return read_table(tmp_path / "a.nc", name="a.nc", **options)
 
 
 @pytest.mark.filterwarnings("ignore:Consolidated metadata")
@@ -36,8 +35,8 @@ def test_the_nearest_cell_is_read_from_every_form(tmp_path, form):
     dataset.to_zarr(path) if form == "zarr" else dataset.to_netcdf(
         path, format=None if form == "bytes" else form
     )
-    table = read_grid_table(
-        path.read_bytes() if form == "bytes" else path, "a", location="Latitude=42, lon=-74.3"
+    table = read_table(
+        path.read_bytes() if form == "bytes" else path, name="a", location="Latitude=42, lon=-74.3"
     )
     assert (table.frame["pr"].unique().tolist(), table.units) == ([21], {"pr": "mm"})
     assert table.frame.index.tolist() == pd.date_range("2001-01-01 12:00", periods=400).tolist()
@@ -134,7 +133,7 @@ def test_packed_and_unwritten_values(tmp_path):
 def test_a_cut_off_file_is_refused(tmp_path):
     grid().to_netcdf(tmp_path / "a.nc")
     with pytest.raises(InputError, match="cannot be read"):
-        read_grid_table((tmp_path / "a.nc").read_bytes()[:2000], "a.nc")
+        read_table((tmp_path / "a.nc").read_bytes()[:2000], name="a.nc")
 
 
 def test_the_lost_end_of_a_classic_file_is_not_read_as_zeros(tmp_path):
@@ -143,7 +142,7 @@ def test_the_lost_end_of_a_classic_file_is_not_read_as_zeros(tmp_path):
     path.write_bytes(path.read_bytes()[:30_000])
     for source in (path, path.read_bytes()):
         with pytest.raises(InputError):
-            read_grid_table(source, "a.nc")
+            read_table(source, name="a.nc")
 
 
 @pytest.mark.parametrize("link", ["storage", "virtual", "external"])
@@ -161,10 +160,10 @@ def test_an_upload_cannot_take_values_from_another_file(tmp_path, link):
         else:
             file.create_group("inner")["v"] = h5py.ExternalLink(other, "mean")
     with pytest.raises(InputError, match="links to data elsewhere"):
-        read_grid_table((tmp_path / "upload.nc").read_bytes(), "upload.nc")
+        read_table((tmp_path / "upload.nc").read_bytes(), name="upload.nc")
 
 
 def test_a_missing_extra_gives_the_install_command(monkeypatch):
     monkeypatch.setattr(grid_files, "find_spec", lambda module: None)
     with pytest.raises(InputError, match=r'pip install "\.\[grids\]"'):
-        read_grid_table(b"CDF\x01", "a.nc")
+        read_table(b"CDF\x01", name="a.nc")

@@ -3,8 +3,11 @@
 The libraries for these are slow to import and most files are text, so each is imported when needed.
 """
 
+from collections.abc import Sequence
+from os import PathLike
 from pathlib import Path
 
+from tailscope.errors import InputError
 from tailscope.reading.cells import Cells
 from tailscope.reading.options import Reading
 from tailscope.table import Table
@@ -40,8 +43,18 @@ def is_grid(path: Path) -> bool:
         return False
 
 
-def read_grid(source: Path | bytes, name: str, reading: Reading) -> Table:
+def read_grid(files: Sequence[tuple[Path | bytes, str]], reading: Reading) -> Table:
+    """One grid, or the parts of one run, each with its name."""
     from tailscope.reading.containers.grids import read_grid_table
 
-    options = reading.options
-    return read_grid_table(source, name, variable=options.get("variable"), location=options.get("location"))
+    return read_grid_table(files, reading)
+
+
+def run_files(paths: Sequence[str | PathLike[str]]) -> list[tuple[Path | bytes, str]]:
+    if not paths or not all(isinstance(path, str | PathLike) for path in paths):
+        raise InputError("Cannot read this list. Give a path, or the paths of one run's NetCDF files.")
+    for path in map(Path, paths):
+        if not is_grid(path):
+            fault = "is not NetCDF or Zarr, and only those are joined" if path.exists() else "does not exist"
+            raise InputError(f"{path} {fault}. Give one file, or the files of one run.")
+    return [(path, path.name) for path in map(Path, paths)]

@@ -7,7 +7,7 @@ import lzma
 import re
 import zipfile
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from os import PathLike
 from pathlib import Path, PurePosixPath
 from typing import IO, Any, TypeAlias
@@ -18,6 +18,8 @@ from tailscope.reading.options import Reading, listed
 
 Source: TypeAlias = str | PathLike[str] | bytes | bytearray | IO[Any]
 
+# Marks a zip archive that holds the files of one run, as a saved analysis stores them.
+_RUN = b"The files of one run"
 _BLOCK = 1 << 22
 _DEEPEST = 3
 _OPENERS: dict[bytes, Callable[[IO[bytes]], Any]] = {
@@ -58,6 +60,29 @@ def load(source: Source) -> bytes:
     except UnicodeError as error:
         raise InputError("The file was opened in the wrong encoding. Open it in binary mode.") from error
     return buffer.getvalue()
+
+
+def pack_run(paths: Sequence[Path]) -> bytes:
+    limits.check_file_size(sum(path.stat().st_size for path in paths))
+    stored = io.BytesIO()
+    with zipfile.ZipFile(stored, "w") as archive:
+        archive.comment = _RUN
+        for number, path in enumerate(paths):
+            archive.writestr(f"{number}/{path.name}", path.read_bytes())
+    return stored.getvalue()
+
+
+def unpack_run(data: bytes) -> list[tuple[Path | bytes, str]]:
+    """The files that `pack_run` stored, each with its name, and none for any other data."""
+    if not (data.startswith(b"PK") and data.endswith(_RUN)):
+        return []
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        members = archive.infolist()
+        limits.check_unpacked_size(sum(member.file_size for member in members))
+        return [(_measured(archive.open(each)), PurePosixPath(each.filename).name) for each in members]
+    except (*DAMAGE, RuntimeError) as error:
+        raise InputError(f"The stored files are damaged ({error}). Save the analysis again.") from error
 
 
 def unpack(data: bytes, reading: Reading) -> bytes:

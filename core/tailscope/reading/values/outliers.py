@@ -8,6 +8,7 @@ from tailscope.reading.cells import Integers
 from tailscope.reading.options import Reading, listed
 from tailscope.reading.values.sentinels import is_usual_mark
 from tailscope.table import set_aside_rows
+from tailscope.timing.model_dates import day_text
 
 _MOST_DISTINCT, _LARGEST_SHARE = 5, 0.1
 _FEWEST_OTHERS = 10
@@ -51,7 +52,8 @@ def _doubt(column: "pd.Series[float]", far: Floats) -> str:
     rows = column.isin(far).to_numpy()
     rest, count = column[~rows], int(rows.sum())
     dated = isinstance(column.index, pd.DatetimeIndex)
-    when = f"{column.index[rows][0].date()}" if dated else f"row {rows.argmax() + 1:,}"
+    calendar = column.attrs.get("calendar", "standard")
+    when = day_text(column.index[rows][0], calendar) if dated else f"row {rows.argmax() + 1:,}"
     where = f"at {when}" if count == 1 else f"{count:,} values, the first at {when}"
     return (
         f"In {column.name}, {listed((f'{value:.7g}' for value in far), quote=False)} ({where}) "

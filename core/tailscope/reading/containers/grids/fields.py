@@ -1,29 +1,17 @@
-"""The variables of a NetCDF or Zarr file that run along time, and their dates in any calendar."""
+"""The variables of a NetCDF or Zarr file that run along time."""
 
+import re
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
-from tailscope.arrays import Floats, Indices
 from tailscope.errors import InputError
-from tailscope.timing.calendars import Stamps, within_month
+from tailscope.reading.containers.grids.times import Times, read_times
+from tailscope.reading.containers.grids.values import Storage
 
 if TYPE_CHECKING:
     import xarray as xr
-
-_CALENDARS = {
-    "noleap": "noleap",
-    "365_day": "noleap",
-    "all_leap": "all_leap",
-    "366_day": "all_leap",
-    "360_day": "360_day",
-}
-# NetCDF's own mark for a value that was never written, which files need not declare.
-_DEFAULT_FILL = 9.969209968386869e36
-_MOST_TIMES = 20_000_000
-_MIDNIGHT = {"hour": 0, "minute": 0, "second": 0, "microsecond": 0}
 
 
 def _time_of(variable: "xr.DataArray") -> "xr.DataArray | None":
@@ -34,6 +22,17 @@ def _time_of(variable: "xr.DataArray") -> "xr.DataArray | None":
         return max(timed, key=lambda axis: (axis.size, axis.name in axis.dims))
     named = [dim for dim in variable.dims if str(dim).lower() in ("time", "t", "year", "day", "date")]
     return variable[named[0]] if named else None
+
+
+def _bounds_of(time: "xr.DataArray", dataset: "xr.Dataset") -> "xr.DataArray | None":
+    for name in (str(time.attrs.get("bounds")), f"{time.name}_bnds", f"{time.name}_bounds"):
+        if (
+            name in dataset.variables
+            and time.dims[0] in dataset[name].dims
+            and dataset[name].size == 2 * time.size
+        ):
+            return dataset[name].transpose(time.dims[0], ...)
+    return None
 
 
 def series_variables(dataset: "xr.Dataset", name: str) -> dict[str, str]:
@@ -62,6 +61,7 @@ class Field:
 
     variable: "xr.DataArray"
     time: "xr.DataArray"
+    bounds: "xr.DataArray | None"
 
     @classmethod
     def of(cls, dataset: "xr.Dataset", name: str, key: str) -> "Field":
@@ -70,9 +70,7 @@ class Field:
             raise InputError(
                 f"{name} has no variable {key!r} along time. Choose one of: {', '.join(variables)}."
             )
-        if time.size > _MOST_TIMES:
-            raise InputError(f"{name} has {time.size:,} times, and the limit is {_MOST_TIMES:,}. Split it.")
-        return cls(dataset[key], time)
+        return cls(dataset[key], time, _bounds_of(time, dataset))
 
     @property
     def sizes(self) -> dict[str, int]:
@@ -82,62 +80,18 @@ class Field:
     def unit(self) -> str:
         return str(self.variable.attrs.get("units", ""))
 
-    def times(self) -> tuple[pd.Index, Indices, str]:
-        """The rising times, the order that sorts rows to match, and the calendar."""
-        numbers, units = self.time.to_numpy(), str(self.time.attrs.get("units", ""))
-        calendar = str(self.time.attrs.get("calendar", "standard")).lower()
-        if " since " in units:
-            stamps = _decoded(numbers, units, calendar)
-        elif numbers.dtype.kind == "M":
-            stamps = numbers
-        elif str(self.time.name).lower() == "year" and numbers.dtype.kind in "iu" and numbers.min() > 0:
-            stamps = (numbers.astype(int) - 1970).astype("M8[Y]")
-        else:
-            return pd.RangeIndex(len(numbers)), np.arange(len(numbers)), "standard"
-        order = np.argsort(stamps, kind="stable")
-        return pd.DatetimeIndex(stamps[order].astype("M8[us]")), order, _CALENDARS.get(calendar, "standard")
+    @property
+    def storage(self) -> Storage:
+        return Storage(self.variable.dtype.newbyteorder("="), self.variable.attrs)
+
+    def times(self) -> Times:
+        instants = re.search(
+            rf"{re.escape(str(self.time.name))}: *point", str(self.variable.attrs.get("cell_methods"))
+        )
+        return read_times(self.time, None if instants else self.bounds)
 
     def read(self, block: dict[str, slice]) -> np.ndarray:
         """The block as stored, with one row for each cell."""
         values = self.variable.variable.isel(block).to_numpy()
         along_time = np.moveaxis(values, self.variable.dims.index(self.time.dims[0]), -1)
         return along_time.reshape(-1, self.time.size)
-
-
-def series_frame(values: np.ndarray, name: str, times: tuple[pd.Index, Indices, str]) -> pd.DataFrame:
-    index, order, calendar = times
-    column: Floats = values[order].astype(float)
-    column[np.abs(column - _DEFAULT_FILL) < 1e-6 * _DEFAULT_FILL] = np.nan
-    frame = pd.DataFrame({name: column}, index, copy=False)
-    frame.attrs = {} if calendar == "standard" else {"calendar": calendar}
-    return frame
-
-
-def _decoded(numbers: np.ndarray, units: str, calendar: str) -> Stamps:
-    """Real dates for the file's own. A month of another length is stretched over the real one."""
-    import cftime
-
-    if not np.isfinite(numbers).all():
-        raise InputError("Some of the file's times are missing. Give every step a time.")
-    step, origin = units.split(" since ", 1)
-    if step.strip().lower() in ("months", "month", "years", "year"):
-        start = cftime.num2date(0, f"days since {origin}", calendar)
-        months = np.floor(numbers * (12 if step.strip().lower().startswith("y") else 1) + 1e-6).astype(int)
-        return np.array((start.year - 1970) * 12 + start.month - 1 + months, "M8[M]").astype("M8[s]")
-    if step.strip().lower() == "nanoseconds":
-        numbers, units = numbers // 1000, f"microseconds since {origin}"
-    ends = cftime.num2date(np.array([numbers.min(), numbers.max()]), units, calendar)
-    if not 0 <= ends[0].year <= ends[1].year < 100_000:
-        raise InputError(f"The file's years run from {ends[0].year} to {ends[1].year}. Check its time units.")
-    # Only the starts of months go through cftime, which is slow.
-    first, last = (12 * date.year + date.month - 1 for date in ends)
-    counted = np.arange(first, last + 2)
-    starts = [ends[0].replace(year=m // 12, month=m % 12 + 1, day=1, **_MIDNIGHT) for m in counted.tolist()]
-    edges = np.asarray(cftime.date2num(starts, units, calendar), dtype=float)
-    month = np.clip(np.searchsorted(edges, numbers, "right") - 1, 0, len(edges) - 2)
-    fractions = (numbers - edges[month]) / np.diff(edges)[month]
-    real = (counted - 1970 * 12).astype("M8[M]")
-    if _CALENDARS.get(calendar) == "noleap":
-        leap = np.diff(real.astype("M8[D]")).astype(int) == 29
-        fractions = np.where(leap[month], fractions * 28 / 29, fractions)
-    return within_month(real[month], fractions)

@@ -10,6 +10,9 @@ import numpy as np
 
 from tailscope.errors import InputError
 from tailscope.reading.containers.grids.fields import Field
+from tailscope.reading.containers.grids.nearness import nearest_along, nearest_on_globe
+from tailscope.reading.containers.grids.values import Storage
+from tailscope.reading.limits import MAX_CELLS
 
 _LATITUDES = ("lat", "latitude", "nav_lat", "xlat")
 _LONGITUDES = ("lon", "longitude", "long", "nav_lon", "xlong")
@@ -30,6 +33,8 @@ class Layout:
 
     sizes: dict[str, int]
     coordinates: dict[str, Coordinate]
+    point: tuple[float, float] | None = None
+    """The latitude and longitude of a file that holds one place."""
 
     @classmethod
     def of(cls, field: Field) -> "Layout":
@@ -38,8 +43,16 @@ class Layout:
         for name, axis in field.variable.coords.items():
             if axis.dims and set(axis.dims) <= set(sizes):
                 dims = tuple(dim for dim in sizes if dim in axis.dims)
+                if axis.size > MAX_CELLS:
+                    raise InputError(
+                        f"The grid has {axis.size:,} cells, which is too many. Cut out a region."
+                    )
                 values = axis.transpose(*dims).to_numpy()
-                if values.dtype.kind not in "fiu":
+                if values.dtype.kind in "fiu":
+                    real = Storage(values.dtype, axis.attrs).unpacked(values)
+                    if not np.array_equal(real, values, equal_nan=True):
+                        values = real.astype(np.result_type(values.dtype, np.float32))
+                else:
                     text = [
                         v.decode(errors="replace") if isinstance(v, bytes) else str(v) for v in values.flat
                     ]
@@ -47,7 +60,11 @@ class Layout:
                 kept = ("units", "standard_name", "long_name", "axis")
                 attributes = {key: str(axis.attrs[key]) for key in kept if key in axis.attrs}
                 coordinates[str(name)] = Coordinate(dims, values, attributes)
-        return cls(sizes, coordinates)
+        scalars = {str(name): axis for name, axis in field.variable.coords.items() if not axis.dims}
+        north, east = geographic(name for name, axis in scalars.items() if axis.dtype.kind in "fiu")
+        return cls(
+            sizes, coordinates, (float(scalars[north]), float(scalars[east])) if north and east else None
+        )
 
     def at(self, cell: Cell) -> dict[str, Any]:
         """The value of every coordinate in a cell."""
@@ -55,6 +72,9 @@ class Layout:
         values = {name: c.values[tuple(index[dim] for dim in c.dims)] for name, c in self.coordinates.items()}
         # Going through text keeps a 32-bit 40.1 from becoming 40.099998.
         return {name: float(str(v)) if v.dtype.kind == "f" else v.item() for name, v in values.items()}
+
+    def block(self, cell: Cell) -> dict[str, slice]:
+        return {dim: slice(i, i + 1) for dim, i in zip(self.sizes, cell, strict=True)}
 
     def name(self, cell: Cell) -> str:
         """Text from which `find` gives the cell back. A label that would not do so gives way to #position."""
@@ -76,9 +96,12 @@ class Layout:
 
     def find(self, text: str) -> Cell:
         """The cell nearest to a location. Every dimension with more than one cell must be settled."""
-        wanted = dict(self._parsed(part) for part in re.split("[,;]", text) if part.strip())
+        parts = self._beside_point([part for part in re.split("[,;]", text) if part.strip()])
+        if not self.sizes:
+            return ()
+        wanted = dict(map(self._parsed, parts))
         found = {dim: 0 for dim, size in self.sizes.items() if size == 1}
-        north, east = geographic(self.coordinates)
+        north, east = self._geographic
         if north in wanted and east in wanted and self.coordinates[north].dims == self.coordinates[east].dims:
             found |= self._nearest_on_globe(north, wanted.pop(north), east, wanted.pop(east))
         for name, value in wanted.items():
@@ -89,18 +112,25 @@ class Layout:
             raise InputError(f"The location does not give {' or '.join(unsettled)}. {self._advice}")
         return tuple(found[dim] for dim in self.sizes)
 
+    def _beside_point(self, parts: list[str]) -> list[str]:
+        """The parts left once any latitude and longitude have been checked against the file's one place."""
+        given = {part.partition("=")[0].strip(): part for part in parts}
+        if self.point is None or not all(names := geographic(given)):
+            return parts
+        north, east = (self._number(name, given.pop(name).partition("=")[2]) for name in names)
+        nearest_on_globe(np.array(self.point[:1]), np.array(self.point[1:]), north, east)
+        return list(given.values())
+
     @property
     def _advice(self) -> str:
         return f'Write it like "{self.name(tuple(size // 2 for size in self.sizes.values()))}".'
 
     def _parsed(self, part: str) -> tuple[str, str]:
         name, equals, value = (piece.strip() for piece in part.partition("="))
-        aliases = next(
-            (names for names in (_LATITUDES, _LONGITUDES) if name.lower() in names), (name.lower(),)
-        )
-        matches = (
-            [name] if name in self.coordinates else [c for c in self.coordinates if c.lower() in aliases]
-        )
+        aliases = zip(self._geographic, (_LATITUDES, _LONGITUDES), strict=True)
+        matches = [name] * (name in self.coordinates)
+        matches += [own for own, names in aliases if own and name.lower() in names]
+        matches += [own for own in self.coordinates if own.lower() == name.lower()]
         if not (equals and matches):
             raise InputError(f"{part.strip()!r} is not a location in this file. {self._advice}")
         return matches[0], value
@@ -120,38 +150,29 @@ class Layout:
         if len(exact := np.flatnonzero(labels.astype(str) == text)):
             return int(exact[0])
         # The station with the nearest number is not a near station.
-        identifiers = labels.dtype.kind != "f" and not (circular or name.lower() in (*_LATITUDES, "x", "y"))
+        degrees = name in self._geographic
+        identifiers = labels.dtype.kind != "f" and not (degrees or name.lower() in ("x", "y"))
         if labels.dtype.kind == "U" or identifiers or np.isnan(labels).all():
             raise InputError(
                 f"There is no {name} {text!r}. Choose one such as: {', '.join(map(str, labels[:6]))}."
             )
-        distances = np.abs(labels - self._number(name, text))
-        if circular:
-            distances = np.abs((distances + 180) % 360 - 180)
-        spacing = np.nanmedian(np.abs(np.diff(labels.astype(float)))) if len(labels) > 1 else np.inf
-        if np.nanmin(distances) > spacing:
-            raise InputError(
-                f"{name}={text} lies outside the grid. "
-                f"Give a value from {np.nanmin(labels)!s} to {np.nanmax(labels)!s}."
-            )
-        return int(np.nanargmin(distances))
+        return nearest_along(name, labels, self._number(name, text), degrees=degrees, circular=circular)
 
     def _nearest_on_globe(self, north: str, latitude: str, east: str, longitude: str) -> dict[str, int]:
-        latitudes, longitudes = (
-            np.radians(self.coordinates[name].values.astype(float)) for name in (north, east)
-        )
+        places = (self.coordinates[north].values, self.coordinates[east].values)
+        cell = nearest_on_globe(*places, self._number(north, latitude), self._number(east, longitude))
+        return dict(zip(self.coordinates[north].dims, cell, strict=True))
 
-        def degrees_from(phi: float, lam: float) -> np.ndarray:
-            across = np.cos(phi) * np.cos(latitudes) * np.sin((longitudes - lam) / 2) ** 2
-            haversine = np.clip(np.sin((latitudes - phi) / 2) ** 2 + across, 0, 1)
-            return np.asarray(np.nan_to_num(np.degrees(2 * np.arcsin(np.sqrt(haversine))), nan=360))
+    @cached_property
+    def _geographic(self) -> tuple[str, str]:
+        """Latitude and longitude, by their names or else by their attributes."""
 
-        distances = degrees_from(*np.radians([self._number(north, latitude), self._number(east, longitude)]))
-        cell = np.unravel_index(distances.argmin(), distances.shape)
-        neighbours = degrees_from(latitudes[cell], longitudes[cell])
-        if distances[cell] > max(1, 2 * neighbours[neighbours > 0].min(initial=360)):
-            raise InputError(f"{north}={latitude}, {east}={longitude} lies outside the grid. {self._advice}")
-        return dict(zip(self.coordinates[north].dims, map(int, cell), strict=True))
+        def described(word: str, unit: str) -> str:
+            said = ((name, {*axis.attributes.values()}) for name, axis in self.coordinates.items())
+            return next((name for name, words in said if words & {word, unit}), "")
+
+        north, east = geographic(self.coordinates)
+        return north or described("latitude", "degrees_north"), east or described("longitude", "degrees_east")
 
 
 def geographic(names: Iterable[str]) -> tuple[str, str]:

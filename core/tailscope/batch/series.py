@@ -1,0 +1,69 @@
+"""Which columns of a table a run fits."""
+
+import re
+from collections.abc import Collection
+from dataclasses import replace
+
+from tailscope.batch.settings import Settings
+from tailscope.columns import measurement_columns
+from tailscope.errors import InputError
+from tailscope.notes import Note
+from tailscope.reading.cells import words
+from tailscope.reading.options import listed
+from tailscope.table import Table
+
+_DESCRIPTIVE = re.compile(
+    r"(.* )?(lat(itude)?|lon(g|gitude)?|elev(ation)?|alt(itude)?|height|depth|area|datum|id|code|flag"
+    r"|qc|quality|status|type|param(eter)?|version|zone|units?|const(ant)?|number|index|count(er)?|step"
+    r"|interval|duration|year|yr|month|date|day|doy|hour|hr|minute|time)"
+    r"( [^\d]*)?|station|site|gauge|[xyz]|no|nr"
+)
+
+
+def describes(name: str) -> bool:
+    """Whether the name is that of a fact about the rows, such as their elevation, and so of no station."""
+    return bool(_DESCRIPTIVE.fullmatch(words(name)))
+
+
+def default_series(table: Table) -> list[str]:
+    """Measurements, without constants, codes, counters and dates. A dead or dry station is still a series."""
+    frame, measured = table.frame, set(measurement_columns(table.frame))
+    if any(choice.option == "station" and choice.value.startswith("all") for choice in table.choices):
+        # A long table's columns are "STATION" or "STATION: column". What one station measured, all have.
+        kinds = {name: name.partition(": ")[2] for name in frame.columns}
+        filled = {kinds[name] for name in measured if frame[name].notna().any()}
+        return [name for name, kind in kinds.items() if kind in filled or not filled]
+    units = {table.units.get(name, "") for name in measured}
+
+    def may_be_station(name: str) -> bool:
+        still = not frame[name].min() < frame[name].max() or (frame[name] == 0).mean() > 0.5
+        return still and table.units.get(name, "") in units and not describes(name)
+
+    return [name for name in frame.columns if name in measured or may_be_station(name)]
+
+
+def chosen_series(table: Table, settings: Settings) -> Table:
+    """The table cut to the series asked for, or else to the default ones, with a note on the rest."""
+    names = list(table.frame.columns)
+    if settings.series:
+        return replace(table, frame=table.frame[list(wanted_names(names, settings))])
+    forced = f",{settings.read_options.get('columns', '')},".replace(", ", ",")
+    usual = set(default_series(table))
+    kept = [name for name in names if name in usual or f",{name.split(': ')[-1]}," in forced]
+    return replace(table, frame=table.frame[kept], notes=(*table.notes, *passed_over({*names} - {*kept})))
+
+
+def passed_over(names: Collection[str]) -> tuple[Note, ...]:
+    text = f"Not fitted, as constants, codes, counters or dates: {listed(sorted(names))}. Name one to fit it."
+    return (Note(text, "left_out", "info"),) if names else ()
+
+
+def wanted_names(names: list[str], settings: Settings) -> tuple[str, ...]:
+    """The series asked for. A long table's "STATION: column" answers to either of its parts."""
+    asked = set(settings.series)
+    wanted = tuple(name for name in names if not asked or asked & {name, *name.split(": ", 1)})
+    if not wanted:
+        raise InputError(
+            f"The file has no series {', '.join(settings.series)}. It has: {', '.join(names[:12])}."
+        )
+    return wanted
