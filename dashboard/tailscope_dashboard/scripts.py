@@ -51,4 +51,4 @@ def _table(scene: Scene) -> str:
 
 
 def _read(file: DataFile) -> str:
-    return f"ts.read_table({', '.join(filter(None, [repr(Path(file.name).name), keywords(file.options)]))})"
+    return f"ts.read_table({', '.join(filter(None, [repr(file.run_names or Path(file.name).name), keywords(file.options)]))})"

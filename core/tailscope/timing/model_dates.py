@@ -4,9 +4,8 @@ Timestamps cannot hold those, so each month is stretched over the real one. What
 one from the user, passes through here.
 """
 
-from typing import Any
-
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from tailscope.arrays import Floats
@@ -42,7 +41,7 @@ def seconds_between(stamps: Stamps, calendar: str = "standard") -> Floats:
     return steps
 
 
-def time_texts(stamps: Stamps, calendar: str = "standard") -> NDArray[np.str_]:
+def _texts(stamps: Stamps, calendar: str = "standard") -> NDArray[np.str_]:
     """Each time in the calendar's own terms, as "2050-02-30 12:00:00"."""
     if calendar not in STRETCHED_MONTHS:
         return np.char.replace(np.datetime_as_string(stamps, unit="s"), "T", " ")
@@ -53,14 +52,30 @@ def time_texts(stamps: Stamps, calendar: str = "standard") -> NDArray[np.str_]:
     return np.array([f"{month}-{time[8:10]} {time[11:]}" for month, time in pairs], dtype=str)
 
 
-def time_text(time: Any, calendar: str = "standard") -> str:
+def column_texts(stamps: Stamps, calendar: str = "standard") -> NDArray[np.str_]:
+    """Times for a column of a file: dates alone if all are at midnight."""
+    texts = _texts(stamps, calendar)
+    if calendar not in STRETCHED_MONTHS and (stamps != stamps.astype("M8[s]")).any():
+        return np.char.replace(np.datetime_as_string(stamps, unit="ms"), "T", " ")
+    return np.char.replace(texts, " 00:00:00", "") if np.char.endswith(texts, " 00:00:00").all() else texts
+
+
+def time_text(time: pd.Timestamp | np.datetime64, calendar: str = "standard") -> str:
     """One time, without seconds or a time of day if they are zero."""
     stamp = time if isinstance(time, np.datetime64) else time.tz_localize(None).to_datetime64()
-    return str(time_texts(np.array([stamp]), calendar)[0]).removesuffix(":00").removesuffix(" 00:00")
+    text = _texts(np.array([stamp]), calendar)[0] if calendar in STRETCHED_MONTHS else stamp.astype("M8[s]")
+    return str(text).replace("T", " ").removesuffix(":00").removesuffix(" 00:00")
 
 
-def day_text(time: Any, calendar: str = "standard") -> str:
+def day_text(time: pd.Timestamp | np.datetime64, calendar: str = "standard") -> str:
     return time_text(time, calendar).partition(" ")[0]
+
+
+def exact_text(time: pd.Timestamp, calendar: str = "standard") -> str:
+    """Text with which a user could ask for just this time."""
+    if calendar in STRETCHED_MONTHS:
+        return str(_texts(np.array([time.to_datetime64()]), calendar)[0]).removesuffix(" 00:00:00")
+    return time.isoformat(" ").removesuffix(" 00:00:00")
 
 
 def stretched_span(date: str, calendar: str) -> tuple[np.datetime64, np.datetime64]:

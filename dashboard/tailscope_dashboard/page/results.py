@@ -9,6 +9,7 @@ import panel as pn
 from bokeh.models.widgets.tables import NumberFormatter
 
 from tailscope.batch import BatchResults
+from tailscope.reading.containers.grids.runs import RUN_JOINT
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.plots.results import series_name
 from tailscope_dashboard.state.files import DataFile
@@ -38,9 +39,10 @@ class Results:
         file = known.get(name) or known.get(PurePosixPath(name).name)
         self._awaited = None if file else row
         if file is None:
-            self._window.notice.warn(
-                f"This series comes from {name}. Upload that file, and it will be loaded."
-            )
+            advice = "Upload that file, and it will be loaded."
+            if RUN_JOINT in name and results.source(row).location:
+                advice = "Start tailscope with the result and then those files, and it can be loaded."
+            self._window.notice.warn(f"This series comes from {name}. {advice}")
             return
 
         def opened(found: tuple[DataFile, dict[str, Any]]) -> None:

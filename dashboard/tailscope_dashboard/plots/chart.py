@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -27,6 +27,15 @@ class Scale:
     limits: Limits | None = None
     shows: Literal["x", "y", "time"] | None = None
     ticks: tuple[str, ...] = ()
+    calendar: str = "standard"
+
+
+class Whole(NamedTuple):
+    """Every point of a series that is drawn only in part, each with its date if it has one."""
+
+    x: Floats
+    y: Floats
+    dates: NDArray[np.str_] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +63,8 @@ class Layer:
     framed: bool = True
     # The method's own answer, which a pinned result or a fresh sample is drawn against.
     headline: bool = False
+    # What an export holds in the place of a thinned drawing.
+    whole: Callable[[], Whole] | None = None
 
     def outline(self) -> tuple[Floats, Floats]:
         if self.upper is None:

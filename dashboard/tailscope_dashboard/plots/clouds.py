@@ -7,7 +7,8 @@ import numpy as np
 
 from tailscope.arrays import Floats, Indices
 from tailscope_dashboard.plots import colours
-from tailscope_dashboard.plots.chart import CLOUD_ALPHAS, Layer, drawable, padded, points
+from tailscope_dashboard.plots.chart import CLOUD_ALPHAS, Layer, Whole, drawable, padded, points
+from tailscope_dashboard.state.record_view import RecordView
 
 MOST_COLUMNS = 220
 MARKERS = 300
@@ -20,13 +21,24 @@ Describe = Callable[[Indices], Sequence[str]]
 
 
 def scatter(
-    x: Floats, y: Floats, describe: Describe, *, log: bool = False, signs: tuple[int, int] = (1, 1)
+    x: Floats,
+    y: Floats,
+    data: RecordView,
+    *,
+    log: bool = False,
+    signs: tuple[int, int] = (1, 1),
+    ceilings: tuple[float, ...] = (np.inf, np.inf),
 ) -> list[Layer]:
-    """Layers for the rows that can be drawn. `describe` gives hover text; a sign of -1 makes low extreme."""
+    """Layers for the record's rows at these places, up to the ceilings. A sign of -1 makes low extreme."""
+
+    def markers(rows: Indices) -> Layer:
+        layer = marked("Observations", x, y, rows, data.describe)
+        return replace(layer, whole=lambda: Whole(x, y, data.dates()))
+
     across, up = drawable(x, log), drawable(y, log)
-    rows = np.flatnonzero(~np.isnan(across + up))
+    rows = np.flatnonzero((across <= ceilings[0]) & (up <= ceilings[1]))
     if len(rows) <= FEW:
-        return [marked("Observations", x, y, rows, describe)]
+        return [markers(rows)]
     across, up = across[rows], up[rows]
     spans = np.array([padded([values.min(), values.max()], log) for values in (across, up)])
     (left, right), (bottom, top) = np.log(spans) if log else spans
@@ -45,7 +57,7 @@ def scatter(
     cloud = Layer(
         "cloud", "Observations", spans[0], spans[1], colours.DATA, shades=shades.reshape(height, width)
     )
-    return [replace(cloud, in_legend=False), marked("Observations", x, y, rows[extreme], describe)]
+    return [replace(cloud, in_legend=False), markers(rows[extreme])]
 
 
 def _extremes(across: Floats, up: Floats, counts: Indices, cells: Indices, signs: tuple[int, int]) -> Indices:

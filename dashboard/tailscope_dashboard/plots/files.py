@@ -16,6 +16,7 @@ from matplotlib.ticker import FuncFormatter, NullFormatter
 from tailscope import wording
 from tailscope.arrays import Floats
 from tailscope.spreadsheets import write_csv
+from tailscope.timing.model_dates import column_texts
 from tailscope_dashboard.plots.chart import CLOUD_ALPHAS, Chart, Grid, Layer, Scale, drawable
 
 MILLISECONDS_A_DAY = 86_400_000
@@ -109,7 +110,7 @@ def _frame(axes: Axes, chart: Chart) -> None:
 
 
 def numbers(exhibit: Chart | Grid) -> bytes:
-    """One row for each point drawn, under the axes' names and units. The shaded cloud is left out."""
+    """One row for each point, under the axes' names and units. A thinned drawing gives all of its data."""
     if isinstance(exhibit, Chart):
         frame = _points(exhibit)
     else:
@@ -125,6 +126,11 @@ def _points(chart: Chart) -> pd.DataFrame:
     for layer in chart.layers:
         if layer.kind in ("cloud", "labels"):
             continue
+        if layer.whole is not None:
+            x, y, dates = layer.whole()
+            whole = pd.DataFrame({"series": layer.name, "x": x, "y": y, "note": "", "date": dates})
+            parts.append(whole.dropna(subset=["x", "y"]).drop(columns=["date"] * (dates is None)))
+            continue
         edges = {"": (layer.x, layer.y)}
         if layer.upper is not None:
             edges = {", lower": (layer.x, layer.y), ", upper": layer.upper}
@@ -135,9 +141,18 @@ def _points(chart: Chart) -> pd.DataFrame:
     frame = pd.concat(parts, ignore_index=True)
     for name, scale in (("x", chart.x), ("y", chart.y)):
         if scale.shows == "time":
-            frame[name] = frame[name].to_numpy().astype("int64").astype("datetime64[ms]")
+            frame[name] = column_texts(
+                frame[name].to_numpy().astype("int64").astype("M8[ms]"), scale.calendar
+            )
         elif scale.ticks:
             frame[name] = [
                 scale.ticks[min(max(round(place), 0), len(scale.ticks) - 1)] for place in frame[name]
             ]
-    return frame.set_axis(["Series", chart.x.label, chart.y.label or "Method", "Note"], axis=1)
+    names = {
+        "series": "Series",
+        "date": "Date",
+        "x": chart.x.label,
+        "y": chart.y.label or "Method",
+        "note": "Note",
+    }
+    return frame[[name for name in names if name in frame]].rename(columns=names)

@@ -114,7 +114,7 @@ def _standard_cloud(data: RecordView, fit: JointCurve, frechet: bool) -> list[La
 
     def draw() -> list[Layer]:
         x, y = place(*data.pair()).T
-        return scatter(x, y, data.describe, log=frechet)
+        return scatter(x, y, data, log=frechet)
 
     return data.stage.remember(_standard_cloud, (frechet, *fit.margins), draw)
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from tailscope.arrays import Floats
 from tailscope_dashboard.plots import colours
-from tailscope_dashboard.plots.chart import Chart, Scale, histogram, line, points, truth, unlisted
+from tailscope_dashboard.plots.chart import Chart, Scale, Whole, histogram, line, points, truth, unlisted
 from tailscope_dashboard.plots.clouds import envelope, largest, marked
 from tailscope_dashboard.plots.scales import pair_cloud, pair_scales, value_scale
 from tailscope_dashboard.state.record_view import Column, RecordView
@@ -24,12 +24,13 @@ def series_chart(data: RecordView, column: Column, log: bool = False) -> Chart:
     else:
         places, across = (
             record.times.to_numpy(dtype="datetime64[ms]").astype(float),
-            Scale("Date", shows="time"),
+            Scale("Date", shows="time", calendar=record.calendar),
         )
     peaks = marked("Most extreme", places, values, largest(data.values(column), PEAKS), data.describe)
     shown: Floats = np.where(values > 0, values, np.nan) if log else values
+    drawn = line("Record", *envelope(places, shown), colours.DATA, size=1)
     layers = [
-        line("Record", *envelope(places, shown), colours.DATA, size=1),
+        replace(drawn, whole=lambda: Whole(places, values)),
         replace(peaks, colour=colours.ISOLINES),
     ]
     return Chart(

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from tailscope.arrays import Floats
+from tailscope.arrays import Floats, Indices
 from tailscope.assessment.verdicts import Verdict
 from tailscope.distributions.gpd import GpdFit
 from tailscope.distributions.return_levels import ReturnLevels, observed_return_periods
@@ -17,6 +17,7 @@ from tailscope_dashboard.plots.chart import (
     Chart,
     Layer,
     Scale,
+    Whole,
     band,
     estimate,
     guide,
@@ -33,6 +34,7 @@ from tailscope_dashboard.plots.scales import period_scale, value_scale
 from tailscope_dashboard.state.record_view import Column, RecordView
 
 LONGEST_DRAWN = 1000
+MOST_OBSERVED = 400
 
 
 def periods_drawn(data: RecordView, verdict: Verdict, asked: float = 0) -> tuple[float, ...]:
@@ -72,10 +74,17 @@ def return_level_chart(
 
 
 def _observed(data: RecordView, shortest: float) -> Layer:
-    seen = observed_return_periods(data.values(), data.per_year)
-    kept = seen.years >= shortest
-    text = data.describe(seen.rows[kept])
-    return points("Observed", seen.years[kept], data.real(seen.values[kept]), text=text)
+    def observed(most: int) -> tuple[Floats, Floats, Indices]:
+        seen = observed_return_periods(data.values(), data.per_year, most)
+        kept = seen.years >= shortest
+        return seen.years[kept], data.real(seen.values[kept]), seen.rows[kept]
+
+    def whole() -> Whole:
+        years, values, rows = observed(len(data.values()))
+        return Whole(years, values, data.dates(rows))
+
+    years, values, rows = observed(MOST_OBSERVED)
+    return replace(points("Observed", years, values, text=data.describe(rows)), whole=whole)
 
 
 def density_chart(data: RecordView, fit: LogHistosplineFit, known: Any = None) -> Chart:
@@ -99,8 +108,13 @@ def tail_chart(
     ordered = data.ordered()
     ranks = np.unique(np.geomspace(1, max(int(np.count_nonzero(ordered > 0)) // 2, 2), 250).astype(np.intp))
     values = np.geomspace(ordered[-ranks[-1]], 2 * ordered[-1], 120)
+
+    def observed(ranks: Indices) -> Whole:
+        return Whole(ordered[-ranks], ranks / (len(ordered) + 1))
+
+    thinned = points("Observed", *observed(ranks)[:2], size=4)
     layers = [
-        points("Observed", ordered[-ranks], ranks / (len(ordered) + 1), size=4),
+        replace(thinned, whole=lambda: observed(np.arange(1, ranks[-1] + 1))),
         unframed(estimate("Log-histospline", values, fit.sf(values), colours.LOG_HISTOSPLINE)),
     ]
     if isinstance(gpd, GpdFit):

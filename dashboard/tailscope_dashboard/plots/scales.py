@@ -36,7 +36,7 @@ def pair_cloud(
 ) -> list[Layer]:
     def draw() -> list[Layer]:
         x, y = data.real(data.pair()[0]), data.real(data.pair()[1], "y")
-        x[(x > ceilings[0]) | (y > ceilings[1])] = np.nan
-        return scatter(x, y, data.describe, log=log, signs=(data.axis("x").sign, data.axis("y").sign))
+        signs = data.axis("x").sign, data.axis("y").sign
+        return scatter(x, y, data, log=log, signs=signs, ceilings=ceilings)
 
     return data.stage.remember(pair_cloud, (log, ceilings), draw)

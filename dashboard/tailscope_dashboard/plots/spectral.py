@@ -83,7 +83,7 @@ def frechet_chart(data: RecordView, fit: SpectralMeasure) -> Chart:
     cloud = data.stage.remember(
         frechet_chart,
         fit.margins,
-        lambda: scatter(fit.frechet_points[:, 0], fit.frechet_points[:, 1], data.describe, log=True),
+        lambda: scatter(fit.frechet_points[:, 0], fit.frechet_points[:, 1], data, log=True),
     )
     contours = [fit.contour(level) for level in CONTOURS]
     x, y = np.array([contour[len(contour) // 2] for contour in contours]).T

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from tailscope import InputError, read_table
 from tailscope.batch import BatchResults, is_result, read_results
+from tailscope.reading.containers.archives import pack_run, unpack_run
 from tailscope.reading.limits import MAX_FILE_BYTES
 from tailscope.table import Table
 
@@ -16,10 +17,10 @@ PART_OPTIONS = ("member", "sheet")
 
 @dataclass(frozen=True, eq=False)
 class DataFile:
-    """`content` is a path only for a file named on the command line: the page itself supplies bytes."""
+    """`content` is a path, or the paths of one run, only from the command line: the page supplies bytes."""
 
     name: str
-    content: bytes | Path = field(repr=False)
+    content: bytes | Path | tuple[Path, ...] = field(repr=False)
     options: Mapping[str, str] = field(default_factory=dict)
 
     @cached_property
@@ -28,13 +29,21 @@ class DataFile:
 
     @cached_property
     def batch(self) -> BatchResults:
-        return read_results(self.content, self.name)
+        return read_results(self.as_bytes() if isinstance(self.content, tuple) else self.content, self.name)
+
+    @property
+    def run_names(self) -> list[str]:
+        """The files of a run that is split over several; none for one file."""
+        if isinstance(self.content, tuple):
+            return [path.name for path in self.content]
+        return [name for _, name in unpack_run(self.content)] if isinstance(self.content, bytes) else []
 
     def is_batch_result(self) -> bool:
         if isinstance(self.content, bytes):
             return is_result(self.name, self.content)
         return (
-            self.content.is_file()
+            isinstance(self.content, Path)
+            and self.content.is_file()
             and self.content.stat().st_size <= MAX_FILE_BYTES
             and is_result(self.name, self.as_bytes())
         )
@@ -60,7 +69,7 @@ class DataFile:
         if isinstance(self.content, bytes):
             return self.content
         try:
-            return self.content.read_bytes()
+            return pack_run(self.content) if isinstance(self.content, tuple) else self.content.read_bytes()
         except OSError:
             raise InputError(
                 f"{self.name} is a folder or has been moved, so it cannot be stored. Open it as one file."

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from tailscope import InputError, wording
 from tailscope.arrays import Floats, Indices
@@ -10,6 +10,8 @@ from tailscope.distributions.margins import sorted_quantile
 from tailscope.inputs import present
 from tailscope.reading.units import unit_in_name
 from tailscope.records.selection import Record
+from tailscope.timing.calendars import MONTH_NAMES, wall_clock
+from tailscope.timing.model_dates import column_texts, time_text
 from tailscope_dashboard.state.record_fits import Column, RecordFits
 
 __all__ = ["Column", "RecordView"]
@@ -91,8 +93,14 @@ class RecordView(RecordFits):
     def when(self, time: pd.Timestamp) -> str:
         if self.record.kind == "annual" and time.is_year_start:
             return str(time.year)
-        day = f"{time.day} {time.month_name()[:3]} {time.year}"
-        return day if time == time.normalize() else f"{day}, {time.hour:02}:{time.minute:02}"
+        date, _, clock = time_text(time, self.record.calendar).partition(" ")
+        year, month, day = map(int, date.rsplit("-", 2))
+        return f"{day} {MONTH_NAMES[month - 1][:3]} {year}" + (clock and f", {clock[:5]}")
+
+    def dates(self, rows: Indices | slice = slice(None)) -> NDArray[np.str_] | None:
+        """The rows' times as an export writes them."""
+        times = self.record.times
+        return None if times is None else column_texts(wall_clock(times[rows]), self.record.calendar)
 
     def describe(self, rows: Indices) -> list[str]:
         """The date and values of each row, for hovering."""

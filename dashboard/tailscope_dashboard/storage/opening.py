@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from tailscope import InputError
+from tailscope.reading.containers import is_grid
+from tailscope.reading.containers.grids.runs import RUN_JOINT, find_runs, in_order, run_name, undated_name
 from tailscope_dashboard.state.data_settings import FILE
 from tailscope_dashboard.state.files import DataFile
 from tailscope_dashboard.state.scene import Analysis
@@ -37,26 +39,58 @@ def open_paths(paths: Sequence[Path], options: Mapping[str, str]) -> Start:
             (),
             _inputs(results, first, paths[1:]),
         )
-    if len(paths) > 2:
+    runs = _records(paths)
+    if len(runs) > 2:
         raise InputError(
             f"{len(paths)} files were given, and two can be paired. For more, use tailscope batch."
         )
-    files = tuple(
-        DataFile(path.name, path, {} if number else options).read() for number, path in enumerate(paths)
-    )
+    files = tuple(_file(run, _name(run), {} if number else options).read() for number, run in enumerate(runs))
     return Start(Analysis({"data.source": FILE}, files))
+
+
+def _records(paths: Sequence[Path]) -> list[tuple[Path, ...]]:
+    """The files of each record. Grids that follow on from each other are one, whatever their names."""
+    if len(paths) == 1 or len(set(paths)) < len(paths):
+        return [(path,) for path in paths]
+    runs = find_runs(paths)
+    if len(runs) > 1 and all(map(is_grid, paths)):
+        try:
+            return [tuple(Path(str(path)) for path, _ in in_order([(path, path.name) for path in paths]))]
+        except InputError:
+            if len(runs) > 2:
+                raise
+    return runs
+
+
+def _name(run: tuple[Path, ...]) -> str:
+    return run_name([path.name for path in run])
+
+
+def _file(run: tuple[Path, ...], name: str, options: Mapping[str, str]) -> DataFile:
+    return DataFile(name, run if len(run) > 1 else run[0], options)
 
 
 def _inputs(results: DataFile, path: Path, given: Sequence[Path]) -> dict[str, DataFile]:
     """The files that were given, or else those that lie beside the result under the names that it lists."""
-    named = set(results.batch.frame["file"])
-    beside = [each for each in path.resolve().parent.iterdir() if each.name in named]
+    ends = {name: name.split(RUN_JOINT) for name in set(results.batch.frame["file"])}
+    spans = [pair for pair in ends.values() if len(pair) == 2]
+    stems = {undated_name(first) for first, _ in spans}
+    beside = [each for each in path.resolve().parent.iterdir() if each.name in ends]
     inputs = {each.name: DataFile(each.name, each) for each in given or beside}
     # Files of one name are listed with their folders.
     for each in given:
-        inputs |= {
-            name: DataFile(name, each)
-            for name in named
-            if f"/{each.resolve().as_posix()}".endswith(f"/{name}")
-        }
+        inputs |= {name: DataFile(name, each) for name in ends if _is_called(each, name)}
+    parts = [
+        each for each in given or sorted(path.resolve().parent.iterdir()) if undated_name(each.name) in stems
+    ]
+    for run in find_runs(parts):
+        for first, last in spans:
+            within = [[i for i, each in enumerate(run) if _is_called(each, end)] for end in (first, last)]
+            if all(within):
+                name = run_name([first, last])
+                inputs[name] = _file(run[within[0][0] : within[1][0] + 1], name, {})
     return inputs
+
+
+def _is_called(path: Path, name: str) -> bool:
+    return f"/{path.resolve().as_posix()}".endswith(f"/{name}")

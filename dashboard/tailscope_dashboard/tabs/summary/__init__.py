@@ -10,6 +10,7 @@ import numpy as np
 from tailscope import FitError, InputError
 from tailscope.assessment.models import USUAL
 from tailscope.assessment.rarity import Rarity, rarity_notes
+from tailscope.timing.model_dates import exact_text
 from tailscope_dashboard.plots.marks import with_events
 from tailscope_dashboard.plots.record import series_chart
 from tailscope_dashboard.state.events import (
@@ -183,7 +184,7 @@ def _axes(data: RecordView) -> list[object]:
 def _question_at(data: RecordView, row: int) -> dict[str, Any]:
     times, blank = data.record.times, {"when": "", "x": None, "y": None, "label": ""}
     if times is not None and times.is_unique:
-        return blank | {"when": times[row].isoformat(" ").removesuffix(" 00:00:00")}
+        return blank | {"when": exact_text(times[row], data.record.calendar)}
     values = {column: float(data.real(data.values(column)[row], column)) for column in data.columns}
     return blank | {column: value for column, value in values.items() if not np.isnan(value)}
 

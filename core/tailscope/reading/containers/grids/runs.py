@@ -21,6 +21,7 @@ from tailscope.timing.calendars import DAY, YEAR_DAYS
 if TYPE_CHECKING:
     import xarray as xr
 
+RUN_JOINT = " to "
 _Item = TypeVar("_Item")
 # The global attributes by which CMIP, CORDEX and station archives tell runs and sites apart.
 _IDENTITY = re.compile(
@@ -78,7 +79,7 @@ def find_runs(paths: Sequence[Path]) -> list[tuple[Path, ...]]:
     Nobody has said that these belong together, so their names may differ only in their numbers.
     """
     runs: dict[Path, tuple[Path, ...]] = {}
-    for namesakes in _grouped(filter(is_grid, paths), lambda path: re.sub(r"\d+", "", path.name)):
+    for namesakes in _grouped(filter(is_grid, paths), lambda path: undated_name(path.name)):
         headers = {}
         for path in namesakes if len(namesakes) > 1 else ():
             try:
@@ -97,7 +98,11 @@ def find_runs(paths: Sequence[Path]) -> list[tuple[Path, ...]]:
 
 
 def run_name(names: Sequence[str]) -> str:
-    return names[0] if len(names) == 1 else f"{names[0]} to {names[-1]}"
+    return names[0] if len(names) == 1 else f"{names[0]}{RUN_JOINT}{names[-1]}"
+
+
+def undated_name(name: str) -> str:
+    return re.sub(r"\d+", "", name.rpartition("/")[2])
 
 
 def _grouped(items: Iterable[_Item], key: Callable[[_Item], Hashable]) -> list[list[_Item]]:
