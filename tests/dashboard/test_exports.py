@@ -15,6 +15,7 @@ from tailscope_dashboard import plot
 from tailscope_dashboard.cli import main
 from tailscope_dashboard.plots.chart import Chart, Grid
 from tailscope_dashboard.plots.files import numbers, picture
+from tailscope_dashboard.plots.record import scatter_chart, series_chart
 from tailscope_dashboard.tabs import TABS
 from tailscope_dashboard.tabs.drawing import draw
 
@@ -42,6 +43,23 @@ def test_the_numbers_carry_their_units_and_dates(scene_of):
     frame = pd.read_csv(io.BytesIO(numbers(draw(TABS[0], scene_of()).view.main)))
     top = frame.query("Series == 'Most extreme'").sort_values("Delaware at Port Jervis (m³/s)").iloc[-1]
     assert top["Date"].startswith("1955-08-19")
+
+
+def exported(chart, series):
+    return pd.read_csv(io.BytesIO(numbers(chart))).query("Series == @series")
+
+
+@pytest.mark.parametrize("settings", ["", "data.low_x=true&data.low_y=true"])
+def test_thinned_plots_export_every_row_on_its_own_date(scene_of, hostile, settings):
+    frame = (hostile - hostile.median()).set_axis(["a", "b"], axis=1)
+    frame.iloc[100:130, 0] = float("nan")
+    data, frame = scene_of(settings, frame).data, frame.dropna()
+    for log in (False, True):
+        record = exported(series_chart(data, "x", log), "Record")
+        cloud = exported(scatter_chart(data, log), "Observations")
+        assert record["Date"].tolist() == cloud["Date"].tolist() == frame.index.strftime("%Y-%m-%d").tolist()
+        assert record["a"].to_numpy() == pytest.approx(frame["a"].to_numpy())
+        assert cloud[["a", "b"]].to_numpy() == pytest.approx(frame.to_numpy())
 
 
 def test_the_report_is_one_file_that_leads_with_findings(hostile, tmp_path):

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from tailscope import InputError
 from tailscope.reading.containers import is_grid
-from tailscope.reading.containers.grids.runs import RUN_JOINT, find_runs, in_order, run_name, undated_name
+from tailscope.reading.containers.grids.runs import RUN_JOINT, find_runs, run_name, undated_name
 from tailscope_dashboard.state.data_settings import FILE
 from tailscope_dashboard.state.files import DataFile
 from tailscope_dashboard.state.scene import Analysis
@@ -49,16 +49,12 @@ def open_paths(paths: Sequence[Path], options: Mapping[str, str]) -> Start:
 
 
 def _records(paths: Sequence[Path]) -> list[tuple[Path, ...]]:
-    """The files of each record. Grids that follow on from each other are one, whatever their names."""
+    """The files of each record. More grids than can be paired must be one run, whatever their names."""
     if len(paths) == 1 or len(set(paths)) < len(paths):
         return [(path,) for path in paths]
     runs = find_runs(paths)
-    if len(runs) > 1 and all(map(is_grid, paths)):
-        try:
-            return [tuple(Path(str(path)) for path, _ in in_order([(path, path.name) for path in paths]))]
-        except InputError:
-            if len(runs) > 2:
-                raise
+    if len(runs) > 2 and all(map(is_grid, paths)):
+        return [tuple(paths)]
     return runs
 
 

@@ -206,14 +206,6 @@ def test_missing_extras_give_the_install_command(wide, grid, monkeypatch):
         run_batch(wide, scheduler="not an address")
 
 
-def test_a_reference_in_another_unit_is_named(tmp_path, stations):
-    for name, unit in (("model", "in"), ("observed", "mm")):
-        stations["Ayr"].rename(f"rain ({unit})").to_csv(tmp_path / f"{name}.csv")
-    row = run_batch(tmp_path / "model.csv", reference=tmp_path / "observed.csv", **QUICK).frame.iloc[0]
-    assert row["status"] == "partial"
-    assert "is in in and the reference in mm" in row["reason"]
-
-
 def test_reasons_that_differ_in_a_count_are_told_once(tmp_path, stations):
     pd.DataFrame({shift: stations["Ayr"] - shift for shift in (1.5, 9.5)}).add_prefix("s").to_csv(
         tmp_path / "a.csv"

@@ -25,9 +25,10 @@ RUN_JOINT = " to "
 _Item = TypeVar("_Item")
 # The global attributes by which CMIP, CORDEX and station archives tell runs and sites apart.
 _IDENTITY = re.compile(
-    r"(?i)(driving_)?(source_id|model(_id)?|experiment(_id|_name)?|variant_label|(model_)?ensemble_member)"
-    r"|sub_experiment_id|scenario|member(_id)?|realization|(station|site|platform)(_id|_name|_code)?"
+    r"(?i)(driving_)?(source_id|model(_id)?|variant_label|(model_)?ensemble_member)|sub_experiment_id"
+    r"|member(_id)?|realization|(station|site|platform)(_id|_name|_code)?"
 )
+_EXPERIMENT = re.compile(r"(?i)(driving_)?experiment(_id|_name)?|scenario")
 # One decade may be missing. Periods further apart are meant to be compared.
 _LONGEST_GAP = 11 * YEAR_DAYS
 _LARGEST_OVERLAP = 0.2
@@ -38,6 +39,8 @@ class _Header:
     file: GridFile
     traits: dict[str, Hashable]
     """What all files of a run share, by the words for it."""
+    experiment: Hashable
+    """A scenario continues a historical run, but only the user can say that both are wanted as one."""
     first: np.datetime64
     last: np.datetime64
     step: float
@@ -87,7 +90,8 @@ def find_runs(paths: Sequence[Path]) -> list[tuple[Path, ...]]:
             except InputError:
                 continue  # Its own row will say what is wrong.
         for alike in _grouped(
-            sorted(headers, key=lambda each: each.first), lambda each: (*each.traits.values(),)
+            sorted(headers, key=lambda each: each.first),
+            lambda each: (*each.traits.values(), each.experiment),
         ):
             # Several members of an ensemble can only be told apart by their names and folders.
             for group in _grouped(alike, lambda each: each.undated_path) if _clash(alike) else [alike]:
@@ -132,17 +136,20 @@ def _header(file: GridFile) -> _Header:
         times = main.times()
         if times.stamps is None:
             raise InputError(f"{file[1]} has no dates, so it cannot be joined to other files. Give it alone.")
-        identity = ((key, str(value)) for key, value in dataset.attrs.items() if _IDENTITY.fullmatch(key))
+        identity, experiment = (
+            frozenset((key, str(value)) for key, value in dataset.attrs.items() if names.fullmatch(key))
+            for names in (_IDENTITY, _EXPERIMENT)
+        )
         traits: dict[str, Hashable] = {
             "variables": frozenset(fields),
             "units": frozenset((key, field.unit) for key, field in fields.items()),
             "calendars": times.calendar,
             "grids or stations": (*main.sizes.items(), _places(dataset, main)),
-            "models, experiments or sites": frozenset(identity),
+            "models, members or sites": identity,
         }
     stamps = np.unique(times.stamps)
     step = float(np.median(np.diff(stamps) / DAY)) if len(stamps) > 1 else np.nan
-    return _Header(file, traits, stamps[0], stamps[-1], step)
+    return _Header(file, traits, experiment, stamps[0], stamps[-1], step)
 
 
 def _places(dataset: "xr.Dataset", field: Field) -> str:
