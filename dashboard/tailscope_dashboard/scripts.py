@@ -51,4 +51,5 @@ def _table(scene: Scene) -> str:
 
 
 def _read(file: DataFile) -> str:
-    return f"ts.read_table({', '.join(filter(None, [repr(file.run_names or Path(file.name).name), keywords(file.options)]))})"
+    source = repr(file.run_names or Path(file.name).name)
+    return f"ts.read_table({', '.join(filter(None, [source, keywords(file.options)]))})"

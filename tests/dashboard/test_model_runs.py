@@ -72,7 +72,7 @@ def test_asked_dates_are_those_of_the_file(paths):
     for row in range(0, 720, 7):
         assert record.value_at(DATES[row][:10]).x == record.value_at(DATES[row]).x == RAIN[row]
     assert ts.select(table, start="2041-02-29", end="2041-03-31").x.tolist() == RAIN[418:450].tolist()
-    with pytest.raises(ts.InputError, match="no value for 2041-01-31.*to 2054-12-30"):
+    with pytest.raises(ts.InputError, match=r"no value for 2041-01-31.*to 2054-12-30"):
         record.value_at("2041-01-31")
     with pytest.raises(ts.InputError, match="not a date"):
         ts.select(pd.DataFrame({"x": RAIN}, pd.date_range("2040", periods=5400)), end="2041-02-30")

@@ -1,5 +1,6 @@
 """The record to which each tail's distance is measured, in the unit of the series at hand."""
 
+import os
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -7,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from tailscope.arrays import Floats
-from tailscope.batch.inputs import File, input_files, is_file_name
+from tailscope.batch.inputs import File, input_files
 from tailscope.batch.series import default_series
 from tailscope.batch.settings import Settings
 from tailscope.errors import InputError
@@ -83,7 +84,7 @@ def read_reference(reference: File | ArrayLike, series: str | None, settings: Se
     selection = settings.selection
     if isinstance(reference, pd.Series) and isinstance(reference.index, pd.DatetimeIndex):
         return Reference(reference.to_frame("The reference").astype(float), "", selection)
-    if not is_file_name(reference):
+    if not isinstance(reference, str | os.PathLike):
         return Reference(
             pd.DataFrame(as_column(reference, "reference") * (-1 if selection.low_x else 1)), "", None
         )

@@ -29,9 +29,8 @@ def seconds_between(stamps: Stamps, calendar: str = "standard") -> Floats:
     if calendar in STRETCHED_MONTHS:
         months, seconds = _into_month(stamps, calendar)
         lengths, (years, month) = STRETCHED_MONTHS[calendar], np.divmod(months.astype(np.intp), 12)
-        return np.diff(
-            (years * lengths.sum() + (np.cumsum(lengths) - lengths)[month]) * _DAY_SECONDS + seconds
-        )
+        days = years * lengths.sum() + (np.cumsum(lengths) - lengths)[month]
+        return np.asarray(np.diff(days * _DAY_SECONDS + seconds))
     steps: Floats = np.diff(stamps) / np.timedelta64(1, "s")
     if calendar == "noleap":
         months = stamps.astype("M8[M]")

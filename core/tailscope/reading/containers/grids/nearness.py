@@ -16,7 +16,8 @@ def nearest_along(name: str, labels: np.ndarray, wanted: float, *, degrees: bool
 
     def distances_from(value: float) -> Floats:
         apart = np.abs(labels.astype(float) - value)
-        return np.nan_to_num(np.abs((apart + 180) % 360 - 180) if circular else apart, nan=np.inf)
+        apart = np.abs((apart + 180) % 360 - 180) if circular else apart
+        return np.where(np.isnan(apart), np.inf, apart)
 
     distances = distances_from(wanted)
     nearest = int(distances.argmin())
