@@ -36,8 +36,11 @@ def default_series(table: Table) -> list[str]:
     units = {table.units.get(name, "") for name in measured}
 
     def may_be_station(name: str) -> bool:
-        still = not frame[name].min() < frame[name].max() or (frame[name] == 0).mean() > 0.5
-        return still and table.units.get(name, "") in units and not describes(name)
+        column, unit = frame[name], table.units.get(name, "")
+        if not column.min() < column.max():
+            return unit in units and not describes(name)
+        # A few wet days can look like a code.
+        return (column == 0).mean() > 0.5 and (bool(unit) or unit in units) and not describes(name)
 
     return [name for name in frame.columns if name in measured or may_be_station(name)]
 
