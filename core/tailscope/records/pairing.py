@@ -17,6 +17,7 @@ from tailscope.timing.calendars import (
     wall_clock,
     year_blocks,
 )
+from tailscope.timing.model_dates import day_text
 from tailscope.timing.years import Sampling, annual_start, find_sampling
 
 
@@ -61,7 +62,7 @@ def pair_tables(first: Table, second: Table, *, daily: str | None = None) -> Tab
         units |= {names[name]: unit for name, unit in table.units.items() if name in names}
     shared = len(frames[0].dropna(how="all").index.intersection(frames[1].dropna(how="all").index))
     if not shared:
-        spans = [f"{frame.index[0].date()} to {frame.index[-1].date()}" for frame in frames]
+        spans = [" to ".join(day_text(frame.index[end], calendar) for end in (0, -1)) for frame in frames]
         raise InputError(
             f"The files have no time in common: {labels[0]} covers {spans[0]}, and {labels[1]} {spans[1]}. "
             "Choose records that overlap."

@@ -18,6 +18,7 @@ from tailscope.records.maxima import AnnualMaxima, dated_maxima, undated_maxima
 from tailscope.records.trend import Trend, find_trend
 from tailscope.timing.calendars import DAY, Stamps, wall_clock, year_blocks
 from tailscope.timing.dates import Date, between, date_text
+from tailscope.timing.model_dates import day_text
 from tailscope.timing.years import KINDS, Kind, Sampling
 
 Values = TypeVar("Values", float, Floats)
@@ -209,7 +210,7 @@ class Record:
         if times is None:
             raise InputError("The data has no dates. Give the value itself.")
         first, last = date_text(start), date_text(start if end is None else end)
-        inside = np.flatnonzero(between(wall_clock(times), first, last))
+        inside = np.flatnonzero(between(wall_clock(times), first, last, self.calendar))
         columns = [column[inside] for column in self.all_dates.columns]
         score = columns[-1 if by == "y" else 0]
         if by == "both" and len(columns) == 2:
@@ -218,8 +219,8 @@ class Record:
         if np.isnan(score).all():
             span = first if first == last else f"{first} to {last}"
             raise InputError(
-                f"The record has no value for {span}. Choose a date from {times[0].date()} to "
-                f"{times[-1].date()}, within any months that are selected."
+                f"The record has no value for {span}. Choose a date from {day_text(times[0], self.calendar)} "
+                f"to {day_text(times[-1], self.calendar)}, within any months that are selected."
             )
         row = int(np.nanargmax(score))
         whole_event = self.declustering is not None and by == "both"

@@ -66,7 +66,7 @@ class Selection:
             keep(name, bool(getattr(self, name)))
         for name in ("start", "end"):
             keep(name, None if getattr(self, name) in (None, "") else date_text(getattr(self, name)))
-        if self.start and self.end and np.datetime64(self.start) >= np.datetime64(self.end) + 1:
+        if self.start and self.end and self.start[: len(self.end)] > self.end:
             raise InputError(f"The start, {self.start}, lies after the end, {self.end}. Swap them.")
         months = {
             check_count("month", month, 1, 12)

@@ -7,10 +7,12 @@ import numpy as np
 
 from tailscope.arrays import Flags
 from tailscope.errors import InputError
-from tailscope.timing.calendars import MONTH_NAMES, Stamps
+from tailscope.timing.calendars import MONTH_NAMES, STRETCHED_MONTHS, Stamps
+from tailscope.timing.model_dates import stretched_span
 
 Date = str | int | datetime.date | np.datetime64
 
+WIDEST = "360_day"
 _ISO = re.compile(r"\d{4}(-\d\d(-\d\d([T ]\d\d(:\d\d(:\d\d(\.\d{1,9})?)?)?)?)?)?")
 
 
@@ -32,13 +34,18 @@ def _as_iso(text: str) -> str:
     return text
 
 
-def date_text(date: Date) -> str:
-    """The date in ISO form, as precise as it was given. A time of midnight stands for its day."""
+def date_text(date: Date, calendar: str = WIDEST) -> str:
+    """The date in ISO form, as precise as it was given. A time of midnight stands for its day.
+
+    While the record's calendar is unknown, any date passes that some calendar has.
+    """
     if isinstance(date, datetime.datetime):
         text = date.replace(tzinfo=None).isoformat().removesuffix("T00:00:00")
     else:
         text = f"{date:04d}" if isinstance(date, int) else _as_iso(str(date).strip())
     try:
+        if _ISO.fullmatch(text) and calendar in STRETCHED_MONTHS and text[4:10] in ("-02-29", "-02-30"):
+            return text[:7] + str(np.datetime64(f"2000-01{text[7:26]}"))[7:]
         if _ISO.fullmatch(text):
             return str(np.datetime64(text[:26]))
     except ValueError:
@@ -48,13 +55,21 @@ def date_text(date: Date) -> str:
     )
 
 
-def between(stamps: Stamps, start: str | None, end: str | None) -> Flags:
+def span(date: str, calendar: str) -> tuple[np.datetime64, np.datetime64]:
+    """Where a date in ISO form begins and closes."""
+    if calendar in STRETCHED_MONTHS and len(date) > len("2000-01"):
+        return stretched_span(date, calendar)
+    first = np.datetime64(date_text(date, calendar))
+    return first, first + 1
+
+
+def between(stamps: Stamps, start: str | None, end: str | None, calendar: str = "standard") -> Flags:
     """Which times lie from the beginning of `start` to the close of `end`."""
     # Microseconds reach every four-digit year; nanoseconds would overflow without a word.
     stamps = stamps.astype("M8[us]", copy=False)
     inside = np.ones(len(stamps), dtype=bool)
     if start is not None:
-        inside &= stamps >= np.datetime64(start)
+        inside &= stamps >= span(start, calendar)[0]
     if end is not None:
-        inside &= stamps < np.datetime64(end) + 1
+        inside &= stamps < span(end, calendar)[1]
     return inside

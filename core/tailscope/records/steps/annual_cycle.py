@@ -17,7 +17,7 @@ _HARMONICS = 3
 
 def remove_cycle(record: Record, chosen: Selection, _: pd.DataFrame) -> Record:
     rows = record.series
-    in_range = between(rows.stamps, chosen.start, chosen.end)
+    in_range = between(rows.stamps, chosen.start, chosen.end, record.calendar)
     columns = tuple(standardised(rows.stamps, column, in_range) for column in rows.columns)
     axes = tuple(replace(axis, unit="standard deviations") for axis in record.axes)
     note = "The annual cycle is removed: values are standard deviations from the date's mean."

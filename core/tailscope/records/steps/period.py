@@ -25,7 +25,7 @@ def keep_months_and_dates(record: Record, chosen: Selection, _: pd.DataFrame) ->
     narrowed = "a range of dates" if chosen.start or chosen.end else chosen.months and "a choice of months"
     if rows.times is not None:
         within = days_of_months(chosen.months)
-        in_range = rows.where(between(rows.stamps, chosen.start, chosen.end))
+        in_range = rows.where(between(rows.stamps, chosen.start, chosen.end, record.calendar))
         # The other months still show the step, and how many years a list of events covers.
         samplings = [
             find_sampling(in_range.stamps, column, kind=chosen.kind, within=within, calendar=record.calendar)
