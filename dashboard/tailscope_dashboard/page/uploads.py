@@ -104,8 +104,8 @@ class Uploads:
         file = DataFile(name, content)
 
         def recognise() -> Callable[[], None]:
-            if is_analysis(file.name, file.content):
-                return partial(self._restore, read_analysis(file.name, file.content))
+            if is_analysis(name, content):
+                return partial(self._restore, read_analysis(name, content))
             if file.is_batch_result():
                 return partial(self._show_results, file.read_batch())
             return partial(self._open, file, place)
