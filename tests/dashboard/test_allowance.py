@@ -37,15 +37,15 @@ def test_a_full_server_has_room_again_when_a_window_closes():
     late.check(file(100))
 
 
-def test_files_on_their_way_or_being_read_take_room():
+def test_files_on_their_way_or_held_anywhere_take_room():
     window(100), window(100)
     arriving, reading, late = window(), window(), window()
     arriving.receive(0, 100)
-    work = reading.holding(file(100), lambda: 1 / 0)
+    held = [reading.count(file(100))]
+    held.append(held)
     with pytest.raises(InputError, match="server has no room"):
         late.receive(0, 1)
-    with pytest.raises(ZeroDivisionError):
-        work()
+    del held
     late.receive(0, 100)
 
 

@@ -1,13 +1,13 @@
 """How much memory uploads may take, in one window and on the whole server."""
 
-from collections.abc import Callable
-from typing import ClassVar, TypeVar
+import gc
+from collections.abc import Iterable
+from typing import ClassVar
+from weakref import WeakSet
 
 from tailscope import InputError
 from tailscope_dashboard.page.workspace import Workspace
 from tailscope_dashboard.state.files import DataFile
-
-Result = TypeVar("Result")
 
 # So that no one window can take the room of a whole class.
 WINDOW_SHARE = 1 / 4
@@ -18,7 +18,7 @@ def megabytes(size: float) -> str:
 
 
 class Account:
-    """One window's uploads: those in use, those being read and those still on their way."""
+    """One window's uploads: those on their way, and every file that anything still holds."""
 
     server_limit: ClassVar[float] = 4e9
     _open: ClassVar[set["Account"]] = set()
@@ -28,7 +28,7 @@ class Account:
         # Files from the command line are no uploads, and all windows share them.
         self._given = [file.content for file in self._in_use() if file]
         self._arriving: dict[int, int] = {}
-        self._reading: list[int] = []
+        self._files: WeakSet[DataFile] = WeakSet()
         self._open.add(self)
 
     @classmethod
@@ -39,53 +39,58 @@ class Account:
         """Count `size` bytes as waiting at one button. They may yet replace the files in use."""
         self._arriving[place] = size
         if size:
-            self._make_room(self._pending())
+            self._make_room(sum(self._arriving.values()), ())
 
-    def holding(self, file: DataFile, work: Callable[[], Result]) -> Callable[[], Result]:
-        """The same work, with `file` counted from now until it is done."""
-        size = len(file.content) if isinstance(file.content, bytes) else 0
-        self._reading.append(size)
-
-        def counted() -> Result:
-            try:
-                return work()
-            finally:
-                self._reading.remove(size)
-
-        return counted
+    def count(self, file: DataFile) -> DataFile:
+        """Count `file` for as long as it is being read, awaits an answer, is in use or lies in a cache."""
+        self._files.add(file)
+        return file
 
     def check(self, *files: DataFile | None) -> None:
         """Refuse unless there is room for these files in place of those in use."""
-        self._make_room(sum(map(self._size, files)))
+        self._make_room(sum(self._sizes(files).values()), files)
+        self._files.update(file for file in files if file)
 
     def close(self) -> None:
         self._open.discard(self)
 
-    def _make_room(self, size: int) -> None:
+    def _make_room(self, size: int, files: tuple[DataFile | None, ...]) -> None:
         if size > self.window_limit():
             raise InputError(
                 f"This window's files would take {megabytes(size)} of memory, and its limit is "
                 f"{megabytes(self.window_limit())}. Keep only the columns or years that you need."
             )
-        others = self._open - {self}
-        taken = sum(other._pending() + sum(map(other._size, other._in_use())) for other in others)
-        if size + taken > self.server_limit:
+        if size + self._taken(files) > self.server_limit:
+            # A refused file lingers in its error's traceback.
+            gc.collect()
+        if size + self._taken(files) > self.server_limit:
             raise InputError(
                 "The server has no room for this file, since all windows together may upload "
                 f"{megabytes(self.server_limit)}. Try a smaller file, or wait until others close theirs."
             )
 
+    def _taken(self, files: tuple[DataFile | None, ...]) -> int:
+        """The bytes of all uploads, but for these files and those that they would replace."""
+        apart = self._sizes([*files, *self._in_use()])
+        own = sum(size for key, size in self._sizes(self._files).items() if key not in apart)
+        return own + sum(
+            sum(other._arriving.values()) + sum(other._sizes([*other._files, *other._in_use()]).values())
+            for other in self._open - {self}
+        )
+
     def _in_use(self) -> tuple[DataFile | None, ...]:
         return *self._workspace.analysis.files, self._workspace.analysis.results
 
-    def _pending(self) -> int:
-        return sum(self._arriving.values()) + sum(self._reading)
-
-    def _size(self, file: DataFile | None) -> int:
-        """A packed file counts for the table that it became."""
-        if file is None or not isinstance(file.content, bytes):
-            return 0
-        if any(file.content is content for content in self._given):
-            return 0
-        frames = [vars(file)[read].frame for read in ("table", "batch") if read in vars(file)]
-        return max(len(file.content), sum(int(frame.memory_usage().sum()) for frame in frames))
+    def _sizes(self, files: Iterable[DataFile | None]) -> dict[int, int]:
+        """By upload, however often it has been read. A packed file counts for the table that it became."""
+        sizes: dict[int, int] = {}
+        for file in files:
+            if (
+                file
+                and isinstance(file.content, bytes)
+                and all(file.content is not each for each in self._given)
+            ):
+                frames = [vars(file)[read].frame for read in ("table", "batch") if read in vars(file)]
+                table = sum(int(frame.memory_usage().sum()) for frame in frames)
+                sizes[id(file.content)] = max(sizes.get(id(file.content), 0), len(file.content), table)
+        return sizes

@@ -101,7 +101,7 @@ class Uploads:
         )
 
     def _received(self, place: int, name: str, content: bytes) -> None:
-        file = DataFile(name, content)
+        file = self._account.count(DataFile(name, content))
 
         def recognise() -> Callable[[], None]:
             if is_analysis(name, content):
@@ -110,7 +110,7 @@ class Uploads:
                 return partial(self._show_results, file.read_batch())
             return partial(self._open, file, place)
 
-        self._window.in_background(self._account.holding(file, recognise), lambda take: take(), self._refuse)
+        self._window.in_background(recognise, lambda take: take(), self._refuse)
 
     def _show_results(self, results: DataFile) -> None:
         self._account.check(*self._workspace.analysis.files, results)
@@ -145,7 +145,7 @@ class Uploads:
             dialog = self._window.show_dialog("One question about the file", question, widget, go_on)
 
         self._window.notice.warn(f"Reading {file.name}…")
-        self._window.in_background(self._account.holding(file, file.read), then, otherwise)
+        self._window.in_background(self._account.count(file).read, then, otherwise)
 
     def _refuse(self, error: Exception) -> None:
         self._window.notice.warn(f"{error} {KEPT}")
