@@ -97,3 +97,11 @@ def test_the_core_knows_nothing_of_the_page():
         "sys.exit(bool({'panel', 'bokeh', 'holoviews', 'param'} & set(sys.modules)))"
     )
     assert subprocess.run([sys.executable, "-c", check], check=False).returncode == 0
+
+
+def test_a_reader_that_stops_early_gets_no_traceback():
+    record = Path(__file__).parents[2] / "formats" / "nrfa_99915_gdf.csv"
+    command = [sys.executable, "-m", "tailscope_dashboard", "inspect", record]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+        assert process.stderr.read() == b""
