@@ -7,9 +7,10 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
-from common import NO_SHARED, SHARED, table
+from common import NO_SHARED, SHARED, seconds, table
 from driver import HELPERS, TABS, serving
 from playwright.sync_api import sync_playwright
 
@@ -143,6 +144,10 @@ def run() -> str:
             "First plot, just started": timer.open(server.url),
             "First plot, next window": timer.open(server.url),
         }
+        for flags in ("--help", "--version", "batch --help"):
+            command = [sys.executable, "-m", "tailscope_dashboard", *flags.split()]
+            ask = partial(subprocess.run, command, stdout=subprocess.DEVNULL, check=True)
+            waits[f"`tailscope {flags}`"] = 1000 * seconds(ask, 5)
         waits |= {f"First visit to {tab}": timer.visit(tab) for tab in TABS[1:]}
         for tab in TABS[1:]:
             timer.visit(tab)

@@ -1,8 +1,8 @@
 """Files to tables. `pipeline` lists the stages."""
 
 from tailscope.errors import InputError
+from tailscope.read_options import READ_OPTIONS
 from tailscope.reading.containers.archives import Source
-from tailscope.reading.options import READ_OPTIONS
 from tailscope.reading.pipeline import Files, read_file
 from tailscope.table import Choice, ChoiceNeeded, Table
 

@@ -1,4 +1,4 @@
-"""The reader's options, and the account that it keeps of one reading."""
+"""The account that the reader keeps of one reading: the options given, its guesses and its notes."""
 
 import re
 from collections import Counter, defaultdict
@@ -14,33 +14,6 @@ from tailscope.table import Choice, ColumnNote
 
 # The values of an option, alone or each with its label.
 Offered = Collection[str] | Mapping[str, str]
-
-READ_OPTIONS: dict[str, str] = {
-    "member": "The file to read inside a zip archive.",
-    "sheet": "The sheet of a workbook, or the object in an R file.",
-    "encoding": "The text encoding, such as utf-8, cp1252 or shift_jis.",
-    "separator": "What lies between columns: comma, semicolon, tab, pipe, space, none, or one character.",
-    "decimal": "The decimal mark: point or comma.",
-    "header_row": "The line that holds the column names, counted from 1, or none.",
-    "provider": "The agency whose conventions apply, or none.",
-    "dates": "The column that holds the dates; several with commas between, year first; or none.",
-    "date_order": "The order of day, month and year: dmy, mdy or ymd.",
-    "century": "The century in which a record with two-digit years starts, such as 1900.",
-    "spread": "Days or months that run across the columns: stack them into one series, or keep them.",
-    "columns": "Columns to read as measurements although they look like codes, with commas between.",
-    "missing": "Further marks for a missing value, with spaces or semicolons between, such as '-1 999'.",
-    "sentinels": "Numbers such as -999 that look like marks for a missing value: auto, missing or keep.",
-    "censored": "Values such as <31: use the limit, or count them as missing.",
-    "flagged": "Values that failed the provider's quality check: missing or keep.",
-    "peaks": "Historic, dam-failure, opportunistic and rejected peaks: aside or keep.",
-    "outliers": "A few values far beyond all the rest: keep or aside.",
-    "tenths": "Columns that the provider stores in tenths: convert or keep.",
-    "station_column": "The column that tells the stations of a long table apart, or none.",
-    "station": "The station to read from a long table, or all for one column each.",
-    "repeats": "Rows with the same time: first, last, mean, max, min, sum or keep.",
-    "variable": "The variable of a NetCDF or Zarr file.",
-    "location": "The grid cell or station of a NetCDF or Zarr file.",
-}
 
 
 class Flagged(NamedTuple):

@@ -1,1 +1,1 @@
-"""One module per subcommand, each with `add_arguments` and `run`."""
+"""One module per subcommand, with `add_arguments` and `run`. Only `run` may import a large library."""

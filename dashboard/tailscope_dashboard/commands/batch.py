@@ -6,16 +6,15 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
-from tailscope.assessment.models import MODELS, USUAL
-from tailscope.batch import run_batch
-from tailscope.batch.settings import Settings
-from tailscope.records.daily import DAILY
-from tailscope.records.selection import Selection
-from tailscope.timing.years import KINDS
 from tailscope_dashboard.commands.inspect import add_read_options, read_options
 
 # These pick one series of a file, and a batch is about all of them.
 _ONE_SERIES = ("station", "location")
+# The core's own tables would take a second to import, so the help repeats their keys. A test compares them.
+USUAL_METHODS = ("gpd", "gev", "log_histospline")
+OTHER_METHODS = ("gumbel", "gev_lmoments", "log_pearson3")
+DAILY = ("max", "min", "mean", "sum")
+KINDS = ("regular", "events", "annual")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -49,9 +48,9 @@ def months(text: str) -> list[int]:
 
 def _add_result_options(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("results", argument_default=SUPPRESS).add_argument
-    offered, usual = (", ".join(keys).replace("_", "-") for keys in (MODELS, USUAL))
+    usual, others = (", ".join(keys).replace("_", "-") for keys in (USUAL_METHODS, OTHER_METHODS))
     add("--series", action="append", metavar="NAME", help="Fit only this column or station. May be repeated.")
-    add("--methods", type=_list, metavar="LIST", help=f"Any of {offered}. By default {usual}.")
+    add("--methods", type=_list, metavar="LIST", help=f"By default {usual}. Others include {others}.")
     add("--years", type=numbers, metavar="LIST", help="Return periods. By default 10,50,100.")
     add("--quantile", type=float, metavar="Q", help="The threshold of the GPD and the tail distance (0.95).")
     add("--intervals", action="store_true", help="Add confidence limits to each level.")
@@ -91,6 +90,9 @@ def _add_spline_options(parser: ArgumentParser) -> None:
 
 def batch_settings(args: Namespace) -> dict[str, Any]:
     """The saved analysis's settings, if there is one, overridden by the flags that were given."""
+    from tailscope import Selection
+    from tailscope.batch.settings import Settings
+
     saved: dict[str, Any] = {}
     if args.analysis:
         # Imported here because it brings in the page's libraries.
@@ -107,6 +109,8 @@ def batch_settings(args: Namespace) -> dict[str, Any]:
 
 
 def run(args: Namespace) -> int:
+    from tailscope.batch import run_batch
+
     try:
         results = run_batch(
             args.files,

@@ -3,7 +3,7 @@
 import sys
 from argparse import ArgumentParser, Namespace
 
-from tailscope.reading import READ_OPTIONS, read_table
+from tailscope.read_options import READ_OPTIONS
 
 
 def add_read_options(parser: ArgumentParser) -> None:
@@ -25,6 +25,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
+    from tailscope.reading import read_table
+
     description = read_table(args.file, **read_options(args)).describe()
     # Output piped on Windows has a legacy encoding, which lacks most of the world's letters.
     encoding = sys.stdout.encoding or "utf-8"
