@@ -10,7 +10,7 @@ import pyarrow.parquet as pq
 
 from tailscope.batch.fitting import EMPTY, Row, failed, fit_series, reasons_to
 from tailscope.batch.reference import Reference
-from tailscope.batch.series import chosen_series
+from tailscope.batch.series import chosen_series, with_covariate
 from tailscope.batch.settings import Settings
 from tailscope.errors import InputError
 from tailscope.notes import Note
@@ -45,20 +45,21 @@ class TableChunk:
         return [{"order": self.first + i, "series": name} for i, name in enumerate(self.names or ("",))]
 
     def series(self, settings: Settings) -> Iterator[tuple[Row, Table | None]]:
-        table = self.table or self._read(settings)
-        for i, name in enumerate(self.names or table.frame.columns):
+        table, names = (self.table, self.names) if self.table else self._read(settings)
+        for i, name in enumerate(names):
             notes = (*table.notes_on(name), *self.notes)
-            one = Table(table.frame[[name]], table.units, notes) if name in table.frame else None
+            frame = with_covariate(table, [name], settings)
+            one = Table(frame, table.units, notes) if name in table.frame else None
             yield {"order": self.first + i, "series": name}, one
 
-    def _read(self, settings: Settings) -> Table:
+    def _read(self, settings: Settings) -> tuple[Table, tuple[str, ...]]:
         if self.time_column is None:
             return chosen_series(read_series_table(self.path, **settings.read_options), settings)
         part = io.BytesIO()
         with pq.ParquetFile(self.path) as file:
             pq.write_table(file.read([self.time_column, *self.names]), part, compression="none")
         part.seek(0)
-        return read_series_table(part, name=self.path.name, **settings.read_options)
+        return read_series_table(part, name=self.path.name, **settings.read_options), self.names
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,8 +9,10 @@ IDENTITY = ("file", "series", "location")
 """The coordinates of gridded input follow these, and `FINDINGS` follows the coordinates."""
 FINDINGS = ("status", "unit", "extremes", "counts")
 RECORD_FIGURES = ("observations", "record_years", "per_year", "extremal_index", "trend_p_value")
+CLIMATE = ("climate", "climate_trend", "climate_slope", "climate_slope_se")
+"""Only where the records are moved to one climate."""
 REMARKS = ("reason", "notes")
-TEXT = (*IDENTITY, *FINDINGS, *REMARKS)
+TEXT = (*IDENTITY, *FINDINGS, *CLIMATE[:2], *REMARKS)
 
 LEVEL = re.compile(rf"({'|'.join(MODELS)})_level_([0-9]+(?:\.[0-9]+)?(?:e\+[0-9]+)?)")
 
@@ -28,6 +30,7 @@ def result_columns(settings: Settings, *, reference: bool) -> list[str]:
     figures = [name for method in settings.methods for name in MODELS[method].figures]
     return [
         *FINDINGS,
+        *(CLIMATE if settings.selection.moves else ()),
         *levels,
         *figures,
         *(["tail_distance"] if reference else []),
@@ -39,5 +42,5 @@ def result_columns(settings: Settings, *, reference: bool) -> list[str]:
 def coordinate_column(name: str) -> str:
     """A coordinate's name, changed only if a result has the same."""
     figures = (each for model in MODELS.values() for each in model.figures)
-    taken = {*TEXT, *RECORD_FIGURES, "tail_distance", "row", *figures}
+    taken = {*TEXT, *RECORD_FIGURES, *CLIMATE, "tail_distance", "row", *figures}
     return f"grid_{name}" if name in taken or LEVEL.match(name) else name

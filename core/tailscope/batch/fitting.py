@@ -7,7 +7,7 @@ from typing import Any
 from tailscope.arrays import Floats
 from tailscope.assessment.models import MODELS
 from tailscope.assessment.verdicts import Verdict, judge
-from tailscope.batch.columns import level_column
+from tailscope.batch.columns import CLIMATE, level_column
 from tailscope.batch.reference import Reference
 from tailscope.batch.settings import Settings
 from tailscope.errors import FitError, InputError
@@ -43,7 +43,7 @@ def fit_series(table: Table, settings: Settings, reference: Reference | None = N
         return failed(EMPTY) | {"notes": " ".join(table.notes)}
     reasons: list[str] = []
     with reasons_to(reasons):
-        record = select(table, settings.selection)
+        record = select(table, settings.selection, x=str(table.frame.columns[0]))
         row = _record_figures(record)
         notes = [*table.notes, *record.notes, *record.warnings]
     if reasons:
@@ -76,8 +76,12 @@ def fit_series(table: Table, settings: Settings, reference: Reference | None = N
 
 def _record_figures(record: Record) -> Row:
     observations, per_year = record.rows - record.missing_x, require_per_year(record.per_year)
-    trend = record.trend()
-    return {
+    trend, moved = record.trend(), {}
+    if record.climate is not None:
+        (slope,) = record.climate.slopes
+        trend_kind = "scale" if slope.scaled else "shift"
+        moved = dict(zip(CLIMATE, (record.climate.name, trend_kind, slope.value, slope.error), strict=True))
+    return moved | {
         "unit": record.x_axis.unit,
         "extremes": "high" if record.x_axis.sign > 0 else "low",
         "counts": record.counts,

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from tailscope.batch.chunks import Chunk, GridChunk, TableChunk
-from tailscope.batch.series import chosen_series, describes, passed_over, wanted_names
+from tailscope.batch.series import chosen_series, describes, passed_over, wanted_names, with_covariate
 from tailscope.batch.settings import Settings
 from tailscope.columns import measurement_columns
 from tailscope.errors import InputError
@@ -48,7 +48,7 @@ def plan_file(run: tuple[Path, ...], settings: Settings, chunk: int | None, *, s
     size = chunk or (_SERIES_WITH_INTERVALS if settings.intervals else _SERIES_PER_CHUNK)
     if is_grid(path):
         return _plan_grid(run, settings, size, may_grow=chunk is None and not settings.intervals)
-    if wide := _wide_parquet(path, settings):
+    if not settings.selection.covariate_column and (wide := _wide_parquet(path, settings)):
         time_column, labels = wide[0], set() if settings.series else _labels(path, *wide)
         names = wanted_names([name for name in wide[1] if name not in labels], settings)
         starts = range(0, len(names), size)
@@ -58,10 +58,9 @@ def plan_file(run: tuple[Path, ...], settings: Settings, chunk: int | None, *, s
     if not split_tables:
         return Plan([TableChunk(path)])
     # Text cannot be read by columns, so it is read once, here, and each chunk carries its own.
-    table = chosen_series(read_series_table(path, **settings.read_options), settings)
-    names = tuple(table.frame.columns)
+    table, names = chosen_series(read_series_table(path, **settings.read_options), settings)
     parts = {i: names[i : i + size] for i in range(0, len(names), size)}
-    tables = {i: replace(table, frame=table.frame[list(part)]) for i, part in parts.items()}
+    tables = {i: replace(table, frame=with_covariate(table, part, settings)) for i, part in parts.items()}
     return Plan([TableChunk(path, i, part, table=tables[i]) for i, part in parts.items()])
 
 

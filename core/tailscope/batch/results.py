@@ -130,7 +130,8 @@ def read_results(source: str | PathLike[str] | bytes, name: str | None = None) -
 def typed(frame: pd.DataFrame) -> pd.DataFrame:
     """Text columns as text, with "" for none, and figures as floats. Coordinates stay as they are."""
     figures = frame.columns[list(frame.columns).index(FINDINGS[0]) :].difference(list(TEXT))
-    frame = frame.astype(dict.fromkeys(figures, float) | dict.fromkeys(TEXT, "str"))
+    text = [name for name in TEXT if name in frame]
+    frame = frame.astype(dict.fromkeys(figures, float) | dict.fromkeys(text, "str"))
     frame.attrs = {}
     return frame.fillna(dict.fromkeys(TEXT, ""))
 

@@ -4,6 +4,8 @@ import re
 from collections.abc import Collection
 from dataclasses import replace
 
+import pandas as pd
+
 from tailscope.batch.settings import Settings
 from tailscope.columns import measurement_columns
 from tailscope.errors import InputError
@@ -45,15 +47,22 @@ def default_series(table: Table) -> list[str]:
     return [name for name in frame.columns if name in measured or may_be_station(name)]
 
 
-def chosen_series(table: Table, settings: Settings) -> Table:
-    """The table cut to the series asked for, or else to the default ones, with a note on the rest."""
+def chosen_series(table: Table, settings: Settings) -> tuple[Table, tuple[str, ...]]:
+    """The names asked for, or else the default ones, and the table with a note on the rest."""
     names = list(table.frame.columns)
     if settings.series:
-        return replace(table, frame=table.frame[list(wanted_names(names, settings))])
+        return table, wanted_names(names, settings)
+    names = [name for name in names if name != settings.selection.covariate_column or len(names) == 1]
     forced = f",{settings.read_options.get('columns', '')},".replace(", ", ",")
     usual = set(default_series(table))
     kept = [name for name in names if name in usual or f",{name.split(': ')[-1]}," in forced]
-    return replace(table, frame=table.frame[kept], notes=(*table.notes, *passed_over({*names} - {*kept})))
+    return replace(table, notes=(*table.notes, *passed_over({*names} - {*kept}))), tuple(kept)
+
+
+def with_covariate(table: Table, names: Collection[str], settings: Settings) -> pd.DataFrame:
+    """These columns, and then the one that their trends follow, if there is one."""
+    wanted = dict.fromkeys([*names, settings.selection.covariate_column])
+    return table.frame[[name for name in wanted if name in table.frame]]
 
 
 def passed_over(names: Collection[str]) -> tuple[Note, ...]:

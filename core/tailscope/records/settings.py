@@ -8,7 +8,7 @@ import numpy as np
 
 from tailscope.errors import InputError
 from tailscope.inputs import check_between, check_choice, check_count
-from tailscope.records.climate.covariates import LAST_YEAR, MOST_WARMING, WARMING
+from tailscope.records.climate.covariates import LAST_YEAR, MOST_WARMING, WARMING, YEAR
 from tailscope.records.climate.fitting import TRENDS
 from tailscope.records.daily import DAILY
 from tailscope.timing.dates import date_text
@@ -52,6 +52,15 @@ class Selection:
     trend: str = "auto"
     """Whether values "shift" with the covariate, or "scale" in proportion."""
     trend_prior: bool = True
+
+    @property
+    def moves(self) -> bool:
+        """Whether the values are moved to one climate."""
+        return self.climate is not None or self.warming is not None
+
+    @property
+    def covariate_column(self) -> str | None:
+        return self.covariate if self.moves and self.covariate not in (WARMING, YEAR) else None
 
     def __post_init__(self) -> None:
         def keep(name: str, value: object) -> None:

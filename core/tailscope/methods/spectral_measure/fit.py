@@ -13,6 +13,7 @@ from tailscope.arrays import Floats, Indices
 from tailscope.curves import JointCurve
 from tailscope.distributions.families.extreme_value import AsymmetricLogistic
 from tailscope.distributions.margins import exponential_to_frechet
+from tailscope.drift import NO_DRIFT, Drift
 from tailscope.errors import FitError, InputError
 from tailscope.inputs import check_between
 from tailscope.intervals import Band
@@ -46,6 +47,7 @@ class SpectralMeasure:
     notes: tuple[Note, ...]
     _weighted: WeightedAngles
     _mixture: BetaMixture
+    _drifts: tuple[Drift, Drift] = (NO_DRIFT, NO_DRIFT)
 
     def __repr__(self) -> str:
         summary = (
@@ -156,7 +158,11 @@ class SpectralMeasure:
     @cached_property
     def joint(self) -> JointCurve:
         """Joint probabilities in the data's units, with the same checks as the other joint methods."""
-        return SpectralJointCurve.of(self._weighted, self.concentration, self.notes)
+        return SpectralJointCurve.of(self._weighted, self.concentration, self.notes).with_drift(*self._drifts)
+
+    def with_drift(self, x: Drift, y: Drift) -> "SpectralMeasure":
+        """As for `joint`. The angles rest on ranks, which a shared error leaves alone."""
+        return self if (x, y) == self._drifts else replace(self, _drifts=(x, y))
 
     def curve(self, p: float) -> Floats:
         """The points (x, y) with P(X > x, Y > y) = p, as an (m, 2) array with x rising."""
