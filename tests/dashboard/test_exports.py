@@ -62,6 +62,19 @@ def test_thinned_plots_export_every_row_on_its_own_date(scene_of, hostile, setti
         assert cloud[["a", "b"]].to_numpy() == pytest.approx(frame.to_numpy())
 
 
+def test_qq_plots_export_every_exceedance(scene_of, hostile):
+    frame = hostile.set_axis(["a", "b"], axis=1)
+    frame.iloc[100:130, 0] = float("nan")
+    scene = scene_of("thresholds.quantile=0.8&density.quantile=0.8", frame)
+    charts = {each.title: each for tab in TABS for each in draw(tab, scene).exhibits()}
+    largest = frame["a"][frame["a"] > frame["a"].quantile(0.8)].sort_values().to_numpy()
+    assert len(largest) > 400
+    for title, series in (("GPD QQ plot of X", "Observed"), ("Tail QQ plot of X", "GPD")):
+        assert exported(charts[title], series)["Observed a"].to_numpy() == pytest.approx(largest)
+    for title in ("On the Fréchet scale", "On the exponential scale"):
+        assert len(exported(charts[title], "Observations")) == len(frame.dropna())
+
+
 def test_the_report_is_one_file_that_leads_with_findings(hostile, tmp_path):
     hostile.assign(third=1.5).to_csv(tmp_path / "record.csv")
     output = tmp_path / "report.html"

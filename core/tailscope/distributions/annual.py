@@ -66,9 +66,9 @@ class AnnualFit(ReturnLevels):
         """The share of years at zero, if zero is a bound."""
         return 1 - len(self._modelled) / self.observations
 
-    def qq(self) -> Floats:
-        """Fitted against observed quantiles of the maxima: at most 400 points, with all the largest."""
-        ranks = plotted_ranks(self.observations)
+    def qq(self, *, thinned: bool = True) -> Floats:
+        """Fitted against observed quantiles of the maxima: thinned to 400, with all the largest."""
+        ranks = plotted_ranks(self.observations, 400 if thinned else self.observations)
         observed = np.sort(present(self._record))[-ranks]
         return np.column_stack([self.isf(ranks / (self.observations + 1)), observed])
 

@@ -96,9 +96,9 @@ class GpdFit(ReturnLevels):
         """The largest value that the fit allows."""
         return self.threshold - self.scale / self.shape if self.shape < 0 else math.inf
 
-    def qq(self) -> Floats:
-        """Fitted against observed quantiles of the exceedances: at most 400 points, with all the largest."""
-        ranks = plotted_ranks(self.exceedances)
+    def qq(self, *, thinned: bool = True) -> Floats:
+        """Fitted against observed quantiles of the exceedances: thinned to 400, with all the largest."""
+        ranks = plotted_ranks(self.exceedances, 400 if thinned else self.exceedances)
         fitted = self._tail.isf(ranks / (self.exceedances + 1))
         return np.column_stack([fitted, self.threshold + self._excesses[-ranks]])
 

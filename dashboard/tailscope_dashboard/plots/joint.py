@@ -16,6 +16,7 @@ from tailscope_dashboard.plots.chart import (
     Chart,
     Layer,
     Scale,
+    Whole,
     band,
     estimate,
     guide,
@@ -202,11 +203,15 @@ def adf_chart(fit: ReturnCurves, known: Any = None) -> Chart:
     return Chart("Angular dependence function", Scale("Ray w", limits=(0, 1)), Scale("λ(w)"), layers, caption)
 
 
-def ray_chart(found: RayQuantiles) -> Chart:
+def ray_chart(fit: ReturnCurves, found: RayQuantiles) -> Chart:
+    def whole() -> Whole:
+        every = fit.ray_quantiles(found.ray, thinned=False)
+        return Whole(every.model, every.empirical)
+
     ends = [found.model.min(), found.model.max()]
     layers = [
         guide("Perfect fit", ends, ends),
-        points("Observed", found.model, found.empirical, colours.RETURN_CURVES),
+        replace(points("Observed", found.model, found.empirical, colours.RETURN_CURVES), whole=whole),
     ]
     if found.lower is not None and found.upper is not None:
         layers.append(ribbon("Tolerance", found.model, found.lower, found.upper, colours.RETURN_CURVES))

@@ -1,6 +1,6 @@
 """One-variable models: their return levels, densities and QQ plots."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -131,11 +131,17 @@ def tail_chart(
 
 
 def qq_chart(
-    data: RecordView, name: str, pairs: Floats, tolerance: Band | None = None, column: Column = "x"
+    data: RecordView,
+    name: str,
+    qq: Callable[..., Floats],
+    tolerance: Band | None = None,
+    column: Column = "x",
 ) -> Chart:
-    fitted, observed = data.real(pairs, column).T
+    fitted, observed = data.real(qq(), column).T
     ends = [fitted.min(), fitted.max()]
-    layers = [guide("Perfect fit", ends, ends), points("Observed", fitted, observed, colours.METHODS[name])]
+    drawn = points("Observed", fitted, observed, colours.METHODS[name])
+    drawn = replace(drawn, whole=lambda: Whole(*data.real(qq(thinned=False), column).T))
+    layers = [guide("Perfect fit", ends, ends), drawn]
     caption = "A good fit keeps to the diagonal. The last few points always stray."
     if tolerance is not None:
         lower, upper = (data.real(edge, column).T for edge in (tolerance.lower, tolerance.upper))

@@ -1,6 +1,6 @@
 """Kernel tail densities of one and two columns, and their comparison with models and other samples."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from itertools import cycle
 from typing import Any
@@ -16,6 +16,7 @@ from tailscope_dashboard.plots.chart import (
     Grid,
     Layer,
     Scale,
+    Whole,
     estimate,
     guide,
     histogram,
@@ -92,16 +93,21 @@ def contour_chart(
     return Chart("Joint tail density", *pair_scales(data, log), layers, caption)
 
 
-def qq_chart(data: RecordView, found: TailQuantiles, column: Column = "x") -> Chart:
-    observed = data.real(found.observed, column)
-    estimates = {
-        "GPD": (found.gpd, colours.GPD),
-        "Plain kernel": (found.plain_kernel, colours.PLAIN_KERNEL),
-        "Log-kernel": (found.log_kernel, colours.TAIL_DENSITY),
-    }
-    layers = [guide("Perfect fit", observed[[0, -1]], observed[[0, -1]])]
-    layers += [
-        points(name, data.real(each, column), observed, colour) for name, (each, colour) in estimates.items()
+def qq_chart(data: RecordView, qq: Callable[..., TailQuantiles], column: Column = "x") -> Chart:
+    def pairs(part: str, found: TailQuantiles) -> Whole:
+        return Whole(data.real(getattr(found, part), column), data.real(found.observed, column))
+
+    def layer(name: str, part: str, colour: str) -> Layer:
+        x, y, _ = pairs(part, found)
+        return replace(points(name, x, y, colour), whole=lambda: pairs(part, qq(thinned=False)))
+
+    found = qq()
+    ends = data.real(found.observed[[0, -1]], column)
+    layers = [
+        guide("Perfect fit", ends, ends),
+        layer("GPD", "gpd", colours.GPD),
+        layer("Plain kernel", "plain_kernel", colours.PLAIN_KERNEL),
+        layer("Log-kernel", "log_kernel", colours.TAIL_DENSITY),
     ]
     label, caption = data.label(column), "A good estimate keeps to the diagonal."
     return Chart(

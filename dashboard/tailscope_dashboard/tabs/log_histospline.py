@@ -127,7 +127,7 @@ class LogHistospline(Tab):
             details["Density"] = partial(density_chart, data, spline, known)
             details["Log-log tail"] = partial(tail_chart, data, spline, found["gpd"].fit, known)
             details["The fit"] = partial(_account, data, spline)
-        details["QQ plot"] = lambda: qq_chart(data, lead.name, lead.fit.qq())
+        details["QQ plot"] = lambda: qq_chart(data, lead.name, lead.fit.qq)
         return View(
             sentence,
             return_level_chart(data, found.fitted, period, limits, known),

@@ -86,7 +86,7 @@ class ReturnCurves(JointTab):
 
     def _ray_chart(self, scene: Scene, fit: ReturnCurvesFit) -> Chart:
         found = scene.resampled(fit.ray_quantiles_job, self.ray) if self.band else None
-        return joint.ray_chart(found or fit.ray_quantiles(self.ray))
+        return joint.ray_chart(fit, found or fit.ray_quantiles(self.ray))
 
     def _fit_by_angle(self, scene: Scene, fit: ReturnCurvesFit, p: float) -> Exhibit:
         if self.band and (check := scene.resampled(fit.fit_by_angle_job, p)) is not None:

@@ -160,7 +160,7 @@ class TailDensity(Tab):
 
     def _qq_chart(self, data: RecordView, column: Column) -> Exhibit:
         fit = self.fit(data, column)
-        return plots.qq_chart(data, fit.qq(fit.threshold_at(self.quantile)), column)
+        return plots.qq_chart(data, partial(fit.qq, fit.threshold_at(self.quantile)), column)
 
     def _comparison(self, scene: Scene, fit: Any, pairs: bool) -> list[Exhibit]:
         if self.compare == "columns":

@@ -105,7 +105,7 @@ class Thresholds(Tab):
     def _qq_chart(self, scene: Scene, column: Column, quantile: float) -> Chart:
         fit = _gpd(scene.data, column, quantile)
         tolerance = scene.resampled(fit.qq_band_job) if self.band else None
-        chart = qq_chart(scene.data, "GPD", fit.qq(), tolerance, column)
+        chart = qq_chart(scene.data, "GPD", fit.qq, tolerance, column)
         return replace(chart, title=f"GPD QQ plot of {column.upper()}")
 
     def script(self, scene: Scene) -> str:

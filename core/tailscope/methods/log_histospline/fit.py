@@ -79,10 +79,10 @@ class LogHistosplineFit(ReturnLevels):
         """The height of each bin, on the same scale as `pdf`."""
         return self._histogram.counts / (self.observations * np.diff(self.histogram_edges))
 
-    def qq(self) -> Floats:
-        """Fitted against observed quantiles of the positive values: at most 400, with all the largest."""
+    def qq(self, *, thinned: bool = True) -> Floats:
+        """Fitted against observed quantiles of the positive values: thinned to 400, with all the largest."""
         count = len(self._rising)
-        ranks = plotted_ranks(count)
+        ranks = plotted_ranks(count, 400 if thinned else count)
         return np.column_stack([self._isf(self.positive_rate * ranks / (count + 1)), self._rising[-ranks]])
 
     @cached_property

@@ -123,9 +123,9 @@ class ReturnCurves(JointCurve):
         fading = ((1 - self.options.quantile) / max(p, 1e-300)) ** (1 - self.eta)
         return bool(fading >= _HARMLESS_FADING and self.pairs.clearly("dependent"))
 
-    def ray_quantiles(self, ray: float) -> RayQuantiles:
+    def ray_quantiles(self, ray: float, *, thinned: bool = True) -> RayQuantiles:
         """The QQ plot of λ on the fitted ray nearest to `ray`. Its points should follow the diagonal."""
-        return self._on_ray(ray).quantiles
+        return self._on_ray(ray).quantiles(thinned)
 
     def ray_quantiles_job(
         self, ray: float, *, level: float = 0.95, resamples: int = 250, block: int = 1, seed: int = 0

@@ -40,9 +40,9 @@ class RaySample:
     rows: Indices
     pairs: int
 
-    @property
-    def quantiles(self) -> RayQuantiles:
-        count, ranks = len(self.rows), _plotted_ranks(len(self.rows))
+    def quantiles(self, thinned: bool = True) -> RayQuantiles:
+        count = len(self.rows)
+        ranks = _plotted_ranks(count) if thinned else np.arange(count)
         model = -np.log1p(-(ranks + 1) / (count + 1))
         return RayQuantiles(self.ray, count, model, np.sort(self.standardised)[ranks])
 
@@ -54,7 +54,7 @@ class RaySample:
 
         def summarise(refits: Replicates) -> RayQuantiles:
             lower, _, upper = pointwise_limits(refits.values, level)
-            plot = replace(self.quantiles, lower=lower, upper=upper)
+            plot = replace(self.quantiles(), lower=lower, upper=upper)
             return replace(plot, resamples=refits.resamples, failed=refits.failed, notes=refits.notes)
 
         refit, batch = one_by_one(quantiles, len(shares)), max(1, min(50, 2_000_000 // self.pairs))

@@ -115,10 +115,10 @@ class TailDensity(KernelFit):
             notes=tuple(tail.notes(mass, self._log_kernel.sf(tail.rows[:, -1:])[0])),
         )
 
-    def qq(self, threshold: float) -> TailQuantiles:
+    def qq(self, threshold: float, *, thinned: bool = True) -> TailQuantiles:
         """The tail QQ plot: the i-th largest of m exceedances, against each estimate at i / (m + 1)."""
         tail = self._tail(threshold)
-        ranks = plotted_ranks(tail.count, 200)
+        ranks = plotted_ranks(tail.count, 200 if thinned else tail.count)
         probabilities = ranks / (tail.count + 1)
         (edges,), heights = tail.histogram.edges, tail.histogram.heights
         return TailQuantiles(
