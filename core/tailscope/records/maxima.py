@@ -1,6 +1,7 @@
 """Annual maxima on calendar blocks. Incomplete years are left out and counted."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -8,8 +9,8 @@ import pandas as pd
 from tailscope.arrays import Flags, Floats, Indices
 from tailscope.notes import Note
 from tailscope.timing.calendars import DAY, Stamps, block_starts, year_blocks
-from tailscope.timing.seasons import season_years
-from tailscope.timing.years import Sampling
+from tailscope.timing.seasons import season_years, watched_years
+from tailscope.timing.sampling import Sampling
 
 COMPLETE_SHARE = 0.9
 
@@ -26,34 +27,39 @@ class AnnualMaxima:
 
 
 def dated_maxima(
-    values: Floats, stamps: Stamps, sampling: Sampling, first_month: int, sign: int
+    values: Floats, stamps: Stamps, times: pd.DatetimeIndex, sampling: Sampling, first_month: int, sign: int
 ) -> AnnualMaxima:
     present = ~np.isnan(values)
-    values, stamps = values[present], stamps[present]
+    values, stamps, times = values[present], stamps[present], times[present]
     if sampling.kind == "annual":
-        return AnnualMaxima(values, year_blocks(stamps, first_month), pd.DatetimeIndex(stamps), 0)
-    first, last = year_blocks(stamps[[0, -1]], first_month)
+        return AnnualMaxima(values, year_blocks(stamps, first_month), times, 0)
+    ends = stamps[[0, -1]]
+    if sampling.watched is not None:
+        ends = np.sort(np.append(ends, sampling.watched[[0, -1], [0, 1]] - np.array([0, 1], "m8[s]")))
+    first, last = year_blocks(ends[[0, -1]], first_month)
     years = np.arange(first, last + 1)
     starts = block_starts(np.arange(first, last + 2), first_month)
     edges = np.searchsorted(stamps, starts.astype("M8[s]").astype(np.result_type(stamps, "M8[s]")))
     edges[0], edges[-1] = 0, len(stamps)
     counts = np.diff(edges)
-    if sampling.kind == "events":
+    unwatched = np.zeros(len(years), dtype=bool)
+    if (spans := sampling.watched) is not None:
+        shares = [watched_years(np.clip(spans, *year), sampling.season) for year in pairwise(starts)]
+        unwatched = np.array(shares) < COMPLETE_SHARE
+        complete = (counts > 0) & ~unwatched
+    elif sampling.kind == "events":
         complete = counts > 0
         # A list does not say when watching began, so a silence of three mean intervals is allowed for.
         slack = max(1 - COMPLETE_SHARE, 3 / sampling.per_year)
         complete[0] &= season_years(starts[0], stamps[0], sampling.season) <= slack
         complete[-1] &= season_years(stamps[-1] + DAY, starts[-1], sampling.season) <= slack
-    elif sampling.step_changes:
-        days = np.unique(stamps.astype("M8[D]"))
-        due = sampling.per_year / max(1, sampling.per_day)
-        complete = np.diff(np.searchsorted(days, starts)) >= COMPLETE_SHARE * due
+    elif sampling.day_weights is not None:
+        complete = np.diff(np.append(0, np.cumsum(sampling.row_years(stamps)))[edges]) >= COMPLETE_SHARE
     else:
         complete = counts >= max(1, COMPLETE_SHARE * sampling.per_year)
     rows = _peak_rows(values, edges, complete)
-    notes = _left_out(complete, counts, sampling.kind == "events", sign)
-    times = pd.DatetimeIndex(stamps[rows])
-    return AnnualMaxima(values[rows], years[complete], times, int((~complete).sum()), notes)
+    notes = _left_out(complete, counts + unwatched, sampling.kind == "events", sign)
+    return AnnualMaxima(values[rows], years[complete], times[rows], int((~complete).sum()), notes)
 
 
 def undated_maxima(values: Floats, per_year: float, sign: int = 1) -> AnnualMaxima:

@@ -76,6 +76,11 @@ def season_years(first: np.datetime64, last: np.datetime64, season: Flags) -> fl
     return float(np.diff(ends.astype("M8[Y]").astype(float) + passed[day_of_leap_year(ends)])[0])
 
 
+def watched_years(spans: Stamps, season: Flags) -> float:
+    """The number of seasons in spans of time, given as (n, 2)."""
+    return sum(season_years(first, last, season) for first, last in spans)
+
+
 def covered_years(stamps: Stamps, season: Flags) -> tuple[float, int]:
     """The years that a list of events covers, and the whole years inside it that are taken as missing."""
     gaps = np.diff(stamps) / DAY / YEAR_DAYS

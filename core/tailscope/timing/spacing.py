@@ -31,13 +31,27 @@ class Steps:
     steady: float
     """The share of intervals that are as long as the one before."""
     on_grid: bool
-    changes: bool
-    """Whether parts of the record have different steps."""
+    other_steps: tuple[float, ...] = ()
+    """The finest and the coarsest step, if parts of the record have different ones."""
+    repeating: float = 0.0
+    """The share of intervals that are as long as one of the few before."""
+
+    @property
+    def changes(self) -> bool:
+        return bool(self.other_steps)
+
+    @property
+    def finest(self) -> float:
+        return min((self.step, *self.other_steps))
+
+    @property
+    def coarsest(self) -> float:
+        return max((self.step, *self.other_steps))
 
     @property
     def regular(self) -> bool:
         mostly_filled = self.filled >= 0.6 and self.single >= (0.55 if self.on_grid else 0.85)
-        return mostly_filled or self.steady >= 0.85
+        return mostly_filled or self.steady >= 0.85 or (self.changes and self.repeating >= 0.85)
 
 
 def measure_steps(stamps: Stamps) -> Steps:
@@ -46,22 +60,23 @@ def measure_steps(stamps: Stamps) -> Steps:
     rows = np.arange(count) if count <= _SAMPLE else np.sort(np.random.default_rng(0).choice(count, _SAMPLE))
     intervals = (stamps[rows + 1] - stamps[rows]) / DAY
     if intervals.min() == intervals.max():
-        return Steps(_usual(intervals[:1]), single=1, filled=1, steady=1, on_grid=True, changes=False)
-    earlier = np.maximum(rows, 1)
-    previous = (stamps[earlier] - stamps[earlier - 1]) / DAY
+        return Steps(_usual(intervals[:1]), single=1, filled=1, steady=1, on_grid=True)
+    # Readings at fixed hours, such as 07, 14 and 21 h, repeat an interval only after a few rows.
+    earlier = np.maximum(rows - np.arange(4)[:, None], 1)
+    alike = np.abs(intervals - (stamps[earlier] - stamps[earlier - 1]) / DAY) <= 0.12 * intervals
     step = _usual(intervals)
     multiples = intervals / step
     whole = np.round(multiples)
     # Longer silences are outages or the off-season: over 10 days for hourly data, and 30 for daily.
     short = intervals <= max(2.5 * step, min(10 * step, 100), min(240 * step, 30))
-    alike = np.abs(intervals - previous) <= 0.12 * intervals
     return Steps(
         step=step,
         single=float(np.mean(whole == 1)),
         filled=float(min(1, short.sum() / multiples[short].sum())),
-        steady=float(alike.mean()),
+        steady=float(alike[0].mean()),
         on_grid=bool(np.abs(multiples - whole)[short].mean() < 0.15),
-        changes=_has_second_step(intervals, alike & (np.abs(multiples - 1) > 0.4)),
+        other_steps=_other_steps(intervals, alike.any(axis=0) & (np.abs(multiples - 1) > 0.4)),
+        repeating=float(alike.any(axis=0).mean()),
     )
 
 
@@ -76,10 +91,12 @@ def _usual(intervals: Floats) -> float:
     return nearest if abs(nearest / step - 1) <= min(tolerance, 0.05) else step
 
 
-def _has_second_step(intervals: Floats, other: Flags) -> bool:
-    """Whether a tenth of the time passes in long stretches at another step."""
+def _other_steps(intervals: Floats, other: Flags) -> tuple[float, ...]:
+    """The range of steps in long stretches at another step, if these hold 2% of the time or of the rows."""
     stretch = 12
     if len(other) < 2 * stretch:
-        return False
-    inside = np.convolve(other, np.ones(stretch), "same") == stretch
-    return bool(intervals[inside].sum() > 0.1 * intervals.sum())
+        return ()
+    inside = intervals[np.convolve(other, np.ones(stretch), "same") == stretch]
+    if max(inside.sum() / intervals.sum(), len(inside) / len(intervals)) < 0.02:
+        return ()
+    return tuple(np.quantile(inside, [0.02, 0.98], method="nearest").tolist())

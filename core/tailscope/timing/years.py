@@ -1,7 +1,6 @@
 """How many observations a year holds, judged from the dates of a record."""
 
-from dataclasses import dataclass, field, replace
-from typing import Literal
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -20,28 +19,13 @@ from tailscope.timing.calendars import (
     year_blocks,
     yearly_occurrences,
 )
-from tailscope.timing.seasons import covered_years, event_season, regular_season, whole_year
+from tailscope.timing.sampling import KINDS, Kind, Sampling, counted_by_time, weighted_by_month
+from tailscope.timing.seasons import covered_years, event_season, regular_season, watched_years, whole_year
 from tailscope.timing.spacing import Steps, measure_steps
 
-Kind = Literal["regular", "events", "annual"]
-KINDS: dict[str, str] = {"regular": "Regular series", "events": "List of events", "annual": "Annual maxima"}
+__all__ = ["KINDS", "Kind", "Sampling", "annual_start", "find_sampling", "observations_per_year"]
 
 _SPARSE = 0.15
-
-
-@dataclass(frozen=True, eq=False)
-class Sampling:
-    """How a record was observed. `step` is in days, and `season` marks the 366 dates of the year."""
-
-    kind: Kind
-    per_year: float
-    step: float
-    reason: str
-    season: Flags = field(default_factory=whole_year, repr=False)
-    notes: tuple[Note, ...] = ()
-    per_day: float = 0.0
-    """The rows in a complete day of a regular series."""
-    step_changes: bool = False
 
 
 def observations_per_year(times: pd.DatetimeIndex, values: Floats | None = None) -> float | None:
@@ -65,21 +49,27 @@ def find_sampling(
     kind: str | None = None,
     within: Flags | None = None,
     calendar: str = "standard",
+    watched: Stamps | None = None,
 ) -> Sampling | None:
-    """The sampling of the rows that have a value, narrowed to the dates of the year `within`."""
+    """The sampling of the rows that have a value, narrowed to the dates of the year `within`.
+
+    `watched` holds the spans of time that the file says it covers.
+    """
     dated = ~np.isnat(stamps)
     present = dated if values is None else dated & ~np.isnan(values)
     observed = stamps if present.all() else stamps[present]
     distinct = _distinct(observed)
     if len(distinct) < 2:
         return None
-    if kind == "annual" or (kind is None and annual_start(distinct) is not None):
+    if kind == "annual" or (kind is None and watched is None and annual_start(distinct) is not None):
         return Sampling("annual", 1.0, YEAR_DAYS, "The record has one value a year.")
     steps = measure_steps(distinct)
     days = _distinct(distinct.astype("M8[D]"))
     timetable = _timetable(distinct, len(days), steps)
     within = whole_year() if within is None else within
     doubts: tuple[str, ...] = ()
+    if kind is None and watched is not None and not steps.regular:
+        kind = "events"
     if kind is None:
         regular = timetable > 0 or _is_regular(steps, None if values is None else values[present])
         if not regular and len(observed) < dated.sum() and steps.on_grid and steps.filled > _SPARSE:
@@ -88,15 +78,33 @@ def find_sampling(
         kind = "regular" if regular else "events"
         doubts = () if timetable else _doubts(steps, regular)
     if kind == "events":
-        sampling = _event_list(np.sort(observed), days, within)
+        sampling = _event_list(np.sort(observed), days, within, watched)
     else:
         sampling = _regular_series(days, steps, timetable, within, calendar)
+        sampling = _by_coverage(sampling, observed, None if values is None else values[present], within, calendar)
     if kind != "events" and len(distinct) < 0.99 * len(observed):
         doubts += (
             f"{len(observed) - len(distinct):,} rows repeat the time of another, and the number per year "
             "counts each time once. Set it yourself if they are separate observations.",
         )
     return replace(sampling, notes=(*(Note(doubt, "sampling") for doubt in doubts), *sampling.notes))
+
+
+def _by_coverage(
+    sampling: Sampling, stamps: Stamps, values: Floats | None, within: Flags, calendar: str
+) -> Sampling:
+    unbroken = len(stamps) > 0.98 * np.ptp(stamps) / DAY * sampling.per_day
+    if not sampling.per_year or (not sampling.step_changes and (unbroken or values is None)):
+        return sampling
+    rows = np.argsort(stamps, kind="stable")
+    rows = rows if within.all() else rows[within[day_of_leap_year(stamps[rows])]]
+    if len(rows) < 2:
+        return sampling
+    if sampling.step_changes:
+        sampling = counted_by_time(sampling, stamps[rows], calendar)
+    if values is None or sampling.step > 32:
+        return sampling
+    return weighted_by_month(sampling, stamps[rows], values[rows], calendar)
 
 
 def _distinct(stamps: Stamps) -> Stamps:
@@ -133,7 +141,7 @@ def _timetable(stamps: Stamps, days: int, steps: Steps) -> int:
 
 
 def _is_regular(steps: Steps, values: Floats | None) -> bool:
-    if values is None or not steps.on_grid or steps.steady >= 0.85:
+    if values is None or not steps.on_grid or steps.steady >= 0.85 or steps.changes:
         return steps.regular
     if values.min() <= 0 < values.max():
         # A list of wet days or storms has no zeros.
@@ -147,8 +155,8 @@ def _is_regular(steps: Steps, values: Floats | None) -> bool:
 def _doubts(steps: Steps, regular: bool) -> tuple[str, ...]:
     if regular and steps.changes:
         return (
-            "The time step changes during the record, so its finer part weighs more in every fit. "
-            "Take daily values, or choose dates with one step.",
+            "The time step changes during the record. Years are counted by the time covered, but the finer "
+            "part has more values and catches higher peaks. Take daily values, or choose dates with one step.",
         )
     absent = f"{1 - steps.filled:.0%} of the steps of {step_name(steps.step)} have no value"
     if regular and steps.filled < 0.85 and steps.single < 0.95 and steps.steady < 0.85:
@@ -163,10 +171,12 @@ def _doubts(steps: Steps, regular: bool) -> tuple[str, ...]:
     return ()
 
 
-def _event_list(stamps: Stamps, days: Stamps, within: Flags) -> Sampling:
-    season = event_season(days)
+def _event_list(stamps: Stamps, days: Stamps, within: Flags, watched: Stamps | None) -> Sampling:
+    season, count = event_season(days), int(within[day_of_leap_year(stamps)].sum())
+    if watched is not None and (season & within).any() and (years := watched_years(watched, season & within)):
+        reason = f"A list of {count:,} events in {years:,.1f} years: the file's stated period, less its gaps."
+        return Sampling("events", count / years, 1.0, reason, season & within, watched=watched)
     years, missing = covered_years(stamps, season)
-    count = int(within[day_of_leap_year(stamps)].sum())
     reason = f"A list of {count:,} events in {years:,.1f} years"
     reason += f", not counting {missing:,} years without any, which are taken as missing." if missing else "."
     return Sampling("events", count / years, 1.0, reason, season & within)
@@ -178,14 +188,16 @@ def _regular_series(days: Stamps, steps: Steps, timetable: int, within: Flags, c
     if calendar in STRETCHED_MONTHS and step < 1.5:
         per_day = round(per_day * YEAR_DAYS / yearly_occurrences(calendar).sum())
         step = 1 / per_day
-    found = regular_season(days, step)
+    found = regular_season(days, max(step, steps.coarsest))
     season = found & within
     if 27 < step < 32:
         per_year = float(round(season.sum() / 30.5))
     else:
         per_year = per_day * float(yearly_occurrences(calendar if step < 27 else "standard") @ season)
     reason = f"{timetable} values a day" if timetable else f"Steps of {step_name(step)}"
-    if step <= 1 and (weekdays := _weekdays(days)) < 7:
+    if steps.changes:
+        reason = f"Steps of {step_name(steps.finest)} to {step_name(steps.coarsest)}"
+    elif step <= 1 and (weekdays := _weekdays(days)) < 7:
         per_year *= weekdays / 7
         reason += f" on {weekdays} days of the week"
     reason += ", all year" if season.all() else f", in {season_name(season)}"

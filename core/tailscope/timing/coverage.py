@@ -1,0 +1,70 @@
+"""The time that a record covers: by its rows, by what its file states, and month by month."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from tailscope.arrays import Flags, Floats
+from tailscope.timing.calendars import DAY, MONTH_OF_DAY, Stamps, day_of_leap_year, yearly_occurrences
+
+_NEIGHBOURS = 15
+_EXTREME_SHARE, _FEWEST_EXTREMES = 0.02, 40
+
+
+def local_steps(stamps: Stamps) -> Floats:
+    """The usual interval in days around each of these rising times, which a gap does not change."""
+    intervals = np.diff(stamps) / DAY
+    rows = np.flatnonzero(intervals > 0)
+    if not len(rows):
+        return np.zeros(len(stamps))
+    usual = median_filter(intervals[rows], min(_NEIGHBOURS, len(rows)), mode="mirror")
+    # A row takes the step that led up to it.
+    steps: Floats = usual[np.maximum(np.searchsorted(rows, np.arange(len(stamps))) - 1, 0)]
+    return steps
+
+
+def covered_days(stamps: Stamps) -> Floats:
+    """The days that each row stands for: those since the row before, or one step after a gap."""
+    steps, intervals = local_steps(stamps), np.append(np.inf, np.diff(stamps) / DAY)
+    # A night between readings is no gap.
+    return np.where(intervals <= np.maximum(1.5 * steps, 0.75), intervals, steps)
+
+
+def stated_spans(attrs: Mapping[Any, Any], start: str | None, end: str | None) -> Stamps | None:
+    """The starts and ends, as (n, 2), of a file's stated period less its gaps, within the chosen dates."""
+    if not attrs.get("period"):
+        return None
+    first, last = np.array(attrs["period"], dtype="M8[us]")
+    first = max(first, np.datetime64(start, "us")) if start else first
+    last = min(last, (np.datetime64(end) + 1).astype("M8[us]")) if end else last
+    gaps = np.array(attrs.get("gaps", ()), dtype="M8[us]").reshape(-1, 2)
+    edges = np.unique(np.clip(np.append(gaps, [first, last]), first, last))
+    in_gap = ((edges[:-1, None] >= gaps[:, 0]) & (edges[:-1, None] < gaps[:, 1])).any(axis=1)
+    spans = np.column_stack([edges[:-1], edges[1:]])[~in_gap]
+    return spans if len(spans) else None
+
+
+def monthly_years(stamps: Stamps, days: Floats, season: Flags, calendar: str) -> tuple[Floats, Flags]:
+    """For how many years each month is covered by rows of this many days, and the dates that were counted.
+
+    A month outside the season joins it if it was watched whole in two years or more.
+    """
+    lengths = yearly_occurrences(calendar)
+    months = stamps.astype("M8[M]").astype(np.intp)
+    origin = months[0] // 12 * 12
+    cells = np.bincount(months - origin, days, (months[-1] - origin) // 12 * 12 + 12).reshape(-1, 12)
+    whole = (cells > 0.8 * np.bincount(MONTH_OF_DAY - 1, lengths)).sum(axis=0) >= 2
+    absent = np.bincount(MONTH_OF_DAY - 1, season) < 15
+    counted = season | (whole & absent)[MONTH_OF_DAY - 1]
+    covered = np.bincount(months % 12, days * counted[day_of_leap_year(stamps)], 12)
+    due = np.bincount(MONTH_OF_DAY - 1, lengths * counted)
+    return np.divide(covered, due, out=np.zeros(12), where=due > 0), counted
+
+
+def monthly_extremes(stamps: Stamps, values: Floats, days: Floats) -> Floats:
+    """The days in each month of the year with one of the record's highest values."""
+    share = min(0.2, max(_EXTREME_SHARE, _FEWEST_EXTREMES / len(values)))
+    top = values > np.quantile(values, 1 - share)
+    return np.bincount(stamps[top].astype("M8[M]").astype(np.intp) % 12, days[top], 12).astype(np.float64)
