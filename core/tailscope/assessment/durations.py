@@ -1,0 +1,126 @@
+"""Depth, duration and frequency: the best estimate for each duration, kept in order."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from tailscope.arrays import Floats
+from tailscope.assessment.best import BestEstimate, best_estimate
+from tailscope.errors import FitError, InputError
+from tailscope.inputs import flat, present
+from tailscope.notes import Note
+from tailscope.records.record import Axis, Record
+from tailscope.records.selection import Selection, select
+from tailscope.records.settings import DURATION_BY
+from tailscope.table import Table
+from tailscope.timing.coverage import local_steps
+from tailscope.timing.durations import Duration
+
+_USUAL = [Duration.of(text) for text in "5min 15min 30min 1h 2h 3h 6h 12h 1D 2D 3D 5D 7D 10D".split()]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class DepthDurationFrequency:
+    """Totals or means, as `by` says, in the column's own values. `axis` is that of the totals or means."""
+
+    axis: Axis
+    by: str
+    durations: tuple[Duration, ...]
+    estimates: tuple[BestEstimate, ...]
+    notes: tuple[Note, ...]
+    _anchor: int
+    _never_negative: bool
+
+    def __repr__(self) -> str:
+        title = f"{DURATION_BY[self.by].capitalize()} of {self.axis.name}, by duration and return period"
+        return "\n".join([title, self.table().to_string(float_format="{:.4g}".format), *self.notes])
+
+    @property
+    def days(self) -> Floats:
+        return np.array([duration.days for duration in self.durations])
+
+    def return_level(self, years: ArrayLike) -> Floats:
+        """One row for each duration and one column for each period.
+
+        A longer window has no more extreme a mean and, if no value is negative, no smaller a total. Going
+        outwards from the selected duration, a level that breaks either rule is moved just enough to keep it.
+        """
+        days, sign = self.days, self.axis.sign
+        per_mean = days[:, None] if self.by == "sum" else 1.0
+        means = sign * np.array([each.return_level(flat(years, "years")) for each in self.estimates]) / per_mean
+        totals_rise = self._never_negative and sign > 0
+        for row in range(self._anchor + 1, len(days)):
+            least = means[row - 1] * days[row - 1] / days[row] if totals_rise else -np.inf
+            means[row] = np.clip(means[row], least, means[row - 1])
+        for row in reversed(range(self._anchor)):
+            most = means[row + 1] * days[row + 1] / days[row] if totals_rise else np.inf
+            means[row] = np.clip(means[row], means[row + 1], most)
+        return self.axis.real(means * per_mean)
+
+    def table(self, years: ArrayLike = (2, 5, 10, 25, 50, 100)) -> pd.DataFrame:
+        durations = pd.Index(map(str, self.durations), name="duration")
+        periods = pd.Index([f"{period:g}" for period in flat(years, "years")], name="years")
+        return pd.DataFrame(self.return_level(years), durations, periods)
+
+
+def depth_duration_frequency(
+    table: Table | pd.DataFrame, selection: Selection | None = None, /, *, prior: bool = True, **options: Any
+) -> DepthDurationFrequency:
+    """Best estimates for durations from the record's step to 10 days. It takes the options of `select`.
+
+    Unless `duration` or `duration_by` is given, a column with dry spells gives totals and any other means.
+
+    >>> days = pd.date_range("1970", "2019-12-31")
+    >>> rain = pd.DataFrame({"rain": np.random.default_rng(0).exponential(10, len(days))}, days)
+    >>> depth_duration_frequency(rain, duration_by="sum").table([10, 100]).shape
+    (6, 2)
+    """
+    chosen = replace(selection or Selection(), **options)
+    chosen = replace(chosen, y=None, decluster=False)
+    plain = select(table, replace(chosen, duration=None, climate=None, warming=None, remove_cycle=False))
+    values = present(plain.x_axis.real(plain.x))
+    asked = chosen.duration or "duration_by" in options or chosen.duration_by != "sum"
+    by = chosen.duration_by if asked else "sum" if _adds_up(values, plain, chosen) else "mean"
+    durations = _durations(plain)
+    own = Duration.of(chosen.duration) if chosen.duration else durations[0]
+    durations = [own, *(each for each in durations if abs(each.days / own.days - 1) > 1e-6)]
+    fitted: dict[Duration, BestEstimate] = {}
+    notes = []
+    for duration in sorted(durations, key=lambda each: each.days):
+        try:
+            record = select(table, replace(chosen, duration=duration.code, duration_by=by))
+            fitted[duration] = best_estimate(record, prior=prior)
+        except (InputError, FitError) as error:
+            if duration == own:
+                raise
+            notes.append(Note(f"No levels for {duration}. {error}", "refused"))
+    for duration, estimate in fitted.items():
+        notes += [note.prefixed(f"{duration}: ") for note in estimate.notes if note.severity == "serious"]
+    axis = replace(fitted[own].axis, name=plain.x_axis.name)
+    never_negative = values.min() >= 0 and not chosen.remove_cycle
+    return DepthDurationFrequency(
+        axis, by, tuple(fitted), tuple(fitted.values()), tuple(notes), list(fitted).index(own), never_negative
+    )
+
+
+def _adds_up(values: Floats, record: Record, chosen: Selection) -> bool:
+    if chosen.daily or chosen.remove_cycle:
+        return chosen.daily == "sum" and not chosen.remove_cycle
+    # A river may run dry too, but it does not stop and start from one day to the next.
+    dry = values == 0
+    spells = np.count_nonzero(dry[1:] != dry[:-1]) / 2
+    return bool(values.min() == 0 and dry.mean() > 0.1 and spells > 10 * len(values) / (record.per_year or 1))
+
+
+def _durations(record: Record) -> list[Duration]:
+    sampling = record.series.samplings[0]
+    if sampling is None or sampling.kind != "regular" or sampling.step > 5:
+        raise InputError("Durations need a dated series with a value every few days or more often.")
+    changes = sampling.step_changes
+    step = float(np.quantile(local_steps(record.series.stamps), 0.99, method="lower")) if changes else sampling.step
+    ratios = [(each, each.days / step) for each in _USUAL]
+    longer = [each for each, ratio in ratios if ratio > 1.5 and abs(ratio - round(ratio)) < 0.01]
+    return [Duration.of_days(step), *longer]
