@@ -19,7 +19,7 @@ from tailscope.table import Table
 from tailscope.timing.coverage import local_steps
 from tailscope.timing.durations import Duration
 
-_USUAL = [Duration.of(text) for text in "5min 15min 30min 1h 2h 3h 6h 12h 1D 2D 3D 5D 7D 10D".split()]
+_USUAL = [Duration.of(text) for text in ["5min", "15min", "30min", "1h", "2h", "3h", "6h", "12h", "1D", "2D", "3D", "5D", "7D", "10D"]]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,7 +50,9 @@ class DepthDurationFrequency:
         """
         days, sign = self.days, self.axis.sign
         per_mean = days[:, None] if self.by == "sum" else 1.0
-        means = sign * np.array([each.return_level(flat(years, "years")) for each in self.estimates]) / per_mean
+        means = (
+            sign * np.array([each.return_level(flat(years, "years")) for each in self.estimates]) / per_mean
+        )
         totals_rise = self._never_negative and sign > 0
         for row in range(self._anchor + 1, len(days)):
             least = means[row - 1] * days[row - 1] / days[row] if totals_rise else -np.inf
@@ -120,7 +122,11 @@ def _durations(record: Record) -> list[Duration]:
     if sampling is None or sampling.kind != "regular" or sampling.step > 5:
         raise InputError("Durations need a dated series with a value every few days or more often.")
     changes = sampling.step_changes
-    step = float(np.quantile(local_steps(record.series.stamps), 0.99, method="lower")) if changes else sampling.step
+    step = (
+        float(np.quantile(local_steps(record.series.stamps), 0.99, method="lower"))
+        if changes
+        else sampling.step
+    )
     ratios = [(each, each.days / step) for each in _USUAL]
     longer = [each for each, ratio in ratios if ratio > 1.5 and abs(ratio - round(ratio)) < 0.01]
     return [Duration.of_days(step), *longer]

@@ -9,8 +9,8 @@ import pandas as pd
 from tailscope.arrays import Flags, Floats, Indices
 from tailscope.notes import Note
 from tailscope.timing.calendars import DAY, Stamps, block_starts, year_blocks
-from tailscope.timing.seasons import season_years, watched_years
 from tailscope.timing.sampling import Sampling
+from tailscope.timing.seasons import season_years, watched_years
 
 COMPLETE_SHARE = 0.9
 

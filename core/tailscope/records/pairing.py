@@ -12,6 +12,7 @@ from tailscope.timing.calendars import (
     DAY,
     MONTH_NAMES,
     block_starts,
+    calendar_stamps,
     day_starts,
     step_name,
     wall_clock,
@@ -71,6 +72,8 @@ def pair_tables(first: Table, second: Table, *, daily: str | None = None) -> Tab
     if not joined.columns.is_unique:
         raise InputError("The files' column names clash even with the file names added. Rename one file.")
     joined.attrs = {"calendar": calendar} if calendar == other_calendar != "standard" else {}
+    if steps[0] < 0.95 and any(table.frame.attrs.get("times_end_intervals") for table in tables):
+        joined.attrs["times_end_intervals"] = True
     notes.append(f"Paired by time: {shared:,} of {len(joined):,} rows have values from both files.")
     if any(sampling.kind == "events" for sampling in samplings):
         notes.append("A list of events has no value between its events, so pairs exist only on its dates.")
@@ -99,7 +102,7 @@ def _daily_choice(labels: list[str], steps: list[float], daily: str | None) -> C
 
 
 def _to_days(frame: pd.DataFrame, statistic: str, calendar: str) -> pd.DataFrame:
-    stamps = wall_clock(pd.DatetimeIndex(frame.index))
+    stamps = calendar_stamps(pd.DatetimeIndex(frame.index), bool(frame.attrs.get("times_end_intervals")))
     daily = {
         name: daily_values(stamps, frame[name].to_numpy(), statistic, calendar=calendar) for name in frame
     }

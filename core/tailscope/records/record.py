@@ -7,7 +7,7 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
-from tailscope.arrays import Flags, Floats
+from tailscope.arrays import Floats
 from tailscope.drift import NO_DRIFT, Drift
 from tailscope.errors import InputError
 from tailscope.inputs import check_between, check_choice, complete_pairs, present, require_per_year
@@ -15,11 +15,15 @@ from tailscope.notes import Note, Severity
 from tailscope.records.climate.move import Climate
 from tailscope.records.clusters import Declustering, extremal_index
 from tailscope.records.maxima import AnnualMaxima, dated_maxima, undated_maxima
+from tailscope.records.rows import Rows
 from tailscope.records.trend import Trend, find_trend
-from tailscope.timing.calendars import DAY, Stamps, wall_clock, year_blocks
-from tailscope.timing.dates import Date, between, date_text
+from tailscope.timing.calendars import DAY, wall_clock, year_blocks
+from tailscope.timing.dates import Date, date_text
+from tailscope.timing.durations import Duration
 from tailscope.timing.model_dates import day_text
-from tailscope.timing.years import KINDS, Kind, Sampling
+from tailscope.timing.years import KINDS, Kind
+
+__all__ = ["Axis", "Observation", "Record", "Rows"]
 
 Values = TypeVar("Values", float, Floats)
 
@@ -52,25 +56,6 @@ class Observation:
     y: float | None
 
 
-@dataclass(frozen=True, eq=False)
-class Rows:
-    """Oriented columns on their times, with the sampling of each column where the times tell it."""
-
-    times: pd.DatetimeIndex | None
-    columns: tuple[Floats, ...]
-    samplings: tuple[Sampling | None, ...] = (None, None)
-
-    @property
-    def stamps(self) -> Stamps:
-        assert self.times is not None
-        return wall_clock(self.times)
-
-    def where(self, kept: Flags) -> "Rows":
-        if kept.all():
-            return self
-        return Rows(pd.DatetimeIndex(self.stamps[kept]), tuple(column[kept] for column in self.columns))
-
-
 @dataclass(frozen=True, eq=False, repr=False)
 class Record:
     """What every fit takes: `x`, `y` and `per_year`. Made by `select`."""
@@ -79,6 +64,8 @@ class Record:
     series: Rows
     """The selected rows before declustering."""
     calendar: str = "standard"
+    duration: Duration | None = None
+    """The length of the window of which each value is the total or mean."""
     all_dates: Rows = field(default=Rows(None, ()))
     events: Rows | None = None
     per_year: float | None = None
@@ -129,6 +116,16 @@ class Record:
         return {"regular": "observations", "events": "events", "annual": "years"}[self.kind]
 
     @property
+    def overlap(self) -> float:
+        """The most days by which two windows of the duration can lie apart and still share a row."""
+        shared = self.duration.days - self._step if self.duration else 0.0
+        return shared if shared > self._step / 2 else 0.0
+
+    @property
+    def _step(self) -> float:
+        return sampling.step if (sampling := self.series.samplings[0]) else 0.0
+
+    @property
     def rows(self) -> int:
         return len(self.x)
 
@@ -149,9 +146,9 @@ class Record:
         """The most extreme value of each complete year, for `fit_gev`. Declustering does not change them."""
         number, sign = self._number(column), self.axis(column).sign
         values, sampling = self.series.columns[number], self.series.samplings[number]
-        if sampling is None:
+        if sampling is None or self.series.times is None:
             return undated_maxima(values, require_per_year(self.series_per_year), sign)
-        return dated_maxima(values, self.series.stamps, sampling, self.year_start, sign)
+        return dated_maxima(values, self.series.stamps, self.series.times, sampling, self.year_start, sign)
 
     def extremal_index(self, column: str = "x", *, quantile: float = _QUANTILE) -> float | None:
         """About 1 / the mean size of a cluster of extremes, before any declustering; None if too few."""
@@ -191,7 +188,13 @@ class Record:
         for column, axis in zip("xy", self.axes, strict=False):
             if (trend := self.trend(column)) and trend.warning:
                 found.append(trend.warning)
-            if self.counts == "observations" and (index := self.extremal_index(column)) and index < 0.5:
+            if self.overlap and self.declustering is None:
+                text = (
+                    f"The windows of the {axis.name} overlap, so a fit to all of them counts one event "
+                    "several times. Count events (decluster), or use annual maxima or the best estimate."
+                )
+                found.append(Note(text, "overlap"))
+            elif self.counts == "observations" and (index := self.extremal_index(column)) and index < 0.5:
                 text = (
                     f"Extremes of {axis.name} come in clusters (extremal index {index:.2g}). The papers' "
                     "methods count every observation in them, while the best estimate counts years."
@@ -204,13 +207,18 @@ class Record:
 
         For a pair, `by` is "x", "y" or "both": the row that the fewest others exceed in both. If the
         record is declustered, "both" takes each column's maximum in the span, as its events do.
+        With a duration, windows that hold the whole span count too.
         """
         check_choice("by", by, ("x", "y", "both"))
         times = self.all_dates.times
         if times is None:
             raise InputError("The data has no dates. Give the value itself.")
         first, last = date_text(start), date_text(start if end is None else end)
-        inside = np.flatnonzero(between(wall_clock(times), first, last, self.calendar))
+        inside = np.flatnonzero(self.all_dates.between(first, last, self.calendar))
+        if len(inside) and self.overlap:
+            # A date stands for the whole storm: every window that holds it competes.
+            reach = times[inside[0]] + pd.Timedelta(days=self.overlap + self._step / 2)
+            inside = np.arange(inside[0], max(inside[-1] + 1, int(np.count_nonzero(times <= reach))))
         columns = [column[inside] for column in self.all_dates.columns]
         score = columns[-1 if by == "y" else 0]
         if by == "both" and len(columns) == 2:

@@ -58,4 +58,5 @@ def _as_read(frame: pd.DataFrame, units: dict[str, str], chosen: Selection) -> R
         order = np.argsort(stamps, kind="stable") if (stamps[1:] < stamps[:-1]).any() else slice(None)
         times, columns = pd.DatetimeIndex(stamps[order]), [column[order] for column in columns]
     axes = tuple(Axis(name, units.get(name, "")) for name in names)
-    return Record(axes, Rows(times, tuple(columns)), str(frame.attrs.get("calendar", "standard")))
+    rows = Rows(times, tuple(columns), end_intervals=bool(frame.attrs.get("times_end_intervals")))
+    return Record(axes, rows, str(frame.attrs.get("calendar", "standard")))

@@ -12,7 +12,10 @@ from tailscope.records.climate.covariates import LAST_YEAR, MOST_WARMING, WARMIN
 from tailscope.records.climate.fitting import TRENDS
 from tailscope.records.daily import DAILY
 from tailscope.timing.dates import date_text
+from tailscope.timing.durations import Duration
 from tailscope.timing.years import KINDS
+
+DURATION_BY = {"sum": "total", "mean": "mean"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,6 +35,10 @@ class Selection:
     """One of "max", "min", "mean" or "sum", of the values as recorded."""
     daily_y: str | None = None
     """Another daily statistic for y."""
+    duration: str | None = None
+    """Such as "3D" or "6 hours": each value becomes that of the window which ends at its row."""
+    duration_by: str = "sum"
+    """The window's "sum" or "mean"."""
     remove_cycle: bool = False
     decluster: bool = False
     run_length: int | None = None
@@ -77,6 +84,8 @@ class Selection:
             keep(name, None if getattr(self, name) in (None, "") else date_text(getattr(self, name)))
         if self.start and self.end and self.start[: len(self.end)] > self.end:
             raise InputError(f"The start, {self.start}, lies after the end, {self.end}. Swap them.")
+        keep("duration", None if str(self.duration) in ("None", "") else Duration.of(self.duration).code)
+        check_choice("duration_by", self.duration_by, DURATION_BY)
         months = {
             check_count("month", month, 1, 12)
             for month in np.ravel(() if self.months is None else self.months).tolist()

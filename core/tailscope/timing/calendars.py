@@ -41,6 +41,12 @@ def wall_clock(times: pd.DatetimeIndex) -> Stamps:
     return (times if times.tz is None else times.tz_localize(None)).to_numpy()
 
 
+def calendar_stamps(times: pd.DatetimeIndex, end_intervals: bool) -> Stamps:
+    """Clock times, a second early if they close intervals, so that hour 24 lies in the day that it ends."""
+    stamps = wall_clock(times)
+    return stamps - np.timedelta64(1, "s") if end_intervals else stamps
+
+
 def day_of_leap_year(stamps: Stamps) -> Indices:
     """The date within a leap year, from 0 to 365, so that 1 March is the same in every year."""
     days = stamps.astype("M8[D]")

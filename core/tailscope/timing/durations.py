@@ -30,7 +30,11 @@ class Duration(NamedTuple):
     @classmethod
     def of(cls, given: object) -> "Duration":
         """From text, a timedelta, or a number of days."""
-        if isinstance(given, np.timedelta64) and np.datetime_data(given.dtype)[0] not in ("Y", "M", "generic"):
+        if isinstance(given, np.timedelta64) and np.datetime_data(given.dtype)[0] not in (
+            "Y",
+            "M",
+            "generic",
+        ):
             found = cls.of_days(float(given / np.timedelta64(1, "D")))
         elif isinstance(given, datetime.timedelta):
             found = cls.of_days(given / datetime.timedelta(days=1))

@@ -81,7 +81,9 @@ def find_sampling(
         sampling = _event_list(np.sort(observed), days, within, watched)
     else:
         sampling = _regular_series(days, steps, timetable, within, calendar)
-        sampling = _by_coverage(sampling, observed, None if values is None else values[present], within, calendar)
+        sampling = _by_coverage(
+            sampling, observed, None if values is None else values[present], within, calendar
+        )
     if kind != "events" and len(distinct) < 0.99 * len(observed):
         doubts += (
             f"{len(observed) - len(distinct):,} rows repeat the time of another, and the number per year "

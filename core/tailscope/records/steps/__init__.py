@@ -7,7 +7,7 @@ import pandas as pd
 
 from tailscope.records.record import Record
 from tailscope.records.settings import Selection
-from tailscope.records.steps import annual_cycle, climate, days, events, period
+from tailscope.records.steps import annual_cycle, climate, days, duration, events, period
 
 
 class Step(NamedTuple):
@@ -21,6 +21,7 @@ class Step(NamedTuple):
 
 STEPS = (
     Step(days.take_daily_values, ("daily", "daily_y"), "daily values"),
+    Step(duration.take_windows, ("duration",), "a duration"),
     Step(annual_cycle.remove_cycle, ("remove_cycle",), "the removal of the annual cycle"),
     Step(period.turn_low_extremes),
     Step(period.keep_months_and_dates),

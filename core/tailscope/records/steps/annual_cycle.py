@@ -10,14 +10,13 @@ from tailscope.errors import InputError
 from tailscope.records.record import Record
 from tailscope.records.settings import Selection
 from tailscope.timing.calendars import DAY, Stamps, day_of_leap_year, yearly_occurrences
-from tailscope.timing.dates import between
 
 _HARMONICS = 3
 
 
 def remove_cycle(record: Record, chosen: Selection, _: pd.DataFrame) -> Record:
     rows = record.series
-    in_range = between(rows.stamps, chosen.start, chosen.end, record.calendar)
+    in_range = rows.between(chosen.start, chosen.end, record.calendar)
     columns = tuple(standardised(rows.stamps, column, in_range) for column in rows.columns)
     axes = tuple(replace(axis, unit="standard deviations") for axis in record.axes)
     note = "The annual cycle is removed: values are standard deviations from the date's mean."

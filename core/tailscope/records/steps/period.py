@@ -9,7 +9,7 @@ from tailscope.errors import InputError
 from tailscope.records.record import Record
 from tailscope.records.settings import Selection
 from tailscope.timing.calendars import MONTH_OF_DAY, day_of_leap_year, days_of_months
-from tailscope.timing.dates import between
+from tailscope.timing.coverage import stated_spans
 from tailscope.timing.years import Kind, Sampling, find_sampling
 
 
@@ -20,15 +20,19 @@ def turn_low_extremes(record: Record, chosen: Selection, _: pd.DataFrame) -> Rec
     return replace(record, axes=axes, series=replace(record.series, columns=columns))
 
 
-def keep_months_and_dates(record: Record, chosen: Selection, _: pd.DataFrame) -> Record:
+def keep_months_and_dates(record: Record, chosen: Selection, frame: pd.DataFrame) -> Record:
     rows = all_dates = series = record.series
     narrowed = "a range of dates" if chosen.start or chosen.end else chosen.months and "a choice of months"
     if rows.times is not None:
         within = days_of_months(chosen.months)
-        in_range = rows.where(between(rows.stamps, chosen.start, chosen.end, record.calendar))
+        in_range = rows.where(rows.between(chosen.start, chosen.end, record.calendar))
+        kind = "regular" if record.duration else chosen.kind
+        watched = stated_spans(frame.attrs, chosen.start, chosen.end)
         # The other months still show the step, and how many years a list of events covers.
         samplings = [
-            find_sampling(in_range.stamps, column, kind=chosen.kind, within=within, calendar=record.calendar)
+            find_sampling(
+                in_range.stamps, column, kind=kind, within=within, calendar=record.calendar, watched=watched
+            )
             for column in in_range.columns
         ]
         if chosen.months and samplings[0] is not None and samplings[0].kind == "annual":
@@ -48,14 +52,18 @@ def keep_months_and_dates(record: Record, chosen: Selection, _: pd.DataFrame) ->
     return replace(record, series=series, all_dates=all_dates)
 
 
-def count_years(record: Record, chosen: Selection, _: pd.DataFrame) -> Record:
+def count_years(record: Record, chosen: Selection, frame: pd.DataFrame) -> Record:
     sampling, other = record.series.samplings[0], record.series.samplings[-1]
     kind: Kind = "events" if chosen.kind == "events" else "regular"
     per_year: float | None = None
     if sampling is not None:
         kind, per_year, reason = sampling.kind, sampling.per_year, sampling.reason
         record = replace(record, notes=record.notes + (() if chosen.per_year else sampling.notes))
-        if other is not None and not 0.9 < other.per_year / sampling.per_year < 1.1:
+        for note in other.notes if other and other is not sampling else ():
+            if note.kind == "uneven_seasons" and note not in record.notes:
+                record = record.noted(f"{record.axes[-1].name}: {note}", note.kind, note.severity)
+        weighted = any(note.kind == "uneven_seasons" for note in record.notes)
+        if other and not weighted and not 0.9 < other.per_year / sampling.per_year < 1.1:
             record = record.noted(
                 f"{record.x_axis.name} has {sampling.per_year:,.4g} values a year and {record.axes[-1].name} "
                 f"has {other.per_year:,.4g}; years are counted by the first. Take daily values, or choose "
@@ -70,7 +78,8 @@ def count_years(record: Record, chosen: Selection, _: pd.DataFrame) -> Record:
     if chosen.per_year is not None:
         reason = "Set by you." + (f" The dates suggest {per_year:,.6g}." if sampling else "")
         per_year = chosen.per_year
-    record = replace(record, kind=kind, year_start=chosen.year_start or _first_month(sampling))
+    stated = None if chosen.months else frame.attrs.get("year_start")
+    record = replace(record, kind=kind, year_start=chosen.year_start or stated or _first_month(sampling))
     return replace(record, per_year=per_year, series_per_year=per_year, per_year_reason=reason)
 
 
