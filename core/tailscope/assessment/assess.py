@@ -13,6 +13,7 @@ from tailscope.assessment.verdicts import Verdict, judge
 from tailscope.inputs import check_choice
 from tailscope.notes import Note
 from tailscope.records.record import Record
+from tailscope.records.steps.events import without_overlap
 
 # Levels disagree if they differ by this share of their distance from a typical value.
 DISAGREEMENT = 0.25
@@ -96,6 +97,7 @@ def assess(
     >>> assess(select(simulate("gpd", size=20_000).frame, per_year=365.25))["gpd"].status
     'sound'
     """
+    record = without_overlap(record)
     chosen, per_year, verdicts = ModelOptions(**options), record.per_year or per_year, []
     for model in (MODELS[check_choice("method", key, MODELS)] for key in methods):
         key = (record, column, per_year, *(getattr(chosen, name) for name in model.options))

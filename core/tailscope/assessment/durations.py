@@ -19,7 +19,11 @@ from tailscope.table import Table
 from tailscope.timing.coverage import local_steps
 from tailscope.timing.durations import Duration
 
-_USUAL = [Duration.of(text) for text in ["5min", "15min", "30min", "1h", "2h", "3h", "6h", "12h", "1D", "2D", "3D", "5D", "7D", "10D"]]
+_USUAL = [
+    *(Duration(minutes, "min") for minutes in (5, 15, 30)),
+    *(Duration(hours, "h") for hours in (1, 2, 3, 6, 12)),
+    *(Duration(days, "D") for days in (1, 2, 3, 5, 7, 10)),
+]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -82,7 +86,7 @@ def depth_duration_frequency(
     """
     chosen = replace(selection or Selection(), **options)
     chosen = replace(chosen, y=None, decluster=False)
-    plain = select(table, replace(chosen, duration=None, climate=None, warming=None, remove_cycle=False))
+    plain = select(table, replace(chosen, duration=None, remove_cycle=False))
     values = present(plain.x_axis.real(plain.x))
     asked = chosen.duration or "duration_by" in options or chosen.duration_by != "sum"
     by = chosen.duration_by if asked else "sum" if _adds_up(values, plain, chosen) else "mean"

@@ -38,6 +38,12 @@ class Axis:
     name: str
     unit: str = ""
     sign: int = 1
+    source: str = field(default="", repr=False)
+
+    @property
+    def column(self) -> str:
+        """The column's name in its table. `name` also says any duration."""
+        return self.source or self.name
 
     def real(self, oriented: Values) -> Values:
         # Adding zero turns -0.0 into 0.0.

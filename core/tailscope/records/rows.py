@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 
-import numpy as np
 import pandas as pd
 
 from tailscope.arrays import Flags, Floats
@@ -30,11 +29,10 @@ class Rows:
     def between(self, start: str | None, end: str | None, calendar: str) -> Flags:
         """Which rows belong to these dates. A time of day means the row that bears it."""
         assert self.times is not None
-        inside = np.ones(len(self.times), dtype=bool)
-        for bounds in ((start, None), (None, end)):
-            if date := bounds[0] or bounds[1]:
-                inside &= between(wall_clock(self.times) if "T" in date else self.stamps, *bounds, calendar)
-        return inside
+        first, last = (
+            wall_clock(self.times) if "T" in (date or "") else self.stamps for date in (start, end)
+        )
+        return between(first, start, None, calendar) & between(last, None, end, calendar)
 
     def where(self, kept: Flags) -> "Rows":
         if self.times is None or kept.all():

@@ -1,7 +1,7 @@
 """What to take from a table: plain values that can be hashed, saved and put in an address."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 
 import numpy as np
@@ -68,6 +68,10 @@ class Selection:
     @property
     def covariate_column(self) -> str | None:
         return self.covariate if self.moves and self.covariate not in (WARMING, YEAR) else None
+
+    def for_fits(self) -> "Selection":
+        """The same, counting events if it has a duration: the windows of one storm overlap."""
+        return replace(self, decluster=True) if self.duration else self
 
     def __post_init__(self) -> None:
         def keep(name: str, value: object) -> None:

@@ -92,7 +92,7 @@ def weighted_by_month(sampling: Sampling, stamps: Stamps, values: Floats, calend
     return replace(
         sampling,
         per_year=len(stamps) / weighted,
-        reason=f"{len(stamps):,} values that count as {weighted:,.1f} years, as seasons are covered unevenly.",
+        reason=f"{len(stamps):,} values that count as {weighted:,.1f} years, as months are weighted.",
         season=season,
         notes=(*sampling.notes, Note(text, "uneven_seasons")),
         day_weights=weights,

@@ -95,7 +95,7 @@ def find_sampling(
 def _by_coverage(
     sampling: Sampling, stamps: Stamps, values: Floats | None, within: Flags, calendar: str
 ) -> Sampling:
-    unbroken = len(stamps) > 0.98 * np.ptp(stamps) / DAY * sampling.per_day
+    unbroken = len(stamps) > 0.98 * float((stamps.max() - stamps.min()) / DAY) * sampling.per_day
     if not sampling.per_year or (not sampling.step_changes and (unbroken or values is None)):
         return sampling
     rows = np.argsort(stamps, kind="stable")
@@ -158,7 +158,7 @@ def _doubts(steps: Steps, regular: bool) -> tuple[str, ...]:
     if regular and steps.changes:
         return (
             "The time step changes during the record. Years are counted by the time covered, but the finer "
-            "part has more values and catches higher peaks. Take daily values, or choose dates with one step.",
+            "part has more values and higher peaks. Take daily values, or choose dates with one step.",
         )
     absent = f"{1 - steps.filled:.0%} of the steps of {step_name(steps.step)} have no value"
     if regular and steps.filled < 0.85 and steps.single < 0.95 and steps.steady < 0.85:

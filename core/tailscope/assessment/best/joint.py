@@ -185,7 +185,7 @@ def best_joint_estimate(record: Record, *, prior: bool = True) -> BestJointEstim
     paired = np.where(np.isnan(record.y), np.nan, record.x)
     timeline = Timeline.of(
         paired, record.times, require_per_year(record.per_year), record.kind, record.year_start
-    )
+    ).as_observed(record, paired, None if record.declustering else record.series.samplings[0])
     if min(timeline.record_years, len(timeline.maxima)) < FEWEST_YEARS - 0.1:
         raise FitError(
             f"{x.axis.name} and {y.axis.name} overlap for only {timeline.record_years:.2g} years, and a "

@@ -118,6 +118,7 @@ def best_estimate(record: Record | pd.Series, *, column: str = "x", prior: bool 
     if number and sampling and (first := rows.samplings[0]) and per_year == first.per_year:
         per_year = sampling.per_year
     timeline = Timeline.of(rows.columns[number], rows.times, per_year, kind, record.year_start)
+    timeline = timeline.as_observed(record, rows.columns[number], sampling)
     if timeline.record_years < FEWEST_YEARS - 0.1:
         raise FitError(
             f"{axis.name} covers {timeline.record_years:.2g} years, and the chance in a year cannot be told "

@@ -1,13 +1,15 @@
 """A column's values by day and by year, however it was recorded."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from tailscope.arrays import Floats, Indices
+from tailscope.records.record import Record
 from tailscope.timing.calendars import YEAR_DAYS, block_starts, wall_clock, year_blocks
+from tailscope.timing.sampling import Sampling
 
 DAYS_APART = 2
 _WHOLE = 0.94
@@ -23,6 +25,9 @@ class Timeline:
     per_year: float
     kind: str
     dated: bool = True
+    days_apart: int = DAYS_APART
+    row_years: Floats | None = None
+    """The share of a year that each row stands for, where that differs from row to row."""
 
     @classmethod
     def of(
@@ -43,9 +48,16 @@ class Timeline:
             days, years = (rows * apart).astype(np.intp), ((rows + 0.5) / per_year).astype(np.intp)
         return cls(values[rows], days, years, per_year, kind, dated)
 
+    def as_observed(self, record: Record, values: Floats, sampling: Sampling | None) -> "Timeline":
+        """The same, allowing for windows that overlap, a step that changes, and uneven seasons."""
+        shares = None
+        if sampling and sampling.day_weights is not None and self.per_year == sampling.per_year:
+            shares = sampling.row_years(record.series.stamps[~np.isnan(values)])
+        return replace(self, days_apart=DAYS_APART + round(record.overlap), row_years=shares)
+
     @property
     def record_years(self) -> float:
-        return len(self.values) / self.per_year
+        return len(self.values) / self.per_year if self.row_years is None else float(self.row_years.sum())
 
     @cached_property
     def year_starts(self) -> Indices:
@@ -62,6 +74,8 @@ class Timeline:
         rows = np.diff(self.year_starts, append=len(self.values))
         if self.kind == "events":
             return np.full(len(rows), min(1.0, self.record_years / len(rows)))
+        if self.row_years is not None:
+            return np.clip(np.add.reduceat(self.row_years, self.year_starts), 1e-3, 1)
         shares = np.minimum(rows / self.per_year, 1.0)
         if (whole := shares > _WHOLE).all() or self.per_year < 12:
             return np.asarray(shares)
@@ -91,8 +105,8 @@ class Timeline:
         """The values that top all others within a few days, and the place of each one's year in `maxima`."""
         starts, highs = self.day_starts, self.daily_highs
         days, top = self.days[starts], np.ones(len(starts), dtype=bool)
-        for lag in range(1, DAYS_APART + 1):
-            apart, rising = days[lag:] - days[:-lag] > DAYS_APART, highs[lag:] > highs[:-lag]
+        for lag in range(1, self.days_apart + 1):
+            apart, rising = days[lag:] - days[:-lag] > self.days_apart, highs[lag:] > highs[:-lag]
             top[lag:] &= apart | rising
             top[:-lag] &= apart | ~rising
         return highs[top], np.searchsorted(self.year_starts, starts[top], "right") - 1
@@ -100,8 +114,9 @@ class Timeline:
     def without_years_at(self, bound: float) -> "Timeline":
         """The years that stayed short of this value."""
         kept = np.repeat(self.maxima < bound, np.diff(self.year_starts, append=len(self.values)))
-        return Timeline(
-            self.values[kept], self.days[kept], self.years[kept], self.per_year, self.kind, self.dated
+        shares = None if self.row_years is None else self.row_years[kept]
+        return replace(
+            self, values=self.values[kept], days=self.days[kept], years=self.years[kept], row_years=shares
         )
 
 

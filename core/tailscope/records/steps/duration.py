@@ -34,7 +34,7 @@ def take_windows(record: Record, chosen: Selection, frame: pd.DataFrame) -> Reco
     for axis, column in zip(record.axes, rows.columns, strict=True):
         sampling = find_sampling(rows.stamps, column, kind=chosen.kind, calendar=record.calendar)
         if sampling is None or sampling.kind != "regular":
-            why = _NOT_A_SERIES[sampling and sampling.kind]
+            why = _NOT_A_SERIES[sampling.kind if sampling else None]
             raise InputError(f"A duration needs a value at every time step, and {axis.name} {why}.")
         present, windows = ~np.isnan(column), np.full(len(column), np.nan)
         windows[present] = _windows(
@@ -85,4 +85,6 @@ def _named(axis: Axis, duration: Duration, by: str, step: float) -> Axis:
     unit = axis.unit
     if by == "sum" and (each := {1.0: "d|day", 1 / 24: "h|hr|hour"}.get(step)):
         unit = re.sub(rf"\s*/\s*({each})$|\s+({each})\^?-1$", "", unit)
-    return replace(axis, name=f"{duration.adjective} {DURATION_BY[by]} of {axis.name}", unit=unit)
+    return replace(
+        axis, name=f"{duration.adjective} {DURATION_BY[by]} of {axis.name}", unit=unit, source=axis.name
+    )
