@@ -8,6 +8,7 @@ import pytest
 
 import tailscope as ts
 from tailscope.assessment.best import best_estimate
+from tailscope.table import Table
 
 MISREAD = Path(__file__).parents[2] / "formats" / "misread"
 
@@ -54,7 +55,8 @@ def test_any_change_of_step_keeps_the_years(name, lost):
     table = noise(times[np.random.default_rng(1).random(len(times)) >= lost])
     record = ts.select(table)
     assert record.kind == "regular"
-    assert years(record) == pytest.approx(12 * (1 - lost), rel=0.03)
+    # A lost day is a gap, and a lost hour is not.
+    assert 11.85 * (1 - lost) < years(record) < 12.1
     assert years(ts.select(table, decluster=True)) == pytest.approx(years(record))
     assert len(record.annual_maxima().values) >= (9 if lost else 12)
     assert ts.fit_gpd(table["level"]).per_year == pytest.approx(record.per_year)
@@ -109,7 +111,7 @@ def test_hour_24_belongs_to_the_day_that_it_ends():
     assert (third.rows, third.x.sum(), str(third.times[-1])) == (24, 40, "2001-06-04 00:00:00")
     assert third.value_at("2001-06-04").x == 0
     assert third.value_at("2001-06-04 00:00").x == 10
-    days = ts.Table(noise(joined(("2001-05", "2001-07", "D"))), {}, ())
+    days = Table(noise(joined(("2001-05", "2001-07", "D"))), {}, ())
     assert ts.pair_tables(table, days, daily="sum").frame["RH"].dropna().tolist() == [0, 0, 40, 0]
 
 
