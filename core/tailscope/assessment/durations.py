@@ -86,7 +86,7 @@ def depth_duration_frequency(
     """
     chosen = replace(selection or Selection(), **options)
     chosen = replace(chosen, y=None, decluster=False)
-    plain = select(table, replace(chosen, duration=None, remove_cycle=False))
+    plain = select(table, replace(chosen, duration=None, climate=None, warming=None, remove_cycle=False))
     values = present(plain.x_axis.real(plain.x))
     asked = chosen.duration or "duration_by" in options or chosen.duration_by != "sum"
     by = chosen.duration_by if asked else "sum" if _adds_up(values, plain, chosen) else "mean"

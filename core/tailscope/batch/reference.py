@@ -101,5 +101,5 @@ def read_reference(reference: File | ArrayLike, series: str | None, settings: Se
         ambiguous = series is None and len(default_series(table)) > 1
     if ambiguous:
         raise InputError(f"The reference {table.name} has several series. Name one with --reference-series.")
-    name = select(table, replace(selection, x=series)).x_axis.name if series else default_series(table)[0]
+    name = select(table, replace(selection, x=series)).x_axis.column if series else default_series(table)[0]
     return Reference(table.frame[[name]], table.units.get(name, ""), selection)

@@ -32,7 +32,7 @@ class Settings(ModelOptions):
             object.__setattr__(self, name, value)
 
         # Every series is an x in its turn.
-        keep("selection", replace(self.selection, x=None, y=None, low_y=False, daily_y=None))
+        keep("selection", replace(self.selection, x=None, y=None, low_y=False, daily_y=None).for_fits())
         keep("read_options", {option: value for option, value in self.read_options.items() if value})
         keep("series", tuple(map(str, np.ravel(self.series))))
         methods = {check_choice("method", str(m).replace("-", "_"), MODELS) for m in np.ravel(self.methods)}

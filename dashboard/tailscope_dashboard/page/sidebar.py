@@ -29,6 +29,7 @@ from tailscope_dashboard.tabs.groups import DEFAULTS
 
 FOLDS = {
     "Period and season": ("start", "end", "months"),
+    "Duration": ("duration", "duration_by"),
     "Low extremes and time step": ("low_x", "low_y", "daily", "daily_y", "remove_cycle"),
     "Events and years": ("decluster", "run_length", "decluster_quantile", "per_year", "kind", "year_start"),
 }

@@ -27,7 +27,10 @@ OF_THE_SOURCE = (
     *OF_THE_COLUMNS,
     *("batch.row", "summary.when", "summary.label", "summary.marks", "resampling.block"),
 )
-NEW_COLUMNS = {"data.x", "data.y", "data.low_x", "data.low_y", "data.daily", "data.remove_cycle"}
+NEW_COLUMNS = {
+    f"data.{name}"
+    for name in ("x", "y", "low_x", "low_y", "daily", "duration", "duration_by", "remove_cycle")
+}
 
 
 class Workspace:

@@ -55,6 +55,15 @@ class Data(Settings):
         label="Time step of Y",
         doc="Make Y's daily value in another way than X's.",
     )
+    duration = text(
+        label="Duration",
+        doc="Study totals or means over this long, such as 3 days or 6 hours. Empty for single values.",
+    )
+    duration_by = choice(
+        {"Total, as for rain": "sum", "Mean, as for flow or heat": "mean"},
+        label="Over the duration, take the",
+        doc="Add up the values of each window, or average them. A window with a gap is missing.",
+    )
     remove_cycle = switch(
         False,
         label="Remove the annual cycle",
@@ -63,7 +72,7 @@ class Data(Settings):
     decluster = switch(
         False,
         label="Count events (decluster)",
-        doc="Keep one peak per event, so a five-day flood counts once.",
+        doc="Keep one peak per event, so a five-day flood counts once. Always so with a duration.",
     )
     run_length = amount(
         label="Quiet steps between events",
@@ -100,7 +109,7 @@ class Data(Settings):
             values.update(y=None, low_y=None, daily_y=None)
         if self.run_length is not None and self.run_length == int(self.run_length):
             values["run_length"] = int(self.run_length)
-        return Selection(**{name: value for name, value in values.items() if value is not None})
+        return Selection(**{name: value for name, value in values.items() if value is not None}).for_fits()
 
 
 class Simulation(Settings):

@@ -81,7 +81,7 @@ class DataTab(Tab):
 
 def _origins(scene: Scene, column: Column) -> list[tuple[Table, str]]:
     """The file that a column came from, and its name there. Pairing may add the file's name to it."""
-    name = scene.data.axis(column).name
+    name = scene.data.axis(column).column
     names = ((table, name.removesuffix(f" ({table.name})")) for table in scene.dataset.source.parts)
     return [(table, own) for table, own in names if own in table.frame][:1]
 

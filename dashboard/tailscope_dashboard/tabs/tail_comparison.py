@@ -52,7 +52,7 @@ def _candidates(scene: Scene, for_x: Sequence[str], for_y: Sequence[str] | None)
         if not for_x or len(for_x) != len(for_y):
             raise InputError("Choose candidates for X, and as many for Y in the same order, beside the plot.")
         return tuple(zip(for_x, for_y, strict=True))
-    table, x = scene.dataset.source.table, scene.data.axis().name
+    table, x = scene.dataset.source.table, scene.data.axis().column
     alike = [
         name
         for name, (part, column) in offered.items()

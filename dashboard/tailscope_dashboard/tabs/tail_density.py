@@ -110,7 +110,7 @@ class TailDensity(Tab):
         return set() if self._pairs(scene.data) else {"others_y"}
 
     def options(self, scene: Scene) -> dict[str, list[str]]:
-        offered, own = list(columns_on_offer(scene)), scene.data.axis().name
+        offered, own = list(columns_on_offer(scene)), scene.data.axis().column
         pairs = self._pairs(scene.data)
         return {"others_x": [name for name in offered if pairs or name != own], "others_y": offered}
 

@@ -92,7 +92,7 @@ def test_uneven_seasons_are_weighted_and_named():
 @pytest.mark.parametrize("whole_years", [4, 20])
 def test_seasonal_gaps_do_not_change_the_rate_of_storms(kept, whole_years):
     days = joined(("1970", "2010", "D"))
-    scale = 1 + 0.6 * np.cos(2 * np.pi * (days.dayofyear.to_numpy() - 10) / 365.25)
+    scale = 1 + 0.6 * np.cos(2 * np.pi * (days.day_of_year.to_numpy() - 10) / 365.25)
     table = noise(days).mul(scale, axis=0)[(days.year < 1970 + whole_years) | days.month.isin(kept)]
     record, truth = ts.select(table), np.exp(-4 / scale).sum() / 40
     assert np.count_nonzero(record.x > 4) / years(record) == pytest.approx(truth, rel=0.2)
