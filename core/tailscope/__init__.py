@@ -14,6 +14,7 @@ _HOMES = {
     "Selection": "records.selection",
     "assess": "assessment.assess",
     "compare_tails": "methods.tail_density",
+    "depth_duration_frequency": "assessment.durations",
     "fit_family": "distributions.families",
     "fit_gev": "distributions.gev",
     "fit_gev_lmoments": "distributions.gev",
@@ -36,6 +37,7 @@ __all__ = list(_HOMES)
 
 if TYPE_CHECKING:
     from tailscope.assessment.assess import assess as assess
+    from tailscope.assessment.durations import depth_duration_frequency as depth_duration_frequency
     from tailscope.batch import run_batch as run_batch
     from tailscope.distributions.families import fit_family as fit_family
     from tailscope.distributions.gev import fit_gev as fit_gev
