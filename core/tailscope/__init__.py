@@ -13,6 +13,8 @@ _HOMES = {
     "InputError": "errors",
     "Selection": "records.selection",
     "assess": "assessment.assess",
+    "best_estimate": "assessment.best",
+    "best_joint_estimate": "assessment.best",
     "compare_tails": "methods.tail_density",
     "depth_duration_frequency": "assessment.durations",
     "fit_family": "distributions.families",
@@ -37,6 +39,8 @@ __all__ = list(_HOMES)
 
 if TYPE_CHECKING:
     from tailscope.assessment.assess import assess as assess
+    from tailscope.assessment.best import best_estimate as best_estimate
+    from tailscope.assessment.best import best_joint_estimate as best_joint_estimate
     from tailscope.assessment.durations import depth_duration_frequency as depth_duration_frequency
     from tailscope.batch import run_batch as run_batch
     from tailscope.distributions.families import fit_family as fit_family

@@ -58,6 +58,28 @@ def once_in(period: float, unit: str = "year") -> str:
     return f"once a {unit}" if number(period, 2) == "1" else f"once in {number(period, 2)} {unit}s"
 
 
+def chance(probability: float) -> str:
+    return "over 99%" if probability > 0.99 else percent(probability, 2)
+
+
+def in_years(period: float) -> str:
+    """A period that counts years, of which none can come twice."""
+    return "nearly every year" if period < 1.1 else "in most years" if period < 1.95 else once_in(period)
+
+
+def in_steps(period: float, step: str) -> str:
+    """A period that counts every time step: "on 18 days a year", or "for 1 hour in 27 years"."""
+    if period > LONGEST_PERIOD:
+        return once_in(period)
+    steps, span = (frequency(period), "a year") if period < 1.05 else ("1", f"in {number(period, 2)} years")
+    return f"{'on' if step == 'day' else 'for'} {steps} {step}{'s' * (steps != '1')} {span}"
+
+
+def in_sentence(name: str) -> str:
+    """A model's name after "the": people's names and acronyms keep their capitals."""
+    return name[0].lower() + name[1:] if name.startswith(("Best", "Log-")) else name
+
+
 def listed(items: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
@@ -82,11 +104,11 @@ def extra_digits(value: float, span: float) -> int:
     return min(math.floor(math.log10(2 * abs(value) / span)), 5)
 
 
-def with_interval(value: float, lower: float, upper: float) -> str:
-    """Such as "340 (270 to 450)", rounded as the interval supports."""
+def with_interval(value: float, lower: float, upper: float, unit: str = "", name: str = "") -> str:
+    """Such as "340 (270 to 450)" or "340 mm (95% range 270 to 450)", rounded as the interval supports."""
     digits = supported_digits(value, lower, upper)
     low, high = (number(limit, digits) for limit in sorted((lower, upper)))
-    return f"{number(value, digits)} ({low} to {high})"
+    return f"{quantity(value, unit, digits)} ({f'{name} {low}'.strip()} to {high})"
 
 
 def period_range(shortest: float, longest: float, unit: str = "year") -> str:

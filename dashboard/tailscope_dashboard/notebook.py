@@ -5,20 +5,21 @@ from typing import Any
 
 import pandas as pd
 
-from tailscope import InputError, select
+from tailscope import InputError, select, wording
 from tailscope.assessment.assess import Assessment
-from tailscope.assessment.models import MODELS
-from tailscope.assessment.verdicts import Verdict
+from tailscope.assessment.best import BestEstimate, BestJointEstimate
+from tailscope.assessment.models import BEST, MODELS
+from tailscope.assessment.verdicts import BestVerdict, Verdict
 from tailscope.curves import JointCurve
 from tailscope.distributions.return_levels import ReturnLevels
 from tailscope.inputs import require_per_year
 from tailscope.methods.spectral_measure import SpectralMeasure
 from tailscope.methods.tail_density import JointTailDensity, TailDensity
-from tailscope.records.record import Record, Rows
-from tailscope_dashboard.plots import joint, spectral, tail_density
-from tailscope_dashboard.plots.chart import Chart
+from tailscope.records.record import Record
+from tailscope_dashboard.plots import colours, joint, spectral, tail_density
+from tailscope_dashboard.plots.chart import Chart, path
 from tailscope_dashboard.plots.holoviews import overlay
-from tailscope_dashboard.plots.return_levels import return_level_chart
+from tailscope_dashboard.plots.return_levels import periods_drawn, return_level_chart
 from tailscope_dashboard.state.record_view import RecordView
 
 
@@ -33,9 +34,19 @@ def _chart(result: object, record: Record | None, p: float, quantile: float) -> 
 
     match result:
         case Assessment(fitted=[lead, *_]):
-            rows = Rows(lead.record.times, (lead.record.values(lead.column),))
-            shown = replace(lead.record, axes=(lead.axis,), events=rows)
-            return return_level_chart(RecordView(shown), result.fitted)
+            return return_level_chart(RecordView(lead.record), result.fitted)
+        case BestEstimate() | BestJointEstimate() if record is None:
+            raise InputError("A best estimate is plotted with its record. Pass that too: plot(best, record).")
+        case BestJointEstimate() if record is not None:
+            years = 1 / (p * require_per_year(record.per_year))
+            curve = path(result.name, result.curve(years), colours.BEST, size=3)
+            return joint.curve_chart(
+                RecordView(record), f"Passed together {wording.in_years(years)}", [curve], p, False, None
+            )
+        case BestEstimate() if record is not None:
+            column = "y" if result.axis == record.y_axis != record.x_axis else "x"
+            view, best = RecordView(record), BestVerdict(BEST, record, column, result)
+            return return_level_chart(view, [best], limits=best.interval(periods_drawn(view, best)))
         case ReturnLevels():
             model = next(each for each in MODELS.values() if each.name == result.name)
             if model.annual:

@@ -4,7 +4,7 @@ import io
 import re
 
 import pandas as pd
-from driver import PATIENCE
+from driver import PATIENCE, TABS
 from playwright.sync_api import expect
 
 import tailscope as ts
@@ -19,15 +19,16 @@ def period_by(window, method):
 def test_an_event_after_the_fitted_period_is_judged_and_marked(visit, flood_record):
     expected = ts.fit_gpd(flood_record.loc[:"2018", "flow"]).return_period(1500)
     window = (
-        visit("page.tab=summary").ready().upload("river.csv", flood_record[["flow"]].to_csv()).says("flow at")
+        visit("page.tab=summary")
+        .ready()
+        .upload("river.csv", flood_record[["flow"]].to_csv())
+        .says("flow reaches")
     )
     window.press("Period and season").type("To", "2018").sees("1990–2018")
     window.type("Date to ask about", "July 2019").type("Name of the event", "The July flood")
-    window.says("The July flood (4 Jul 2019): flow at 1,500").says("95% intervals allow").sees(
-        "Hide uncertainty"
-    )
+    window.says("The July flood (4 Jul 2019): flow reaches 1,500").says("95% range").sees("Hide uncertainty")
     assert period_by(window, "GPD") in (float(f"{expected:.2g}"), float(f"{expected:.1g}"))
-    window.sees("far beyond the record").sees("Chance of at least one in 50 years")
+    window.sees("far beyond the record").sees("Chance within 50 years")
     window.press("Mark on all plots")
     for tab in ("Data", "Log-histospline"):
         window.tab(tab).until("drawn().includes('The July flood')")
@@ -47,8 +48,8 @@ def test_harvey_by_the_record_up_to_2016(visit, paper_file):
 def test_the_karachi_heat_wave(visit, paper_file):
     window = visit("page.tab=summary&summary.band=false").ready()
     window.upload("karachi.csv", paper_file("karachi").read_bytes()).sees("File: karachi.csv")
-    window.type("Date to ask about", "June 2015").says("Jun 2015").says("Both at once")
-    window.sees("Spectral measure does not suit this data").settled()
+    window.type("Date to ask about", "June 2015").says("Jun 2015").says("Both come together")
+    window.sees("Both: Spectral measure (set aside)").settled()
     # The paper's probabilities for those days are 0.0004 to 0.004, at 214 days a year.
     assert 1 <= period_by(window, "Both: Isolines") <= 25
 
@@ -59,9 +60,7 @@ def test_a_clicked_point_a_typed_pair_and_a_date_without_data(visit):
     row = next(row for row, text in enumerate(points["text"]) if text.startswith("28 Jun 2006"))
     window.page.mouse.click(*window.pixel(points["x"][row], points["y"][row], plot=1))
     window.says("28 Jun 2006").type("Date to ask about", "1850").sees(re.compile("1850"))
-    window.type("Or a value of X", "2000").type("And a value of Y", "50").says(
-        "at 2,000 m³/s with Flat Brook at 50 m³/s"
-    )
+    window.type("Or a value of X", "2000").type("And a value of Y", "50").says("Flat Brook reaches 50 m³/s")
     window.sees("The joint curves against the record")
 
 
@@ -177,7 +176,7 @@ def test_a_lesson_can_be_presented(visit):
 def test_tabs_and_lists_work_by_keyboard(visit):
     window = visit().ready()
     window.page.get_by_role("tab", name="Data").focus()
-    for key in ("ArrowRight", "ArrowRight", "Enter"):
+    for key in (*["ArrowRight"] * TABS.index("Tail density"), "Enter"):
         window.page.keyboard.press(key)
     window.says("The plot shows how")
     window.page.get_by_role("combobox", name="Columns").press("Enter")

@@ -92,7 +92,7 @@ def test_the_report_is_one_file_that_leads_with_findings(hostile, tmp_path):
         for part in ("Findings", "Plots", "Diagnostics", "Settings", "Data", "Methods")
     ]
     assert places == sorted(places)
-    assert "95% intervals allow" in html
+    assert "(95% range " in html
 
 
 def test_every_kind_of_result_plots_in_one_call():

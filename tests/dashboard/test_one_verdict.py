@@ -7,15 +7,15 @@ import pandas as pd
 import pytest
 
 import tailscope as ts
-from tailscope.assessment.models import MODELS
+from tailscope.assessment.models import MODELS, USUAL
 from tailscope.batch import read_results
 from tailscope_dashboard import plot
 from tailscope_dashboard.cli import main
 from tailscope_dashboard.report import write_report
 from tailscope_dashboard.storage.saved import write_analysis
 from tailscope_dashboard.tabs.drawing import draw
+from tailscope_dashboard.tabs.levels.design import design_grid
 from tailscope_dashboard.tabs.summary import Summary
-from tailscope_dashboard.tabs.summary.design import design_grid
 from tailscope_dashboard.tabs.summary.rarity import verdicts
 
 DAYS = pd.date_range("1991", "2010-12-31", name="date")
@@ -81,8 +81,11 @@ def test_the_page_the_report_and_a_batch_agree(scene_of, tmp_path, name):
     scene = scene_of(f"{query}&{RESAMPLING}", frame, bands=True)
     found, row = verdicts(scene), batch_row(scene, tmp_path, "--intervals")
     report = html.unescape(write_report(scene.analysis, scene.library))
-    assert {key: found[key].status for key in expected} == expected
-    assert row["status"] == ("ok" if not found.doubts else "partial" if found.fitted else "failed")
+    assert {key: ts.assess(scene.data.record)[key].status for key in expected} == expected
+    assert (row["status"] == "ok") == (not found.doubts and len(found.verdicts) == len(USUAL))
+    # The page leaves out the models that are not made for such a record, and a batch says so.
+    for key in set(USUAL) - {each.model.key for each in found}:
+        assert MODELS[key].objection(scene.data.record, "x") in row["reason"] != ""
     for each in found:
         assert each.doubt in row["reason"]
         assert each.doubt in report
@@ -90,27 +93,31 @@ def test_the_page_the_report_and_a_batch_agree(scene_of, tmp_path, name):
         if each.status == "refused":
             assert np.isnan(row[column])
             continue
-        table = design_grid(scene, 50, resample=True)
+        table = design_grid(scene, found)
         shown = table.numbers.set_index("Return period (years)").loc[100]
-        assert shown[[each.name, f"{each.name}, lower", f"{each.name}, upper"]].tolist() == pytest.approx(
+        assert shown[[each.label, f"{each.label}, lower", f"{each.label}, upper"]].tolist() == pytest.approx(
             row[[column, f"{column}_lower", f"{column}_upper"]].tolist(), rel=1e-6
         )
-        assert all(f"<td>{cell}</td>" in report for cell in table.cells[each.name])
+        assert all(f"<td>{cell}</td>" in report for cell in table.cells[each.label])
 
 
 def test_a_second_column_changes_neither_the_levels_nor_the_limits_of_the_first(scene_of):
     frame = daily(RANDOM.pareto(5, N)).assign(other=spells())
     alone, paired = (
-        design_grid(scene_of(f"{RESAMPLING}&{query}", frame, bands=True), 50, resample=True).numbers
-        for query in ("data.y=(none)", "")
+        design_grid(scene, verdicts(scene)).numbers
+        for scene in (scene_of(f"{RESAMPLING}&{query}", frame, bands=True) for query in ("data.y=(none)", ""))
     )
     pd.testing.assert_frame_equal(alone, paired)
 
 
 def test_uniform_data_is_not_planned_on_the_log_histospline(scene_of):
-    view = draw(Summary, scene_of(frame=AWKWARD["uniform"][0])).view
-    assert any(note.startswith("Log-histospline does not suit") for note in view.notes)
-    assert not any("plan on" in note and "Log-histospline" in note for note in view.notes)
+    drawing = draw(Summary, scene_of(frame=AWKWARD["uniform"][0]))
+    assert "histospline" not in " ".join([drawing.view.sentence, *drawing.view.notes])
+    table = next(each for each in drawing.details() if each.title == "Return period by method")
+    assert "Log-histospline (set aside)" in table.cells["Method"].tolist()
+    undated = draw(Summary, scene_of(frame=AWKWARD["uniform"][0].reset_index(drop=True))).view
+    assert "no method suits" in undated.sentence
+    assert not any("plan on" in note for note in undated.notes)
 
 
 def test_a_verdict_does_not_depend_on_the_other_methods():

@@ -43,12 +43,15 @@ def test_the_drawn_curve_is_the_scripts(scene_of, source, key):
 @pytest.mark.parametrize("source", SOURCES)
 def test_levels_and_periods_are_the_scripts(scene_of, source):
     scene = scene_of(f"{source}&histospline.quantile=0.9&histospline.period=50&histospline.bins=100")
-    table, rarity = (each.numbers for each in draw(TAB["summary"], scene).details()[:2])
-    levels, summary = run(scene, "histospline"), run(scene, "summary")
+    table = draw(TAB["levels"], scene).details()[0].numbers
+    rarity = next(each for each in draw(TAB["summary"], scene).details() if "by method" in each.title).numbers
+    rarity["Method"] = rarity["Method"].str.removesuffix(" (set aside)")
+    levels, summary = run(scene, "levels"), run(scene, "summary")
     for method, level in levels.items():
         column = table.filter(regex=f"^{method}").iloc[:, 0]
         np.testing.assert_allclose(summary[method], column)
-        assert level == pytest.approx(column[4])
+        assert level == pytest.approx(column[5])
+    assert run(scene, "histospline")["GPD"] == pytest.approx(table.filter(regex="^GPD").iloc[4, 0])
     periods = rarity.set_index("Method")["Return period (years)"]
     np.testing.assert_allclose(
         summary["return periods"],
@@ -56,7 +59,7 @@ def test_levels_and_periods_are_the_scripts(scene_of, source):
     )
     with np.errstate(divide="ignore"):
         joint = 1 / (np.array(summary["joint probabilities"]) * scene.data.per_year)
-    np.testing.assert_allclose(joint, periods.filter(like="Both").dropna())
+    np.testing.assert_allclose([summary["best joint period"], *joint], periods.filter(like="Both").dropna())
 
 
 def test_joint_contours_thresholds_and_counts_are_the_scripts(scene_of):

@@ -46,7 +46,8 @@ def test_a_version_1_analysis_opens_whole():
     assert analysis.files[0].options == {"date_order": "dmy"}
     assert len(analysis.results.batch.frame) == 2
     view = draw(Summary, Scene(analysis, Library())).view
-    assert view.sentence.startswith("The flood (4 Jul 2009): flow at 1,500 with rain at 250.")
+    assert view.sentence.startswith("The flood (4 Jul 2009): flow reaches 1,500 ")
+    assert "rain reaches 250 " in view.sentence
     assert view.pinned
 
 
@@ -62,11 +63,8 @@ def test_a_version_1_link_opens_whole():
 def test_saving_and_opening_changes_nothing():
     analysis, _ = read_analysis(SAVED.name, SAVED)
     again, problems = read_analysis("again", write_analysis(analysis))
-    assert (again.values, again.pinned, problems) == (
-        DEFAULTS | analysis.values,
-        DEFAULTS | analysis.pinned,
-        [],
-    )
+    assert (again.values, again.pinned) == (DEFAULTS | analysis.values, DEFAULTS | analysis.pinned)
+    assert problems == []
     assert [file.content for file in again.files] == [file.content for file in analysis.files]
     assert read_analysis("empty", write_analysis(Analysis({})))[0].values == DEFAULTS
 

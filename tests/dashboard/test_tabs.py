@@ -83,7 +83,7 @@ def test_awkward_data_gives_a_result_or_a_reason(scene_of, name):
 @pytest.mark.parametrize("family", FAMILIES)
 def test_every_tab_draws_the_truth_of_a_simulation(scene_of, family):
     scene = scene_of(f"data.source=simulation&simulation.family={family}&simulation.size=2000")
-    keys = ["thresholds", "density", "histospline", "summary"]
+    keys = ["levels", "thresholds", "density", "histospline", "summary"]
     for key in keys + ["spectral", "isolines", "curves"] * (FAMILIES[family].dimension == 2):
         view = draw(TAB[key], scene).view
         assert np.isfinite(layer(view.main, "Truth").y).any(), key
@@ -123,11 +123,11 @@ def test_annual_maxima_get_a_gev_and_the_other_methods_say_why_not(scene_of):
     )
     scene = scene_of(frame=peaks)
     shape, location, scale = stats.genextreme.fit(peaks["peak"], 0, loc=500, scale=100)
-    table = exhibit(draw(TAB["summary"], scene), "What should").numbers.set_index("Return period (years)")
+    table = exhibit(draw(TAB["levels"], scene), "What should").numbers.set_index("Return period (years)")
     assert table.loc[100, "GEV"] == pytest.approx(
         stats.genextreme(shape, location, scale).isf(0.01), rel=1e-3
     )
-    assert table.loc[100, "Chance of at least one in 50 years"] == pytest.approx(1 - 0.99**50)
+    assert table.loc[100, "Chance within 50 years"] == pytest.approx(1 - 0.99**50)
     assert draw(TAB["histospline"], scene).view.sentence.startswith("By the GEV")
     assert "one maximum a year" in draw(TAB["density"], scene).problem
 
@@ -135,7 +135,7 @@ def test_annual_maxima_get_a_gev_and_the_other_methods_say_why_not(scene_of):
 def test_the_page_and_a_batch_give_the_same_levels_and_the_usual_gev(scene_of, tmp_path):
     flow = daily(flow=stats.genpareto(0.1).rvs(len(DAYS), random_state=0))
     flow.to_csv(tmp_path / "flow.csv")
-    table = exhibit(draw(TAB["summary"], scene_of(frame=flow)), "What should").numbers
+    table = exhibit(draw(TAB["levels"], scene_of(frame=flow)), "What should").numbers
     row = ts.run_batch(tmp_path / "flow.csv", years=[2], workers=1).frame.iloc[0]
     assert table.loc[0, ["GPD", "GEV", "Log-histospline"]].tolist() == pytest.approx(
         row[["gpd_level_2", "gev_level_2", "log_histospline_level_2"]].tolist()
@@ -148,16 +148,18 @@ def test_the_page_and_a_batch_give_the_same_levels_and_the_usual_gev(scene_of, t
 def test_a_fit_that_ends_at_the_largest_value_gives_no_design_levels(scene_of):
     flow = tailscope_data.load("delaware")["Delaware at Port Jervis"][:"1952"]
     peaks = flow.groupby(flow.index.year.rename("year")).max().to_frame()
-    drawing = draw(TAB["summary"], scene_of(frame=peaks))
-    assert re.match(r"19\d\d: .* No method suits", drawing.view.sentence)
-    assert "says nothing of rarer levels" in exhibit(drawing, "What should").paragraphs[0]
+    table = exhibit(draw(TAB["levels"], scene_of(frame=peaks)), "What should")
+    assert "GEV" not in table.numbers
+    assert "says nothing of rarer levels" in table.caption
 
 
-def test_low_flows_are_told_as_low_with_their_runs_and_disagreement(scene_of):
-    drawing = draw(TAB["summary"], scene_of("data.low_x=true&data.y=(none)"))
-    assert "It is that low once in" in drawing.view.sentence
-    assert any("come in clusters" in note for note in drawing.view.notes)
-    assert "The methods disagree" in exhibit(drawing, "What should").caption
+def test_low_flows_are_told_as_low(scene_of):
+    scene = scene_of("data.low_x=true&data.y=(none)")
+    assert re.search(r"falls to [\d.]+ m³/s once in", draw(TAB["summary"], scene).view.sentence)
+    levels = draw(TAB["levels"], scene).view
+    assert "100-year low" in levels.sentence
+    assert "going below it" in levels.sentence
+    assert "low extremes of Delaware" in levels.context
 
 
 def test_a_candidate_in_another_unit_is_remarked(scene_of):
@@ -191,8 +193,8 @@ def test_undated_data_is_never_given_years(scene_of):
 
 
 def test_the_page_says_what_a_return_period_counts(scene_of):
-    for query, counted in (("", "count observations"), ("data.decluster=true", "count events")):
-        for key in ("density", "histospline", "isolines", "curves", "summary"):
+    for query, counted in (("", "counts every day"), ("data.decluster=true", "count events")):
+        for key in ("density", "histospline", "isolines", "curves"):
             assert counted in draw(TAB[key], scene_of(query)).view.main.caption
 
 
@@ -277,10 +279,3 @@ def test_low_flows_fill_the_plot_instead_of_its_corner(scene_of):
 def test_kelvins_keep_their_tenths(scene_of):
     scene = scene_of(frame=daily(heat=stats.norm(285, 4).rvs(len(DAYS), random_state=0)))
     assert re.search(r"above \d{3}\.\d ", draw(TAB["histospline"], scene).view.sentence)
-
-
-def test_a_fading_return_curve_stays_out_of_the_headline_of_linked_rivers(scene_of):
-    drawing = draw(TAB["summary"], scene_of())
-    rows = exhibit(drawing, "Return period by").cells.set_index("Method")
-    assert "too rare" in rows.loc["Both: Return curves", "Remark"]
-    assert rows.loc["Both: Return curves", "Return period (years)"] not in drawing.view.sentence

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from tailscope.assessment.models import MODELS, USUAL, ModelOptions
+from tailscope import wording
+from tailscope.assessment.models import BEST, MODELS, USUAL, ModelOptions
 from tailscope.assessment.stages import Stages
 from tailscope.assessment.verdicts import Verdict, judge
 from tailscope.inputs import check_choice
@@ -37,14 +38,15 @@ class Assessment:
 
     @property
     def fitted(self) -> list[Verdict]:
-        """Those that give levels, with the sound ones first."""
-        return sorted((each for each in self if each.fit is not None), key=lambda each: bool(each.doubt))
+        """Those that give levels: the best estimate, then the sound ones, then those set aside."""
+        fitted = (each for each in self if each.fit is not None)
+        return sorted(fitted, key=lambda each: (each.model is not BEST, bool(each.doubt)))
 
     @property
     def doubts(self) -> list[Note]:
         """Why any model is refused or set aside."""
         return [
-            Note(f"No {each.name}: {each.doubt}", "refused", "info")
+            Note(f"No {wording.in_sentence(each.name)}: {each.doubt}", "refused", "info")
             if each.fit is None
             else Note(f"{each.name} does not suit this data. {each.doubt}", "unsuited")
             for each in self
@@ -68,6 +70,13 @@ class Assessment:
         far = [note for _, note in found if note.kind == "extrapolation"][:1]
         return far + [note.prefixed(f"{each.name}: ") for each, note in found if note.kind != "extrapolation"]
 
+    def remarks(self, years: float | None = None) -> list[Note]:
+        """What bears on the leading model's level: its own notes, and why no better one leads."""
+        lead = self.fitted[0]
+        passed_over = Assessment(tuple(each for each in self if each is lead or each.model is BEST))
+        own = [note for note in lead.notes if note.severity != "info"]
+        return [*passed_over.doubts, *own, *([] if years is None else lead.cautions(years))]
+
     def disagreement(self, periods: Sequence[float]) -> tuple[float, float, float] | None:
         """The period nearest to 100 years at which the sound models part, and the range of their levels."""
         if len(sound := [each for each in self if not each.doubt]) < 2:
@@ -90,8 +99,9 @@ def assess(
 ) -> Assessment:
     """Fit each of the `methods` to a column of the record, and say which to trust.
 
-    `options` are the GPD's `quantile` and those of `fit_log_histospline`. A verdict does not depend on which
-    other methods are asked for. For a record without dates, `per_year=1` makes periods count observations.
+    `options` are the best estimate's `prior`, the GPD's `quantile` and those of `fit_log_histospline`. A
+    verdict does not depend on which other methods are asked for. For a record without dates, `per_year=1`
+    makes periods count observations.
 
     >>> from tailscope import select, simulate
     >>> assess(select(simulate("gpd", size=20_000).frame, per_year=365.25))["gpd"].status

@@ -4,17 +4,20 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from tailscope.assessment.best import best_estimate
 from tailscope.distributions.gev import fit_gev, fit_gev_lmoments
 from tailscope.distributions.gpd import fit_gpd
 from tailscope.distributions.gumbel import fit_gumbel
 from tailscope.distributions.pearson import fit_log_pearson3
 from tailscope.methods.log_histospline import fit_log_histospline
+from tailscope.records.record import Record
 
 
 @dataclass(frozen=True, kw_only=True)
 class ModelOptions:
-    """The GPD's threshold, and the options of `fit_log_histospline`."""
+    """The best estimate's prior, the GPD's threshold, and the options of `fit_log_histospline`."""
 
+    prior: bool = True
     quantile: float = 0.95
     smoothing: float | None = None
     bins: int = 150
@@ -39,6 +42,19 @@ class Model:
     """The kinds of note that set it aside, besides any that is serious."""
     usual: bool = False
     """Whether it is fitted without being asked for."""
+
+    @property
+    def yearly(self) -> bool:
+        """Whether its periods count years with a value beyond the level, and not every such value."""
+        return self.annual or self is BEST
+
+    def objection(self, record: Record, column: str) -> str:
+        """Why it is not made for such a record, if it is not."""
+        if self.high_only and record.axis(column).sign < 0:
+            return "It is made for high extremes of positive values, such as rain and flow."
+        if record.kind == "annual" and not self.yearly:
+            return "It needs all the observations, and this record holds annual maxima."
+        return ""
 
 
 def _figures(key: str, *attributes: str) -> dict[str, str]:
@@ -71,10 +87,12 @@ SPLINE = Model(
     unsuited_by=("light_tail",),
     usual=True,
 )
+BEST = Model("best", "Best estimate", best_estimate, options=("prior",), usual=True)
 _ROWS = (
     GPD,
     GEV,
     SPLINE,
+    BEST,
     Model("gumbel", "Gumbel", fit_gumbel, annual=True, figures=_figures("gumbel", "location", "scale")),
     Model(
         "gev_lmoments",

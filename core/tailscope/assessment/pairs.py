@@ -4,10 +4,13 @@ import contextlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
+import numpy as np
+
 from tailscope.assessment.stages import Stages
 from tailscope.curves import JointCurve
-from tailscope.distributions.dependence import suggest_dependence
+from tailscope.distributions.dependence import DependenceSuggestion, suggest_dependence
 from tailscope.errors import FitError, InputError
+from tailscope.inputs import complete_pairs
 from tailscope.methods.isolines import Isolines
 from tailscope.methods.return_curves import ReturnCurves
 from tailscope.notes import named
@@ -41,12 +44,23 @@ def assess_pair(
         except (FitError, InputError) as error:
             verdicts.append(JointVerdict(name, None, named(error, *names)))
             continue
-        # Isolines may take either class, so only clear evidence tells against the one that was chosen.
-        assumed = fit.dependence if isinstance(fit, Isolines) else "dependent"
-        judged = link and not isinstance(fit, ReturnCurves) and (link.clear or not isinstance(fit, Isolines))
-        verdicts.append(
-            JointVerdict(
-                name, fit, AGAINST_THE_DATA[assumed] if link and judged and assumed != link.dependence else ""
-            )
-        )
+        verdicts.append(JointVerdict(name, fit, "" if link is None else _doubt(fit, link)))
     return verdicts
+
+
+def _doubt(fit: JointCurve, link: DependenceSuggestion) -> str:
+    # Return curves assume no class, and on real pairs they do best even where extremes come together.
+    if isinstance(fit, ReturnCurves):
+        return ""
+    # Isolines may take either class, so only clear evidence tells against the one that was chosen.
+    assumed = (
+        (fit.dependence if link.clear else link.dependence) if isinstance(fit, Isolines) else "dependent"
+    )
+    return "" if assumed == link.dependence else AGAINST_THE_DATA[assumed]
+
+
+def passed_together(record: Record, p: float) -> tuple[int, int]:
+    """How often Y passed its own level of chance `p` when X passed its own, and how often X did."""
+    x, y = complete_pairs(record.x, record.values("y"))
+    beyond_x, beyond_y = (column > np.quantile(column, 1 - p) for column in (x, y))
+    return int(np.count_nonzero(beyond_x & beyond_y)), int(np.count_nonzero(beyond_x))

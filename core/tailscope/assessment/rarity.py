@@ -9,12 +9,13 @@ import numpy as np
 
 from tailscope import wording
 from tailscope.assessment.assess import Assessment
-from tailscope.assessment.pairs import AGAINST_THE_DATA, JointVerdict
+from tailscope.assessment.best import BestJointEstimate
+from tailscope.assessment.models import BEST
+from tailscope.assessment.pairs import JointVerdict
 from tailscope.assessment.stages import Stages
 from tailscope.assessment.verdicts import Run
 from tailscope.distributions.return_levels import RECORDS_AHEAD
 from tailscope.errors import FitError, InputError
-from tailscope.methods.return_curves import ReturnCurves
 from tailscope.methods.tail_density import TailDensity
 from tailscope.notes import Note
 from tailscope.records.record import Record
@@ -70,17 +71,26 @@ def rarity_together(
     if (fit := verdict.fit) is None:
         return Rarity(BOTH, verdict.name, doubt=verdict.doubt)
     chance, limits = stage(fit.probability, x, y), run(fit.probability_job, x, y)
-    faded = isinstance(fit, ReturnCurves) and fit.underrates(float(chance))
-    doubt = AGAINST_THE_DATA["independent"] if faded else verdict.doubt
-    return Rarity(
-        BOTH, verdict.name, period(chance), limits and (period(limits.upper), period(limits.lower)), doubt
-    )
+    periods = limits and (period(limits.upper), period(limits.lower))
+    return Rarity(BOTH, verdict.name, period(chance), periods, verdict.doubt)
+
+
+def best_rarity_together(fit: Callable[[], BestJointEstimate], x: float, y: float, run: Run) -> Rarity:
+    """`x` and `y` are in the columns' own values."""
+    try:
+        best = fit()
+    except (FitError, InputError) as error:
+        return Rarity(BOTH, BEST.name, doubt=str(error))
+    limits = run(best.period_interval_job, x, y, block=1)
+    return Rarity(BOTH, BEST.name, float(best.return_period(x, y)), limits and (limits.lower, limits.upper))
 
 
 def relied_on(found: Sequence[Rarity], about: str) -> list[Rarity]:
-    """The answers without a doubt, from the commonest to the rarest."""
+    """The best estimate, or else the answers without a doubt, from the commonest to the rarest."""
     answers = [each for each in found if each.about == about and not each.doubt]
-    return sorted(answers, key=lambda each: each.period)
+    return [each for each in answers if each.method == BEST.name] or sorted(
+        answers, key=lambda each: each.period
+    )
 
 
 def rarity_notes(
@@ -97,6 +107,13 @@ def rarity_notes(
             )
             text = f"The methods disagree about {name}: {first}, and {last}. To be safe, plan on the first."
             said.append(Note(text, "disagreement"))
+        if each and each[0].method == BEST.name:
+            others = [one for one in found if one.about == about and one is not each[0] and not one.doubt]
+            if len(others) > 1 and max(one.period for one in others) * DISAGREEMENT < each[0].period > 10:
+                text = (
+                    f"For {name}, all the other methods make this much commoner. See the cross-check below."
+                )
+                said.append(Note(text, "disagreement"))
         if each and math.isinf(each[-1].period):
             text = f"For {name}, the event lies past the end of a fitted tail, which faults that fit."
             said.append(Note(text, "past_the_end"))
@@ -113,7 +130,9 @@ def rarity_notes(
             "on the models more than on the data."
         )
         said.append(Note(text, "extrapolation"))
-    doubted = [each for each in found if each.doubt and not math.isnan(each.period)]
+    # Beside a best estimate the other methods are only a cross-check, and their table has their doubts.
+    led = {each.about for each in found if each.method == BEST.name and not each.doubt}
+    doubted = [each for each in found if each.doubt and not math.isnan(each.period) and each.about not in led]
     return said + [
         Note(f"{each.method} does not suit this data. {each.doubt}", "unsuited") for each in doubted
     ]

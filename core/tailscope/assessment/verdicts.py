@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tailscope.assessment.models import Model, ModelOptions
+from tailscope.assessment.models import BEST, Model, ModelOptions
 from tailscope.diagnostics import suggest_block
 from tailscope.distributions.bounds import is_temperature, physical_bounds
 from tailscope.errors import FitError, InputError
@@ -53,6 +53,10 @@ class Verdict:
         return "refused" if self.fit is None else "set aside" if self.doubt else "sound"
 
     @property
+    def label(self) -> str:
+        return f"{self.name} (set aside)" if self.doubt else self.name
+
+    @property
     def axis(self) -> Axis:
         return self.record.axis(self.column)
 
@@ -84,6 +88,11 @@ class Verdict:
             found.append(Note(below, "implausible"))
         return found
 
+    def true_levels(self, known: Any, years: Any, per_year: float) -> Any:
+        """What a `known` distribution of independent rows gives for periods counted as this model does."""
+        chance = -np.expm1(np.log1p(-1 / years) / per_year) if self.model.yearly else 1 / (years * per_year)
+        return known.isf(chance)
+
     def figures(self) -> dict[str, float]:
         """The fit's parameters, with those that are levels in the column's own values."""
         return {
@@ -109,6 +118,25 @@ class Verdict:
         return self.fit
 
 
+class BestVerdict(Verdict):
+    """The best estimate speaks in the column's own values itself, and needs no resampling."""
+
+    def return_level(self, years: ArrayLike) -> Any:
+        return self._fitted.return_level(years)
+
+    def return_period(self, value: ArrayLike) -> Any:
+        return self._fitted.return_period(value)
+
+    def interval(self, years: ArrayLike, *, run: Run = run_now, level: float = 0.95, **_: Any) -> Any:
+        return self._fitted.interval(years, level=level)
+
+    def period_interval(self, value: float, *, run: Run = run_now, level: float = 0.95, **_: Any) -> Any:
+        return self._fitted.period_interval(value, level=level)
+
+    def cautions(self, years: ArrayLike) -> list[Note]:
+        return list(self._fitted.cautions(years))
+
+
 def judge(
     model: Model, record: Record, column: str, options: ModelOptions, per_year: float | None
 ) -> Verdict:
@@ -118,6 +146,8 @@ def judge(
     except (FitError, InputError) as error:
         return Verdict(model, record, column, doubt=named(error, name, name))
     notes = [named(note, name, name) for note in remarks]
+    if model is BEST:
+        return BestVerdict(model, record, column, fit, notes=tuple(notes))
     if any(note.kind == "shape_at_bound" for note in notes):
         return Verdict(model, record, column, doubt=AT_BOUND)
     doubts = [note for note in notes if note.severity == "serious" or note.kind in model.unsuited_by]
@@ -129,8 +159,11 @@ def _fit(
     model: Model, record: Record, column: str, options: ModelOptions, per_year: float | None
 ) -> tuple[Any, tuple[str, ...]]:
     chosen = {name: getattr(options, name) for name in model.options}
-    if model.high_only and record.axis(column).sign < 0:
-        raise InputError("It is made for high extremes of positive values, such as rain and flow.")
+    if objection := model.objection(record, column):
+        raise InputError(objection)
+    if model is BEST:
+        fit = model.fit(record, column=column, **chosen)
+        return fit, fit.notes
     values, label = record.values(column), _label(record.axis(column))
     if model.annual:
         maxima = record.annual_maxima(column)
@@ -138,8 +171,6 @@ def _fit(
         bounds = physical_bounds(np.append(values, maxima.values), label)
         fit = model.fit(maxima.values, bounds=bounds, **chosen)
         return fit, (*fit.notes, *maxima.notes)
-    if record.kind == "annual":
-        raise InputError("It needs all the observations, and this record holds annual maxima.")
     fit = model.fit(values, per_year=per_year, bounds=physical_bounds(values, label), **chosen)
     return fit, fit.notes
 

@@ -62,7 +62,8 @@ def run_batch(
 
     - `selection=Selection()`, `read_options={}`, `series=()`: as for `select` and `read_table`, and the
       names of the series to keep.
-    - `methods=("gpd", "gev", "log_histospline")`, `years=(10, 50, 100)`, `quantile=0.95`.
+    - `methods=("gpd", "gev", "log_histospline", "best")`, `years=(10, 50, 100)`, `quantile=0.95`,
+      `prior=True`.
     - `smoothing`, `bins`, `extension`, `lower_bound`, `rounding`, `tail_check`: as for `fit_log_histospline`.
     - `intervals=False`, `level=0.95`, `resamples=250`, `seed=0`, and `block=None`, which suits the block
       length to each series' clusters.

@@ -53,6 +53,7 @@ def _add_result_options(parser: ArgumentParser) -> None:
     add("--methods", type=_list, metavar="LIST", help=f"By default {usual}. Others include {others}.")
     add("--years", type=numbers, metavar="LIST", help="Return periods. By default 10,50,100.")
     add("--quantile", type=float, metavar="Q", help="The threshold of the GPD and the tail distance (0.95).")
+    add("--prior", action=BooleanOptionalAction, help="Let the best estimate lean on similar records (on).")
     add("--intervals", action="store_true", help="Add confidence limits to each level.")
     add("--level", type=float, help="Their confidence level (0.95).")
     add("--resamples", type=int, metavar="N", help="The refits behind each interval (250).")

@@ -91,7 +91,7 @@ class Sidebar:
         status = wording.counted(record.rows, "event" if record.counts == "events" else "row")
         if record.times is not None and record.rows:
             status += ", " + "–".join(dict.fromkeys(str(record.times[end].year) for end in (0, -1)))
-        return source, f"{status}. {data.basis}"
+        return source, f"{status}." + f" {data.basis}" * (not data.has_years)
 
     def _show(self, source: Source | None, status: str) -> None:
         analysis = self._workspace.analysis

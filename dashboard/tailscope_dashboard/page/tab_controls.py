@@ -12,8 +12,8 @@ from tailscope_dashboard.page.sliders import SliderControl, control
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.plots import markup
 from tailscope_dashboard.state.progress import Progress
-from tailscope_dashboard.state.settings import Slider
 from tailscope_dashboard.tabs.drawing import Drawing
+from tailscope_dashboard.tabs.groups import GROUPS
 from tailscope_dashboard.tabs.tab import Tab
 
 WIDTH = 270
@@ -40,6 +40,7 @@ class TabControls:
             self.show_progress(())
             parts += [self._band, pane(self._progress.model)]
         rare = [name for name in tab.names() if name not in (*tab.main, *tab.unlisted, "band")]
+        rare += tab.borrowed
         if rare or self._has_band:
             self._fold = Fold(
                 "More settings", "Settings that seldom need a change.", partial(self._more, rare)
@@ -85,7 +86,7 @@ class TabControls:
 
     def present(self, presenting: bool) -> None:
         self._presenting = presenting
-        sliders = [name for name in self._tab.main if isinstance(self._tab.param[name], Slider)]
+        sliders = [name for name in self._tab.main if isinstance(self._controls[name], SliderControl)]
         lead = self._controls[sliders[0]].view if sliders and self._tab.presents_slider else None
         for part in self.view:
             part.visible = not presenting or part is lead
@@ -94,12 +95,14 @@ class TabControls:
 
     def _build(self, names: Sequence[str]) -> list[Any]:
         for name in names:
-            self._controls[name] = control(self._tab, name, self._look)
+            key, _, short = name.rpartition(".")
+            owner = self._workspace.live(GROUPS[key]) if key else self._tab
+            self._controls[name] = control(owner, short, self._look)
         return [self._controls[name].view for name in names]
 
     def _more(self, names: Sequence[str]) -> list[Any]:
         views = self._build(names)
-        if self._has_band:
+        if self._has_band or self._tab.always_resamples:
             resampling = self._workspace.resampling
             for name in resampling.names():
                 self._controls[name] = control(resampling, name, self._look)

@@ -145,7 +145,7 @@ class TabView:
         self._undim(self._plots, self._sentence.model)
         self._problem.show(markup.element("p", drawing.problem, "problem", "alert"))
         self._plots.visible = self._gallery.model.visible = view is not None
-        self._sentence.show(markup.finding(view.sentence, view.pinned) if view else "")
+        self._sentence.show(markup.finding(view.sentence, view.pinned, view.context) if view else "")
         self._notes.show(markup.bullets(view.notes, "notes") if view else "")
         if view is None:
             return

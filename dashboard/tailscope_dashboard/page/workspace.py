@@ -13,6 +13,7 @@ from tailscope_dashboard.state.files import DataFile
 from tailscope_dashboard.state.progress import Jobs
 from tailscope_dashboard.state.scene import Analysis, Scene
 from tailscope_dashboard.state.settings import Settings
+from tailscope_dashboard.storage.opening import opening_tab
 from tailscope_dashboard.tabs.groups import DEFAULTS, GROUPS
 
 Group = TypeVar("Group", bound=Settings)
@@ -104,7 +105,9 @@ class Workspace:
         if pinned is not None and pinned.get("data.source") == FILE:
             pinned = None
         fresh = {name: DEFAULTS[name] for name in OF_THE_SOURCE}
-        self.change({**fresh, **values, "data.source": FILE}, files=(file,), pinned=pinned)
+        self.change(
+            {**fresh, **opening_tab(file), **values, "data.source": FILE}, files=(file,), pinned=pinned
+        )
 
     def _set(self, key: str, events: tuple[Any, ...]) -> None:
         if self._restoring:

@@ -87,6 +87,8 @@ class Chart:
     wide: bool = False
     # What a click does, which only the live page says.
     hint: str = ""
+    # What was fitted, for when the chart leaves the page.
+    context: str = ""
 
     def with_layers(self, layers: Iterable[Layer]) -> "Chart":
         return replace(self, layers=[*self.layers, *layers])
@@ -118,6 +120,7 @@ class Grid:
     caption: str = ""
     numbers: pd.DataFrame | None = None
     wide: bool = True
+    context: str = ""
 
 
 @dataclass(frozen=True)

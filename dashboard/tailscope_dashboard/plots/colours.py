@@ -20,10 +20,13 @@ GUIDE = "#909090"
 INK = "#1C2430"
 INK_ON_DARK = "#ECEFF3"
 DARK_PAGE = "#121212"
+# The one answer is drawn in ink, which no method shares.
+BEST = INK
 
 CANDIDATES = (ISOLINES, SPECTRAL, LOG_HISTOSPLINE, RETURN_CURVES, GEV, GPD)
 
 _OWN = {
+    "Best estimate": BEST,
     "Log-histospline": LOG_HISTOSPLINE,
     "GPD": GPD,
     "GEV": GEV,

@@ -92,7 +92,10 @@ def _draw(axes: Axes, chart: Chart, layer: Layer) -> object:
 
 
 def _frame(axes: Axes, chart: Chart) -> None:
-    axes.set_title(chart.title, loc="left", parse_math=False, fontweight="bold", wrap=False)
+    axes.set_title(chart.title, loc="left", parse_math=False, fontweight="bold", wrap=False, pad=20)
+    axes.annotate(
+        chart.context, (0, 1), (0, 6), "axes fraction", "offset points", fontsize=9, parse_math=False
+    )
     axes.set(xscale="log" if chart.x.log else "linear", yscale="log" if chart.y.log else "linear")
     across, up = (np.array(limits) for limits in chart.limits())
     axes.set(xlim=_placed(across, chart.x), ylim=_placed(up, chart.y))
@@ -115,6 +118,8 @@ def numbers(exhibit: Chart | Grid) -> bytes:
         frame = _points(exhibit)
     else:
         frame = exhibit.cells if exhibit.numbers is None else exhibit.numbers
+    if exhibit.context:
+        frame = frame.assign(**{"Fitted to": exhibit.context})
     stored = io.StringIO()
     write_csv(frame, stored)
     # The mark at the start lets Excel read m³/s.

@@ -72,7 +72,9 @@ def family(
     others = joined(each for chance, each in curves.items() if chance != p)
     shown = [each[(each < np.multiply(ceilings, 0.8)).all(axis=1)] for each in curves.values()]
     x, y = _label_places(shown if all(map(len, shown)) else list(curves.values())).T
-    names = [data.once_in(data.period(chance)).removeprefix("once in ") for chance in chances]
+    names = [
+        wording.once_in(data.period(chance), data.period_unit).removeprefix("once in ") for chance in chances
+    ]
     return [
         unlisted(path("Other isolines", others, colour, size=1.2)),
         labels("Periods", x, y, names, colours.INK),
@@ -90,10 +92,11 @@ def _label_places(curves: Sequence[Floats]) -> Floats:
     return places
 
 
-def band_layers(data: RecordView, limits: Band | None, colour: str) -> list[Layer]:
+def band_layers(data: RecordView, limits: Band | None, colour: str, real: bool = False) -> list[Layer]:
+    """`real` limits are in the columns' own values already."""
     if limits is None:
         return []
-    lower, upper = data.real_curve(limits.lower), data.real_curve(limits.upper)
+    lower, upper = (tuple(edge.T) if real else data.real_curve(edge) for edge in (limits.lower, limits.upper))
     return [band(f"{limits.level:.0%} band", lower, upper, colour)]
 
 

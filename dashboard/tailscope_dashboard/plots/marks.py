@@ -1,4 +1,4 @@
-"""Named events on any chart that has a place for them."""
+"""What is drawn over a chart: named events, and the answers of other settings or samples."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -62,3 +62,16 @@ def _inner(limits: tuple[float, float], scale: Scale) -> tuple[float, float]:
     """Far enough inside the axis for a label, and so that the line does not widen it."""
     inner = (np.geomspace if scale.log else np.linspace)(*limits, 26)
     return float(inner[1]), float(inner[-3])
+
+
+def ghost(charts: Sequence[Chart], name: str, **style: object) -> list[Layer]:
+    """The charts' answers as faint lines, one layer for each colour."""
+    by_colour: dict[str, list[Layer]] = {}
+    for layer in (layer for chart in charts for layer in chart.layers if layer.headline):
+        by_colour.setdefault(layer.colour, []).append(layer)
+    ghosts = []
+    for layers in by_colour.values():
+        x, y = joined(np.column_stack([layer.x, layer.y]) for layer in layers).T
+        label = name if len(by_colour) == 1 else f"{name}: {layers[0].name}"
+        ghosts.append(replace(layers[0], name=label, x=x, y=y, headline=False, in_legend=True, **style))  # type: ignore[arg-type]
+    return ghosts

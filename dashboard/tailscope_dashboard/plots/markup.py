@@ -27,8 +27,12 @@ def definitions(terms: Iterable[tuple[str, str]]) -> str:
     return "<dl>" + "".join(element("dt", term) + element("dd", meaning) for term, meaning in terms) + "</dl>"
 
 
-def finding(sentence: str, pinned: str) -> str:
-    return element("p", sentence, "sentence") + element("p", pinned, "caption")
+def finding(sentence: str, pinned: str, context: str = "") -> str:
+    return (
+        element("p", context, "caption context")
+        + element("p", sentence, "sentence")
+        + element("p", pinned, "caption")
+    )
 
 
 def heading(exhibit: Exhibit) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from tailscope.arrays import Floats, Indices
+from tailscope.assessment.models import BEST
 from tailscope.assessment.verdicts import Verdict
 from tailscope.distributions.gpd import GpdFit
 from tailscope.distributions.return_levels import ReturnLevels, observed_return_periods
@@ -15,6 +16,7 @@ from tailscope.methods.log_histospline import LogHistosplineFit
 from tailscope_dashboard.plots import colours
 from tailscope_dashboard.plots.chart import (
     Chart,
+    Dash,
     Layer,
     Scale,
     Whole,
@@ -35,13 +37,16 @@ from tailscope_dashboard.state.record_view import Column, RecordView
 
 LONGEST_DRAWN = 1000
 MOST_OBSERVED = 400
+YEARLY = (
+    "A return period of 100 years is a chance of 1 in 100 in any one year. The dots are the years on record."
+)
 
 
-def periods_drawn(data: RecordView, verdict: Verdict, asked: float = 0) -> tuple[float, ...]:
-    shortest = max(0.5 * data.period_multiplier, 1.1 / verdict.fit.per_year)
-    if verdict.model.annual and data.per_year > 1:
-        # Below this, years with an exceedance are too unlike the exceedances that the other curves count.
-        shortest = 2
+def periods_drawn(data: RecordView, lead: Verdict, asked: float = 0) -> tuple[float, ...]:
+    # Below two years, years with an exceedance are too unlike the exceedances that other curves count.
+    shortest = 2 if lead.model.yearly else max(0.5 * data.period_multiplier, 1.1 / data.per_year)
+    if data.record.kind == "annual":
+        shortest = 1.1
     longest = max(LONGEST_DRAWN * data.period_multiplier, asked, 10 * shortest)
     return tuple(np.geomspace(shortest, longest, 40).tolist())
 
@@ -54,37 +59,60 @@ def return_level_chart(
     known: Any = None,
 ) -> Chart:
     """The first model leads and has the `limits`, and `asked` is the period to point out."""
-    layers: list[Layer] = []
-    for each in verdicts:
-        periods = np.array(periods_drawn(data, each, asked))
+    lead, *others = verdicts
+    column: Column = "y" if lead.column == "y" else "x"
+    periods, colour = np.array(periods_drawn(data, lead, asked)), colours.METHODS[lead.name]
+    layers = [replace(estimate(lead.label, periods, lead.return_level(periods), colour), size=3.5)]
+    for each in others:
+        own = periods[periods >= periods_drawn(data, each)[0]]
+        dash: Dash = "dotted" if each.doubt else "solid"
         layers.append(
-            (line if layers else estimate)(
-                each.name, periods, each.return_level(periods), colours.METHODS[each.name]
-            )
+            line(each.label, own, each.return_level(own), colours.METHODS[each.name], dash=dash, size=1.4)
         )
-    lead, periods, colour = verdicts[0], layers[0].x, layers[0].colour
     if limits is not None:
-        layers.append(ribbon(f"{limits.level:.0%} interval", periods, limits.lower, limits.upper, colour))
+        ends = limits.lower, limits.upper
+        layers.append(replace(ribbon(f"{limits.level:.0%} range", periods, *ends, colour), alpha=0.12))
     if known is not None:
-        layers.append(truth(periods, known.isf(1 / (periods * data.per_year))))
-    layers.append(data.stage(_observed, data, periods[0]))
+        layers.append(truth(periods, lead.true_levels(known, periods, data.per_year)))
+    layers.append(data.stage(_observed_years if lead.model.yearly else _observed, data, column, periods[0]))
+    # The far ends of the band and of the other models may be huge, and would flatten the answer.
+    near = max(asked, 200 * data.period_multiplier)
+    shown = [layers[0].y, layers[-1].y]
+    shown += [
+        y[x <= near] for x, y in (layer.outline() for layer in layers if layer.framed or lead.model is BEST)
+    ]
     if asked >= periods[0]:
-        layers.append(unlisted(points("Asked", asked, lead.return_level(asked), colour, size=12)))
-    return Chart("Return levels", period_scale(data), value_scale(data), layers, data.basis)
+        layers.append(
+            unlisted(replace(points("Asked", asked, lead.return_level(asked), colour, size=12), alpha=1))
+        )
+    up = value_scale(data, column, limits=padded(np.concatenate(shown)))
+    caption = YEARLY if lead.model.yearly else data.basis
+    return Chart("Return levels", period_scale(data), up, layers, caption)
 
 
-def _observed(data: RecordView, shortest: float) -> Layer:
+def _observed(data: RecordView, column: Column, shortest: float) -> Layer:
     def observed(most: int) -> tuple[Floats, Floats, Indices]:
-        seen = observed_return_periods(data.values(), data.per_year, most)
+        seen = observed_return_periods(data.values(column), data.per_year, most)
         kept = seen.years >= shortest
-        return seen.years[kept], data.real(seen.values[kept]), seen.rows[kept]
+        return seen.years[kept], data.real(seen.values[kept], column), seen.rows[kept]
 
     def whole() -> Whole:
-        years, values, rows = observed(len(data.values()))
+        years, values, rows = observed(len(data.values(column)))
         return Whole(years, values, data.dates(rows))
 
     years, values, rows = observed(MOST_OBSERVED)
     return replace(points("Observed", years, values, text=data.describe(rows)), whole=whole)
+
+
+def _observed_years(data: RecordView, column: Column, shortest: float) -> Layer:
+    maxima = data.record.annual_maxima(column)
+    seen = observed_return_periods(maxima.values, 1, max(len(maxima.values), 1))
+    first = int(np.searchsorted(seen.years, shortest))
+    rows, values = seen.rows[first:], seen.values[first:]
+    when = maxima.years[rows] if maxima.times is None else map(data.when, maxima.times[rows])
+    text = [f"{time}\n{data.say(value, column, 5)}" for time, value in zip(when, values, strict=True)]
+    name = f"Each year's {'highest' if data.axis(column).sign > 0 else 'lowest'}"
+    return points(name, seen.years[first:], data.real(values, column), text=text)
 
 
 def density_chart(data: RecordView, fit: LogHistosplineFit, known: Any = None) -> Chart:

@@ -107,7 +107,9 @@ class Library:
 
 
 def _selected(source: Source, selection: Selection) -> Dataset:
-    return Dataset(source, selection, RecordView(select(source.table, selection)))
+    return Dataset(
+        source, selection, RecordView(select(source.table, selection), selection, source.table.name)
+    )
 
 
 @cache

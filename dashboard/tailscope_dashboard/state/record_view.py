@@ -1,20 +1,28 @@
 """The record as plots and sentences see it: in real units, with dates, and with its periods in years."""
 
+from functools import cached_property
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from tailscope import InputError, wording
+from tailscope import InputError, Selection, wording
 from tailscope.arrays import Floats, Indices
+from tailscope.assessment.assess import Assessment, assess
 from tailscope.distributions.margins import sorted_quantile
 from tailscope.inputs import present
+from tailscope.intervals import Interval
 from tailscope.reading.units import unit_in_name
+from tailscope.records.daily import DAILY
 from tailscope.records.selection import Record
-from tailscope.timing.calendars import MONTH_NAMES, wall_clock
+from tailscope.timing.calendars import DAY, MONTH_NAMES, days_of_months, season_name, wall_clock
 from tailscope.timing.model_dates import column_texts, time_text
 from tailscope_dashboard.state.record_fits import Column, RecordFits
 
 __all__ = ["Column", "RecordView"]
+
+STEPS = {"hour": 1 / 24, "day": 1, "week": 7, "month": 30.4}
 
 
 class RecordView(RecordFits):
@@ -23,8 +31,9 @@ class RecordView(RecordFits):
     Without dates there are no years, so periods count observations and are a hundred times as long.
     """
 
-    def __init__(self, record: Record) -> None:
+    def __init__(self, record: Record, selection: Selection | None = None, title: str = "") -> None:
         super().__init__(record)
+        self.selection, self.title = selection or Selection(), title
         self.has_years = record.per_year is not None
         self.per_year = record.per_year or 1.0
         self.period_unit = "year" if self.has_years else "observation"
@@ -72,8 +81,45 @@ class RecordView(RecordFits):
         """The years of data, or the observations if years are unknown."""
         return len(self.ordered()) / self.per_year
 
-    def once_in(self, period: float) -> str:
-        return wording.once_in(period, self.period_unit)
+    @cached_property
+    def counted(self) -> str:
+        """What the papers' methods count: "day", "hour", "month", "event" or "observation"."""
+        times = self.record.times
+        if self.record.counts != "observations":
+            return "event"
+        if times is None or len(times) < 2:
+            return "observation"
+        step = float(np.median(np.diff(times[:2000].to_numpy()) / DAY))
+        return next((name for name, days in STEPS.items() if abs(step / days - 1) < 0.05), "observation")
+
+    def once_in(self, period: float, yearly: bool = False) -> str:
+        """How often, in words that say what is counted. `yearly` periods count years."""
+        if not self.has_years or (self.counted == "event" and not yearly):
+            return wording.once_in(period, self.period_unit)
+        return wording.in_years(period) if yearly else wording.in_steps(period, self.counted)
+
+    def with_range(self, real: float, limits: Interval, column: Column = "x") -> str:
+        ends = float(limits.lower), float(limits.upper)
+        return wording.with_interval(real, *ends, self.axis(column).unit, f"{limits.level:.0%} range")
+
+    def assess(self, column: Column = "x", **options: Any) -> Assessment:
+        return assess(self.record, column, per_year=self.per_year, stage=self.stage, **options)
+
+    @cached_property
+    def context(self) -> str:
+        """What was fitted. It stands beside every number, so that none is taken for another's."""
+        times, told = self.record.times, []
+        if times is not None and len(times):
+            told.append("–".join(dict.fromkeys(str(times[end].year) for end in (0, -1))))
+        if self.selection.months:
+            told.append(f"{season_name(days_of_months(self.selection.months))} only")
+        if self.selection.daily:
+            told.append(f"daily {DAILY[self.selection.daily]}")
+        if self.selection.remove_cycle:
+            told.append("annual cycle removed")
+        if lows := [self.axis(column).name for column in self.columns if self.axis(column).sign < 0]:
+            told.append(f"low extremes of {wording.listed(lows)}")
+        return " · ".join(filter(None, [self.title, *told]))
 
     def period(self, probability: float) -> float:
         return 1 / (probability * self.per_year) if probability > 0 else np.inf
@@ -121,8 +167,8 @@ class RecordView(RecordFits):
         if not self.has_years:
             return "Without dates, periods count observations. For years, set the observations per year."
         return {
-            "observations": f"Return periods count observations ({wording.number(self.per_year, 5)} a year): "
-            "an event that lasts several steps counts several times.",
+            "observations": f"This method counts every {self.counted} beyond a level, so a long event counts "
+            "several times.",
             "events": f"Return periods count events ({wording.number(self.per_year)} a year).",
             "years": "Return periods count years in which the level is passed.",
         }[self.record.counts]

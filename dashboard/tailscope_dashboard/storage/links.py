@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from typing import Any
 from urllib.parse import parse_qsl, quote, urlencode
 
+from tailscope_dashboard.storage.formats import VERSION, upgraded
 from tailscope_dashboard.tabs.groups import DEFAULTS, checked, is_text
 
-VERSION = 1
 PINNED = "pin."
 Values = Mapping[str, Any]
 
@@ -23,12 +23,15 @@ def read_link(query: str) -> tuple[dict[str, Any], dict[str, Any] | None, list[s
     """The settings, the pinned settings if any, and a sentence on each value that could not be used."""
     fields = dict(parse_qsl(query, keep_blank_values=True))
     problems = []
-    if fields.pop("v", str(VERSION)) != str(VERSION):
+    known = {str(each): each for each in range(1, VERSION + 1)}
+    if not (version := known.get(fields.pop("v", str(VERSION)), 0)):
+        version = VERSION
         problems.append("The link comes from another version of Tailscope, so some settings may be lost.")
     # Names without a group belong to others, such as the theme or a login.
     own = {name: text for name, text in fields.items() if "." in name}
     pinned = {name.removeprefix(PINNED): own.pop(name) for name in list(own) if name.startswith(PINNED)}
-    return read_fields(own, problems), read_fields(pinned, problems) if pinned else None, problems
+    values = upgraded(read_fields(own, problems), version)
+    return values, upgraded(read_fields(pinned, problems), version) if pinned else None, problems
 
 
 def _fields(values: Values) -> dict[str, str]:

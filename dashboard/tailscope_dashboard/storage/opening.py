@@ -1,16 +1,20 @@
 """What the command line asks to open. This is the only place where a path becomes a file of the page."""
 
+import contextlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from tailscope import InputError
+from tailscope import InputError, select
 from tailscope.reading.containers import is_grid
 from tailscope.reading.containers.grids.runs import RUN_JOINT, find_runs, run_name, undated_name
 from tailscope_dashboard.state.data_settings import FILE
 from tailscope_dashboard.state.files import DataFile
 from tailscope_dashboard.state.scene import Analysis
 from tailscope_dashboard.storage.saved import is_analysis, read_analysis
+from tailscope_dashboard.tabs.levels import ReturnLevels
+
+MOST_YEARS = 20_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +49,15 @@ def open_paths(paths: Sequence[Path], options: Mapping[str, str]) -> Start:
             f"{len(paths)} files were given, and two can be paired. For more, use tailscope batch."
         )
     files = tuple(_file(run, _name(run), {} if number else options).read() for number, run in enumerate(runs))
-    return Start(Analysis({"data.source": FILE}, files))
+    return Start(Analysis({"data.source": FILE, **opening_tab(files[0])}, files))
+
+
+def opening_tab(file: DataFile) -> dict[str, str]:
+    """Most tabs need all the observations, so annual maxima open on the one that is made for them."""
+    with contextlib.suppress(InputError):
+        if len(file.table.frame) <= MOST_YEARS and select(file.table).kind == "annual":
+            return {"page.tab": ReturnLevels.key}
+    return {}
 
 
 def _records(paths: Sequence[Path]) -> list[tuple[Path, ...]]:

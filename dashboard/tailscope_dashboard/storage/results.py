@@ -25,8 +25,9 @@ def open_series(results: BatchResults, row: int, file: DataFile) -> tuple[DataFi
     values = {
         f"data.{name}": value for name, value in settings.get("selection", {}).items() if value is not None
     }
-    for group in ("histospline", "resampling"):
+    for group in ("histospline", "levels", "resampling"):
         values |= {f"{group}.{name}": value for name, value in settings.items()}
+    values |= {f"levels.{key}": True for key in settings.get("methods", ())}
     if not settings:
         values["data.low_x"] = bool(results.frame["extremes"].iloc[row] == "low")
     values = {

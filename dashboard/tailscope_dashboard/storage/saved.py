@@ -8,16 +8,19 @@ from pathlib import Path
 from typing import Any
 
 from tailscope import InputError
+from tailscope.assessment.models import USUAL
 from tailscope.batch.settings import Settings
 from tailscope.reading import READ_OPTIONS
 from tailscope.reading.limits import check_unpacked_size
 from tailscope_dashboard.state.data_settings import Data, Resampling
 from tailscope_dashboard.state.files import DataFile
 from tailscope_dashboard.state.scene import Analysis
+from tailscope_dashboard.storage.formats import VERSION, upgraded
 from tailscope_dashboard.tabs.groups import DEFAULTS, checked
+from tailscope_dashboard.tabs.levels import OTHERS, ReturnLevels
 from tailscope_dashboard.tabs.log_histospline import LogHistospline
 
-FORMAT, VERSION = "tailscope-analysis", 1
+FORMAT = "tailscope-analysis"
 SUFFIX = ".tailscope"
 INDEX = "analysis.json"
 LARGEST_INDEX = 5_000_000
@@ -70,10 +73,13 @@ def read_analysis(name: str, content: bytes | Path) -> tuple[Analysis, list[str]
                 options = {key: str(value) for key, value in entry["options"].items() if key in READ_OPTIONS}
                 return DataFile(str(entry["name"]), archive.read(entry["member"]), options)
 
+            def settings(values: dict[str, Any]) -> dict[str, Any]:
+                return upgraded(checked(values, problems), index["version"])
+
             analysis = Analysis(
-                checked(index["settings"], problems),
+                settings(index["settings"]),
                 tuple(stored(entry).read() for entry in index["files"]),
-                None if index["pinned"] is None else checked(index["pinned"], problems),
+                None if index["pinned"] is None else settings(index["pinned"]),
                 index["results"] and stored(index["results"]).read_batch(),
             )
     except InputError:
@@ -101,11 +107,14 @@ def batch_options(path: str | Path) -> dict[str, Any]:
     analysis, problems = read_analysis(Path(path).name, Path(path))
     if problems:
         raise InputError(" ".join([f"{Path(path).name} has settings that cannot be used.", *problems]))
-    spline, resampling = analysis.get(LogHistospline), analysis.get(Resampling)
+    spline, levels = analysis.get(LogHistospline), analysis.get(ReturnLevels)
+    resampling = analysis.get(Resampling)
     return {
         "selection": analysis.get(Data).selection(),
         "read_options": _options_in_force(analysis.files[0]) if analysis.uses_files else {},
-        "years": sorted({*Settings.years, spline.period}),
+        "years": sorted({*Settings.years, spline.period, levels.period}),
+        "methods": [*USUAL, *(key for key in OTHERS if getattr(levels, key))],
+        "prior": levels.prior,
         "block": resampling.block and round(resampling.block),
         "resamples": int(resampling.resamples),
         "level": resampling.level,

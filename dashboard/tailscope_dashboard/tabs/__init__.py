@@ -3,6 +3,7 @@
 from tailscope_dashboard.tabs.batch import Batch
 from tailscope_dashboard.tabs.data import DataTab
 from tailscope_dashboard.tabs.isolines import Isolines
+from tailscope_dashboard.tabs.levels import ReturnLevels
 from tailscope_dashboard.tabs.log_histospline import LogHistospline
 from tailscope_dashboard.tabs.return_curves import ReturnCurves
 from tailscope_dashboard.tabs.spectral import SpectralMeasure
@@ -13,6 +14,7 @@ from tailscope_dashboard.tabs.thresholds import Thresholds
 
 TABS: tuple[type[Tab], ...] = (
     DataTab,
+    ReturnLevels,
     Thresholds,
     TailDensity,
     LogHistospline,

@@ -7,6 +7,7 @@ import pandas as pd
 import param
 
 from tailscope import FitError, InputError, wording
+from tailscope.assessment.models import BEST
 from tailscope.batch import BatchResults
 from tailscope_dashboard.plots import colours
 from tailscope_dashboard.plots.chart import Chart, points
@@ -21,7 +22,7 @@ from tailscope_dashboard.plots.results import (
 from tailscope_dashboard.plots.return_levels import return_level_chart
 from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.state.settings import name_from_data
-from tailscope_dashboard.tabs.log_histospline import LogHistospline
+from tailscope_dashboard.tabs.levels import ReturnLevels
 from tailscope_dashboard.tabs.tab import Tab, View
 
 
@@ -42,7 +43,10 @@ class Batch(Tab):
 
     def options(self, scene: Scene) -> dict[str, list[str]]:
         results = results_of(scene)
-        levels = sorted(results.levels.values(), key=lambda label: not label.startswith("100-"))
+        levels = sorted(
+            results.levels.values(),
+            key=lambda label: (not label.startswith("100-"), not label.endswith(BEST.name)),
+        )
         return {"level": levels, "layer": list(dict.fromkeys(_layers(scene, results)))}
 
     def hidden(self, scene: Scene) -> set[str]:
@@ -72,7 +76,7 @@ class Batch(Tab):
                 loaded = points("Loaded", x, y, colours.RETURN_CURVES, size=14)
                 chart = chart.with_layers([replace(loaded, marker="diamond", alpha=1)])
             with contextlib.suppress(FitError, InputError):
-                if fitted := scene.analysis.get(LogHistospline).assess(scene.data).fitted:
+                if fitted := scene.analysis.get(ReturnLevels).assess(scene).fitted:
                     beside = replace(
                         return_level_chart(scene.data, fitted), title=series_name(results, self.row)
                     )

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from tailscope import InputError, wording
+from tailscope.assessment.verdicts import Verdict
 from tailscope_dashboard.state.record_view import Column, RecordView
 from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.state.settings import even_steps, log_steps, slider, switch
@@ -18,6 +19,7 @@ QUANTILES = [
 ]
 PROBABILITIES = log_steps(1e-7, 0.1)
 PERIODS = [2, 3, 5, 10, 15, 20, 25, 30, 50, 75, 100, 150, 200, 300, 500, 1000, 2000, 5000, 10_000]
+DESIGN_LIVES = (50, 1, 5, 10, 20, 25, 30, 75, 100, 120, 200)
 
 
 def as_quantile(value: float, scene: Scene | None) -> str:
@@ -30,7 +32,7 @@ def as_level(value: float, scene: Scene | None) -> str:
 
 
 def as_probability(value: float, scene: Scene | None) -> str:
-    often = "" if scene is None else f", {scene.data.once_in(scene.data.period(value))}"
+    often = "" if scene is None else f", {wording.once_in(scene.data.period(value), scene.data.period_unit)}"
     return wording.number(value, 2) + often
 
 
@@ -105,7 +107,7 @@ def require_series(data: RecordView) -> None:
     if data.record.kind == "annual":
         raise InputError(
             "This record holds one maximum a year, and this method needs all the observations. "
-            "The Summary tab gives its GEV fit. If the rows are not annual maxima, change Kind of record."
+            "Use the Return levels tab. If the rows are not annual maxima, change Kind of record."
         )
 
 
@@ -113,6 +115,28 @@ def trend_notes(data: RecordView, *columns: Column) -> list[str]:
     """Every method assumes that there is no trend."""
     trends = [data.stage(data.record.trend, column) for column in columns or data.columns]
     return [trend.warning for trend in trends if trend is not None and trend.warning]
+
+
+def record_notes(scene: Scene, *columns: Column) -> list[str]:
+    """What the reader and the selection found that bears on a best estimate, which clusters do not."""
+    record, table = scene.data.record, scene.dataset.source.table
+    read = [
+        note
+        for column in columns
+        for note in table.notes_on(record.axis(column).name)
+        if note.kind != "doubt"
+    ]
+    doubts = [choice.reason for choice in table.choices if choice.uncertain]
+    found = [note for note in map(scene.named, (*read, *record.notes)) if note.severity != "info"]
+    return [*doubts, *found, *trend_notes(scene.data, *columns)]
+
+
+def design_life(scene: Scene) -> int:
+    return int(scene.analysis.values.get("summary.lifetime", DESIGN_LIVES[0]))
+
+
+def true_levels(scene: Scene, like: Verdict, years: Any) -> Any:
+    return like.true_levels(scene.truth.margins[like.column == "y"], years, scene.data.per_year)
 
 
 def keywords(options: Mapping[str, Any]) -> str:

@@ -5,11 +5,9 @@ import logging
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
-import numpy as np
-
 from tailscope import FitError, InputError
-from tailscope_dashboard.plots.chart import Chart, Exhibit, Layer, Remark, joined
-from tailscope_dashboard.plots.marks import with_events
+from tailscope_dashboard.plots.chart import Chart, Exhibit, Layer, Remark
+from tailscope_dashboard.plots.marks import ghost, with_events
 from tailscope_dashboard.state.data_settings import Data
 from tailscope_dashboard.state.events import marked_events
 from tailscope_dashboard.state.scene import Scene
@@ -52,7 +50,11 @@ class Drawing:
     def exhibits(self) -> list[Exhibit]:
         if self.view is None:
             return []
-        return [self.view.main, *filter(None, [self.view.beside]), *self.details()]
+        exhibits = [self.view.main, *filter(None, [self.view.beside]), *self.details()]
+        return [
+            each if isinstance(each, Remark) else replace(each, context=self.view.context)
+            for each in exhibits
+        ]
 
 
 def draw(kind: type[Tab], scene: Scene) -> Drawing:
@@ -73,10 +75,11 @@ def draw(kind: type[Tab], scene: Scene) -> Drawing:
             pinned = scene.library.stage.remember(kind, key, lambda: _pinned(kind, scene))
             view = replace(view, pinned=pinned[0])
             if isinstance(main, Chart) and pinned[1] is not None and _same_axes(main, pinned[1]):
-                main = main.with_layers(_ghost([pinned[1]], "Pinned", dash="dashed", size=2, alpha=0.8))
+                main = main.with_layers(ghost([pinned[1]], "Pinned", dash="dashed", size=2, alpha=0.8))
         drawing.view = replace(
             view,
             main=_marked(main, scene),
+            context=scene.data.context if kind.needs_record else "",
             pinned=view.pinned and f"Pinned{_what_differs(kind, scene)}: {view.pinned}",
             beside=view.beside and _with_marks(view.beside, scene),
             notes=[scene.named(note) for note in dict.fromkeys([*view.notes, *scene.resampling_notes])],
@@ -136,23 +139,10 @@ def _other_samples(tab: Tab, scene: Scene) -> list[Layer]:
     for other in scene.other_samples:
         with contextlib.suppress(FitError, InputError):
             charts.append(tab.view(other).main)
-    return _ghost(
+    return ghost(
         [chart for chart in charts if isinstance(chart, Chart)], "Other samples", size=1.5, alpha=0.6
     )
 
 
 def _same_axes(first: Chart, second: Chart) -> bool:
     return (first.x.label, first.y.label) == (second.x.label, second.y.label)
-
-
-def _ghost(charts: Sequence[Chart], name: str, **style: object) -> list[Layer]:
-    """The charts' answers as faint lines, one layer for each colour."""
-    by_colour: dict[str, list[Layer]] = {}
-    for layer in (layer for chart in charts for layer in chart.layers if layer.headline):
-        by_colour.setdefault(layer.colour, []).append(layer)
-    ghosts = []
-    for layers in by_colour.values():
-        x, y = joined(np.column_stack([layer.x, layer.y]) for layer in layers).T
-        label = name if len(by_colour) == 1 else f"{name}: {layers[0].name}"
-        ghosts.append(replace(layers[0], name=label, x=x, y=y, headline=False, in_legend=True, **style))  # type: ignore[arg-type]
-    return ghosts

@@ -51,7 +51,7 @@ def curve_sentence(data: RecordView, fit: JointCurve, p: float) -> str:
         f"{data.say(float(margin.from_exponential(middle)), column)}"
         for column, margin in zip(data.columns, fit.margins, strict=True)
     )
-    return f"About {data.once_in(data.period(p))}, {x} while {y}. Every point of the bold curve is as rare."
+    return f"{x} while {y} {data.once_in(data.period(p))}. Every point of the bold curve is as rare."
 
 
 def curve_notes(data: RecordView, fit: JointCurve, p: float) -> list[str]:

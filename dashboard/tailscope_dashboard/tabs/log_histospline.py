@@ -1,13 +1,12 @@
 """The Log-histospline tab."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from tailscope import FitError, assess, wording
+from tailscope import FitError, wording
 from tailscope.assessment.assess import Assessment
-from tailscope.assessment.models import SPLINE, USUAL
+from tailscope.assessment.models import GEV, GPD, SPLINE
 from tailscope.methods.log_histospline import SMOOTHING_RANGE, LogHistosplineFit
 from tailscope_dashboard.plots.chart import Remark
 from tailscope_dashboard.plots.return_levels import (
@@ -23,7 +22,7 @@ from tailscope_dashboard.state.settings import amount, even_steps, log_steps, sl
 from tailscope_dashboard.tabs import common
 from tailscope_dashboard.tabs.tab import Detail, Tab, View
 
-SPLINE_FIRST = tuple(dict.fromkeys([SPLINE.key, *USUAL]))
+COMPARED = (SPLINE.key, GPD.key, GEV.key)
 
 
 class LogHistospline(Tab):
@@ -80,16 +79,13 @@ class LogHistospline(Tab):
         label="Lower bound", doc="Ignore the detail below this value, in the units of X.", low=0
     )
 
-    def model_options(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in ("quantile", *SPLINE.options)} | {
-            "bins": round(self.bins)
-        }
+    def model_options(self, column: Column = "x") -> dict[str, Any]:
+        options = {name: getattr(self, name) for name in ("quantile", *SPLINE.options)}
+        of_x_alone = {} if column == "x" else {"lower_bound": None, "smoothing": None}
+        return options | {"bins": round(self.bins)} | of_x_alone
 
-    def assess(self, data: RecordView, column: Column = "x", methods: Iterable[str] = USUAL) -> Assessment:
-        options = self.model_options() | ({} if column == "x" else {"lower_bound": None, "smoothing": None})
-        return assess(
-            data.record, column, methods=methods, per_year=data.per_year, stage=data.stage, **options
-        )
+    def assess(self, data: RecordView) -> Assessment:
+        return data.assess(methods=COMPARED, **self.model_options())
 
     def disabled(self, scene: Scene) -> dict[str, str]:
         data = scene.data
@@ -101,13 +97,13 @@ class LogHistospline(Tab):
 
     def view(self, scene: Scene) -> View:
         data, known = scene.data, scene.truth and scene.truth.margins[0]
-        found, period = self.assess(data, methods=SPLINE_FIRST), self.period * data.period_multiplier
+        found, period = self.assess(data), self.period * data.period_multiplier
         if not found.fitted:
             raise FitError(" ".join(found.doubts))
         lead, *rest = found.fitted
         sentence = (
-            f"By the {lead.name.replace('Log', 'log')}, {data.axis().name} is {data.beyond()} "
-            f"{data.quantity(lead.return_level(period))} {data.once_in(period)}"
+            f"By the {wording.in_sentence(lead.name)}, {data.axis().name} is {data.beyond()} "
+            f"{data.quantity(lead.return_level(period))} {data.once_in(period, lead.model.yearly)}"
         )
         periods = (*periods_drawn(data, lead, period), period)
         if limits := lead.interval(periods, **scene.runner(self.band)):
@@ -115,16 +111,15 @@ class LogHistospline(Tab):
             sentence += f" ({limits.level:.0%} interval {ends})"
             limits = replace(limits, lower=limits.lower[:-1], upper=limits.upper[:-1])
         others = [
-            f"the {each.name.replace('Log', 'log')} gives {data.quantity(each.return_level(period))}"
+            f"the {wording.in_sentence(each.name)} gives {data.quantity(each.return_level(period))}"
             for each in rest
         ]
         if known is not None:
-            others.append(f"the truth is {data.say(float(known.isf(1 / (period * data.per_year))))}")
+            others.append(f"the truth is {data.quantity(float(common.true_levels(scene, lead, period)))}")
         sentence += f"; {wording.listed(others)}." if others else "."
 
         details: dict[str, Detail] = {}
         if (spline := found[SPLINE.key].fit) is not None:
-            details["Density"] = partial(density_chart, data, spline, known)
             details["Log-log tail"] = partial(tail_chart, data, spline, found["gpd"].fit, known)
             details["The fit"] = partial(_account, data, spline)
         details["QQ plot"] = lambda: qq_chart(data, lead.name, lead.fit.qq)
@@ -133,22 +128,21 @@ class LogHistospline(Tab):
             return_level_chart(data, found.fitted, period, limits, known),
             [*found.doubts, *found.notes, *found.cautions(period), *common.trend_notes(data, "x")],
             details,
+            density_chart(data, spline, known) if spline else None,
             automatic={"block": lead.block} | ({"smoothing": spline.smoothing} if spline else {}),
         )
 
     def script(self, scene: Scene) -> str:
-        return self.level_script(scene.data, USUAL, self.period * scene.data.period_multiplier)
+        options = {"methods": COMPARED, **self.model_options()}
+        return level_script(scene.data, options, self.period * scene.data.period_multiplier)
 
-    def level_script(self, data: RecordView, methods: Iterable[str], periods: object) -> str:
-        options = {
-            "methods": list(methods),
-            **self.model_options(),
-            **({} if data.has_years else {"per_year": 1}),
-        }
-        return (
-            f"verdicts = ts.assess(record, {common.keywords(options)})\nprint(verdicts)\n"
-            f"numbers = {{each.name: each.return_level({periods!r}) for each in verdicts.fitted}}"
-        )
+
+def level_script(data: RecordView, options: dict[str, Any], periods: object) -> str:
+    counted = {} if data.has_years else {"per_year": 1}
+    return (
+        f"verdicts = ts.assess(record, {common.keywords(options | counted)})\nprint(verdicts)\n"
+        f"numbers = {{each.name: each.return_level({periods!r}) for each in verdicts.fitted}}"
+    )
 
 
 def _account(data: RecordView, fit: LogHistosplineFit) -> Remark:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from tailscope import fit_spectral_measure, wording
+from tailscope.assessment.pairs import passed_together
 from tailscope.curves import JointCurve
 from tailscope.methods.spectral_measure import CONCENTRATIONS, polar_sample, smooth_angles, weigh_angles
 from tailscope.methods.spectral_measure import SpectralMeasure as SpectralFit
@@ -110,8 +111,12 @@ def _sentence(data: RecordView, fit: SpectralFit) -> str:
     x, y = (data.axis(column).name for column in data.columns)
     years = max(10, 10 ** math.ceil(math.log10(20 / data.per_year)))
     level = f"{years}-year level" if data.has_years else "1-in-1,000 level"
+    both, alone = data.stage(
+        passed_together, data.record, 1 / (years * data.per_year if data.has_years else 1000)
+    )
+    seen = f"In the record it did on {both} of {wording.counted(alone, 'such ' + data.counted)}."
     return (
-        f"When {x} passes a rare level, such as its {level}, {y} passes its own about "
-        f"{wording.percent(fit.chi, 2)} of the time (χ = {fit.chi:.2f}, from {len(fit.angles):,} extreme "
-        f"pairs with mean angle {fit.angles @ fit.weights:.3f})."
+        f"This method assumes that the link holds however rare the event. If so, when {x} passes its "
+        f"{level}, {y} passes its own {wording.percent(fit.chi, 2)} of the time (χ = {fit.chi:.2f}, from "
+        f"{len(fit.angles):,} extreme pairs with mean angle {fit.angles @ fit.weights:.3f}). {seen}"
     )

@@ -28,6 +28,8 @@ class View:
     changes: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     # The sentence under the pinned settings.
     pinned: str = ""
+    # What was fitted: the record, its years and its season.
+    context: str = ""
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,10 @@ class Tab(Settings):
     actions: ClassVar[Mapping[str, Action]] = {}
     # Settings that buttons or clicks change, and that have no control.
     unlisted: ClassVar[tuple[str, ...]] = ()
+    # Other tabs' settings, by their flat names, that go under More settings. `main` may name some too.
+    borrowed: ClassVar[tuple[str, ...]] = ()
+    # True where uncertainty is found without being asked for.
+    always_resamples: ClassVar[bool] = False
     # False where the tab has no answer to compare, or compares in its own way.
     overlays_pin: ClassVar[bool] = True
     needs_record: ClassVar[bool] = True

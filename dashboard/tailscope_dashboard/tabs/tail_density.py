@@ -132,7 +132,7 @@ class TailDensity(Tab):
             f"{data.axis(column).name} is {data.beyond(column)} {data.say(level, column)}"
             for column, level in levels
         )
-        sentence = f"About {data.once_in(data.period(found.exceedances / fit.observations))}, {passed}. "
+        sentence = f"{passed} {data.once_in(data.period(found.exceedances / fit.observations))}. "
         sentence += (
             f"The plot shows how those {found.exceedances:,} values spread, with {_width(fit, pairs)}."
         )

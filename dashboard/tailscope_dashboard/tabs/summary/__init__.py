@@ -1,4 +1,4 @@
-"""The Summary tab: all methods side by side, for someone who is not a statistician."""
+"""The Summary tab: how rare an event was, by the best estimate and then by each method."""
 
 import contextlib
 from dataclasses import replace
@@ -8,10 +8,10 @@ from typing import Any, ClassVar
 import numpy as np
 
 from tailscope import FitError, InputError
-from tailscope.assessment.models import USUAL
 from tailscope.assessment.rarity import Rarity, rarity_notes
 from tailscope.timing.model_dates import exact_text
-from tailscope_dashboard.plots.marks import with_events
+from tailscope_dashboard.plots.chart import Chart
+from tailscope_dashboard.plots.marks import ghost, with_events
 from tailscope_dashboard.plots.record import series_chart
 from tailscope_dashboard.state.events import (
     MOST_MARKS,
@@ -25,10 +25,13 @@ from tailscope_dashboard.state.record_view import RecordView
 from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.state.settings import amount, choice, text
 from tailscope_dashboard.tabs import common
-from tailscope_dashboard.tabs.log_histospline import LogHistospline
+from tailscope_dashboard.tabs.levels import ReturnLevels
+from tailscope_dashboard.tabs.levels.design import PERIODS, TITLE
+from tailscope_dashboard.tabs.log_histospline import level_script
 from tailscope_dashboard.tabs.summary import design, telling
 from tailscope_dashboard.tabs.summary.rarity import (
     JOINT_TABS,
+    best_pair,
     joint_verdicts,
     rarities,
     true_periods,
@@ -65,9 +68,9 @@ class Summary(Tab):
     y = amount(label="And a value of Y", doc="With a value of X, ask about both at once.")
     label = text(label="Name of the event", doc="What to call it in the sentence and on plots.")
     lifetime = choice(
-        {f"{years} years": years for years in (50, 1, 5, 10, 20, 25, 30, 75, 100, 120, 200)},
+        {f"{years} years": years for years in common.DESIGN_LIVES},
         label="Design life",
-        doc="The table below gives the chance that each level is passed within this time.",
+        doc="How long a structure must last. The table below gives the chance of each level within it.",
     )
     p = common.probability()
     band = common.band(default=True)
@@ -108,42 +111,51 @@ class Summary(Tab):
     def view(self, scene: Scene) -> View:
         data, question = scene.data, self.question(scene.data)
         p = common.chosen_probability(self.p, data)
-        record = design.joint_chart(scene, p) if data.has_pairs else scene.stage(series_chart, data, "x")
-        record = replace(record, caption="", hint="Click a point to ask about it.")
-        details: dict[str, Detail] = {
-            "What should we design for?": partial(design.design_grid, scene, self.lifetime, self.band)
-        }
+        record = self._record_chart(scene, p)
+        details: dict[str, Detail] = {TITLE: partial(design.design_grid, scene)}
         if scene.pinned is not None:
-            details["Pinned levels"] = partial(
-                design.design_grid, scene.pinned, self.lifetime, self.band, "Pinned levels"
-            )
+            details["Pinned levels"] = partial(design.design_grid, scene.pinned, "Pinned levels")
         try:
             event = find_event(data, question)
         except InputError as error:
             changes = {name: each for name, each in self._changes(question).items() if name == "clear"}
             return View(str(error), record, [], details, automatic={"p": p}, changes=changes)
         found, before = rarities(scene, event, self.band), self._pinned(scene, event)
+        levels = design.event_chart(scene, event, scene.pinned if before else None)
         if not any((mark.x, mark.y) == (event.x, event.y) for mark in marked_events(data, self.marks)):
-            record = with_events(record, [replace(event, name=event.name or "Asked")], data)
+            asked = [replace(event, name=event.name or "Asked")]
+            record, levels = with_events(record, asked, data), levels and with_events(levels, asked, data)
+        if levels is not None:
+            known = true_periods(scene, event)
+            details[telling.CROSS_CHECK] = partial(telling.chart, data, found, before, scene.level, known)
         details["Return period by method"] = partial(telling.grid, data, found, scene.level)
         if data.has_pairs:
             details["The joint curves against the record"] = partial(design.joint_grid, scene, p)
+        notes = rarity_notes(found, data.names, data.length, data.period_unit)
         return View(
             telling.sentence(data, event, found, scene.level),
-            telling.chart(data, found, before, scene.level, true_periods(scene, event)),
-            [
-                *rarity_notes(found, data.names, data.length, data.period_unit),
-                *_fit_notes(scene),
-                *data.record.warnings,
-            ],
+            levels or record,
+            [*notes, *_fit_notes(scene, event), *common.record_notes(scene, *data.columns)],
             details,
-            record,
+            levels and record,
             automatic={"p": p},
             changes=self._changes(question),
             pinned=telling.sentence(scene.pinned.data, event, before, scene.level)
             if scene.pinned and before
             else "",
         )
+
+    def _record_chart(self, scene: Scene, p: float) -> Chart:
+        data, hint = scene.data, "Click a point to ask about it."
+        if not data.has_pairs:
+            return replace(scene.stage(series_chart, data, "x"), hint=hint)
+        chart = replace(design.joint_chart(scene, p, self.band), caption="", hint=hint)
+        with contextlib.suppress(FitError, InputError):
+            if scene.pinned is not None and _axes(scene.pinned.data) == _axes(data):
+                same_period = p * data.per_year / scene.pinned.data.per_year
+                before = design.joint_chart(scene.pinned, same_period, resample=False)
+                return chart.with_layers(ghost([before], "Pinned", dash="dashed", size=2, alpha=0.8))
+        return chart
 
     def _pinned(self, scene: Scene, event: Event) -> list[Rarity]:
         """The same event, judged by the pinned settings if they are about the same columns."""
@@ -159,10 +171,10 @@ class Summary(Tab):
         return changes | ({"clear": {"summary.marks": []}} if self.marks else {})
 
     def script(self, scene: Scene) -> str:
-        data, spline = scene.data, scene.analysis.get(LogHistospline)
+        data, options = scene.data, scene.analysis.get(ReturnLevels).options_of_models(scene)
         event = find_event(data, self.question(data))
-        periods = [each * data.period_multiplier for each in design.PERIODS]
-        lines = [spline.level_script(data, USUAL, [each for each in periods if each * data.per_year > 1])]
+        periods = [each * data.period_multiplier for each in PERIODS]
+        lines = [level_script(data, options, [each for each in periods if each * data.per_year > 1])]
         if event.x is not None:
             asked = f"each.return_period({float(data.real(event.x))!r})"
             lines.append(f'numbers["return periods"] = [{asked} for each in verdicts.fitted]')
@@ -174,6 +186,11 @@ class Summary(Tab):
             ]
             chances = f"[fit.probability({event.x!r}, {event.y!r}) for fit in joint_fits.values()]"
             lines += ["}", f'numbers["joint probabilities"] = {chances}']
+            with contextlib.suppress(FitError, InputError):
+                best_pair(scene)
+                x, y = (float(data.real(value, column)) for column, value in event.values.items())
+                best = f"ts.best_joint_estimate(record, prior={options['prior']})"
+                lines.append(f'numbers["best joint period"] = {best}.return_period({x!r}, {y!r})')
         return "\n".join(lines)
 
 
@@ -189,6 +206,6 @@ def _question_at(data: RecordView, row: int) -> dict[str, Any]:
     return blank | {column: value for column, value in values.items() if not np.isnan(value)}
 
 
-def _fit_notes(scene: Scene) -> list[str]:
-    joint = [note for each in joint_verdicts(scene) if each.fit and not each.doubt for note in each.fit.notes]
-    return [*verdicts(scene).notes, *joint]
+def _fit_notes(scene: Scene, event: Event) -> list[str]:
+    found = [verdicts(scene, column) for column in event.values]
+    return [note for each in found if each.fitted for note in each.remarks()]

@@ -1,4 +1,4 @@
-"""What to design for: levels by method, and the three joint curves side by side."""
+"""The best estimate's levels for each column, and its joint curve beside the three methods'."""
 
 import contextlib
 from dataclasses import replace
@@ -7,73 +7,71 @@ import numpy as np
 import pandas as pd
 
 from tailscope import FitError, InputError, wording
-from tailscope.distributions.lifetime import chance_in_lifetime
-from tailscope_dashboard.plots import joint
-from tailscope_dashboard.plots.chart import Chart, Grid
+from tailscope.assessment.models import BEST
+from tailscope.curves import thin
+from tailscope_dashboard.plots import colours, joint
+from tailscope_dashboard.plots.chart import Chart, Grid, Layer, padded, path
+from tailscope_dashboard.plots.marks import ghost
+from tailscope_dashboard.plots.return_levels import periods_drawn, return_level_chart
+from tailscope_dashboard.state.events import Event
 from tailscope_dashboard.state.scene import Scene
-from tailscope_dashboard.tabs.summary.rarity import joint_verdicts, verdicts
+from tailscope_dashboard.tabs.levels.design import PERIODS, TITLE, levels_grid
+from tailscope_dashboard.tabs.summary.rarity import best_pair, joint_verdicts, verdicts
 
-PERIODS = (2, 5, 10, 20, 50, 100, 200, 500, 1000)
+LONGEST_POINTED_OUT = 100_000
 
 
-def design_grid(
-    scene: Scene, lifetime: float, resample: bool, title: str = "What should we design for?"
-) -> Grid:
-    data, found = scene.data, verdicts(scene)
-    if not data.has_years:
-        raise InputError("The data has no dates. Set the observations per year, under Events and years.")
-    if not found.fitted:
-        raise FitError(" ".join(found.doubts))
-    periods = tuple(period for period in PERIODS if period * data.per_year > 1)
-    unit = f" ({data.axis().unit})" if data.axis().unit else ""
-    cells = {"Return period (years)": [f"{each:,}" for each in periods]}
-    numbers: dict[str, object] = {"Return period (years)": periods}
-    lowest_limit = np.inf
-    for each in found.fitted:
-        name, levels = each.name, each.return_level(periods)
-        numbers[name + unit], cells[name + unit] = levels, [data.number(level) for level in levels]
-        if limits := each.interval(periods, **scene.runner(resample)):
-            numbers |= {f"{name}, lower{unit}": limits.lower, f"{name}, upper{unit}": limits.upper}
-            lowest_limit = min(lowest_limit, limits.lower.min())
-            cells[name + unit] = list(map(wording.with_interval, levels, limits.lower, limits.upper))
-    if scene.truth is not None:
-        numbers["Truth"] = true_levels = scene.truth.margins[0].isf(1 / (np.array(periods) * data.per_year))
-        cells["Truth"] = [data.number(level) for level in true_levels]
-    chances = [
-        chance_in_lifetime(period, lifetime, annual=data.record.kind == "annual") for period in periods
+def design_grid(scene: Scene, title: str = TITLE) -> Grid:
+    found = [verdicts(scene, column) for column in scene.data.columns]
+    if not (leads := [each.fitted[0] for each in found if each.fitted]):
+        raise FitError(" ".join(found[0].doubts))
+    methods = wording.listed(
+        [wording.in_sentence(name) for name in dict.fromkeys(each.name for each in leads)]
+    )
+    caption = [
+        f"Levels by the {methods}, with {scene.level:.0%} ranges. Return levels has the other models.",
+        *leads[0].cautions(PERIODS[-1]),
     ]
-    heading = f"Chance of at least one in {wording.number(lifetime)} years"
-    numbers[heading] = chances
-    cells[heading] = ["over 99%" if chance > 0.99 else wording.percent(chance, 2) for chance in chances]
-
-    caption = [f"Levels of {data.axis().name}{f', with {scene.level:.0%} intervals' * resample}."]
-    if len({each.model.annual for each in found.fitted}) > 1:
-        caption.append(
-            "The GEV counts the years in which a level is passed, and the others every time that it is, so "
-            "they part at short periods."
-        )
-    if data.record.counts == "observations":
-        caption.append(
-            "Where extremes come in runs, the others' levels are too extreme: count events instead."
-        )
-    caption += found.doubts
-    if apart := found.disagreement(periods):
-        ends = " to ".join(map(data.quantity, apart[1:]))
-        caption.append(f"The methods disagree: the {apart[0]:,}-year level runs from {ends}.")
-    if lowest_limit < 0 <= data.lowest():
-        caption.append(
-            "Some intervals reach below zero, which the record never does. That may be impossible."
-        )
-    caption += found.cautions(periods[-1])
-    return Grid(title, pd.DataFrame(cells), " ".join(caption), pd.DataFrame(numbers))
+    return levels_grid(scene, {each.axis.name: each for each in leads}, title, " ".join(caption))
 
 
-def joint_chart(scene: Scene, p: float) -> Chart:
-    data, layers = scene.data, []
+def event_chart(scene: Scene, event: Event, pinned: Scene | None) -> Chart | None:
+    """The event on the leading curve of its first column."""
+    data, (column, value) = scene.data, next(iter(event.values.items()))
+    if not (fitted := verdicts(scene, column).fitted[:1]):
+        return None
+    period = fitted[0].return_period(float(data.real(value, column)))
+    asked = period if period <= LONGEST_POINTED_OUT * data.period_multiplier else 0
+    band = fitted[0].interval(periods_drawn(data, fitted[0], asked), **scene.runner(fitted[0].model is BEST))
+    chart = return_level_chart(data, fitted, asked, band, scene.truth and scene.truth.margins[column == "y"])
+    assert chart.y.limits is not None
+    low, high = padded([*chart.y.limits, float(data.real(value, column))])
+    chart = replace(chart, title="How rare was this?", y=replace(chart.y, limits=(low, high)), caption="")
+    if pinned is None or not (before := verdicts(pinned, column).fitted[:1]):
+        return chart
+    earlier = return_level_chart(pinned.data, before, asked)
+    return chart.with_layers(ghost([earlier], "Pinned", dash="dashed", size=2, alpha=0.8))
+
+
+def joint_chart(scene: Scene, p: float, resample: bool) -> Chart:
+    data, period = scene.data, scene.data.period(p)
+    layers: list[Layer] = []
+    with contextlib.suppress(FitError, InputError):
+        best = best_pair(scene)
+        curve = replace(path(best.name, thin(best.curve(period)), colours.BEST, size=3.5), headline=True)
+        limits = scene.resampled(best.band_job, period, block=1) if resample else None
+        layers += [curve, *joint.band_layers(data, limits, colours.BEST, real=True)]
+    title = f"Both passed together {data.once_in(period, yearly=bool(layers))}"
+    width = 1.2 if layers else 2
     for each in joint_verdicts(scene):
         with contextlib.suppress(FitError, InputError):
-            layers += [replace(joint.curve_layer(data, each.name, each.fit, p), size=2)] if each.fit else []
-    title = f"For scale: pairs passed {data.once_in(data.period(p))}"
+            if each.fit is not None:
+                curve = replace(
+                    joint.curve_layer(data, each.name, each.fit, p), size=width, headline=width == 2
+                )
+                layers.append(
+                    replace(curve, name=f"{each.name} (set aside)", dash="dotted") if each.doubt else curve
+                )
     return joint.curve_chart(data, title, layers, p, False, scene.truth)
 
 

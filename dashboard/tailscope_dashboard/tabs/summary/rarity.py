@@ -3,14 +3,22 @@
 from functools import partial
 
 from tailscope.assessment.assess import Assessment
+from tailscope.assessment.best import BestJointEstimate, best_joint_estimate
 from tailscope.assessment.pairs import JointVerdict, assess_pair
-from tailscope.assessment.rarity import BOTH, Rarity, rarity_alone, rarity_by_kernel, rarity_together
+from tailscope.assessment.rarity import (
+    BOTH,
+    Rarity,
+    best_rarity_together,
+    rarity_alone,
+    rarity_by_kernel,
+    rarity_together,
+)
 from tailscope_dashboard.state.events import Event
 from tailscope_dashboard.state.record_view import Column
 from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.tabs.isolines import Isolines
 from tailscope_dashboard.tabs.joint import JointTab
-from tailscope_dashboard.tabs.log_histospline import LogHistospline
+from tailscope_dashboard.tabs.levels import ReturnLevels
 from tailscope_dashboard.tabs.return_curves import ReturnCurves
 from tailscope_dashboard.tabs.spectral import SpectralMeasure
 from tailscope_dashboard.tabs.tail_density import TailDensity
@@ -23,7 +31,11 @@ JOINT_TABS: tuple[type[JointTab], ...] = (
 
 
 def verdicts(scene: Scene, column: Column = "x") -> Assessment:
-    return scene.analysis.get(LogHistospline).assess(scene.data, column)
+    return scene.analysis.get(ReturnLevels).assess(scene, column)
+
+
+def best_pair(scene: Scene) -> BestJointEstimate:
+    return scene.stage(best_joint_estimate, scene.data.record, prior=scene.analysis.get(ReturnLevels).prior)
 
 
 def joint_verdicts(scene: Scene) -> list[JointVerdict]:
@@ -34,14 +46,16 @@ def joint_verdicts(scene: Scene) -> list[JointVerdict]:
 
 def rarities(scene: Scene, event: Event, resample: bool) -> list[Rarity]:
     data, runner, found = scene.data, scene.runner(resample), []
-    if event.x is not None and event.y is not None:
-        question = event.x, event.y, data.per_year, runner["run"], data.stage
-        found += [rarity_together(each, *question) for each in joint_verdicts(scene)]
+    real = {column: float(data.real(value, column)) for column, value in event.values.items()}
     for column, value in event.values.items():
-        found += rarity_alone(verdicts(scene, column), float(data.real(value, column)), **runner)
+        found += rarity_alone(verdicts(scene, column), real[column], **runner)
         if data.record.kind != "annual":
             kernel = partial(scene.analysis.get(TailDensity).fit, data, column)
             found.append(rarity_by_kernel(data.record, column, value, kernel))
+    if event.x is not None and event.y is not None and data.has_pairs:
+        found.append(best_rarity_together(partial(best_pair, scene), real["x"], real["y"], runner["run"]))
+        question = event.x, event.y, data.per_year, runner["run"], data.stage
+        found += [rarity_together(each, *question) for each in joint_verdicts(scene)]
     return found
 
 

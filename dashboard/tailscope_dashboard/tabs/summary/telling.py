@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from tailscope import wording
+from tailscope.assessment.models import BEST
 from tailscope.assessment.rarity import BOTH, Rarity, relied_on
 from tailscope_dashboard.plots import colours
 from tailscope_dashboard.plots.chart import (
@@ -26,60 +27,51 @@ from tailscope_dashboard.plots.chart import (
 )
 from tailscope_dashboard.plots.scales import period_scale
 from tailscope_dashboard.state.events import Event
-from tailscope_dashboard.state.record_view import RecordView
+from tailscope_dashboard.state.record_view import Column, RecordView
 
 # A period shorter than this reads better as so many a year.
 FREQUENT = 0.5
+CROSS_CHECK = "Cross-check: how rare by each method"
 
 
 def sentence(data: RecordView, event: Event, found: Sequence[Rarity], level: float) -> str:
-    said = " with ".join(
-        f"{data.axis(column).name} at {data.say(value, column, 4)}" for column, value in event.values.items()
-    )
-    lead = next((about for about in (BOTH, *data.columns) if relied_on(found, about)), None)
-    if event.time is not None:
-        day = data.when(event.time)
-        said = f"{day}: {said}" if event.name == day else f"{event.name} ({day}): {said}"
-    elif event.name:
-        said = f"{event.name}: {said}"
-    if lead is None:
-        return f"{said}. No method suits this data well enough to say how rare that is."
-    answers = relied_on(found, lead)
-    often = _span(data, answers)
-    told = f"{said}. {_claim(data, lead)} {often}"
-    told += ", depending on the method" if len(answers) > 1 and often != _span(data, answers[:1]) else ""
-    if limits := [limit for each in answers for limit in each.limits or ()]:
-        told += f"; {level:.0%} intervals allow {_years(data, min(limits), max(limits))}"
-    return f"{told}."
+    """X, then Y, then both, so that a second column never hides the answer for the first."""
+    parts, range_name = [], f"{level:.0%} range "
+    for about in (*event.values, *[BOTH] * any(each.about == BOTH for each in found)):
+        if about == BOTH:
+            claim = "Both come together"
+        else:
+            column: Column = "y" if about == "y" else "x"
+            verb = "reaches" if data.axis(column).sign > 0 else "falls to"
+            claim = f"{data.axis(column).name} {verb} {data.say(event.values[column], column, 4)}"
+        if not (answers := relied_on(found, about)):
+            parts.append(f"{claim}, but no method suits this data well enough to say how rarely.")
+            continue
+        told = f"{claim} {_how_often(data, answers)}"
+        limits = [limit for each in answers for limit in each.limits or ()]
+        if limits and (answers[0].method != BEST.name or answers[0].period >= 2):
+            told += f" ({range_name}{_period(min(limits))} to {_period(max(limits))})"
+            range_name = ""
+        parts.append(f"{told}.")
+    day = "" if event.time is None else data.when(event.time)
+    name = f"{event.name} ({day})" if day and event.name != day else event.name
+    return f"{name}: " * bool(name) + " ".join(parts)
 
 
-def _claim(data: RecordView, about: str) -> str:
-    """Says which way is extreme wherever that is downwards."""
-    ways = ["high" if data.axis(column).sign > 0 else "low" for column in data.columns]
-    if about != BOTH:
-        return "That is passed" if ways[about == "y"] == "high" else "It is that low"
-    if "low" not in ways:
-        return "Both at once are passed"
+def _how_often(data: RecordView, answers: Sequence[Rarity]) -> str:
+    first, last = answers[0], answers[-1]
+    if first.method == BEST.name:
+        return data.once_in(first.period, yearly=True)
+    span = wording.period_range(first.period, last.period, data.period_unit)
     return (
-        "Both are that low"
-        if "high" not in ways
-        else f"The one is that {ways[0]} and the other that {ways[1]}"
+        f"{span} by the {wording.in_sentence(first.method)}"
+        if first is last
+        else f"{span}, depending on the method"
     )
-
-
-def _span(data: RecordView, answers: Sequence[Rarity]) -> str:
-    periods = [each.period for each in answers]
-    return wording.period_range(min(periods), max(periods), data.period_unit)
 
 
 def _period(period: float) -> str:
     return "over a million" if period > wording.LONGEST_PERIOD else wording.number(period, 2)
-
-
-def _years(data: RecordView, shortest: float, longest: float) -> str:
-    if shortest > wording.LONGEST_PERIOD:
-        return f"only periods of over a million {data.period_unit}s"
-    return f"{_period(shortest)} to {_period(longest)} {data.period_unit}s"
 
 
 def _rounded(rarity: Rarity) -> str:
@@ -97,9 +89,8 @@ def _interval(rarity: Rarity) -> str:
 
 
 def _label(data: RecordView, rarity: Rarity) -> str:
-    return (
-        f"{data.names.get(rarity.about, 'Both')}: {rarity.method}" if len(data.columns) > 1 else rarity.method
-    )
+    method = rarity.method + " (set aside)" * bool(rarity.doubt and not math.isnan(rarity.period))
+    return f"{data.names.get(rarity.about, 'Both')}: {method}" if len(data.columns) > 1 else method
 
 
 def chart(
@@ -111,7 +102,7 @@ def chart(
 ) -> Chart | Remark:
     shown = [each for each in found if not math.isnan(each.period)][::-1]
     if not shown:
-        return Remark("How rare was this?", list(dict.fromkeys(each.doubt for each in found)))
+        return Remark(CROSS_CHECK, list(dict.fromkeys(each.doubt for each in found)))
     record_length = data.length
     periods = np.clip(
         [record_length, *known.values(), *(each.period for each in (*shown, *pinned))],
@@ -154,7 +145,7 @@ def chart(
         labels("Periods", places, np.arange(len(shown)), [_rounded(each) for each in shown], colours.INK)
     )
     up = Scale("", limits=(-0.6, len(shown) - 0.2), ticks=tuple(_label(data, each) for each in shown))
-    return Chart("How rare was this?", period_scale(data, (float(low), float(high))), up, layers, data.basis)
+    return Chart(CROSS_CHECK, period_scale(data, (float(low), float(high))), up, layers, wide=True)
 
 
 def grid(data: RecordView, found: Sequence[Rarity], level: float) -> Grid:
@@ -179,5 +170,6 @@ def grid(data: RecordView, found: Sequence[Rarity], level: float) -> Grid:
     )
     caption = "Each method uses the settings of its own tab."
     if data.record.counts == "observations":
-        caption += " The GEV counts years, so it gives longer periods where extremes come in runs."
+        caption += " The best estimate and fits to annual maxima count years. The others count every "
+        caption += f"{data.counted}, so their periods are shorter where extremes come in runs."
     return Grid("Return period by method", cells, caption, numbers)
