@@ -156,7 +156,7 @@ def _settings(analysis: Analysis, drawings: dict[type[Tab], Drawing]) -> Grid:
         told = [
             f"{group.param[name].label}: {words}"
             for name, value in group.among(analysis.values).items()
-            if name not in ("marks", "band")
+            if name not in ("marks", "band", "by_position")
             and (words := in_words(group.param[name], value, automatic.get(group.key, {}).get(name)))
         ]
         rows.append((title, "; ".join(told)))

@@ -42,6 +42,13 @@ def test_each_other_model_has_a_switch(scene_of):
     assert ("Gumbel" in names, "GPD" in names) == (True, False)
 
 
+def test_a_fit_that_strays_from_the_waves_is_set_aside_in_the_plot(scene_of):
+    drawing = draw(TAB["levels"], scene_of("data.source=waves"))
+    assert "GPD (set aside)" in [each.name for each in drawing.view.main.layers]
+    assert "GPD does not suit" in exhibit(drawing, "What should").caption
+    assert "GPD" not in draw(TAB["summary"], scene_of("data.source=waves")).view.sentence
+
+
 def test_the_prior_is_stated_and_can_be_switched_off(scene_of):
     stated = next(note for note in ts.best_estimate(JERVIS).notes if note.kind == "prior")
     assert len(exhibit(draw(TAB["levels"], scene_of()), "What the best").paragraphs) > 1

@@ -5,6 +5,7 @@ import json
 import zipfile
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -12,6 +13,7 @@ from hypothesis import strategies as st
 from tailscope import InputError
 from tailscope_dashboard.state.datasets import Library
 from tailscope_dashboard.state.scene import Analysis, Scene
+from tailscope_dashboard.storage.formats import upgraded
 from tailscope_dashboard.storage.links import read_link, write_link
 from tailscope_dashboard.storage.saved import batch_options, read_analysis, write_analysis
 from tailscope_dashboard.tabs.drawing import draw
@@ -41,7 +43,8 @@ def test_a_version_1_analysis_opens_whole():
     analysis, problems = read_analysis(SAVED.name, SAVED)
     index = index_of(SAVED.read_bytes())
     assert problems == []
-    assert (analysis.values, analysis.pinned) == (index["settings"], index["pinned"])
+    assert index["settings"].items() <= analysis.values.items()
+    assert index["pinned"].items() <= analysis.pinned.items()
     assert [file.name for file in analysis.files] == ["flow.csv", "rain.csv"]
     assert analysis.files[0].options == {"date_order": "dmy"}
     assert len(analysis.results.batch.frame) == 2
@@ -57,7 +60,17 @@ def test_a_version_1_link_opens_whole():
     assert problems == []
     # A link leaves out what was the default, so those defaults are part of the format.
     assert {name: {**DEFAULTS, **values}[name] for name in stored["settings"]} == stored["settings"]
-    assert pinned == stored["pinned"]
+    assert pinned == upgraded(stored["pinned"], 1)
+
+
+def test_format_1_keeps_the_column_that_it_had(scene_of):
+    frame = pd.DataFrame(
+        {"PARAM": 1.0, "flow": [3.5, 1.25, 7.5, 2.0] * 50, "rain": [0.5, 9.0, 2.5, 1.0] * 50}
+    )
+    assert scene_of("v=1", frame).data.names == {"x": "PARAM", "y": "flow"}
+    assert scene_of("v=2", frame).data.names == {"x": "flow", "y": "rain"}
+    old = read_analysis(SAVED.name, SAVED)[0]
+    assert read_analysis("again", write_analysis(old))[0].values["data.by_position"]
 
 
 def test_saving_and_opening_changes_nothing():
@@ -93,7 +106,7 @@ def test_a_bad_value_in_a_link_is_named_and_the_rest_kept():
     values, _, problems = read_link(
         "v=1&isolines.p=7&curves.method=best&isolines.beta=50&made.up=1&data.months=[13]"
     )
-    assert values == {"isolines.beta": 50}
+    assert values == upgraded({"isolines.beta": 50}, 1)
     assert [problem.split()[0] for problem in problems] == [
         "isolines.p",
         "curves.method",

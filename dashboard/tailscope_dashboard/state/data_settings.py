@@ -99,11 +99,18 @@ class Data(Settings):
         label="Year starts in",
         doc="The first month of the year for annual maxima, such as October for a water year.",
     )
+    by_position = switch(
+        False,
+        label="First columns",
+        doc="Where X or Y is not named, take the file's first columns, even if they are no measurements.",
+    )
 
     def selection(self, **defaults: Any) -> Selection:
         """`defaults` stand in for settings that are empty."""
         values = {
-            name: getattr(self, name) or defaults.get(name) for name in self.names() if name != "source"
+            name: getattr(self, name) or defaults.get(name)
+            for name in self.names()
+            if name not in ("source", "by_position")
         }
         if values["y"] == NO_COLUMN:
             values.update(y=None, low_y=None, daily_y=None)

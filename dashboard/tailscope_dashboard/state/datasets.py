@@ -7,6 +7,7 @@ from typing import Any
 
 from tailscope import InputError
 from tailscope.assessment.stages import Stages
+from tailscope.columns import measurement_columns
 from tailscope.distributions.families import FAMILIES
 from tailscope.distributions.simulation import simulate
 from tailscope.reading.units import unit_in_name
@@ -94,7 +95,8 @@ class Library:
             raise InputError(
                 "These settings were made for an uploaded file. Upload it, and they are applied to it."
             )
-        return self.stage(_uploaded, files, values.get("data.daily") or None if len(files) > 1 else None)
+        daily = values.get("data.daily") or None if len(files) > 1 else None
+        return self.stage(_uploaded, files, daily, bool(values.get("data.by_position")))
 
     def dataset(self, values: Mapping[str, Any], files: tuple[DataFile, ...], draw: int = 0) -> Dataset:
         source = self.source(values, files, draw)
@@ -128,16 +130,18 @@ def _simulated(family: str, size: int, seed: int, **parameters: Any) -> Source:
         credit = (
             f"{size:,} simulated days with seed {seed}. The truth that is drawn is that of today's climate."
         )
-    return Source(table, (table,), credit, *_first_two(table), simulation.truth, DAYS_A_YEAR)
+    return Source(table, (table,), credit, *_first_two(table, True), simulation.truth, DAYS_A_YEAR)
 
 
-def _uploaded(files: tuple[DataFile, ...], daily: str | None) -> Source:
+def _uploaded(files: tuple[DataFile, ...], daily: str | None, by_position: bool) -> Source:
     parts = tuple(file.table for file in files)
-    table, (x, y) = parts[0], _first_two(parts[0])
+    table, (x, y) = parts[0], _first_two(parts[0], by_position)
     if len(parts) > 1:
         try:
             table = pair_tables(*parts, daily=daily)
-            x, y = table.frame.columns[0], table.frame.columns[len(parts[0].frame.columns)]
+            # Pairing renames the columns whose names clash.
+            first, second = (list(part.frame).index(_first_two(part, by_position)[0]) for part in parts)
+            x, y = table.frame.columns[[first, len(parts[0].frame.columns) + second]]
         except ChoiceNeeded:
             steps = (
                 "The two files have different time steps. To pair them, choose a daily Time step in the "
@@ -152,6 +156,8 @@ def _uploaded(files: tuple[DataFile, ...], daily: str | None) -> Source:
     return Source(table, parts, f"Read from {' and '.join(file.name for file in files)}.", x, y)
 
 
-def _first_two(table: Table) -> tuple[str, str]:
-    x, y, *_ = *table.frame.columns[:2], NO_COLUMN
+def _first_two(table: Table, by_position: bool) -> tuple[str, str]:
+    frame = table.frame
+    measured = [] if by_position else [name for name in measurement_columns(frame) if frame[name].count()]
+    x, y, *_ = *(measured or list(frame.columns))[:2], NO_COLUMN
     return x, y
