@@ -16,6 +16,7 @@ from tailscope_dashboard.state.data_settings import Data, Resampling
 from tailscope_dashboard.state.files import DataFile
 from tailscope_dashboard.state.scene import Analysis
 from tailscope_dashboard.storage.formats import VERSION, upgraded
+from tailscope_dashboard.storage.old_readings import read_as_in_format_1
 from tailscope_dashboard.tabs.groups import DEFAULTS, checked
 from tailscope_dashboard.tabs.levels import OTHERS, ReturnLevels
 from tailscope_dashboard.tabs.log_histospline import LogHistospline
@@ -82,6 +83,8 @@ def read_analysis(name: str, content: bytes | Path) -> tuple[Analysis, list[str]
                 None if index["pinned"] is None else settings(index["pinned"]),
                 index["results"] and stored(index["results"]).read_batch(),
             )
+            if index["version"] == 1:
+                analysis = read_as_in_format_1(analysis)
     except InputError:
         raise
     except OSError as error:
