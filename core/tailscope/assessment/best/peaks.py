@@ -10,6 +10,7 @@ import numpy as np
 
 from tailscope.arrays import Floats, Indices
 from tailscope.assessment.best.timeline import Timeline
+from tailscope.distributions.rounding import recording_step
 
 PEAKS_A_YEAR = 4.0
 FEWEST_PEAKS = 6
@@ -56,9 +57,7 @@ def find_peaks(timeline: Timeline) -> Peaks | None:
         trust = _trust(timeline, np.bincount(peak_years[peaks > peak_floor], minlength=len(maxima)))
     peaks, passing = peaks[peaks > peak_floor], maxima > annual_floor
 
-    step = _rounding_step(
-        np.append(peaks, maxima[passing & (maxima <= peak_floor)]) if trust else maxima, noise
-    )
+    step = recording_step(np.append(peaks, maxima[passing & (maxima <= peak_floor)]) if trust else maxima)
     if step:
         peak_floor = max(peak_floor, peaks.min(initial=maxima.max()) - step / 2)
         annual_floor = max(annual_floor, maxima[passing].min() - step / 2)
@@ -127,13 +126,3 @@ def _pooled(values: Floats, weights: Floats) -> tuple[Floats, Floats]:
     starts = np.unique(np.clip(np.concatenate([[0, 1], by_rank, by_height]), 0, len(values) - 1))
     pooled = np.add.reduceat(weights, starts)
     return np.add.reduceat(values * weights, starts) / pooled, pooled
-
-
-def _rounding_step(values: Floats, noise: float) -> float:
-    """The usual gap between the values that repeat, or 0 if few do."""
-    gaps = np.diff(np.sort(values))
-    rises = np.flatnonzero(gaps > noise)
-    if not 0 < len(rises) < 0.7 * len(values):
-        return 0.0
-    counts = np.diff(rises, prepend=-1, append=len(gaps))
-    return float(np.median(np.repeat(gaps[rises], np.minimum(counts[1:], counts[:-1]))))

@@ -127,11 +127,11 @@ def best_estimate(record: Record | pd.Series, *, column: str = "x", prior: bool 
     bounds = physical_bounds(timeline.values, f"{axis.unit} {axis.name}")
     notes: list[Note] = []
     at_bound = int(np.count_nonzero(timeline.maxima >= bounds[1]))
-    fitted = timeline.without_years_at(bounds[1]) if at_bound else timeline
+    fitted = timeline.only(timeline.maxima < bounds[1]) if at_bound else timeline
     if peaks := find_peaks(fitted):
         chosen = choose_prior(fitted, axis.unit or unit_in_name(axis.name)) if prior else None
-        posterior = fit_posterior(peaks, chosen or np.zeros_like)
-        notes += [chosen.note(posterior.shapes, posterior.weights)] if chosen else []
+        posterior = chosen.posterior(peaks) if chosen else fit_posterior(peaks, np.zeros_like)
+        notes += [chosen.note(posterior)] if chosen else []
     elif at_bound and np.ptp(timeline.values):
         posterior = _up_to_bound(timeline, bounds[1])
     else:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from tailscope.arrays import Floats, Indices
+from tailscope.arrays import Flags, Floats, Indices
 from tailscope.records.record import Record
 from tailscope.timing.calendars import YEAR_DAYS, block_starts, wall_clock, year_blocks
 from tailscope.timing.sampling import Sampling
@@ -111,9 +111,14 @@ class Timeline:
             top[:-lag] &= apart | ~rising
         return highs[top], np.searchsorted(self.year_starts, starts[top], "right") - 1
 
-    def without_years_at(self, bound: float) -> "Timeline":
-        """The years that stayed short of this value."""
-        kept = np.repeat(self.maxima < bound, np.diff(self.year_starts, append=len(self.values)))
+    def whole_years(self) -> "Timeline":
+        """Without the years that have gaps, which may favour a season, if most have none."""
+        whole = np.diff(self.year_starts, append=len(self.values)) > _WHOLE * self.per_year
+        return self.only(whole) if self.kind == "regular" and 0.5 < whole.mean() < 1 else self
+
+    def only(self, years: Flags) -> "Timeline":
+        """The years that are flagged, in the order of `maxima`."""
+        kept = np.repeat(years, np.diff(self.year_starts, append=len(self.values)))
         shares = None if self.row_years is None else self.row_years[kept]
         return replace(
             self, values=self.values[kept], days=self.days[kept], years=self.years[kept], row_years=shares

@@ -1,0 +1,95 @@
+"""What a record's commoner values look like. None of it depends on their units."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from tailscope.arrays import Floats
+from tailscope.assessment.best.timeline import Timeline, months_of
+from tailscope.distributions.lmoments import sample_lmoments
+from tailscope.timing.calendars import YEAR_DAYS
+
+_TOP_SHARE = 0.05
+_FEWEST_AT_TOP = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Bulk:
+    """Features of each day's highest value. A spread is the second L-moment."""
+
+    timeline: Timeline
+
+    @cached_property
+    def ordered(self) -> Floats:
+        return np.sort(self.timeline.daily_highs)
+
+    @cached_property
+    def days(self) -> float:
+        """The days watched, with those that a list of events leaves out."""
+        timeline = self.timeline
+        return YEAR_DAYS * timeline.record_years if timeline.kind == "events" else len(self.ordered)
+
+    @property
+    def all_year(self) -> bool:
+        """Whether there is a value for about every day of the year."""
+        seasons = self.timeline.kind != "events" or np.ptp(np.unique(months_of(self.timeline.days))) == 11
+        return bool(seasons and self.days > 330 * self.timeline.record_years)
+
+    @cached_property
+    def spread_and_skewness(self) -> tuple[float, float]:
+        return _spread_and_skewness(self.ordered)
+
+    @property
+    def wet_skewness(self) -> float:
+        return _spread_and_skewness(self.ordered[self.ordered > self.ordered[0]])[1]
+
+    @property
+    def top_spread(self) -> float:
+        return _spread_and_skewness(self.ordered[-int(_TOP_SHARE * self.days) :])[0]
+
+    @cached_property
+    def annual_cycle(self) -> float:
+        """The share of the variance that the time of year explains, beyond what chance would."""
+        highs, months = self.timeline.daily_highs, months_of(self.timeline.days[self.timeline.day_starts])
+        counts = np.bincount(months)
+        explained = np.bincount(months, highs - highs.mean()) ** 2 @ (1 / np.maximum(counts, 1))
+        return float(explained / highs.var() - 25) / len(highs)
+
+    @property
+    def memory(self) -> float:
+        """The correlation of one day with the next."""
+        highs = self.timeline.daily_highs
+        return 1 - float(np.diff(highs).var() / highs.var()) / 2
+
+    def dry_share_and_spells(self) -> tuple[float, float]:
+        """The share of days at the lowest value, and the correlation of one wet day with the next."""
+        highs, wet = self.timeline.daily_highs, self.timeline.days[self.timeline.day_starts]
+        wet = wet if self.timeline.kind == "events" else wet[highs > self.ordered[0]]
+        dry = 1 - len(wet) / self.days
+        return dry, (float(np.mean(np.diff(wet) == 1)) - (1 - dry)) / max(dry, 1e-9)
+
+    def top_shape(self) -> tuple[float, float] | None:
+        """The shape of the top twentieth of days by L-moments, and its error, if they outnumber the peaks."""
+        ordered = self.ordered
+        count = int(min(_TOP_SHARE * self.days, np.count_nonzero(ordered > ordered[0]) / 4))
+        if count < max(_FEWEST_AT_TOP, 4 * self.timeline.record_years):
+            return None
+        # Equal values are spread evenly over their rounding interval.
+        firsts = np.flatnonzero(np.append(True, ordered[1:] > ordered[:-1]))
+        edges = np.append((ordered[firsts] + ordered[np.maximum(firsts - 1, 0)]) / 2, ordered[-1])
+        ranks = len(ordered) - count + np.append(0, np.arange(count) + 0.5)
+        top = np.interp(ranks, np.append(firsts, len(ordered)), edges)
+        mean, spread, _ = sample_lmoments(top[1:] - top[0])
+        if not spread > 0:
+            return None
+        events = max(int(np.count_nonzero(self.timeline.separate_peaks[0] >= top[0])), 1)
+        return float(np.clip(2 - mean / spread, -0.8, 0.8)), 1.5 / events**0.5
+
+
+def _spread_and_skewness(ordered: Floats) -> tuple[float, float]:
+    """By L-moments. The skewness is 0 if symmetric, and 1/3 for the exponential distribution."""
+    if len(ordered) < 3 or ordered[0] == ordered[-1]:
+        return 0.0, 0.0
+    _, spread, third = sample_lmoments(ordered)
+    return float(spread), float(third / spread)
