@@ -270,3 +270,16 @@ def test_cautions_for_long_periods_short_records_and_coarse_rounding():
 def test_refusals_name_their_cause(error, words, call):
     with pytest.raises(error, match=words):
         call()
+
+
+def test_an_unsure_trend_widens_the_estimate_as_a_normal_error_would():
+    record = select(frame(temperature() + 0.03 * (DAYS.year - 1970), "T (°C)"), warming=3.0)
+    moved, sure = best_estimate(record), fit(record.x, "T (°C)")
+    errors = record.drift().spread * stats.norm.ppf((np.arange(400) + 0.5) / 400)
+    assert record.drift().spread > 0.5
+    for period in (2, 10, 100):
+        chances = 1 / sure.return_period(moved.return_level(period) + errors)
+        assert chances.mean() == pytest.approx(1 / period, rel=0.08)
+    limits, narrow = moved.interval(10), sure.interval(10)
+    widths = np.hypot(narrow.upper - narrow.lower, 3.92 * record.drift().spread)
+    assert limits.upper - limits.lower == pytest.approx(widths, rel=0.1)

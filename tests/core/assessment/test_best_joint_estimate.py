@@ -141,3 +141,10 @@ def test_refusals_name_their_cause(both):
         both.return_period([1, 2], [1, 2, 3])
     with pytest.raises(InputError, match="one number"):
         both.curve([10, 100])
+
+
+def test_an_unsure_trend_widens_the_band():
+    moved = record(*normal_pair(0.6), warming=3.0, trend="shift")
+    bands = [best_joint_estimate(each).band(10, resamples=60) for each in (moved, record(moved.x, moved.y))]
+    unsure, sure = (diagonal(band.upper) - diagonal(band.lower) for band in bands)
+    assert unsure > 1.5 * sure

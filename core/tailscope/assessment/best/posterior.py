@@ -11,6 +11,7 @@ from scipy.special import gammaincinv, logit, ndtri
 
 from tailscope.arrays import Floats
 from tailscope.assessment.best.peaks import Peaks
+from tailscope.drift import NO_DRIFT, Drift
 
 POINTS = 512
 # No shape is exactly 0, where the formulas need their limit.
@@ -21,6 +22,7 @@ _NARROWEST_STEP = 0.05
 # Multiples of these fill the unit cube evenly (Roberts' sequence).
 EVEN = (0.5 + np.arange(POINTS)[:, None] * [0.8191725133961645, 0.6710436067037893, 0.5497004779019703]) % 1
 _SHARES = (np.arange(POINTS) + 0.5) / POINTS
+_ERRORS = ndtri(EVEN[:, 2])
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,20 +37,24 @@ class Posterior:
     rates: Floats
     step: float = 0.0
     """The width to which the values were rounded."""
+    drift: Drift = NO_DRIFT
+    """The doubt left by a move to another climate. Each tail has its own share of it."""
 
     def chances(self, values: Floats) -> Floats:
         """The chance that a year passes each value (rows) under each tail (columns)."""
-        excesses = (values[:, None] - self.threshold) / self.spread
+        moved = self.drift.apply(values[:, None], -_ERRORS) if self.drift else values[:, None]
+        excesses = (moved - self.threshold) / self.spread
         survival = _survival(np.maximum(excesses, 0) / self.scales, self.shapes)
-        if (below := excesses[:, 0] < 0).any():
-            survival[below] = np.exp(np.minimum(-excesses[below] / self.scales, 50))
+        if (below := excesses.min(axis=1) < 0).any():
+            survival[below] *= np.exp(np.clip(-excesses[below] / self.scales, 0, 50))
         return np.asarray(-np.expm1(-self.rates * survival))
 
     def levels(self, variates: Floats) -> Floats:
         """The levels at these Gumbel variates, -log(-log(1 - chance)), under each tail (last axis)."""
         rarity = variates + np.log(self.rates)
         excesses = np.expm1(self.shapes * np.maximum(rarity, 0)) / self.shapes + np.minimum(rarity, 0)
-        return np.asarray(self.threshold + self.spread * self.scales * excesses)
+        levels = np.asarray(self.threshold + self.spread * self.scales * excesses)
+        return self.drift.apply(levels, _ERRORS) if self.drift else levels
 
 
 def _log_likelihood(peaks: Peaks, shapes: Floats, scales: Floats) -> tuple[Floats, Floats]:

@@ -1,6 +1,6 @@
 """The best estimate for one column."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar, overload
 
 import numpy as np
@@ -106,8 +106,9 @@ def best_estimate(record: Record | pd.Series, *, column: str = "x", prior: bool 
 
     >>> days = pd.date_range("1970", "2019-12-31")
     >>> rain = pd.Series(np.random.default_rng(0).exponential(10, len(days)), days)
-    >>> round(best_estimate(rain).return_level(100), -1)  # The truth is 105.
-    110.0
+    >>> limits = best_estimate(rain).interval(100)
+    >>> limits.lower < 105 < limits.upper  # The true level.
+    True
     """
     record = as_record(record)
     if not isinstance(prior, bool | np.bool_):
@@ -142,6 +143,8 @@ def best_estimate(record: Record | pd.Series, *, column: str = "x", prior: bool 
     years = max(round(timeline.exposures.sum() + timeline.quiet_years), at_bound)
     chances = Chances(posterior, bounds[1], at_bound, years)
     notes += remarks.on_fit(chances, timeline, axis)
+    if peaks and (drift := record.drift(column)):
+        chances = replace(chances, posterior=replace(posterior, drift=drift))
     return BestEstimate(axis, timeline.record_years, tuple(notes), chances, bounds, timeline)
 
 

@@ -127,7 +127,7 @@ class Timeline:
 
 def months_of(days: Indices) -> Indices:
     """Twelfths of the year, which are near enough to months."""
-    return np.floor(days * (12 / YEAR_DAYS)).astype(np.intp) % 12
+    return np.asarray(np.floor(days * (12 / YEAR_DAYS)).astype(np.intp) % 12)
 
 
 def _starts(labels: Indices) -> Indices:
