@@ -112,9 +112,10 @@ class Timeline:
         return highs[top], np.searchsorted(self.year_starts, starts[top], "right") - 1
 
     def whole_years(self) -> "Timeline":
-        """Without the years that have gaps, which may favour a season, if most have none."""
-        whole = np.diff(self.year_starts, append=len(self.values)) > _WHOLE * self.per_year
-        return self.only(whole) if self.kind == "regular" and 0.5 < whole.mean() < 1 else self
+        """Without the years that have more gaps than most, since gaps may favour a season."""
+        rows = np.diff(self.year_starts, append=len(self.values))
+        whole = rows > _WHOLE * np.median(rows)
+        return self.only(whole) if self.kind == "regular" and not whole.all() else self
 
     def only(self, years: Flags) -> "Timeline":
         """The years that are flagged, in the order of `maxima`."""
