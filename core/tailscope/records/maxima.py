@@ -30,7 +30,8 @@ def dated_maxima(
     values: Floats, stamps: Stamps, times: pd.DatetimeIndex, sampling: Sampling, first_month: int, sign: int
 ) -> AnnualMaxima:
     present = ~np.isnan(values)
-    values, stamps, times = values[present], stamps[present], times[present]
+    if not present.all():
+        values, stamps, times = values[present], stamps[present], times[present]
     if sampling.kind == "annual":
         return AnnualMaxima(values, year_blocks(stamps, first_month), times, 0)
     ends = stamps[[0, -1]]

@@ -52,19 +52,25 @@ def monthly_years(stamps: Stamps, days: Floats, season: Flags, calendar: str) ->
     A month outside the season joins it if it was watched whole in two years or more.
     """
     lengths = yearly_occurrences(calendar)
-    months = stamps.astype("M8[M]").astype(np.intp)
-    origin = months[0] // 12 * 12
-    cells = np.bincount(months - origin, days, (months[-1] - origin) // 12 * 12 + 12).reshape(-1, 12)
+    cells = _by_year_and_month(stamps, days)
     whole = (cells > 0.8 * np.bincount(MONTH_OF_DAY - 1, lengths)).sum(axis=0) >= 2
     absent = np.bincount(MONTH_OF_DAY - 1, season) < 15
     counted = season | (whole & absent)[MONTH_OF_DAY - 1]
-    covered = np.bincount(months % 12, days * counted[day_of_leap_year(stamps)], 12)
+    if not counted.all():
+        cells = _by_year_and_month(stamps, days * counted[day_of_leap_year(stamps)])
     due = np.bincount(MONTH_OF_DAY - 1, lengths * counted)
-    return np.divide(covered, due, out=np.zeros(12), where=due > 0), counted
+    return np.divide(cells.sum(axis=0), due, out=np.zeros(12), where=due > 0), counted
 
 
 def monthly_extremes(stamps: Stamps, values: Floats, days: Floats) -> Floats:
     """The days in each month of the year with one of the record's highest values."""
     share = min(0.2, max(_EXTREME_SHARE, _FEWEST_EXTREMES / len(values)))
     top = values > np.quantile(values, 1 - share)
-    return np.bincount(stamps[top].astype("M8[M]").astype(np.intp) % 12, days[top], 12).astype(np.float64)
+    return np.asarray(_by_year_and_month(stamps, days * top).sum(axis=0))
+
+
+def _by_year_and_month(stamps: Stamps, weights: Floats) -> Floats:
+    first, last = stamps[[0, -1]].astype("M8[Y]")
+    months = np.arange(first, last + 1, dtype="M8[M]")
+    edges = np.append(np.searchsorted(stamps.astype("M8[s]"), months.astype("M8[s]")), len(stamps))
+    return np.diff(np.append(0, np.cumsum(weights))[edges]).reshape(-1, 12)

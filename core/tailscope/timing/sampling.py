@@ -64,7 +64,8 @@ def weighted_by_month(sampling: Sampling, stamps: Stamps, values: Floats, calend
     days = sampling.row_days(stamps)
     years, season = monthly_years(stamps, days, sampling.season, calendar)
     seen = years > 0
-    if not seen.any() or not (extremes := monthly_extremes(stamps, values, days)).any():
+    even = not seen.any() or np.ptp(years[seen]) < 1.5
+    if not seen.any() or (even and seen.all()) or not (extremes := monthly_extremes(stamps, values, days)).any():
         return sampling
     rates = extremes[seen] / years[seen]
     if extremes[~seen].sum() > 2 * _BIAS_THAT_MATTERS * extremes.sum():
@@ -74,7 +75,7 @@ def weighted_by_month(sampling: Sampling, stamps: Stamps, values: Floats, calend
         )
         return replace(sampling, notes=(*sampling.notes, Note(text, "uneven_seasons")))
     plain, weighted = len(stamps) / sampling.per_year, extremes[seen].sum() / rates.sum()
-    if np.ptp(years[seen]) < 1.5 or abs(weighted / plain - 1) < _BIAS_THAT_MATTERS:
+    if even or abs(weighted / plain - 1) < _BIAS_THAT_MATTERS:
         return sampling
     shares = np.zeros(12)
     # No month is quite free of extremes.

@@ -98,15 +98,15 @@ def _by_coverage(
     unbroken = len(stamps) > 0.98 * float((stamps.max() - stamps.min()) / DAY) * sampling.per_day
     if not sampling.per_year or (not sampling.step_changes and (unbroken or values is None)):
         return sampling
-    rows = np.argsort(stamps, kind="stable")
-    rows = rows if within.all() else rows[within[day_of_leap_year(stamps[rows])]]
-    if len(rows) < 2:
+    rows = np.argsort(stamps, kind="stable") if (stamps[1:] < stamps[:-1]).any() else slice(None)
+    kept = slice(None) if within.all() else within[day_of_leap_year(stamps[rows])]
+    if len(stamps := stamps[rows][kept]) < 2:
         return sampling
     if sampling.step_changes:
-        sampling = counted_by_time(sampling, stamps[rows], calendar)
+        sampling = counted_by_time(sampling, stamps, calendar)
     if values is None or sampling.step > 32:
         return sampling
-    return weighted_by_month(sampling, stamps[rows], values[rows], calendar)
+    return weighted_by_month(sampling, stamps, values[rows][kept], calendar)
 
 
 def _distinct(stamps: Stamps) -> Stamps:
