@@ -121,9 +121,13 @@ def _adds_up(values: Floats, record: Record, chosen: Selection) -> bool:
     return bool(values.min() == 0 and dry.mean() > 0.1 and spells > 10 * len(values) / (record.per_year or 1))
 
 
-def _durations(record: Record) -> list[Duration]:
+def has_durations(record: Record) -> bool:
     sampling = record.series.samplings[0]
-    if sampling is None or sampling.kind != "regular" or sampling.step > 5:
+    return sampling is not None and sampling.kind == "regular" and sampling.step <= 5
+
+
+def _durations(record: Record) -> list[Duration]:
+    if (sampling := record.series.samplings[0]) is None or not has_durations(record):
         raise InputError("Durations need a dated series with a value every few days or more often.")
     changes = sampling.step_changes
     step = (

@@ -65,7 +65,11 @@ def weighted_by_month(sampling: Sampling, stamps: Stamps, values: Floats, calend
     years, season = monthly_years(stamps, days, sampling.season, calendar)
     seen = years > 0
     even = not seen.any() or np.ptp(years[seen]) < 1.5
-    if not seen.any() or (even and seen.all()) or not (extremes := monthly_extremes(stamps, values, days)).any():
+    if (
+        not seen.any()
+        or (even and seen.all())
+        or not (extremes := monthly_extremes(stamps, values, days)).any()
+    ):
         return sampling
     rates = extremes[seen] / years[seen]
     if extremes[~seen].sum() > 2 * _BIAS_THAT_MATTERS * extremes.sum():

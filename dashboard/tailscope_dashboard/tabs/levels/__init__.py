@@ -6,6 +6,7 @@ from typing import Any
 
 from tailscope import FitError, wording
 from tailscope.assessment.assess import Assessment
+from tailscope.assessment.durations import has_durations
 from tailscope.assessment.holdout import hold_out
 from tailscope.assessment.models import BEST, MODELS
 from tailscope_dashboard.plots.chart import Exhibit, Remark
@@ -15,6 +16,7 @@ from tailscope_dashboard.state.record_view import Column
 from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.state.settings import switch
 from tailscope_dashboard.tabs import common
+from tailscope_dashboard.tabs.levels import durations
 from tailscope_dashboard.tabs.levels.design import design_grid
 from tailscope_dashboard.tabs.levels.telling import level_sentence
 from tailscope_dashboard.tabs.log_histospline import LogHistospline, level_script
@@ -70,6 +72,8 @@ class ReturnLevels(Tab):
             "What should we design for?": partial(design_grid, scene, found),
             "Would it have held?": partial(self._holdout, scene),
         }
+        if has_durations(data.record):
+            details[durations.TITLE] = partial(durations.duration_exhibits, scene, self.prior)
         details["What they rest on"] = partial(_basis, found)
         return View(
             level_sentence(scene, lead, period, limits),
