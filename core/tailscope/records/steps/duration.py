@@ -30,7 +30,7 @@ def take_windows(record: Record, chosen: Selection, frame: pd.DataFrame) -> Reco
         # Where the clocks change, an hour is neither lost nor repeated.
         universal = np.sort(wall_clock(pd.DatetimeIndex(frame.index).tz_convert("UTC")))
         stamps = universal if zone and np.median(np.diff(stamps)) < np.timedelta64(12, "h") else stamps
-    axes, columns = [], []
+    axes, columns, gaps = [], [], ""
     for axis, column in zip(record.axes, rows.columns, strict=True):
         sampling = find_sampling(rows.stamps, column, kind=chosen.kind, calendar=record.calendar)
         if sampling is None or sampling.kind != "regular":
@@ -47,10 +47,11 @@ def take_windows(record: Record, chosen: Selection, frame: pd.DataFrame) -> Reco
             )
         columns.append(windows)
         axes.append(_named(axis, duration, chosen.duration_by, sampling.step))
-        lost = int(np.count_nonzero(present & np.isnan(windows)))
-        gaps = f" Windows that reach into a gap or before the start are missing: {lost:,}." if lost else ""
-        what = f"the {DURATION_BY[chosen.duration_by]} over the {duration} up to its date"
-        record = record.noted(f"Each value of {axis.name} is {what}.{gaps}", "duration")
+        first = int(np.argmin(np.isnan(windows)))
+        if lost := int(np.count_nonzero((present & np.isnan(windows))[first:])):
+            gaps += f" In {axis.name}, windows that hold a gap are missing: {lost:,}."
+    what = f"Each value is the {DURATION_BY[chosen.duration_by]} over the {duration} up to its date."
+    record = record.noted(what + gaps, "duration")
     return replace(record, axes=tuple(axes), series=replace(rows, columns=tuple(columns)), duration=duration)
 
 
