@@ -6,7 +6,7 @@ import pytest
 
 import tailscope as ts
 import tailscope_data
-from tailscope_dashboard.commands import main
+from tailscope_dashboard.cli import main
 from tailscope_dashboard.scripts import write_script
 from tailscope_dashboard.tabs import TABS
 from tailscope_dashboard.tabs.drawing import draw

@@ -91,7 +91,7 @@ class Selection:
         keep("duration", None if str(self.duration) in ("None", "") else Duration.of(self.duration).code)
         check_choice("duration_by", self.duration_by, DURATION_BY)
         months = {
-            check_count("month", month, 1, 12)
+            check_count("A month", month, 1, 12)
             for month in np.ravel(() if self.months is None else self.months).tolist()
         }
         keep("months", tuple(sorted(months)) if len(months) < 12 else ())
@@ -99,11 +99,11 @@ class Selection:
             if getattr(self, name) is not None:
                 check_choice(name, getattr(self, name), choices)
         if self.run_length is not None:
-            keep("run_length", check_count("run_length", self.run_length, 1, 1_000_000))
+            keep("run_length", check_count("The number of quiet steps", self.run_length, 1, 1_000_000))
         if self.year_start is not None:
             keep("year_start", check_count("year_start", self.year_start, 1, 12))
         if self.per_year is not None:
-            keep("per_year", check_between("per_year", self.per_year, 0, math.inf))
+            keep("per_year", check_between("The number of observations per year", self.per_year, 0, math.inf))
         keep("decluster_quantile", check_between("decluster_quantile", self.decluster_quantile, 0, 1))
         keep("covariate", self.covariate or WARMING)
         keep("trend", self.trend or "auto")
