@@ -35,9 +35,10 @@ def test_a_record_without_dates_offers_no_durations(scene_of):
     assert "Levels by duration" not in exhibits(scene_of("data.source=simulation"))
 
 
-@pytest.mark.parametrize("key", ["data", "density", "thresholds"])
-def test_tabs_that_look_the_column_up_still_find_it(scene_of, key):
-    assert not draw(TAB[key], scene_of(STORMS)).problem
+def test_a_column_with_a_duration_is_not_offered_for_comparison_with_itself(scene_of):
+    scene = scene_of(f"{STORMS}&data.y=(none)")
+    offered = scene.analysis.get(TAB["density"]).options(scene)["others_x"]
+    assert ("Colorado" in offered, "Arizona" in offered) == (True, False)
 
 
 def test_the_script_and_a_batch_give_the_levels_of_the_page(scene_of, tmp_path):

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -10,11 +9,13 @@ import pandas as pd
 from tailscope.arrays import Floats
 from tailscope.drift import NO_DRIFT, Drift
 from tailscope.errors import InputError
-from tailscope.inputs import check_between, check_choice, complete_pairs, present, require_per_year
+from tailscope.inputs import check_between, check_choice, present, require_per_year
 from tailscope.notes import Note, Severity
+from tailscope.records.axis import Axis
 from tailscope.records.climate.move import Climate
 from tailscope.records.clusters import Declustering, extremal_index
 from tailscope.records.maxima import AnnualMaxima, dated_maxima, undated_maxima
+from tailscope.records.observations import Observation, joint_rarity
 from tailscope.records.rows import Rows
 from tailscope.records.trend import Trend, find_trend
 from tailscope.timing.calendars import DAY, wall_clock, year_blocks
@@ -25,41 +26,8 @@ from tailscope.timing.years import KINDS, Kind
 
 __all__ = ["Axis", "Observation", "Record", "Rows"]
 
-Values = TypeVar("Values", float, Floats)
-
 _UNDATED_BLOCKS = 30
 _QUANTILE = 0.95
-
-
-@dataclass(frozen=True)
-class Axis:
-    """A column's name and unit. `sign` is -1 if its low extremes are studied, and its values negated."""
-
-    name: str
-    unit: str = ""
-    sign: int = 1
-    source: str = field(default="", repr=False)
-
-    @property
-    def column(self) -> str:
-        """The column's name in its table. `name` also says any duration."""
-        return self.source or self.name
-
-    def real(self, oriented: Values) -> Values:
-        # Adding zero turns -0.0 into 0.0.
-        return oriented * self.sign + 0.0
-
-    def oriented(self, real: Values) -> Values:
-        return self.real(real)
-
-
-@dataclass(frozen=True)
-class Observation:
-    """Oriented values and their time. `y` is None for one column and NaN if missing."""
-
-    time: pd.Timestamp
-    x: float
-    y: float | None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -228,7 +196,7 @@ class Record:
         columns = [column[inside] for column in self.all_dates.columns]
         score = columns[-1 if by == "y" else 0]
         if by == "both" and len(columns) == 2:
-            joint = _joint_rarity(columns, self.series.columns)
+            joint = joint_rarity(columns, self.series.columns)
             score = score if np.isnan(joint).all() else joint
         if np.isnan(score).all():
             span = first if first == last else f"{first} to {last}"
@@ -262,20 +230,3 @@ class Record:
 
     def _number(self, column: str) -> int:
         return int(check_choice("column", column, ("x", "y")[: len(self.axes)]) == "y")
-
-
-def _joint_rarity(candidates: list[Floats], record: tuple[Floats, ...]) -> Floats:
-    """Minus the number of the record's pairs beyond each candidate; NaN for those that cannot be rarest."""
-    x, y = complete_pairs(*record)
-    rows = np.flatnonzero(~(np.isnan(candidates[0]) | np.isnan(candidates[1])))
-    rows = rows[np.lexsort((-candidates[1][rows], -candidates[0][rows]))]
-    heights = candidates[1][rows]
-    frontier = rows[heights > np.append(-np.inf, np.maximum.accumulate(heights))[:-1]]
-    rarity = np.full(len(candidates[0]), np.nan)
-    for row in frontier[:: 1 + len(frontier) // 200]:
-        right, above = x > candidates[0][row], y > candidates[1][row]
-        # The count expected under independence settles ties.
-        rarity[row] = (
-            -np.count_nonzero(right & above) - (right.sum() + 1) * (above.sum() + 1) / (len(x) + 2) ** 2
-        )
-    return rarity

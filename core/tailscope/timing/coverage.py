@@ -73,4 +73,5 @@ def _by_year_and_month(stamps: Stamps, weights: Floats) -> Floats:
     first, last = stamps[[0, -1]].astype("M8[Y]")
     months = np.arange(first, last + 1, dtype="M8[M]")
     edges = np.append(np.searchsorted(stamps.astype("M8[s]"), months.astype("M8[s]")), len(stamps))
-    return np.diff(np.append(0, np.cumsum(weights))[edges]).reshape(-1, 12)
+    sums: Floats = np.diff(np.append(0, np.cumsum(weights))[edges])
+    return sums.reshape(-1, 12)

@@ -1,6 +1,5 @@
 """Depth, duration and frequency, as a plot and a table."""
 
-
 import pandas as pd
 
 from tailscope.assessment.durations import DepthDurationFrequency, depth_duration_frequency
