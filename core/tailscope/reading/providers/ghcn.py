@@ -42,7 +42,8 @@ def _read_month_lines(data: bytes, _: Reading) -> Cells:
     limits.check_shape(data.count(b"\n") * 31, 4)
     try:
         bare = (line.strip(b' "') for line in data.split(b"\n"))
-        body = dropwhile(lambda line: not re.match(_MONTH_LINE, line), bare)
+        # A title is short. A damaged first line is not, and must not be passed over.
+        body = dropwhile(lambda line: len(line) < 200, bare)
         texts = [line.ljust(_LINE.itemsize) for line in body if line.strip()]
         lines = np.array(sorted(texts, key=lambda line: line[:17]), f"S{_LINE.itemsize}").view(_LINE)
         years, months = (lines[part].astype(int)[:, None] for part in ("year", "month"))
