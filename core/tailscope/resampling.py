@@ -89,11 +89,19 @@ class Bootstrap(Generic[Summary]):
         starts = range(0, self.resamples, self.batch)
         return [range(start, min(start + self.batch, self.resamples)) for start in starts]
 
+    @property
+    def threads(self) -> int:
+        size = self.rows if self.watched is None else len(self.watched)
+        return min(os.cpu_count() or 1, 4) if size >= ROWS_WORTH_THREADS else 1
+
     def refits(self, batch: range) -> Floats:
+        return self.refit(self.drawn(batch))
+
+    def drawn(self, batch: range) -> list[Indices]:
         if self.one_stream and self.block == 1 and self.watched is None:
             random = np.random.default_rng([self.seed, batch.start])
-            return self.refit(list(random.integers(self.rows, size=(len(batch), self.rows), dtype=np.intp)))
-        return self.refit([self._draw(number) for number in batch])
+            return list(random.integers(self.rows, size=(len(batch), self.rows), dtype=np.intp))
+        return [self._draw(number) for number in batch]
 
     def summary(self, refits: Sequence[Floats]) -> Summary:
         """The result so far, from the batches refitted so far."""
@@ -108,9 +116,7 @@ class Bootstrap(Generic[Summary]):
         return self.summarise(Replicates(values[succeeded], failed))
 
     def run(self, threads: int | None = None) -> Summary:
-        if threads is None:
-            size = self.rows if self.watched is None else len(self.watched)
-            threads = min(os.cpu_count() or 1, 4) if size >= ROWS_WORTH_THREADS else 1
+        threads = self.threads if threads is None else threads
         if threads == 1:
             return self.summary([self.refits(batch) for batch in self.batches])
         with ThreadPoolExecutor(threads) as pool:

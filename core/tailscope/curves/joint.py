@@ -22,7 +22,8 @@ from tailscope.errors import FitError, InputError
 from tailscope.inputs import check_between
 from tailscope.intervals import Band, Interval
 from tailscope.notes import Note
-from tailscope.resampling import Bootstrap, Replicates, one_by_one
+from tailscope.resampling import Bootstrap, Replicates
+from tailscope.shared_refits import SharedRefit
 
 # Rays at equal angles, from the y axis to the x axis, as w = x / (x + y) on range-scaled axes.
 _ANGLES = np.linspace(90, 0, 151)
@@ -131,8 +132,8 @@ class JointCurve(ABC):
         level = check_between("level", level, 0, 1)
         estimate = self._radii(self.curve(p))
 
-        def statistics(rows: Indices) -> Floats:
-            x, y = self._refit(self.pairs.take(rows)).curve(p).T
+        def statistics(refitted: JointCurve, rows: Indices) -> Floats:
+            x, y = refitted.curve(p).T
             return self._radii(np.column_stack(self._drifted(x, y, drawn_error(rows))))
 
         def summarise(refits: Replicates) -> Band:
@@ -141,7 +142,7 @@ class JointCurve(ABC):
             lower, upper = np.minimum(lower, estimate), np.maximum(median, estimate) + outward
             return refits.band(self._from_radii, level, lower, median, upper)
 
-        refit = one_by_one(statistics, len(_RAYS))
+        refit = SharedRefit(self, self._resampled, statistics, len(_RAYS))
         return Bootstrap(len(self.pairs.x), refit, summarise, resamples, block, seed, self._batch)
 
     def probability_job(
@@ -160,16 +161,16 @@ class JointCurve(ABC):
         if np.isnan(estimate).any():
             raise InputError("A value is missing. Give both values of each point.")
 
-        def statistics(rows: Indices) -> Floats:
+        def statistics(refitted: JointCurve, rows: Indices) -> Floats:
             point = self._drifted(x, y, -drawn_error(rows))
-            return np.ravel(self._refit(self.pairs.take(rows)).probability(*point))
+            return np.ravel(refitted.probability(*point))
 
         def summarise(refits: Replicates) -> Interval:
             limits = probability_limits(refits.values, estimate.ravel(), self.margins, level)
             lower, upper = (shaped(limit, estimate.shape) for limit in limits)
             return Interval(lower, upper, level, refits.resamples, refits.failed, refits.notes)
 
-        refit = one_by_one(statistics, estimate.size)
+        refit = SharedRefit(self, self._resampled, statistics, estimate.size)
         return Bootstrap(len(self.pairs.x), refit, summarise, resamples, block, seed, self._batch)
 
     def fit_by_angle_job(
@@ -190,6 +191,9 @@ class JointCurve(ABC):
             return FitByAngle(p, _ANGLES[1:-1], median, lower, upper, level, shares.resamples, 0, notes)
 
         return Bootstrap(pairs, refit, summarise, resamples, block, seed, 20 * self._batch, rows)
+
+    def _resampled(self, rows: Indices) -> "JointCurve":
+        return self._refit(self.pairs.take(rows))
 
     @property
     def _batch(self) -> int:

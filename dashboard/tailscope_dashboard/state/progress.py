@@ -1,7 +1,8 @@
 """A resampling job that is worked through a little at a time."""
 
+import contextlib
 import time
-from collections.abc import Callable, Collection, Hashable
+from collections.abc import Callable, Collection, Hashable, Iterable
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from tailscope import FitError, InputError
 from tailscope.arrays import Floats
 from tailscope.resampling import Bootstrap
+from tailscope.shared_refits import refits_together
 
 Summary = TypeVar("Summary")
 # Limits from fewer refits than this jump about too much to be worth drawing.
@@ -39,10 +41,7 @@ class Progress(Generic[Summary]):
         try:
             job = self._job = self._job or self._start()
             for batch in job.batches[len(self._refits) :]:
-                refits = job.refits(batch)
-                self._refits.append(refits)
-                self.done += len(refits)
-                self.failed += int(np.isnan(refits).any(axis=1).sum())
+                self._add(job.refits(batch))
                 if interrupted():
                     return
                 if time.monotonic() > deadline:
@@ -56,6 +55,24 @@ class Progress(Generic[Summary]):
                 self.result, self.error, self.finished = None, str(error), True
         if self.finished:
             self._job, self._refits = None, []
+
+    def unstarted(self) -> Bootstrap[Summary] | None:
+        """The job, if all its refits are still to do. One that cannot start says why when it is advanced."""
+        with contextlib.suppress(FitError, InputError):
+            if not self.finished and not self.done:
+                self._job = self._job or self._start()
+                return self._job
+        return None
+
+    def finish_with(self, batches: Iterable[Floats]) -> None:
+        for refits in batches:
+            self._add(refits)
+        self.advance()
+
+    def _add(self, refits: Floats) -> None:
+        self._refits.append(refits)
+        self.done += len(refits)
+        self.failed += int(np.isnan(refits).any(axis=1).sum())
 
 
 class Jobs:
@@ -74,6 +91,13 @@ class Jobs:
         if self._eager:
             progress.advance()
         return progress
+
+    def finish(self) -> None:
+        """Run all that have been asked for at once, so that jobs on one fit share their refits."""
+        jobs = {each: job for each in self._known.values() if (job := each.unstarted())}
+        with contextlib.suppress(FitError, InputError):
+            for each, batches in zip(jobs, refits_together(list(jobs.values())), strict=True):
+                each.finish_with(batches)
 
     def to_the_end(self) -> "Jobs":
         """An eager collection that starts with the jobs finished here."""

@@ -8,7 +8,7 @@ from typing import ClassVar, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tailscope.arrays import Floats, Indices, shaped
+from tailscope.arrays import Floats, shaped
 from tailscope.assessment.best import remarks
 from tailscope.assessment.best.chances import chance, variate
 from tailscope.assessment.best.link import RAYS, Link, fit_methods
@@ -25,7 +25,8 @@ from tailscope.inputs import check_between, check_count, flat, require_per_year
 from tailscope.intervals import Band, Interval
 from tailscope.notes import Note
 from tailscope.records.record import Record
-from tailscope.resampling import Bootstrap, Replicates, one_by_one
+from tailscope.resampling import Bootstrap, Replicates
+from tailscope.shared_refits import SharedRefit
 
 Summary = TypeVar("Summary")
 
@@ -145,10 +146,7 @@ class BestJointEstimate:
         surfaces = self._surfaces
         years = math.ceil(check_count("block", block, 1) / max(surfaces.link.timeline.per_year, 1))
 
-        def of_years(drawn: Indices) -> Floats:
-            return statistics(surfaces.resampled(drawn))
-
-        refit = one_by_one(of_years, size)
+        refit = SharedRefit(surfaces, surfaces.resampled, lambda surface, _: statistics(surface), size)
         return Bootstrap(
             surfaces.years, refit, summarise, resamples, min(years, surfaces.years // 2), seed, 25
         )

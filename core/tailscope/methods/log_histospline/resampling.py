@@ -9,10 +9,10 @@ from tailscope.distributions.model_resampling import ranks_from_top, redrawn_pro
 from tailscope.distributions.return_levels import LevelRefits
 from tailscope.errors import FitError
 from tailscope.inputs import present
-from tailscope.methods.log_histospline.density import bounded_exp, log_density
+from tailscope.methods.log_histospline.density import LogDensity, bounded_exp, log_density
 from tailscope.methods.log_histospline.histogram import log_histogram
 from tailscope.methods.log_histospline.smoothing import smoothed
-from tailscope.resampling import one_by_one
+from tailscope.shared_refits import SharedRefit
 
 if TYPE_CHECKING:
     from tailscope.methods.log_histospline.fit import LogHistosplineFit
@@ -32,7 +32,7 @@ def level_refits(fit: "LogHistosplineFit", probabilities: Floats) -> LevelRefits
     estimates = fit._isf(probabilities)
     lowest, depths = float(np.exp(density.points[0])), -np.log(density.survival)
 
-    def log_levels(positions: Indices) -> Floats:
+    def refit(positions: Indices) -> LogDensity:
         if len(positions) < _FEWEST_VALUES:
             raise FitError("The resample holds too few positive values.")
         # In order, the probabilities are looked up several times faster.
@@ -41,7 +41,9 @@ def level_refits(fit: "LogHistosplineFit", probabilities: Floats) -> LevelRefits
         if (far := drawn < density.survival[-1]).any():
             logs[far] = density.isf(drawn[far])
         histogram = log_histogram(np.sort(bounded_exp(logs)), lowest, fit.bins, fit.extension)
-        refitted = log_density(smoothed(histogram, None if fit.automatic else fit.smoothing, fit.tail_check))
+        return log_density(smoothed(histogram, None if fit.automatic else fit.smoothing, fit.tail_check))
+
+    def log_levels(refitted: LogDensity, positions: Indices) -> Floats:
         return refitted.isf(np.minimum(probabilities * len(values) / len(positions), 1))
 
     def limits(refits: Floats, tails: Floats) -> Floats:
@@ -51,5 +53,5 @@ def level_refits(fit: "LogHistosplineFit", probabilities: Floats) -> LevelRefits
         offsets = np.array([np.minimum(down, 0), _UPPER_WIDENING * np.maximum(up, -down)])
         return np.asarray(estimates * np.exp(np.clip(offsets, -100, 100)))
 
-    refit, batch = one_by_one(log_levels, len(probabilities)), max(1, 250_000 // (10_000 + count))
-    return LevelRefits(refit, limits, batch, watched)
+    levels = SharedRefit(fit, refit, log_levels, len(probabilities))
+    return LevelRefits(levels, limits, max(1, 250_000 // (10_000 + count)), watched)
