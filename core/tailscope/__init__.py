@@ -12,6 +12,7 @@ _HOMES = {
     "FitError": "errors",
     "InputError": "errors",
     "Selection": "records.selection",
+    "Table": "table",
     "assess": "assessment.assess",
     "best_estimate": "assessment.best",
     "best_joint_estimate": "assessment.best",
@@ -63,6 +64,7 @@ if TYPE_CHECKING:
     from tailscope.records.pairing import pair_tables as pair_tables
     from tailscope.records.selection import Selection as Selection
     from tailscope.records.selection import select as select
+    from tailscope.table import Table as Table
 else:
 
     def __getattr__(name: str) -> object:

@@ -68,7 +68,7 @@ class Table:
 
     frame: pd.DataFrame
     units: dict[str, str]
-    notes: tuple[str, ...]
+    notes: tuple[str, ...] = ()
     name: str = ""
     choices: tuple[Choice, ...] = ()
     set_aside: pd.DataFrame = field(default_factory=set_aside_rows)

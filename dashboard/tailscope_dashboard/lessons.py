@@ -1,4 +1,4 @@
-"""Five short lessons, one per method, on simulated data with the truth drawn."""
+"""Six short lessons, one per method and one on a changing climate, on simulated data with the truth drawn."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -192,6 +192,40 @@ LESSONS = (
                 "With 1,000 pairs the samples disagree widely. With 100,000 they close in on the truth: "
                 "more data lets a high threshold keep enough values.",
                 {"simulation.draws": 3, "simulation.size": 1000},
+            ),
+        ),
+    ),
+    Lesson(
+        "A changing climate: yesterday's record, today's risk",
+        "Why a trend makes old levels too low, and how little one record tells of it.",
+        {
+            "page.tab": "trend",
+            "simulation.family": "warming",
+            "simulation.size": 25_000,
+            "simulation.seed": 4,
+        },
+        (
+            Step(
+                "Drag Compare with from the past up to +3 °C.",
+                "The levels climb with global warming, and the 100-year line keeps near the green truth. The "
+                "band widens as the climate leaves those on record.",
+            ),
+            Step(
+                "Under Climate, set Climate of the year to 2025.",
+                "Most of the record is from cooler years, so the estimate lies below today's dashed truth. "
+                "Moved to today's climate, its range holds it.",
+                {"page.tab": "levels"},
+            ),
+            Step(
+                "Drag Seed. Under Climate, turn on Steady the slope, and drag again.",
+                "On 16 years alone, the slope swings from sample to sample, and may even fall. The prior "
+                "halves those swings.",
+                {"simulation.size": 6000, "data.trend_prior": False},
+            ),
+            Step(
+                "Drag True slope down to 0.",
+                "Now no trend can be told. That does not prove that there is none: the sentence says how "
+                "steep a one could still hide in the record.",
             ),
         ),
     ),

@@ -28,7 +28,7 @@ def write_script(kind: type[Tab], scene: Scene) -> str:
     imports = ["import numpy as np"] if "np.linspace(" in body else []
     imports += [
         "import tailscope as ts",
-        *(["import tailscope_data"] if body.startswith("table = tailscope_data") else []),
+        *(["import tailscope_data"] if body.startswith("table = ts.Table(") else []),
     ]
     return "\n".join([f"# The {kind.title} tab of Tailscope.", *imports, "", body, "print(numbers)", ""])
 
@@ -42,7 +42,7 @@ def _table(scene: Scene) -> str:
         options = {"size": int(simulation.size), "seed": int(simulation.seed), **parameters}
         return f"table = ts.simulate({simulation.family!r}, {keywords(options)}).frame"
     if name != FILE:
-        return f"table = tailscope_data.load({name!r})"
+        return f"table = ts.Table(tailscope_data.load({name!r}), tailscope_data.EXAMPLES[{name!r}].units)"
     paired = len(source.table.frame.columns) > len(source.parts[0].frame.columns)
     reads = [_read(file) for file in analysis.files[: 1 + paired]]
     daily = analysis.get(Data).daily or None

@@ -47,12 +47,12 @@ EXAMPLES: dict[str, Example] = {
         ),
         Example(
             key="colorado",
-            title="Warming in the Colorado Rockies",
+            title="Colorado heat",
             description="Daily high and low temperature at a grid point near Leadville, 1950-2013.",
             source="Livneh et al. (2013), by way of the scikit-downscale package",
-            units={"Daily high": "°C", "Daily low": "°C"},
-            x="Daily high",
-            y="Daily low",
+            units={"Day temperature": "°C", "Night temperature": "°C"},
+            x="Day temperature",
+            y="Night temperature",
         ),
         Example(
             key="waves",

@@ -9,8 +9,9 @@ from tailscope_dashboard.state.scene import Analysis, Scene
 from tailscope_dashboard.state.settings import Slider
 from tailscope_dashboard.tabs.drawing import draw
 from tailscope_dashboard.tabs.groups import GROUPS, checked
+from tailscope_dashboard.tabs.trend import climates_of
 
-DENSITY, HISTOSPLINE, SPECTRAL, ISOLINES, CURVES = LESSONS
+DENSITY, HISTOSPLINE, SPECTRAL, ISOLINES, CURVES, CLIMATE = LESSONS
 SPLINE = "Log-histospline"
 STEPS = [
     pytest.param(lesson, number, id=f"{lesson.start['page.tab']}-{number}")
@@ -23,7 +24,7 @@ class Learner:
     """At a step, counted from 1, after moving some controls of the tab or the sidebar."""
 
     def __init__(self, lesson, number, sidebar=None, **controls):
-        self.key = lesson.start["page.tab"]
+        self.key = lesson.values(number - 1)["page.tab"]
         moved = {f"{self.key}.{name}": value for name, value in controls.items()}
         self.scene = Scene(Analysis(lesson.values(number - 1) | moved | (sidebar or {})), Library())
         self.tab = self.scene.analysis.get(GROUPS[self.key])
@@ -74,13 +75,16 @@ def test_a_step_is_valid_and_draws_the_truth(lesson, number):
     drawing = draw(GROUPS[learner.key], learner.scene)
     assert drawing.problem == ""
     assert "Truth" in [layer.name for layer in drawing.view.main.layers]
-    assert not any("trend" in note for note in drawing.view.notes)
+    assert lesson is CLIMATE or not any("trend" in note for note in drawing.view.notes)
 
 
 @pytest.mark.parametrize(("lesson", "number"), STEPS)
 def test_a_step_is_short_and_names_a_control_as_the_page_does(lesson, number):
     step, values = lesson.steps[number - 1], lesson.values(number - 1)
-    groups = [GROUPS[key] for key in (values["page.tab"], "simulation", f"sim_{values['simulation.family']}")]
+    groups = [
+        GROUPS[key]
+        for key in (values["page.tab"], "data", "simulation", f"sim_{values['simulation.family']}")
+    ]
     assert any(group.param[name].label in step.task for group in groups for name in group.names())
     assert len(step.task + step.notice) <= 210
 
@@ -188,3 +192,37 @@ def test_the_composite_likelihood_irons_out_the_kinks():
 def test_more_data_closes_in_on_the_truth():
     assert np.ptp(Learner(CURVES, 3).reaches()) > 0.5
     assert Learner(CURVES, 3, {"simulation.size": 100_000}).reaches() == pytest.approx(1, abs=0.12)
+
+
+def test_the_moving_level_keeps_near_the_truth_and_its_band_widens():
+    lines = Learner(CLIMATE, 1).lines()
+    assert gap(lines, "100-year, carried on") < 0.5 < np.ptp(lines["Truth"].y) / 10
+    widths = []
+    for year in (2000, 2050, 2080):
+        learner = Learner(CLIMATE, 1, year=year)
+        band = [layer for layer in learner.tab.view(learner.scene).beside.layers if layer.kind == "band"][1]
+        widths.append(np.mean(band.upper[1] - band.y))
+    assert widths == sorted(widths)
+
+
+def test_the_record_lies_below_todays_truth_until_it_is_moved():
+    recorded, moved = (Learner(CLIMATE, 2, sidebar).lines() for sidebar in ({}, {"data.climate": 2025}))
+    truth, band = moved["Truth"], next(each for each in moved.values() if each.kind == "band")
+    assert (recorded["Best estimate"].y < np.interp(recorded["Best estimate"].x, truth.x, truth.y)).all()
+    true = np.interp(band.x, truth.x, truth.y)
+    assert ((band.y < true) & (true < band.upper[1])).all()
+
+
+def test_the_prior_halves_the_swings_of_a_short_records_slope():
+    def slopes(prior):
+        moved = [{"simulation.seed": seed, "data.trend_prior": prior} for seed in range(20)]
+        return [climates_of(Learner(CLIMATE, 3, each).scene).slope.value for each in moved]
+
+    assert min(free := slopes(False)) < 0
+    assert np.std(slopes(True)) / np.std(free) == pytest.approx(0.5, abs=0.1)
+
+
+def test_without_a_slope_no_trend_can_be_told():
+    before, after = (Learner(CLIMATE, 4, {"sim_warming.slope": slope}) for slope in (2, 0))
+    assert "No trend" not in before.tab.view(before.scene).sentence
+    assert "they allow anything from" in after.tab.view(after.scene).sentence

@@ -11,7 +11,7 @@ from tailscope_dashboard.commands.inspect import add_read_options, read_options
 # These pick one series of a file, and a batch is about all of them.
 _ONE_SERIES = ("station", "location")
 # The core's own tables would take a second to import, so the help repeats their keys. A test compares them.
-USUAL_METHODS = ("gpd", "gev", "log_histospline")
+USUAL_METHODS = ("gpd", "gev", "log_histospline", "best")
 OTHER_METHODS = ("gumbel", "gev_lmoments", "log_pearson3")
 DAILY = ("max", "min", "mean", "sum")
 KINDS = ("regular", "events", "annual")
@@ -25,6 +25,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     _add_result_options(parser)
     _add_selection_options(parser)
+    _add_climate_options(parser)
     _add_spline_options(parser)
     add = parser.add_argument_group("running").add_argument
     add("--workers", type=int, metavar="N", help="Local processes. By default one for each core.")
@@ -81,6 +82,21 @@ def _add_selection_options(parser: ArgumentParser) -> None:
     add("--year-start", type=int, metavar="MONTH", help="The month that starts a year, from 1 to 12.")
 
 
+def year(text: str) -> int | str:
+    return text if text == "today" else int(text)
+
+
+def _add_climate_options(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("a changing climate", argument_default=SUPPRESS).add_argument
+    add(
+        "--climate", type=year, metavar="YEAR", help="Move each series to the climate of this year, or today."
+    )
+    add("--warming", type=float, metavar="DEGREES", help="Or to this global warming, in °C above 1880-1900.")
+    add("--covariate", metavar="NAME", help="What trends follow: warming (the default), year, or a column.")
+    add("--trend", choices=("auto", "shift", "scale"), help="Whether values shift, or scale in proportion.")
+    add("--trend-prior", action=BooleanOptionalAction, help="Steady each slope by a prior (on).")
+
+
 def _add_spline_options(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("log-histospline", argument_default=SUPPRESS).add_argument
     add("--smoothing", type=float, help="The smoothing parameter. By default it is chosen for each series.")
@@ -107,7 +123,10 @@ def batch_settings(args: Namespace) -> dict[str, Any]:
         return {field.name: getattr(args, field.name) for field in fields(options) if field.name in args}
 
     reading = {key: value for key, value in saved.get("read_options", {}).items() if key not in _ONE_SERIES}
-    selection = replace(saved.get("selection", Selection()), **given(Selection))
+    chosen = given(Selection)
+    if chosen.keys() & {"climate", "warming"}:
+        chosen = {"climate": None, "warming": None} | chosen
+    selection = replace(saved.get("selection", Selection()), **chosen)
     return saved | given(Settings) | {"selection": selection, "read_options": reading | read_options(args)}
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import panel as pn
 
 from tailscope import FitError, InputError, wording
+from tailscope.records.climate.covariates import WARMING, YEAR
 from tailscope_dashboard.page.controls import Fold, button, labelled, literal
 from tailscope_dashboard.page.frames import pane
 from tailscope_dashboard.page.runner import Latest, on_page
@@ -30,6 +31,7 @@ from tailscope_dashboard.tabs.groups import DEFAULTS
 FOLDS = {
     "Period and season": ("start", "end", "months"),
     "Duration": ("duration", "duration_by"),
+    "Climate": ("climate", "warming", "covariate", "trend", "trend_prior"),
     "Low extremes and time step": ("low_x", "low_y", "daily", "daily_y", "remove_cycle"),
     "Events and years": ("decluster", "run_length", "decluster_quantile", "per_year", "kind", "year_start"),
 }
@@ -39,8 +41,8 @@ class Sidebar:
     def __init__(self, window: Window, uploads: Uploads) -> None:
         self._window, self._workspace, self._uploads = window, window.workspace, uploads
         self._data = window.workspace.live(Data)
-        self._source, self._x, self._y = (
-            control(self._data, name, window.look) for name in ("source", "x", "y")
+        self._source, self._x, self._y, self._covariate = (
+            control(self._data, name, window.look) for name in ("source", "x", "y", "covariate")
         )
         self._simulation = pn.Column(sizing_mode="stretch_width", margin=0)
         self._family_panels: dict[str, list[Any]] = {}
@@ -102,8 +104,10 @@ class Sidebar:
             )
         self._source.offer(sources)
         columns = [] if source is None else list(source.table.frame.columns)
+        own = [name for name in columns if name not in (WARMING, YEAR)]
         self._x.offer(labelled(columns), source.x if source else "")
         self._y.offer(labelled([*columns, NO_COLUMN]), source.usual_y(self._data.x) if source else NO_COLUMN)
+        self._covariate.offer({"Global warming": WARMING, "The year": YEAR} | labelled(own), WARMING)
         self._uploads.second.visible = analysis.uses_files
         self._simulation.objects = self._simulation_views() if self._data.source == SIMULATION else []
         self._status.text = markup.element("p", status, "reason")
@@ -114,7 +118,10 @@ class Sidebar:
             )
 
     def _views(self, settings: Any, names: Any) -> list[Any]:
-        return [control(settings, name, self._window.look).view for name in names]
+        look = self._window.look
+        return [
+            (self._covariate if name == "covariate" else control(settings, name, look)).view for name in names
+        ]
 
     def _simulation_views(self) -> list[Any]:
         simulation = self._workspace.live(Simulation)

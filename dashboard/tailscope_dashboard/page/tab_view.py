@@ -10,6 +10,7 @@ import panel as pn
 from bokeh import models
 
 from tailscope_dashboard.page.frames import Frame, Gallery, LiveText, pane
+from tailscope_dashboard.page.offer import ClimateOffer
 from tailscope_dashboard.page.runner import Latest, on_page
 from tailscope_dashboard.page.tab_controls import TabControls
 from tailscope_dashboard.page.window import Window
@@ -53,6 +54,7 @@ class TabView:
         self._plots = models.Row(
             children=[frame.model for frame in self._frames], sizing_mode="stretch_width"
         )
+        self._offer = ClimateOffer(window)
         self._gallery = Gallery(look, on_pick)
         self.controls = TabControls(tab, window)
         self._below = models.Column(
@@ -65,7 +67,12 @@ class TabView:
         )
         self.view = pn.Column(
             pane(self._sentence.model),
-            pn.Row(pane(stage), self.controls.view, sizing_mode="stretch_width", margin=(6, 0, 0, 0)),
+            pn.Row(
+                pn.Column(pane(stage), self._offer.view, sizing_mode="stretch_width", margin=0),
+                self.controls.view,
+                sizing_mode="stretch_width",
+                margin=(6, 0, 0, 0),
+            ),
             pane(self._below),
             sizing_mode="stretch_width",
             margin=(12, 18, 0, 18),
@@ -164,6 +171,7 @@ class TabView:
 
     def _settle(self, drawing: Drawing) -> None:
         self.controls.describe(drawing)
+        self._offer.show(drawing)
         if not self._look.dragging:
             for frame in self._frames:
                 frame.reframe()

@@ -20,13 +20,13 @@ Group = TypeVar("Group", bound=Settings)
 
 # These are in the units of a column or name other columns, so they mean nothing for other data.
 OF_THE_COLUMNS = (
-    *("histospline.lower_bound", "summary.x", "summary.y"),
+    *("histospline.lower_bound", "summary.x", "summary.y", "trend.value"),
     *("density.others_x", "density.others_y", "isolines.dependence"),
 )
 OF_THE_SOURCE = (
     *(name for name in Data.defaults() if name != "data.source"),
     *OF_THE_COLUMNS,
-    *("batch.row", "summary.when", "summary.label", "summary.marks", "resampling.block"),
+    *("batch.row", "summary.when", "summary.label", "summary.marks", "resampling.block", "trend.when"),
 )
 NEW_COLUMNS = {
     f"data.{name}"
@@ -92,7 +92,7 @@ class Workspace:
             for name in ("data.x", "data.y"):
                 if values[name] not in (*table.frame.columns, "", NO_COLUMN if name == "data.y" else ""):
                     problems[name] = f"{name} was given as {values[name][:60]}, but there is no such column."
-        for name in ("data.start", "data.end", "summary.when"):
+        for name in ("data.start", "data.end", "summary.when", "trend.when"):
             try:
                 date_text(values[name].strip() or "2000")
             except InputError:

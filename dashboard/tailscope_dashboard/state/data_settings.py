@@ -8,6 +8,7 @@ import param
 from tailscope import wording
 from tailscope.distributions.families import FAMILIES, Family
 from tailscope.records.selection import Selection
+from tailscope.timing.warming import latest_year
 from tailscope.timing.years import KINDS
 from tailscope_dashboard.state.settings import (
     Settings,
@@ -104,6 +105,30 @@ class Data(Settings):
         label="First columns",
         doc="Where X or Y is not named, take the file's first columns, even if they are no measurements.",
     )
+    climate = amount(
+        label="Climate of the year",
+        doc=f"Move every value along the record's trend to this year's climate, such as {latest_year()} for "
+        "today's. Empty for the values as recorded.",
+        low=0,
+    )
+    warming = amount(
+        label="Or global warming (°C)",
+        doc="Move them to a world this much warmer than 1880-1900 instead, such as 2.",
+    )
+    covariate = name_from_data(
+        label="The trend follows",
+        doc="Global warming, the year, or the yearly mean of a column such as an ocean index or sea level.",
+    )
+    trend = choice(
+        {"Automatic": "", "Shift": "shift", "Scale": "scale"},
+        label="Kind of trend",
+        doc="Values shift by an amount, as temperatures do, or scale in proportion, as rain does.",
+    )
+    trend_prior = switch(
+        True,
+        label="Steady the slope (prior)",
+        doc="Lean the slope towards what such records usually show. One record says little about it.",
+    )
 
     def selection(self, **defaults: Any) -> Selection:
         """`defaults` stand in for settings that are empty."""
@@ -112,6 +137,10 @@ class Data(Settings):
             for name in self.names()
             if name not in ("source", "by_position")
         }
+        # Neither 0 nor False is empty here, and the warming wins over the year.
+        values.update(warming=self.warming, trend_prior=self.trend_prior)
+        if self.warming is not None:
+            values["climate"] = None
         if values["y"] == NO_COLUMN:
             values.update(y=None, low_y=None, daily_y=None)
         if self.run_length is not None and self.run_length == int(self.run_length):

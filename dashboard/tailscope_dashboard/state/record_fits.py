@@ -6,6 +6,7 @@ from typing import Any, Literal, TypeVar
 from tailscope import InputError
 from tailscope.arrays import Floats
 from tailscope.assessment.stages import Stages
+from tailscope.drift import Drift
 from tailscope.records.selection import Record
 
 Column = Literal["x", "y"]
@@ -17,6 +18,11 @@ class RecordFits:
         self.record, self.stage = record, Stages()
         self.values = record.values
         self._last_fits: dict[object, Any] = {}
+
+    @property
+    def drifts(self) -> tuple[Drift, Drift]:
+        """What a joint fit's bands must allow for, if the record is moved to one climate."""
+        return self.record.drift("x"), self.record.drift("y")
 
     def pair(self) -> tuple[Floats, Floats]:
         if self.record.y is None:
@@ -42,10 +48,11 @@ class RecordFits:
     def refit(self, method: Callable[..., Result], /, **options: Any) -> Result:
         """`fit_pair` for a fit whose `with_options` keeps the stages that the changed options leave alone."""
 
-        def fit() -> Result:
+        def fit() -> Any:
             last = self._last_fits.get(method)
-            made: Result = method(*self.pair(), **options) if last is None else last.with_options(**options)
+            made: Any = method(*self.pair(), **options) if last is None else last.with_options(**options)
             self._last_fits[method] = made
-            return made
+            return made.with_drift(*self.drifts)
 
-        return self.stage.remember(method, tuple(options.items()), fit)
+        found: Result = self.stage.remember(method, tuple(options.items()), fit)
+        return found

@@ -119,6 +119,8 @@ class RecordView(RecordFits):
             told.append("annual cycle removed")
         if lows := [self.axis(column).name for column in self.columns if self.axis(column).sign < 0]:
             told.append(f"low extremes of {wording.listed(lows)}")
+        if self.record.climate is not None:
+            told.append(f"moved to {self.record.climate.name}")
         return " · ".join(filter(None, [self.title, *told]))
 
     def period(self, probability: float) -> float:
@@ -148,6 +150,10 @@ class RecordView(RecordFits):
         times = self.record.times
         return None if times is None else column_texts(wall_clock(times[rows]), self.record.calendar)
 
+    def recorded(self, column: Column = "x") -> Floats:
+        """`values` before any move to another climate."""
+        return self.stage(self.record.as_recorded, column)
+
     def describe(self, rows: Indices) -> list[str]:
         """The date and values of each row, for hovering."""
         times = self.record.times
@@ -158,7 +164,11 @@ class RecordView(RecordFits):
         ]
         for column in self.columns:
             name = self.axis(column).name
-            lines.append([f"{name}: {self.say(value, column, 5)}" for value in self.values(column)[rows]])
+            told = [f"{name}: {self.say(value, column, 5)}" for value in self.recorded(column)[rows]]
+            if self.record.climate is not None:
+                moved = zip(told, self.values(column)[rows], strict=True)
+                told = [f"{text} as recorded, drawn at {self.say(value, column)}" for text, value in moved]
+            lines.append(told)
         return ["\n".join(parts) for parts in zip(*lines, strict=True)]
 
     @property

@@ -11,10 +11,12 @@ from tailscope_dashboard.tabs.summary import Summary
 from tailscope_dashboard.tabs.tab import Tab
 from tailscope_dashboard.tabs.tail_density import TailDensity
 from tailscope_dashboard.tabs.thresholds import Thresholds
+from tailscope_dashboard.tabs.trend import Trend
 
 TABS: tuple[type[Tab], ...] = (
     DataTab,
     ReturnLevels,
+    Trend,
     Thresholds,
     TailDensity,
     LogHistospline,

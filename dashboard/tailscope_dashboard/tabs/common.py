@@ -112,9 +112,12 @@ def require_series(data: RecordView) -> None:
 
 
 def trend_notes(data: RecordView, *columns: Column) -> list[str]:
-    """Every method assumes that there is no trend."""
+    """Every method assumes that there is no trend, or else rests on the move to one climate."""
     trends = [data.stage(data.record.trend, column) for column in columns or data.columns]
-    return [trend.warning for trend in trends if trend is not None and trend.warning]
+    doubts = [
+        note for note in data.record.notes if note.kind.startswith("climate") and note.severity != "info"
+    ]
+    return [*doubts, *(trend.warning for trend in trends if trend is not None and trend.warning)]
 
 
 def record_notes(scene: Scene, *columns: Column) -> list[str]:

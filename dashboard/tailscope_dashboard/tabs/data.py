@@ -111,10 +111,12 @@ def _sentence(data: RecordView, name: str) -> str:
         sentence += f", {record.missing_x:,} missing."
     else:
         sentence += f", with {record.missing_x:,} missing in X and {record.missing_y:,} in Y."
-    extreme, row = data.ordered()[-1], int(np.nanargmax(record.x))
+    data.ordered()
+    extreme = data.recorded()[row := int(np.nanargmax(data.recorded()))]
     when = "" if record.times is None else data.when(record.times[row])
     when = when and f", {'in' if when.isdigit() else 'on'} {when}"
     most = "highest" if data.axis().sign > 0 else "lowest"
+    most += " recorded" if record.climate else ""
     return f"{sentence} The {most} value of {data.axis().name} is {data.say(extreme, digits=4)}{when}."
 
 

@@ -5,7 +5,7 @@ import logging
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
-from tailscope import FitError, InputError
+from tailscope import FitError, InputError, select
 from tailscope_dashboard.plots.chart import Chart, Exhibit, Layer, Remark
 from tailscope_dashboard.plots.marks import ghost, with_events
 from tailscope_dashboard.state.data_settings import Data
@@ -80,6 +80,7 @@ def draw(kind: type[Tab], scene: Scene) -> Drawing:
             view,
             main=_marked(main, scene),
             context=scene.data.context if kind.needs_record else "",
+            offered_climate=view.offered_climate or _offered_climate(view, scene),
             pinned=view.pinned and f"Pinned{_what_differs(kind, scene)}: {view.pinned}",
             beside=view.beside and _with_marks(view.beside, scene),
             notes=[scene.named(note) for note in dict.fromkeys([*view.notes, *scene.resampling_notes])],
@@ -88,6 +89,20 @@ def draw(kind: type[Tab], scene: Scene) -> Drawing:
     except Exception as error:
         drawing.problem = _explained(error, scene)
     return drawing
+
+
+def _offered_climate(view: View, scene: Scene) -> int | None:
+    """Today's year, if a trend is warned of and the record can be moved."""
+    if all(getattr(note, "kind", "") != "trend" for note in view.notes):
+        return None
+
+    def today() -> int | None:
+        with contextlib.suppress(FitError, InputError):
+            climate = select(scene.dataset.source.table, scene.dataset.selection, climate="today").climate
+            return climate.year if climate else None
+        return None
+
+    return scene.stage.remember(_offered_climate, (), today)
 
 
 def _explained(error: Exception, scene: Scene) -> str:

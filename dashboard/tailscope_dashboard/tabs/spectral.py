@@ -67,7 +67,8 @@ class SpectralMeasure(JointTab):
         common.require_series(data)
         sample = data.fit_pair(polar_sample, margins=self.margins)
         weighted = data.stage(weigh_angles, sample, quantile=self.quantile, estimator=self.estimator)
-        return data.stage(smooth_angles, weighted, concentration=self.concentration)
+        fit = data.stage(smooth_angles, weighted, concentration=self.concentration)
+        return data.stage(fit.with_drift, *data.drifts)
 
     def view(self, scene: Scene) -> View:
         data, known = scene.data, scene.truth

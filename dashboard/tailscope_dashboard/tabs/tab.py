@@ -30,6 +30,8 @@ class View:
     pinned: str = ""
     # What was fitted: the record, its years and its season.
     context: str = ""
+    # The year to whose climate a button offers to move the record.
+    offered_climate: int | None = None
 
 
 @dataclass(frozen=True)

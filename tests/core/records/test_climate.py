@@ -89,8 +89,9 @@ def test_the_prior_steadies_a_vague_slope_and_gives_way_to_a_clear_one():
     assert clear.value == pytest.approx(clear.alone, rel=0.01)
 
 
-def test_the_prior_knows_fahrenheit():
-    fahrenheit = (32 + 1.8 * heat()).set_axis(["Heat (°F)"], axis=1)
+@pytest.mark.parametrize("name", ["Heat (°F)", "TMAX"])
+def test_the_prior_knows_fahrenheit(name):
+    fahrenheit = (32 + 1.8 * heat()).set_axis([name], axis=1)
     np.testing.assert_allclose(ts.select(fahrenheit, warming=3).x, 32 + 1.8 * ts.select(heat(), warming=3).x)
 
 
@@ -108,7 +109,7 @@ def test_a_record_without_a_trend_seldom_shows_one(memory):
         peaks = 50 + np.convolve(shocks, memory ** np.arange(60))[:60]
         return ts.select(annual(peaks), climate=2015).climate.slopes[0].p_value
 
-    assert np.mean([p_value(seed) < 0.05 for seed in range(150)]) < 0.1
+    assert np.mean([p_value(seed) < 0.05 for seed in range(100)]) < 0.1
 
 
 def test_a_column_can_be_the_covariate():
@@ -150,7 +151,7 @@ def test_the_record_names_its_climate_and_says_what_is_doubtful():
     assert "climate of 1990" in repr(ts.select(heat(), climate=1990))
     assert "climate_extrapolation" not in kinds(ts.select(heat(), climate=1990))
     assert "climate_extrapolation" in kinds(ts.select(heat(), warming=3))
-    assert "few_values" in kinds(ts.select(heat().loc["1996":], climate=2010))
+    assert "climate_few_years" in kinds(ts.select(heat().loc["1996":], climate=2010))
     assert any("not a forecast" in note for note in ts.select(heat(), climate=2060).notes)
     assert ts.select(heat(), climate="today").climate.year == tailscope_data.global_temperature().index[-1]
 

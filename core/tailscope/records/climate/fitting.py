@@ -5,7 +5,7 @@ import numpy as np
 from tailscope.arrays import Floats, Indices
 from tailscope.errors import InputError
 from tailscope.records.climate.covariates import Covariate
-from tailscope.records.climate.priors import grows_in_proportion, prior_for
+from tailscope.records.climate.priors import grows_in_proportion, judged_unit, prior_for
 from tailscope.records.climate.slopes import FEWEST_YEARS, Slope, estimate_slope
 
 TRENDS = ("auto", "shift", "scale")
@@ -24,10 +24,10 @@ def column_slope(
     with_prior: bool,
 ) -> Slope:
     """`values` and the annual `extremes` are as recorded, with none missing."""
-    along = covariate.at(years)
+    along, judged = covariate.at(years), judged_unit(unit, name, values)
     usable = ~np.isnan(along)
     scaled = trend == "scale" or (
-        trend == "auto" and len(extremes) > 0 and grows_in_proportion(values, extremes, unit)
+        trend == "auto" and len(extremes) > 0 and grows_in_proportion(values, extremes, judged)
     )
     if scaled and values.min() < 0:
         raise InputError(f"{name} has values below zero, so it cannot grow in proportion. Let it shift.")
@@ -38,7 +38,8 @@ def column_slope(
         which = " that can show a trend" if count < len(years) else ""
         raise InputError(
             f"{name} has {count} complete year{'s' * (count != 1)}{which}, too few to tell how it changes "
-            f"with {covariate.name}: that takes {FEWEST_YEARS}. Use a longer record, or take it as recorded."
+            f"with {covariate.name}: a trend, or a move to another climate, takes {FEWEST_YEARS}. Use a "
+            "longer record."
         )
     response, along = np.log(extremes[usable]) if scaled else extremes[usable], along[usable]
     if not np.ptp(along):
@@ -47,5 +48,5 @@ def column_slope(
         )
     # Warming spans little in a short record, and must not pass for the cause of all that varies in it.
     steepest = float(response.std() / max(along.std(), 0.3 if covariate.is_warming else 0))
-    prior = prior_for(values, unit, low=low, scaled=scaled, covariate=covariate, steepest=steepest)
+    prior = prior_for(values, judged, low=low, scaled=scaled, covariate=covariate, steepest=steepest)
     return estimate_slope(response, along, scaled, unit, prior if with_prior else None)

@@ -11,10 +11,12 @@ from tailscope.arrays import Floats
 from tailscope.drift import Drift
 from tailscope.errors import InputError
 from tailscope.notes import Note
-from tailscope.records.climate.covariates import Covariate
+from tailscope.records.climate.covariates import YEAR, Covariate
 from tailscope.records.climate.slopes import Slope
 
 _SHORT_YEARS = 30
+# As a share of the covariate's range. Next year's climate is no extrapolation worth a warning.
+_NEAR_ENOUGH = 0.05
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -91,16 +93,17 @@ class Climate:
         slope, covariate = self.slopes[column], self.covariate
         if slope.years < _SHORT_YEARS:
             rests = "rests largely on the prior" if slope.prior else "is little better than a guess"
-            yield Note(f"With only {slope.years} years of {name}, its slope {rests}.", "few_values")
+            yield Note(f"With only {slope.years} years of {name}, its slope {rests}.", "climate_few_years")
         beyond = max(slope.lowest - self.value, self.value - slope.highest) / (slope.highest - slope.lowest)
-        if beyond > 0.01:
+        if beyond > _NEAR_ENOUGH:
             low, high, wanted = map(covariate.text, (slope.lowest, slope.highest, self.value))
+            saw = "runs" if covariate.key == YEAR else f"saw {covariate.name}"
             text = (
-                f"This climate is an extrapolation: the record saw {covariate.name} from {low} to {high}, "
-                f"and its trend is carried on to {wanted}."
+                f"{self.name[0].upper()}{self.name[1:]} is an extrapolation: the record {saw} from {low} to "
+                f"{high}, and its trend is carried on to {wanted}."
             )
-            yield Note(text, "climate_extrapolation", "caution" if beyond > 0.1 else "info")
+            yield Note(text, "climate_extrapolation")
 
 
 def _signed(value: float, unit: str) -> str:
-    return f"{'+' * (value > 0)}{wording.number(value, 2)}{unit}"
+    return f"{'+' if value > 0 else ''}{wording.number(value, 2)}{unit}"

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tailscope.arrays import Floats
+from tailscope.distributions.bounds import is_temperature
 from tailscope.records.climate.covariates import Covariate
 
 _CELSIUS = re.compile(r"([°º]|deg(rees?)?)?[ _]?(c|k|celsius|kelvin)|℃", re.IGNORECASE)
@@ -27,6 +28,13 @@ class Prior:
 def degrees_per_celsius(unit: str) -> float | None:
     """None unless the unit is one of temperature."""
     return 1.0 if _CELSIUS.fullmatch(unit) else 1.8 if _FAHRENHEIT.fullmatch(unit) else None
+
+
+def judged_unit(unit: str, name: str, values: Floats) -> str:
+    """The unit, or the likeliest one for a column that is only named as a temperature."""
+    if unit or not is_temperature(name):
+        return unit
+    return "°F" if 60 < values.max() < 200 else "°C"
 
 
 def grows_in_proportion(values: Floats, maxima: Floats, unit: str) -> bool:

@@ -70,7 +70,7 @@ def _slope(record: Record, column: str, covariate: Covariate, chosen: Selection)
         maxima.years,
         covariate,
         name=axis.name,
-        unit=axis.unit or unit_in_name(axis.name),
+        unit=axis.unit or unit_in_name(axis.column),
         low=axis.sign < 0,
         trend=chosen.trend,
         with_prior=chosen.trend_prior,

@@ -103,7 +103,7 @@ class Summary(Tab):
             asked = {"when": self.when.strip()}
         else:
             data.ordered()
-            asked = _question_at(data, int(np.nanargmax(data.values())))
+            asked = _question_at(data, int(np.nanargmax(data.recorded())))
         if asked.get("when"):
             return {"label": self.label, "when": asked["when"]}
         return {"label": self.label, "x": asked["x"], "y": asked["y"], "columns": columns_of(data)}

@@ -1,0 +1,104 @@
+"""The Trend tab, and the page while the record is moved to one climate."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import tailscope as ts
+import tailscope_data
+from tailscope import wording
+from tailscope_dashboard.cli import main
+from tailscope_dashboard.scripts import write_script
+from tailscope_dashboard.tabs import TABS
+from tailscope_dashboard.tabs.drawing import UNEXPECTED, draw
+from tailscope_dashboard.tabs.trend import YEARS, Trend
+
+COLORADO = "data.source=colorado"
+TAB = {tab.key: tab for tab in TABS}
+
+
+def words(drawing):
+    shown = [str(getattr(each, "cells", getattr(each, "paragraphs", ""))) for each in drawing.details()]
+    return " ".join([drawing.view.sentence, *drawing.view.notes, *shown])
+
+
+@pytest.mark.parametrize("query", ["", "&data.warming=2&trend.year=1980", "&data.low_x=true&trend.when=1960"])
+def test_the_sentence_and_the_script_give_the_same_periods(scene_of, query):
+    scene, names = scene_of(COLORADO + query), {}
+    exec(write_script(Trend, scene), names)
+    told = [wording.in_years(period) for period in names["numbers"]]
+    assert re.search(".*".join(told), draw(Trend, scene).view.sentence)
+
+
+def test_the_slider_runs_from_the_past_to_three_degrees(scene_of):
+    past, ahead = (draw(Trend, scene_of(f"{COLORADO}&trend.year={year}")).view for year in (1950, YEARS[-1]))
+    assert re.fullmatch(
+        r"A day of 30.4 °C now comes .*; in 1950 it came .* °C cooler \(.*\)\.", past.sentence
+    )
+    assert re.search(r"at \+3.0 °C it would come .* °C warmer", ahead.sentence)
+    assert any("carried on to +3.0 °C" in note for note in ahead.notes)
+    assert past.main.limits() == ahead.main.limits()
+
+
+def test_a_record_without_a_trend_says_how_large_a_one_it_allows(scene_of):
+    sentence = draw(Trend, scene_of("data.source=delaware")).view.sentence
+    assert re.match(r"No trend can be told from these 80 years: .* from −\d+% to \+\d+% per °C", sentence)
+
+
+def test_an_event_past_every_fit_is_never_infinitely_likelier(scene_of):
+    frame = tailscope_data.load("colorado")
+    frame.loc["2010-06-28", "Day temperature"] = 36
+    drawing = draw(Trend, scene_of("", frame))
+    assert not re.search(r"∞|\binf|\bnan\b|caused", words(drawing) + drawing.details()[0].cells.to_csv())
+    assert any("with 2010 left out" in note for note in drawing.view.notes)
+
+
+@pytest.mark.parametrize(("source", "why"), [("waves", "9 complete years"), ("simulation", "no dates")])
+def test_a_record_that_cannot_show_a_trend_says_why(scene_of, source, why):
+    assert why in draw(Trend, scene_of(f"data.source={source}")).problem
+
+
+def test_a_warning_of_a_trend_offers_todays_climate_only_if_it_can_be_had(scene_of):
+    def offered(query, *frame):
+        return draw(TAB["levels"], scene_of(query, *frame)).view.offered_climate
+
+    assert offered(COLORADO) == tailscope_data.global_temperature().index[-1]
+    assert offered(f"{COLORADO}&data.climate=2025") is offered("data.source=delaware") is None
+    days = pd.date_range("2000", "2011-12-31", name="date")
+    assert (
+        offered("", pd.DataFrame({"level": np.random.default_rng(0).gumbel(days.year * 3.0)}, days)) is None
+    )
+
+
+def test_every_tab_names_the_climate_and_events_keep_their_values(scene_of):
+    scene = scene_of(f"{COLORADO}&data.start=1980&data.warming=2.5")
+    for tab in TABS:
+        drawing = draw(tab, scene)
+        assert "2.5 °C warmer" in drawing.view.context, tab.key
+        assert any("extrapolation" in note for note in drawing.view.notes), tab.key
+        assert UNEXPECTED not in words(drawing), tab.key
+    for key in ("record", "summary", "trend"):
+        assert "30.4 °C" in draw(TAB[key], scene).view.sentence
+    (hover,) = scene.data.describe(np.flatnonzero(scene.data.record.times == "2003-07-18"))
+    assert re.search(r"30.4 °C as recorded, drawn at 3[3-9]", hover)
+
+
+@pytest.mark.parametrize("key", ["spectral", "isolines", "curves"])
+def test_joint_bands_on_the_page_allow_for_the_slope(scene_of, key):
+    def width(climate):
+        scene = scene_of(f"{COLORADO}&data.start=1990&{climate}")
+        band = scene.analysis.get(TAB[key]).joint(scene.data).band(0.002, resamples=15)
+        return np.mean((band.upper - band.lower)[75])
+
+    assert width("data.warming=3") > 3 * width("data.climate=2002")
+
+
+def test_batch_flags_move_the_series(tmp_path):
+    days = tailscope_data.load("colorado")
+    days.to_parquet(tmp_path / "days.parquet")
+    flags = "--warming 2 --no-trend-prior --trend shift --methods best --years 50 --workers 1 --quiet"
+    main(["batch", str(tmp_path / "days.parquet"), "-o", str(tmp_path / "out.csv"), *flags.split()])
+    expected = ts.best_estimate(ts.select(days, warming=2, trend_prior=False)).return_level(50)
+    assert pd.read_csv(tmp_path / "out.csv")["best_level_50"][0] == pytest.approx(expected)
