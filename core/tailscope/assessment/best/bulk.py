@@ -1,4 +1,4 @@
-"""What a record's commoner values look like. None of it depends on their units."""
+"""What a record's commoner values look like. None of it depends on their scale."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -39,6 +39,11 @@ class Bulk:
     @cached_property
     def spread_and_skewness(self) -> tuple[float, float]:
         return _spread_and_skewness(self.ordered)
+
+    @property
+    def variation(self) -> float:
+        """The spread over the mean, or 0 if any value is negative."""
+        return self.spread_and_skewness[0] / float(self.ordered.mean()) if self.ordered[0] >= 0 else 0.0
 
     @property
     def wet_skewness(self) -> float:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
 
 from tailscope.arrays import Floats, Indices
 from tailscope.assessment.best.timeline import Timeline
@@ -27,6 +28,7 @@ _RUNGS = np.array([0.05, 0.3, 0.7, 1.2, 2, 3, 4, 5, 6, 7.5, 9, 11, 14, 20, 30])
 _FEWEST_BEYOND = 25
 _MOST_ANGLES = 300
 _LOW_YEARS = 0.25
+_SMOOTHED_RAYS = 6
 _TINY = 1e-9
 _GOLDEN = 0.6180339887498949
 
@@ -78,7 +80,7 @@ class Link:
         low = np.sort(rarities, axis=1)[:, [int(_LOW_YEARS * len(years))]]
         watched = exposures @ np.exp(np.minimum(low - rarities, 0)) + self.timeline.quiet_years
         offsets = low[:, 0] + np.log(np.maximum((rarities > low).sum(axis=1), 1) / watched)
-        wanted = offsets[:, None] + variates[:, None]
+        wanted = gaussian_filter1d(offsets, _SMOOTHED_RAYS, mode="nearest")[:, None] + variates[:, None]
         rung = np.clip(np.searchsorted(_RUNGS, wanted) - 1, 0, len(_RUNGS) - 2)
         inner, outer = (np.take_along_axis(self.reaches, each, axis=1) for each in (rung, rung + 1))
         along = (wanted - _RUNGS[rung]) / np.diff(_RUNGS)[rung]
@@ -101,7 +103,7 @@ def fit_methods(x: Floats, y: Floats) -> list[JointCurve]:
     count = len(x)
     fitted: list[JointCurve] = []
     with suppress(FitError):
-        fitted.append(fit_return_curves(x, y, quantile=1 - _share(count, 0.05)))
+        fitted.append(fit_return_curves(x, y, method="composite", quantile=1 - _share(count, 0.05)))
     with suppress(FitError):
         quantile, base = 1 - _share(count, 0.03), _share(count, 0.01)
         fitted.append(fit_isolines(x, y, quantile=quantile, base_probability=base))

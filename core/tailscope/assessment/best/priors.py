@@ -36,7 +36,7 @@ _OWN_SHIFT, _OWN_DEVIATION = 0.02, 0.09
 _RISE_DEVIATION, _RISE_SHARE = 0.25, 0.9
 _FEWEST_A_YEAR = 10
 _UNIT_LIKENESS = 0.9
-_DEGREES = re.compile(r"([°º]|deg(rees?)?)[ _]?(c|f|celsius|fahrenheit)|[℃℉cfk]|kelvin", re.IGNORECASE)
+_DEGREES = re.compile(r".*([°º℃℉]|deg|celsius|fahrenheit|kelvin).*|[cfk]", re.IGNORECASE)
 _DISCHARGE = re.compile(r"(m|ft)(³|\^?3)(/s| ?s-1)|l/s|ml/d(ay)?|cfs|cms|cumecs", re.IGNORECASE)
 _DEPTH = re.compile(r"(mm|in|inch|inches)(/(d|day|h|hr))?")
 
@@ -100,7 +100,11 @@ def _family(bulk: Bulk, unit: str) -> tuple[float, Belief]:
     (dry, spells), skewness = bulk.dry_share_and_spells(), bulk.spread_and_skewness[1]
     rain = _within(dry, 0.05, 0.15) * _within(spells, 0.04, 0.1)
     flow = _within(skewness, 0.28, 0.36) * _within(bulk.annual_cycle, 0.02, 0.05)
-    heat = 1.0 if _DEGREES.fullmatch(unit) else _within(bulk.annual_cycle, 0.15, 0.3)
+    if unit:
+        heat = float(bool(_DEGREES.fullmatch(unit)))
+    else:
+        amount = _within(bulk.variation, 0.2, 0.25) * _within(skewness, 0.05, 0.1)
+        heat = _within(bulk.annual_cycle, 0.15, 0.3) * (1 - amount)
     return max(
         (rain and rain * _within(bulk.wet_skewness, 0.39, 0.42), RAIN),
         (flow and 0.7 * flow * _within(bulk.memory, 0.4, 0.5), FLOW),
@@ -113,8 +117,7 @@ def _family_of_unit(bulk: Bulk, unit: str) -> tuple[float, Belief]:
     if _DEGREES.fullmatch(unit):
         return _UNIT_LIKENESS, TEMPERATURE
     # Amounts vary by a good share of their size, as water levels in the same units do not.
-    variation = bulk.spread_and_skewness[0] / bulk.ordered.mean() if bulk.ordered[0] >= 0 else 0.0
-    amount = _UNIT_LIKENESS * _within(variation, 0.07, 0.11)
+    amount = _UNIT_LIKENESS * _within(bulk.variation, 0.07, 0.11)
     if _DISCHARGE.fullmatch(unit):
         return 0.7 * amount, FLOW
     return amount * bool(_DEPTH.fullmatch(unit)), RAIN
