@@ -16,6 +16,7 @@ PEAKS_A_YEAR = 4.0
 FEWEST_PEAKS = 6
 _WANTED_PEAKS = 25
 _CALM_YEARS = 0.05
+_LONGEST_GAP = 5
 _GROUPS, _NARROW = 28, 0.05
 # The variance of the yearly count of peaks over its mean, and the weight that the peaks then get.
 _DISPERSIONS, _TRUSTS = (0.3, 0.7, 1.0, 1.4, 2.5), (0, 0.5, 0.5, 0.15, 0)
@@ -100,6 +101,9 @@ def _trust(timeline: Timeline, counts: Indices) -> float:
     if timeline.kind == "events" and not timeline.dated:
         return 1.0
     if timeline.kind != "events" and timeline.per_year < 6:
+        return 0.0
+    # A season has room for few long windows, so their count is not left to chance.
+    if timeline.days_apart > _LONGEST_GAP:
         return 0.0
     rate = counts.sum() / (timeline.exposures.sum() + timeline.quiet_years)
     squares = np.sum((counts - rate * timeline.exposures) ** 2) + rate**2 * timeline.quiet_years

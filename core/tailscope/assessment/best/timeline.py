@@ -11,7 +11,6 @@ from tailscope.records.record import Record
 from tailscope.timing.calendars import YEAR_DAYS, block_starts, wall_clock, year_blocks
 from tailscope.timing.sampling import Sampling
 
-# Also for long durations: a wider gap leaves too few peaks in a season, and did worse on real records.
 DAYS_APART = 2
 _WHOLE = 0.94
 
@@ -26,6 +25,7 @@ class Timeline:
     per_year: float
     kind: str
     dated: bool = True
+    days_apart: int = DAYS_APART
     row_years: Floats | None = None
     """The share of a year that each row stands for, where that differs from row to row."""
 
@@ -49,11 +49,11 @@ class Timeline:
         return cls(values[rows], days, years, per_year, kind, dated)
 
     def as_observed(self, record: Record, values: Floats, sampling: Sampling | None) -> "Timeline":
-        """The same, allowing for a step that changes and for uneven seasons."""
+        """The same, allowing for windows that overlap, a step that changes, and uneven seasons."""
         shares = None
         if sampling and sampling.day_weights is not None and self.per_year == sampling.per_year:
             shares = sampling.row_years(record.series.stamps[~np.isnan(values)])
-        return replace(self, row_years=shares)
+        return replace(self, days_apart=DAYS_APART + round(record.overlap), row_years=shares)
 
     @property
     def record_years(self) -> float:
@@ -105,8 +105,8 @@ class Timeline:
         """The values that top all others within a few days, and the place of each one's year in `maxima`."""
         starts, highs = self.day_starts, self.daily_highs
         days, top = self.days[starts], np.ones(len(starts), dtype=bool)
-        for lag in range(1, DAYS_APART + 1):
-            apart, rising = days[lag:] - days[:-lag] > DAYS_APART, highs[lag:] > highs[:-lag]
+        for lag in range(1, self.days_apart + 1):
+            apart, rising = days[lag:] - days[:-lag] > self.days_apart, highs[lag:] > highs[:-lag]
             top[lag:] &= apart | rising
             top[:-lag] &= apart | ~rising
         return highs[top], np.searchsorted(self.year_starts, starts[top], "right") - 1
