@@ -6,7 +6,15 @@ python benchmarks/accuracy.py [STUDY ...] [--scale 0.1]
 import argparse
 from importlib import import_module
 
-STUDIES = ("tail_density", "log_histospline", "gpd_gev", "spectral_measure", "joint_curves", "trends")
+STUDIES = (
+    "best_estimate",
+    "tail_density",
+    "log_histospline",
+    "gpd_gev",
+    "spectral_measure",
+    "joint_curves",
+    "trends",
+)
 
 
 def main() -> None:

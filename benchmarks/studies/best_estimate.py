@@ -10,8 +10,7 @@ from scipy.signal import lfilter
 from scipy.special import ndtr
 from speed import yardstick
 
-from tailscope import select
-from tailscope.assessment.best import best_estimate, best_joint_estimate
+from tailscope import best_estimate, best_joint_estimate, select
 
 YEARS, DAYS = 50, 365
 PERIODS = np.array([10.0, 100.0])
