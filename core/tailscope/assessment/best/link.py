@@ -29,6 +29,7 @@ _FEWEST_BEYOND = 25
 _MOST_ANGLES = 300
 _LOW_YEARS = 0.25
 _SMOOTHED_RAYS = 6
+_SHARP_CORNER = 1.015
 _TINY = 1e-9
 _GOLDEN = 0.6180339887498949
 
@@ -103,7 +104,10 @@ def fit_methods(x: Floats, y: Floats) -> list[JointCurve]:
     count = len(x)
     fitted: list[JointCurve] = []
     with suppress(FitError):
-        fitted.append(fit_return_curves(x, y, method="composite", quantile=1 - _share(count, 0.05)))
+        curves = fit_return_curves(x, y, method="composite", quantile=1 - _share(count, 0.05))
+        # The polynomial is the smoother, but cannot turn the sharp corner of nearly equal columns.
+        by_ray = curves.with_options(method="hill")
+        fitted.append(by_ray if by_ray.eta > _SHARP_CORNER * curves.eta else curves)
     with suppress(FitError):
         quantile, base = 1 - _share(count, 0.03), _share(count, 0.01)
         fitted.append(fit_isolines(x, y, quantile=quantile, base_probability=base))
