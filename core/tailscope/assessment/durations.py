@@ -94,7 +94,7 @@ def depth_duration_frequency(
     own = Duration.of(chosen.duration) if chosen.duration else durations[0]
     durations = [own, *(each for each in durations if abs(each.days / own.days - 1) > 1e-6)]
     fitted: dict[Duration, BestEstimate] = {}
-    notes = []
+    refusals: list[tuple[Duration, Exception]] = []
     for duration in sorted(durations, key=lambda each: each.days):
         try:
             record = select(table, replace(chosen, duration=duration.code, duration_by=by))
@@ -102,7 +102,8 @@ def depth_duration_frequency(
         except (InputError, FitError) as error:
             if duration == own:
                 raise
-            notes.append(Note(f"No levels for {duration}. {error}", "refused"))
+            refusals.append((duration, error))
+    notes = _on_losses(fitted, refusals)
     for duration, estimate in fitted.items():
         notes += [note.prefixed(f"{duration}: ") for note in estimate.notes if note.severity == "serious"]
     axis = replace(fitted[own].axis, name=plain.x_axis.name)
@@ -110,6 +111,19 @@ def depth_duration_frequency(
     return DepthDurationFrequency(
         axis, by, tuple(fitted), tuple(fitted.values()), tuple(notes), list(fitted).index(own), never_negative
     )
+
+
+def _on_losses(
+    fitted: dict[Duration, BestEstimate], refusals: list[tuple[Duration, Exception]]
+) -> list[Note]:
+    notes, most = [], max(each.record_years for each in fitted.values())
+    if thin := next((key for key, each in fitted.items() if each.record_years < 0.75 * most), None):
+        text = f"From {thin} on, gaps spoil over a quarter of the windows, so those levels are less sure."
+        notes.append(Note(text, "gaps"))
+    if refusals:
+        names = " or ".join(str(duration) for duration, _ in refusals)
+        notes.append(Note(f"No levels for {names}: {refusals[0][1]}", "refused"))
+    return notes
 
 
 def _adds_up(values: Floats, record: Record, chosen: Selection) -> bool:

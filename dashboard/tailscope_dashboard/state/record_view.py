@@ -16,6 +16,7 @@ from tailscope.intervals import Interval
 from tailscope.reading.units import unit_in_name
 from tailscope.records.daily import DAILY
 from tailscope.records.selection import Record
+from tailscope.records.settings import DURATION_BY
 from tailscope.timing.calendars import DAY, MONTH_NAMES, days_of_months, season_name, wall_clock
 from tailscope.timing.model_dates import column_texts, time_text
 from tailscope_dashboard.state.record_fits import Column, RecordFits
@@ -115,6 +116,8 @@ class RecordView(RecordFits):
             told.append(f"{season_name(days_of_months(self.selection.months))} only")
         if self.selection.daily:
             told.append(f"daily {DAILY[self.selection.daily]}")
+        if self.record.duration:
+            told.append(f"{self.record.duration.adjective} {DURATION_BY[self.selection.duration_by]}s")
         if self.selection.remove_cycle:
             told.append("annual cycle removed")
         if lows := [self.axis(column).name for column in self.columns if self.axis(column).sign < 0]:

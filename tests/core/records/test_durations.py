@@ -139,3 +139,11 @@ def test_the_table_agrees_with_the_best_estimate_and_with_counting():
     assert found.loc["3 days", "100"] == pytest.approx(best.return_level(100))
     medians = [RAIN["rain"].rolling(days).sum().resample("YS").max().median() for days in (1, 2, 3, 5, 7, 10)]
     np.testing.assert_allclose(found["2"], medians, rtol=0.1)
+
+
+def test_durations_that_gaps_spoil_are_named_or_left_out():
+    table = RAIN.copy()
+    table.iloc[::9] = np.nan
+    found = depth_duration_frequency(table)
+    assert found.days.tolist() == [1, 2, 3, 5, 7]
+    assert [note.kind for note in found.notes][:2] == ["gaps", "refused"]
