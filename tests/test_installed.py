@@ -56,7 +56,7 @@ def test_an_r_file_is_read():
 
 
 @pytest.mark.skipif(not find_spec("h5py"), reason="the grids extra is not installed")
-@pytest.mark.filterwarnings("ignore:numpy.ndarray size changed", "ignore:Consolidated metadata")
+@pytest.mark.filterwarnings("ignore:Consolidated metadata")
 def test_grids_with_a_model_calendar_are_read(tmp_path):
     # h5py and netCDF4 each bring their own HDF5, and some pairs clash when h5py is loaded first.
     import_module("h5py")
