@@ -57,7 +57,7 @@ def test_an_r_file_is_read():
 
 @pytest.mark.skipif(not find_spec("h5py"), reason="the grids extra is not installed")
 @pytest.mark.filterwarnings("ignore:Consolidated metadata")
-def test_grids_with_a_model_calendar_are_read(tmp_path):
+def test_grids_with_a_model_calendar_are_read_and_written(tmp_path):
     # h5py and netCDF4 each bring their own HDF5, and some pairs clash when h5py is loaded first.
     import_module("h5py")
     import xarray as xr
@@ -71,6 +71,8 @@ def test_grids_with_a_model_calendar_are_read(tmp_path):
         ts.read_table(tmp_path / "a.zarr"),
     ):
         np.testing.assert_allclose(table.frame.iloc[:, 0], FRAME["débit"])
+    results = ts.run_batch(tmp_path / "a.nc", tmp_path / "levels.nc", methods=["gpd"], workers=1)
+    assert xr.load_dataset(tmp_path / "levels.nc")["status"].item() == results.frame["status"].item()
 
 
 def test_each_method_is_fitted_and_drawn():

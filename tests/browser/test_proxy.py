@@ -65,7 +65,7 @@ def test_a_link_survives_a_wrong_password_under_a_path_prefix(visit, tmp_path):
         assert "summary.label=50%25+%26+%C3%A9" in window.page.url
         assert window.page.get_by_role("tab", selected=True).inner_text().lower() == "isolines"
         window.upload("flow.csv", "flow\n" + "".join(f"{day**1.5}\n" for day in range(500)))
-        window.sees("Read 500 rows")
+        window.sees("500 rows. Without dates")
         window.page.goto(f"{home}logout")
         window.page.goto(home)
         assert window.page.url.startswith(f"{home}login")

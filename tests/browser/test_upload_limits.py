@@ -15,7 +15,7 @@ def record(megabytes):
 def test_an_upload_over_a_limit_gets_a_sentence_and_changes_nothing(visit):
     with serving("--upload-limit", 2) as server:
         window = visit(url=server.url).ready()
-        window.upload("first.csv", record(0.3)).sees("Read 6,000 rows from first.csv")
+        window.upload("first.csv", record(0.3)).sees("Read from first.csv")
         window.upload("huge.csv", record(0.6)).sees("That file is larger than the limit of 0.5 MB")
         assert "exceeds maximum file size" in window.faults.pop()
         assert window.page.locator("svg.MuiSvgIcon-colorError").count() == 0
@@ -25,5 +25,5 @@ def test_an_upload_over_a_limit_gets_a_sentence_and_changes_nothing(visit):
         window.upload("packed.csv.gz", gzip.compress(b"flow\n" + b"1.5\n2.5\n4.5\n" * 30_000))
         window.sees("would take 0.72 MB of memory").sees("Nothing was changed").sees("Read from first.csv")
         # A file that replaces another needs no room beside it.
-        window.upload("next.csv", record(0.4)).sees("Read 8,000 rows from next.csv")
+        window.upload("next.csv", record(0.4)).sees("Read from next.csv")
         assert not server.errors()
