@@ -149,7 +149,7 @@ def run() -> str:
             ask = partial(subprocess.run, command, stdout=subprocess.DEVNULL, check=True)
             waits[f"`tailscope {flags}`"] = 1000 * seconds(ask, 5)
         waits |= {f"First visit to {tab}": timer.visit(tab) for tab in TABS[1:]}
-        for tab in TABS[1:]:
+        for tab in TABS[:-1]:
             timer.visit(tab)
             record(timer.sliders(), f"{tab}: ")
         for name, query in OTHER_SLIDERS.items():

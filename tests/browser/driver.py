@@ -22,7 +22,7 @@ FLAGS = [
 ]
 PATIENCE = 60_000
 METHODS = ["Tail density", "Log-histospline", "Spectral measure", "Isolines", "Return curves"]
-TABS = ["Data", "Return levels", "Thresholds", *METHODS, "Summary"]
+TABS = ["Return levels", "Summary", "Trend", "Thresholds", *METHODS, "Data"]
 
 HELPERS = """
 window.plots = () => [...(window.Bokeh?.index?.all_views?.() ?? [])].filter(view =>

@@ -175,7 +175,7 @@ def test_a_lesson_can_be_presented(visit):
 
 def test_tabs_and_lists_work_by_keyboard(visit):
     window = visit().ready()
-    window.page.get_by_role("tab", name="Data").focus()
+    window.page.get_by_role("tab", name=TABS[0]).focus()
     for key in (*["ArrowRight"] * TABS.index("Tail density"), "Enter"):
         window.page.keyboard.press(key)
     window.says("The plot shows how")

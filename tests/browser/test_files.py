@@ -10,11 +10,12 @@ from playwright.sync_api import expect
 
 import tailscope as ts
 
+DATA = "page.tab=record"
 HOSTILE = ["<img src=x onerror=alert(1)>", "$$x$$ @{a} {a} :material/home:"]
 
 
 def test_an_upload_is_analysed_and_a_bad_one_changes_nothing(visit, flood_record):
-    window = visit().ready()
+    window = visit(DATA).ready()
     window.upload("river.csv", flood_record.to_csv(sep=";", decimal=",")).says("river.csv: 10,957 rows")
     window.says("highest value of flow is 1,500, on 4 Jul 2019").sees("How river.csv was read")
     window.choose("X", "rain").says("highest value of rain is 250")
@@ -25,7 +26,7 @@ def test_an_upload_is_analysed_and_a_bad_one_changes_nothing(visit, flood_record
 
 
 def test_a_reload_asks_for_the_file_again_and_keeps_the_settings(visit, flood_record):
-    window = visit().ready().upload("river.csv", flood_record.to_csv()).says("river.csv")
+    window = visit(DATA).ready().upload("river.csv", flood_record.to_csv()).says("river.csv")
     window.choose("X", "rain").press("Period and season").type("To", "2016").says("31 Dec 2016")
     window.until("location.search.includes('data.end=2016')")
     window.page.reload()
@@ -45,7 +46,7 @@ def test_an_upload_larger_than_one_message_arrives_whole(visit, tmp_path):
     content = "level\n" + "\n".join(map(repr, values.tolist()))
     assert len(content) > 2**24
     (tmp_path / "long.csv").write_text(content)
-    window = visit().ready()
+    window = visit(DATA).ready()
     window.page.locator("input[type=file]").first.set_input_files(tmp_path / "long.csv")
     window.says("1,000,000 rows, 0 missing")
 
@@ -53,7 +54,7 @@ def test_an_upload_larger_than_one_message_arrives_whole(visit, tmp_path):
 def test_one_column_works_alone_and_the_pair_tabs_say_what_to_do(visit, flood_record, tmp_path):
     flood_record[["flow"]].to_csv(tmp_path / "flow.csv")
     with serving(tmp_path / "flow.csv") as server:
-        window = visit(url=server.url).ready().says("flow.csv")
+        window = visit(url=server.url).ready().says("100-year level of flow").sees("flow.csv")
         window.tab("Log-histospline").says("flow is above").tab("Isolines").sees("Choose a Y in the sidebar")
         window.upload("rain.csv", (5 * flood_record[["rain"]]).to_csv(), second=True).says(
             "while rain is above"
@@ -82,14 +83,16 @@ def test_an_ambiguous_date_order_is_said_and_can_be_overridden(visit):
 def test_users_names_show_literally_everywhere(visit, flood_record, tmp_path):
     x, y = HOSTILE
     name = "<img src=x onerror=alert(2)>$$x$$.csv"
-    window = visit("summary.band=false&thresholds.band=false").ready()
+    window = visit(f"{DATA}&summary.band=false&thresholds.band=false").ready()
     window.upload(name, flood_record.set_axis(HOSTILE, axis=1).to_csv()).says(name).says(x)
     for tab in TABS:
         window.tab(tab).lacks("Fitting…").ready().settled()
         if tab in ("Spectral measure", "Isolines", "Return curves", "Summary"):
             window.says(x).says(y)
         assert window.page.locator("img[src=x], mjx-container").count() == 0
-    window.type("Name of the event", x).says(f"{x} (4 Jul 2019)").tab("Return curves").ready().settled()
+    window.tab("Summary").type("Name of the event", x).says(f"{x} (4 Jul 2019)").tab(
+        "Return curves"
+    ).ready().settled()
     labels = window.page.evaluate(
         "['below', 'left'].map(side => plots()[0].model[side][0].axis_label).map(each => [each.type, "
         "each.text])"
@@ -112,7 +115,7 @@ def test_a_netcdf_file_opens_with_a_choice_of_location(visit, tmp_path):
     write_grid(tmp_path / "grid.nc")
     with xr.open_dataset(tmp_path / "grid.nc") as grid:
         highest = float(grid["pr"].sel(lat=41, lon=-78).max())
-    window = visit().ready().upload("grid.nc", (tmp_path / "grid.nc").read_bytes()).says("grid.nc")
+    window = visit(DATA).ready().upload("grid.nc", (tmp_path / "grid.nc").read_bytes()).says("grid.nc")
     window.type("Location", "lat=41, lon=-78").says(f"is {highest:.4g} mm")
 
 
@@ -133,7 +136,7 @@ def test_an_uploaded_batch_table_sorts_and_never_opens_a_path_it_names(visit, fl
     flood_record.set_axis(["flow", HOSTILE[0]], axis=1).to_csv(wide)
     ts.run_batch([wide], tmp_path / "levels.csv", workers=1)
     results = (tmp_path / "levels.csv").read_text(encoding="utf-8").replace("wide.csv", wide.as_posix())
-    window = visit().ready().upload("levels.csv", results).says("2 of 2 series")
+    window = visit(DATA).ready().upload("levels.csv", results).says("2 of 2 series")
     rows = window.page.locator(".tabulator-row")
     expect(rows.first).to_contain_text("flow")
     window.page.locator(".tabulator-col-title", has_text="100-year level, GPD").click()

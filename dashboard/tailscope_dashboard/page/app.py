@@ -8,7 +8,6 @@ from typing import Any
 from urllib.parse import urlencode
 
 import panel as pn
-import panel_material_ui as mui
 from bokeh.themes import Theme
 from panel.util.parameters import edit_readonly
 from panel_material_ui.template.base import Page
@@ -21,19 +20,20 @@ from tailscope_dashboard.page.reading import ReadingChoices
 from tailscope_dashboard.page.results import Results
 from tailscope_dashboard.page.runner import Latest, on_page
 from tailscope_dashboard.page.sidebar import Sidebar
+from tailscope_dashboard.page.tab_bar import TabBar
 from tailscope_dashboard.page.tab_view import TabView
 from tailscope_dashboard.page.teaching import Teaching
-from tailscope_dashboard.page.theme import THEME, proportions
+from tailscope_dashboard.page.theme import PAGE, THEME, Mode
 from tailscope_dashboard.page.uploads import Uploads
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.page.workspace import Workspace
 from tailscope_dashboard.storage.links import read_link, write_link
 from tailscope_dashboard.storage.opening import Start
-from tailscope_dashboard.tabs import TABS, TABS_WITH_RESULTS
+from tailscope_dashboard.tabs import TABS, TABS_WITH_RESULTS, in_page_order
 from tailscope_dashboard.tabs.batch import Batch
+from tailscope_dashboard.tabs.data import DataTab
 from tailscope_dashboard.tabs.tab import Tab
 
-KEYS = [tab.key for tab in TABS_WITH_RESULTS]
 SHELL = Path(__file__).with_name("shell.html")
 
 
@@ -62,7 +62,7 @@ class Dashboard:
         document.theme = Theme(json={"attrs": {"Axis": {}, "Grid": {}}})
         window = self._window = Window(document, workspace, dark=arguments.get("theme") == "dark")
         self._inputs = start.inputs
-        self._mode = False, False
+        self._mode = Mode()
         self._bridge = Bridge(self._pressed)
         self._uploads = Uploads(window)
         self._sidebar = Sidebar(window, self._uploads)
@@ -70,16 +70,12 @@ class Dashboard:
         self._header = Header(window, Exports(window, self._bridge, self._open_tab), self._teaching)
         self._address = Latest(self._write_address)
         self._views: dict[str, TabView] = {}
-        self._holders = [pn.Column(sizing_mode="stretch_width", margin=0) for _ in KEYS]
-        self._tabs = mui.Tabs(
-            *((tab.title, holder) for tab, holder in zip(self._on_offer, self._holders, strict=False)),
-            active=KEYS.index(self._current().key),
-            sizing_mode="stretch_width",
-            margin=0,
-        )
+        self._holder = pn.Column(sizing_mode="stretch_width", margin=0)
+        self._tabs = TabBar(self._choose)
         self._main = pn.Column(
             self._teaching.view,
             self._tabs,
+            self._holder,
             window.dialogs,
             window.notice.view,
             self._bridge,
@@ -97,32 +93,29 @@ class Dashboard:
             theme_config=THEME,
             template=SHELL,
             site_url="",
+            sx=PAGE,
         )
         # The page would follow the whole server's activity, and so hear of every other window's moves.
         with edit_readonly(self.page):
             self.page.busy = False
-        self._open_tab().draw_now()
         self._arrange()
+        self._open_tab().draw_now()
         if problems := [*start.problems, *problems]:
             window.notice.warn(" ".join([*problems, "The other settings were kept."]))
         window.look.on_release = lambda: self._open_tab().released()
-        self._tabs.param.watch(lambda event: workspace.change({"page.tab": KEYS[event.new]}), "active")
+        self._tabs.param.watch(lambda event: self._changed({"window"}), "small")
         self.page.param.watch(self._restyle, "dark_theme")
         workspace.listen(self._changed)
         pn.state.onload(lambda: self._open_tab().released())
         document.on_session_destroyed(lambda context: self._close())
 
     @property
-    def _on_offer(self) -> tuple[type[Tab], ...]:
-        return TABS if self._workspace.analysis.results is None else TABS_WITH_RESULTS
+    def _on_offer(self) -> list[type[Tab]]:
+        return in_page_order(TABS if self._workspace.analysis.results is None else TABS_WITH_RESULTS)
 
     def _current(self) -> type[Tab]:
         wanted = self._workspace.analysis.values["page.tab"]
-        return next((tab for tab in self._on_offer if tab.key == wanted), TABS[0])
-
-    @property
-    def _presenting(self) -> bool:
-        return bool(self._workspace.analysis.values["page.presenting"])
+        return next((tab for tab in self._on_offer if tab.key == wanted), self._on_offer[0])
 
     def _open_tab(self) -> TabView:
         """The view of the current tab, which is built on its first visit."""
@@ -134,30 +127,25 @@ class Dashboard:
             )
             if results is not None:
                 view.view.insert(-1, results.view)
-            if kind is TABS[0]:
+            if kind is DataTab:
                 view.controls.view.append(ReadingChoices(self._window, self._uploads).view)
-            view.present(self._presenting, self._teaching.view.visible)
+            view.arrange(self._mode)
         # The browser would lay out hidden plots along with the visible ones, so those leave the page.
         for key, view in self._views.items():
             if view.visible != (key == kind.key):
                 view.visible = not view.visible
                 for text in self._window.look.live_texts:
                     text.catch_up()
-                self._holders[KEYS.index(key)].objects = [view.view] if view.visible else []
+                if view.visible:
+                    self._holder.objects = [view.view]
         return self._views[kind.key]
 
     def _changed(self, names: set[str]) -> None:
         # Only a browser changes anything. Until Panel knows of it, it would discard the widgets' updates.
         pn.state._connected[self._window.document] = True
-        if len(self._tabs) < len(self._on_offer):
-            self._tabs.append((Batch.title, self._holders[-1]))
-        if names & {"page.tab", "results"}:
-            self._tabs.active = KEYS.index(self._current().key)
-        if len(self._tabs) > len(self._on_offer):
-            self._tabs.pop(-1)
         if "data.source" in names and "files" not in names:
             self._window.notice.hide()
-        if names & {"page.presenting", "pinned"}:
+        if names & {"page.presenting", "pinned", "results", "page.tab", "window"}:
             self._arrange()
         self._open_tab().refresh()
         self._address.request()
@@ -170,18 +158,19 @@ class Dashboard:
             await on_page(self._window.document, lambda: setattr(self._bridge, "query", query))
 
     def _arrange(self) -> None:
-        presenting, pinned = self._presenting, self._workspace.analysis.pinned is not None
-        self._header.show(presenting=presenting, pinned=pinned)
-        teaching = self._teaching.view.visible
-        if (presenting, presenting and teaching) != self._mode:
-            self._mode = presenting, presenting and teaching
-            # A lesson asks for controls that presenting would hide.
-            self._bridge.listening, self.page.sidebar_open = presenting, teaching or not presenting
-            self._window.look.large = presenting
+        analysis = self._workspace.analysis
+        mode = Mode(analysis.values["page.presenting"], self._teaching.view.visible, self._tabs.small)
+        self._header.show(mode, pinned=analysis.pinned is not None)
+        self._tabs.offer(self._on_offer, self._current(), mode)
+        self.page.styles = mode.styles
+        if mode != self._mode:
+            self._mode = mode
+            self._bridge.listening, self.page.sidebar_open = mode.presenting, mode.has_sidebar
+            self._window.look.large = mode.is_bare
             for view in self._views.values():
-                view.present(presenting, teaching)
+                view.arrange(mode)
                 view.restyle()
-        self._main.styles = proportions(presenting=presenting, teaching=teaching, pinned=pinned)
+                view.refresh()
 
     def _pressed(self, key: str) -> None:
         if key == "leave" and not self._window.close_dialog():
@@ -193,8 +182,12 @@ class Dashboard:
         if self._teaching.view.visible:
             self._teaching.step(by)
         else:
-            place = KEYS.index(self._current().key) + by
-            self._workspace.change({"page.tab": KEYS[place % len(self._on_offer)]})
+            tabs = self._on_offer
+            self._choose(tabs[(tabs.index(self._current()) + by) % len(tabs)].key)
+
+    def _choose(self, key: str) -> None:
+        if any(tab.key == key for tab in self._on_offer):
+            self._workspace.change({"page.tab": key})
 
     def _restyle(self, event: Any) -> None:
         self._window.look.dark = event.new

@@ -8,8 +8,7 @@ import panel as pn
 import panel_material_ui as mui
 import param
 
-from tailscope_dashboard.page.frames import Look, pane
-from tailscope_dashboard.plots import markup
+from tailscope_dashboard.page.frames import Look
 from tailscope_dashboard.state.settings import Name, Settings
 
 # As the page itself writes numbers.
@@ -39,7 +38,6 @@ class Control:
         self._settings, self._name, self._look = settings, name, look
         self._parameter: Any = type(settings).param[name]
         self._following = False
-        self._reason = ""
         self.widget = self._build({"label": self._parameter.label, "description": self._parameter.doc})
         self.view = pn.Column(self.widget, sizing_mode="stretch_width", margin=0)
         self.follow()
@@ -66,13 +64,6 @@ class Control:
             self._following = True
             self.widget.param.trigger("value")
             self._following = False
-
-    def disable(self, reason: str) -> None:
-        if reason != self._reason:
-            self._reason = reason
-            self.widget.disabled = bool(reason)
-            why = pane(self._look.text(markup.element("p", reason, "reason")))
-            self.view.objects = [self.view[0], why] if reason else [self.view[0]]
 
     def _build(self, words: dict[str, Any]) -> Any:
         match self._parameter:

@@ -1,6 +1,6 @@
 """Places on the page that show an exhibit, built from plain Bokeh models because those update fastest."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib.resources import files
 from typing import Any
@@ -16,7 +16,14 @@ from tailscope_dashboard.plots.chart import Chart, Exhibit, Grid
 from tailscope_dashboard.plots.live import LivePlot
 
 STYLE = files("tailscope_dashboard.plots").joinpath("text.css").read_text(encoding="utf-8")
-DETAIL_HEIGHT = "290px"
+DETAIL = {"height": "290px", "flex": "none"}
+# Without the containment, a plot would hold on to the largest height that it ever had.
+FILLING = {
+    "height": "auto",
+    "min-height": "var(--plot-least)",
+    "max-height": "var(--plot-most)",
+    "contain": "size",
+}
 REWRITE = """
 const model = cb_obj.document.get_model_by_id(div), [text] = cb_obj.data.html
 model.setv({text}, {silent: true, sync: false})
@@ -74,21 +81,29 @@ class LiveText:
             self.model.text = self._html
 
 
-def pane(model: models.LayoutDOM, **options: Any) -> pn.pane.Bokeh:
+def pane(model: models.LayoutDOM, style: str = "", **options: Any) -> pn.pane.Bokeh:
     """A model among Panel's components. It gets a wrapper, because Panel takes over its root's styles."""
-    wrapper = models.Column(children=[model], sizing_mode="stretch_width")
+    wrapper = models.Column(
+        children=[model], sizing_mode="stretch_width", stylesheets=[style] if style else []
+    )
     return pn.pane.Bokeh(wrapper, sizing_mode="stretch_width", **options)
+
+
+def styles_of(model: models.LayoutDOM) -> dict[str, str | None]:
+    return model.styles if isinstance(model.styles, dict) else {}
 
 
 class Frame:
     """A heading, and below it a plot with its caption if the exhibit is a chart."""
 
-    def __init__(self, look: Look, height: str, on_pick: Callable[[int], None] | None = None) -> None:
+    def __init__(
+        self, look: Look, size: Mapping[str, str], on_pick: Callable[[int], None] | None = None
+    ) -> None:
         self._look = look
         self._on_pick = on_pick
         self._plot: LivePlot | None = None
         self._heading, self._caption = LiveText(look), LiveText(look)
-        self._holder = models.Column(sizing_mode="stretch_width", styles={"height": height, "flex": "none"})
+        self._holder = models.Column(sizing_mode="stretch_width", styles=dict(size))
         self.model = models.Column(
             children=[self._heading.model, self._holder, self._caption.model],
             sizing_mode="stretch_width",
@@ -142,7 +157,7 @@ class Gallery:
     def show(self, exhibits: Sequence[Exhibit]) -> None:
         del self.frames[len(exhibits) :]
         while len(self.frames) < len(exhibits):
-            self.frames.append(Frame(self._look, DETAIL_HEIGHT, self._on_pick))
+            self.frames.append(Frame(self._look, DETAIL, self._on_pick))
         for frame, exhibit in zip(self.frames, exhibits, strict=True):
             frame.show(exhibit)
             wide = exhibit.wide if isinstance(exhibit, Grid | Chart) else False

@@ -8,13 +8,34 @@ import panel as pn
 from tailscope_dashboard.page.controls import button
 from tailscope_dashboard.page.exports import Exports
 from tailscope_dashboard.page.teaching import Teaching
+from tailscope_dashboard.page.theme import HEADER, PHONE, Mode
 from tailscope_dashboard.page.window import Window
 
 STYLE = {
     "variant": "text",
-    "margin": (0, 4),
+    "margin": 0,
     "align": "center",
-    "sx": {"color": "#fff", "whiteSpace": "nowrap"},
+    "sx": {
+        "color": "#fff",
+        "whiteSpace": "nowrap",
+        "paddingInline": "9px",
+        # The name goes under the icon.
+        "@media (max-width: 1099px)": {"flexDirection": "column", "& .MuiButton-startIcon": {"margin": 0}},
+        "&.MuiButton-sizeSmall": {
+            "@media (max-width: 1099px)": {"fontSize": "12px !important", "paddingBlock": "3px"},
+            PHONE: {
+                "fontSize": "10.5px !important",
+                "lineHeight": 1.1,
+                "letterSpacing": 0,
+                "whiteSpace": "normal",
+                "justifyContent": "start",
+                "padding": "6px 0 0",
+                "minWidth": 0,
+                "width": "calc((100vw - 84px) / 7)",
+                "height": HEADER,
+            },
+        },
+    },
 }
 
 
@@ -41,14 +62,20 @@ class Header:
             _entry("Report", "description", "One HTML file with the findings of all tabs.", exports.report),
             _entry("Save analysis", "save", "One file with the data and all settings.", exports.analysis),
         ]
-        parts = [pn.Spacer(sizing_mode="stretch_width"), lessons, self._present, self._pin, *self._takeaways]
-        self.view = pn.Row(*parts, sizing_mode="stretch_width", margin=0)
+        entries = [lessons, self._present, self._pin, *self._takeaways]
+        self._help = {entry: entry.description for entry in entries}
+        self.view = pn.Row(
+            pn.Spacer(sizing_mode="stretch_width"), *entries, sizing_mode="stretch_width", margin=0
+        )
 
-    def show(self, *, presenting: bool, pinned: bool) -> None:
+    def show(self, mode: Mode, *, pinned: bool) -> None:
         self._pin.label = "Unpin" if pinned else "Pin"
-        self._present.label = "Stop presenting" if presenting else "Present"
+        self._present.label = "Stop presenting" if mode.presenting else "Present"
         for entry in self._takeaways:
-            entry.visible = not presenting
+            entry.visible = not mode.presenting
+        # A tooltip would hang over the lesson's strip.
+        for entry, help_line in self._help.items():
+            entry.description = "" if mode.teaching else help_line
 
     def _toggle_presenting(self, pressed: Any) -> None:
         self._workspace.change({"page.presenting": not self._workspace.analysis.values["page.presenting"]})

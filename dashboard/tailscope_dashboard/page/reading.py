@@ -1,4 +1,4 @@
-"""Beside the Data tab's plot: how the files are read, or for an example, where to begin."""
+"""Beside the Data tab's plot: how the files are read."""
 
 from functools import partial
 from typing import Any
@@ -11,12 +11,6 @@ from tailscope_dashboard.page.uploads import Uploads, choice_widget
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.plots import markup
 
-FIRST_STEPS = (
-    ("How rare was it?", "The Summary tab answers in plain words."),
-    ("One column", "Drag the sliders on Tail density and Log-histospline."),
-    ("Two at once", "Try Isolines, Return curves and Spectral measure."),
-    ("New to extremes?", "Take one of the Lessons, at the top."),
-)
 PROMINENT = ("member", "sheet", "station", "variable", "location", "peaks", "outliers")
 
 
@@ -31,7 +25,7 @@ class ReadingChoices:
 
     def _show(self) -> None:
         analysis = self._window.workspace.analysis
-        parts: list[Any] = [] if analysis.uses_files else [self._window.text(markup.definitions(FIRST_STEPS))]
+        parts: list[Any] = []
         for place, file in enumerate(analysis.files if analysis.uses_files else ()):
             doubts = [
                 choice for choice in file.table.choices if choice.uncertain or choice.option in PROMINENT

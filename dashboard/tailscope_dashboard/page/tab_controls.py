@@ -9,6 +9,7 @@ import panel as pn
 from tailscope_dashboard.page.controls import Control, Fold, button, labelled
 from tailscope_dashboard.page.frames import LiveText, pane
 from tailscope_dashboard.page.sliders import SliderControl, control
+from tailscope_dashboard.page.theme import NARROW
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.plots import markup
 from tailscope_dashboard.state.progress import Progress
@@ -16,7 +17,9 @@ from tailscope_dashboard.tabs.drawing import Drawing
 from tailscope_dashboard.tabs.groups import GROUPS
 from tailscope_dashboard.tabs.tab import Tab
 
-WIDTH = 270
+PLACE = {"grid-area": "controls"}
+# On a narrow page the main slider comes straight after the plot.
+FIRST_IF_NARROW = f"{NARROW} {{ :host {{ order: -1 }} }}"
 
 
 class TabControls:
@@ -46,7 +49,12 @@ class TabControls:
                 "More settings", "Settings that seldom need a change.", partial(self._more, rare)
             )
             parts.append(self._fold.view)
-        self.view = pn.Column(*parts, width=WIDTH, margin=(0, 0, 0, 18))
+        self.view = pn.Column(*parts, sizing_mode="stretch_width", margin=0, styles=PLACE)
+        sliders = [name for name in tab.main if isinstance(self._controls[name], SliderControl)]
+        sliders.sort(key=lambda name: name.rpartition(".")[2] != "period")
+        self._lead = self._controls[sliders[0]].view if sliders and tab.presents_slider else None
+        if self._lead is not None:
+            self._lead.stylesheets = [FIRST_IF_NARROW]
 
     @property
     def _band_wanted(self) -> bool:
@@ -56,15 +64,11 @@ class TabControls:
         self._drawing = drawing
         automatic = drawing.view.automatic if drawing.view else {}
         for name, each in self._controls.items():
-            if not self._presenting:
-                each.view.visible = name not in drawing.hidden
-            each.disable(drawing.disabled.get(name, ""))
             if isinstance(each, SliderControl):
                 each.describe(drawing.scene if drawing.has_record else None, automatic.get(name))
             elif name in drawing.options:
                 each.offer(labelled(drawing.options[name]), next(iter(drawing.options[name]), ""))
-        for name, each_button in self._buttons.items():
-            each_button.disabled = drawing.view is None or name not in drawing.view.changes
+        self._show_what_applies()
 
     def show_progress(self, jobs: Sequence[Progress[Any]]) -> None:
         if not self._has_band:
@@ -86,12 +90,21 @@ class TabControls:
 
     def present(self, presenting: bool) -> None:
         self._presenting = presenting
-        sliders = [name for name in self._tab.main if isinstance(self._controls[name], SliderControl)]
-        lead = self._controls[sliders[0]].view if sliders and self._tab.presents_slider else None
-        for part in self.view:
-            part.visible = not presenting or part is lead
-        self.view.styles = {"zoom": "1.4" if presenting else "1"}
-        self.view.visible = not presenting or lead is not None
+        self.view.styles = {**PLACE, "zoom": "calc(var(--zoom) * 0.9)" if presenting else "1"}
+        self._show_what_applies()
+
+    def _show_what_applies(self) -> None:
+        idle: list[Any] = []
+        if (drawing := self._drawing) is not None:
+            changes = drawing.view.changes if drawing.view else {}
+            idle += [each for name, each in self._buttons.items() if name not in changes]
+            idle += [
+                each.view
+                for name, each in self._controls.items()
+                if name in drawing.hidden or name in drawing.disabled
+            ]
+        for part in (*self.view, *(each.view for each in self._controls.values())):
+            part.visible = part not in idle and (part is self._lead or not self._presenting)
 
     def _build(self, names: Sequence[str]) -> list[Any]:
         for name in names:

@@ -9,10 +9,11 @@ from typing import Any
 import panel as pn
 from bokeh import models
 
-from tailscope_dashboard.page.frames import Frame, Gallery, LiveText, pane
-from tailscope_dashboard.page.offer import ClimateOffer
+from tailscope_dashboard.page.frames import Gallery, pane, styles_of
 from tailscope_dashboard.page.runner import Latest, on_page
+from tailscope_dashboard.page.stage import Stage
 from tailscope_dashboard.page.tab_controls import TabControls
+from tailscope_dashboard.page.theme import Mode
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.plots import markup
 from tailscope_dashboard.plots.chart import Exhibit
@@ -25,7 +26,6 @@ from tailscope_dashboard.tabs.tab import Tab
 REST = 0.05
 SLOW = 0.5
 STRETCHES = (0.25, 1.0)
-PLOT_HEIGHT = "clamp(300px, calc(100vh - var(--reserved, 320px)), 48vw)"
 
 
 class TabView:
@@ -41,41 +41,21 @@ class TabView:
         self._dimmings: dict[str, asyncio.TimerHandle] = {}
         self.drawing: Drawing | None = None
         self.visible = self._outdated = False
-        self._presenting = False
-
-        self._sentence = LiveText(
-            look,
-            markup.element("p", "Fitting…", "sentence"),
-            styles={"min-height": "calc(48px * var(--zoom, 1))"},
-            html_attributes={"role": "status"},
-        )
-        self._problem, self._notes = LiveText(look), LiveText(look)
-        self._frames = Frame(look, PLOT_HEIGHT, on_pick), Frame(look, PLOT_HEIGHT, on_pick)
-        self._plots = models.Row(
-            children=[frame.model for frame in self._frames], sizing_mode="stretch_width"
-        )
-        self._offer = ClimateOffer(window)
-        self._gallery = Gallery(look, on_pick)
+        self._mode = Mode()
         self.controls = TabControls(tab, window)
+        self._stage = Stage(window, self.controls.view, on_pick)
+        self._gallery = Gallery(look, on_pick)
         self._below = models.Column(
             children=[self._gallery.model, look.text(self._explanation(), styles={"margin-top": "20px"})],
             sizing_mode="stretch_width",
             margin=(16, 0, 24, 0),
         )
-        stage = models.Column(
-            children=[self._problem.model, self._plots, self._notes.model], sizing_mode="stretch_width"
-        )
         self.view = pn.Column(
-            pane(self._sentence.model),
-            pn.Row(
-                pn.Column(pane(stage), self._offer.view, sizing_mode="stretch_width", margin=0),
-                self.controls.view,
-                sizing_mode="stretch_width",
-                margin=(6, 0, 0, 0),
-            ),
+            self._stage.view,
+            pane(self._stage.notes.model),
             pane(self._below),
             sizing_mode="stretch_width",
-            margin=(12, 18, 0, 18),
+            margin=(8, 18, 0, 18),
         )
 
     def refresh(self) -> None:
@@ -87,16 +67,19 @@ class TabView:
 
     def draw_now(self) -> None:
         """Draw the main plot before the page is first sent."""
-        self._show(draw(type(self.tab), self._workspace.scene(self.jobs)))
+        drawing = draw(type(self.tab), self._workspace.scene(self.jobs))
+        self._show(drawing)
+        self.controls.describe(drawing)
 
     def restyle(self) -> None:
-        for frame in (*self._frames, *self._gallery.frames):
+        for frame in (*self._stage.frames, *self._gallery.frames):
             frame.restyle()
 
-    def present(self, presenting: bool, teaching: bool) -> None:
-        self._presenting = presenting and not teaching
-        self._below.visible = not self._presenting
-        self.controls.present(self._presenting)
+    def arrange(self, mode: Mode) -> None:
+        self._mode = mode
+        self._below.visible = not mode.is_bare
+        self._stage.arrange(mode)
+        self.controls.present(mode.is_bare)
 
     def close(self) -> None:
         for runner in (self._main, self._details, self._bands):
@@ -110,7 +93,7 @@ class TabView:
         # A band that firms up outdates nothing.
         if self._outdated:
             self._outdated = False
-            self._dim_if_slow(self._plots, self._sentence.model, self._gallery.model)
+            self._dim_if_slow(self._stage.plots, self._stage.sentence.model, self._gallery.model)
         drawing = await asyncio.to_thread(draw, type(self.tab), self._workspace.scene(self.jobs))
         await on_page(self._document, lambda: self._show(drawing))
         self._details.request()
@@ -122,7 +105,7 @@ class TabView:
             return
         await on_page(self._document, lambda: self._settle(drawing))
         exhibits = (
-            [] if self._presenting else await asyncio.to_thread(drawing.details, lambda: self._main.busy)
+            [] if self._mode.is_bare else await asyncio.to_thread(drawing.details, lambda: self._main.busy)
         )
         if drawing is self.drawing and not self._main.busy:
             await on_page(self._document, lambda: self._show_details(drawing, exhibits))
@@ -148,40 +131,30 @@ class TabView:
                 job.advance(seconds, lambda: self._main.busy)
 
     def _show(self, drawing: Drawing) -> None:
-        self.drawing, view = drawing, drawing.view
-        self._undim(self._plots, self._sentence.model)
-        self._problem.show(markup.element("p", drawing.problem, "problem", "alert"))
-        self._plots.visible = self._gallery.model.visible = view is not None
-        self._sentence.show(markup.finding(view.sentence, view.pinned, view.context) if view else "")
-        self._notes.show(markup.bullets(view.notes, "notes") if view else "")
-        if view is None:
+        self.drawing = drawing
+        self._undim(self._stage.plots, self._stage.sentence.model)
+        self._stage.show(drawing)
+        self._gallery.model.visible = drawing.view is not None
+        if drawing.view is None:
             return
-        beside = None if self._presenting else view.beside
-        self._frames[0].show(view.main)
-        self._frames[0].model.styles = {
-            "min-width": "0",
-            "flex-grow": "1.5" if getattr(view.main, "wide", False) else "1",
-        }
-        self._frames[1].model.visible = beside is not None
-        if beside is not None:
-            self._frames[1].show(beside)
         if self._is_new(0, drawing):
-            for frame in self._frames if self.tab.needs_record else self._frames[1:]:
+            for frame in self._stage.frames if self.tab.needs_record else self._stage.frames[1:]:
                 frame.reframe(afresh=True)
 
     def _settle(self, drawing: Drawing) -> None:
         self.controls.describe(drawing)
-        self._offer.show(drawing)
+        self._stage.offer.show(drawing)
         if not self._look.dragging:
-            for frame in self._frames:
+            for frame in self._stage.frames:
                 frame.reframe()
 
     def _show_details(self, drawing: Drawing, exhibits: list[Exhibit]) -> None:
         self._undim(self._gallery.model)
         self.controls.show_progress(drawing.scene.requested)
-        if drawing.view is None or self._presenting:
+        if drawing.view is None or self._mode.is_bare:
             return
-        self._gallery.show(exhibits)
+        second = None if self._mode.has_second_plot else drawing.view.beside
+        self._gallery.show([second, *exhibits] if second else exhibits)
         afresh = self._is_new(1, drawing)
         if afresh or not self._look.dragging:
             for frame in self._gallery.frames:
@@ -200,7 +173,7 @@ class TabView:
     def _dim_if_slow(self, *parts: models.LayoutDOM) -> None:
         def dim(part: models.LayoutDOM) -> None:
             if part.id in self._dimmings:
-                part.styles = {**_styles(part), "opacity": "0.4", "cursor": "progress"}
+                part.styles = {**styles_of(part), "opacity": "0.4", "cursor": "progress"}
 
         for part in parts:
             if part.id not in self._dimmings:
@@ -213,8 +186,8 @@ class TabView:
             if timer := self._dimmings.pop(part.id, None):
                 timer.cancel()
             # The browser keeps a style that is merely left out.
-            if "opacity" in _styles(part):
-                part.styles = {**_styles(part), "opacity": "1", "cursor": "auto"}
+            if "opacity" in styles_of(part):
+                part.styles = {**styles_of(part), "opacity": "1", "cursor": "auto"}
 
     def _explanation(self) -> str:
         tab = type(self.tab)
@@ -229,7 +202,3 @@ class TabView:
             "<details><summary>How it "
             f"works</summary>{body}{markup.paragraphs(tab.citations, 'caption')}</details>"
         )
-
-
-def _styles(part: models.LayoutDOM) -> dict[str, str | None]:
-    return part.styles if isinstance(part.styles, dict) else {}

@@ -10,12 +10,17 @@ from tailscope_dashboard.lessons import LESSONS, Lesson
 from tailscope_dashboard.page.controls import button
 from tailscope_dashboard.page.frames import pane
 from tailscope_dashboard.page.sidebar import draw_again
+from tailscope_dashboard.page.theme import NARROW
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.plots import markup
 from tailscope_dashboard.state.data_settings import Simulation
 from tailscope_dashboard.state.scene import Analysis
 
-STYLES = {"background": "rgb(31 127 208 / 12%)", "padding": "8px 18px", "min-height": "88px"}
+STYLE = f"""
+:host {{ padding: 6px 18px; background: rgb(31 127 208 / 12%); }}
+{NARROW} {{ :host {{ flex-wrap: wrap; justify-content: end; row-gap: 6px; }} }}
+"""
+WHOLE_ROW_IF_NARROW = f"{NARROW} {{ :host {{ flex-basis: 100% !important; }} }}"
 
 
 class Teaching:
@@ -25,7 +30,7 @@ class Teaching:
         self._step = 0
         self._before: Analysis | None = None
         self._text = window.look.text(html_attributes={"aria-live": "polite"})
-        self.view = pn.Row(visible=False, sizing_mode="stretch_width", margin=0, styles=STYLES)
+        self.view = pn.Row(visible=False, sizing_mode="stretch_width", margin=0, stylesheets=[STYLE])
 
     @property
     def _presenting(self) -> dict[str, object]:
@@ -49,16 +54,17 @@ class Teaching:
 
     def _start(self, lesson: Lesson) -> None:
         if not len(self.view):
+            # These have no tooltips, which would cover the lesson.
             style = {"margin": (0, 0, 0, 8), "align": "center"}
             again = partial(draw_again, self._workspace.live(Simulation))
-            self._back = button("Back", "The step before.", partial(self.step, -1), **style)
-            self._next = button("Next", "The next step.", partial(self.step, 1), variant="contained", **style)
+            self._back = button("Back", "", partial(self.step, -1), **style)
+            self._next = button("Next", "", partial(self.step, 1), variant="contained", **style)
             self.view.objects = [
-                pane(self._text),
-                button("Draw again", "Overlay the estimate from one more sample.", again, **style),
+                pane(self._text, WHOLE_ROW_IF_NARROW),
+                button("Draw again", "", again, **style),
                 self._back,
                 self._next,
-                button("Leave", "Go back to your own analysis.", self._leave, variant="text", **style),
+                button("Leave", "", self._leave, variant="text", **style),
             ]
         self._lesson, self._before = lesson, self._before or self._workspace.analysis
         self.view.visible = True
@@ -80,7 +86,7 @@ class Teaching:
             markup.element("h3", f"{lesson.title}: step {self._step + 1} of {len(lesson.steps)}")
             + f"<span>{markup.element('b', step.task)} {markup.element('span', step.notice)}</span>"
         )
-        self._back.disabled = not self._step
+        self._back.visible = self._step > 0
         self._next.label = "Finish" if self._step == len(lesson.steps) - 1 else "Next"
         values = {**lesson.values(self._step), **self._presenting}
         self._workspace.restore(Analysis(values, self._before.files, None, self._before.results))

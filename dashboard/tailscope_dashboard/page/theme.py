@@ -1,6 +1,17 @@
 """The page's palette, type and proportions."""
 
+from dataclasses import dataclass
 from typing import Any
+
+HEADER = "52px"
+# Below this width the page is one column, as in stage.css.
+NARROW = "@media (max-width: 899px)"
+PHONE = "@media (max-width: 599px)"
+PAGE = {
+    "height": "100dvh",
+    "& .MuiToolbar-root": {"minHeight": HEADER, "margin": 0, PHONE: {"padding": "0 0 0 12px"}},
+    PHONE: {"& .title": {"display": "none"}, "& .header .MuiIconButton-root": {"marginRight": 0}},
+}
 
 _SHARED: dict[str, Any] = {
     "typography": {"fontSize": 13, "button": {"textTransform": "none", "fontSize": "0.875rem"}},
@@ -12,7 +23,14 @@ _SHARED: dict[str, Any] = {
                 "root": {"&.Mui-focusVisible": {"outline": "2px solid", "outlineOffset": "-2px"}}
             },
         },
-        "MuiButton": {"styleOverrides": {"root": {"fontSize": "0.875rem !important"}}},
+        "MuiButton": {
+            "styleOverrides": {
+                "root": {
+                    "fontSize": "0.875rem !important",
+                    "&.Mui-disabled": {"color": "var(--mui-palette-text-secondary)"},
+                }
+            }
+        },
         "MuiLinearProgress": {"styleOverrides": {"root": {"display": "none"}}},
         "MuiFormLabel": {
             "styleOverrides": {
@@ -26,7 +44,11 @@ _SHARED: dict[str, Any] = {
         # Otherwise a button's line of help would replace its name for screen readers.
         "MuiTooltip": {
             "defaultProps": {"describeChild": True, "disableInteractive": True},
-            "styleOverrides": {"tooltip": {"width": "max-content", "maxWidth": 240, "fontSize": 12}},
+            "styleOverrides": {
+                "tooltip": {"width": "max-content", "maxWidth": 240, "fontSize": 12},
+                "tooltipArrow": {"translate": "0 var(--tooltip-drop, 0)"},
+                "arrow": {"display": "none"},
+            },
         },
         "MuiAppBar": {
             "defaultProps": {"elevation": 0},
@@ -41,10 +63,30 @@ THEME = {
 }
 
 
-def proportions(*, presenting: bool, teaching: bool, pinned: bool) -> dict[str, str]:
-    """The size of type, and the height that the main plot leaves for what stands above and below it."""
-    reserved = (330 if presenting else 290) + 90 * teaching + (56 if presenting else 36) * pinned
-    return {
-        "--zoom": "1.5" if presenting else "1",
-        "--reserved": f"{reserved}px",
-    }
+@dataclass(frozen=True)
+class Mode:
+    """How the page is being used. `small` is a window with no room for an open sidebar."""
+
+    presenting: bool = False
+    teaching: bool = False
+    small: bool = False
+
+    @property
+    def is_bare(self) -> bool:
+        """Whether only the answer, one plot and one slider are shown. A lesson asks for more controls."""
+        return self.presenting and not self.teaching
+
+    @property
+    def has_sidebar(self) -> bool:
+        return not self.small and not self.is_bare
+
+    @property
+    def has_second_plot(self) -> bool:
+        return not (self.presenting or self.teaching or self.small)
+
+    @property
+    def styles(self) -> dict[str, str]:
+        zoom = 1 if not self.presenting else 1.1 if self.teaching or self.small else 1.4
+        # In a lesson, a control's help hangs down from it, and so keeps off the strip.
+        drop = "calc(50% - 8px)" if self.teaching else "0"
+        return {"--zoom": str(zoom), "--header": HEADER, "--tooltip-drop": drop}

@@ -16,7 +16,7 @@ from tailscope_dashboard.state.data_settings import FILE, NO_COLUMN, Data
 from tailscope_dashboard.state.files import DataFile
 from tailscope_dashboard.state.scene import Analysis
 from tailscope_dashboard.storage.saved import is_analysis, read_analysis
-from tailscope_dashboard.tabs.groups import DEFAULTS
+from tailscope_dashboard.tabs.data import DataTab
 
 KEPT = "Nothing was changed."
 
@@ -161,7 +161,7 @@ class Uploads:
     def _announce(self, file: DataFile, more: str) -> None:
         doubts = [choice.reason for choice in file.table.choices if choice.uncertain]
         if doubts:
-            self._workspace.change({"page.tab": DEFAULTS["page.tab"]})
+            self._workspace.change({"page.tab": DataTab.key})
             self._window.notice.warn(" ".join([*doubts, "Check the choices beside the plot."]))
         else:
             self._window.notice.tell(f"Read {len(file.table.frame):,} rows from {file.name}.{more}")

@@ -1,8 +1,10 @@
 """The one place where text becomes HTML. Everything passed in is escaped here."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from html import escape
 
+from tailscope import wording
+from tailscope.notes import Note
 from tailscope_dashboard.plots import colours
 from tailscope_dashboard.plots.chart import Chart, Exhibit, Grid, Layer, Remark
 
@@ -33,6 +35,16 @@ def finding(sentence: str, pinned: str, context: str = "") -> str:
         + element("p", sentence, "sentence")
         + element("p", pinned, "caption")
     )
+
+
+def warnings(notes: Sequence[Note], more: int) -> str:
+    """The notes that stand beside a finding. The last says how many `more` lie below."""
+    if not notes:
+        return ""
+    label = {"serious": "<b>Warning:</b> "}
+    items = [f'<li class="{note.severity}">{label.get(note.severity, "")}{escape(note)}' for note in notes]
+    rest = element("span", f" {wording.counted(more, 'more note')} below." * bool(more), "more")
+    return f'<ul class="warnings">{"</li>".join(items)}{rest}</li></ul>'
 
 
 def heading(exhibit: Exhibit) -> str:

@@ -12,6 +12,7 @@ from tailscope_dashboard.state.data_settings import FILE
 from tailscope_dashboard.state.files import DataFile
 from tailscope_dashboard.state.scene import Analysis
 from tailscope_dashboard.storage.saved import is_analysis, read_analysis
+from tailscope_dashboard.tabs.data import DataTab
 from tailscope_dashboard.tabs.levels import ReturnLevels
 
 MOST_YEARS = 20_000
@@ -53,7 +54,9 @@ def open_paths(paths: Sequence[Path], options: Mapping[str, str]) -> Start:
 
 
 def opening_tab(file: DataFile) -> dict[str, str]:
-    """Most tabs need all the observations, so annual maxima open on the one that is made for them."""
+    """Doubts about a file's reading come first. Annual maxima open on the tab that is made for them."""
+    if any(choice.uncertain for choice in file.table.choices):
+        return {"page.tab": DataTab.key}
     with contextlib.suppress(InputError):
         if len(file.table.frame) <= MOST_YEARS and select(file.table).kind == "annual":
             return {"page.tab": ReturnLevels.key}

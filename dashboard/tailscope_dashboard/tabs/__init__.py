@@ -1,4 +1,6 @@
-"""The tabs, in the order of the page. A new method needs its line here."""
+"""The tabs. A new one needs its line in `TABS`, and its key under one of the `QUESTIONS`."""
+
+from collections.abc import Sequence
 
 from tailscope_dashboard.tabs.batch import Batch
 from tailscope_dashboard.tabs.data import DataTab
@@ -26,3 +28,21 @@ TABS: tuple[type[Tab], ...] = (
     Summary,
 )
 TABS_WITH_RESULTS: tuple[type[Tab], ...] = (*TABS, Batch)
+# The order of the page.
+QUESTIONS = {
+    "How high, how rare?": ("levels", "summary"),
+    "Changing?": ("trend",),
+    "What shape is the tail?": ("thresholds", "density", "histospline"),
+    "Do two extremes come together?": ("spectral", "isolines", "curves"),
+    "What was seen?": ("record", "batch"),
+}
+
+
+def by_question(tabs: Sequence[type[Tab]]) -> dict[str, list[type[Tab]]]:
+    known = {tab.key: tab for tab in tabs}
+    groups = {question: [known[key] for key in keys if key in known] for question, keys in QUESTIONS.items()}
+    return {question: group for question, group in groups.items() if group}
+
+
+def in_page_order(tabs: Sequence[type[Tab]]) -> list[type[Tab]]:
+    return [tab for group in by_question(tabs).values() for tab in group]

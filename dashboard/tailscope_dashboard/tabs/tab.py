@@ -4,10 +4,13 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
+from tailscope.notes import Note
 from tailscope_dashboard.plots.chart import Chart, Exhibit
 from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.state.settings import Settings
 
+# Cautions that bear on any answer, wherever a tab lists them.
+HEADLINE_KINDS = ("doubt", "trend", "trend_left", "climate_extrapolation", "climate_few_years")
 Detail = Callable[[], Exhibit | Sequence[Exhibit]]
 
 
@@ -33,6 +36,22 @@ class View:
     # The year to whose climate a button offers to move the record.
     offered_climate: int | None = None
 
+    def warnings(self, serious_only: bool = False) -> tuple[list[Note], list[Note]]:
+        """The notes to show beside the sentence, and the others. A tab lists those on its answer first."""
+        notes = [note if isinstance(note, Note) else Note(note) for note in self.notes]
+        serious = [note for note in notes if note.severity == "serious"]
+        cautions = [] if serious_only else [note for note in notes if note.severity == "caution"]
+        wanted = [note for note in cautions if note.kind in HEADLINE_KINDS]
+        # One of each kind is enough there.
+        first = serious + [
+            note
+            for place, note in enumerate(wanted)
+            if all(each.kind != note.kind for each in wanted[:place])
+        ]
+        if cautions and not serious and cautions[0] not in first:
+            first.insert(0, cautions[0])
+        return first, [note for note in notes if note not in first]
+
 
 @dataclass(frozen=True)
 class Action:
@@ -44,7 +63,7 @@ class Action:
 
 
 class Tab(Settings):
-    """The settings named in `main` stand beside the plot. Its first slider stays when presenting."""
+    """The settings named in `main` stand beside the plot. Present keeps `period`, or the first slider."""
 
     title: ClassVar[str]
     main: ClassVar[tuple[str, ...]]
