@@ -53,7 +53,7 @@ def covered(name: str, years: int, seed: int) -> list[np.ndarray]:
     column, today, scaled, slope = CASES[name]
     days = pd.date_range(str(latest_year() - 4 - years), f"{latest_year() - 5}-12-31")
     change = slope * (warming_in(days.year) - warming_in(latest_year()))
-    values = np.ravel(today.sample(np.random.default_rng([seed, years]), len(days)))
+    values = np.ravel(today.sample(np.random.default_rng([seed, list(CASES).index(name)]), len(days)))
     frame = pd.DataFrame({column: values * np.exp(change) if scaled else values + change}, days)
     yearly, daily = today.isf(-np.expm1(np.log1p(-1 / PERIODS) / 365.25)), today.isf(1 / (365.25 * PERIODS))
     record = ts.select(frame, climate="today")

@@ -8,10 +8,6 @@ from scipy.special import ndtri
 
 from tailscope.arrays import Floats, Indices
 
-# Gauss-Hermite points, to average over a standard normal error.
-NODES, WEIGHTS = np.polynomial.hermite_e.hermegauss(9)
-WEIGHTS = WEIGHTS / WEIGHTS.sum()
-
 
 @dataclass(frozen=True)
 class Drift:

@@ -84,14 +84,14 @@ def time_chart(
             colour = NOW if shown == climates.year_now else colour_of(climates, shown)
             dots = points(name, _midyear([shown] * len(DASHES)), levels.loc[shown], colour, size=10)
             layers.append(unlisted(replace(dots, alpha=1)))
-    most = f"Each point is a year's {'highest' if data.axis().sign > 0 else 'lowest'}, as recorded."
+    extreme = "highest" if data.axis().sign > 0 else "lowest"
     return Chart(
-        "Levels",
+        "Over time",
         Scale("Year", shows="time", calendar=data.record.calendar),
         value_scale(data, limits=value_limits(climates, levels, value)),
         layers,
-        f"{most} Faint lines carry the trend beyond the record.",
-        hint=f"{most} Click one to ask about it.",
+        f"Points are each year's {extreme}, as recorded. Faint lines carry the trend beyond the record.",
+        hint=f"Click a year's {extreme} to ask about it.",
     )
 
 

@@ -11,8 +11,9 @@ from tailscope.arrays import Floats
 from tailscope.distributions.gev_likelihood import HIGHEST_SHAPE
 from tailscope.distributions.gpd_likelihood import LOWEST_SHAPE, shape_log
 
-_MOST_STEPS = 100
-_MOST_HALVINGS = 30
+_MOST_STEPS = 200
+# Arrays of this size stay in the processor's cache.
+_VALUES_AT_ONCE = 8_000
 
 
 def moved(values: Floats, change: Floats | float, scaled: bool) -> Floats:
@@ -38,35 +39,34 @@ def trend_mle(
     Damped Newton steps go from `start` until one promises less than `tolerance`. The samples should be in
     units of about their scale.
     """
-    size = start.shape[1]
+    size, piece = start.shape[1], max(1, _VALUES_AT_ONCE // samples.shape[1])
     fits, covariances = np.full(start.shape, np.nan), np.full((len(start), size, size), np.nan)
-    rows, current = np.arange(len(samples)), start.copy()
-    loss = trend_loss(samples, covariates, current, scaled)
+    rows, current, step = np.arange(len(samples)), start.copy(), np.zeros(start.shape)
+    loss = np.full(len(rows), np.inf)
     for _ in range(_MOST_STEPS):
-        going = np.isfinite(loss) & (current[:, 2] > LOWEST_SHAPE) & (current[:, 2] < HIGHEST_SHAPE)
-        rows, current, loss = rows[going], current[going], loss[going]
-        if not len(rows):
-            break
+        trial = _stepped(current, step)
         with np.errstate(all="ignore"):
-            gradient, hessian = _derivatives(samples[rows], covariates, current, scaled)
+            pieces = [
+                _derivatives(samples[rows[row : row + piece]], covariates, trial[row : row + piece], scaled)
+                for row in range(0, len(rows), piece)
+            ]
+        trial_loss, gradient, hessian = (np.concatenate(each) for each in zip(*pieces, strict=True))
         inverse, curved = _inverse(hessian)
-        step = -np.matvec(inverse, gradient)
-        peaked = curved & (-np.vecdot(gradient, step) < tolerance)
-        fits[rows[peaked]] = _stepped(current[peaked], step[peaked])
+        gradient[~np.isfinite(gradient)] = 0
+        newton = -np.matvec(inverse, gradient)
+        # A step that did not help is tried again at half its length.
+        helped = np.isfinite(trial_loss) & (trial_loss <= loss + 1e-13)
+        peaked = helped & curved & (-np.vecdot(gradient, newton) < tolerance)
+        fits[rows[peaked]] = _stepped(trial[peaked], newton[peaked])
         covariances[rows[peaked]] = inverse[peaked] / samples.shape[1]
-        rows, current, loss, step = rows[~peaked], current[~peaked], loss[~peaked], step[~peaked]
-        step /= np.maximum(1, np.abs(step).max(axis=1, keepdims=True) / 0.5)
-        stuck = np.arange(len(rows))
-        for _ in range(_MOST_HALVINGS):
-            if not len(stuck):
-                break
-            trial = _stepped(current[stuck], step[stuck])
-            trial_loss = trend_loss(samples[rows[stuck]], covariates, trial, scaled)
-            helps = trial_loss <= loss[stuck] + 1e-13
-            current[stuck[helps]], loss[stuck[helps]] = trial[helps], trial_loss[helps]
-            stuck = stuck[~helps]
-            step /= 2
-        loss[stuck] = np.inf
+        current[helped], loss[helped] = trial[helped], trial_loss[helped]
+        newton /= np.maximum(1, np.abs(newton).max(axis=1, keepdims=True) / 0.5)
+        step = np.where(helped[:, None], newton, step / 2)
+        possible = (current[:, 2] > LOWEST_SHAPE) & (current[:, 2] < HIGHEST_SHAPE)
+        going = ~peaked & possible & (np.abs(step).max(axis=1) > 1e-10)
+        if not going.any():
+            break
+        rows, current, loss, step = rows[going], current[going], loss[going], step[going]
     return fits, covariances
 
 
@@ -98,8 +98,8 @@ def _inverse(hessian: Floats) -> tuple[Floats, Floats]:
 
 def _derivatives(
     samples: Floats, covariates: Floats, parameters: Floats, scaled: bool
-) -> tuple[Floats, Floats]:
-    """The gradient and the Hessian of `trend_loss`, by the chain rule through z, the standardised value."""
+) -> tuple[Floats, Floats, Floats]:
+    """`trend_loss`, its gradient and its Hessian, by the chain rule through z, the standardised value."""
     location, scale, shape = parameters.T[:3, :, None]
     # The derivatives by the shape are 0/0 at shape 0.
     shape = np.copysign(np.maximum(np.abs(shape), 1e-5), shape)
@@ -135,4 +135,5 @@ def _derivatives(
     by_slopes = (by_z_z * lever / scale + by_z) * lever / scale if scaled else by_z_z / scale**2
     products = (covariates[:, None] * covariates).reshape(-1, count)
     hessian[:, 3:, 3:] = (by_slopes @ products.T).reshape(len(z), size - 3, size - 3)
-    return gradient / count, hessian / count
+    loss = np.log(scale[:, 0]) + (1 + shape[:, 0]) * reduced.mean(axis=1) + tail.mean(axis=1)
+    return loss, gradient / count, hessian / count

@@ -14,7 +14,7 @@ from tailscope.resampling import Refit
 
 # A refit stops at a step that promises less log likelihood than this. Taking it leaves far less still.
 _REFIT_GAIN = 0.05
-_VALUES_PER_BATCH = 8_000
+_VALUES_PER_BATCH = 90_000
 
 
 @dataclass(frozen=True, eq=False)

@@ -62,7 +62,7 @@ class Covariate:
     def text(self, value: float) -> str:
         if self.means is not None:
             return f"{value:.4g}"
-        return f"{round(value, 1) + 0.0:+.1f} °C" if self.is_warming else f"{value:.0f}"
+        return f"{round(value, 1) + 0.0:+.1f} °C".replace("-", "−") if self.is_warming else f"{value:.0f}"
 
     def assumptions(self, first: int, last: int) -> list[Note]:
         """What is taken for granted about years outside the bundled global temperatures."""

@@ -1,5 +1,6 @@
 """How a column is taken to change, judged by its unit and its values, before its own trend is seen."""
 
+import math
 import re
 from dataclasses import dataclass
 
@@ -59,7 +60,7 @@ def prior_for(
             return Prior(0.75 * degrees, 1.5 * degrees, "hot extremes have nearly kept pace with the globe")
         rain = _RAIN.fullmatch(unit) or (not unit and np.mean(values == 0) > 0.2)
         if scaled and rain and not low:
-            return Prior(0.07, 0.07, "warmer air holds more water")
+            return Prior(math.log(1.07), math.log(1.07), "warmer air holds more water")
         if scaled:
-            return Prior(0.0, 0.2, "it may go either way")
+            return Prior(0.0, math.log(1.2), "it may go either way")
     return Prior(0.0, steepest / 2, "it may go either way")

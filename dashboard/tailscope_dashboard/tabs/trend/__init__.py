@@ -6,6 +6,7 @@ from typing import Any
 from tailscope import InputError, Selection, wording
 from tailscope.assessment.change import Climates
 from tailscope.distributions.families.warming import WarmingDays
+from tailscope.records.climate.covariates import WARMING, Covariate
 from tailscope.timing.model_dates import day_text
 from tailscope.timing.warming import FIRST_YEAR, latest_year, warming_in, year_of_warming
 from tailscope_dashboard.plots import trend as plots
@@ -28,7 +29,7 @@ def climates_of(scene: Scene) -> Climates:
 
 
 def _as_climate(value: float, scene: Scene | None) -> str:
-    year, warming = round(value), f"{round(float(warming_in(value)), 1) + 0.0:+.1f} °C"
+    year, warming = round(value), Covariate(WARMING).text(float(warming_in(value)))
     if scene is not None and not (climates := climates_of(scene)).climate.covariate.is_warming:
         return str(climates.nearest_year(year))
     if year > latest_year():

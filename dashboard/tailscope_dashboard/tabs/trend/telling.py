@@ -123,7 +123,8 @@ class Question:
         further = max((other, climates.climate), key=lambda each: abs(each.value - middle))
         notes = [note for note in doubts if note.kind != "climate_extrapolation"]
         notes += [note for note in further.doubts(0, name) if note.kind == "climate_extrapolation"]
-        notes += [note for note in climates.best().notes if note.severity != "info"]
+        assumed = climates.climate.covariate.assumptions(*climates.maxima.index[[0, -1]])
+        notes += [note for note in (*assumed, *climates.best().notes) if note.severity != "info"]
         if self.without is not None and self.event.time is not None:
             period, alone = (each.best().return_period(self.value) for each in (climates, self.without))
             if alone > _SWAYED * period:
@@ -159,7 +160,7 @@ class Question:
             "Fit",
             now,
             other + " " * (other == now),
-            f"Odds {now[0].lower()}{now[1:]}",
+            f"{now} it is",
             f"Slope {per}",
         ]
         return Grid(
