@@ -79,11 +79,13 @@ def covered(name: str, years: int, seed: int) -> list[np.ndarray]:
     return found
 
 
-def coverage(samples: int, years: int = 50) -> str:
+def coverage(samples: int) -> str:
     rows = []
-    for name in CASES:
+    for name, years in (*((name, 50) for name in CASES), *((name, 30) for name in list(CASES)[1::3])):
         shares = np.mean([covered(name, years, seed) for seed in range(samples)], axis=0)
-        rows.append([name, *(", ".join(f"{share:.0%}" for share in each) for each in shares)])
+        rows.append(
+            [f"{name}, {years} years", *(", ".join(f"{share:.0%}" for share in each) for each in shares)]
+        )
     methods = ["Best estimate", "GPD", "GEV", "`fit_trend`", "GPD, slope taken as known"]
     return table([f"Today's 10- and 100-year level, {samples} records", *methods], rows)
 

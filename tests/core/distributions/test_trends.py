@@ -128,9 +128,11 @@ def test_an_events_ratio_and_change_follow_from_the_two_distributions(model):
     ratio, change = fit.probability_ratio(40, now=1.2, then=0), fit.intensity_change(40, now=1.2, then=0)
     assert ratio == pytest.approx(now.sf(40) / then.sf(40))
     assert change == pytest.approx(40 - then.isf(now.sf(40)))
-    for estimate, interval in (ratio, fit.ratio_interval), (change, fit.change_interval):
-        limits = interval(40, now=1.2, then=0, resamples=200)
-        assert 0 < limits.lower < estimate < limits.upper
+    ratios, changes = (each(40, now=1.2, then=0) for each in (fit.ratio_interval, fit.change_interval))
+    assert ratios.lower < ratio < ratios.upper
+    assert (ratios.lower > 1) == (changes.lower > 0)
+    error = 1.2 * fit.slope_errors[0] * (1 if model == "shift" else 40 - change)
+    assert changes.upper - changes.lower == pytest.approx(2 * 1.96 * error, rel=0.15)
 
 
 @given(st.floats(1e-6, 1e6), st.floats(-1e3, 1e3), st.floats(1e-3, 1e3), st.integers(0, 50))
