@@ -1,12 +1,26 @@
-"""Numbers as people read them."""
+"""Numbers as people read them. All rounding for a reader happens here, by one rule for each kind of number.
+
+- A level, or a limit of its range, has three figures, whatever its range. It gets more where all of a
+  column's values share their first figures, and where it would read like another level in its table.
+- A recorded or typed value has one figure more, and keeps its whole units. 1,250.5 stays as it is.
+- A return period has two figures, unless it is a round one that was asked for. Below a year it is a
+  frequency, and beyond `LONGEST_PERIOD` it has no figure.
+- A chance has two figures.
+"""
 
 import math
+from collections.abc import Sequence
 
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-LONGEST_PERIOD = 1e6
+# Longer than any design standard asks for. Without dates, periods count observations.
+LONGEST_PERIOD = {"year": 1e5, "observation": 1e7}
+# Shorter periods read as so many a year.
+FREQUENT = 0.95
+# Levels that agree to this many figures are the same level.
+MOST_FIGURES = 9
 
 
-def number(value: float, digits: int = 3) -> str:
+def number(value: float, digits: int = 3, *, zeros: bool = False) -> str:
     """`value` to `digits` significant figures, in plain notation wherever that is short."""
     if not math.isfinite(value):
         return "–" if math.isnan(value) else "∞" if value > 0 else "−∞"
@@ -14,14 +28,75 @@ def number(value: float, digits: int = 3) -> str:
         return "0"
     mantissa, _, power = f"{value:.{digits - 1}e}".partition("e")
     if -5 <= int(power) < 9:
-        text = _trimmed(f"{float(f'{mantissa}e{power}'):,.{max(digits - 1 - int(power), 0)}f}")
+        text, tail = f"{float(f'{mantissa}e{power}'):,.{max(digits - 1 - int(power), 0)}f}", ""
     else:
-        text = f"{_trimmed(mantissa)}×10{str(int(power)).translate(SUPERSCRIPTS)}"
-    return text.replace("-", "−")
+        text, tail = mantissa, f"×10{str(int(power)).translate(SUPERSCRIPTS)}"
+    if "." in text and not zeros:
+        text = text.rstrip("0").rstrip(".")
+    return text.replace("-", "−") + tail
 
 
-def _trimmed(text: str) -> str:
-    return text.rstrip("0").rstrip(".") if "." in text else text
+def figures(value: float, span: float = 0) -> int:
+    """The figures of a level. Kelvins and pressures get more, since the `span` of their column is narrow."""
+    if not 0 < span < abs(value) < math.inf:
+        return 3
+    return 3 + min(math.floor(math.log10(2 * abs(value) / span)), 5)
+
+
+def figures_apart(values: Sequence[float], span: float = 0) -> list[int]:
+    """The figures of each level in a table: the usual ones, and more only to tell two levels apart."""
+    counts = [figures(value, span) for value in values]
+    exact = [_rounded(value, MOST_FIGURES) for value in values]
+    for _ in range(MOST_FIGURES * len(values)):
+        read = list(map(_rounded, values, counts))
+        alike = [
+            row
+            for row, own in enumerate(read)
+            if counts[row] < MOST_FIGURES
+            and any(own == other and exact[row] != true for other, true in zip(read, exact, strict=True))
+        ]
+        if not alike:
+            break
+        # A level that is exact already, as a physical limit is, has no more figures to show.
+        for row in [row for row in alike if read[row] != exact[row]] or alike:
+            counts[row] += 1
+    return counts
+
+
+def level(value: float, span: float = 0, digits: int = 0) -> str:
+    """`digits` are those from `figures_apart`, if the level stands in a table."""
+    return number(value, digits or figures(value, span), zeros=True)
+
+
+def recorded(value: float, span: float = 0) -> str:
+    digits = figures(value, span) + 1
+    if abs(value) >= 100 and _has_figures(value, digits + 1, 2e-7):
+        return number(value, digits + 1)
+    return number(value, max(digits, len(f"{abs(value):.0f}") if abs(value) < 1e6 else 0))
+
+
+def with_unit(text: str, unit: str) -> str:
+    return f"{text} {unit}".strip()
+
+
+def with_interval(
+    value: float, lower: float, upper: float, unit: str = "", name: str = "", span: float = 0, digits: int = 0
+) -> str:
+    """Such as "338 (271 to 453)" or "338 mm (95% range 271 to 453)"."""
+    ends = sorted((lower, upper))
+    # A level that needs more figures shares them with its limits, or it might seem to lie outside them.
+    least = digits if digits > figures(value, span) else 0
+    counts = figures_apart(ends, span)
+    low, high = (level(end, span, max(count, least)) for end, count in zip(ends, counts, strict=True))
+    return f"{with_unit(level(value, span, digits), unit)} ({f'{name} {low}'.strip()} to {high})"
+
+
+def _rounded(value: float, digits: int) -> float:
+    return float(f"{value:.{digits - 1}e}")
+
+
+def _has_figures(value: float, digits: int, slack: float = 1e-9) -> bool:
+    return math.isclose(value, _rounded(value, digits), rel_tol=slack)
 
 
 def cell(value: object, digits: int = 3) -> str:
@@ -31,12 +106,12 @@ def cell(value: object, digits: int = 3) -> str:
     return f"{value:,}" if isinstance(value, int) else value if isinstance(value, str) else "–"
 
 
-def quantity(value: float, unit: str, digits: int = 3) -> str:
-    return f"{number(value, digits)} {unit}".strip()
-
-
 def percent(fraction: float, digits: int = 3) -> str:
     return f"{number(100 * fraction, digits)}%"
+
+
+def chance(probability: float) -> str:
+    return "over 99%" if probability > 0.99 else percent(probability, 2)
 
 
 def counted(count: float, noun: str) -> str:
@@ -44,35 +119,80 @@ def counted(count: float, noun: str) -> str:
     return f"{text} {noun}" if text == "1" else f"{text} {noun}s"
 
 
-def frequency(period: float) -> str:
+def period(length: float) -> str:
+    """The bare number, as in "the 475-year level"."""
+    return number(length, 5 if _has_figures(length, 5) else 2)
+
+
+def frequency(length: float) -> str:
     """Two figures would round a daily event to 370 a year."""
-    return number(1 / period, 2 if period > 0.01 else 3)
+    return number(1 / length, 2 if length > 0.01 else 3)
 
 
-def once_in(period: float, unit: str = "year") -> str:
+def wait(length: float, unit: str = "year") -> str:
+    """A return period on its own: "27 years", "3.7 a year" or "over 100,000 years"."""
+    if math.isnan(length):
+        return "–"
+    if _too_long(length, unit):
+        return f"over {number(LONGEST_PERIOD[unit])} {unit}s"
+    if length < FREQUENT:
+        return f"{frequency(length)} a {unit}"
+    text = period(max(length, 1))
+    return f"{text} {unit}{'s' * (text != '1')}"
+
+
+def wait_range(shortest: float, longest: float, unit: str = "year") -> str:
+    """Limits of a return period: "40 to 900 years", "40 years or more" or "20 to 22 a year"."""
+    first, last = wait(shortest, unit), wait(longest, unit)
+    if first == last:
+        return first
+    if _too_long(longest, unit):
+        return f"{first} or {'rarer' if shortest < FREQUENT else 'more'}"
+    if longest < FREQUENT:
+        return f"{frequency(longest)} to {first}"
+    if shortest < FREQUENT:
+        return f"{first} to 1 in {last}"
+    return f"{period(max(shortest, 1))} to {last}"
+
+
+def once_in(length: float, unit: str = "year") -> str:
     """A return period as a frequency: "once in 27 years", or "3.7 times a year"."""
-    if period > LONGEST_PERIOD:
-        return f"less than once in a million {unit}s"
-    if period < 0.95:
-        return f"{frequency(period)} times a {unit}"
-    return f"once a {unit}" if number(period, 2) == "1" else f"once in {number(period, 2)} {unit}s"
+    if _too_long(length, unit):
+        return f"less than once in {number(LONGEST_PERIOD[unit])} {unit}s"
+    if length < FREQUENT:
+        return f"{frequency(length)} times a {unit}"
+    return f"once a {unit}" if period(max(length, 1)) == "1" else f"once in {period(length)} {unit}s"
 
 
-def chance(probability: float) -> str:
-    return "over 99%" if probability > 0.99 else percent(probability, 2)
-
-
-def in_years(period: float) -> str:
+def in_years(length: float) -> str:
     """A period that counts years, of which none can come twice."""
-    return "nearly every year" if period < 1.1 else "in most years" if period < 1.95 else once_in(period)
+    return "nearly every year" if length < 1.1 else "in most years" if length < 1.95 else once_in(length)
 
 
-def in_steps(period: float, step: str) -> str:
+def in_steps(length: float, step: str) -> str:
     """A period that counts every time step: "on 18 days a year", or "for 1 hour in 27 years"."""
-    if period > LONGEST_PERIOD:
-        return once_in(period)
-    steps, span = (frequency(period), "a year") if period < 1.05 else ("1", f"in {number(period, 2)} years")
+    if _too_long(length, "year"):
+        return once_in(length)
+    if length < FREQUENT:
+        steps, span = frequency(length), "a year"
+    else:
+        steps, span = "1", once_in(length).removeprefix("once ")
     return f"{'on' if step == 'day' else 'for'} {steps} {step}{'s' * (steps != '1')} {span}"
+
+
+def period_range(shortest: float, longest: float, unit: str = "year") -> str:
+    """Return periods from several methods as one frequency, such as "once in 40 to 70 years"."""
+    if once_in(shortest, unit) == once_in(longest, unit):
+        return once_in(shortest, unit)
+    if shortest >= FREQUENT:
+        return f"once in {wait_range(shortest, longest, unit)}"
+    if longest < FREQUENT:
+        return f"{frequency(longest)} to {frequency(shortest)} times a {unit}"
+    return f"between {once_in(shortest, unit)} and {once_in(longest, unit)}"
+
+
+def _too_long(length: float, unit: str) -> bool:
+    return length > LONGEST_PERIOD[unit] * (1 + 1e-9)
 
 
 def in_sentence(name: str) -> str:
@@ -82,41 +202,3 @@ def in_sentence(name: str) -> str:
 
 def listed(items: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
-
-
-def supported_digits(value: float, lower: float, upper: float) -> int:
-    """The significant figures of `value` that an interval supports: down to the first of its half-width.
-
-    There are at least two, or the levels of a design table would run together.
-    """
-    half_width = abs(upper - lower) / 2
-    if not (value and math.isfinite(value) and 0 < half_width < math.inf):
-        return 2
-    # A half-width that starts with 1 or 2 would lose up to half of itself in the rounding.
-    last_place = math.floor(math.log10(half_width / 3))
-    return min(max(math.floor(math.log10(abs(value))) - last_place + 1, 2), 6)
-
-
-def extra_digits(value: float, span: float) -> int:
-    """The leading figures that all values share, as kelvins and pressures do, and so must be added."""
-    if not 0 < span < abs(value) < math.inf:
-        return 0
-    return min(math.floor(math.log10(2 * abs(value) / span)), 5)
-
-
-def with_interval(value: float, lower: float, upper: float, unit: str = "", name: str = "") -> str:
-    """Such as "340 (270 to 450)" or "340 mm (95% range 270 to 450)", rounded as the interval supports."""
-    digits = supported_digits(value, lower, upper)
-    low, high = (number(limit, digits) for limit in sorted((lower, upper)))
-    return f"{quantity(value, unit, digits)} ({f'{name} {low}'.strip()} to {high})"
-
-
-def period_range(shortest: float, longest: float, unit: str = "year") -> str:
-    """Return periods from several methods as one frequency, such as "once in 40 to 70 years"."""
-    if once_in(shortest, unit) == once_in(longest, unit):
-        return once_in(shortest, unit)
-    if shortest >= 0.95 and longest <= LONGEST_PERIOD:
-        return f"once in {number(shortest, 2)} to {number(longest, 2)} {unit}s"
-    if longest < 0.95:
-        return f"{frequency(longest)} to {frequency(shortest)} times a {unit}"
-    return f"between {once_in(shortest, unit)} and {once_in(longest, unit)}"

@@ -135,15 +135,15 @@ LESSONS = (
             "sim_gaussian.rho": 0.4,
             "simulation.size": 50_000,
             "simulation.seed": 2,
-            "isolines.log": True,
-            "isolines.p": 1e-6,
+            "isolines.axes": "log",
+            "isolines.period": 2000,
         },
         (
             Step(
-                "Drag Probability p down to 1×10⁻⁶.",
+                "Drag Return period up to 2,000 years.",
                 "In this Gaussian sample the link between extremes fades, and the fit assumes so. The bold "
                 "isoline stays near the dashed truth, even beyond the data.",
-                {"isolines.dependence": "independent", "isolines.p": 1e-3},
+                {"isolines.dependence": "independent", "isolines.period": 3},
             ),
             Step(
                 "Set Dependence class to Independent, and back.",
@@ -171,8 +171,8 @@ LESSONS = (
             "simulation.family": "gaussian",
             "simulation.size": 5000,
             "simulation.seed": 9,
-            "curves.log": True,
-            "curves.p": 1e-4,
+            "curves.axes": "log",
+            "curves.period": 25,
         },
         (
             Step(

@@ -41,7 +41,7 @@ def _chart(result: object, record: Record | None, p: float, quantile: float) -> 
             years = 1 / (p * require_per_year(record.per_year))
             curve = path(result.name, result.curve(years), colours.BEST, size=3)
             return joint.curve_chart(
-                RecordView(record), f"Passed together {wording.in_years(years)}", [curve], p, False, None
+                RecordView(record), f"Passed together {wording.in_years(years)}", [curve], p, fit=result
             )
         case BestEstimate() if record is not None:
             column = "y" if result.axis == record.y_axis != record.x_axis else "x"
@@ -58,9 +58,12 @@ def _chart(result: object, record: Record | None, p: float, quantile: float) -> 
         case JointCurve():
             pair = data(result.pairs.x, result.pairs.y)
             layers = [joint.curve_layer(pair, result.name, result, p)]
-            return joint.curve_chart(pair, f"Passed together with probability {p:g}", layers, p, False, None)
+            return joint.curve_chart(pair, f"Passed together with probability {p:g}", layers, p, fit=result)
         case SpectralMeasure():
-            return spectral.density_chart(result)
+            paired = record is not None and record.y is not None
+            return spectral.density_chart(
+                result, [axis.name for axis in record.axes] if record and paired else "xy"
+            )
         case TailDensity():
             return tail_density.density_chart(
                 data(*result.columns), result.curves(result.threshold_at(quantile))

@@ -101,7 +101,7 @@ def rarity_notes(
     answers = {about: relied_on(found, about) for about in (BOTH, *names)}
     for about, each in answers.items():
         name = names.get(about, "the pair")
-        if each and min(each[-1].period, wording.LONGEST_PERIOD) > DISAGREEMENT * each[0].period:
+        if each and min(each[-1].period, wording.LONGEST_PERIOD[unit]) > DISAGREEMENT * each[0].period:
             first, last = (
                 f"{end.method} says {wording.once_in(end.period, unit)}" for end in (each[0], each[-1])
             )

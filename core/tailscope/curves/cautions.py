@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from tailscope import wording
 from tailscope.arrays import Floats
 from tailscope.curves.counts import CountCheck
 from tailscope.distributions.margins import Margin
@@ -34,7 +35,7 @@ def misfit(check: CountCheck) -> Iterator[Note]:
 def beyond_record(p: float, pairs: int) -> Iterator[Note]:
     if p * pairs * _FAR_BEYOND < 1:
         yield Note(
-            f"A record {float(f'{1 / (p * pairs):.2g}'):,.0f} times as long would hold one such event, "
+            f"A record {wording.number(1 / (p * pairs), 2)} times as long would hold one such event, "
             "so the curve rests on the model more than on the data. Check its band, and compare methods.",
             "extrapolation",
         )

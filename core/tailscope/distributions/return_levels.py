@@ -9,6 +9,7 @@ from typing import ClassVar, NamedTuple, Self, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
+from tailscope import wording
 from tailscope.arrays import Floats, Indices, shaped
 from tailscope.distributions.bounds import UNBOUNDED, Bounds, cut_notes
 from tailscope.drift import NO_DRIFT, Drift
@@ -188,7 +189,8 @@ class ReturnLevels(ABC):
     def _cautions(self, levels: Floats, longest: float) -> Iterator[Note]:
         if longest > RECORDS_AHEAD * self.record_years:
             yield Note(
-                f"The {longest:,.6g}-year level lies far beyond the {self.record_years:,.3g} years of data, "
+                f"The {wording.period(longest)}-year level lies far beyond the "
+                f"{wording.counted(self.record_years, 'year')} of data, "
                 "so it rests on the model more than on the record. Read its interval, not the single figure.",
                 "extrapolation",
             )
@@ -197,9 +199,9 @@ class ReturnLevels(ABC):
         multiple = (float(np.max(levels)) - middle) / (largest - middle) if largest > middle else 0.0
         if multiple > ABSURD_MULTIPLE:
             yield Note(
-                f"The {longest:,.6g}-year level is {multiple:,.1f} times as far from a typical value as the "
-                "most extreme one on record, which may be physically impossible. Compare other thresholds "
-                "and methods before you use it.",
+                f"The {wording.period(longest)}-year level is {wording.number(multiple, 2)} times as far "
+                "from a typical value as the most extreme one on record, which may be physically impossible. "
+                "Compare other thresholds and methods before you use it.",
                 "implausible",
             )
 

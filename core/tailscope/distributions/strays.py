@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import gammainc, gammaincc
 
+from tailscope import wording
 from tailscope.arrays import Floats
 from tailscope.distributions.return_levels import ReturnLevels
 from tailscope.notes import Note
@@ -59,7 +60,7 @@ def _tally(chances: Floats, expected: Floats) -> str:
     if not expected[worst] > 1e-6:
         return "it all but rules out a value that is on record"
     return (
-        f"where it expects {float(f'{expected[worst]:.2g}'):,g} to reach a level, the record has {worst + 1}"
+        f"where it expects {wording.number(expected[worst], 2)} to reach a level, the record has {worst + 1}"
     )
 
 

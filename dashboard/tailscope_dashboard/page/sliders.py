@@ -1,22 +1,36 @@
 """The slider of a setting, with readable steps and an automatic value."""
 
 import math
+import re
 from typing import Any, ClassVar
 
 import panel as pn
 import panel_material_ui as mui
 
-from tailscope import FitError, InputError
-from tailscope_dashboard.page.controls import Control, button, literal
-from tailscope_dashboard.page.frames import Look
+from tailscope import FitError, InputError, wording
+from tailscope_dashboard.page.controls import THOUSANDS, Control, button, literal
+from tailscope_dashboard.page.frames import Look, pane
+from tailscope_dashboard.plots import markup
 from tailscope_dashboard.state.scene import Scene
-from tailscope_dashboard.state.settings import Settings, Slider, plainly
+from tailscope_dashboard.state.settings import Period, Settings, Slider, plainly
 
 # A reading that wraps only at some values would move the slider under the hand.
 OWN_LINE = {
     "& label": {"display": "flex", "flexWrap": "wrap", "alignItems": "center"},
     "& label strong": {"order": 1, "flexBasis": "100%", "whiteSpace": "nowrap"},
 }
+# The field's label is for screen readers alone, since the slider's stands beside it.
+SMALL_FIELD = {
+    "& input": {"padding": "2px 6px", "fontSize": "0.85rem"},
+    "&&&& input::placeholder": {"opacity": "0.7 !important"},
+    "& label": {"clipPath": "inset(50%)"},
+    "& legend": {"width": 0},
+}
+TYPED = re.compile(
+    r"(?P<p>p\s*=?\s*)?(?P<number>(\d+(,\d{3})*([.,]\d+)?|\.\d+)(e[-+]?\d+)?)(\s*(y|yrs?|years?))?"
+)
+# A joint curve's period spans at least this many rows.
+FEWEST_ROWS = 4
 
 
 class LiveSlider(mui.DiscreteSlider):
@@ -41,11 +55,14 @@ class SliderControl(Control):
         self._auto_button: mui.Button | None = None
         super().__init__(settings, name, look)
         self.widget.param.watch(self._released, "value_throttled")
+        self._add_extras()
+
+    def _add_extras(self) -> None:
         if self._parameter.allow_None:
             self._auto_button = button(
                 "Auto",
                 "Choose this value from the data.",
-                lambda: setattr(settings, name, None),
+                lambda: setattr(self._settings, self._name, None),
                 variant="text",
                 margin=0,
                 styles={"position": "absolute", "right": "-6px", "top": "0", "z-index": "1"},
@@ -80,8 +97,11 @@ class SliderControl(Control):
             size="small", sizing_mode="stretch_width", margin=(4, 0, 0, 0), sx=sx, **self._shown(), **words
         )
 
+    def _steps(self) -> list[float]:
+        return list(self._parameter.steps)
+
     def _shown(self) -> dict[str, Any]:
-        steps = list(self._parameter.steps)
+        steps = self._steps()
         value = self._automatic if self.value is None else self.value
         if value is None or not math.isfinite(value):
             value, label = steps[len(steps) // 2], "automatic"
@@ -112,15 +132,107 @@ class SliderControl(Control):
         if not self._following:
             self._look.dragging = True
             low, high = min(self._parameter.steps), max(self._parameter.steps)
-            setattr(self._settings, self._name, min(max(event.new, low), high))
+            self._set(min(max(event.new, low), high))
             self._look.dragging = self.widget.value != self.widget.value_throttled
+
+    def _set(self, value: float | None) -> None:
+        setattr(self._settings, self._name, value)
 
     def _released(self, event: Any) -> None:
         self._look.dragging = False
         self._look.on_release()
 
 
+class PeriodControl(SliderControl):
+    """A slider over round periods, with a field for any other. It also stands for a setting p, if any."""
+
+    _field: mui.TextInput | None = None
+    _typed: tuple[object, object]
+    _complaint: pn.pane.Bokeh
+
+    @property
+    def value(self) -> Any:
+        """None while the period follows from the record or from p."""
+        return None if getattr(self._settings, "p", None) else super().value or None
+
+    def follow(self) -> None:
+        super().follow()
+        if self._field is not None and self._typed != self._state():
+            self._typed = self._state()
+            self._quiet_field = True
+            self._field.param.update(value="", value_input="", error_state=False)
+            self._quiet_field, self._complaint.visible = False, False
+
+    def _add_extras(self) -> None:
+        self._typed, self._quiet_field = self._state(), False
+        self._field = mui.TextInput(
+            label=f"Type a {self._parameter.label.lower()}",
+            placeholder="Type…",
+            size="small",
+            width=72,
+            margin=0,
+            styles={"position": "absolute", "right": "0", "top": "2px", "z-index": "1"},
+            sx=SMALL_FIELD,
+        )
+        self._field.param.watch(self._entered, "value")
+        self._why = self._look.text()
+        self._complaint = pane(self._why, visible=False)
+        parts = self.widget, self._field, self._complaint
+        self.view.objects = [pn.Column(*parts, sizing_mode="stretch_width", margin=0)]
+
+    def _state(self) -> tuple[object, object]:
+        return getattr(self._settings, self._name), getattr(self._settings, "p", None)
+
+    def _steps(self) -> list[float]:
+        if self._scene is None:
+            return super()._steps()
+        rows_a_period = self._scene.data.per_year * self._scene.data.period_multiplier
+        fewest = FEWEST_ROWS if hasattr(self._settings, "p") else 0
+        return [step for step in super()._steps() if step * rows_a_period >= fewest] or super()._steps()
+
+    def _set(self, value: float | None) -> None:
+        self._settings.param.update(
+            **{self._name: value}, **{"p": None} if hasattr(self._settings, "p") else {}
+        )
+
+    def _entered(self, event: Any) -> None:
+        if self._quiet_field or self._field is None:
+            return
+        problem = ""
+        try:
+            values = self._read(event.new)
+        except ValueError as error:
+            problem = f"Not used: {error}."
+        else:
+            self._look.dragging = False
+            self._typed = values[self._name], values.get("p")
+            self._settings.param.update(**values)
+        self._field.error_state = self._complaint.visible = bool(problem)
+        self._why.text = markup.element("p", problem, "reason", "alert")
+
+    def _read(self, typed: str) -> dict[str, float | None]:
+        """The settings that "75", "1,000 years" or "p = 0.001" ask for. Nothing asks for the default."""
+        values = {self._name: self._parameter.default} | ({"p": None} if hasattr(self._settings, "p") else {})
+        if not typed.strip():
+            return values
+        stretch = 1 if self._scene is None else self._scene.data.period_multiplier
+        found = TYPED.fullmatch(typed.strip().lower())
+        if found is None or (found["p"] and "p" not in values):
+            raise ValueError("type a number, such as 75")
+        figures = found["number"]
+        number = float(figures.replace(",", "" if THOUSANDS.fullmatch(figures) else "."))
+        if found["p"]:
+            self._settings.check("p", number)
+            return values | {"p": number}
+        low, high = (stretch * end(self._steps()) for end in (min, max))
+        if not low <= number <= high:
+            raise ValueError(f"it must lie between {wording.number(low)} and {wording.number(high)}")
+        return values | {self._name: number / stretch}
+
+
 def control(settings: Settings, name: str, look: Look) -> Control:
+    if isinstance(type(settings).param[name], Period):
+        return PeriodControl(settings, name, look)
     if isinstance(type(settings).param[name], Slider):
         return SliderControl(settings, name, look)
     return Control(settings, name, look)

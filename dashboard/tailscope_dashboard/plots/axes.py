@@ -45,6 +45,11 @@ class Ink:
         }
 
 
+def named_ticks(scale: Scale) -> dict[str, Any]:
+    names = {place: models.PlainText(text=name) for place, name in scale.named_ticks}
+    return {"ticker": list(names), "major_label_overrides": names}
+
+
 def axis_for(scale: Scale, ink: Ink) -> models.Axis:
     style: dict[str, Any] = {
         "axis_label": models.PlainText(text=scale.label),
@@ -61,7 +66,9 @@ def axis_for(scale: Scale, ink: Ink) -> models.Axis:
         return models.DatetimeAxis(
             formatter=models.DatetimeTickFormatter(days="%d %b\n%Y", months="%b\n%Y"), **style
         )
-    if scale.ticks:
+    if scale.named_ticks:
+        style |= {**named_ticks(scale), "major_label_policy": models.NoOverlap(min_distance=6)}
+    elif scale.ticks:
         names: dict[Any, Any] = {place: models.PlainText(text=name) for place, name in enumerate(scale.ticks)}
         style |= {"ticker": list(names), "major_label_overrides": names}
     else:

@@ -13,9 +13,12 @@ from tailscope_dashboard.plots import colours
 
 Dash = Literal["solid", "dashed", "dotted", "dashdot"]
 Limits = tuple[float, float]
+# Where a label stands from its point: right (1) or left (-1), and above (1) or below (-1).
+Side = tuple[int, int]
 MARGIN = 0.04
+SET_ASIDE = " (set aside)"
 # The opacity of each shade of a cloud.
-CLOUD_ALPHAS = (0, *np.linspace(0.6, 0.99, 15).tolist())
+CLOUD_ALPHAS = tuple(np.linspace(0, 0.97, 48).tolist())
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,10 @@ class Scale:
     shows: Literal["x", "y", "time"] | None = None
     ticks: tuple[str, ...] = ()
     calendar: str = "standard"
+    # The label of the values that this axis restates, as return periods do.
+    stands_for: str = ""
+    # The places and words of the ticks, if they are not plain numbers.
+    named_ticks: tuple[tuple[float, str], ...] = ()
 
 
 class Whole(NamedTuple):
@@ -53,7 +60,7 @@ class Layer:
     marker: Literal["circle", "diamond"] = "circle"
     # Points drawn as cells of this width and height, in the axes' units.
     tile: tuple[float, float] | None = None
-    anchor: Literal["left", "right"] = "left"
+    sides: Sequence[Side] = ()
     text: Sequence[str] = ()
     rows: Sequence[int] = ()
     upper: tuple[Floats, Floats] | None = None
@@ -65,6 +72,11 @@ class Layer:
     headline: bool = False
     # What an export holds in the place of a thinned drawing.
     whole: Callable[[], Whole] | None = None
+    # The points in real values, if the chart has converted them.
+    real: tuple[Floats, Floats] | None = None
+
+    def label_sides(self) -> Sequence[Side]:
+        return self.sides or [(1, 1)] * len(self.text)
 
     def outline(self) -> tuple[Floats, Floats]:
         if self.upper is None:
@@ -89,6 +101,17 @@ class Chart:
     hint: str = ""
     # What was fitted, for when the chart leaves the page.
     context: str = ""
+    # From real values to the axes, if those restate them.
+    convert: Callable[[Floats, Floats], tuple[Floats, Floats]] | None = None
+
+    def converted(self, layer: Layer) -> Layer:
+        """A layer in real values, placed on this chart's axes."""
+        if self.convert is None:
+            return layer
+        x, y = self.convert(layer.x, layer.y)
+        return replace(
+            layer, x=x, y=y, upper=layer.upper and self.convert(*layer.upper), real=(layer.x, layer.y)
+        )
 
     def with_layers(self, layers: Iterable[Layer]) -> "Chart":
         return replace(self, layers=[*self.layers, *layers])
@@ -98,13 +121,16 @@ class Chart:
         if layer.kind in ("area", "band") and self.y.log:
             # A log axis has no zero for a filled shape to stand on.
             y = np.maximum(y, self.limits()[1][0] * 1e-6)
+        if layer.kind == "band" and self.x.log:
+            x = np.maximum(x, self.limits()[0][0] * 1e-6)
         return x, y
 
     def legend(self) -> dict[str, Layer]:
-        """The layers to list, by name. A lone one needs no legend, unless it is a guide."""
+        """The layers to list, by name. A lone one needs no legend, unless it is a guide or set aside."""
         entries = {layer.name: layer for layer in self.layers if layer.in_legend and layer.x.size}
         guided = any(layer.colour == colours.GUIDE for layer in entries.values())
-        return entries if len(entries) > 1 or guided else {}
+        doubted = any(name.endswith(SET_ASIDE) for name in entries)
+        return entries if len(entries) > 1 or guided or doubted else {}
 
     def limits(self) -> tuple[Limits, Limits]:
         outlines = [layer.outline() for layer in self.layers if layer.framed]
@@ -170,6 +196,11 @@ def line(
 
 def estimate(name: str, x: ArrayLike, y: ArrayLike, colour: str) -> Layer:
     return replace(line(name, x, y, colour, size=3), headline=True)
+
+
+def set_aside(layer: Layer, doubt: str) -> Layer:
+    """The line of a method that is doubted says so, in the legend and by its dots."""
+    return replace(layer, name=layer.name + SET_ASIDE, dash="dotted") if doubt else layer
 
 
 def truth(x: ArrayLike, y: ArrayLike) -> Layer:

@@ -4,13 +4,19 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy.ndimage import gaussian_filter
 
 from tailscope.arrays import Floats, Indices
 from tailscope_dashboard.plots import colours
 from tailscope_dashboard.plots.chart import CLOUD_ALPHAS, Layer, Whole, drawable, padded, points
 from tailscope_dashboard.state.record_view import RecordView
 
-MOST_COLUMNS = 220
+COLUMNS, ROWS = 240, 160
+# Repeated values are looked for in this many slots to a cell, and spread over at most this share of the axis.
+FINE, WIDEST_STEP = 4, 0.08
+# In points to a cell.
+FAINTEST, THICK = 0.05, 0.6
 MARKERS = 300
 SHADES = len(CLOUD_ALPHAS) - 1
 # Up to this many points, each gets a marker.
@@ -25,39 +31,57 @@ def scatter(
     y: Floats,
     data: RecordView,
     *,
-    log: bool = False,
+    log: tuple[bool, bool] = (False, False),
     signs: tuple[int, int] = (1, 1),
-    ceilings: tuple[float, ...] = (np.inf, np.inf),
 ) -> list[Layer]:
-    """Layers for the record's rows at these places, up to the ceilings. A sign of -1 makes low extreme."""
+    """Layers for the record's rows at these places. A sign of -1 makes low extreme."""
 
     def markers(rows: Indices) -> Layer:
         layer = marked("Observations", x, y, rows, data.describe)
         return replace(layer, whole=lambda: Whole(x, y, data.dates()))
 
-    across, up = drawable(x, log), drawable(y, log)
-    rows = np.flatnonzero((across <= ceilings[0]) & (up <= ceilings[1]))
+    across, up = drawable(x, log[0]), drawable(y, log[1])
+    rows = np.flatnonzero(~np.isnan(across) & ~np.isnan(up))
     if len(rows) <= FEW:
         return [markers(rows)]
     across, up = across[rows], up[rows]
-    spans = np.array([padded([values.min(), values.max()], log) for values in (across, up)])
-    (left, right), (bottom, top) = np.log(spans) if log else spans
-    if log:
-        across, up = np.log(across), np.log(up)
-    # Fewer points get larger cells, or they would look like dust.
-    width = min(int(1.6 * len(rows) ** 0.5), MOST_COLUMNS)
-    height = 2 * width // 3
-    column = ((across - left) * (width / (right - left))).astype(np.intp).clip(0, width - 1)
-    row = ((up - bottom) * (height / (top - bottom))).astype(np.intp).clip(0, height - 1)
-    cells = row * width + column
-    counts = np.bincount(cells, minlength=height * width)
-    extreme = _extremes(across, up, counts.reshape(height, width), cells, signs)
-    counts -= np.bincount(cells[extreme], minlength=height * width)
-    shades = np.ceil(SHADES * np.log1p(counts) / np.log1p(max(counts.max(), 30))).astype(np.uint8)
-    cloud = Layer(
-        "cloud", "Observations", spans[0], spans[1], colours.DATA, shades=shades.reshape(height, width)
-    )
+    x_span, column = _places(across, log[0], COLUMNS, 0)
+    y_span, row = _places(up, log[1], ROWS, 1)
+    cells = row * COLUMNS + column
+    counts = np.bincount(cells, minlength=ROWS * COLUMNS)
+    extreme = _extremes(across, up, counts.reshape(ROWS, COLUMNS), cells, signs)
+    counts -= np.bincount(cells[extreme], minlength=ROWS * COLUMNS)
+    cloud = Layer("cloud", "Observations", x_span, y_span, colours.DATA, shades=_shades(counts))
     return [replace(cloud, in_legend=False), markers(rows[extreme])]
+
+
+def _places(values: Floats, log: bool, cells: int, axis: int) -> tuple[Floats, Indices]:
+    """The span of an axis, and each value's cell along it.
+
+    Rounded values would draw stripes, so those that repeat are spread halfway to their neighbours.
+    """
+    span = np.array(padded([values.min(), values.max()], log))
+    shown, (low, high) = (np.log(values), np.log(span)) if log else (values, span)
+    slots = ((shown - low) * (FINE * cells / (high - low))).astype(np.intp).clip(0, FINE * cells - 1)
+    counts = np.bincount(slots)
+    filled = np.flatnonzero(counts)
+    gaps = np.minimum(np.diff(filled), WIDEST_STEP * FINE * cells)
+    below, above = np.zeros((2, len(counts)))
+    below[filled[1:]] = above[filled[:-1]] = gaps / 2
+    below[counts < 2] = above[counts < 2] = 0
+    shares = np.random.default_rng(axis).random(len(slots))
+    spread = slots + 0.5 - below[slots] + shares * (below + above)[slots]
+    return span, (spread / FINE).astype(np.intp).clip(0, cells - 1)
+
+
+def _shades(counts: Indices) -> NDArray[np.uint8]:
+    """A lone point stays visible as a soft dot, and the thick of the cloud is smoothed more widely."""
+    grid = counts.reshape(ROWS, COLUMNS).astype(float)
+    near, wide = gaussian_filter(grid, 0.7), gaussian_filter(grid, 2)
+    thick = np.clip(wide / THICK, 0, 1)
+    density = near + thick * (wide - near)
+    depth = np.log1p(density / FAINTEST) / np.log1p(max(density.max(), 10) / FAINTEST)
+    return np.asarray(np.rint(SHADES * depth**0.8), dtype=np.uint8)
 
 
 def _extremes(across: Floats, up: Floats, counts: Indices, cells: Indices, signs: tuple[int, int]) -> Indices:

@@ -88,7 +88,7 @@ def dependence_charts(found: DependenceStability, known: Any) -> list[Chart]:
     return charts
 
 
-def autocorrelation_chart(found: Autocorrelation, reason: str) -> Chart:
+def autocorrelation_chart(name: str, found: Autocorrelation, reason: str) -> Chart:
     ends = found.lags[[0, -1]]
     layers = [
         replace(ribbon("Noise", ends, [-found.noise] * 2, [found.noise] * 2, colours.DATA), framed=True),
@@ -96,4 +96,4 @@ def autocorrelation_chart(found: Autocorrelation, reason: str) -> Chart:
         line("Extremes", found.lags, found.exceedances, colours.GPD),
     ]
     caption = f"Independent rows stay in the grey strip. {reason}"
-    return Chart("Autocorrelation of X", Scale("Lag (rows)"), Scale("Correlation"), layers, caption)
+    return Chart(f"Autocorrelation of {name}", Scale("Lag (rows)"), Scale("Correlation"), layers, caption)

@@ -1,6 +1,7 @@
 """An exhibit as a file: a PNG or SVG picture, or its numbers as CSV."""
 
 import io
+import textwrap
 import threading
 import warnings
 from typing import Any
@@ -20,6 +21,8 @@ from tailscope.timing.model_dates import column_texts
 from tailscope_dashboard.plots.chart import CLOUD_ALPHAS, Chart, Grid, Layer, Scale, drawable
 
 MILLISECONDS_A_DAY = 86_400_000
+# The letters of small type that fit above a picture.
+LINE = 112
 BELOW: Any = "outside lower center"
 # Matplotlib shares its fonts between figures.
 _DRAWING = threading.Lock()
@@ -34,7 +37,12 @@ def picture(chart: Chart, kind: str) -> bytes:
         artists: dict[Layer, Any] = {layer: _draw(axes, chart, layer) for layer in chart.layers}
         _frame(axes, chart)
         if entries := {name: artists[layer] for name, layer in chart.legend().items()}:
-            legend = figure.legend(list(entries.values()), [""] * len(entries), loc=BELOW, ncols=3)
+            legend = figure.legend(
+                list(entries.values()),
+                [""] * len(entries),
+                loc=BELOW,
+                ncols=3 if max(map(len, entries)) < 34 else 2,
+            )
             legend.set_frame_on(False)
             for text, name in zip(legend.get_texts(), entries, strict=True):
                 text.set(text=name, parse_math=False)
@@ -77,13 +85,14 @@ def _draw(axes: Axes, chart: Chart, layer: Layer) -> object:
             x, y, (0.75 * layer.size) ** 2, layer.colour, marker=marker, alpha=layer.alpha, linewidths=0
         )
     if layer.kind == "labels":
-        for place, text in zip(zip(x, y, strict=True), layer.text, strict=True):
+        for *place, text, side in zip(x, y, layer.text, layer.label_sides(), strict=True):
             axes.annotate(
                 text,
-                place,
-                (4 if layer.anchor == "left" else -4, 3),
+                (place[0], place[1]),
+                (4 * side[0], 3 * side[1]),
                 textcoords="offset points",
-                ha=layer.anchor,
+                ha="left" if side[0] > 0 else "right",
+                va="bottom" if side[1] > 0 else "top",
                 color=layer.colour,
                 parse_math=False,
             )
@@ -92,9 +101,11 @@ def _draw(axes: Axes, chart: Chart, layer: Layer) -> object:
 
 
 def _frame(axes: Axes, chart: Chart) -> None:
-    axes.set_title(chart.title, loc="left", parse_math=False, fontweight="bold", wrap=False, pad=20)
+    lines = [line for part in chart.context.splitlines() for line in textwrap.wrap(part, LINE)]
+    title = textwrap.fill(chart.title, 2 * LINE // 3)
+    axes.set_title(title, loc="left", parse_math=False, fontweight="bold", pad=9 + 11 * len(lines))
     axes.annotate(
-        chart.context, (0, 1), (0, 6), "axes fraction", "offset points", fontsize=9, parse_math=False
+        "\n".join(lines), (0, 1), (0, 6), "axes fraction", "offset points", fontsize=9, parse_math=False
     )
     axes.set(xscale="log" if chart.x.log else "linear", yscale="log" if chart.y.log else "linear")
     across, up = (np.array(limits) for limits in chart.limits())
@@ -103,6 +114,11 @@ def _frame(axes: Axes, chart: Chart) -> None:
         axis.set_label_text(scale.label, parse_math=False)
         if scale.shows == "time":
             axis.axis_date()
+        elif scale.named_ticks:
+            low, high = axis.get_view_interval()
+            shown = {place: name for place, name in scale.named_ticks if low <= place <= high}
+            axis.set_ticks(list(shown), list(shown.values()), parse_math=False)
+            axis.set_minor_formatter(NullFormatter())
         elif scale.ticks:
             axis.set_ticks(range(len(scale.ticks)), scale.ticks, parse_math=False)
         else:
@@ -119,7 +135,7 @@ def numbers(exhibit: Chart | Grid) -> bytes:
     else:
         frame = exhibit.cells if exhibit.numbers is None else exhibit.numbers
     if exhibit.context:
-        frame = frame.assign(**{"Fitted to": exhibit.context})
+        frame = frame.assign(**{"Fitted to": exhibit.context.replace("\n", ". ")})
     stored = io.StringIO()
     write_csv(frame, stored)
     # The mark at the start lets Excel read m³/s.

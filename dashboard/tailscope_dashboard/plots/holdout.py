@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from tailscope import wording
 from tailscope.assessment.holdout import Holdout
 from tailscope_dashboard.plots import colours
 from tailscope_dashboard.plots.chart import Chart, Grid, Scale, line, points
@@ -25,9 +26,8 @@ def holdout_chart(data: RecordView, found: Holdout) -> Chart:
         places, across = maxima.years.astype(float), Scale("Year of the record")
     else:
         places, across = maxima.times.to_numpy("datetime64[ms]").astype(float), Scale("Year", shows="time")
-    text = np.array(
-        [f"{year}: {data.quantity(value)}" for year, value in zip(maxima.years, values, strict=True)]
-    )
+    told = zip(maxima.years, map(data.say_recorded, maxima.values), strict=True)
+    text = np.array([f"{year}: {value}" for year, value in told])
     seen = np.arange(len(values)) < found.seen
     passed = np.append(np.zeros(found.seen, dtype=bool), lead.passed)
     layers = [
@@ -54,11 +54,13 @@ def holdout_grid(data: RecordView, found: Holdout) -> Grid:
     rows = [
         (
             each.name,
-            data.quantity(each.level),
+            wording.with_unit(level, data.axis().unit),
             f"{each.passed.sum()} of {found.unseen}",
             OUTCOMES[found.verdict(each)],
         )
-        for each in found.scores
+        for each, level in zip(
+            found.scores, data.level_cells([each.level for each in found.scores]), strict=True
+        )
     ]
     headings = [
         "Model",

@@ -56,11 +56,13 @@ def _element(chart: Chart, layer: Layer) -> Any:
         element = hv.Scatter((x, y), label=label)
         style |= {"size": layer.size, "marker": layer.marker}
     elif layer.kind == "labels":
-        element = hv.Labels((x, y, list(layer.text)), vdims="text")
+        aligns = ["left" if across > 0 else "right" for across, _ in layer.label_sides()]
+        baselines = ["bottom" if up > 0 else "top" for _, up in layer.label_sides()]
+        element = hv.Labels((x, y, list(layer.text), aligns, baselines), vdims=["text", "align", "baseline"])
         style = {
             "text_color": layer.colour,
-            "text_align": layer.anchor,
-            "text_baseline": "bottom",
+            "text_align": "align",
+            "text_baseline": "baseline",
             "text_font_size": "9pt",
         }
     else:

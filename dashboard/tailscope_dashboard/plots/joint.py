@@ -1,6 +1,6 @@
 """Curves of equal joint probability, on the data's scale and on standard ones, and their diagnostics."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -21,9 +21,7 @@ from tailscope_dashboard.plots.chart import (
     estimate,
     guide,
     joined,
-    labels,
     line,
-    padded,
     path,
     points,
     ribbon,
@@ -32,11 +30,17 @@ from tailscope_dashboard.plots.chart import (
     unlisted,
 )
 from tailscope_dashboard.plots.clouds import scatter
-from tailscope_dashboard.plots.scales import axis_ceilings, pair_cloud, value_scale
+from tailscope_dashboard.plots.labels import with_labels
+from tailscope_dashboard.plots.pairs import pair_chart
 from tailscope_dashboard.state.record_view import RecordView
 
-FRECHET = Scale("X on the Fréchet scale", log=True), Scale("Y on the Fréchet scale", log=True)
-ANGLE = Scale("Angle from the X axis (degrees)", limits=(0, 90))
+
+def standard_scales(data: RecordView, frechet: bool) -> tuple[Scale, Scale]:
+    across, up = (
+        Scale(f"{name}, {'Fréchet' if frechet else 'exponential'} scale", frechet)
+        for name in data.names.values()
+    )
+    return across, up
 
 
 def curve_layer(data: RecordView, name: str, fit: JointCurve, p: float) -> Layer:
@@ -44,52 +48,43 @@ def curve_layer(data: RecordView, name: str, fit: JointCurve, p: float) -> Layer
 
 
 def curve_chart(
-    data: RecordView, title: str, layers: Sequence[Layer], p: float, log: bool, known: Any
-) -> Chart:
-    ceilings = axis_ceilings(data, log)
-    drawn = [*pair_cloud(data, log, ceilings), *layers]
-    if known is not None:
-        drawn.append(truth(*data.stage(known.curve, p).T))
-    scales = [value_scale(data, column, log=log) for column in data.columns]
-    for number, ceiling in enumerate(ceilings):
-        if ceiling < np.inf:
-            values = np.concatenate([layer.outline()[number] for layer in drawn if layer.framed])
-            scales[number] = replace(scales[number], limits=(padded(values.clip(max=ceiling))[0], ceiling))
-    cut = " High values lie off the plot." * (min(ceilings) < np.inf)
-    return Chart(title, scales[0], scales[1], drawn, data.basis + cut)
-
-
-def family(
     data: RecordView,
-    curve: Callable[[float], tuple[Floats, Floats]],
+    title: str,
+    layers: Sequence[Layer],
     p: float,
-    colour: str,
-    ceilings: Sequence[float] = (np.inf, np.inf),
-) -> list[Layer]:
-    """Curves ten and a hundred times as common as p, and ten times as rare, each with its label."""
-    chances = [chance for chance in (100 * p, 10 * p, p, p / 10) if chance <= 0.1001]
-    curves = {chance: np.column_stack(curve(chance)) for chance in chances}
-    others = joined(each for chance, each in curves.items() if chance != p)
-    shown = [each[(each < np.multiply(ceilings, 0.8)).all(axis=1)] for each in curves.values()]
-    x, y = _label_places(shown if all(map(len, shown)) else list(curves.values())).T
-    names = [
-        wording.once_in(data.period(chance), data.period_unit).removeprefix("once in ") for chance in chances
-    ]
-    return [
-        unlisted(path("Other isolines", others, colour, size=1.2)),
-        labels("Periods", x, y, names, colours.INK),
-    ]
+    axes: str = "auto",
+    known: Any = None,
+    fit: Any = None,
+) -> Chart:
+    """`axes` and `fit` are those of `pair_chart`."""
+    true_curve = [] if known is None else [truth(*data.stage(known.curve, p).T)]
+    chart = pair_chart(data, title, [*layers, *true_curve], axes, fit)
+    return replace(chart, caption=f"{chart.caption} {data.basis}".strip())
 
 
-def _label_places(curves: Sequence[Floats]) -> Floats:
-    """The left ends, unless a bounded Y crowds them together; then the first places further on with room."""
-    span = np.ptp(np.concatenate(curves), axis=0)
-    for share in (0, 0.25, 0.5, 0.75):
-        places = np.array([curve[int(share * len(curve))] for curve in curves])
-        # Labels are wide and low.
-        if (np.abs(np.diff(places, axis=0)) > span * [0.15, 0.045]).any(axis=1).all():
-            break
-    return places
+def with_family(
+    chart: Chart, data: RecordView, curves: Mapping[float, Floats], p: float, bold: Floats
+) -> Chart:
+    """Thin curves for scale, each labelled with its period, as is the `bold` one of chance p.
+
+    The curves are keyed by their chances, and are in the values that the chart converts.
+    """
+    others = {chance: curve for chance, curve in curves.items() if abs(chance / p - 1) > 1e-6}
+    # Much rarer curves would squeeze the data, so the axes make no room for them.
+    near = joined(curve for chance, curve in others.items() if chance >= p / 2.5)
+    far = joined(curve for chance, curve in others.items() if chance < p / 2.5)
+    layers = [
+        replace(
+            path("Other isolines", lines, colours.ISOLINES, size=1), in_legend=False, framed=lines is near
+        )
+        for lines in (near, far)
+    ]
+    convert = chart.convert or (lambda x, y: (x, y))
+    named = [
+        (wording.wait(data.period(chance), data.period_unit), np.column_stack(convert(*curve.T)))
+        for chance, curve in {p: bold, **others}.items()
+    ]
+    return with_labels(chart.with_layers(map(chart.converted, layers)), "Periods", named)
 
 
 def band_layers(data: RecordView, limits: Band | None, colour: str, real: bool = False) -> list[Layer]:
@@ -118,26 +113,24 @@ def _standard_cloud(data: RecordView, fit: JointCurve, frechet: bool) -> list[La
 
     def draw() -> list[Layer]:
         x, y = place(*data.pair()).T
-        return scatter(x, y, data, log=frechet)
+        return scatter(x, y, data, log=(frechet, frechet))
 
     return data.stage.remember(_standard_cloud, (frechet, *fit.margins), draw)
 
 
-def frechet_chart(data: RecordView, fit: JointCurve, p: float) -> Chart:
-    def curve(chance: float) -> tuple[Floats, Floats]:
-        x, y = np.maximum(thin(fit.frechet_curve(chance)), 0.1).T
-        return x, y
-
+def frechet_chart(data: RecordView, fit: JointCurve, p: float, family: Sequence[float]) -> Chart:
+    curves = {chance: np.maximum(thin(fit.frechet_curve(chance), 150), 0.1) for chance in (p, *family)}
     layers = [
         *_standard_cloud(data, fit, frechet=True),
-        *family(data, curve, p, colours.ISOLINES),
-        estimate("Isoline", *curve(p), colours.ISOLINES),
+        estimate("Isoline", curves[p][:, 0], curves[p][:, 1], colours.ISOLINES),
     ]
     caption = (
         "Here rarer isolines are scaled copies of the base one. A square corner means that extremes come "
         "together."
     )
-    return Chart("On the Fréchet scale", *FRECHET, layers, caption, lambda x, y: tuple(fit.to_frechet(x, y)))
+    scales = standard_scales(data, frechet=True)
+    chart = Chart("On the Fréchet scale", *scales, layers, caption, lambda x, y: tuple(fit.to_frechet(x, y)))
+    return with_family(chart, data, curves, p, curves[p])
 
 
 def exponential_chart(data: RecordView, fit: JointCurve, p: float, known: Any = None) -> Chart:
@@ -149,15 +142,18 @@ def exponential_chart(data: RecordView, fit: JointCurve, p: float, known: Any = 
         layers.append(truth(*known.exponential_curve(p).T))
     return Chart(
         "On the exponential scale",
-        Scale("X on the exponential scale"),
-        Scale("Y on the exponential scale"),
+        *standard_scales(data, frechet=False),
         layers,
         "A straight diagonal means independence, and a square corner that extremes always come together.",
         lambda x, y: tuple(fit.to_exponential(x, y)),
     )
 
 
-def count_chart(check: CountCheck, colour: str) -> Chart:
+def _angle_scale(data: RecordView) -> Scale:
+    return Scale(f"Angle from the axis of {data.axis().name} (degrees)", limits=(0, 90))
+
+
+def count_chart(data: RecordView, check: CountCheck, colour: str) -> Chart:
     ends = [0, 90]
     layers = [
         ribbon(
@@ -171,10 +167,11 @@ def count_chart(check: CountCheck, colour: str) -> Chart:
         f"A good curve stays in the band, as {wording.percent(check.share_inside, 2)} of this one does. "
         "Extremes that come in runs scatter more widely than the band allows."
     )
-    return Chart("Observations beyond the curve", ANGLE, Scale("Count", limits=(0, top)), layers, caption)
+    title = f"Observations beyond the curve ({wording.wait(data.period(check.p), data.period_unit)})"
+    return Chart(title, _angle_scale(data), Scale("Count", limits=(0, top)), layers, caption)
 
 
-def fit_by_angle_chart(check: FitByAngle) -> Chart:
+def fit_by_angle_chart(data: RecordView, check: FitByAngle) -> Chart:
     layers = [
         replace(
             ribbon("Resampled range", check.angles, check.lower, check.upper, colours.RETURN_CURVES),
@@ -186,7 +183,13 @@ def fit_by_angle_chart(check: FitByAngle) -> Chart:
     caption = (
         f"A good curve keeps p inside the band, as {wording.percent(check.share_inside, 2)} of this one does."
     )
-    return Chart("Goodness of fit by angle", ANGLE, Scale("Share of observations beyond"), layers, caption)
+    return Chart(
+        f"Goodness of fit by angle ({wording.wait(data.period(check.p), data.period_unit)})",
+        _angle_scale(data),
+        Scale("Share of observations beyond"),
+        layers,
+        caption,
+    )
 
 
 def adf_chart(fit: ReturnCurves, known: Any = None) -> Chart:
@@ -218,7 +221,7 @@ def ray_chart(fit: ReturnCurves, found: RayQuantiles) -> Chart:
     ]
     if found.lower is not None and found.upper is not None:
         layers.append(ribbon("Tolerance", found.model, found.lower, found.upper, colours.RETURN_CURVES))
-    caption = "A good λ(w) keeps the points near the diagonal. Choose the ray under More settings."
+    caption = "A good λ(w) keeps the points near the diagonal."
     return Chart(
         f"QQ plot at ray {found.ray:g}", Scale("Model quantile"), Scale("Observed quantile"), layers, caption
     )

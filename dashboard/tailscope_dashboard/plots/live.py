@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from bokeh import models
 from bokeh.colors import RGB
-from bokeh.core.properties import value
+from bokeh.core.properties import field, value
 from bokeh.models.glyph import Glyph
 from bokeh.models.renderers.glyph_renderer import GlyphRenderer
 
 from tailscope_dashboard.plots import colours
-from tailscope_dashboard.plots.axes import FONT, GRID, Ink, axis_for
+from tailscope_dashboard.plots.axes import FONT, GRID, Ink, axis_for, named_ticks
 from tailscope_dashboard.plots.chart import CLOUD_ALPHAS, Chart, Layer, Limits, Scale, drawable
 
 # Bokeh escapes the column's text, and the template holds none of the user's.
@@ -57,6 +57,9 @@ class LivePlot:
             for axis, scale in zip(self._axes, (chart.x, chart.y), strict=True):
                 axis.axis_label = models.PlainText(text=scale.label)
             self._fit(chart.limits())
+        for axis, old, new in zip(self._axes, (before.x, before.y), (chart.x, chart.y), strict=True):
+            if old.named_ticks != new.named_ticks:
+                axis.update(**named_ticks(new))
         seen: Counter[tuple[object, ...]] = Counter()
         shown = set()
         for layer in chart.layers:
@@ -67,7 +70,6 @@ class LivePlot:
                 layer.dash,
                 layer.alpha,
                 layer.marker,
-                layer.anchor,
                 layer.tile,
                 bool(layer.text),
             )
@@ -180,8 +182,17 @@ class LivePlot:
                 "dh": [top - bottom],
             }
         x, y = self._chart.outline(layer)
-        columns = {"x": drawable(x, self._chart.x.log), "y": drawable(y, self._chart.y.log)}
-        return {**columns, "text": list(layer.text)} if layer.text or layer.kind == "labels" else columns
+        columns: dict[str, Any] = {"x": drawable(x, self._chart.x.log), "y": drawable(y, self._chart.y.log)}
+        if layer.kind == "labels":
+            sides = layer.label_sides()
+            return columns | {
+                "text": list(layer.text),
+                "align": ["left" if across > 0 else "right" for across, _ in sides],
+                "baseline": ["bottom" if up > 0 else "top" for _, up in sides],
+                "dx": [7 * across for across, _ in sides],
+                "dy": [-3 * up for _, up in sides],
+            }
+        return {**columns, "text": list(layer.text)} if layer.text else columns
 
     def _glyph(self, layer: Layer) -> Glyph:
         ink = self._ink
@@ -213,9 +224,10 @@ class LivePlot:
                     text_font_size=ink.font_size(12.5),
                     background_fill_color=colours.DARK_PAGE if ink.dark else "white",
                     background_fill_alpha=0.7,
-                    text_align=layer.anchor,
-                    x_offset=7 if layer.anchor == "left" else -7,
-                    y_offset=-3,
+                    text_align=field("align"),
+                    text_baseline=field("baseline"),
+                    x_offset=field("dx"),
+                    y_offset=field("dy"),
                 )
             case "cloud":
                 shade = RGB.from_hex_string(colour)
@@ -228,13 +240,13 @@ class LivePlot:
 
 
 def _kind(scale: Scale) -> tuple[object, ...]:
-    return scale.log, scale.shows == "time", scale.ticks
+    return scale.log, scale.shows == "time", scale.ticks, bool(scale.named_ticks)
 
 
 def _same(first: Layer, second: Layer) -> bool:
     return first is second or (
         first.shades is second.shades
-        and list(first.text) == list(second.text)
+        and (list(first.text), list(first.sides)) == (list(second.text), list(second.sides))
         and all(
             np.array_equal(a, b, equal_nan=True)
             for a, b in zip(first.outline(), second.outline(), strict=True)

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from tailscope_dashboard.plots import colours
-from tailscope_dashboard.plots.chart import Chart, Layer, Scale, joined, labels, path, points, unlisted
+from tailscope_dashboard.plots.chart import Chart, Layer, Scale, joined, path, points, unframed, unlisted
+from tailscope_dashboard.plots.labels import with_labels
 from tailscope_dashboard.state.events import Event
 from tailscope_dashboard.state.record_view import RecordView
 
@@ -26,6 +27,7 @@ def with_events(chart: Chart, events: Sequence[Event], data: RecordView) -> Char
         elif across is not None or up is not None:
             rules.append((across, up, event.name))
     layers: list[Layer] = []
+    named = [(name, np.array([(x, y)])) for x, y, name in spots]
     if spots:
         x, y, names = zip(*spots, strict=True)
         marker = replace(points("Marked", x, y, colours.INK, names, size=14), marker="diamond", alpha=1)
@@ -34,17 +36,8 @@ def with_events(chart: Chart, events: Sequence[Event], data: RecordView) -> Char
         (left, right), (bottom, top) = map(_inner, chart.limits(), (chart.x, chart.y))
         ends = [[(x, top), (x, bottom)] if y is None else [(left, y), (right, y)] for x, y, _ in rules]
         layers.append(unlisted(path("Marked", joined(ends), colours.INK, dash="dashdot", size=1)))
-        spots += [(*start, name) for (start, _), (*_, name) in zip(ends, rules, strict=True)]
-    if not spots:
-        return chart
-    chart = chart.with_layers(layers)
-    # Names run towards the middle, so that the edge does not cut them.
-    middle = (np.geomspace if chart.x.log else np.linspace)(*chart.limits()[0], 3)[1]
-    for anchor in ("left", "right"):
-        if side := [spot for spot in spots if (spot[0] <= middle) == (anchor == "left")]:
-            x, y, names = zip(*side, strict=True)
-            chart = chart.with_layers([replace(labels("Marked", x, y, names, colours.INK), anchor=anchor)])
-    return chart
+        named += [(name, np.array(line)) for line, (*_, name) in zip(ends, rules, strict=True)]
+    return with_labels(chart.with_layers(layers), "Marked", named) if named else chart
 
 
 def _position(scale: Scale, event: Event, data: RecordView) -> float | None:
@@ -64,14 +57,25 @@ def _inner(limits: tuple[float, float], scale: Scale) -> tuple[float, float]:
     return float(inner[1]), float(inner[-3])
 
 
-def ghost(charts: Sequence[Chart], name: str, **style: object) -> list[Layer]:
-    """The charts' answers as faint lines, one layer for each colour."""
+def with_ghosts(chart: Chart, others: Sequence[Chart], name: str, **style: Any) -> Chart:
+    """The answers of other charts of the same quantities as faint lines, one layer for each colour."""
     by_colour: dict[str, list[Layer]] = {}
-    for layer in (layer for chart in charts for layer in chart.layers if layer.headline):
-        by_colour.setdefault(layer.colour, []).append(layer)
+    for other in others:
+        for layer in other.layers if _quantities(other) == _quantities(chart) else ():
+            if layer.headline:
+                by_colour.setdefault(layer.colour, []).append(layer)
     ghosts = []
     for layers in by_colour.values():
-        x, y = joined(np.column_stack([layer.x, layer.y]) for layer in layers).T
+        x, y = joined(np.column_stack(layer.real or (layer.x, layer.y)) for layer in layers).T
         label = name if len(by_colour) == 1 else f"{name}: {layers[0].name}"
-        ghosts.append(replace(layers[0], name=label, x=x, y=y, headline=False, in_legend=True, **style))  # type: ignore[arg-type]
-    return ghosts
+        ghosts.append(replace(layers[0], name=label, x=x, y=y, headline=False, in_legend=True, **style))
+    # Another fit may pass the end of this one's tail, where return periods have no end.
+    return chart.with_layers(ghosts if chart.convert is None else map(unframed, map(chart.converted, ghosts)))
+
+
+def with_pinned(chart: Chart, pinned: Chart, name: str = "Pinned") -> Chart:
+    return with_ghosts(chart, [pinned], name, dash="dashed", size=2, alpha=0.8)
+
+
+def _quantities(chart: Chart) -> list[str]:
+    return [scale.stands_for or scale.label for scale in (chart.x, chart.y)]

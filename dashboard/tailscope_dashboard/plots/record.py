@@ -10,7 +10,8 @@ from tailscope.arrays import Floats
 from tailscope_dashboard.plots import colours
 from tailscope_dashboard.plots.chart import Chart, Scale, Whole, histogram, line, points, truth, unlisted
 from tailscope_dashboard.plots.clouds import envelope, largest, marked
-from tailscope_dashboard.plots.scales import pair_cloud, pair_scales, value_scale
+from tailscope_dashboard.plots.pairs import pair_chart
+from tailscope_dashboard.plots.scales import value_scale
 from tailscope_dashboard.state.record_view import Column, RecordView
 
 PEAKS = 150
@@ -51,7 +52,7 @@ def with_set_aside(chart: Chart, data: RecordView, column: Column, aside: pd.Dat
         places = aside["time"].to_numpy("datetime64[ms]").astype(float)
         when = [data.when(time) for time in aside["time"]]
     text = [
-        f"{time}\n{data.axis(column).name}: {data.quantity(value, column, 5)}\n{reason}"
+        f"{time}\n{data.axis(column).name}: {data.say_recorded(data.axis(column).sign * value, column)}\n{reason}"
         for time, value, reason in zip(when, aside["value"], aside["reason"], strict=True)
     ]
     layer = points("Left out of fits", places, aside["value"], colours.RETURN_CURVES, text, size=11)
@@ -81,4 +82,4 @@ def histogram_chart(data: RecordView, column: Column, known: Any = None) -> Char
 
 
 def scatter_chart(data: RecordView, log: bool = False) -> Chart:
-    return Chart("Both together", *pair_scales(data, log), pair_cloud(data, log))
+    return pair_chart(data, "Both together", axes="log" if log else "auto")

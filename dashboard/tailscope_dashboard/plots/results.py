@@ -32,15 +32,16 @@ def level_unit(results: BatchResults) -> str:
     return str(units.pop()) if len(units) == 1 else ""
 
 
-def level_digits(levels: pd.Series) -> int:
-    return 3 + min(wording.extra_digits(levels.abs().max(), levels.max() - levels.min()), 2)
+def level_span(levels: pd.Series) -> float:
+    """A few like series must not pass for a column whose values share many figures."""
+    return float(max(levels.max() - levels.min(), levels.abs().max() / 100))
 
 
 def _cells(name: str, rows: pd.DataFrame, x: Floats, y: Floats, level: str, colour: str) -> Layer:
     told = zip(_names(rows), rows[level], rows["unit"], rows["reason"], strict=True)
-    digits = level_digits(rows[level])
+    span = level_span(rows[level])
     text = [
-        f"{each}\n{reason[:90] if np.isnan(value) else wording.quantity(value, unit, digits)}"
+        f"{each}\n{reason[:90] if np.isnan(value) else wording.with_unit(wording.level(value, span), unit)}"
         for each, value, unit, reason in told
     ]
     return replace(points(name, x, y, colour, text, size=9), rows=rows.index.tolist(), alpha=1)
@@ -73,14 +74,15 @@ def map_chart(results: BatchResults, level: str, rows: pd.DataFrame) -> Chart:
     # Classes hold equal numbers of cells, so that one wild fit cannot wash out the rest.
     edges = np.quantile(fitted, np.linspace(0, 1, len(colours.MAP) + 1)) if len(fitted) else np.empty(0)
     place = np.searchsorted(edges[1:-1], rows[level].to_numpy())
-    digits = level_digits(rows[level])
+    counts = wording.figures_apart(edges.tolist(), level_span(rows[level]))
+    ends = [wording.level(edge, digits=count) for edge, count in zip(edges, counts, strict=True)]
     classes = [
         (
-            f"{wording.number(low, digits)} to {wording.number(high, digits)}",
+            f"{low} to {high}",
             colours.MAP[number],
             rows[level].notna() & (place == number),
         )
-        for number, (low, high) in enumerate(pairwise(edges))
+        for number, (low, high) in enumerate(pairwise(ends))
     ]
     layers = []
     for name, colour, chosen in [*classes, ("Not fitted", colours.DATA, rows[level].isna())]:

@@ -9,14 +9,11 @@ import numpy as np
 from tailscope.arrays import Floats, Indices
 from tailscope.assessment.models import BEST
 from tailscope.assessment.verdicts import Verdict
-from tailscope.distributions.gpd import GpdFit
-from tailscope.distributions.return_levels import ReturnLevels, observed_return_periods
+from tailscope.distributions.return_levels import observed_return_periods
 from tailscope.intervals import Band, Interval
-from tailscope.methods.log_histospline import LogHistosplineFit
 from tailscope_dashboard.plots import colours
 from tailscope_dashboard.plots.chart import (
     Chart,
-    Dash,
     Layer,
     Scale,
     Whole,
@@ -28,6 +25,7 @@ from tailscope_dashboard.plots.chart import (
     padded,
     points,
     ribbon,
+    set_aside,
     truth,
     unframed,
     unlisted,
@@ -62,13 +60,12 @@ def return_level_chart(
     lead, *others = verdicts
     column: Column = "y" if lead.column == "y" else "x"
     periods, colour = np.array(periods_drawn(data, lead, asked)), colours.METHODS[lead.name]
-    layers = [replace(estimate(lead.label, periods, lead.return_level(periods), colour), size=3.5)]
+    bold = estimate(lead.name, periods, lead.return_level(periods), colour)
+    layers = [set_aside(replace(bold, size=3.5), lead.doubt)]
     for each in others:
         own = periods[periods >= periods_drawn(data, each)[0]]
-        dash: Dash = "dotted" if each.doubt else "solid"
-        layers.append(
-            line(each.label, own, each.return_level(own), colours.METHODS[each.name], dash=dash, size=1.4)
-        )
+        thin = line(each.name, own, each.return_level(own), colours.METHODS[each.name], size=1.4)
+        layers.append(set_aside(thin, each.doubt))
     if limits is not None:
         ends = limits.lower, limits.upper
         layers.append(replace(ribbon(f"{limits.level:.0%} range", periods, *ends, colour), alpha=0.12))
@@ -110,19 +107,22 @@ def _observed_years(data: RecordView, column: Column, shortest: float) -> Layer:
     first = int(np.searchsorted(seen.years, shortest))
     rows, values = seen.rows[first:], seen.values[first:]
     when = maxima.years[rows] if maxima.times is None else map(data.when, maxima.times[rows])
-    text = [f"{time}\n{data.say(value, column, 5)}" for time, value in zip(when, values, strict=True)]
+    text = [f"{time}\n{data.say_recorded(value, column)}" for time, value in zip(when, values, strict=True)]
     name = f"Each year's {'highest' if data.axis(column).sign > 0 else 'lowest'}"
     return points(name, seen.years[first:], data.real(values, column), text=text)
 
 
-def density_chart(data: RecordView, fit: LogHistosplineFit, known: Any = None) -> Chart:
+def density_chart(data: RecordView, spline: Verdict, known: Any = None) -> Chart:
+    fit = spline.fit
     edges = fit.histogram_edges
     values = np.geomspace(edges[0], edges[-1], 300)
     # Per unit of log value, so that equal areas on the log axis hold equal shares.
     heights = fit.histogram_density * np.diff(edges) / np.diff(np.log(edges))
     layers = [
         histogram("Histogram", edges, heights),
-        estimate("Log-histospline", values, values * fit.pdf(values), colours.LOG_HISTOSPLINE),
+        set_aside(
+            estimate(spline.name, values, values * fit.pdf(values), colours.LOG_HISTOSPLINE), spline.doubt
+        ),
     ]
     if known is not None:
         layers.append(truth(values, values * known.pdf(values)))
@@ -130,9 +130,7 @@ def density_chart(data: RecordView, fit: LogHistosplineFit, known: Any = None) -
     return Chart("Density", value_scale(data, log=True), Scale("Density of the logarithm"), layers, caption)
 
 
-def tail_chart(
-    data: RecordView, fit: LogHistosplineFit, gpd: ReturnLevels | None, known: Any = None
-) -> Chart:
+def tail_chart(data: RecordView, spline: Verdict, gpd: Verdict, known: Any = None) -> Chart:
     ordered = data.ordered()
     ranks = np.unique(np.geomspace(1, max(int(np.count_nonzero(ordered > 0)) // 2, 2), 250).astype(np.intp))
     values = np.geomspace(ordered[-ranks[-1]], 2 * ordered[-1], 120)
@@ -143,11 +141,14 @@ def tail_chart(
     thinned = points("Observed", *observed(ranks)[:2], size=4)
     layers = [
         replace(thinned, whole=lambda: observed(np.arange(1, ranks[-1] + 1))),
-        unframed(estimate("Log-histospline", values, fit.sf(values), colours.LOG_HISTOSPLINE)),
+        unframed(
+            set_aside(
+                estimate(spline.name, values, spline.fit.sf(values), colours.LOG_HISTOSPLINE), spline.doubt
+            )
+        ),
     ]
-    if isinstance(gpd, GpdFit):
-        above = values[values >= gpd.threshold]
-        layers += [unframed(line("GPD", above, gpd.sf(above), colours.GPD))] if len(above) else []
+    if gpd.fit is not None and len(above := values[values >= gpd.fit.threshold]):
+        layers.append(unframed(set_aside(line(gpd.name, above, gpd.fit.sf(above), colours.GPD), gpd.doubt)))
     if known is not None:
         layers.append(unframed(truth(values, known.sf(values))))
     across = value_scale(data, log=True, limits=padded(values, log=True))

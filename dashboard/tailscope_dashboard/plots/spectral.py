@@ -1,5 +1,6 @@
 """The spectral measure: its density, its distribution, the Pickands function, and the points behind them."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -17,17 +18,17 @@ from tailscope_dashboard.plots.chart import (
     guide,
     histogram,
     joined,
-    labels,
     line,
     path,
+    set_aside,
     truth,
     unframed,
 )
 from tailscope_dashboard.plots.clouds import scatter
-from tailscope_dashboard.plots.joint import FRECHET
+from tailscope_dashboard.plots.joint import standard_scales
+from tailscope_dashboard.plots.labels import with_labels
 from tailscope_dashboard.state.record_view import RecordView
 
-ANGLE = Scale("Angle w (0: Y alone is extreme, ½: both, 1: X alone)", limits=(0, 1))
 CONTOURS = (0.5, 0.9, 0.99, 0.999)
 
 
@@ -49,8 +50,14 @@ def _curves(
 
 
 def density_chart(
-    fit: SpectralMeasure, model: bool = False, limits: Band | None = None, known: Any = None
+    fit: SpectralMeasure,
+    names: Sequence[str],
+    model: bool = False,
+    limits: Band | None = None,
+    known: Any = None,
+    doubt: str = "",
 ) -> Chart:
+    """`names` are those of the two columns."""
     heights, edges = np.histogram(fit.angles, min(40, max(8, len(fit.angles) // 10)), (0, 1), density=True)
     curves = _curves(fit, "pdf", "Beta-kernel estimate", model, limits, known)
     # A density can be unbounded at the ends.
@@ -59,7 +66,9 @@ def density_chart(
     caption = (
         "Mass in the middle means that extremes come together, and mass at the ends that they come alone."
     )
-    return Chart("Angular density", ANGLE, up, [histogram("Angles", edges, heights), *curves], caption)
+    across = Scale(f"Angle w (0: only {names[1]} is extreme, ½: both, 1: only {names[0]})", limits=(0, 1))
+    layers = [histogram("Angles", edges, heights), set_aside(curves[0], doubt), *curves[1:]]
+    return Chart("Angular density", across, up, layers, caption)
 
 
 def distribution_chart(fit: SpectralMeasure, model: bool, limits: Band | None, known: Any) -> Chart:
@@ -83,18 +92,18 @@ def frechet_chart(data: RecordView, fit: SpectralMeasure) -> Chart:
     cloud = data.stage.remember(
         frechet_chart,
         fit.margins,
-        lambda: scatter(fit.frechet_points[:, 0], fit.frechet_points[:, 1], data, log=True),
+        lambda: scatter(fit.frechet_points[:, 0], fit.frechet_points[:, 1], data, log=(True, True)),
     )
     contours = [fit.contour(level) for level in CONTOURS]
-    x, y = np.array([contour[len(contour) // 2] for contour in contours]).T
     layers = [
         *cloud,
         unframed(path("Threshold", fit.frechet_threshold, colours.INK, dash="dashed", size=1.5)),
         unframed(path("Contours of the distribution", joined(contours), colours.SPECTRAL, size=1.5)),
-        labels("Levels", x, y, [wording.percent(level) for level in CONTOURS], colours.INK),
     ]
     caption = (
         "Points past the threshold give the angles; they should spread alike near it and far out. "
         "A contour marks where that share of the fitted distribution lies below and to the left."
     )
-    return Chart("On the Fréchet scale", *FRECHET, layers, caption, lambda x, y: tuple(fit.to_frechet(x, y)))
+    scales = standard_scales(data, frechet=True)
+    chart = Chart("On the Fréchet scale", *scales, layers, caption, lambda x, y: tuple(fit.to_frechet(x, y)))
+    return with_labels(chart, "Levels", list(zip(map(wording.percent, CONTOURS), contours, strict=True)))

@@ -21,14 +21,15 @@ from tailscope_dashboard.plots.chart import (
     guide,
     histogram,
     joined,
-    labels,
     line,
     padded,
     points,
     truth,
     unframed,
 )
-from tailscope_dashboard.plots.scales import pair_cloud, pair_scales, value_scale
+from tailscope_dashboard.plots.labels import with_labels
+from tailscope_dashboard.plots.pairs import pair_chart
+from tailscope_dashboard.plots.scales import pair_scales, value_scale
 from tailscope_dashboard.state.record_view import Column, RecordView
 
 Contours = Mapping[float, Floats]
@@ -57,7 +58,7 @@ def density_chart(data: RecordView, found: TailCurves, log: bool = False, known:
         # A few huge values would squeeze all that a linear axis can show into its first sliver.
         visible = found.grid[np.flatnonzero(found.log_kernel > 0.002 * found.log_kernel.max())[-1]]
         across = value_scale(data, limits=padded(data.real([found.threshold, visible])))
-    caption = "" if log else "The rarest values are too thin to see here: turn on the log axis."
+    caption = "" if log else "The rarest values are too thin to see on a linear axis."
     return Chart("Tail density", across, _density_scale(data, peak, floor, log), layers, caption)
 
 
@@ -71,26 +72,23 @@ def contour_chart(
     own = replace(
         _contour_layer(data, "Log-kernel", found.log_kernel, colours.TAIL_DENSITY, 2.5), headline=True
     )
-    drawn = {share: path[~np.isnan(path[:, 0])] for share, path in found.log_kernel.items()}
-    spots = {share: path[np.argmax(path[:, 0])] for share, path in drawn.items() if len(path)}
     corner, far = found.threshold, [data.ordered(column)[-1] for column in data.columns]
     edges = np.array([[corner[0], far[1]], corner, [far[0], corner[1]]])
     layers = [
-        *map(unframed, pair_cloud(data, log)),
         guide("Thresholds", *data.real_curve(edges)),
         unframed(_contour_layer(data, "Plain kernel", found.plain_kernel, colours.PLAIN_KERNEL, 1)),
         own,
-        labels(
-            "Shares",
-            *data.real_curve(np.array(list(spots.values())).reshape(-1, 2)),
-            [wording.percent(share) for share in spots],
-            colours.INK,
-        ),
     ]
     if known is not None:
         layers.append(unframed(truth(*data.real_curve(joined(known.values())))))
     caption = "Each contour holds that share of the joint tail in the smallest area."
-    return Chart("Joint tail density", *pair_scales(data, log), layers, caption)
+    pairs = pair_chart(data, "Joint tail density", axes="log" if log else "auto")
+    chart = replace(pairs, layers=[*map(unframed, pairs.layers), *layers], caption=caption)
+    shares = [
+        (wording.percent(share), np.column_stack(data.real_curve(path)))
+        for share, path in found.log_kernel.items()
+    ]
+    return with_labels(chart, "Shares", shares)
 
 
 def qq_chart(data: RecordView, qq: Callable[..., TailQuantiles], column: Column = "x") -> Chart:
@@ -111,7 +109,7 @@ def qq_chart(data: RecordView, qq: Callable[..., TailQuantiles], column: Column 
     ]
     label, caption = data.label(column), "A good estimate keeps to the diagonal."
     return Chart(
-        f"Tail QQ plot of {column.upper()}",
+        f"Tail QQ plot of {data.axis(column).name}",
         Scale(f"Estimated {label}"),
         Scale(f"Observed {label}"),
         layers,

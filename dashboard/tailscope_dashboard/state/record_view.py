@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from tailscope import InputError, Selection, wording
 from tailscope.arrays import Floats, Indices
 from tailscope.assessment.assess import Assessment, assess
+from tailscope.assessment.verdicts import Verdict
 from tailscope.distributions.margins import sorted_quantile
 from tailscope.inputs import present
 from tailscope.intervals import Interval
@@ -23,6 +24,7 @@ from tailscope_dashboard.state.record_fits import Column, RecordFits
 
 __all__ = ["Column", "RecordView"]
 
+DESIGN_PERIODS = (2, 5, 10, 20, 50, 100, 200, 500, 1000)
 STEPS = {"hour": 1 / 24, "day": 1, "week": 7, "month": 30.4}
 
 
@@ -56,19 +58,21 @@ class RecordView(RecordFits):
         shown = named or f"({axis.unit})" in axis.name or not axis.unit
         return axis.name if shown else f"{axis.name} ({axis.unit})"
 
-    def say(self, oriented: float, column: Column = "x", digits: int = 3) -> str:
-        return self.quantity(float(self.real(oriented, column)), column, digits)
+    def say(self, oriented: float, column: Column = "x") -> str:
+        return self.quantity(float(self.real(oriented, column)), column)
 
-    def quantity(self, real: float, column: Column = "x", digits: int = 3) -> str:
-        return wording.quantity(real, self.axis(column).unit, digits + self._extra_digits(real, column))
+    def quantity(self, real: float, column: Column = "x") -> str:
+        """A level, with its unit."""
+        return wording.with_unit(wording.level(real, self.span(column)), self.axis(column).unit)
 
-    def number(self, real: float) -> str:
-        """A value of X in real units, without the unit's name."""
-        return wording.number(real, 3 + self._extra_digits(real, "x"))
+    def say_recorded(self, oriented: float, column: Column = "x") -> str:
+        """A value that was observed or typed, with its unit."""
+        real = self.axis(column).sign * float(oriented)
+        return wording.with_unit(wording.recorded(real, self.span(column)), self.axis(column).unit)
 
-    def _extra_digits(self, real: float, column: Column) -> int:
+    def span(self, column: Column = "x") -> float:
         ordered = self.stage(self._ordered, column)
-        return wording.extra_digits(real, float(ordered[-1] - ordered[0]) if len(ordered) else 0)
+        return float(ordered[-1] - ordered[0]) if len(ordered) else 0
 
     def lowest(self, column: Column = "x") -> float:
         """The smallest value on record, in real units."""
@@ -99,9 +103,32 @@ class RecordView(RecordFits):
             return wording.once_in(period, self.period_unit)
         return wording.in_years(period) if yearly else wording.in_steps(period, self.counted)
 
-    def with_range(self, real: float, limits: Interval, column: Column = "x") -> str:
+    def level_words(self, verdict: Verdict, period: float, limits: Interval | None = None) -> str:
+        """A model's level with its unit and range, to the figures that it has in a design table."""
+        span, unit = self.span("y" if verdict.column == "y" else "x"), verdict.axis.unit
+        periods = sorted({period, *self.design_periods})
+        levels = verdict.return_level(periods)
+        level, digits = (
+            levels[periods.index(period)],
+            wording.figures_apart(levels, span)[periods.index(period)],
+        )
+        if limits is None:
+            return wording.with_unit(wording.level(level, span, digits), unit)
         ends = float(limits.lower), float(limits.upper)
-        return wording.with_interval(real, *ends, self.axis(column).unit, f"{limits.level:.0%} range")
+        return wording.with_interval(level, *ends, unit, f"{limits.level:.0%} range", span, digits)
+
+    def level_cells(self, levels: ArrayLike, limits: Interval | None = None, column: str = "x") -> list[str]:
+        """A column of a table, in which no two different levels read alike."""
+        span, values = self.span("y" if column == "y" else "x"), np.ravel(levels).tolist()
+        digits = wording.figures_apart(values, span)
+        if limits is None:
+            return [wording.level(value, span, count) for value, count in zip(values, digits, strict=True)]
+        rows = zip(values, np.ravel(limits.lower), np.ravel(limits.upper), digits, strict=True)
+        return [wording.with_interval(*row[:3], span=span, digits=row[3]) for row in rows]
+
+    @property
+    def design_periods(self) -> tuple[int, ...]:
+        return tuple(period for period in DESIGN_PERIODS if self.has_years and period * self.per_year > 1)
 
     def assess(self, column: Column = "x", **options: Any) -> Assessment:
         return assess(self.record, column, per_year=self.per_year, stage=self.stage, **options)
@@ -167,7 +194,7 @@ class RecordView(RecordFits):
         ]
         for column in self.columns:
             name = self.axis(column).name
-            told = [f"{name}: {self.say(value, column, 5)}" for value in self.recorded(column)[rows]]
+            told = [f"{name}: {self.say_recorded(value, column)}" for value in self.recorded(column)[rows]]
             if self.record.climate is not None:
                 moved = zip(told, self.values(column)[rows], strict=True)
                 told = [f"{text} as recorded, drawn at {self.say(value, column)}" for text, value in moved]

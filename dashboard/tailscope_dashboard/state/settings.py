@@ -41,6 +41,23 @@ class Slider(param.Number[Any]):
         self.reading, self.long_reading = reading, long_reading
 
 
+class Period(Slider):
+    """A return period, which can also be typed: from `least`, if that is below the first step."""
+
+    def __init__(
+        self,
+        default: float | None,
+        *,
+        steps: Sequence[float],
+        label: str,
+        doc: str,
+        reading: Reading,
+        least: float | None = None,
+    ) -> None:
+        super().__init__(default, steps=steps, label=label, doc=doc, reading=reading, long_reading=True)
+        self.bounds = (min(steps) if least is None else least, max(steps))
+
+
 def slider(
     default: float | None,
     *,
@@ -103,8 +120,10 @@ def even_steps(low: float, high: float, step: float) -> list[float]:
 
 
 def in_words(parameter: "param.Parameter[Any]", value: object, automatic: float | None = None) -> str:
+    if isinstance(parameter, Period) and not value:
+        value = None
     if value is None and automatic is not None:
-        return f"{automatic:.3g} (automatic)"
+        return f"{wording.number(automatic)} (automatic)"
     if isinstance(value, bool):
         return "on" if value else "off"
     if isinstance(value, list):
@@ -145,8 +164,11 @@ class Settings(param.Parameterized):
                 return
             if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < 1e300:
                 raise ValueError("it must be a number")
-            if isinstance(parameter, Slider) and not min(parameter.steps) <= value <= max(parameter.steps):
-                raise ValueError(f"it must lie between {min(parameter.steps):g} and {max(parameter.steps):g}")
+            low, high = (
+                parameter.bounds if isinstance(parameter, Slider) and parameter.bounds else (None, None)
+            )
+            if low is not None and high is not None and not low <= value <= high:
+                raise ValueError(f"it must lie between {low:g} and {high:g}")
         elif type(parameter) is param.Selector and value not in list(parameter.objects):
             raise ValueError(f"it must be one of {', '.join(map(str, parameter.objects))}")
         try:

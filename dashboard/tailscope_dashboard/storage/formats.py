@@ -9,6 +9,7 @@ VERSION = 2
 OLD_DEFAULTS: dict[int, dict[str, Any]] = {
     1: {
         "data.by_position": True,
+        **{f"{tab}.period": 0 for tab in ("summary", "spectral", "isolines", "curves")},
     },
 }
 

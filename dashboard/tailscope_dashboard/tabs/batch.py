@@ -12,7 +12,7 @@ from tailscope.batch import BatchResults
 from tailscope_dashboard.plots import colours
 from tailscope_dashboard.plots.chart import Chart, points
 from tailscope_dashboard.plots.results import (
-    level_digits,
+    level_span,
     level_unit,
     map_chart,
     map_places,
@@ -59,8 +59,10 @@ class Batch(Tab):
         levels = frame[columns[label]].dropna()
         sentence = f"{label}: found for {len(levels):,} of {len(frame):,} series"
         if len(levels):
-            unit, digits = level_unit(results), level_digits(levels)
-            low, high = (wording.quantity(end, unit, digits) for end in (levels.min(), levels.max()))
+            unit, span = level_unit(results), level_span(levels)
+            low, high = (
+                wording.with_unit(wording.level(end, span), unit) for end in (levels.min(), levels.max())
+            )
             lows = (frame["extremes"] == "low").any()
             worst = series_name(results, int(levels.index[int(levels.argmin() if lows else levels.argmax())]))
             sentence += (

@@ -1,14 +1,14 @@
 """Settings and checks that several tabs share."""
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
 from tailscope import InputError, wording
 from tailscope.assessment.verdicts import Verdict
+from tailscope_dashboard.plots.pairs import AXES
 from tailscope_dashboard.state.record_view import Column, RecordView
 from tailscope_dashboard.state.scene import Scene
-from tailscope_dashboard.state.settings import even_steps, log_steps, slider, switch
+from tailscope_dashboard.state.settings import Period, choice, even_steps, slider, switch
 
 QUANTILES = [
     *even_steps(0.5, 0.75, 0.05),
@@ -17,7 +17,6 @@ QUANTILES = [
     *even_steps(0.95, 0.99, 0.005),
     *even_steps(0.992, 0.999, 0.001),
 ]
-PROBABILITIES = log_steps(1e-7, 0.1)
 PERIODS = [2, 3, 5, 10, 15, 20, 25, 30, 50, 75, 100, 150, 200, 300, 500, 1000, 2000, 5000, 10_000]
 DESIGN_LIVES = (50, 1, 5, 10, 20, 25, 30, 75, 100, 120, 200)
 
@@ -31,14 +30,9 @@ def as_level(value: float, scene: Scene | None) -> str:
     return wording.percent(value) + level
 
 
-def as_probability(value: float, scene: Scene | None) -> str:
-    often = "" if scene is None else f", {wording.once_in(scene.data.period(value), scene.data.period_unit)}"
-    return wording.number(value, 2) + often
-
-
 def as_period(value: float, scene: Scene | None) -> str:
     stretch, unit = (1, "year") if scene is None else (scene.data.period_multiplier, scene.data.period_unit)
-    return wording.counted(round(value * stretch), unit)
+    return wording.wait(value * stretch, unit)
 
 
 def as_multiple(value: float, scene: Scene | None) -> str:
@@ -56,29 +50,12 @@ def threshold(default: float | None, doc: str, *, label: str = "Threshold", of_x
     )
 
 
-def probability() -> Any:
-    return slider(
-        None,
-        steps=PROBABILITIES,
-        label="Probability p",
-        doc="The chance that one observation passes a point of the curve in both columns at once. Auto is "
-        "near the edge of the record.",
-        reading=as_probability,
-        long_reading=True,
-    )
-
-
-def chosen_probability(p: float | None, data: RecordView) -> float:
-    """`p`, or else a round one that about three observations should pass."""
-    return p or min(PROBABILITIES[::10], key=lambda step: abs(math.log(step * max(data.record.pairs, 1) / 3)))
-
-
 def period() -> Any:
-    return slider(
+    return Period(
         100,
         steps=PERIODS,
         label="Return period",
-        doc="The level to report: passed this rarely.",
+        doc="The level to report: passed this rarely. Type any period.",
         reading=as_period,
     )
 
@@ -93,6 +70,15 @@ def band(default: bool = False) -> Any:
 
 def log_axes() -> Any:
     return switch(False, label="Log axes", doc="Spread out small values. It needs values above zero.")
+
+
+def pair_axes() -> Any:
+    return choice(
+        AXES,
+        label="Axes",
+        doc="Automatic leaves linear axes only where the curves would pile up in a corner. Values below "
+        "zero keep an axis linear.",
+    )
 
 
 def log_axes_reason(data: RecordView, name: str = "log") -> dict[str, str]:
@@ -132,6 +118,11 @@ def record_notes(scene: Scene, *columns: Column) -> list[str]:
     doubts = [choice.reason for choice in table.choices if choice.uncertain]
     found = [note for note in map(scene.named, (*read, *record.notes)) if note.severity != "info"]
     return [*doubts, *found, *trend_notes(scene.data, *columns)]
+
+
+def model_name(verdict: Verdict) -> str:
+    """A model as a sentence quotes it, after "the"."""
+    return wording.in_sentence(verdict.label)
 
 
 def design_life(scene: Scene) -> int:

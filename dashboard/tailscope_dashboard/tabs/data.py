@@ -110,14 +110,16 @@ def _sentence(data: RecordView, name: str) -> str:
     if record.y is None:
         sentence += f", {record.missing_x:,} missing."
     else:
-        sentence += f", with {record.missing_x:,} missing in X and {record.missing_y:,} in Y."
+        x, y = data.names.values()
+        missing = f"{record.missing_x:,} missing in {x} and {record.missing_y:,} in {y}"
+        sentence += f", with {missing if record.missing_x or record.missing_y else 'none missing'}."
     data.ordered()
     extreme = data.recorded()[row := int(np.nanargmax(data.recorded()))]
     when = "" if record.times is None else data.when(record.times[row])
     when = when and f", {'in' if when.isdigit() else 'on'} {when}"
     most = "highest" if data.axis().sign > 0 else "lowest"
     most += " recorded" if record.climate else ""
-    return f"{sentence} The {most} value of {data.axis().name} is {data.say(extreme, digits=4)}{when}."
+    return f"{sentence} The {most} value of {data.axis().name} is {data.say_recorded(extreme)}{when}."
 
 
 def _selection(scene: Scene) -> Grid:
@@ -134,7 +136,9 @@ def _selection(scene: Scene) -> Grid:
 
 def _reading(table: Table) -> list[Grid | Remark]:
     columns = table.column_summary()
-    shown = columns.head(MOST_COLUMNS_LISTED).map(wording.cell, digits=5)
+    shown = columns.head(MOST_COLUMNS_LISTED).map(
+        lambda value: wording.recorded(value) if isinstance(value, float) else wording.cell(value)
+    )
     more = len(columns) - len(shown)
     facts = [
         *table.facts(),

@@ -5,9 +5,9 @@ import logging
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
-from tailscope import FitError, InputError, select
-from tailscope_dashboard.plots.chart import Chart, Exhibit, Layer, Remark
-from tailscope_dashboard.plots.marks import ghost, with_events
+from tailscope import FitError, InputError, select, wording
+from tailscope_dashboard.plots.chart import Chart, Exhibit, Grid, Remark
+from tailscope_dashboard.plots.marks import with_events, with_ghosts, with_pinned
 from tailscope_dashboard.state.data_settings import Data
 from tailscope_dashboard.state.events import marked_events
 from tailscope_dashboard.state.scene import Scene
@@ -32,6 +32,8 @@ class Drawing:
     disabled: dict[str, str] = field(default_factory=dict)
     hidden: set[str] = field(default_factory=set)
     options: dict[str, list[str]] = field(default_factory=dict)
+    # What was pinned, for a picture that shows it.
+    pinned: str = ""
 
     def details(self, abandoned: Callable[[], bool] = lambda: False) -> list[Exhibit]:
         exhibits: list[Exhibit] = []
@@ -52,9 +54,21 @@ class Drawing:
             return []
         exhibits = [self.view.main, *filter(None, [self.view.beside]), *self.details()]
         return [
-            each if isinstance(each, Remark) else replace(each, context=self.view.context)
+            each if isinstance(each, Remark) else replace(each, context=each.context or self._context(each))
             for each in exhibits
         ]
+
+    def _context(self, exhibit: Chart | Grid) -> str:
+        """What lets an exhibit stand alone: the record, its columns, and what was pinned."""
+        assert self.view is not None
+        if not self.view.context or isinstance(exhibit, Grid):
+            return self.view.context
+        names, told = list(self.scene.data.names.values()), self.view.context
+        if not any(name in f"{exhibit.title} {exhibit.x.label} {exhibit.y.label}" for name in names):
+            told += f" · {wording.listed(names)}"
+        if any(layer.name.startswith("Pinned") for layer in exhibit.layers):
+            told += f"\n{self.pinned}"
+        return told
 
 
 def draw(kind: type[Tab], scene: Scene) -> Drawing:
@@ -68,14 +82,17 @@ def draw(kind: type[Tab], scene: Scene) -> Drawing:
         )
         view = tab.view(scene)
         main = view.main
-        if isinstance(main, Chart):
-            main = main.with_layers(_other_samples(tab, scene) if kind.overlays_pin else [])
+        if isinstance(main, Chart) and kind.overlays_pin:
+            main = with_ghosts(main, _other_samples(tab, scene), "Other samples", size=1.5, alpha=0.6)
         if scene.pinned is not None and kind.overlays_pin:
             key = repr(scene.analysis.pinned), scene.analysis.files
             pinned = scene.library.stage.remember(kind, key, lambda: _pinned(kind, scene))
             view = replace(view, pinned=pinned[0])
-            if isinstance(main, Chart) and pinned[1] is not None and _same_axes(main, pinned[1]):
-                main = main.with_layers(ghost([pinned[1]], "Pinned", dash="dashed", size=2, alpha=0.8))
+            if isinstance(main, Chart) and pinned[1] is not None:
+                main = with_pinned(main, pinned[1])
+        if scene.pinned is not None:
+            with contextlib.suppress(FitError, InputError):
+                drawing.pinned = f"Pinned{_what_differs(kind, scene)}: {scene.pinned.data.context}"
         drawing.view = replace(
             view,
             main=_marked(main, scene),
@@ -128,7 +145,7 @@ def _what_differs(kind: type[Tab], scene: Scene) -> str:
     for group in (Data, kind) if kind.overlays_pin else (Data,):
         current = group.among(now)
         for name, value in group.among(then).items():
-            if value == current[name] or name in ("band", *kind.unlisted):
+            if value == current[name] or name in ("band", "axes", *set(kind.unlisted) - {"p"}):
                 continue
             if name not in ("start", "end"):
                 told.append(f"{group.param[name].label}: {in_words(group.param[name], value) or 'default'}")
@@ -149,15 +166,9 @@ def _pinned(kind: type[Tab], scene: Scene) -> tuple[str, Chart | None]:
     return view.sentence, view.main if isinstance(view.main, Chart) else None
 
 
-def _other_samples(tab: Tab, scene: Scene) -> list[Layer]:
+def _other_samples(tab: Tab, scene: Scene) -> list[Chart]:
     charts = []
     for other in scene.other_samples:
         with contextlib.suppress(FitError, InputError):
             charts.append(tab.view(other).main)
-    return ghost(
-        [chart for chart in charts if isinstance(chart, Chart)], "Other samples", size=1.5, alpha=0.6
-    )
-
-
-def _same_axes(first: Chart, second: Chart) -> bool:
-    return (first.x.label, first.y.label) == (second.x.label, second.y.label)
+    return [chart for chart in charts if isinstance(chart, Chart)]

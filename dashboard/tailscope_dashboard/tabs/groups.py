@@ -21,6 +21,10 @@ DEFAULTS: dict[str, Any] = {
 }
 
 
+# Settings that were replaced: the new name, and the new value for each old one.
+RENAMED = {f"{tab}.log": (f"{tab}.axes", {True: "log", False: "auto"}) for tab in ("isolines", "curves")}
+
+
 def is_text(name: str) -> bool:
     return isinstance(DEFAULTS.get(name), str)
 
@@ -29,6 +33,8 @@ def checked(values: Mapping[str, Any], problems: list[str]) -> dict[str, Any]:
     """The values that can be used. Each of the others adds a sentence to `problems`."""
     kept = {}
     for name, value in values.items():
+        if name in RENAMED and isinstance(value, bool):
+            name, value = RENAMED[name][0], RENAMED[name][1][value]
         key, _, short = name.partition(".")
         if name not in DEFAULTS:
             problems.append(f"There is no setting called {name[:60]}.")

@@ -5,10 +5,11 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from tailscope.assessment.pairs import assess_pair
 from tailscope.curves import JointCurve
 from tailscope_dashboard.state.record_view import RecordView
 from tailscope_dashboard.state.scene import Scene
-from tailscope_dashboard.tabs import common
+from tailscope_dashboard.tabs import common, periods
 from tailscope_dashboard.tabs.tab import Tab
 
 
@@ -17,7 +18,10 @@ class JointTab(Tab):
 
     fitter: ClassVar[Callable[..., Any]]
     fit_options: ClassVar[tuple[str, ...]]
-    p = common.probability()
+    unlisted = ("p",)
+    period = periods.joint_period()
+    p = periods.probability()
+    axes = common.pair_axes()
     band = common.band()
 
     def options_in_use(self) -> dict[str, Any]:
@@ -30,6 +34,10 @@ class JointTab(Tab):
     def joint(self, data: RecordView) -> Any:
         return self.fit(data)
 
+    def doubt(self, data: RecordView) -> str:
+        """Why the method is set aside for this pair, if it is."""
+        return assess_pair(data.record, {self.title: lambda: self.joint(data)}, data.stage)[0].doubt
+
     def call(self) -> str:
         return (
             f"ts.{type(self).fitter.__name__}(record.x, record.y, {common.keywords(self.options_in_use())})"
@@ -37,13 +45,13 @@ class JointTab(Tab):
 
     def script(self, scene: Scene) -> str:
         return (
-            f"fit = {self.call()}\ncurve = fit.curve({common.chosen_probability(self.p, scene.data)!r})\n"
+            f"fit = {self.call()}\ncurve = fit.curve({periods.probability_of(self, scene.data)!r})\n"
             "numbers = [record.x_axis.real(curve[:, 0]), record.y_axis.real(curve[:, 1])]"
         )
 
 
-def curve_sentence(data: RecordView, fit: JointCurve, p: float) -> str:
-    """The curve, told by its point that is equally rare in both columns."""
+def corner_words(data: RecordView, fit: JointCurve, p: float) -> str:
+    """The curve's point that is equally rare in both columns."""
     scores = fit.exponential_curve(p)
     middle = float(np.interp(0, scores[:, 0] - scores[:, 1], scores[:, 0]))
     x, y = (
@@ -51,7 +59,16 @@ def curve_sentence(data: RecordView, fit: JointCurve, p: float) -> str:
         f"{data.say(float(margin.from_exponential(middle)), column)}"
         for column, margin in zip(data.columns, fit.margins, strict=True)
     )
-    return f"{x} while {y} {data.once_in(data.period(p))}. Every point of the bold curve is as rare."
+    return f"{x} while {y}"
+
+
+def curve_sentence(data: RecordView, fit: JointCurve, p: float) -> str:
+    often = data.once_in(data.period(p))
+    return f"{corner_words(data, fit, p)} {often}. Every point of the bold curve is as rare."
+
+
+def with_doubt(sentence: str, doubt: str) -> str:
+    return f"{sentence} This fit is set aside. {doubt}" if doubt else sentence
 
 
 def curve_notes(data: RecordView, fit: JointCurve, p: float) -> list[str]:

@@ -101,34 +101,32 @@ class LogHistospline(Tab):
         if not found.fitted:
             raise FitError(" ".join(found.doubts))
         lead, *rest = found.fitted
-        sentence = (
-            f"By the {wording.in_sentence(lead.name)}, {data.axis().name} is {data.beyond()} "
-            f"{data.quantity(lead.return_level(period))} {data.once_in(period, lead.model.yearly)}"
-        )
-        periods = (*periods_drawn(data, lead, period), period)
+        periods, own = (*periods_drawn(data, lead, period), period), None
         if limits := lead.interval(periods, **scene.runner(self.band)):
-            ends = " to ".join(data.number(limit[-1]) for limit in (limits.lower, limits.upper))
-            sentence += f" ({limits.level:.0%} interval {ends})"
+            own = replace(limits, lower=limits.lower[-1], upper=limits.upper[-1])
             limits = replace(limits, lower=limits.lower[:-1], upper=limits.upper[:-1])
-        others = [
-            f"the {wording.in_sentence(each.name)} gives {data.quantity(each.return_level(period))}"
-            for each in rest
-        ]
+        sentence = (
+            f"By the {common.model_name(lead)}, {data.axis().name} is {data.beyond()} "
+            f"{data.level_words(lead, period, own)} {data.once_in(period, lead.model.yearly)}"
+        )
+        others = [f"the {common.model_name(each)} gives {data.level_words(each, period)}" for each in rest]
         if known is not None:
             others.append(f"the truth is {data.quantity(float(common.true_levels(scene, lead, period)))}")
         sentence += f"; {wording.listed(others)}." if others else "."
 
         details: dict[str, Detail] = {}
         if (spline := found[SPLINE.key].fit) is not None:
-            details["Log-log tail"] = partial(tail_chart, data, spline, found["gpd"].fit, known)
+            details["Log-log tail"] = partial(tail_chart, data, found[SPLINE.key], found[GPD.key], known)
             details["The fit"] = partial(_account, data, spline)
-        details["QQ plot"] = lambda: qq_chart(data, lead.name, lead.fit.qq)
+        details["QQ plot"] = lambda: replace(
+            qq_chart(data, lead.name, lead.fit.qq), title=f"QQ plot: {lead.label}"
+        )
         return View(
             sentence,
             return_level_chart(data, found.fitted, period, limits, known),
             [*found.doubts, *found.notes, *found.cautions(period), *common.trend_notes(data, "x")],
             details,
-            density_chart(data, spline, known) if spline else None,
+            density_chart(data, found[SPLINE.key], known) if spline else None,
             automatic={"block": lead.block} | ({"smoothing": spline.smoothing} if spline else {}),
         )
 
@@ -156,6 +154,6 @@ def _account(data: RecordView, fit: LogHistosplineFit) -> Remark:
             f"and {wording.number(fit.smoothing, 2)} is in use.",
             "The values do not look rounded."
             if step is None
-            else f"A typical value is recorded to the nearest {data.say(step)}.",
+            else f"A typical value is recorded to the nearest {data.say_recorded(step)}.",
         ],
     )

@@ -4,20 +4,21 @@ from functools import partial
 from typing import Any
 
 from tailscope import fit_return_curves
+from tailscope.assessment.pairs import AGAINST_THE_DATA
 from tailscope.methods.return_curves import ReturnCurves as ReturnCurvesFit
 from tailscope_dashboard.plots import colours, joint
-from tailscope_dashboard.plots.chart import Chart, Exhibit
+from tailscope_dashboard.plots.chart import Chart, Exhibit, set_aside
 from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.state.settings import choice, even_steps, slider, switch
-from tailscope_dashboard.tabs import common
-from tailscope_dashboard.tabs.joint import JointTab, curve_notes, curve_sentence
+from tailscope_dashboard.tabs import common, periods
+from tailscope_dashboard.tabs.joint import JointTab, curve_notes, curve_sentence, with_doubt
 from tailscope_dashboard.tabs.tab import View
 
 
 class ReturnCurves(JointTab):
     key, title = "curves", "Return curves"
-    main = ("p", "quantile", "method", "degree", "constrained")
-    fitter, fit_options = fit_return_curves, main[1:]
+    main = ("period", "quantile", "method", "degree", "constrained", "axes")
+    fitter, fit_options = fit_return_curves, main[1:-1]
     explanation = (
         "A return curve joins the pairs of levels that are passed together with probability p. Both columns "
         "are put on the exponential scale. Along each ray w from the origin, the joint tail then falls at a "
@@ -51,29 +52,36 @@ class ReturnCurves(JointTab):
         0.5,
         steps=even_steps(0, 1, 0.05),
         label="Ray of the QQ plot w",
-        doc="Near 1 X leads, and near 0 Y does.",
+        doc="Near 1 the first column leads, and near 0 the second.",
     )
-    log = common.log_axes()
 
     def options_in_use(self) -> dict[str, Any]:
         return super().options_in_use() | {"degree": round(self.degree)}
 
     def disabled(self, scene: Scene) -> dict[str, str]:
-        degree = {"degree": "Used only by the composite likelihood."} if self.method == "hill" else {}
-        return degree | common.log_axes_reason(scene.data)
+        return {"degree": "Used only by the composite likelihood."} if self.method == "hill" else {}
 
     def view(self, scene: Scene) -> View:
         data, colour = scene.data, colours.RETURN_CURVES
-        p = common.chosen_probability(self.p, data)
+        p = periods.probability_of(self, data)
         fit = self.fit(data)
         limits = scene.resampled(fit.band_job, p) if self.band else None
-        layers = [joint.curve_layer(data, self.title, fit, p), *joint.band_layers(data, limits, colour)]
+        doubt = AGAINST_THE_DATA["independent"] if fit.underrates(p) else ""
+        curve = set_aside(joint.curve_layer(data, self.title, fit, p), doubt)
+        layers = [curve, *joint.band_layers(data, limits, colour)]
         if limits is not None:
             layers += joint.centre_layers(data, limits, colour)
-        log = self.log and not common.log_axes_reason(data)
         return View(
-            curve_sentence(data, fit, p),
-            joint.curve_chart(data, "Return curve", layers, p, log, scene.truth),
+            with_doubt(curve_sentence(data, fit, p), doubt),
+            joint.curve_chart(
+                data,
+                f"Both passed together {data.once_in(data.period(p))}",
+                layers,
+                p,
+                self.axes,
+                scene.truth,
+                fit,
+            ),
             curve_notes(data, fit, p),
             {
                 "Angular dependence function": partial(joint.adf_chart, fit, scene.truth),
@@ -81,7 +89,7 @@ class ReturnCurves(JointTab):
                 "QQ plot": partial(self._ray_chart, scene, fit),
                 "Goodness of fit": partial(self._fit_by_angle, scene, fit, p),
             },
-            automatic={"p": p},
+            automatic=periods.shown(data, p),
         )
 
     def _ray_chart(self, scene: Scene, fit: ReturnCurvesFit) -> Chart:
@@ -90,5 +98,5 @@ class ReturnCurves(JointTab):
 
     def _fit_by_angle(self, scene: Scene, fit: ReturnCurvesFit, p: float) -> Exhibit:
         if self.band and (check := scene.resampled(fit.fit_by_angle_job, p)) is not None:
-            return joint.fit_by_angle_chart(check)
-        return joint.count_chart(scene.stage(fit.count_check, p), colours.RETURN_CURVES)
+            return joint.fit_by_angle_chart(scene.data, check)
+        return joint.count_chart(scene.data, scene.stage(fit.count_check, p), colours.RETURN_CURVES)

@@ -10,12 +10,12 @@ from tailscope.curves import JointCurve
 from tailscope.methods.spectral_measure import CONCENTRATIONS, polar_sample, smooth_angles, weigh_angles
 from tailscope.methods.spectral_measure import SpectralMeasure as SpectralFit
 from tailscope_dashboard.plots import colours, joint, spectral
-from tailscope_dashboard.plots.chart import Chart
+from tailscope_dashboard.plots.chart import Chart, set_aside
 from tailscope_dashboard.state.record_view import RecordView
 from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.state.settings import choice, log_steps, slider, switch
-from tailscope_dashboard.tabs import common
-from tailscope_dashboard.tabs.joint import JointTab
+from tailscope_dashboard.tabs import common, periods
+from tailscope_dashboard.tabs.joint import JointTab, with_doubt
 from tailscope_dashboard.tabs.tab import View
 
 
@@ -72,12 +72,13 @@ class SpectralMeasure(JointTab):
 
     def view(self, scene: Scene) -> View:
         data, known = scene.data, scene.truth
-        fit, p = self.fit(data), common.chosen_probability(self.p, data)
+        fit, p = self.fit(data), periods.probability_of(self, data)
         bands = scene.resampled(fit.bands_job) if self.band else None
         pdf, cdf, pickands = (getattr(bands, part, None) for part in ("pdf", "cdf", "pickands"))
+        doubt = self.doubt(data)
         return View(
-            _sentence(data, fit),
-            spectral.density_chart(fit, self.model, pdf, known),
+            with_doubt(_sentence(data, fit), doubt),
+            spectral.density_chart(fit, list(data.names.values()), self.model, pdf, known, doubt),
             [*fit.notes, *common.trend_notes(data)],
             {
                 "Angular distribution": partial(spectral.distribution_chart, fit, self.model, cdf, known),
@@ -85,21 +86,20 @@ class SpectralMeasure(JointTab):
                 "On the Fréchet scale": partial(spectral.frechet_chart, data, fit),
                 "Joint-probability curve": partial(self._curve_chart, scene, fit, p),
             },
-            automatic={"concentration": fit.concentration, "p": p},
+            automatic={"concentration": fit.concentration, **periods.shown(data, p)},
         )
 
     def _curve_chart(self, scene: Scene, fit: SpectralFit, p: float) -> Chart:
         data = scene.data
         limits = scene.resampled(fit.joint.band_job, p) if self.band else None
         layers = [
-            joint.curve_layer(data, self.title, fit.joint, p),
+            set_aside(joint.curve_layer(data, self.title, fit.joint, p), self.doubt(data)),
             *joint.band_layers(data, limits, colours.SPECTRAL),
         ]
         title = f"Passed together {data.once_in(data.period(p))}"
-        caption = " ".join(
-            ["Set the probability under More settings.", *map(scene.named, fit.joint.cautions(p))]
-        )
-        return replace(joint.curve_chart(data, title, layers, p, False, scene.truth), caption=caption)
+        chart = joint.curve_chart(data, title, layers, p, self.axes, scene.truth, fit.joint)
+        caption = " ".join([chart.caption, *map(scene.named, fit.joint.cautions(p))])
+        return replace(chart, caption=caption, hint=f"{caption} The period is under More settings.")
 
     def joint(self, data: RecordView) -> JointCurve:
         return self.fit(data).joint

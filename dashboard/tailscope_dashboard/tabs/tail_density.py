@@ -140,7 +140,7 @@ class TailDensity(Tab):
             {"Tails compared": partial(self._comparison, scene, fit, pairs)} if self.compare else {}
         )
         for column in data.columns if pairs else data.columns[:1]:
-            details[f"Tail QQ plot of {column.upper()}"] = partial(self._qq_chart, data, column)
+            details[f"Tail QQ plot of {data.axis(column).name}"] = partial(self._qq_chart, data, column)
         if not pairs:
             other_axis = partial(plots.density_chart, data, found, not self.log, known and known.margins[0])
             name = f"The same on a {'linear' if self.log else 'log'} axis"

@@ -73,8 +73,8 @@ class Thresholds(Tab):
             scene.truth and scene.truth.margins[0],
         )
         sentence = (
-            f"{fit.exceedances:,} values lie {data.beyond()} {data.say(fit.threshold)}, and their "
-            f"tail has shape {wording.number(round(fit.shape, 2))}. The suggested threshold is the "
+            f"{fit.exceedances:,} values of {data.axis().name} lie {data.beyond()} {data.say(fit.threshold)}, "
+            f"and their tail has shape {wording.number(round(fit.shape, 2))}. The suggested threshold is the "
             f"{wording.percent(suggestion.quantile)} quantile"
         )
         changes: dict[str, Any] = dict.fromkeys(THRESHOLDS, quantile)
@@ -84,7 +84,7 @@ class Thresholds(Tab):
             "Scale": lambda: scale,
         }
         for column in data.columns:
-            details[f"QQ plot of {column.upper()}"] = partial(self._qq_chart, scene, column, quantile)
+            details[f"QQ plot of {data.axis(column).name}"] = partial(self._qq_chart, scene, column, quantile)
         if "y" in data.columns:
             details["Tail dependence"] = partial(
                 scene.stage, _dependence_charts, data, scene.level, scene.truth
@@ -95,7 +95,7 @@ class Thresholds(Tab):
                 changes["isolines.dependence"] = link.dependence
                 reasons.append(link.reason)
         details["Autocorrelation"] = lambda: diagnostics.autocorrelation_chart(
-            data.fit(autocorrelation), scene.named(data.fit_both(suggest_block).reason)
+            data.axis().name, data.fit(autocorrelation), scene.named(data.fit_both(suggest_block).reason)
         )
         details["Cross-check"] = partial(_cross_check, data, quantile)
         notes = [*([] if suggestion.stable else [suggestion.reason]), *fit.notes, *common.trend_notes(data)]
@@ -106,7 +106,7 @@ class Thresholds(Tab):
         fit = _gpd(scene.data, column, quantile)
         tolerance = scene.resampled(fit.qq_band_job) if self.band else None
         chart = qq_chart(scene.data, "GPD", fit.qq, tolerance, column)
-        return replace(chart, title=f"GPD QQ plot of {column.upper()}")
+        return replace(chart, title=f"GPD QQ plot of {scene.data.axis(column).name}")
 
     def script(self, scene: Scene) -> str:
         return (

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import bdtr, bdtrc
 
+from tailscope import wording
 from tailscope.arrays import Floats
 from tailscope.assessment.best.chances import Chances
 from tailscope.assessment.best.timeline import Timeline
@@ -27,20 +28,21 @@ NO_LONGEST_PERIOD = Note(
 def on_fit(chances: Chances, timeline: Timeline, axis: Axis) -> Iterator[Note]:
     if timeline.record_years < _SHORT_RECORD:
         yield Note(
-            f"The record covers only {timeline.record_years:.0f} years, which may all have been calm or all "
-            "rough. Read the intervals, not the single figures.",
+            f"The record covers only {wording.counted(timeline.record_years, 'year')}, which may all have "
+            "been calm or all rough. Read the intervals, not the single figures.",
             "few_values",
         )
     if chances.posterior.step > _COARSE * chances.posterior.spread:
         yield Note(
-            f"{axis.name} is rounded in steps of {chances.posterior.step:.2g}, more than its extremes "
-            "usually differ by, so the levels are rough. Use finer readings if there are any.",
+            f"{axis.name} is rounded in steps of {wording.number(chances.posterior.step, 2)}, more than "
+            "its extremes usually differ by, so the levels are rough. Use finer readings if there are any.",
             "coarse_rounding",
         )
     if chances.years_at_bound:
         yield Note(
-            f"{axis.name} reached its limit of {axis.real(chances.bound):g} in {chances.years_at_bound:,} of "
-            f"{chances.years:,} years. They count as that share of years, and rarer levels stop there.",
+            f"{axis.name} reached its limit of {wording.recorded(float(axis.real(chances.bound)))} in "
+            f"{chances.years_at_bound:,} of {chances.years:,} years. They count as that share of years, and "
+            "rarer levels stop there.",
             "bound",
             "info",
         )
@@ -60,17 +62,20 @@ def _strays(chances: Chances, timeline: Timeline, axis: Axis) -> Iterator[Note]:
         return
     too_mild = so_high.min() < so_low.min()
     worst = np.argmin(so_high if too_mild else so_low)
-    value = f"{axis.real(values[worst]):.4g} {axis.unit}".strip()
     *_, second, first = np.sort(timeline.maxima)
+    value, stray = (
+        wording.with_unit(wording.recorded(float(axis.real(each)), np.ptp(timeline.values)), axis.unit)
+        for each in (values[worst], first)
+    )
     if first - second > 2 * (second - np.median(timeline.maxima)) > 0:
-        advice = f"One value, {axis.real(first):.4g}, stands far from the rest. Check it for an error."
+        advice = f"One value, {stray}, stands far from the rest. Check it for an error."
     elif too_mild and first > second:
         advice = "Its rare levels may be too mild. Check whether the worst events had another cause."
     else:
         advice = "The extremes stop short. Check for a physical limit, or a gauge that tops out."
     yield Note(
         f"The best estimate strays from the record's extremes: {ranks[worst]} of {years:,} years reached "
-        f"{value}, where it expects {years * reached[worst]:.2g}. {advice}",
+        f"{value}, where it expects {wording.number(years * reached[worst], 2)}. {advice}",
         "strays",
     )
 
@@ -79,7 +84,8 @@ def on_period(chances: Chances, timeline: Timeline, asked: Floats) -> Iterator[N
     longest, levels = 1 / asked.min(), chances.level(asked)
     if longest > RECORDS_AHEAD * timeline.record_years:
         yield Note(
-            f"The {longest:,.6g}-year level lies far beyond the {timeline.record_years:,.3g} years of data, "
+            f"The {wording.period(longest)}-year level lies far beyond the "
+            f"{wording.counted(timeline.record_years, 'year')} of data, "
             "so it rests on the model more than on the record. Read its interval, not the single figure.",
             "extrapolation",
         )
@@ -87,14 +93,15 @@ def on_period(chances: Chances, timeline: Timeline, asked: Floats) -> Iterator[N
     multiple = (min(levels.max(), chances.bound) - middle) / (largest - middle) if largest > middle else 0.0
     if multiple > ABSURD_MULTIPLE:
         yield Note(
-            f"The {longest:,.6g}-year level is {multiple:,.1f} times as far from a typical value as the most "
-            "extreme one on record, which may be physically impossible. The record says little so far out.",
+            f"The {wording.period(longest)}-year level is {wording.number(multiple, 2)} times as far from a "
+            "typical value as the most extreme one on record, which may be physically impossible. The record "
+            "says little so far out.",
             "implausible",
         )
     if timeline.kind == "events" and levels.min() < timeline.values.min():
         yield Note(
-            f"The {1 / asked.max():,.3g}-year level is milder than any event in the list, so it is a guess. "
-            "Choose a longer period, or use a list with smaller events too.",
+            f"The {wording.period(1 / asked.max())}-year level is milder than any event in the list, so it "
+            "is a guess. Choose a longer period, or use a list with smaller events too.",
             "extrapolation",
         )
 

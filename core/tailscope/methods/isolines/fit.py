@@ -121,6 +121,15 @@ class Isolines(JointCurve):
         """The standard deviations of the kernel, in the units of x and of y."""
         return self.options.bandwidth * self._sample.widths
 
+    @cached_property
+    def other_class(self) -> "Isolines":
+        """The same fit under the other dependence class, which shows what that choice costs."""
+        other: Dependence = "independent" if self.dependence == "dependent" else "dependent"
+        options = replace(self.options, dependence=other)
+        eta, beta = _scaling(self._sample, self._tails, options, other)
+        notes = tuple(note for note in self.notes if note.kind != "close_call")
+        return replace(self, notes=notes, options=options, dependence=other, eta=eta, beta=beta)
+
     def with_options(self, **changes: Any) -> "Isolines":
         """The fit with some options changed. Only the stages that they affect are redone."""
         options = replace(self.options, **changes)
@@ -197,15 +206,22 @@ def _fit(
     if options.dependence == "auto" and not pairs.suggestion.clear:
         taken = f"The data is taken as asymptotically {dependence}. {pairs.suggestion.reason}"
         notes.append(Note(taken, "close_call"))
-    eta, beta = 1.0, options.beta
-    if dependence == "independent":
-        eta = tails.eta
-        if beta is None:
-            base = sample.empirical.contour(base_probability)
-            beta = choose_beta(sample.empirical, base, base_probability, eta, pairs.count)
+    eta, beta = _scaling(sample, tails, options, dependence)
     stages = sample, tails, kernel, grid, grid.contour(base_probability)
-    beta = float(beta or PAPER_BETA)
     return Isolines(pairs, tails.margins, tuple(notes), options, dependence, eta, beta, *stages)
+
+
+def _scaling(
+    sample: _Sample, tails: _Tails, options: IsolineOptions, dependence: Dependence
+) -> tuple[float, float]:
+    """η and β."""
+    if dependence == "dependent":
+        return 1.0, float(options.beta or PAPER_BETA)
+    if options.beta is not None:
+        return tails.eta, float(options.beta)
+    chance = options.base_probability
+    base = sample.empirical.contour(chance)
+    return tails.eta, choose_beta(sample.empirical, base, chance, tails.eta, sample.pairs.count)
 
 
 def _base_notes(pairs: Pairs, base_probability: float) -> list[Note]:

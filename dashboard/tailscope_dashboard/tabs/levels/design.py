@@ -10,10 +10,10 @@ from tailscope.assessment.assess import Assessment
 from tailscope.assessment.verdicts import Verdict
 from tailscope.distributions.lifetime import chance_in_lifetime
 from tailscope_dashboard.plots.chart import Grid
+from tailscope_dashboard.state.record_view import DESIGN_PERIODS
 from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.tabs import common
 
-PERIODS = (2, 5, 10, 20, 50, 100, 200, 500, 1000)
 TITLE = "What should we design for?"
 
 
@@ -31,9 +31,12 @@ def design_grid(scene: Scene, found: Assessment) -> Grid:
         )
     caption += [*found.doubts, *Assessment(tuple(found.fitted[1:])).notes]
     if apart := found.disagreement(_periods(scene)):
-        ends = " to ".join(map(data.quantity, apart[1:]))
+        sound = sorted(
+            (each for each in found if not each.doubt), key=lambda each: each.return_level(apart[0])
+        )
+        ends = " to ".join(data.level_words(sound[end], apart[0]) for end in (0, -1))
         caption.append(f"The methods disagree: the {apart[0]:,}-year level runs from {ends}.")
-    caption += found.cautions(PERIODS[-1])
+    caption += found.cautions(DESIGN_PERIODS[-1])
     return levels_grid(scene, {each.label: each for each in found.fitted}, TITLE, " ".join(caption))
 
 
@@ -50,17 +53,17 @@ def levels_grid(scene: Scene, verdicts: Mapping[str, Verdict], title: str, capti
     for name, each in verdicts.items():
         levels = each.return_level(periods)
         unit = f" ({each.axis.unit})" if each.axis.unit and not name.endswith(f"{each.axis.unit})") else ""
-        numbers[name + unit], cells[name + unit] = levels, [scene.data.number(level) for level in levels]
+        numbers[name + unit] = levels
         if limits := each.interval(periods, **scene.runner(True)):
             numbers |= {f"{name}, lower{unit}": limits.lower, f"{name}, upper{unit}": limits.upper}
-            cells[name + unit] = list(map(wording.with_interval, levels, limits.lower, limits.upper))
+        cells[name + unit] = scene.data.level_cells(levels, limits, each.column)
     if scene.truth is not None:
         numbers["Truth"] = true_levels = common.true_levels(scene, lead, np.array(periods))
-        cells["Truth"] = [scene.data.number(level) for level in true_levels]
+        cells["Truth"] = scene.data.level_cells(true_levels)
     return Grid(title, pd.DataFrame(cells), caption, pd.DataFrame(numbers))
 
 
 def _periods(scene: Scene) -> tuple[int, ...]:
     if not scene.data.has_years:
         raise InputError("The data has no dates. Set the observations per year, under Events and years.")
-    return tuple(period for period in PERIODS if period * scene.data.per_year > 1)
+    return scene.data.design_periods

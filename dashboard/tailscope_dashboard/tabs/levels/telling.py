@@ -10,20 +10,20 @@ from tailscope_dashboard.tabs import common
 
 
 def level_sentence(scene: Scene, lead: Verdict, period: float, limits: Interval | None) -> str:
-    data, level = scene.data, lead.return_level(period)
-    told = data.quantity(level) if limits is None else data.with_range(level, limits)
+    data = scene.data
+    told = data.level_words(lead, period, limits)
     if lead.model is BEST:
         life = common.design_life(scene)
         within = f", and {wording.chance(chance_in_lifetime(period, life, annual=True))} within {life} years"
         sentence = (
-            f"The {period:,.0f}-year {'level' if lead.axis.sign > 0 else 'low'} of {lead.axis.name} is "
-            f"{told}. The chance of going {data.beyond()} it is {wording.chance(1 / period)} in any one year"
-            f"{within * (life > 1)}."
+            f"The {wording.period(period)}-year {'level' if lead.axis.sign > 0 else 'low'} of "
+            f"{lead.axis.name} is {told}. The chance of going {data.beyond()} it is "
+            f"{wording.chance(1 / period)} in any one year{within * (life > 1)}."
         )
     else:
         often = data.once_in(period, yearly=lead.model.yearly)
         sentence = (
-            f"There is no best estimate for this record. By the {wording.in_sentence(lead.name)}, "
+            f"There is no best estimate for this record. By the {common.model_name(lead)}, "
             f"{lead.axis.name} is {data.beyond()} {told} {often}."
         )
     if scene.truth is not None:

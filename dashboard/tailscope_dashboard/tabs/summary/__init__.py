@@ -1,17 +1,18 @@
 """The Summary tab: how rare an event was, by the best estimate and then by each method."""
 
 import contextlib
+import math
 from dataclasses import replace
 from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
 
-from tailscope import FitError, InputError
+from tailscope import FitError, InputError, wording
 from tailscope.assessment.rarity import Rarity, rarity_notes
 from tailscope.timing.model_dates import exact_text
 from tailscope_dashboard.plots.chart import Chart
-from tailscope_dashboard.plots.marks import ghost, with_events
+from tailscope_dashboard.plots.marks import with_events, with_pinned
 from tailscope_dashboard.plots.record import series_chart
 from tailscope_dashboard.state.events import (
     MOST_MARKS,
@@ -21,12 +22,12 @@ from tailscope_dashboard.state.events import (
     find_event,
     marked_events,
 )
-from tailscope_dashboard.state.record_view import RecordView
+from tailscope_dashboard.state.record_view import DESIGN_PERIODS, RecordView
 from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.state.settings import amount, choice, text
-from tailscope_dashboard.tabs import common
+from tailscope_dashboard.tabs import common, periods
 from tailscope_dashboard.tabs.levels import ReturnLevels
-from tailscope_dashboard.tabs.levels.design import PERIODS, TITLE
+from tailscope_dashboard.tabs.levels.design import TITLE
 from tailscope_dashboard.tabs.log_histospline import level_script
 from tailscope_dashboard.tabs.summary import design, telling
 from tailscope_dashboard.tabs.summary.rarity import (
@@ -42,8 +43,8 @@ from tailscope_dashboard.tabs.tab import Action, Detail, Tab, View
 
 class Summary(Tab):
     key, title = "summary", "Summary"
-    main = ("when", "x", "y", "label", "lifetime", "p")
-    unlisted = ("marks",)
+    main = ("when", "x", "y", "label", "lifetime", "period")
+    unlisted = ("marks", "p")
     overlays_pin = presents_slider = False
     actions: ClassVar = {
         "mark": Action(
@@ -72,17 +73,19 @@ class Summary(Tab):
         label="Design life",
         doc="How long a structure must last. The table below gives the chance of each level within it.",
     )
-    p = common.probability()
+    period = periods.joint_period("Joint return period")
+    p = periods.probability()
+    axes = common.pair_axes()
     band = common.band(default=True)
     marks = Marks(default=[])
 
     def hidden(self, scene: Scene) -> set[str]:
-        return set() if "y" in scene.data.columns else {"y", "p"}
+        return set() if "y" in scene.data.columns else {"y", "period", "axes"}
 
     def disabled(self, scene: Scene) -> dict[str, str]:
         reasons = {}
         if scene.data.record.kind == "annual":
-            reasons["p"] = "Joint curves need all the observations."
+            reasons["period"] = "Joint curves need all the observations."
         if scene.data.record.times is None:
             reasons["when"] = "The data has no dates."
         elif self._by_value(scene.data):
@@ -110,8 +113,8 @@ class Summary(Tab):
 
     def view(self, scene: Scene) -> View:
         data, question = scene.data, self.question(scene.data)
-        p = common.chosen_probability(self.p, data)
-        record = self._record_chart(scene, p)
+        p = periods.probability_of(self, data) if data.has_pairs else math.nan
+        record, automatic = self._record_chart(scene, p), periods.shown(data, p) if data.has_pairs else {}
         details: dict[str, Detail] = {TITLE: partial(design.design_grid, scene)}
         if scene.pinned is not None:
             details["Pinned levels"] = partial(design.design_grid, scene.pinned, "Pinned levels")
@@ -119,7 +122,7 @@ class Summary(Tab):
             event = find_event(data, question)
         except InputError as error:
             changes = {name: each for name, each in self._changes(question).items() if name == "clear"}
-            return View(str(error), record, [], details, automatic={"p": p}, changes=changes)
+            return View(str(error), record, [], details, automatic=automatic, changes=changes)
         found, before = rarities(scene, event, self.band), self._pinned(scene, event)
         levels = design.event_chart(scene, event, scene.pinned if before else None)
         if not any((mark.x, mark.y) == (event.x, event.y) for mark in marked_events(data, self.marks)):
@@ -138,7 +141,7 @@ class Summary(Tab):
             [*notes, *_fit_notes(scene, event), *common.record_notes(scene, *data.columns)],
             details,
             levels and record,
-            automatic={"p": p},
+            automatic=automatic,
             changes=self._changes(question),
             pinned=telling.sentence(scene.pinned.data, event, before, scene.level)
             if scene.pinned and before
@@ -149,12 +152,15 @@ class Summary(Tab):
         data, hint = scene.data, "Click a point to ask about it."
         if not data.has_pairs:
             return replace(scene.stage(series_chart, data, "x"), hint=hint)
-        chart = replace(design.joint_chart(scene, p, self.band), caption="", hint=hint)
+        chart = replace(design.joint_chart(scene, p, self.band, self.axes), caption="", hint=hint)
         with contextlib.suppress(FitError, InputError):
             if scene.pinned is not None and _axes(scene.pinned.data) == _axes(data):
-                same_period = p * data.per_year / scene.pinned.data.per_year
-                before = design.joint_chart(scene.pinned, same_period, resample=False)
-                return chart.with_layers(ghost([before], "Pinned", dash="dashed", size=2, alpha=0.8))
+                then, own = scene.pinned.analysis.get(Summary), p * data.per_year / scene.pinned.data.per_year
+                # An automatic period would differ with the pinned record's length, and spoil the comparison.
+                if (then.p, then.period) != (self.p, self.period):
+                    own = periods.probability_of(then, scene.pinned.data)
+                name = f"Pinned: {wording.wait(scene.pinned.data.period(own), data.period_unit)}"
+                return with_pinned(chart, design.joint_chart(scene.pinned, own, resample=False), name)
         return chart
 
     def _pinned(self, scene: Scene, event: Event) -> list[Rarity]:
@@ -173,8 +179,8 @@ class Summary(Tab):
     def script(self, scene: Scene) -> str:
         data, options = scene.data, scene.analysis.get(ReturnLevels).options_of_models(scene)
         event = find_event(data, self.question(data))
-        periods = [each * data.period_multiplier for each in PERIODS]
-        lines = [level_script(data, options, [each for each in periods if each * data.per_year > 1])]
+        years = [each * data.period_multiplier for each in DESIGN_PERIODS]
+        lines = [level_script(data, options, [each for each in years if each * data.per_year > 1])]
         if event.x is not None:
             asked = f"each.return_period({float(data.real(event.x))!r})"
             lines.append(f'numbers["return periods"] = [{asked} for each in verdicts.fitted]')

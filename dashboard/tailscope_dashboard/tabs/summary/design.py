@@ -10,12 +10,14 @@ from tailscope import FitError, InputError, wording
 from tailscope.assessment.models import BEST
 from tailscope.curves import thin
 from tailscope_dashboard.plots import colours, joint
-from tailscope_dashboard.plots.chart import Chart, Grid, Layer, padded, path
-from tailscope_dashboard.plots.marks import ghost
+from tailscope_dashboard.plots.chart import Chart, Grid, Layer, padded, path, set_aside
+from tailscope_dashboard.plots.marks import with_pinned
 from tailscope_dashboard.plots.return_levels import periods_drawn, return_level_chart
 from tailscope_dashboard.state.events import Event
+from tailscope_dashboard.state.record_view import DESIGN_PERIODS
 from tailscope_dashboard.state.scene import Scene
-from tailscope_dashboard.tabs.levels.design import PERIODS, TITLE, levels_grid
+from tailscope_dashboard.tabs import common
+from tailscope_dashboard.tabs.levels.design import TITLE, levels_grid
 from tailscope_dashboard.tabs.summary.rarity import best_pair, joint_verdicts, verdicts
 
 LONGEST_POINTED_OUT = 100_000
@@ -25,14 +27,13 @@ def design_grid(scene: Scene, title: str = TITLE) -> Grid:
     found = [verdicts(scene, column) for column in scene.data.columns]
     if not (leads := [each.fitted[0] for each in found if each.fitted]):
         raise FitError(" ".join(found[0].doubts))
-    methods = wording.listed(
-        [wording.in_sentence(name) for name in dict.fromkeys(each.name for each in leads)]
-    )
+    methods = wording.listed(list(dict.fromkeys(map(common.model_name, leads))))
     caption = [
         f"Levels by the {methods}, with {scene.level:.0%} ranges. Return levels has the other models.",
-        *leads[0].cautions(PERIODS[-1]),
+        *leads[0].cautions(DESIGN_PERIODS[-1]),
     ]
-    return levels_grid(scene, {each.axis.name: each for each in leads}, title, " ".join(caption))
+    grid = levels_grid(scene, {each.axis.name: each for each in leads}, title, " ".join(caption))
+    return replace(grid, context=scene.data.context)
 
 
 def event_chart(scene: Scene, event: Event, pinned: Scene | None) -> Chart | None:
@@ -50,16 +51,18 @@ def event_chart(scene: Scene, event: Event, pinned: Scene | None) -> Chart | Non
     if pinned is None or not (before := verdicts(pinned, column).fitted[:1]):
         return chart
     earlier = return_level_chart(pinned.data, before, asked)
-    return chart.with_layers(ghost([earlier], "Pinned", dash="dashed", size=2, alpha=0.8))
+    return with_pinned(chart, earlier)
 
 
-def joint_chart(scene: Scene, p: float, resample: bool) -> Chart:
+def joint_chart(scene: Scene, p: float, resample: bool, axes: str = "auto") -> Chart:
     data, period = scene.data, scene.data.period(p)
     layers: list[Layer] = []
+    fits: list[object] = []
     with contextlib.suppress(FitError, InputError):
         best = best_pair(scene)
         curve = replace(path(best.name, thin(best.curve(period)), colours.BEST, size=3.5), headline=True)
         limits = scene.resampled(best.band_job, period, block=1) if resample else None
+        fits.append(best)
         layers += [curve, *joint.band_layers(data, limits, colours.BEST, real=True)]
     title = f"Both passed together {data.once_in(period, yearly=bool(layers))}"
     width = 1.2 if layers else 2
@@ -69,10 +72,9 @@ def joint_chart(scene: Scene, p: float, resample: bool) -> Chart:
                 curve = replace(
                     joint.curve_layer(data, each.name, each.fit, p), size=width, headline=width == 2
                 )
-                layers.append(
-                    replace(curve, name=f"{each.name} (set aside)", dash="dotted") if each.doubt else curve
-                )
-    return joint.curve_chart(data, title, layers, p, False, scene.truth)
+                layers.append(set_aside(curve, each.doubt))
+                fits.append(each.fit)
+    return joint.curve_chart(data, title, layers, p, axes, scene.truth, next(iter(fits), None))
 
 
 def joint_grid(scene: Scene, p: float) -> Grid:
@@ -86,8 +88,15 @@ def joint_grid(scene: Scene, p: float) -> Grid:
             rows.append((each.name, "–", "–", scene.named(error)))
             continue
         seen = f"{np.median(check.counts):,.0f} ({check.counts.min():,} to {check.counts.max():,})"
-        expected = f"{wording.number(check.expected)} ({check.lower:,} to {check.upper:,})"
-        rows.append((each.name, seen, expected, " ".join([each.doubt, *map(scene.named, fit.cautions(p))])))
+        expected = f"{wording.number(check.expected, 2)} ({check.lower:,} to {check.upper:,})"
+        rows.append(
+            (
+                each.name + " (set aside)" * bool(each.doubt),
+                seen,
+                expected,
+                " ".join([each.doubt, *map(scene.named, fit.cautions(p))]),
+            )
+        )
     headings = ["Curve", "Observations beyond (range along it)", "Expected (95% range)", "Remark"]
     caption = (
         "Each point of a good curve has about the expected number of observations beyond it in both columns."

@@ -29,8 +29,6 @@ from tailscope_dashboard.plots.scales import period_scale
 from tailscope_dashboard.state.events import Event
 from tailscope_dashboard.state.record_view import Column, RecordView
 
-# A period shorter than this reads better as so many a year.
-FREQUENT = 0.5
 CROSS_CHECK = "Cross-check: how rare by each method"
 
 
@@ -43,14 +41,14 @@ def sentence(data: RecordView, event: Event, found: Sequence[Rarity], level: flo
         else:
             column: Column = "y" if about == "y" else "x"
             verb = "reaches" if data.axis(column).sign > 0 else "falls to"
-            claim = f"{data.axis(column).name} {verb} {data.say(event.values[column], column, 4)}"
+            claim = f"{data.axis(column).name} {verb} {data.say_recorded(event.values[column], column)}"
         if not (answers := relied_on(found, about)):
             parts.append(f"{claim}, but no method suits this data well enough to say how rarely.")
             continue
         told = f"{claim} {_how_often(data, answers)}"
         limits = [limit for each in answers for limit in each.limits or ()]
         if limits and (answers[0].method != BEST.name or answers[0].period >= 2):
-            told += f" ({range_name}{_period(min(limits))} to {_period(max(limits))})"
+            told += f" ({range_name}{wording.wait_range(min(limits), max(limits), data.period_unit)})"
             range_name = ""
         parts.append(f"{told}.")
     day = "" if event.time is None else data.when(event.time)
@@ -70,24 +68,6 @@ def _how_often(data: RecordView, answers: Sequence[Rarity]) -> str:
     )
 
 
-def _period(period: float) -> str:
-    return "over a million" if period > wording.LONGEST_PERIOD else wording.number(period, 2)
-
-
-def _rounded(rarity: Rarity) -> str:
-    if rarity.period < FREQUENT:
-        return f"{wording.frequency(rarity.period)} a year"
-    return _period(rarity.period)
-
-
-def _interval(rarity: Rarity) -> str:
-    if rarity.limits is None:
-        return "–"
-    if rarity.period < FREQUENT and min(rarity.limits) > 0:
-        return " to ".join(wording.frequency(limit) for limit in rarity.limits[::-1]) + " a year"
-    return " to ".join(map(_period, rarity.limits))
-
-
 def _label(data: RecordView, rarity: Rarity) -> str:
     method = rarity.method + " (set aside)" * bool(rarity.doubt and not math.isnan(rarity.period))
     return f"{data.names.get(rarity.about, 'Both')}: {method}" if len(data.columns) > 1 else method
@@ -103,16 +83,16 @@ def chart(
     shown = [each for each in found if not math.isnan(each.period)][::-1]
     if not shown:
         return Remark(CROSS_CHECK, list(dict.fromkeys(each.doubt for each in found)))
-    record_length = data.length
+    record_length, longest = data.length, wording.LONGEST_PERIOD[data.period_unit]
     periods = np.clip(
         [record_length, *known.values(), *(each.period for each in (*shown, *pinned))],
         # Everyday values would squeeze the answer into a corner, so they stand at the edge.
         min(0.2, max(each.period for each in shown) / 10),
-        wording.LONGEST_PERIOD,
+        longest,
     )
     # Set by the estimates alone, so the axis stands still while the intervals firm up.
     low, high = np.nanmin(periods) / 12, np.nanmax(periods) * 60
-    reach = (1.3 * low, wording.LONGEST_PERIOD)
+    reach = (1.3 * low, longest)
     layers: list[Layer] = [guide("Length of the record", [record_length] * 2, [-0.6, len(shown) - 0.2])]
     for row, each in enumerate(shown):
         colour, alpha = colours.METHODS[each.method], 0.4 if each.doubt else 1
@@ -141,9 +121,8 @@ def chart(
         )
         layers.append(replace(marks, marker="diamond"))
     places = np.clip([each.period for each in shown], *reach)
-    layers.append(
-        labels("Periods", places, np.arange(len(shown)), [_rounded(each) for each in shown], colours.INK)
-    )
+    waits = [wording.wait(each.period, data.period_unit) for each in shown]
+    layers.append(labels("Periods", places, np.arange(len(shown)), waits, colours.INK))
     up = Scale("", limits=(-0.6, len(shown) - 0.2), ticks=tuple(_label(data, each) for each in shown))
     return Chart(CROSS_CHECK, period_scale(data, (float(low), float(high))), up, layers, wide=True)
 
@@ -153,8 +132,10 @@ def grid(data: RecordView, found: Sequence[Rarity], level: float) -> Grid:
     cells = pd.DataFrame(
         {
             "Method": [_label(data, each) for each in found],
-            f"Return period ({unit}s)": [_rounded(each) for each in found],
-            f"{level:.0%} interval": [_interval(each) for each in found],
+            "Return period": [wording.wait(each.period, unit) for each in found],
+            f"{level:.0%} range": [
+                wording.wait_range(*each.limits, unit) if each.limits else "–" for each in found
+            ],
             "Remark": [each.doubt for each in found],
         }
     )
@@ -162,7 +143,7 @@ def grid(data: RecordView, found: Sequence[Rarity], level: float) -> Grid:
     numbers = pd.DataFrame(
         {
             "Method": cells["Method"],
-            cells.columns[1]: [each.period for each in found],
+            f"Return period ({unit}s)": [each.period for each in found],
             f"Lower {level:.0%} limit ({unit}s)": limits[:, 0],
             f"Upper {level:.0%} limit ({unit}s)": limits[:, 1],
             "Remark": cells["Remark"],

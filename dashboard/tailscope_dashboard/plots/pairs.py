@@ -1,0 +1,123 @@
+"""Any chart of the record's pairs: on linear, log or return-period axes, whichever shows its extremes."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from tailscope import wording
+from tailscope.arrays import Floats
+from tailscope.curves import JointCurve
+from tailscope.distributions.margins import Margin
+from tailscope_dashboard.plots.chart import Chart, Layer, Scale, padded
+from tailscope_dashboard.plots.clouds import scatter
+from tailscope_dashboard.plots.scales import value_scale
+from tailscope_dashboard.state.record_view import Column, RecordView
+
+AXES = {"Automatic": "auto", "Linear": "linear", "Log": "log", "Return periods": "periods"}
+# Curves pile up if the values that they run through take less than this share of an axis.
+SQUEEZED = {"low": 0.15, "high": 0.04}
+# A fitted low tail may run down to zero, which a log axis never reaches.
+ROOM_BELOW = 5
+TICKS = [10.0**power for power in range(-3, 8)]
+YEARS = tuple((1 + np.geomspace(1e-3, 1e7, 100)).tolist())
+PERIODS_CAPTION = "Each axis is spaced by how rare that column's value is on its own."
+
+
+def pair_chart(
+    data: RecordView, title: str, layers: Sequence[Layer] = (), axes: str = "auto", fit: Any = None
+) -> Chart:
+    """The pairs under `layers`, which are in real values. Return periods are those of `fit`, if given."""
+    piled = [_piles_up(data, column) for column in data.columns]
+    if axes == "auto":
+        # A low tail ends soon, so its curves lie close together even on a log axis.
+        no_log = [data.axis(column).sign < 0 or data.lowest(column) <= 0 for column in data.columns]
+        axes = "periods" if any(np.logical_and(piled, no_log)) else axes
+    if axes == "periods" and fit is not None:
+        return _on_periods(data, title, layers, fit)
+    across, up = (
+        data.lowest(column) >= 0 if axes == "log" else axes != "linear" and each and data.lowest(column) > 0
+        for column, each in zip(data.columns, piled, strict=True)
+    )
+    cloud = data.stage(_cloud, data, (across, up))
+    scales = value_scale(data, "x", log=across), value_scale(data, "y", log=up)
+    chart = Chart(title, *scales, [*cloud, *layers])
+    return replace(chart, x=_floored(data, chart, "x"), y=_floored(data, chart, "y"))
+
+
+def _piles_up(data: RecordView, column: Column) -> bool:
+    """Low extremes are squeezed by the floods above them, and a very heavy tail by its largest value."""
+    low = data.axis(column).sign < 0
+    shares = (1, 0.5, 0) if low else (0, 0.99, 1)
+    first, middle, last = (data.quantile(share, column) for share in shares)
+    return 0 < abs(middle - first) < SQUEEZED["low" if low else "high"] * abs(last - first)
+
+
+def _floored(data: RecordView, chart: Chart, column: Column) -> Scale:
+    scale = chart.y if column == "y" else chart.x
+    values = np.concatenate([layer.outline()[column == "y"] for layer in chart.layers if layer.framed])
+    floor = data.lowest(column) / ROOM_BELOW
+    if scale.log and floor > 0 and (values < floor).any():
+        return replace(scale, limits=padded(values.clip(min=floor), log=True))
+    return scale
+
+
+def _real_pairs(data: RecordView) -> tuple[Floats, Floats]:
+    return data.real(data.pair()[0]), data.real(data.pair()[1], "y")
+
+
+def _cloud(data: RecordView, log: tuple[bool, bool]) -> list[Layer]:
+    return scatter(*_real_pairs(data), data, log=log, signs=(data.axis("x").sign, data.axis("y").sign))
+
+
+def _on_periods(data: RecordView, title: str, layers: Sequence[Layer], fit: Any) -> Chart:
+    # Only the margins place the points, and most sliders leave those alone.
+    margins = tuple(fit.margins) if isinstance(fit, JointCurve) else (fit.x, fit.y)
+    convert = partial(_periods, data, margins)
+    cloud = data.stage.remember(
+        _on_periods, margins, lambda: scatter(*convert(*_real_pairs(data)), data, log=(True, True))
+    )
+    across, up = data.stage(_period_scales, data, margins)
+
+    def place(x: float, y: float) -> tuple[float, float]:
+        first, second = convert(data.real([x]), data.real([y], "y"))
+        return float(first[0]), float(second[0])
+
+    chart = Chart(title, across, up, cloud, PERIODS_CAPTION, place, convert=convert)
+    # Other fits may pass the end of this one's tail, where return periods have no end.
+    return chart.with_layers(replace(chart.converted(layer), framed=layer.headline) for layer in layers)
+
+
+def _period_scales(data: RecordView, margins: Sequence[Any]) -> list[Scale]:
+    """Each tick gives a period, and under it the column's level for that period."""
+    scales, ticks = [], [each for each in TICKS if each <= wording.LONGEST_PERIOD[data.period_unit]]
+    for column, margin in zip(data.columns, margins, strict=True):
+        if isinstance(margin, Margin):
+            periods = [each for each in ticks if each * data.per_year > 2]
+            levels = data.real(margin.isf(1 / (np.array(periods) * data.per_year)), column)
+        else:
+            periods = [2, *(each for each in ticks if each > 2)]
+            levels = margin.return_level(periods)
+        texts = data.level_cells(levels, column=column)
+        named = tuple(
+            (period, f"{text}\n{wording.wait(period, data.period_unit).removesuffix(' observations')}")
+            for period, text in zip(periods, texts, strict=True)
+        )
+        label = data.label(column)
+        scales.append(Scale(f"{label}, by return period", log=True, stands_for=label, named_ticks=named))
+    return scales
+
+
+def _periods(data: RecordView, margins: Sequence[Any], x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """Each margin is a method's map to the exponential scale, or a best estimate."""
+    found = []
+    for column, margin, values in zip(data.columns, margins, (x, y), strict=True):
+        if isinstance(margin, Margin):
+            scores = margin.to_exponential(data.real(values, column))
+            found.append(np.exp(np.minimum(scores, 40)) / data.per_year)
+        else:
+            levels = data.real(data.stage(margin.return_level, YEARS), column)
+            found.append(np.exp(np.interp(data.real(values, column), levels, np.log(YEARS))))
+    return found[0], found[1]
