@@ -5,7 +5,7 @@
 - A recorded or typed value has one figure more, and keeps its whole units. 1,250.5 stays as it is.
 - A return period has two figures, unless it is a round one that was asked for. Below a year it is a
   frequency, and beyond `LONGEST_PERIOD` it has no figure.
-- A chance has two figures.
+- A chance has two figures, and a shape two decimals.
 """
 
 import math
@@ -112,6 +112,11 @@ def percent(fraction: float, digits: int = 3) -> str:
 
 def chance(probability: float) -> str:
     return "over 99%" if probability > 0.99 else percent(probability, 2)
+
+
+def shape(value: float) -> str:
+    """A tail's shape, or any figure that lies near zero or one, to two decimals."""
+    return f"{value:z.2f}".replace("-", "−") if math.isfinite(value) else number(value)
 
 
 def counted(count: float, noun: str) -> str:

@@ -27,7 +27,6 @@ from tailscope_dashboard.plots.chart import (
     ribbon,
     truth,
     unframed,
-    unlisted,
 )
 from tailscope_dashboard.plots.clouds import scatter
 from tailscope_dashboard.plots.labels import with_labels

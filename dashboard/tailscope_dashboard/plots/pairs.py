@@ -9,8 +9,8 @@ import numpy as np
 
 from tailscope import wording
 from tailscope.arrays import Floats
+from tailscope.assessment.best import BestEstimate
 from tailscope.curves import JointCurve
-from tailscope.distributions.margins import Margin
 from tailscope_dashboard.plots.chart import Chart, Layer, Scale, padded
 from tailscope_dashboard.plots.clouds import scatter
 from tailscope_dashboard.plots.scales import value_scale
@@ -94,9 +94,9 @@ def _period_scales(data: RecordView, margins: Sequence[Any]) -> list[Scale]:
     """Each tick gives a period, and under it the column's level for that period."""
     scales, ticks = [], [each for each in TICKS if each <= wording.LONGEST_PERIOD[data.period_unit]]
     for column, margin in zip(data.columns, margins, strict=True):
-        if isinstance(margin, Margin):
+        if not isinstance(margin, BestEstimate):
             periods = [each for each in ticks if each * data.per_year > 2]
-            levels = data.real(margin.isf(1 / (np.array(periods) * data.per_year)), column)
+            levels = data.real(margin.from_exponential(np.log(np.array(periods) * data.per_year)), column)
         else:
             periods = [2, *(each for each in ticks if each > 2)]
             levels = margin.return_level(periods)
@@ -114,7 +114,7 @@ def _periods(data: RecordView, margins: Sequence[Any], x: Floats, y: Floats) -> 
     """Each margin is a method's map to the exponential scale, or a best estimate."""
     found = []
     for column, margin, values in zip(data.columns, margins, (x, y), strict=True):
-        if isinstance(margin, Margin):
+        if not isinstance(margin, BestEstimate):
             scores = margin.to_exponential(data.real(values, column))
             found.append(np.exp(np.minimum(scores, 40)) / data.per_year)
         else:

@@ -51,9 +51,10 @@ def with_set_aside(chart: Chart, data: RecordView, column: Column, aside: pd.Dat
     else:
         places = aside["time"].to_numpy("datetime64[ms]").astype(float)
         when = [data.when(time) for time in aside["time"]]
+    told = (data.say_recorded(value, column) for value in data.real(aside["value"], column))
     text = [
-        f"{time}\n{data.axis(column).name}: {data.say_recorded(data.axis(column).sign * value, column)}\n{reason}"
-        for time, value, reason in zip(when, aside["value"], aside["reason"], strict=True)
+        f"{time}\n{data.axis(column).name}: {value}\n{reason}"
+        for time, value, reason in zip(when, told, aside["reason"], strict=True)
     ]
     layer = points("Left out of fits", places, aside["value"], colours.RETURN_CURVES, text, size=11)
     listed = [replace(each, in_legend=True) for each in chart.layers]

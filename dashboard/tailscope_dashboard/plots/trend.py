@@ -43,10 +43,8 @@ def _midyear(years: ArrayLike) -> Floats:
 
 
 def _hovers(data: RecordView, maxima: pd.DataFrame) -> list[str]:
-    pairs = zip(maxima["time"], maxima["value"], strict=True)
-    return [
-        f"{data.when(time)}\n{data.axis().name}: {data.quantity(value, digits=5)}" for time, value in pairs
-    ]
+    pairs = zip(maxima["time"], data.real(maxima["value"]), strict=True)
+    return [f"{data.when(time)}\n{data.axis().name}: {data.say_recorded(value)}" for time, value in pairs]
 
 
 def colour_of(climates: Climates, year: int) -> str:
@@ -116,7 +114,9 @@ def curves_chart(
             ),
         ]
     layers.append(unlisted(guide("Asked", PERIODS[[0, -1]], [value, value], "dashed")))
-    caption = f"The dashed line is {data.quantity(value)}. Bands are {level:.0%} ranges."
+    caption = (
+        f"The dashed line is {data.say_recorded(data.axis().sign * value)}. Bands are {level:.0%} ranges."
+    )
     return Chart("Two climates", period_scale(data), up, layers, caption)
 
 

@@ -149,7 +149,7 @@ def _account(data: RecordView, fit: LogHistosplineFit) -> Remark:
         "The fit",
         [
             f"The tail index is {wording.number(fit.tail_index)}, which matches a GPD shape of "
-            f"{wording.number(1 / fit.tail_index, 2)}. A smaller index means a heavier tail.",
+            f"{wording.shape(1 / fit.tail_index)}. A smaller index means a heavier tail.",
             f"Cross-validation alone would choose λ = {wording.number(fit.cross_validated_smoothing, 2)}, "
             f"and {wording.number(fit.smoothing, 2)} is in use.",
             "The values do not look rounded."

@@ -73,9 +73,9 @@ class Thresholds(Tab):
             scene.truth and scene.truth.margins[0],
         )
         sentence = (
-            f"{fit.exceedances:,} values of {data.axis().name} lie {data.beyond()} {data.say(fit.threshold)}, "
-            f"and their tail has shape {wording.number(round(fit.shape, 2))}. The suggested threshold is the "
-            f"{wording.percent(suggestion.quantile)} quantile"
+            f"{fit.exceedances:,} values of {data.axis().name} lie {data.beyond()} "
+            f"{data.say(fit.threshold)}, and their tail has shape {wording.shape(fit.shape)}. The suggested "
+            f"threshold is the {wording.percent(suggestion.quantile)} quantile"
         )
         changes: dict[str, Any] = dict.fromkeys(THRESHOLDS, quantile)
         reasons: list[str] = [suggestion.reason]
@@ -134,6 +134,7 @@ def _cross_check(data: RecordView, quantile: float) -> Grid:
     headings = ["Shape ξ", "Standard error", "Shape by L-moments", "Scale σ", "Scale by L-moments"]
     numbers = pd.DataFrame(rows, columns=["Column", "Model", *headings])
     cells = numbers.map(wording.cell)
+    cells[headings[:3]] = numbers[headings[:3]].map(wording.shape)
     caption = (
         "Two ways of fitting should agree to about a standard error. A positive shape is a heavy tail. "
         "These errors take the values as independent, so they are too small for extremes that come in runs."

@@ -30,14 +30,16 @@ def _label(found: DepthDurationFrequency) -> str:
     return f"{name} ({unit})" if unit and unit not in name.partition("(")[2] else name
 
 
+def _cells(data: RecordView, levels: pd.DataFrame) -> pd.DataFrame:
+    return pd.DataFrame([data.level_cells(row) for row in levels.to_numpy()], levels.index, levels.columns)
+
+
 def _chart(data: RecordView, found: DepthDurationFrequency, levels: pd.DataFrame) -> Chart:
     unit, places = ("hours", 24 * found.days) if found.days[0] < 1 else ("days", found.days)
     layers: list[Layer] = []
     for period, colour in DRAWN.items():
         name, values = f"{period} years", levels[period].to_numpy()
-        text = [
-            f"{name}, over {duration}: {data.number(level)}" for duration, level in levels[period].items()
-        ]
+        text = [f"{name}, over {duration}: {cell}" for duration, cell in _cells(data, levels)[period].items()]
         layers += [line(name, places, values, colour), unlisted(points(name, places, values, colour, text))]
     caption = (
         f"The best estimate of the {'highest' if found.axis.sign > 0 else 'lowest'} {DURATION_BY[found.by]} "
@@ -51,5 +53,5 @@ def _chart(data: RecordView, found: DepthDurationFrequency, levels: pd.DataFrame
 def _grid(data: RecordView, found: DepthDurationFrequency, levels: pd.DataFrame) -> Grid:
     numbers = levels.rename(columns=lambda period: f"{period} years").rename_axis("Duration")
     caption = [f"{_label(found)}. Each duration is fitted alone, and then kept in order with the others."]
-    cells = numbers.map(data.number).reset_index()
+    cells = _cells(data, numbers).reset_index()
     return Grid("Levels by duration", cells, " ".join([*caption, *found.notes]), numbers.reset_index())

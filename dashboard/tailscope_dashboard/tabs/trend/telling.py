@@ -33,7 +33,7 @@ def names(climates: Climates, year: int) -> tuple[str, str]:
 
 def _times(first: float, second: float) -> str:
     """How much likelier the first period makes an event. No record supports a vast ratio."""
-    if max(first, second) > wording.LONGEST_PERIOD:
+    if max(first, second) > wording.LONGEST_PERIOD["year"]:
         return "cannot be told"
     ratio = second / first
     if max(ratio, 1 / ratio) > _MOST_TIMES:
@@ -60,6 +60,10 @@ class Question:
         return wording.in_years(period)
 
     @property
+    def _asked(self) -> str:
+        return self.data.say_recorded(self.data.axis().sign * self.value)
+
+    @property
     def _noun(self) -> str:
         axis, sampling = self.data.axis(), self.climates.now.series.samplings[0]
         if axis.name != axis.column:
@@ -74,7 +78,7 @@ class Question:
         def tense(year: int | None, past: str, present: str, future: str) -> str:
             return future if year is None or year > today else present if year == today else past
 
-        event, comes = f"a {noun} of {self.data.quantity(self.value)}", ("came", "comes", "would come")
+        event, comes = f"a {noun} of {self._asked}", ("came", "comes", "would come")
         told = (
             f"{event} now comes"
             if now.startswith("today")
@@ -164,7 +168,7 @@ class Question:
             f"Slope {per}",
         ]
         return Grid(
-            f"How firm is the answer for {self.data.quantity(self.value)}?",
+            f"How firm is the answer for {self._asked}?",
             pd.DataFrame(rows, columns=headings),
             "An event that is asked about because it was extreme pulls the fit towards itself, and leaving "
             "it out errs the other way. The plain GEV has no prior and ignores its own uncertainty.",
