@@ -34,7 +34,7 @@ def run() -> str:
             windows = [Window(browser, f"{server.url}?{query}").ready() for query in queries]
             for _ in range(MOVES):
                 for window in windows:
-                    window.slider("Probability p").press("ArrowRight")
+                    window.slider("Return period").press("ArrowRight")
                     time.sleep(PACE / WINDOWS)
             for window, p in zip(windows, PROBABILITIES[15 + MOVES :], strict=False):
                 window.says(f"About {once_in(1 / (365.25 * p))},")

@@ -159,8 +159,8 @@ def run() -> str:
         record({"Return curves: Threshold, while a band computes": timer.during_band()})
         single, settling = timer.sliders("Threshold")["Threshold"], timer.after_drag()
         for tab, name in (
-            ("isolines", "Probability p"),
-            ("curves", "Probability p"),
+            ("isolines", "Return period"),
+            ("curves", "Return period"),
             ("density", "Threshold"),
         ):
             timer.open(f"{server.url}?{MILLION}&page.tab={tab}")

@@ -7,15 +7,15 @@ from driver import METHODS, TABS
 from playwright.sync_api import expect
 
 # Settings under which no slider is disabled.
-ALL_ENABLED = "isolines.dependence=independent&curves.method=composite"
+ALL_ENABLED = "curves.method=composite"
 SLIDERS = {
     "Thresholds": ["Threshold"],
     "Tail density": ["Threshold", "Bandwidth", "Origin u₀"],
     "Log-histospline": ["Smoothing λ", "Bins", "Range extension", "GPD threshold", "Return period"],
-    "Spectral measure": ["Threshold", "Concentration ν", "Probability p"],
-    "Isolines": ["Probability p", "Axis smoothing β", "Bandwidth", "Base probability", "Threshold"],
-    "Return curves": ["Probability p", "Threshold", "Polynomial degree", "Ray of the QQ plot w"],
-    "Summary": ["Probability p"],
+    "Spectral measure": ["Threshold", "Concentration ν", "Return period"],
+    "Isolines": ["Return period", "Axis smoothing β", "Bandwidth", "Base probability", "Threshold"],
+    "Return curves": ["Return period", "Threshold", "Polynomial degree", "Ray of the QQ plot w"],
+    "Summary": ["Joint return period"],
 }
 
 
@@ -54,15 +54,15 @@ def test_simulation_sliders_redraw_the_estimate_beside_the_truth(visit):
 
 def test_plots_follow_a_drag_with_still_axes_and_end_on_the_last_value(visit):
     window = visit("page.tab=curves").ready().settled()
-    axes, box, mouse = window.axes(), window.slider("Probability p").bounding_box(), window.page.mouse
+    axes, box, mouse = window.axes(), window.slider("Return period").bounding_box(), window.page.mouse
     x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
     mouse.move(x, y)
     mouse.down()
     for distance in (40, 80):
         with window.plots_change():
-            mouse.move(x - distance, y, steps=8)
-    mouse.move(x - 300, y, steps=30)
-    window.says("once in 27,000 years").settled()
+            mouse.move(x + distance, y, steps=8)
+    mouse.move(x + 300, y, steps=30)
+    window.says("in 100,000 years").settled()
     assert window.axes() == axes
     mouse.up()
     window.until("before => plots()[0].model.x_range.end > before", axes[1])
@@ -79,8 +79,8 @@ def test_zoom_survives_a_slider_and_hover_gives_the_date(visit):
     mouse.up()
     window.until("plots()[0].model.x_range.end < 3100")
     zoomed = window.axes()
-    window.slider("Probability p").press("Home")
-    window.says("once in 27,000 years").settled()
+    window.slider("Return period").press("End")
+    window.says("in 100,000 years").settled()
     assert window.axes() == zoomed
 
 
@@ -124,7 +124,7 @@ def test_a_band_firms_up_can_be_cancelled_and_never_outlives_its_settings(visit)
       }
       watch()
     }""")
-    window.slider("Probability p").press("ArrowRight")
+    window.slider("Return period").press("ArrowRight")
     window.until("window.stale !== undefined")
     assert window.page.evaluate("stale") is False
     window.sees("95% band").press("Cancel").lacks("95% band").sees("Show uncertainty")
@@ -146,16 +146,16 @@ def test_a_late_echo_of_an_automatic_value_does_not_fix_it(visit):
       for (const value of [3, 4]) data.setv({value}, {sync: false})
       data.setv({value: 3})
     }""")
-    window.slider("Probability p").press("ArrowRight")
-    window.until("location.search.includes('isolines.p=')")
+    window.slider("Return period").press("ArrowRight")
+    window.until("location.search.includes('isolines.period=')")
     assert "beta" not in window.page.evaluate("location.search")
 
 
 def test_two_windows_share_nothing(visit):
     first, second = (visit("page.tab=curves").ready() for _ in range(2))
     before = second.sentence, second.settled().layers()
-    first.slider("Probability p").press("Home")
-    first.says("27,000 years").choose("Data", "New York heat and humidity").says("Temperature")
+    first.slider("Return period").press("End")
+    first.says("100,000 years").choose("Data", "New York heat and humidity").says("Temperature")
     assert (second.sentence, second.settled().layers()) == before
     assert visit("page.tab=curves").ready().sentence == before[0]
 

@@ -69,7 +69,7 @@ def test_qq_plots_export_every_exceedance(scene_of, hostile):
     charts = {each.title: each for tab in TABS for each in draw(tab, scene).exhibits()}
     largest = frame["a"][frame["a"] > frame["a"].quantile(0.8)].sort_values().to_numpy()
     assert len(largest) > 400
-    for title, series in (("GPD QQ plot of X", "Observed"), ("Tail QQ plot of X", "GPD")):
+    for title, series in (("GPD QQ plot of a", "Observed"), ("Tail QQ plot of a", "GPD")):
         assert exported(charts[title], series)["Observed a"].to_numpy() == pytest.approx(largest)
     for title in ("On the Fréchet scale", "On the exponential scale"):
         assert len(exported(charts[title], "Observations")) == len(frame.dropna())

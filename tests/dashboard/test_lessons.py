@@ -30,7 +30,8 @@ class Learner:
         self.tab = self.scene.analysis.get(GROUPS[self.key])
 
     def lines(self, scene=None):
-        return {layer.name: layer for layer in self.tab.view(scene or self.scene).main.layers}
+        layers = self.tab.view(scene or self.scene).main.layers
+        return {layer.name.removesuffix(" (set aside)"): layer for layer in layers}
 
     def samples(self):
         return [self.scene, *self.scene.other_samples]
@@ -160,9 +161,9 @@ def test_euclidean_weights_restore_the_mean():
     assert euclidean.angles @ euclidean.weights == pytest.approx(0.5, abs=1e-12)
 
 
-@pytest.mark.parametrize("p", [1e-3, 1e-4, 1e-5, 1e-6])
-def test_the_right_class_stays_near_the_truth(p):
-    assert Learner(ISOLINES, 1, p=p).reaches() == pytest.approx(1, abs=0.15)
+@pytest.mark.parametrize("period", [3, 30, 300, 2000])
+def test_the_right_class_stays_near_the_truth(period):
+    assert Learner(ISOLINES, 1, period=period).reaches() == pytest.approx(1, abs=0.15)
 
 
 @pytest.mark.parametrize(("number", "corner", "right"), [(2, 2, "independent"), (3, 0.7, "dependent")])

@@ -66,7 +66,10 @@ def test_joint_contours_thresholds_and_counts_are_the_scripts(scene_of):
     scene = scene_of("density.columns=xy")
     drawn = np.column_stack(headline(draw(TAB["density"], scene).view).outline())
     np.testing.assert_allclose(joined(run(scene, "density").values()), drawn)
-    assert f"{run(scene, 'thresholds')[1]:,} values lie above" in draw(TAB["thresholds"], scene).view.sentence
+    assert (
+        f"{run(scene, 'thresholds')[1]:,} values of Delaware at Port Jervis lie above"
+        in draw(TAB["thresholds"], scene).view.sentence
+    )
     assert run(scene, "record") == [29_345, 0, 365.25]
 
 

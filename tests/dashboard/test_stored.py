@@ -28,6 +28,15 @@ def index_of(content):
     return json.loads(zipfile.ZipFile(io.BytesIO(content)).read("analysis.json"))
 
 
+def renamed(settings):
+    """Format 1's switch for log axes is now a choice of axes."""
+    old = {f"{tab}.log": f"{tab}.axes" for tab in ("isolines", "curves")}
+    return {
+        old.get(name, name): ("log" if value else "auto") if name in old else value
+        for name, value in settings.items()
+    }
+
+
 def with_index(**changes):
     stored = io.BytesIO()
     with zipfile.ZipFile(SAVED) as old, zipfile.ZipFile(stored, "w") as new:
@@ -43,8 +52,8 @@ def test_a_version_1_analysis_opens_whole():
     analysis, problems = read_analysis(SAVED.name, SAVED)
     index = index_of(SAVED.read_bytes())
     assert problems == []
-    assert index["settings"].items() <= analysis.values.items()
-    assert index["pinned"].items() <= analysis.pinned.items()
+    assert renamed(index["settings"]).items() <= analysis.values.items()
+    assert renamed(index["pinned"]).items() <= analysis.pinned.items()
     assert [file.name for file in analysis.files] == ["flow.csv", "rain.csv"]
     assert analysis.files[0].options == {"date_order": "dmy"}
     assert len(analysis.results.batch.frame) == 2
@@ -59,7 +68,8 @@ def test_a_version_1_link_opens_whole():
     values, pinned, problems = read_link(stored["query"])
     assert problems == []
     # A link leaves out what was the default, so those defaults are part of the format.
-    assert {name: {**DEFAULTS, **values}[name] for name in stored["settings"]} == stored["settings"]
+    settings = renamed(stored["settings"])
+    assert {name: {**DEFAULTS, **values}[name] for name in settings} == settings
     assert pinned == upgraded(stored["pinned"], 1)
 
 

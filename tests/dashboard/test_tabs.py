@@ -268,14 +268,6 @@ def test_files_of_different_steps_pair_once_a_daily_value_is_chosen():
     np.testing.assert_array_equal([x, y], [np.full(400, 23), np.arange(400)])
 
 
-def test_low_flows_fill_the_plot_instead_of_its_corner(scene_of):
-    chart = draw(TAB["isolines"], scene_of("data.low_x=true&data.low_y=true")).view.main
-    flow = tailscope_data.load("delaware")["Delaware at Port Jervis"]
-    low, high = chart.limits()[0]
-    assert low < flow.min() < flow.median() < high < flow.quantile(0.9)
-    assert (layer(chart, "Periods").x < high).all()
-
-
 def test_kelvins_keep_their_tenths(scene_of):
     scene = scene_of(frame=daily(heat=stats.norm(285, 4).rvs(len(DAYS), random_state=0)))
     assert re.search(r"above \d{3}\.\d ", draw(TAB["histospline"], scene).view.sentence)

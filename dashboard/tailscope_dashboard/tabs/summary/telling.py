@@ -61,9 +61,11 @@ def _how_often(data: RecordView, answers: Sequence[Rarity]) -> str:
     if first.method == BEST.name:
         return data.once_in(first.period, yearly=True)
     span = wording.period_range(first.period, last.period, data.period_unit)
+    if first is last:
+        return f"{span} by the {wording.in_sentence(first.method)}"
     return (
-        f"{span} by the {wording.in_sentence(first.method)}"
-        if first is last
+        span
+        if span == wording.once_in(first.period, data.period_unit)
         else f"{span}, depending on the method"
     )
 
