@@ -40,7 +40,7 @@ def figures(value: float, span: float = 0) -> int:
     """The figures of a level. Kelvins and pressures get more, since the `span` of their column is narrow."""
     if not 0 < span < abs(value) < math.inf:
         return 3
-    return 3 + min(math.floor(math.log10(2 * abs(value) / span)), 5)
+    return 3 + math.floor(math.log10(min(2 * abs(value) / span, 1e5)))
 
 
 def figures_apart(values: Sequence[float], span: float = 0) -> list[int]:

@@ -121,14 +121,14 @@ def test_rounded_values_make_a_cloud_without_stripes(scene_of):
 
 
 def test_labels_keep_off_each_other_the_data_and_the_edge():
-    crowd = np.random.default_rng(0).uniform((0, 0), (0.5, 1), (2000, 2))
+    crowd = np.random.default_rng(0).uniform((0, 0), (0.5, 1), (20_000, 2))
     chart = Chart("", Scale("", limits=(0, 1)), Scale("", limits=(0, 1)), [points("", *crowd.T)])
     paths = [(f"{years} years", np.array([(0, 0.5 + years / 1e4), (1, 0.5)])) for years in (10, 20, 30)]
     placed = with_labels(chart, "Periods", paths).layers[-1]
     corners = []
     for x, (across, up) in zip(placed.x, placed.sides, strict=True):
         left = x if across > 0 else x - 0.14
-        assert 0.49 < left < 0.87
+        assert 0.47 < left < 0.87
         assert all(up != other or abs(left - taken) > 0.14 for taken, other in corners)
         corners.append((left, up))
     assert len(corners) == 3

@@ -47,7 +47,7 @@ def test_every_tab_reads_by_the_rule(scene_of, query):
 
 @pytest.mark.parametrize("query", ["data.start=1995", "data.source=colorado&levels.period=1000"])
 def test_a_level_reads_the_same_in_sentence_and_tables(scene_of, query):
-    scene, tabs = scene_of(f"{query}&resampling.resamples=50", bands=True), {tab.key: tab for tab in TABS}
+    scene, tabs = scene_of(f"{query}&resampling.resamples=100", bands=True), {tab.key: tab for tab in TABS}
     levels = draw(tabs["levels"], scene)
     table = next(each for each in levels.exhibits() if each.title.startswith("What should"))
     period, level, limits = re.match(

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from tailscope import wording
 from tailscope.arrays import Floats, Indices
 from tailscope.distributions.margins import quick_scores, sorted_quantile
 from tailscope.errors import FitError, InputError
@@ -111,9 +112,9 @@ def suggest_dependence(x: ArrayLike, y: ArrayLike) -> DependenceSuggestion:
         )
     strength, strength_error, persistence, persistence_error = ranks.persistence(share)
 
-    evidence = f"χ is {start:.2f} at the {percent(round(1 - share, 3))} quantile"
+    evidence = f"χ is {wording.shape(start)} at the {percent(round(1 - share, 3))} quantile"
     if quantile > 1 - share:
-        evidence += f" and {chi:.2f} at {percent(round(quantile, 3))}"
+        evidence += f" and {wording.shape(chi)} at {percent(round(quantile, 3))}"
     if not math.isnan(eta):
         evidence += f"; η is {eta:.2f} ± {1.96 * eta_error:.2f}"
     if strength < max(_NEGLIGIBLE_CHI, 1.5 * strength_error) and start < max(0.2, 2 * start_error):

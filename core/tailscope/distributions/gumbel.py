@@ -7,6 +7,7 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
+from tailscope import wording
 from tailscope.arrays import Floats
 from tailscope.distributions.annual import AnnualFit, checked_maxima, modelled_maxima
 from tailscope.distributions.bounds import Bounds, checked_bounds
@@ -76,7 +77,7 @@ def fit_gumbel(maxima: ArrayLike, *, bounds: Bounds | None = None) -> GumbelFit:
     # The test of Hosking, Wallis and Wood (1985), at 5%.
     if abs(shape := gev_lmoment_fit(values)[2]) > 1.96 * math.sqrt(0.5633 / len(values)):
         tail, levels = ("heavier", "mild") if shape > 0 else ("shorter", "severe")
-        found = f"The maxima have a {tail} tail than a Gumbel allows (GEV shape {shape:.2f})"
+        found = f"The maxima have a {tail} tail than a Gumbel allows (GEV shape {wording.shape(shape)})"
         notes.append(
             Note(f"{found}, so its long return levels may be too {levels}. Compare the GEV.", "other_shape")
         )

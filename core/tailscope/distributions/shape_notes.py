@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from tailscope import wording
 from tailscope.distributions.gpd_likelihood import LOWEST_SHAPE
 from tailscope.notes import Note
 
@@ -23,8 +24,9 @@ def shape_notes(shape: float, lmoment_shape: float, count: int, next_step: str) 
     # Under the model the two estimates rarely differ by more than about one standard error.
     if abs(shape - lmoment_shape) > max(0.1, 1.2 / count**0.5):
         yield Note(
-            f"Maximum likelihood gives a shape of {shape:.2f} and L-moments give {lmoment_shape:.2f}. "
-            f"They should agree, so the model may not suit these values. {next_step}",
+            f"Maximum likelihood gives a shape of {wording.shape(shape)} and L-moments give "
+            f"{wording.shape(lmoment_shape)}. They should agree, so the model may not suit these values. "
+            f"{next_step}",
             "estimators_disagree",
         )
 
@@ -32,14 +34,14 @@ def shape_notes(shape: float, lmoment_shape: float, count: int, next_step: str) 
 def tail_notes(shape: float, next_step: str) -> Iterator[Note]:
     if shape < -0.5:
         yield Note(
-            f"The shape is {shape:.2f}: the fitted tail ends abruptly just past the record, and standard "
-            f"errors do not hold. Check for a physical limit or a gauge that tops out. {next_step}",
+            f"The shape is {wording.shape(shape)}: the fitted tail ends abruptly just past the record, and "
+            f"standard errors do not hold. Check for a physical limit or a gauge that tops out. {next_step}",
             "abrupt_tail",
         )
     if shape > HEAVY_SHAPE:
         yield Note(
-            f"The shape is {shape:.2f}, a heavier tail than nature usually has, so long return levels may be "
-            f"absurdly large. Check the most extreme values for errors. {next_step}",
+            f"The shape is {wording.shape(shape)}, a heavier tail than nature usually has, so long return "
+            f"levels may be absurdly large. Check the most extreme values for errors. {next_step}",
             "heavy_tail",
         )
 

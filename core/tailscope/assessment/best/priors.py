@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tailscope import wording
 from tailscope.arrays import Floats
 from tailscope.assessment.best.bulk import Bulk
 from tailscope.assessment.best.peaks import Peaks
@@ -70,7 +71,7 @@ class Prior:
             if (densities[main] / densities.sum(axis=0)) @ posterior.weights > 0.25
             else "The extremes disagree, so the estimate follows them instead."
         )
-        text = f"{belief.words} (a prior shape of {belief.mean:z.2f} ± {belief.deviation:.2f})"
+        text = f"{belief.words} (a prior shape of {wording.shape(belief.mean)} ± {belief.deviation:.2f})"
         if self.rise and not main:
             text += ", and to keep its usual proportion to the commoner values"
         return Note(f"{text}. {outcome}", "prior", "info")

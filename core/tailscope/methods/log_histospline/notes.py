@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from tailscope import wording
 from tailscope.arrays import Floats
 from tailscope.distributions.gpd_likelihood import gpd_mle
 from tailscope.distributions.shape_notes import HEAVY_SHAPE, few_values_note
@@ -34,9 +35,9 @@ def fit_notes(spline: Spline, rising: Floats, cross_validated: bool) -> Iterator
         yield few_values_note(f"Only {count} positive values are fitted")
     if (shape := _clearly_bounded_shape(rising)) is not None:
         yield Note(
-            f"The largest values point to a light or bounded tail (GPD shape {shape:.2f}), and this method "
-            "assumes a heavy one. Its long return levels may be too high or pass a physical limit: "
-            "compare the GPD's.",
+            f"The largest values point to a light or bounded tail (GPD shape {wording.shape(shape)}), and "
+            "this method assumes a heavy one. Its long return levels may be too high or pass a physical "
+            "limit: compare the GPD's.",
             "light_tail",
         )
     if -spline.end_slope < 1 / HEAVY_SHAPE:
