@@ -25,7 +25,7 @@ def test_numbers_read_plainly(value, text):
 
 
 def read(text):
-    return float(text.replace(",", "").replace("−", "-"))
+    return float(text.replace("×10", "e").translate(str.maketrans("−⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "--0123456789", ",")))
 
 
 LEVELS = st.floats(1e-3, 1e7) | st.floats(-1e4, -1e-3)
