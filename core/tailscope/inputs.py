@@ -33,8 +33,7 @@ def as_column(values: ArrayLike, name: str = "x") -> Floats:
         raise InputError(f"{name} holds something other than numbers. Pass one numeric column.") from None
     if column.ndim != 1:
         raise InputError(f"{name} has shape {column.shape}. Pass one column at a time.")
-    if column.size and max(np.fmax.reduce(column), -np.fmin.reduce(column)) > LARGEST_VALUE:
-        count = int(np.count_nonzero(np.abs(column) > LARGEST_VALUE))
+    if count := np.count_nonzero(column > LARGEST_VALUE) + np.count_nonzero(column < -LARGEST_VALUE):
         raise InputError(
             f"In {COLUMN.get(name, name)} there are {count:,} values that are infinite or beyond "
             f"{LARGEST_VALUE:g}. Mark them as missing, or change the units."
@@ -45,12 +44,12 @@ def as_column(values: ArrayLike, name: str = "x") -> Floats:
 def numbers(values: ArrayLike, name: str) -> Floats:
     """Finite numbers in an array of any shape."""
     try:
-        shape = np.shape(values)
+        given = np.asanyarray(values)
     except ValueError:
         raise InputError(f"{name} has rows of different lengths. Give a regular array.") from None
-    if np.isnan(found := as_column(np.ravel(values), name)).any():
+    if np.isnan(found := as_column(np.ravel(given), name)).any():
         raise InputError(f"{name} has a missing entry. Give numbers only.")
-    return found.reshape(shape)
+    return found.reshape(given.shape)
 
 
 def flat(values: ArrayLike, name: str) -> Floats:

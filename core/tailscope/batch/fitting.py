@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+import numpy as np
+
 from tailscope.arrays import Floats
 from tailscope.assessment.models import MODELS
 from tailscope.assessment.verdicts import Verdict, judge
@@ -39,7 +41,7 @@ def reasons_to(reasons: list[str], label: str = "") -> Iterator[None]:
 
 def fit_series(table: Table, settings: Settings, reference: Reference | None = None) -> Row:
     """Fit the table's one column by each method."""
-    if table.frame.iloc[:, 0].isna().all():
+    if np.isnan(table.frame.to_numpy()[:, 0]).all():
         return failed(EMPTY) | {"notes": " ".join(table.notes)}
     reasons: list[str] = []
     with reasons_to(reasons):

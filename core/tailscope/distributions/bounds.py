@@ -29,13 +29,13 @@ def physical_bounds(values: Floats, label: str = "") -> Bounds:
     zeros, or by crowding towards zero with a long tail away from it, as temperatures never do.
     """
     values = present(values)
-    if not len(values) or values.min() < 0 < values.max() or is_temperature(label):
+    if not len(values) or is_temperature(label):
         return UNBOUNDED
-    sizes = np.sort(np.abs(values[:: 1 + len(values) // _SAMPLED]))
-    if not (_AMOUNT.search(_words(label)) or _heaped_at_zero(sizes) or _crowds_towards_zero(sizes)):
+    low, high = values.min(), values.max()
+    if low < 0 < high or not (_AMOUNT.search(_words(label)) or _looks_like_amount(values)):
         return UNBOUNDED
-    top = 100.0 if "%" in label and np.abs(values).max() <= 100 else math.inf
-    return (0.0, top) if values.max() > 0 else (-top, 0.0)
+    top = 100.0 if "%" in label and max(high, -low) <= 100 else math.inf
+    return (0.0, top) if high > 0 else (-top, 0.0)
 
 
 def is_temperature(label: str) -> bool:
@@ -46,12 +46,17 @@ def _words(label: str) -> str:
     return label.lower().replace("_", " ")
 
 
+def _looks_like_amount(values: Floats) -> bool:
+    sizes = np.sort(np.abs(values[:: 1 + len(values) // _SAMPLED]))
+    return _crowds_towards_zero(sizes) or _heaped_at_zero(sizes)
+
+
 def _heaped_at_zero(sizes: Floats) -> bool:
     """Are there more zeros than rounding explains?"""
     if sizes[0] > 0:
         return False
-    zeros, *others = np.unique(sizes, return_counts=True)[1]
-    return max(others, default=1) == 1 or bool(zeros > 1.5 * np.mean(others[:5]))
+    counts = np.diff(np.flatnonzero(sizes[1:] > sizes[:-1]), prepend=-1, append=len(sizes) - 1)
+    return bool(counts[1:].max(initial=1) == 1 or counts[0] > 1.5 * counts[1:6].mean())
 
 
 def _crowds_towards_zero(sizes: Floats) -> bool:

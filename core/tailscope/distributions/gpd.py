@@ -9,7 +9,7 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tailscope.arrays import Floats
+from tailscope.arrays import Floats, quantile_of
 from tailscope.distributions.bounds import UNBOUNDED, Bounds, checked_bounds
 from tailscope.distributions.families.univariate import Gpd
 from tailscope.distributions.gpd_likelihood import (
@@ -165,7 +165,7 @@ def fit_gpd(
             "threshold. Use a longer record."
         )
     if threshold is None:
-        threshold = float(np.quantile(values, check_between("quantile", quantile, 0, 1)))
+        threshold = quantile_of(values, check_between("quantile", quantile, 0, 1))
         named = f"the {percent(quantile)} quantile"
     else:
         threshold = check_between("threshold", threshold, -LARGEST_VALUE, LARGEST_VALUE)

@@ -28,8 +28,11 @@ def recording_step(values: Floats) -> float:
     if not len(values) or not (span := float(np.ptp(values))) > 0:
         return 0.0
     # Values that differ only by arithmetic, such as a change of units, count as equal.
-    distinct, counts = np.unique(np.round((values - values.min()) / span, 9), return_counts=True)
-    if len(distinct) > (1 - _LEAST_TIED_SHARE) * len(values) or np.count_nonzero(counts > 1) < 2:
+    places = np.sort(((values - values.min()) / span).round(9))
+    if 1 + np.count_nonzero(places[1:] > places[:-1]) > (1 - _LEAST_TIED_SHARE) * len(values):
+        return 0.0
+    distinct, counts = np.unique(places, return_counts=True)
+    if np.count_nonzero(counts > 1) < 2:
         return 0.0
     step = _grid_step(distinct, counts)
     return span * (_coarser_step(distinct, counts, step) or step)

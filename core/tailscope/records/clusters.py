@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 from scipy.ndimage import maximum_filter1d
 
-from tailscope.arrays import Floats, Indices
+from tailscope.arrays import Floats, Indices, quantile_of
 from tailscope.errors import InputError
+from tailscope.inputs import present
 from tailscope.notes import percent
 
 _FEWEST_EXCEEDANCES = 10
@@ -31,8 +32,8 @@ def extremal_index(values: Floats, quantile: float = 0.95) -> float | None:
 
     It is 1 if extremes come singly, and otherwise about 1 / the mean number of extremes in a cluster.
     """
-    values = values[~np.isnan(values)]
-    rows = np.flatnonzero(values > np.quantile(values, quantile)) if len(values) else values
+    values = present(values)
+    rows = np.flatnonzero(values > quantile_of(values, quantile)) if len(values) else values
     if len(rows) < _FEWEST_EXCEEDANCES:
         return None
     waits = np.diff(rows).astype(float)

@@ -55,7 +55,8 @@ def _as_read(frame: pd.DataFrame, units: dict[str, str], chosen: Selection) -> R
         if dates.hasnans:
             raise InputError("Some rows have no date. Drop them, or give them one.")
         stamps = wall_clock(dates)
-        order = np.argsort(stamps, kind="stable") if (stamps[1:] < stamps[:-1]).any() else slice(None)
+        ticks = stamps.view(np.int64)
+        order = np.argsort(ticks, kind="stable") if (ticks[1:] < ticks[:-1]).any() else slice(None)
         times, columns = pd.DatetimeIndex(stamps[order]), [column[order] for column in columns]
     axes = tuple(Axis(name, units.get(name, "")) for name in names)
     rows = Rows(times, tuple(columns), end_intervals=bool(frame.attrs.get("times_end_intervals")))

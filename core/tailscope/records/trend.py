@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tailscope.arrays import Floats
+from tailscope.arrays import Floats, quantile_of
 from tailscope.notes import Note
 
 FEWEST_BLOCKS = 10
@@ -36,15 +36,15 @@ def find_trend(maxima: Floats, when: Floats, name: str, sign: int, moved: bool =
     if len(groups) < len(maxima):
         maxima, when = np.maximum.reduceat(maxima, groups)[:-1], when[groups][:-1]
     count = len(maxima)
-    early, late = np.triu_indices(count, 1)
-    rises, waits = maxima[late] - maxima[early], when[late] - when[early]
+    later = np.tri(count, k=-1, dtype=bool)
+    rises, waits = (maxima[:, None] - maxima)[later], (when[:, None] - when)[later]
     ties = np.unique(maxima, return_counts=True)[1]
     variance = (
         count * (count - 1) * (2 * count + 5) - float(np.sum(ties * (ties - 1) * (2 * ties + 5)))
     ) / 18
     if variance <= 0 or not waits.any():
         return Trend(1.0, 0.0, count, Note(""))
-    slope = float(np.median(rises[waits > 0] / waits[waits > 0]))
+    slope = quantile_of(rises[waits > 0] / waits[waits > 0], 0.5)
     ranks = np.argsort(np.argsort(maxima - slope * (when - when[0]))) - (count - 1) / 2
     tied = len(ties) < count / 2
     memory = 0.0 if tied else float(np.clip(ranks[1:] @ ranks[:-1] / (ranks @ ranks), 0, 0.9))

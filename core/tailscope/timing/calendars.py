@@ -38,7 +38,7 @@ def dates_of(index: pd.Index) -> pd.DatetimeIndex | None:
 
 def wall_clock(times: pd.DatetimeIndex) -> Stamps:
     """The times as a local clock shows them."""
-    return (times if times.tz is None else times.tz_localize(None)).to_numpy()
+    return (times if times.tz is None else times.tz_localize(None)).values
 
 
 def calendar_stamps(times: pd.DatetimeIndex, end_intervals: bool) -> Stamps:
@@ -70,7 +70,7 @@ def yearly_occurrences(calendar: str = "standard") -> Floats:
 
 def days_of_months(months: tuple[int, ...]) -> Flags:
     """The dates of a leap year in these months; all of them if no month is named."""
-    return np.isin(MONTH_OF_DAY, months or range(1, 13))
+    return np.isin(MONTH_OF_DAY, months) if months else np.ones(366, dtype=bool)
 
 
 def year_blocks(stamps: Stamps, first_month: int) -> Indices:

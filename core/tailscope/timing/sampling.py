@@ -7,7 +7,14 @@ import numpy as np
 
 from tailscope.arrays import Flags, Floats
 from tailscope.notes import Note
-from tailscope.timing.calendars import MONTH_OF_DAY, Stamps, day_of_leap_year, season_name, yearly_occurrences
+from tailscope.timing.calendars import (
+    DAY,
+    MONTH_OF_DAY,
+    Stamps,
+    day_of_leap_year,
+    season_name,
+    yearly_occurrences,
+)
 from tailscope.timing.coverage import covered_days, monthly_extremes, monthly_years
 from tailscope.timing.seasons import whole_year
 
@@ -34,6 +41,11 @@ class Sampling:
     """The share of a year that a day on each date stands for, unless all rows count alike."""
     watched: Stamps | None = field(default=None, repr=False)
     """The spans of time that a list of events is stated to cover, as (n, 2)."""
+
+    def unbroken(self, stamps: Stamps) -> bool:
+        """Whether nearly every step from the first time to the last has a row."""
+        span = np.ptp(stamps.view(np.int64)).astype(stamps.dtype.str.replace("M", "m"))
+        return len(stamps) > 0.98 * float(span / DAY) * self.per_day
 
     def row_days(self, stamps: Stamps) -> Floats:
         return covered_days(stamps) if self.step_changes else np.full(len(stamps), 1 / self.per_day)

@@ -95,8 +95,7 @@ def find_sampling(
 def _by_coverage(
     sampling: Sampling, stamps: Stamps, values: Floats | None, within: Flags, calendar: str
 ) -> Sampling:
-    unbroken = len(stamps) > 0.98 * float((stamps.max() - stamps.min()) / DAY) * sampling.per_day
-    if not sampling.per_year or (not sampling.step_changes and (unbroken or values is None)):
+    if not sampling.per_year or (not sampling.step_changes and (values is None or sampling.unbroken(stamps))):
         return sampling
     rows = np.argsort(stamps, kind="stable") if (stamps[1:] < stamps[:-1]).any() else slice(None)
     kept = slice(None) if within.all() else within[day_of_leap_year(stamps[rows])]

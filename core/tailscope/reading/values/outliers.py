@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from tailscope.arrays import Floats
+from tailscope.inputs import present
 from tailscope.reading.cells import Integers
 from tailscope.reading.options import Reading, listed
 from tailscope.reading.values.sentinels import is_usual_mark
@@ -63,7 +64,7 @@ def _doubt(column: "pd.Series[float]", far: Floats) -> str:
 
 
 def _far_out(values: Floats) -> Floats:
-    values = values[~np.isnan(values)]
+    values = present(values)
     most = _LARGEST_SHARE * len(values)
     if len(values) > 10_000 and len(some := np.unique(values[:: len(values) // 5000])) > 200:
         # Only the ends matter, and sorting the rest would take longer than reading it.

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from tailscope.arrays import Floats
+from tailscope.inputs import present
 from tailscope.reading.cells import Mask
 from tailscope.reading.options import Reading, listed
 
@@ -14,6 +15,7 @@ _NINES = np.array(
 )
 _NEGATIVE = np.array([1, 9, 9.9, 9.99, 9.999, 777, 888, 998, 7777, 8888, 9998, 32767, 32768, 9999999, 2**31])
 _USUAL = np.array([*_NINES, *-_NINES, *-_NEGATIVE, 8888, 32766, 32767, 65535, 9999999])
+_SINGLE = np.sort(_USUAL.astype(np.float32))
 # The fill values of NetCDF, CMIP and GIS files.
 _FILLS = np.array([1e20, 1e30, 1e35, 1e36, 9.96921e36, 3.402823e38])
 _DECLARED = re.compile(
@@ -48,7 +50,7 @@ def blank_suspects(columns: dict[str, Floats], reading: Reading) -> None:
     rule = reading.options.get("sentinels", "auto")
     doubts, found = [], False
     for name, values in columns.items():
-        rest = values[~np.isnan(values)]
+        rest = present(values)
         for mark in _candidates(rest):
             others = rest[rest != mark]
             count = len(rest) - len(others)
@@ -71,9 +73,10 @@ def blank_suspects(columns: dict[str, Floats], reading: Reading) -> None:
 
 def is_usual_mark(values: Floats) -> Mask:
     # Single precision turns -99.9 into -99.90000153.
-    usual = np.isin(np.clip(values, -1e10, 1e10).astype(np.float32), _USUAL.astype(np.float32))
-    huge = np.abs(values) > 9e19
-    usual[huge] = (np.abs(np.abs(values[huge])[:, None] / _FILLS - 1) < 1e-5).any(axis=1)
+    single = values.clip(-1e10, 1e10).astype(np.float32)
+    usual: Mask = _SINGLE.take(_SINGLE.searchsorted(single), mode="clip") == single
+    if (huge := np.abs(values) > 9e19).any():
+        usual[huge] = (np.abs(np.abs(values[huge])[:, None] / _FILLS - 1) < 1e-5).any(axis=1)
     return usual
 
 
@@ -81,8 +84,8 @@ def _candidates(values: Floats) -> list[float]:
     outside = values[(values <= -1) | (values >= 99)]
     if not len(outside):
         return []
-    present = np.unique(outside)
-    return sorted(present[is_usual_mark(present)].tolist(), key=abs, reverse=True)
+    distinct = np.unique(outside)
+    return sorted(distinct[is_usual_mark(distinct)].tolist(), key=abs, reverse=True)
 
 
 def _judge(mark: float, count: int, others: Floats) -> tuple[bool, bool] | None:

@@ -10,7 +10,8 @@ from tailscope.records.record import Record
 from tailscope.records.settings import Selection
 from tailscope.timing.calendars import MONTH_OF_DAY, day_of_leap_year, days_of_months
 from tailscope.timing.coverage import stated_spans
-from tailscope.timing.years import Kind, Sampling, find_sampling
+from tailscope.timing.repeated import column_sampling
+from tailscope.timing.years import Kind, Sampling
 
 
 def turn_low_extremes(record: Record, chosen: Selection, _: pd.DataFrame) -> Record:
@@ -25,12 +26,13 @@ def keep_months_and_dates(record: Record, chosen: Selection, frame: pd.DataFrame
     narrowed = "a range of dates" if chosen.start or chosen.end else chosen.months and "a choice of months"
     if rows.times is not None:
         within = days_of_months(chosen.months)
-        in_range = rows.where(rows.between(chosen.start, chosen.end, record.calendar))
+        limited = chosen.start or chosen.end
+        in_range = rows.where(rows.between(chosen.start, chosen.end, record.calendar)) if limited else rows
         kind = "regular" if record.duration else chosen.kind
         watched = stated_spans(frame.attrs, chosen.start, chosen.end)
         # The other months still show the step, and how many years a list of events covers.
         samplings = [
-            find_sampling(
+            column_sampling(
                 in_range.stamps, column, kind=kind, within=within, calendar=record.calendar, watched=watched
             )
             for column in in_range.columns

@@ -94,4 +94,4 @@ class Field:
         """The block as stored, with one row for each cell."""
         values = self.variable.variable.isel(block).to_numpy()
         along_time = np.moveaxis(values, self.variable.dims.index(self.time.dims[0]), -1)
-        return along_time.reshape(-1, self.time.size)
+        return np.ascontiguousarray(along_time).reshape(-1, self.time.size)

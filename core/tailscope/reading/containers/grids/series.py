@@ -59,12 +59,20 @@ class Block:
         index, rows = self._rows
         notes, values = (*self._notes, *self._overlap_notes(values)), values[rows]
         blank_undeclared(values, key, reading)
-        frame = pd.DataFrame({key: values}, index, copy=False)
+        frame = pd.DataFrame(values[:, None], index, self._columns, copy=False)
         frame.attrs = {} if calendar == "standard" else {"calendar": calendar}
         aside = screen_outliers(frame, reading)
         units, choices = {key: self.unit} if self.unit else {}, tuple(reading.choices.values())
         notes = (*reading.all_notes({key: key}), *notes)
-        return Table(frame, units, notes, name, choices, aside[0] if aside else set_aside_rows())
+        return Table(frame, units, notes, name, choices, aside[0] if aside else self._none_aside)
+
+    @cached_property
+    def _columns(self) -> pd.Index:
+        return pd.Index([self.variable])
+
+    @cached_property
+    def _none_aside(self) -> pd.DataFrame:
+        return set_aside_rows()
 
     @cached_property
     def _dates(self) -> list[Stamps]:

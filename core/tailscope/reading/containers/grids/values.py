@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -26,16 +27,18 @@ class Storage:
         """Real values, with NaN for the fill values that the file declares."""
         stored = self._signed_as_declared(stored)
         values = self._scaled(stored)
-        values[np.isin(stored, [*self._numbers("_FillValue"), *self._numbers("missing_value")])] = np.nan
+        if fills := [*self._numbers("_FillValue"), *self._numbers("missing_value")]:
+            values[np.isin(stored, fills)] = np.nan
         return values
 
     def measurements(self, stored: np.ndarray, name: str, reading: Reading) -> Floats:
         """As `unpacked`, and without values that were never written or lie outside the valid range."""
         values = self.unpacked(stored)
         unwritten = self._unwritten(stored) & ~np.isnan(values)
-        values[unwritten] = np.nan
-        reading.tally("missing", "Steps that were never written, counted as missing", name, unwritten.sum())
-        low, high = self._valid_range()
+        if count := int(np.count_nonzero(unwritten)):
+            values[unwritten] = np.nan
+            reading.tally("missing", "Steps that were never written, counted as missing", name, count)
+        low, high = self._valid_range
         outside = (values < low) | (values > high)
         if outside.any():
             label = "Values outside the valid range"
@@ -63,18 +66,23 @@ class Storage:
         kind = {"true": "u", "false": "i"}.get(str(self.attributes.get("_Unsigned")).lower())
         return stored.astype(f"{kind}{stored.itemsize}") if kind and stored.dtype.kind in "iu" else stored
 
-    def _scaled(self, stored: np.ndarray) -> Floats:
+    @cached_property
+    def _packing(self) -> list[float]:
         # Going through text keeps a 32-bit 0.1 from becoming 0.10000000149.
-        scale, offset = (
+        return [
             float(str([*self._numbers(name), usual][0]))
             for name, usual in (("scale_factor", 1), ("add_offset", 0))
-        )
+        ]
+
+    def _scaled(self, stored: np.ndarray) -> Floats:
+        scale, offset = self._packing
         values: Floats = np.array(stored, dtype=float)
         if (scale, offset) == (1, 0):
             return values
         decimal = self.dtype.kind in "iu" and (round(scale, 6), round(offset, 6)) == (scale, offset)
         return np.round(values * scale + offset, 6) if decimal else values * scale + offset
 
+    @cached_property
     def _valid_range(self) -> tuple[float, float]:
         """In real values. Limits are packed like the data, unless they are floats beside whole numbers."""
         both = np.sort(self._numbers("valid_range"))
@@ -95,7 +103,8 @@ class Storage:
 
         fill = default_fillvals.get(f"{self.dtype.kind}{self.dtype.itemsize}")
         if self.dtype.kind == "f":
-            return np.asarray(np.abs(stored.astype(float) / float(default_fillvals["f8"]) - 1) < 1e-6)
+            usual = np.float64(default_fillvals["f8"])
+            return np.asarray((stored > usual * (1 - 1e-6)) & (stored < usual * (1 + 1e-6)))
         if self.dtype.itemsize == 1 or "_FillValue" in self.attributes or self._may_hold(fill):
             return np.zeros(stored.shape, dtype=bool)
         return np.asarray(stored == fill)
