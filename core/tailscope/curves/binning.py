@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import contourpy
 import numpy as np
@@ -9,6 +10,7 @@ from scipy.special import expit
 
 from tailscope.arrays import Floats
 from tailscope.curves.geometry import never_rising
+from tailscope.curves.pairs import Pairs
 
 _NODES = 160
 _LOWEST_LOGIT = -6.0
@@ -24,15 +26,19 @@ class Binned:
     mass: Floats
 
     @classmethod
-    def of(cls, columns: tuple[Floats, Floats], ordered: tuple[Floats, Floats]) -> "Binned":
+    def of(cls, pairs: Pairs) -> "Binned":
         """Nodes are quantiles at equal steps of log odds, so no huge value can make the grid too coarse."""
-        count = len(ordered[0])
+        count, ordered = pairs.count, pairs.ordered
         ranks = count * expit(np.linspace(_LOWEST_LOGIT, math.log(count), _NODES))
         chosen = np.concatenate([[0], ranks.astype(np.intp), [count - 1]])
         nodes = np.unique(ordered[0][chosen]), np.unique(ordered[1][chosen])
         mass = np.zeros((len(nodes[0]), len(nodes[1])))
+        across, up = (
+            pairs.converted(axis, partial(np.interp, xp=own, fp=np.arange(len(own))))
+            for axis, own in enumerate(nodes)
+        )
         for start in range(0, count, _CHUNK):
-            mass += _linear_counts([column[start : start + _CHUNK] for column in columns], nodes)
+            mass += _linear_counts(across[start : start + _CHUNK], up[start : start + _CHUNK], mass.shape)
         return cls(nodes, np.maximum(mass, 0.0) / count)
 
     def survival(self) -> Floats:
@@ -44,13 +50,11 @@ class Binned:
         return survival
 
 
-def _linear_counts(columns: list[Floats], nodes: tuple[Floats, Floats]) -> Floats:
-    """Share each pair between the four nodes around it."""
-    across, up = (np.interp(c, n, np.arange(len(n))) for c, n in zip(columns, nodes, strict=True))
+def _linear_counts(across: Floats, up: Floats, shape: tuple[int, ...]) -> Floats:
+    """Share each pair between the four nodes around it. Its place among them is overwritten."""
     i, j = across.astype(np.intp), up.astype(np.intp)
     across -= i
     up -= j
-    shape = len(nodes[0]), len(nodes[1])
     cell = i * shape[1] + j
     whole, right, top, both = (
         np.bincount(cell, weights, shape[0] * shape[1]).reshape(shape)

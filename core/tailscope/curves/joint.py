@@ -57,8 +57,9 @@ class JointCurve(ABC):
         """The same fit, with bands that allow for `Record.drift`: the doubt in a move of climate."""
         return self if (x, y) == self._drifts else replace(self, _drifts=(x, y))
 
-    def _drifted(self, x: ArrayLike, y: ArrayLike, z: float) -> tuple[Floats, Floats]:
-        """One error serves both columns, which is the widest case."""
+    def _drifted(self, x: ArrayLike, y: ArrayLike, rows: Indices, sign: int = 1) -> tuple[Floats, Floats]:
+        """The resample's one error serves both columns, which is the widest case."""
+        z = sign * drawn_error(rows) if any(self._drifts) else 0.0
         return self._drifts[0].apply(x, z), self._drifts[1].apply(y, z)
 
     def curve(self, p: float) -> Floats:
@@ -134,7 +135,7 @@ class JointCurve(ABC):
 
         def statistics(refitted: JointCurve, rows: Indices) -> Floats:
             x, y = refitted.curve(p).T
-            return self._radii(np.column_stack(self._drifted(x, y, drawn_error(rows))))
+            return self._radii(np.column_stack(self._drifted(x, y, rows)))
 
         def summarise(refits: Replicates) -> Band:
             lower, median, upper = pointwise_limits(refits.values, level)
@@ -162,7 +163,7 @@ class JointCurve(ABC):
             raise InputError("A value is missing. Give both values of each point.")
 
         def statistics(refitted: JointCurve, rows: Indices) -> Floats:
-            point = self._drifted(x, y, -drawn_error(rows))
+            point = self._drifted(x, y, rows, -1)
             return np.ravel(refitted.probability(*point))
 
         def summarise(refits: Replicates) -> Interval:

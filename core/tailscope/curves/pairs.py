@@ -1,19 +1,20 @@
 """Two columns, with the sorting that every later stage reuses."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tailscope.arrays import Floats, Indices
+from tailscope.arrays import Flags, Floats, Indices
 from tailscope.distributions.dependence import (
     FEWEST_PAIRS,
     DependenceSuggestion,
     require_pairs,
     suggest_dependence,
 )
-from tailscope.distributions.margins import Margin, fit_margin
+from tailscope.distributions.margins import Margin, fit_margin, uniform_scores
 from tailscope.errors import FitError, InputError
 from tailscope.inputs import as_columns, complete_pairs, present
 from tailscope.notes import COLUMN, Note
@@ -90,8 +91,21 @@ class Pairs:
         except FitError:
             return False
 
+    def converted(self, axis: int, function: Callable[[Floats], Floats]) -> Floats:
+        """A function that treats each value alone, of one column of the complete pairs."""
+        return function(self.complete[axis])
+
+    def pareto_scores(self, axis: int) -> Floats:
+        """1 / (1 - mid-rank / (n + 1)) of one column of the complete pairs."""
+        return 1 / (1 - uniform_scores(self.complete[axis]))
+
+    @cached_property
+    def _levels(self) -> list[tuple[Floats, Indices]]:
+        """Each column's different values, rising with any NaN last, and each row's place among them."""
+        return [np.unique(column, return_inverse=True) for column in (self.x, self.y)]
+
     def take(self, rows: Indices) -> "Pairs":
-        resample = Pairs(self.x[rows], self.y[rows])
+        resample = Resample(self.x[rows], self.y[rows], self, rows)
         if resample.count < FEWEST_PAIRS // 2:
             raise InputError("Too few rows of this resample have both values. Use a longer record.")
         return resample
@@ -108,9 +122,9 @@ class Pairs:
         A heap of equal values, such as dry days, would otherwise leave a gap that reads as a heavy tail.
         """
         scores = []
-        for column, margin, (rows, offsets) in zip(self.complete, margins, self._heaps, strict=True):
-            score = margin.to_exponential(column)
-            body = column[rows] <= margin.threshold
+        for axis, (margin, (rows, offsets)) in enumerate(zip(margins, self._heaps, strict=True)):
+            score = self.converted(axis, margin.to_exponential)
+            body = self.complete[axis][rows] <= margin.threshold
             survival = np.exp(-score[rows[body]]) + offsets[body]
             score[rows[body]] = -np.log(np.clip(survival, margin.rate, 1.0))
             scores.append(score)
@@ -123,15 +137,54 @@ class Pairs:
         for axis, ordered in enumerate(self.ordered):
             own, other = self.complete[axis], self.complete[1 - axis]
             least = max(_HEAP_COUNT, int(_HEAP_SHARE * self.count))
-            rows = np.flatnonzero(
-                np.isin(own, np.unique(ordered[least:][ordered[least:] == ordered[:-least]]))
-            )
+            heaped = ordered[least:][ordered[least:] == ordered[:-least]]
+            rows = np.flatnonzero(np.isin(own, np.unique(heaped))) if len(heaped) else np.arange(0)
             # In the order of the other column, the spread is independent of it, and of the rows' order.
             rows = rows[np.lexsort((other[rows], own[rows]))]
             counts = np.unique(own[rows], return_counts=True)[1]
             places = (np.arange(len(rows)) * _EVEN_STEPS[axis] + 0.5) % 1 - 0.5
             heaps.append((rows, places * np.repeat(counts, counts) / (self.count + 1)))
         return heaps
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Resample(Pairs):
+    """Some `rows` of a `source`. Its values' order is known, so counting replaces sorts and searches."""
+
+    source: Pairs
+    rows: Indices
+
+    @cached_property
+    def complete(self) -> tuple[Floats, Floats]:
+        return self.x[self._paired], self.y[self._paired]
+
+    @cached_property
+    def ordered(self) -> tuple[Floats, Floats]:
+        x, y = (np.repeat(levels, counts) for levels, _, counts in self._tallies)
+        return x, y
+
+    def converted(self, axis: int, function: Callable[[Floats], Floats]) -> Floats:
+        levels, places, _ = self._tallies[axis]
+        return function(levels)[places]
+
+    def pareto_scores(self, axis: int) -> Floats:
+        _, places, counts = self._tallies[axis]
+        ranks = np.cumsum(counts) - (counts - 1) / 2
+        return np.asarray(1 / (1 - ranks / (self.count + 1)))[places]
+
+    @cached_property
+    def _paired(self) -> Flags | slice:
+        whole = self.source.count == len(self.source.x)
+        return slice(None) if whole else ~(np.isnan(self.x) | np.isnan(self.y))
+
+    @cached_property
+    def _tallies(self) -> list[tuple[Floats, Indices, Indices]]:
+        """For each column: the source's values, each complete pair's place among them, and their counts."""
+        rows, tallies = self.rows[self._paired], []
+        for levels, of_source in self.source._levels:
+            counts = np.bincount(places := of_source[rows])
+            tallies.append((levels[: len(counts)], places, counts))
+        return tallies
 
 
 def margin_notes(margins: Margins) -> tuple[Note, ...]:

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tailscope.arrays import Floats
+from tailscope.arrays import Floats, quantile_of
 from tailscope.curves import JointCurve, Pairs
 from tailscope.curves.binning import Binned, SurvivalGrid
 from tailscope.curves.geometry import never_rising
@@ -54,7 +54,7 @@ class _Sample:
 
     @cached_property
     def binned(self) -> Binned:
-        return Binned.of(self.pairs.complete, self.pairs.ordered)
+        return Binned.of(self.pairs)
 
     @cached_property
     def empirical(self) -> SurvivalGrid:
@@ -82,7 +82,7 @@ class _Tails:
     @cached_property
     def eta(self) -> float:
         minima = np.minimum(*self.pairs.scores(self.margins))
-        threshold = np.quantile(minima, self.upper_quantile)
+        threshold = quantile_of(minima, self.upper_quantile)
         frechet = exponential_to_frechet(minima[minima > threshold])
         return min(hill_eta(frechet, float(exponential_to_frechet(threshold))), 1.0)
 

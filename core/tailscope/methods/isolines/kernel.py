@@ -40,8 +40,10 @@ class KernelSurvival:
             points.append(np.concatenate([[-np.inf], nodes, nodes[-1] + width * _PAST_THE_DATA]))
             with np.errstate(over="ignore"):
                 distances = (nodes - points[-1][:, None]) / width
-            # The clip keeps denormal numbers, which are slow, out of the product.
-            weights.append(ndtr(np.maximum(distances, -9.0)))
+            # The floor keeps denormal numbers, which are slow, out of the product.
+            weight, near = np.where(distances > 0, 1.0, ndtr(-9.0)), ~(np.abs(distances) > 9)
+            weight[near] = ndtr(distances[near])
+            weights.append(weight)
         return cls((points[0], points[1]), SurvivalGrid.of(weights[0] @ binned.mass @ weights[1].T))
 
     def on_margins(self, margins: Margins) -> SurvivalGrid:

@@ -61,8 +61,7 @@ class _Exponential:
 
     @cached_property
     def empirical(self) -> SurvivalGrid:
-        ordered = np.sort(self.scores[0]), np.sort(self.scores[1])
-        return SurvivalGrid.of(Binned.of(self.scores, ordered).survival())
+        return SurvivalGrid.of(Binned.of(Pairs(*self.scores)).survival())
 
     def excesses(self, rays: int) -> RayExcesses:
         if rays not in self._excesses:

@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from tailscope.arrays import Floats, Indices
+from tailscope.arrays import Floats, Indices, quantile_of
 from tailscope.curves.pairs import Margins
 from tailscope.distributions.families.extreme_value import AsymmetricLogistic
 from tailscope.distributions.gpd_likelihood import FEWEST_EXCEEDANCES
-from tailscope.distributions.margins import lower_threshold_advice, sorted_quantile
+from tailscope.distributions.margins import lower_threshold_advice
 from tailscope.errors import FitError
 from tailscope.inputs import check_between, check_choice
 from tailscope.methods.spectral_measure.concentration import cross_validate
@@ -109,12 +109,12 @@ def weigh_angles(
     """Weigh the angles x / (x + y) of the pairs whose radius x + y lies above its `quantile`."""
     quantile = check_between("quantile", quantile, 0, 1)
     check_choice("estimator", estimator, ESTIMATORS)
-    threshold = float(sorted_quantile(sample.ordered_radii, quantile))
+    threshold = quantile_of(sample.radii, quantile)
     beyond = np.flatnonzero(sample.radii > threshold)
     if len(beyond) < FEWEST_ANGLES:
         raise FitError(
             f"Only {len(beyond)} pairs lie beyond the {percent(quantile)} quantile of the radius, and the "
-            f"spectral measure needs {FEWEST_ANGLES}. {lower_threshold_advice(sample.ordered_radii)}"
+            f"spectral measure needs {FEWEST_ANGLES}. {lower_threshold_advice(np.sort(sample.radii))}"
         )
     angles = sample.x[beyond] / sample.radii[beyond]
     return WeightedAngles(sample, quantile, estimator, threshold, beyond, angles, weigh(angles, estimator))

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from tailscope.arrays import Floats, Indices
+from tailscope.arrays import Floats, Indices, quantile_of
 from tailscope.curves.limits import pointwise_limits
 from tailscope.errors import FitError
 from tailscope.inputs import check_between
@@ -68,7 +68,7 @@ def bands_job(
         else:
             x, y = sample.x[rows], sample.y[rows]
         radii = x + y
-        beyond = np.flatnonzero(radii > np.quantile(radii, weighted.quantile))
+        beyond = np.flatnonzero(radii > quantile_of(radii, weighted.quantile))
         if len(beyond) < FEWEST_ANGLES // 2:
             raise FitError("Too few pairs of this resample lie beyond the threshold.")
         angles = x[beyond] / radii[beyond]

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from tailscope.arrays import Floats, Indices
 from tailscope.curves import Pairs
 from tailscope.distributions.dependence import suggest_dependence
-from tailscope.distributions.margins import exponential_to_frechet, uniform_scores
+from tailscope.distributions.margins import exponential_to_frechet
 from tailscope.errors import FitError, InputError
 from tailscope.inputs import check_choice
 from tailscope.notes import Note
@@ -36,10 +36,6 @@ class PolarSample:
     @cached_property
     def radii(self) -> Floats:
         return self.x + self.y
-
-    @cached_property
-    def ordered_radii(self) -> Floats:
-        return np.sort(self.radii)
 
     @cached_property
     def rows(self) -> Indices:
@@ -93,7 +89,7 @@ def polar_sample(x: ArrayLike, y: ArrayLike, *, margins: str = "ranks") -> Polar
 def standardise(pairs: Pairs, margins: str) -> PolarSample:
     x, y = pairs.complete
     if margins == "ranks":
-        return PolarSample(pairs, margins, 1 / (1 - uniform_scores(x)), 1 / (1 - uniform_scores(y)))
+        return PolarSample(pairs, margins, pairs.pareto_scores(0), pairs.pareto_scores(1))
     if negative := np.count_nonzero((x < 0) | (y < 0)):
         raise InputError(
             f"{negative:,} pairs hold a negative value, so they are not on a Fréchet or Pareto scale. "

@@ -62,7 +62,7 @@ def test_base_and_commoner_isolines_follow_the_plain_kernel_sum(p, bandwidth):
         for v in (x, y)
     ]
     np.testing.assert_allclose(fit.kernel_widths, widths)
-    kernel = KernelSurvival.of(Binned.of((x, y), fit.pairs.ordered), widths)
+    kernel = KernelSurvival.of(Binned.of(fit.pairs), widths)
     above = [ndtr((v - at[:, None]) / h) for v, at, h in zip((x, y), kernel.points, widths, strict=True)]
     plain = above[0] @ above[1].T / 5000
     np.testing.assert_allclose(np.exp(-kernel.grid.joint)[plain > 0.002], plain[plain > 0.002], rtol=0.01)
