@@ -22,6 +22,9 @@ Refit = Callable[[Sequence[Indices]], Floats]
 FEWEST_REFITS = 10
 # Below this size a refit is mostly interpreter time, and threads only queue for the interpreter.
 ROWS_WORTH_THREADS = 20_000
+# Once glibc has seen a block this large freed, it keeps twice as much at hand. Until then, every refit
+# would return its arrays to the system and fetch them again, which takes up to a third of its time.
+np.empty(4_000_000, np.uint8)
 
 
 @dataclass(frozen=True, eq=False)

@@ -33,10 +33,7 @@ class Binned:
         chosen = np.concatenate([[0], ranks.astype(np.intp), [count - 1]])
         nodes = np.unique(ordered[0][chosen]), np.unique(ordered[1][chosen])
         mass = np.zeros((len(nodes[0]), len(nodes[1])))
-        across, up = (
-            pairs.converted(axis, partial(np.interp, xp=own, fp=np.arange(len(own))))
-            for axis, own in enumerate(nodes)
-        )
+        across, up = (pairs.converted(axis, partial(_places, own)) for axis, own in enumerate(nodes))
         for start in range(0, count, _CHUNK):
             mass += _linear_counts(across[start : start + _CHUNK], up[start : start + _CHUNK], mass.shape)
         return cls(nodes, np.maximum(mass, 0.0) / count)
@@ -48,6 +45,10 @@ class Binned:
             above = np.cumsum(survival[::-1], axis=0)[::-1]
             survival = np.vstack([above[:1], above - survival / 2, 0 * above[:1]]).T
         return survival
+
+
+def _places(nodes: Floats, values: Floats) -> Floats:
+    return np.interp(values, nodes, np.arange(len(nodes)))
 
 
 def _linear_counts(across: Floats, up: Floats, shape: tuple[int, ...]) -> Floats:

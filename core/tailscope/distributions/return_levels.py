@@ -195,8 +195,13 @@ class ReturnLevels(ABC):
                 "extrapolation",
             )
         # Measured from the median, the multiple does not depend on where the units put zero.
-        middle, largest = float(np.nanmedian(self._record)), float(np.nanmax(self._record))
-        multiple = (float(np.max(levels)) - middle) / (largest - middle) if largest > middle else 0.0
+        level, largest = float(np.max(levels)), float(np.nanmax(self._record))
+        least_middle = largest - (level - largest) / (ABSURD_MULTIPLE - 1)
+        # Counting is quicker than finding the median, and nearly always settles it.
+        if 2 * np.count_nonzero(self._record >= least_middle) < self.observations:
+            return
+        middle = float(np.nanmedian(self._record))
+        multiple = (level - middle) / (largest - middle) if largest > middle else 0.0
         if multiple > ABSURD_MULTIPLE:
             yield Note(
                 f"The {wording.period(longest)}-year level is {wording.number(multiple, 2)} times as far "
