@@ -1,4 +1,4 @@
-"""What only the browser can do: rewrite its address bar, save a file, hear keys, and steady the widgets."""
+"""What only the browser can do: save a file, hear keys, and steady the widgets."""
 
 import base64
 from collections.abc import Callable
@@ -9,7 +9,6 @@ from panel.custom import JSComponent
 
 
 class Bridge(JSComponent):
-    query = param.String(doc="What the address bar shows after the question mark.")
     listening = param.Boolean(doc="Whether the arrow keys are passed on. Escape always is.")
 
     _esm = """
@@ -34,6 +33,9 @@ class Bridge(JSComponent):
             } else {
               sent[name] = echo < 0 ? [] : recent.slice(echo + 1)
               if (echo >= 0 && entries.length == 1) return
+              if (name == "value" && echo < 0 && JSON.stringify(value) != JSON.stringify(this.value)) {
+                dispatchEvent(new CustomEvent("tailscope-edit", {detail: {widget: this, value}}))
+              }
             }
           }
         }
@@ -54,8 +56,6 @@ class Bridge(JSComponent):
     export function render({model}) {
       dropEchoes()
       let lastFocus = null
-      // Replacing, not pushing, keeps a drag from flooding the Back button.
-      model.on("query", () => history.replaceState(null, "", `${location.pathname}?${model.query}`))
       model.on("msg:custom", ({name, content}) => {
         const text = atob(content), bytes = new Uint8Array(text.length)
         for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i)

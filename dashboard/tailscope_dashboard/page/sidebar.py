@@ -28,6 +28,7 @@ from tailscope_dashboard.state.datasets import Source
 from tailscope_dashboard.state.scene import Analysis
 from tailscope_dashboard.tabs.groups import DEFAULTS
 
+COVARIATES = {"Global warming": WARMING, "The year": YEAR}
 FOLDS = {
     "Period and season": ("start", "end", "months"),
     "Duration": ("duration", "duration_by"),
@@ -56,6 +57,8 @@ class Sidebar:
             self._source.view,
             uploads.first,
             uploads.second,
+            uploads.recall.view,
+            uploads.kept.view,
             self._simulation,
             self._x.view,
             self._y.view,
@@ -72,7 +75,7 @@ class Sidebar:
         self._runner.close()
 
     def _changed(self, names: set[str]) -> None:
-        if any(name.startswith(("data.", "simulation.", "files")) for name in names):
+        if any(name.startswith(("data.", "simulation.", "files", "awaited")) for name in names):
             self._runner.request()
 
     async def _follow(self) -> None:
@@ -99,15 +102,16 @@ class Sidebar:
         analysis = self._workspace.analysis
         sources = {label: key for label, key in Data.param["source"].names.items() if key != FILE}
         if analysis.files or self._data.source == FILE:
-            sources[literal(f"File: {analysis.files[0].name if analysis.files else 'not uploaded yet'}")] = (
-                FILE
-            )
+            awaited = self._workspace.awaited
+            names = [f"{each.name} (not here yet)" for each in awaited.files] if awaited else []
+            name, *_ = *(each.name for each in analysis.files), *names, "not uploaded yet"
+            sources[literal(f"File: {name}")] = FILE
         self._source.offer(sources)
         columns = [] if source is None else list(source.table.frame.columns)
         own = [name for name in columns if name not in (WARMING, YEAR)]
         self._x.offer(labelled(columns), source.x if source else "")
         self._y.offer(labelled([*columns, NO_COLUMN]), source.usual_y(self._data.x) if source else NO_COLUMN)
-        self._covariate.offer({"Global warming": WARMING, "The year": YEAR} | labelled(own), WARMING)
+        self._covariate.offer(COVARIATES | labelled(own), WARMING)
         self._uploads.second.visible = analysis.uses_files
         self._simulation.objects = self._simulation_views() if self._data.source == SIMULATION else []
         self._status.text = markup.element("p", status, "reason")

@@ -10,11 +10,18 @@ from tailscope.reading import Choice, ChoiceNeeded
 from tailscope_dashboard.page.allowance import Account
 from tailscope_dashboard.page.controls import FIELD, button, literal
 from tailscope_dashboard.page.file_input import FileInput
+from tailscope_dashboard.page.kept import Kept
+from tailscope_dashboard.page.recall import Recall
+from tailscope_dashboard.page.vault import Vault
 from tailscope_dashboard.page.window import Window
+from tailscope_dashboard.page.workspace import UNNAMED
 from tailscope_dashboard.plots import markup
 from tailscope_dashboard.state.data_settings import FILE, NO_COLUMN, Data
 from tailscope_dashboard.state.files import DataFile
 from tailscope_dashboard.state.scene import Analysis
+from tailscope_dashboard.storage.identity import identify
+from tailscope_dashboard.storage.links import Link
+from tailscope_dashboard.storage.opening import Start
 from tailscope_dashboard.storage.saved import is_analysis, read_analysis
 from tailscope_dashboard.tabs.data import DataTab
 
@@ -43,10 +50,13 @@ def choice_widget(choice: Choice, answer: Callable[[str], None] | None = None) -
 
 
 class Uploads:
-    def __init__(self, window: Window) -> None:
+    def __init__(self, window: Window, start: Start) -> None:
         self._window, self._workspace = window, window.workspace
         self._account = Account(window.workspace)
         window.document.on_session_destroyed(lambda context: self._account.close())
+        vault = Vault(window.document)
+        self.kept = Kept(window, vault, start)
+        self.recall = Recall(window, vault, self._account, start, self._open)
         self.first = self._input(
             "Upload a file",
             "Choose or drop a record in any usual format, a saved analysis or a batch result.",
@@ -61,11 +71,19 @@ class Uploads:
         def opened(read: DataFile) -> None:
             files = (*self._workspace.analysis.files[:place], read)
             self._account.check(*files, self._workspace.analysis.results)
+            awaited = self._workspace.awaited
             if place:
                 self._workspace.change({"data.y": ""}, files=files)
+                self._announce(read, " Where the times match, its first column is now Y.")
+                return
+            self._workspace.show_own()
+            values = self._unnamed(read)
+            self._workspace.open_file(read, values)
+            if awaited and awaited.files:
+                other = f"This is not the {awaited.files[0].name} of the link, so it opens afresh."
+                self._announce(read, warning=other)
             else:
-                self._workspace.open_file(read, self._awaited(read))
-            self._announce(read, " Where the times match, its first column is now Y." * place)
+                self._announce(read, warning=UNNAMED.format(read.name) if values else "")
 
         self._read(file, opened)
 
@@ -78,7 +96,11 @@ class Uploads:
             columns = self._workspace.library.source(values, tuple(files)).table.frame.columns
             lost = {name: "" for name in ("data.x", "data.y") if values[name] not in (*columns, NO_COLUMN)}
             self._workspace.change(lost, files=tuple(files))
-            self._window.notice.tell(f"Read {len(read.table.frame):,} rows from {read.name}.")
+            said = f"Read {len(read.table.frame):,} rows from {read.name}."
+            if (self._workspace.analysis.pinned or {}).get("data.source") == FILE:
+                self._window.notice.warn(f"{said} The pinned result now comes from this reading too.")
+            else:
+                self._window.notice.tell(said)
 
         self._read(self._workspace.analysis.files[place].with_option(option, value), replace_file, failed)
 
@@ -105,20 +127,31 @@ class Uploads:
 
         def recognise() -> Callable[[], None]:
             if is_analysis(name, content):
-                return partial(self._restore, read_analysis(name, content))
+                saved = read_analysis(name, content)
+                return partial(self._restore, saved, Link.to(saved[0]))
+            identify(file)
             if file.is_batch_result():
                 return partial(self._show_results, file.read_batch())
-            return partial(self._open, file, place)
+            return partial(self._take, file, place)
 
         self._window.in_background(recognise, lambda take: take(), self._refuse)
 
+    def _take(self, file: DataFile, place: int) -> None:
+        self.kept.welcome(identify(file))
+        self.recall.take(file, place)
+
     def _show_results(self, results: DataFile) -> None:
         self._account.check(*self._workspace.analysis.files, results)
+        self.kept.welcome(identify(results))
+        self._workspace.show_own()
         self._workspace.change({"page.tab": "batch", "batch.row": -1}, results=results)
         self._window.notice.hide()
 
-    def _restore(self, saved: tuple[Analysis, list[str]]) -> None:
+    def _restore(self, saved: tuple[Analysis, list[str]], link: Link) -> None:
         self._account.check(*saved[0].files, saved[0].results)
+        self.kept.welcome(*link.named)
+        self._workspace.show_own()
+        self._workspace.wait_for(None)
         self._workspace.restore(saved[0])
         self._window.notice.warn(" ".join([*saved[1], "All else was restored."]) if saved[1] else "")
 
@@ -150,18 +183,20 @@ class Uploads:
     def _refuse(self, error: Exception) -> None:
         self._window.notice.warn(f"{error} {KEPT}")
 
-    def _awaited(self, file: DataFile) -> dict[str, Any]:
-        """The settings of a link that was made for an uploaded file, if this looks like that file."""
+    def _unnamed(self, file: DataFile) -> dict[str, Any]:
+        """The settings of a link that does not name its file, as in format 1, if this one looks like it."""
         analysis = self._workspace.analysis
-        if analysis.files or analysis.get(Data).source != FILE:
+        if analysis.files or self._workspace.awaited or analysis.get(Data).source != FILE:
             return {}
         named = {analysis.values["data.x"], analysis.values["data.y"]} - {"", NO_COLUMN}
         return dict(analysis.values) if named <= set(file.table.frame.columns) else {}
 
-    def _announce(self, file: DataFile, more: str) -> None:
+    def _announce(self, file: DataFile, more: str = "", warning: str = "") -> None:
         doubts = [choice.reason for choice in file.table.choices if choice.uncertain]
         if doubts:
             self._workspace.change({"page.tab": DataTab.key})
-            self._window.notice.warn(" ".join([*doubts, "Check the choices beside the plot."]))
+            self._window.notice.warn(" ".join([warning, *doubts, "Check the choices beside the plot."]).strip())
+        elif warning:
+            self._window.notice.warn(warning)
         else:
             self._window.notice.tell(f"Read {len(file.table.frame):,} rows from {file.name}.{more}")

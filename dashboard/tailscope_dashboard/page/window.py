@@ -2,7 +2,7 @@
 
 import asyncio
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Coroutine
 from functools import partial
 from typing import Any, TypeVar
 
@@ -79,7 +79,11 @@ class Window:
             if busy is not None:
                 await on_page(self.document, lambda: setattr(busy, "loading", False))
 
-        task = asyncio.get_running_loop().create_task(run())
+        self.start(run())
+
+    def start(self, work: Coroutine[Any, Any, None]) -> None:
+        """Run `work` until it ends or the window closes."""
+        task = asyncio.get_running_loop().create_task(work)
         self._tasks.add(task)
         task.add_done_callback(self._tasks.discard)
 

@@ -4,16 +4,19 @@ import contextlib
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, TypeVar
+from urllib.parse import urlencode
 
 from tailscope import InputError
 from tailscope.timing.dates import date_text
 from tailscope_dashboard.state.data_settings import FILE, NO_COLUMN, Data, Resampling
-from tailscope_dashboard.state.datasets import Library
+from tailscope_dashboard.state.datasets import NO_FILE, Library
 from tailscope_dashboard.state.files import DataFile
 from tailscope_dashboard.state.progress import Jobs
 from tailscope_dashboard.state.scene import Analysis, Scene
 from tailscope_dashboard.state.settings import Settings
-from tailscope_dashboard.storage.opening import opening_tab
+from tailscope_dashboard.storage.links import Link, read_lesson
+from tailscope_dashboard.storage.matching import pin_without_files
+from tailscope_dashboard.storage.opening import Start, opening_tab
 from tailscope_dashboard.tabs.groups import DEFAULTS, GROUPS
 
 Group = TypeVar("Group", bound=Settings)
@@ -32,10 +35,14 @@ NEW_COLUMNS = {
     f"data.{name}"
     for name in ("x", "y", "low_x", "low_y", "daily", "duration", "duration_by", "remove_cycle")
 }
+UNNAMED = "The link does not say which file it was made for. Its settings are now applied to {}."
 
 
 class Workspace:
-    """`analysis` is an unchanging copy of the present state, replaced at each change."""
+    """`analysis` is an unchanging copy of the present state, replaced at each change.
+
+    `awaited` is the link whose files have not come yet. `lesson` numbers the lesson and step in view.
+    """
 
     def __init__(self, analysis: Analysis) -> None:
         self.analysis = replace(analysis, values={**DEFAULTS, **analysis.values})
@@ -43,6 +50,54 @@ class Workspace:
         self._groups: dict[str, Settings] = {}
         self._listeners: list[Callable[[set[str]], None]] = []
         self._restoring = False
+        self.awaited: Link | None = None
+        self.lesson: tuple[int, int] | None = None
+        self._aside: Analysis | None = None
+
+    @classmethod
+    def opened(cls, start: Start, arguments: Mapping[str, str]) -> tuple["Workspace", list[str]]:
+        """The workspace for a web address, and a sentence on each thing in it that could not be used."""
+        query, problems = urlencode(arguments), list(start.problems)
+        link = Link.read(query, problems)
+        analysis, awaited = start.on(link, whole="v" in arguments)
+        workspace = cls(analysis)
+        workspace.awaited = awaited
+        if awaited and awaited.files:
+            workspace.library.absent = f"Bringing back {' and '.join(each.name for each in awaited.files)}…"
+        problems += workspace.drop_unusable()
+        if lesson := read_lesson(query, problems):
+            workspace.show_lesson(lesson[0], lesson[1].values, lesson[1].pinned)
+        problems += ["The other settings were kept."] if problems else []
+        if "v" in arguments and analysis.uses_files and not link.files:
+            problems.append(UNNAMED.format(analysis.files[0].name))
+        return workspace, problems
+
+    @property
+    def own(self) -> Analysis:
+        """The user's analysis, also while a lesson stands in front of it."""
+        if self._aside is None:
+            return self.analysis
+        values = {**self._aside.values, "page.presenting": self.analysis.values["page.presenting"]}
+        return replace(self.analysis, values=values, pinned=self._aside.pinned)
+
+    def show_lesson(
+        self, place: tuple[int, int], values: Mapping[str, Any], pinned: Mapping[str, Any] | None = None
+    ) -> None:
+        self._aside, self.lesson = self.own, place
+        values = {**values, "page.presenting": self._aside.values["page.presenting"]}
+        self.restore(replace(self._aside, values=values, pinned=pinned))
+        self._tell({"lesson"})
+
+    def show_own(self) -> None:
+        if self.lesson is not None:
+            own, self._aside, self.lesson = self.own, None, None
+            self.restore(own)
+            self._tell({"lesson"})
+
+    def wait_for(self, link: Link | None, why: str = NO_FILE) -> None:
+        """`why` stands in place of every result that needs the link's files."""
+        self.awaited, self.library.absent = link, why
+        self._tell({"awaited"})
 
     def live(self, group: type[Group]) -> Group:
         """The group's settings as parameters, which controls set and watch."""
@@ -81,6 +136,9 @@ class Workspace:
             for part in ("files", "pinned", "results")
             if getattr(analysis, part) != getattr(before, part)
         }
+        self._tell(changed)
+
+    def _tell(self, changed: set[str]) -> None:
         for listener in self._listeners if changed else ():
             listener(changed)
 
@@ -101,9 +159,9 @@ class Workspace:
         return list(problems.values())
 
     def open_file(self, file: DataFile, values: Mapping[str, Any]) -> None:
-        pinned = self.analysis.pinned
-        if pinned is not None and pinned.get("data.source") == FILE:
-            pinned = None
+        self.show_own()
+        pinned = self.analysis.pinned if "data.source" in values else pin_without_files(self.analysis.pinned)
+        self.wait_for(None)
         fresh = {name: DEFAULTS[name] for name in OF_THE_SOURCE}
         self.change(
             {**fresh, **opening_tab(file), **values, "data.source": FILE}, files=(file,), pinned=pinned

@@ -1,15 +1,82 @@
 """An analysis as the query of a web address. Only settings that differ from their defaults are written."""
 
 import json
+import re
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 from urllib.parse import parse_qsl, quote, urlencode
 
+from tailscope.read_options import READ_OPTIONS
+from tailscope_dashboard.state.scene import Analysis
 from tailscope_dashboard.storage.formats import VERSION, upgraded
+from tailscope_dashboard.storage.identity import FileId, identify
 from tailscope_dashboard.tabs.groups import DEFAULTS, checked, is_text
 
-PINNED = "pin."
+PINNED, LESSON = "pin.", "lesson."
+PLACES = ("file.", "second.", "results.")
 Values = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Link:
+    """An analysis with its files named, not held."""
+
+    values: Values
+    pinned: Values | None = None
+    files: tuple[FileId, ...] = ()
+    results: FileId | None = None
+
+    @classmethod
+    def to(cls, analysis: Analysis) -> "Link":
+        results = identify(analysis.results) if analysis.results else None
+        return cls(analysis.values, analysis.pinned, tuple(map(identify, analysis.files)), results)
+
+    @classmethod
+    def read(cls, query: str, problems: list[str]) -> "Link":
+        values, pinned, found = read_link(query)
+        problems += found
+        first, second, results = (_file_id(_under(place, query)) for place in PLACES)
+        return cls(values, pinned, tuple(each for each in (first, first and second) if each), results)
+
+    @property
+    def named(self) -> tuple[FileId, ...]:
+        return (*self.files, self.results) if self.results else self.files
+
+    @property
+    def query(self) -> str:
+        places = {**dict(zip(PLACES, self.files, strict=False)), PLACES[-1]: self.results}
+        fields = {
+            place + name: text
+            for place, file in places.items()
+            if file
+            for name, text in {"name": file.name, "id": file.digest, **file.options}.items()
+        }
+        return "&".join(filter(None, [write_link(self.values, self.pinned), urlencode(fields, quote_via=quote)]))
+
+
+def write_lesson(place: tuple[int, int], shown: Analysis) -> str:
+    """What a link gains while a lesson stands in front of the user's own analysis."""
+    fields = [("at", "{}-{}".format(*place)), *parse_qsl(write_link(shown.values, shown.pinned), True)]
+    return urlencode({LESSON + name: text for name, text in fields}, quote_via=quote)
+
+
+def read_lesson(query: str, problems: list[str]) -> tuple[tuple[int, int], Link] | None:
+    """The numbers of the lesson and of its step, and what it showed."""
+    fields = _under(LESSON, query)
+    place = re.fullmatch(r"(\d{1,3})-(\d{1,3})", fields.get("at", ""))
+    return ((int(place[1]), int(place[2])), Link.read(urlencode(fields), problems)) if place else None
+
+
+def _under(prefix: str, query: str) -> dict[str, str]:
+    fields = parse_qsl(query, keep_blank_values=True)
+    return {name.removeprefix(prefix): text for name, text in fields if name.startswith(prefix)}
+
+
+def _file_id(fields: Mapping[str, str]) -> FileId | None:
+    """A link that was cut short still names a file, which no other can then pass for."""
+    options = {name: text for name, text in fields.items() if name in READ_OPTIONS}
+    return FileId(fields.get("name", "")[:200] or "a file", fields.get("id", ""), options) if fields else None
 
 
 def write_link(values: Values, pinned: Values | None) -> str:
@@ -28,7 +95,7 @@ def read_link(query: str) -> tuple[dict[str, Any], dict[str, Any] | None, list[s
         version = VERSION
         problems.append("The link comes from another version of Tailscope, so some settings may be lost.")
     # Names without a group belong to others, such as the theme or a login.
-    own = {name: text for name, text in fields.items() if "." in name}
+    own = {name: text for name, text in fields.items() if "." in name and not name.startswith((*PLACES, LESSON))}
     pinned = {name.removeprefix(PINNED): own.pop(name) for name in list(own) if name.startswith(PINNED)}
     values = upgraded(read_fields(own, problems), version)
     return values, upgraded(read_fields(pinned, problems), version) if pinned else None, problems

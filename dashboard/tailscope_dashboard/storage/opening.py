@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from tailscope import InputError, select
@@ -11,6 +11,8 @@ from tailscope.reading.containers.grids.runs import RUN_JOINT, find_runs, run_na
 from tailscope_dashboard.state.data_settings import FILE
 from tailscope_dashboard.state.files import DataFile
 from tailscope_dashboard.state.scene import Analysis
+from tailscope_dashboard.storage.identity import identify
+from tailscope_dashboard.storage.links import Link
 from tailscope_dashboard.storage.saved import is_analysis, read_analysis
 from tailscope_dashboard.tabs.data import DataTab
 from tailscope_dashboard.tabs.levels import ReturnLevels
@@ -25,6 +27,26 @@ class Start:
     analysis: Analysis
     problems: Sequence[str] = ()
     inputs: Mapping[str, DataFile] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        # Known now, as they were read, since they may change on disk while the server runs.
+        Link.to(self.analysis)
+
+    def on(self, link: Link, whole: bool) -> tuple[Analysis, Link | None]:
+        """The analysis for a link, and the link again if it names files that must first be found.
+
+        A `whole` link replaces all settings. Any other adds to them.
+        """
+        given = self.analysis
+        analysis = (
+            replace(given, values=link.values, pinned=link.pinned)
+            if whole
+            else replace(given, values={**given.values, **link.values})
+        )
+        files = link.files if link.files != tuple(map(identify, given.files)) else ()
+        results = link.results if link.results != (given.results and identify(given.results)) else None
+        analysis = replace(analysis, files=() if files else given.files, results=None if results else given.results)
+        return analysis, replace(link, files=files, results=results) if files or results else None
 
 
 def open_paths(paths: Sequence[Path], options: Mapping[str, str]) -> Start:

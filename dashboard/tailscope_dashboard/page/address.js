@@ -1,0 +1,99 @@
+// The address bar holds the analysis, so to reconnect is to load it again once the server answers.
+
+const TICK_MS = 1000
+// A connection that died while the computer slept does not close. It only falls silent.
+const TICKS_TO_ASK = 10, TICKS_TO_DOUBT = 15, TICKS_TO_GIVE_UP = 30
+const LOST = "The connection to Tailscope is lost. Make sure that it is running: this page reconnects by itself."
+
+function banner() {
+  const element = Object.assign(document.createElement("p"), {id: "lost", role: "alert"})
+  element.style.cssText = "position: fixed; inset: 0 0 auto; z-index: 9998; margin: 0; font: 16px/1.4 system-ui;"
+    + "background: #b3261e; color: #fff; text-align: center"
+  document.body.append(element)
+  return text => {
+    if (element.textContent != text) element.textContent = text
+    element.style.padding = text ? "20px" : "0"
+  }
+}
+
+// Changes that the address does not hold yet, which outlast a reload of this tab.
+function journal(owner) {
+  const key = `tailscope ${location.pathname} ${owner}`
+  return {
+    read() {
+      try {
+        const {search, edits} = JSON.parse(sessionStorage.getItem(key))
+        return search == location.search ? edits : []
+      } catch {
+        return []
+      }
+    },
+    write(edits) {
+      try {
+        if (edits.length) sessionStorage.setItem(key, JSON.stringify({search: location.search, edits}))
+        else sessionStorage.removeItem(key)
+      } catch {}
+    },
+  }
+}
+
+async function serverAnswers() {
+  const script = document.querySelector("script[src*='bokeh']").src
+  try {
+    return (await fetch(script, {method: "HEAD", cache: "no-store", signal: AbortSignal.timeout(5000)})).ok
+  } catch {
+    return false
+  }
+}
+
+export function render({model}) {
+  const say = banner(), stored = journal(model.owner), settings = new WeakMap()
+  let edits = stored.read().map(edit => ({...edit, number: 1})), number = 1
+  let socket = null, silent = 0, unsent = 0, reloading = false, pause = null
+
+  const {send} = WebSocket.prototype
+  WebSocket.prototype.send = function (data) {
+    if (socket != this) (socket = this).addEventListener("message", () => { silent = 0 })
+    send.call(this, data)
+  }
+  // Material's template sets _wsError, also for a socket that closed before this code ran.
+  const isClosed = () => socket?.readyState > WebSocket.OPEN || _wsError
+  const ask = () => isClosed() || model.send_msg({number})
+
+  addEventListener("tailscope-edit", ({detail: {widget, value}}) => {
+    if (!settings.has(widget)) {
+      settings.set(widget, [...widget.document.all_models].find(each => each.data == widget)?.tags[0])
+    }
+    const name = settings.get(widget)
+    if (typeof name != "string") return
+    edits = [...edits.filter(edit => edit.name != name), {name, value, number: ++number}]
+    stored.write(edits)
+    clearTimeout(pause)
+    pause = setTimeout(ask, 200)
+  })
+
+  model.on("msg:custom", ({query, heard}) => {
+    // Replacing, not pushing, keeps a drag from flooding the Back button.
+    if (query) history.replaceState(null, "", `${location.pathname}?${query}`)
+    stored.write(edits = edits.filter(edit => edit.number > heard))
+  })
+  model.send_msg({number, edits})
+
+  async function tick() {
+    // A large upload holds up all that follows it.
+    if (socket?.bufferedAmount < unsent) silent = 0
+    unsent = socket?.bufferedAmount
+    if (++silent == TICKS_TO_ASK) ask()
+    const lost = isClosed() || silent > TICKS_TO_ASK + TICKS_TO_GIVE_UP
+    say(lost ? LOST : silent > TICKS_TO_ASK + TICKS_TO_DOUBT ? "Waiting for Tailscope to answer…" : "")
+    // Tabs in the background wait their turn, so a restarted server need not draw them all at once.
+    if (lost && !document.hidden && !reloading && await serverAnswers() && (isClosed() || silent)) {
+      reloading = true
+      location.reload()
+    }
+    setTimeout(tick, TICK_MS)
+  }
+  setTimeout(tick, TICK_MS)
+  // Back may bring a page out of the browser's cache, whose window the server has dropped.
+  addEventListener("pageshow", event => event.persisted && location.reload())
+}

@@ -1,0 +1,93 @@
+"""The address bar, which always holds the analysis, and the way back after a lost connection."""
+
+import asyncio
+import contextlib
+from dataclasses import replace
+from importlib.resources import files
+from typing import Any
+
+import param
+from panel.custom import JSComponent
+
+from tailscope_dashboard.page.runner import Latest, on_page
+from tailscope_dashboard.page.sidebar import COVARIATES
+from tailscope_dashboard.page.sliders import control
+from tailscope_dashboard.page.vault import owner
+from tailscope_dashboard.page.window import Window
+from tailscope_dashboard.state.data_settings import FILE
+from tailscope_dashboard.state.scene import Analysis
+from tailscope_dashboard.state.settings import Name
+from tailscope_dashboard.storage.links import Link, write_lesson
+from tailscope_dashboard.tabs.groups import DEFAULTS, GROUPS
+
+
+class Address(JSComponent):
+    """The browser numbers its changes, and keeps each until it hears that the address holds it."""
+
+    owner = param.String(doc="Whose changes these are.")
+
+    _esm = files("tailscope_dashboard.page").joinpath("address.js").read_text(encoding="utf-8")
+
+    def __init__(self, window: Window) -> None:
+        super().__init__(owner=owner(), width=0, height=0, margin=0)  # type: ignore[no-untyped-call]
+        self._window, self._workspace = window, window.workspace
+        self._heard = 0
+        # The address of a bare page stays bare. That of a file names it, in case the server changes.
+        self._is_due = bool(self._workspace.analysis.files or self._workspace.analysis.results)
+        self._runner = Latest(self._write)
+        self._workspace.listen(lambda names: self.rewrite())
+        window.document.on_session_destroyed(lambda context: self._runner.close())
+
+    def rewrite(self) -> None:
+        self._is_due = True
+        self._runner.request()
+
+    async def _write(self) -> None:
+        # Panel holds a widget's change for 50 ms, so it has landed by the end of this wait.
+        await asyncio.sleep(0.3 if self._window.look.dragging else 0.1)
+        if self._runner.waiting:
+            return
+        workspace, message = self._workspace, {"heard": self._heard, "query": ""}
+        if self._is_due:
+            self._is_due = False
+            lesson = "&" + write_lesson(workspace.lesson, workspace.analysis) if workspace.lesson else ""
+            query = await asyncio.to_thread(_query, workspace.own, workspace.awaited)
+            message["query"] = query + lesson + "&theme=dark" * self._window.look.dark
+        await on_page(self._window.document, lambda: self._send_msg(message))
+
+    def _handle_msg(self, data: Any) -> None:
+        self._heard = data["number"]
+        if data.get("edits"):
+            self._window.start(on_page(self._window.document, lambda: self._redo(data["edits"])))
+        else:
+            self._runner.request()
+
+    def _redo(self, edits: list[dict[str, Any]]) -> None:
+        """Make the changes that never reached the server. Each value is as its widget had it."""
+        for edit in edits:
+            if edit["name"] in DEFAULTS:
+                # A newer Tailscope may have other steps or choices.
+                with contextlib.suppress(LookupError, ValueError, TypeError):
+                    self._set(edit["name"], edit["value"])
+        self._window.look.dragging = False
+        self._runner.request()
+
+    def _set(self, flat_name: str, shown: Any) -> None:
+        key, _, name = flat_name.partition(".")
+        settings = self._workspace.live(GROUPS[key])
+        kind = type(settings.param[name])
+        if kind is Name or kind is param.List:
+            # These offer names from the data, which may not be here yet.
+            setattr(settings, name, COVARIATES.get(shown, shown) if name == "covariate" else shown)
+        elif flat_name == "data.source" and shown.startswith("File: "):
+            setattr(settings, name, FILE)
+        else:
+            widget = control(settings, name, self._window.look).widget
+            widget.value = widget._process_property_change({"value": shown})["value"]
+
+
+def _query(analysis: Analysis, awaited: Link | None) -> str:
+    link = Link.to(analysis)
+    if awaited is not None:
+        link = replace(link, files=awaited.files or link.files, results=link.results or awaited.results)
+    return link.query

@@ -1,0 +1,85 @@
+"""Nothing is lost to a reload, a lesson or a restarted server, and no level comes from another record."""
+
+import io
+import json
+import re
+
+import pandas as pd
+import pytest
+from driver import serving
+
+ON_DATA = "v=2&page.tab=record"
+
+
+@pytest.fixture(scope="module")
+def workbook(flood_record):
+    stored, recent = io.BytesIO(), flood_record.loc["2018":]
+    with pd.ExcelWriter(stored) as book:
+        recent.to_excel(book, sheet_name="Upper")
+        (3 * recent).to_excel(book, sheet_name="Lower")
+    return stored.getvalue()
+
+
+def address_holds(window, text):
+    window.until("text => location.search.includes(text)", text)
+    return window
+
+
+def test_a_reload_in_a_lesson_brings_back_the_sheet_and_the_pin_until_they_are_forgotten(visit, workbook):
+    window = visit(ON_DATA).ready().upload("river.xlsx", workbook).says("flow is 1,500")
+    window.choose("Sheet", "Lower").says("flow is 4,500").press("Pin").sees("Kept in this browser: 1")
+    window.choose("X", "rain").says("rain is 750")
+    window.upload("river.xlsx", workbook).sees("is open already").says("rain is 750").sees("Unpin")
+    window.press("Lessons").page.get_by_role("dialog").get_by_role("button").last.click()
+    address_holds(window.sees("step 1 of"), "lesson.at")
+    window.page.reload()
+    window.sees("step 1 of").press("Leave").says("rain is 750").sees("Unpin")
+
+    window.press("Kept in this browser").press("Forget all").sees("you must upload river.xlsx again")
+    window.page.reload()
+    window.sees("These settings were made for river.xlsx. This browser does not keep it.")
+    window.upload("renamed.xlsx", workbook).says("rain is 750").sees("Unpin")
+
+
+def test_a_file_uploaded_in_a_lesson_stays_and_full_storage_is_said(visit, flood_record):
+    window = visit(ON_DATA).ready()
+    window.page.evaluate(
+        "() => { IDBObjectStore.prototype.put = () => { throw new DOMException('', 'QuotaExceededError') } }"
+    )
+    window.press("Lessons").page.get_by_role("dialog").get_by_role("button").last.click()
+    window.sees("step 1 of").upload("river.csv", flood_record.loc["2018":].to_csv()).says("river.csv")
+    window.sees("upload river.csv again, since this browser's storage is full")
+    window.press("Next").sees("step 2 of").lacks("river.csv:").press("Leave").says("flow is 1,500")
+
+
+def test_a_restarted_server_gives_each_user_only_their_own_file(visit, flood_record, tmp_path):
+    users, recent = tmp_path / "users.json", flood_record.loc["2018":]
+    users.write_text(json.dumps({"Zoë": "one", "Ann": "two"}))
+    (7 * recent).to_csv(tmp_path / "river.csv")
+
+    def log_in(name, password):
+        window.page.get_by_label("Name", exact=True).fill(name)
+        window.page.get_by_label("Password").fill(password)
+        window.press("Log in")
+
+    with serving("--basic-auth", users) as server:
+        port, window = server.port, visit(url=f"{server.url}?{ON_DATA}")
+        log_in("Zoë", "one")
+        window.ready().upload("river.csv", recent.to_csv()).says("flow is 1,500")
+        window.upload("tide.csv", (2 * recent["rain"]).rename("tide").to_csv(), second=True)
+        address_holds(window.sees("Kept in this browser: 2"), "second.id")
+        assert not server.errors()
+    window.sees("The connection to Tailscope is lost").choose("X", "tide")
+    # It comes back with another record under the same name, and has forgotten who was logged in.
+    with serving(tmp_path / "river.csv", "--basic-auth", users, port=port) as server:
+        log_in("Zoë", "one")
+        link = address_holds(window.says("tide is 500"), "data.x=tide").page.url
+        window.choose("X", "flow").says("flow is 1,500")
+        window.page.goto(f"{server.url.rstrip('/')}/logout")
+        window.page.goto(link)
+        log_in("Ann", "two")
+        window.sees("This browser does not keep them").sees("started with another file of that name")
+        window.lacks("Kept in this browser")
+        assert not server.errors()
+        window.page.close()
+    window.faults[:] = [each for each in window.faults if not re.search("ERR_CONNECTION|not connected", each)]
