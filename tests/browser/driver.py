@@ -58,7 +58,7 @@ class Server:
 
 
 @contextlib.contextmanager
-def serving(*arguments):
+def serving(*arguments, port=0):
     with tempfile.TemporaryDirectory() as folder, (Path(folder) / "log").open("w") as log:
         command = [
             sys.executable,
@@ -67,7 +67,7 @@ def serving(*arguments):
             *map(str, arguments),
             "--no-browser",
             "--port",
-            "0",
+            str(port),
         ]
         with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=log, text=True) as process:
             try:

@@ -25,15 +25,6 @@ def test_an_upload_is_analysed_and_a_bad_one_changes_nothing(visit, flood_record
     window.press("Low extremes and time step").switch("Low extremes of X").says("lowest value of rain")
 
 
-def test_a_reload_asks_for_the_file_again_and_keeps_the_settings(visit, flood_record):
-    window = visit(DATA).ready().upload("river.csv", flood_record.to_csv()).says("river.csv")
-    window.choose("X", "rain").press("Period and season").type("To", "2016").says("31 Dec 2016")
-    window.until("location.search.includes('data.end=2016')")
-    window.page.reload()
-    window.sees("These settings were made for an uploaded file")
-    window.upload("river.csv", flood_record.to_csv()).says("31 Dec 2016").says("highest value of rain")
-
-
 def test_the_upload_button_works_by_keyboard(visit):
     window = visit().ready()
     with window.page.expect_file_chooser() as chooser:

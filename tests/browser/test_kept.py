@@ -8,6 +8,8 @@ import pandas as pd
 import pytest
 from driver import serving
 
+from tailscope_dashboard.lessons import LESSONS
+
 ON_DATA = "v=2&page.tab=record"
 
 
@@ -30,7 +32,7 @@ def test_a_reload_in_a_lesson_brings_back_the_sheet_and_the_pin_until_they_are_f
     window.choose("Sheet", "Lower").says("flow is 4,500").press("Pin").sees("Kept in this browser: 1")
     window.choose("X", "rain").says("rain is 750")
     window.upload("river.xlsx", workbook).sees("is open already").says("rain is 750").sees("Unpin")
-    window.press("Lessons").page.get_by_role("dialog").get_by_role("button").last.click()
+    window.press("Lessons").press(LESSONS[0].title)
     address_holds(window.sees("step 1 of"), "lesson.at")
     window.page.reload()
     window.sees("step 1 of").press("Leave").says("rain is 750").sees("Unpin")
@@ -46,7 +48,7 @@ def test_a_file_uploaded_in_a_lesson_stays_and_full_storage_is_said(visit, flood
     window.page.evaluate(
         "() => { IDBObjectStore.prototype.put = () => { throw new DOMException('', 'QuotaExceededError') } }"
     )
-    window.press("Lessons").page.get_by_role("dialog").get_by_role("button").last.click()
+    window.press("Lessons").press(LESSONS[0].title)
     window.sees("step 1 of").upload("river.csv", flood_record.loc["2018":].to_csv()).says("river.csv")
     window.sees("upload river.csv again, since this browser's storage is full")
     window.press("Next").sees("step 2 of").lacks("river.csv:").press("Leave").says("flow is 1,500")

@@ -1,24 +1,21 @@
 """The page of one browser window: header, sidebar and tabs around one workspace."""
 
-import asyncio
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlencode
 
 import panel as pn
 from bokeh.themes import Theme
 from panel.util.parameters import edit_readonly
 from panel_material_ui.template.base import Page
 
+from tailscope_dashboard.page.address import Address
 from tailscope_dashboard.page.bridge import Bridge
 from tailscope_dashboard.page.exports import Exports
 from tailscope_dashboard.page.header import Header
 from tailscope_dashboard.page.memory import releaser
 from tailscope_dashboard.page.reading import ReadingChoices
 from tailscope_dashboard.page.results import Results
-from tailscope_dashboard.page.runner import Latest, on_page
 from tailscope_dashboard.page.sidebar import Sidebar
 from tailscope_dashboard.page.tab_bar import TabBar
 from tailscope_dashboard.page.tab_view import TabView
@@ -27,7 +24,6 @@ from tailscope_dashboard.page.theme import PAGE, THEME, Mode
 from tailscope_dashboard.page.uploads import Uploads
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.page.workspace import Workspace
-from tailscope_dashboard.storage.links import read_link, write_link
 from tailscope_dashboard.storage.opening import Start
 from tailscope_dashboard.tabs import TABS, TABS_WITH_RESULTS, in_page_order
 from tailscope_dashboard.tabs.batch import Batch
@@ -50,12 +46,8 @@ def page_builder(start: Start) -> Callable[[], Any]:
 
 class Dashboard:
     def __init__(self, start: Start, arguments: dict[str, str]) -> None:
-        values, pinned, problems = read_link(urlencode(arguments))
-        analysis = (
-            replace(start.analysis, values=values, pinned=pinned) if "v" in arguments else start.analysis
-        )
-        workspace = self._workspace = Workspace(replace(analysis, values={**analysis.values, **values}))
-        problems += workspace.drop_unusable()
+        workspace, problems = Workspace.opened(start, arguments)
+        self._workspace = workspace
         document = pn.state.curdoc
         assert document is not None
         # Plots style their own axes. Left to the page, each would cost several messages and a repaint.
@@ -64,11 +56,11 @@ class Dashboard:
         self._inputs = start.inputs
         self._mode = Mode()
         self._bridge = Bridge(self._pressed)
-        self._uploads = Uploads(window)
+        self._uploads = Uploads(window, start)
         self._sidebar = Sidebar(window, self._uploads)
         self._teaching = Teaching(window, self._arrange)
         self._header = Header(window, Exports(window, self._bridge, self._open_tab), self._teaching)
-        self._address = Latest(self._write_address)
+        self._address = Address(window)
         self._views: dict[str, TabView] = {}
         self._holder = pn.Column(sizing_mode="stretch_width", margin=0)
         self._tabs = TabBar(self._choose)
@@ -79,6 +71,8 @@ class Dashboard:
             window.dialogs,
             window.notice.view,
             self._bridge,
+            self._address,
+            self._uploads.kept.vault,
             sizing_mode="stretch_width",
             margin=0,
         )
@@ -100,8 +94,7 @@ class Dashboard:
             self.page.busy = False
         self._arrange()
         self._open_tab().draw_now()
-        if problems := [*start.problems, *problems]:
-            window.notice.warn(" ".join([*problems, "The other settings were kept."]))
+        window.notice.warn(" ".join(problems))
         window.look.on_release = lambda: self._open_tab().released()
         self._tabs.param.watch(lambda event: self._changed({"window"}), "small")
         self.page.param.watch(self._restyle, "dark_theme")
@@ -148,14 +141,6 @@ class Dashboard:
         if names & {"page.presenting", "pinned", "results", "page.tab", "window"}:
             self._arrange()
         self._open_tab().refresh()
-        self._address.request()
-
-    async def _write_address(self) -> None:
-        await asyncio.sleep(0.3)
-        if not self._address.waiting:
-            analysis = self._workspace.analysis
-            query = write_link(analysis.values, analysis.pinned) + "&theme=dark" * self._window.look.dark
-            await on_page(self._window.document, lambda: setattr(self._bridge, "query", query))
 
     def _arrange(self) -> None:
         analysis = self._workspace.analysis
@@ -193,10 +178,9 @@ class Dashboard:
         self._window.look.dark = event.new
         for view in self._views.values():
             view.restyle()
-        self._address.request()
+        self._address.rewrite()
 
     def _close(self) -> None:
-        self._address.close()
         self._sidebar.close()
         self._window.close()
         for view in self._views.values():

@@ -39,6 +39,8 @@ class Control:
         self._parameter: Any = type(settings).param[name]
         self._following = False
         self.widget = self._build({"label": self._parameter.label, "description": self._parameter.doc})
+        # By this the browser notes a change that the server may not have heard.
+        self.widget.tags = [f"{settings.key}.{name}"]
         self.view = pn.Column(self.widget, sizing_mode="stretch_width", margin=0)
         self.follow()
         self.widget.param.watch(self._changed, "value")

@@ -34,12 +34,21 @@ class Kept:
         self._offered: dict[str, str] = {}
         self._problem = window.look.text(html_attributes={"role": "status"})
         self._button = button(
-            TITLE, "Open or forget the files that you uploaded.", lambda: window.start(self._list()),
-            variant="text", visible=False, margin=0, sizing_mode="stretch_width",
+            TITLE,
+            "Open or forget the files that you uploaded.",
+            lambda: window.start(self._list()),
+            variant="text",
+            visible=False,
+            margin=0,
+            sizing_mode="stretch_width",
         )
-        self.view = pn.Column(self._button, pane(self._problem, margin=0), sizing_mode="stretch_width", margin=0)
+        self.view = pn.Column(
+            self._button, pane(self._problem, margin=0), sizing_mode="stretch_width", margin=0
+        )
         self._runner = Latest(self._follow)
-        self._workspace.listen(lambda names: self._runner.request() if self._offered or self._uploads else None)
+        self._workspace.listen(
+            lambda names: self._runner.request() if self._offered or self._uploads else None
+        )
         window.start(self._show())
         window.document.on_session_destroyed(lambda context: self._runner.close())
 
@@ -55,7 +64,9 @@ class Kept:
         return [
             (file, file.content)
             for file in (*analysis.files, analysis.results)
-            if file and isinstance(file.content, bytes) and all(file.content is not each for each in self._given)
+            if file
+            and isinstance(file.content, bytes)
+            and all(file.content is not each for each in self._given)
         ]
 
     async def _follow(self) -> None:
@@ -139,7 +150,10 @@ class Kept:
         try:
             await self.vault.forget([entry.digest for entry in entries])
         except StorageError:
-            said = partial(self._window.notice.warn, f"The browser could not forget {what}. Clear this site's data in its settings.")
+            said = partial(
+                self._window.notice.warn,
+                f"The browser could not forget {what}. Clear this site's data in its settings.",
+            )
         else:
             self._offered |= {entry.digest: "it has been forgotten" for entry in entries}
             said = partial(self._window.notice.tell, f"This browser has forgotten {what}.")

@@ -29,7 +29,12 @@ class Recall:
     """`afresh` opens a file that has no past. `view` holds the ways out while a file is missing."""
 
     def __init__(
-        self, window: Window, vault: Vault, account: Account, start: Start, afresh: Callable[[DataFile, int], None]
+        self,
+        window: Window,
+        vault: Vault,
+        account: Account,
+        start: Start,
+        afresh: Callable[[DataFile, int], None],
     ) -> None:
         self._window, self._workspace, self._vault = window, window.workspace, vault
         self._account, self._start, self._afresh = account, start, afresh
@@ -60,7 +65,9 @@ class Recall:
             self._waiting.append(file)
             await self._bring_back(*found, otherwise=afresh)
 
-    async def _bring_back(self, link: Link, said: str = "", otherwise: Callable[[], None] | None = None) -> None:
+    async def _bring_back(
+        self, link: Link, said: str = "", otherwise: Callable[[], None] | None = None
+    ) -> None:
         """With `otherwise`, the link's settings come too. Without, they are in the workspace already."""
         before = self._workspace.awaited, self._workspace.analysis.files
         refusals: list[str] = []
@@ -81,7 +88,9 @@ class Recall:
                 self._wait(link, found, [f"{error}"])
 
         if any(each.digest not in found for each in link.files):
-            await on_page(self._window.document, lambda: self._wait(link, found, refusals) if is_current() else None)
+            await on_page(
+                self._window.document, lambda: self._wait(link, found, refusals) if is_current() else None
+            )
         else:
             self._window.in_background(partial(read_named, link, found, self._account.count), arrived, failed)
 
@@ -103,7 +112,12 @@ class Recall:
         return self._account.count(DataFile(wanted.name, content)) if content else None
 
     def _use(
-        self, link: Link, files: tuple[DataFile, ...], results: DataFile | None, said: list[str], with_settings: bool
+        self,
+        link: Link,
+        files: tuple[DataFile, ...],
+        results: DataFile | None,
+        said: list[str],
+        with_settings: bool,
     ) -> None:
         workspace = self._workspace
         files, results = files or workspace.analysis.files, results or workspace.analysis.results
@@ -112,13 +126,21 @@ class Recall:
             workspace.show_own()
             presenting = {"page.presenting": workspace.analysis.values["page.presenting"]}
             workspace.restore(
-                replace(workspace.analysis, values={**link.values, **presenting}, pinned=link.pinned, files=files, results=results)
+                replace(
+                    workspace.analysis,
+                    values={**link.values, **presenting},
+                    pinned=link.pinned,
+                    files=files,
+                    results=results,
+                )
             )
         else:
             workspace.change({}, files=files, results=results)
         workspace.wait_for(None)
         if link.results and not results and link.values.get("page.tab") == "batch":
-            said.append(f"The batch result {link.results.name} is not kept in this browser. Upload it to see it.")
+            said.append(
+                f"The batch result {link.results.name} is not kept in this browser. Upload it to see it."
+            )
         if message := " ".join(filter(None, [*said, *workspace.drop_unusable()])):
             self._window.notice.warn(message)
 
@@ -133,10 +155,9 @@ class Recall:
         missing = [each.name for each in link.files if each.digest not in found]
         why = [f"These settings were made for {' and '.join(each.name for each in link.files)}.", *refusals]
         if not refusals:
-            why.append(
-                f"This browser does not keep {' or '.join(missing) if len(missing) < len(link.files) else 'them' if missing[1:] else 'it'}. "
-                f"Upload {'them' if missing[1:] else 'it'}, and the analysis comes back as it was."
-            )
+            them = "them" if missing[1:] else "it"
+            lacking = them if len(missing) == len(link.files) else missing[0]
+            why.append(f"This browser does not keep {lacking}. Upload {them}, and all comes back as it was.")
         ways = {}
         if link.files[1:] and link.files[0].digest in found:
             first = without_second(link)

@@ -103,13 +103,17 @@ class Sidebar:
         sources = {label: key for label, key in Data.param["source"].names.items() if key != FILE}
         if analysis.files or self._data.source == FILE:
             awaited = self._workspace.awaited
-            names = [f"{each.name} (not here yet)" for each in awaited.files] if awaited else []
-            name, *_ = *(each.name for each in analysis.files), *names, "not uploaded yet"
+            absent = [f"{each.name} (not here yet)" for each in awaited.files] if awaited else []
+            name, *_ = *(each.name for each in analysis.files), *absent, "not uploaded yet"
             sources[literal(f"File: {name}")] = FILE
         self._source.offer(sources)
-        columns = [] if source is None else list(source.table.frame.columns)
+        # A list may not be empty, so without a record it shows what the settings ask for.
+        asked = [name for name in (self._data.x, self._data.y) if name not in ("", NO_COLUMN)]
+        columns = asked if source is None else list(source.table.frame.columns)
         own = [name for name in columns if name not in (WARMING, YEAR)]
-        self._x.offer(labelled(columns), source.x if source else "")
+        self._x.offer(
+            labelled(columns) if source else {"–": "", **labelled(asked)}, source.x if source else ""
+        )
         self._y.offer(labelled([*columns, NO_COLUMN]), source.usual_y(self._data.x) if source else NO_COLUMN)
         self._covariate.offer(COVARIATES | labelled(own), WARMING)
         self._uploads.second.visible = analysis.uses_files

@@ -1,7 +1,6 @@
 """The strip that leads through a lesson. Leaving it brings back the analysis that was open."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 
 import panel as pn
@@ -14,7 +13,6 @@ from tailscope_dashboard.page.theme import NARROW
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.plots import markup
 from tailscope_dashboard.state.data_settings import Simulation
-from tailscope_dashboard.state.scene import Analysis
 
 STYLE = f"""
 :host {{ padding: 6px 18px; background: rgb(31 127 208 / 12%); }}
@@ -28,13 +26,15 @@ class Teaching:
         self._window, self._workspace, self._on_toggle = window, window.workspace, on_toggle
         self._lesson: Lesson | None = None
         self._step = 0
-        self._before: Analysis | None = None
         self._text = window.look.text(html_attributes={"aria-live": "polite"})
         self.view = pn.Row(visible=False, sizing_mode="stretch_width", margin=0, stylesheets=[STYLE])
-
-    @property
-    def _presenting(self) -> dict[str, object]:
-        return {"page.presenting": self._workspace.analysis.values["page.presenting"]}
+        number, step = self._workspace.lesson or (len(LESSONS), 0)
+        if number < len(LESSONS) and step < len(LESSONS[number].steps):
+            # The page was reloaded during this step.
+            self._open(LESSONS[number])
+            self._describe(step)
+        else:
+            self._workspace.show_own()
 
     def choose(self) -> None:
         def start(lesson: Lesson) -> None:
@@ -53,6 +53,11 @@ class Teaching:
         )
 
     def _start(self, lesson: Lesson) -> None:
+        self._open(lesson)
+        self._go(0)
+        self._on_toggle()
+
+    def _open(self, lesson: Lesson) -> None:
         if not len(self.view):
             # These have no tooltips, which would cover the lesson.
             style = {"margin": (0, 0, 0, 8), "align": "center"}
@@ -66,21 +71,24 @@ class Teaching:
                 self._next,
                 button("Leave", "", self._leave, variant="text", **style),
             ]
-        self._lesson, self._before = lesson, self._before or self._workspace.analysis
-        self.view.visible = True
-        self._go(0)
-        self._on_toggle()
+        self._lesson, self.view.visible = lesson, True
 
     def step(self, by: int) -> None:
         self._go(self._step + by)
 
     def _go(self, number: int) -> None:
         assert self._lesson is not None
-        assert self._before is not None
-        lesson, self._step = self._lesson, max(number, 0)
-        if number >= len(lesson.steps):
+        if number >= len(self._lesson.steps):
             self._leave()
             return
+        self._describe(max(number, 0))
+        self._workspace.show_lesson(
+            (LESSONS.index(self._lesson), self._step), self._lesson.values(self._step)
+        )
+
+    def _describe(self, number: int) -> None:
+        assert self._lesson is not None
+        lesson, self._step = self._lesson, number
         step = lesson.steps[self._step]
         self._text.text = (
             markup.element("h3", f"{lesson.title}: step {self._step + 1} of {len(lesson.steps)}")
@@ -88,13 +96,9 @@ class Teaching:
         )
         self._back.visible = self._step > 0
         self._next.label = "Finish" if self._step == len(lesson.steps) - 1 else "Next"
-        values = {**lesson.values(self._step), **self._presenting}
-        self._workspace.restore(Analysis(values, self._before.files, None, self._before.results))
 
     def _leave(self) -> None:
-        if self._before is not None:
-            values = {**self._before.values, **self._presenting}
-            self._workspace.restore(replace(self._before, values=values))
-        self._lesson = self._before = None
+        self._workspace.show_own()
+        self._lesson = None
         self.view.visible = False
         self._on_toggle()

@@ -195,7 +195,9 @@ class Uploads:
         doubts = [choice.reason for choice in file.table.choices if choice.uncertain]
         if doubts:
             self._workspace.change({"page.tab": DataTab.key})
-            self._window.notice.warn(" ".join([warning, *doubts, "Check the choices beside the plot."]).strip())
+            self._window.notice.warn(
+                " ".join([warning, *doubts, "Check the choices beside the plot."]).strip()
+            )
         elif warning:
             self._window.notice.warn(warning)
         else:

@@ -87,8 +87,12 @@ class Vault(JSComponent):
 
     async def store(self, file: FileId, content: bytes) -> None:
         for start in range(0, len(content), PIECE):
-            await self._call("add", start=start, piece=base64.b64encode(content[start : start + PIECE]).decode())
-        await self._call("put", digest=file.digest, name=file.name, most_files=MOST_FILES, most_bytes=MOST_BYTES)
+            await self._call(
+                "add", start=start, piece=base64.b64encode(content[start : start + PIECE]).decode()
+            )
+        await self._call(
+            "put", digest=file.digest, name=file.name, most_files=MOST_FILES, most_bytes=MOST_BYTES
+        )
 
     async def touch(self, file: FileId, link: str = "") -> bool:
         """Note that the file is in use, and say whether it is kept."""

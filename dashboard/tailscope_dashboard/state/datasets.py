@@ -29,6 +29,7 @@ from tailscope_dashboard.state.record_view import RecordView
 from tailscope_data import EXAMPLES, load
 
 DAYS_A_YEAR = 365.25
+NO_FILE = "These settings were made for an uploaded file. Upload it, and they are applied to it."
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +80,8 @@ class Library:
     """The sources and records that one window has lately used, with the fits made on each."""
 
     def __init__(self) -> None:
+        # What is said in place of a result whose file is not here.
+        self.absent = NO_FILE
         self.stage = Stages(depth=2)
         self._other_samples = Stages(depth=MOST_DRAWS)
 
@@ -92,9 +95,7 @@ class Library:
         if name != FILE:
             return _example(name)
         if not files:
-            raise InputError(
-                "These settings were made for an uploaded file. Upload it, and they are applied to it."
-            )
+            raise InputError(self.absent)
         daily = values.get("data.daily") or None if len(files) > 1 else None
         return self.stage(_uploaded, files, daily, bool(values.get("data.by_position")))
 

@@ -52,7 +52,9 @@ class Link:
             if file
             for name, text in {"name": file.name, "id": file.digest, **file.options}.items()
         }
-        return "&".join(filter(None, [write_link(self.values, self.pinned), urlencode(fields, quote_via=quote)]))
+        return "&".join(
+            filter(None, [write_link(self.values, self.pinned), urlencode(fields, quote_via=quote)])
+        )
 
 
 def write_lesson(place: tuple[int, int], shown: Analysis) -> str:
@@ -95,7 +97,9 @@ def read_link(query: str) -> tuple[dict[str, Any], dict[str, Any] | None, list[s
         version = VERSION
         problems.append("The link comes from another version of Tailscope, so some settings may be lost.")
     # Names without a group belong to others, such as the theme or a login.
-    own = {name: text for name, text in fields.items() if "." in name and not name.startswith((*PLACES, LESSON))}
+    own = {
+        name: text for name, text in fields.items() if "." in name and not name.startswith((*PLACES, LESSON))
+    }
     pinned = {name.removeprefix(PINNED): own.pop(name) for name in list(own) if name.startswith(PINNED)}
     values = upgraded(read_fields(own, problems), version)
     return values, upgraded(read_fields(pinned, problems), version) if pinned else None, problems

@@ -45,10 +45,12 @@ def _with_new_content(link: Link, place: int, file: FileId) -> tuple[Link, str]:
     files[place] = replace(files[place], digest=file.digest)
     pinned = pin_without_files(link.pinned)
     said = (
-        f"This {file.name} differs from the one that the settings were made for. They are applied to it, with "
-        "the same reading options, so check that they still fit."
+        f"This {file.name} differs from the one that the settings were made for. They are applied to it, "
+        "with the same reading options, so check that they still fit."
     )
-    return replace(link, files=tuple(files), pinned=pinned), said + " The pin was removed." * (pinned != link.pinned)
+    return replace(link, files=tuple(files), pinned=pinned), said + " The pin was removed." * (
+        pinned != link.pinned
+    )
 
 
 def without_second(link: Link) -> Link:

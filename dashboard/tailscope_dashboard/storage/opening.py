@@ -45,7 +45,9 @@ class Start:
         )
         files = link.files if link.files != tuple(map(identify, given.files)) else ()
         results = link.results if link.results != (given.results and identify(given.results)) else None
-        analysis = replace(analysis, files=() if files else given.files, results=None if results else given.results)
+        analysis = replace(
+            analysis, files=() if files else given.files, results=None if results else given.results
+        )
         return analysis, replace(link, files=files, results=results) if files or results else None
 
 
