@@ -9,16 +9,18 @@ from typing import Any
 import param
 from panel.custom import JSComponent
 
+from tailscope import FitError, InputError
 from tailscope_dashboard.page.runner import Latest, on_page
 from tailscope_dashboard.page.sidebar import COVARIATES
-from tailscope_dashboard.page.sliders import control
+from tailscope_dashboard.page.sliders import SliderControl, control
 from tailscope_dashboard.page.vault import owner
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.state.data_settings import FILE
+from tailscope_dashboard.state.progress import Jobs
 from tailscope_dashboard.state.scene import Analysis
 from tailscope_dashboard.state.settings import Name
 from tailscope_dashboard.storage.links import Link, write_lesson
-from tailscope_dashboard.tabs.groups import DEFAULTS, GROUPS
+from tailscope_dashboard.tabs.groups import GROUPS
 
 
 class Address(JSComponent):
@@ -32,10 +34,11 @@ class Address(JSComponent):
         super().__init__(owner=owner(), width=0, height=0, margin=0)  # type: ignore[no-untyped-call]
         self._window, self._workspace = window, window.workspace
         self._heard = 0
+        self._settled = asyncio.Event()
         # The address of a bare page stays bare. That of a file names it, in case the server changes.
         self._is_due = bool(self._workspace.analysis.files or self._workspace.analysis.results)
         self._runner = Latest(self._write)
-        self._workspace.listen(lambda names: self.rewrite())
+        self._workspace.listen(self._changed)
         window.document.on_session_destroyed(lambda context: self._runner.close())
 
     def rewrite(self) -> None:
@@ -55,21 +58,32 @@ class Address(JSComponent):
             message["query"] = query + lesson + "&theme=dark" * self._window.look.dark
         await on_page(self._window.document, lambda: self._send_msg(message))
 
+    def _changed(self, names: set[str]) -> None:
+        if "awaited" in names:
+            self._settled.set()
+        self.rewrite()
+
     def _handle_msg(self, data: Any) -> None:
-        self._heard = data["number"]
         if data.get("edits"):
-            self._window.start(on_page(self._window.document, lambda: self._redo(data["edits"])))
+            self._window.start(self._redo(data["edits"], data["number"]))
         else:
+            self._heard = data["number"]
             self._runner.request()
 
-    def _redo(self, edits: list[dict[str, Any]]) -> None:
-        """Make the changes that never reached the server. Each value is as its widget had it."""
-        for edit in edits:
-            if edit["name"] in DEFAULTS:
-                # A newer Tailscope may have other steps or choices.
-                with contextlib.suppress(LookupError, ValueError, TypeError):
+    async def _redo(self, edits: list[dict[str, Any]], number: int) -> None:
+        """Make the changes that never reached the server, once the files are back or known to be missing."""
+
+        def redo() -> None:
+            for edit in edits:
+                try:
                     self._set(edit["name"], edit["value"])
-        self._window.look.dragging = False
+                except (LookupError, ValueError, TypeError):
+                    self._window.notice.warn("Your last change did not reach Tailscope. Make it again.")
+
+        if self._workspace.awaited:
+            await self._settled.wait()
+        await on_page(self._window.document, redo)
+        self._heard = max(self._heard, number)
         self._runner.request()
 
     def _set(self, flat_name: str, shown: Any) -> None:
@@ -82,8 +96,13 @@ class Address(JSComponent):
         elif flat_name == "data.source" and shown.startswith("File: "):
             setattr(settings, name, FILE)
         else:
-            widget = control(settings, name, self._window.look).widget
-            widget.value = widget._process_property_change({"value": shown})["value"]
+            made = control(settings, name, self._window.look)
+            if isinstance(made, SliderControl):
+                with contextlib.suppress(InputError, FitError):
+                    scene = self._workspace.scene(Jobs())
+                    _ = scene.data
+                    made.describe(scene, None)
+            made.redo(shown)
 
 
 def _query(analysis: Analysis, awaited: Link | None) -> str:

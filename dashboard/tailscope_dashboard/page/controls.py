@@ -53,6 +53,10 @@ class Control:
     def follow(self) -> None:
         self._quietly(**self._shown())
 
+    def redo(self, shown: Any) -> None:
+        """Make a change that an earlier page could not send. `shown` is the widget's value in the browser."""
+        self.widget.value = self.widget._process_property_change({"value": shown})["value"]
+
     def offer(self, options: Mapping[str, str], usual: str = "") -> None:
         """Set the names to choose from, and the one that an empty setting stands for."""
         known = list(options.values())

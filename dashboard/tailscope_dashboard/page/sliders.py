@@ -80,6 +80,9 @@ class SliderControl(Control):
         self._scene, self._automatic = scene, automatic
         self.follow()
 
+    def redo(self, shown: Any) -> None:
+        self._set(self._steps()[shown])
+
     def follow(self) -> None:
         if not self._look.dragging or self.value != self.widget.value:
             shown = self._shown()
@@ -163,6 +166,14 @@ class PeriodControl(SliderControl):
             self._field.param.update(value="", value_input="", error_state=False)
             self._quiet_field, self._complaint.visible = False, False
 
+    def redo(self, shown: Any) -> None:
+        if self._scene is None:
+            raise ValueError("the stops depend on the record")
+        if isinstance(shown, str):
+            self._settings.param.update(**self._read(shown))
+        else:
+            super().redo(shown)
+
     def _add_extras(self) -> None:
         self._typed, self._quiet_field = self._state(), False
         self._field = mui.TextInput(
@@ -173,6 +184,7 @@ class PeriodControl(SliderControl):
             margin=0,
             styles={"position": "absolute", "right": "0", "top": "2px", "z-index": "1"},
             sx=SMALL_FIELD,
+            tags=self.widget.tags,
         )
         self._field.param.watch(self._entered, "value")
         self._why = self._look.text()
