@@ -96,6 +96,21 @@ def test_a_setting_that_cannot_be_fitted_says_so_and_recovers(visit):
     assert window.sentence.split(",")[0] == before.split(",")[0]
 
 
+def test_a_period_can_be_typed_and_the_slider_goes_back_to_round_ones(visit):
+    window = visit("v=1&page.tab=curves").ready().says("in 27 years").sees("p = 0.0001")
+    field = window.page.get_by_role("textbox", name="Type a return period")
+    for typed, words in (("p = 0.001", "in 2.7 years"), ("1,250", "in 1,250 years"), ("475", "in 475 years")):
+        field.fill(typed)
+        field.press("Enter")
+        window.says(words)
+    field.fill("soon")
+    field.press("Enter")
+    window.sees("Not used: type a number").says("in 475 years").settled()
+    window.slider("Return period").press("ArrowRight")
+    window.says("in 1,000 years").lacks("Not used")
+    expect(field).to_have_value("")
+
+
 def test_auto_brings_back_the_automatic_value(visit):
     window = visit("page.tab=histospline").ready()
     automatic = window.sentence

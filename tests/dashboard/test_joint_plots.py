@@ -83,6 +83,7 @@ def test_a_method_that_is_set_aside_says_so_in_plot_and_sentence(scene_of, query
     marked = [name for name in found.main.legend() if name.endswith("(set aside)")]
     assert marked
     assert found.sentence.count("set aside") == len(marked)
+    assert found.warnings()[0]
 
 
 def test_low_flows_get_axes_on_which_their_curves_lie_apart(scene_of):

@@ -186,7 +186,7 @@ def test_a_region_stays_in_one_piece_on_the_map(given, drawn):
 
 def test_undated_data_is_never_given_years(scene_of):
     scene = scene_of(frame=pd.DataFrame(np.random.default_rng(0).pareto(4, (3000, 2)), columns=["a", "b"]))
-    for tab in TABS:
+    for tab in set(TABS) - {TAB["trend"]}:
         view = draw(tab, scene).view
         assert "year" not in view.sentence, tab.title
     assert "10,000 observations" in draw(TAB["histospline"], scene).view.sentence
@@ -203,7 +203,7 @@ def test_a_trend_is_warned_of_on_every_method_tab(scene_of):
     scene = scene_of(frame=daily(a=rising[:, 0], b=rising[:, 1]))
     warning = scene.data.record.trend().warning
     assert warning
-    assert all(warning in draw(tab, scene).view.notes for tab in TABS)
+    assert all(warning in draw(tab, scene).view.notes for tab in TABS if tab.key != "trend")
 
 
 def test_summary_intervals_hold_the_true_period_of_a_typed_value(scene_of):

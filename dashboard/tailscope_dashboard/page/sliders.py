@@ -151,7 +151,7 @@ class PeriodControl(SliderControl):
 
     _field: mui.TextInput | None = None
     _typed: tuple[object, object]
-    _complaint: pn.pane.Bokeh
+    _complaint: pn.Column
 
     @property
     def value(self) -> Any:
@@ -162,9 +162,11 @@ class PeriodControl(SliderControl):
         super().follow()
         if self._field is not None and self._typed != self._state():
             self._typed = self._state()
+            if not (self._field.value or self._field.value_input):
+                return
             self._quiet_field = True
             self._field.param.update(value="", value_input="", error_state=False)
-            self._quiet_field, self._complaint.visible = False, False
+            self._quiet_field, self._complaint.objects = False, []
 
     def redo(self, shown: Any) -> None:
         if self._scene is None:
@@ -187,8 +189,7 @@ class PeriodControl(SliderControl):
             tags=self.widget.tags,
         )
         self._field.param.watch(self._entered, "value")
-        self._why = self._look.text()
-        self._complaint = pane(self._why, visible=False)
+        self._complaint = pn.Column(sizing_mode="stretch_width", margin=0)
         parts = self.widget, self._field, self._complaint
         self.view.objects = [pn.Column(*parts, sizing_mode="stretch_width", margin=0)]
 
@@ -219,8 +220,9 @@ class PeriodControl(SliderControl):
             self._look.dragging = False
             self._typed = values[self._name], values.get("p")
             self._settings.param.update(**values)
-        self._field.error_state = self._complaint.visible = bool(problem)
-        self._why.text = markup.element("p", problem, "reason", "alert")
+        self._field.error_state = bool(problem)
+        why = markup.element("p", problem, "reason", "alert")
+        self._complaint.objects = [pane(self._look.text(why))] if problem else []
 
     def _read(self, typed: str) -> dict[str, float | None]:
         """The settings that "75", "1,000 years" or "p = 0.001" ask for. Nothing asks for the default."""

@@ -68,6 +68,7 @@ def axis_for(scale: Scale, ink: Ink) -> models.Axis:
         )
     if scale.named_ticks:
         style |= {**named_ticks(scale), "major_label_policy": models.NoOverlap(min_distance=6)}
+        style["major_label_text_line_height"] = 1.0
     elif scale.ticks:
         names: dict[Any, Any] = {place: models.PlainText(text=name) for place, name in enumerate(scale.ticks)}
         style |= {"ticker": list(names), "major_label_overrides": names}

@@ -60,7 +60,7 @@ def _places(values: Floats, log: bool, cells: int, axis: int) -> tuple[Floats, I
 
     Rounded values would draw stripes, so those that repeat are spread halfway to their neighbours.
     """
-    span = np.array(padded([values.min(), values.max()], log))
+    span = np.array([values.min(), values.max()] if np.ptp(values) else padded(values[:1], log))
     shown, (low, high) = (np.log(values), np.log(span)) if log else (values, span)
     slots = ((shown - low) * (FINE * cells / (high - low))).astype(np.intp).clip(0, FINE * cells - 1)
     counts = np.bincount(slots)

@@ -44,6 +44,7 @@ class RecordView(RecordFits):
         self.columns: tuple[Column, ...] = ("x",) if record.y is None else ("x", "y")
         self.has_pairs = record.y is not None and record.kind != "annual"
         self.axis = record.axis
+        self._described: dict[int, str] = {}
         self.names: dict[str, str] = {column: self.axis(column).name for column in self.columns}
 
     def real(self, values: ArrayLike, column: Column = "x") -> Floats:
@@ -185,7 +186,12 @@ class RecordView(RecordFits):
         return self.stage(self.record.as_recorded, column)
 
     def describe(self, rows: Indices) -> list[str]:
-        """The date and values of each row, for hovering."""
+        """The date and values of each row, for hovering. A slider asks for much the same rows each time."""
+        if new := [row for row in rows.tolist() if row not in self._described]:
+            self._described.update(zip(new, self._describe(np.array(new)), strict=True))
+        return [self._described[row] for row in rows.tolist()]
+
+    def _describe(self, rows: Indices) -> list[str]:
         times = self.record.times
         lines = [
             [f"Row {row + 1:,}" for row in rows]

@@ -10,7 +10,6 @@ from tailscope import FitError, fit_isolines, wording
 from tailscope.arrays import Floats
 from tailscope.curves import thin
 from tailscope.methods.isolines import Isolines as IsolinesFit
-from tailscope.notes import Note
 from tailscope_dashboard.plots import colours, joint
 from tailscope_dashboard.plots.chart import Layer, Remark, line, set_aside
 from tailscope_dashboard.state.record_view import RecordView
@@ -83,14 +82,14 @@ class Isolines(JointTab):
         title = f"Isolines, taking it that {CLASSES[fit.dependence]}"
         chart = joint.curve_chart(data, title, layers, p, self.axes, scene.truth, fit)
         family = data.stage(_family, data, fit)
-        notes = [note for note in curve_notes(data, fit, p) if not (doubt and _is_on_class(note))]
+        notes = curve_notes(data, fit, p)
         if p >= self.base_probability:
             notes.append(
                 "p is no rarer than the base probability, so the curve is read straight from the data."
             )
         fading = fit if fit.dependence == "independent" else fit.other_class
-        return View(
-            with_doubt(curve_sentence(data, fit, p), doubt),
+        view = View(
+            curve_sentence(data, fit, p),
             joint.with_family(chart, data, family, p, np.column_stack([bold.x, bold.y])),
             notes,
             {
@@ -102,10 +101,7 @@ class Isolines(JointTab):
             },
             automatic={"beta": fading.beta, **periods.shown(data, p)},
         )
-
-
-def _is_on_class(note: str) -> bool:
-    return isinstance(note, Note) and note.kind == "dependence_class"
+        return with_doubt(view, doubt)
 
 
 def _family(data: RecordView, fit: IsolinesFit) -> dict[float, Floats]:

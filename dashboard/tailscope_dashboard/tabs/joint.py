@@ -1,16 +1,18 @@
 """What the tabs of the joint methods have in common."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, ClassVar
 
 import numpy as np
 
 from tailscope.assessment.pairs import assess_pair
 from tailscope.curves import JointCurve
+from tailscope.notes import Note
 from tailscope_dashboard.state.record_view import RecordView
 from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.tabs import common, periods
-from tailscope_dashboard.tabs.tab import Tab
+from tailscope_dashboard.tabs.tab import Tab, View
 
 
 class JointTab(Tab):
@@ -67,8 +69,15 @@ def curve_sentence(data: RecordView, fit: JointCurve, p: float) -> str:
     return f"{corner_words(data, fit, p)} {often}. Every point of the bold curve is as rare."
 
 
-def with_doubt(sentence: str, doubt: str) -> str:
-    return f"{sentence} This fit is set aside. {doubt}" if doubt else sentence
+def with_doubt(view: View, doubt: str) -> View:
+    """A fit that is set aside says so in its sentence, and why in the warning beside it."""
+    if not doubt:
+        return view
+    own = [note for note in view.notes if isinstance(note, Note) and note.kind == "dependence_class"]
+    # The method's own note gives the evidence, where it has one.
+    why = Note(own[0] if own else doubt, "dependence_class", "serious")
+    notes = [why, *(note for note in view.notes if note not in own)]
+    return replace(view, sentence=f"{view.sentence} This fit is set aside.", notes=notes)
 
 
 def curve_notes(data: RecordView, fit: JointCurve, p: float) -> list[str]:

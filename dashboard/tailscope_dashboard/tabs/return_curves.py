@@ -71,8 +71,8 @@ class ReturnCurves(JointTab):
         layers = [curve, *joint.band_layers(data, limits, colour)]
         if limits is not None:
             layers += joint.centre_layers(data, limits, colour)
-        return View(
-            with_doubt(curve_sentence(data, fit, p), doubt),
+        view = View(
+            curve_sentence(data, fit, p),
             joint.curve_chart(
                 data,
                 f"Both passed together {data.once_in(data.period(p))}",
@@ -91,6 +91,7 @@ class ReturnCurves(JointTab):
             },
             automatic=periods.shown(data, p),
         )
+        return with_doubt(view, doubt)
 
     def _ray_chart(self, scene: Scene, fit: ReturnCurvesFit) -> Chart:
         found = scene.resampled(fit.ray_quantiles_job, self.ray) if self.band else None

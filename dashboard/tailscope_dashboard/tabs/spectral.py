@@ -76,8 +76,8 @@ class SpectralMeasure(JointTab):
         bands = scene.resampled(fit.bands_job) if self.band else None
         pdf, cdf, pickands = (getattr(bands, part, None) for part in ("pdf", "cdf", "pickands"))
         doubt = self.doubt(data)
-        return View(
-            with_doubt(_sentence(data, fit), doubt),
+        view = View(
+            _sentence(data, fit),
             spectral.density_chart(fit, list(data.names.values()), self.model, pdf, known, doubt),
             [*fit.notes, *common.trend_notes(data)],
             {
@@ -88,6 +88,7 @@ class SpectralMeasure(JointTab):
             },
             automatic={"concentration": fit.concentration, **periods.shown(data, p)},
         )
+        return with_doubt(view, doubt)
 
     def _curve_chart(self, scene: Scene, fit: SpectralFit, p: float) -> Chart:
         data = scene.data
