@@ -86,3 +86,10 @@ def test_a_batch_answers_in_the_chosen_climate(tmp_path, frame, covariate):
     assert (row["climate"], row["climate_slope"]) == (record.climate.name, record.climate.slopes[0].value)
     expected = ts.assess(record, methods=["gev"])["gev"].interval(10, resamples=20)
     assert row["gev_level_10_upper"] == pytest.approx(expected.upper)
+
+
+def test_the_best_joint_band_reaches_as_far_as_each_columns_interval(frame):
+    both = ts.best_joint_estimate(ts.select(frame, x="X", y="Y", trend="scale", trend_prior=False, warming=4))
+    reach = both.band(5, resamples=100).upper.max(axis=0)
+    assert np.log(reach / [both.x.interval(5).upper, both.y.interval(5).upper]) == pytest.approx(0, abs=0.5)
+    assert (reach > 2 * both.curve(5).max(axis=0)).all()
