@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import tailscope as ts
+from tailscope_dashboard.page.typed_period import read_period
 from tailscope_dashboard.plots.chart import Chart, Scale, points
 from tailscope_dashboard.plots.files import picture
 from tailscope_dashboard.plots.labels import with_labels
@@ -39,6 +40,23 @@ def test_curves_have_round_periods_in_any_season(scene_of, query, words, family)
     assert words in found.sentence
     assert family <= set(layer(found.main, "Periods").text)
     assert found.automatic["p"] * found.automatic["period"] * scene.data.per_year == pytest.approx(1)
+
+
+def test_periods_are_read_as_people_type_them():
+    typed = ["75", " 1,000 years", "2,33", "1 in 200", "100-year", "p = 1e-4", "P0,001"]
+    read = [
+        (75, False),
+        (1000, False),
+        (2.33, False),
+        (200, False),
+        (100, False),
+        (1e-4, True),
+        (0.001, True),
+    ]
+    assert list(map(read_period, typed)) == read
+    for wrong in ("soon", "-5", "nan", "1,000,5", "10 days", "p = 1 in 5"):
+        with pytest.raises(ValueError, match="such as 75"):
+            read_period(wrong)
 
 
 def test_undated_pairs_open_on_a_round_number_of_observations(scene_of):
@@ -86,7 +104,7 @@ def test_a_method_that_is_set_aside_says_so_in_plot_and_sentence(scene_of, query
     assert found.warnings()[0]
 
 
-def test_low_flows_get_axes_on_which_their_curves_lie_apart(scene_of):
+def test_low_flows_and_heat_get_axes_on_which_their_curves_lie_apart(scene_of):
     def gaps(chart):
         """Between the curves' ends, as shares of the axis."""
         lines = [each for each in chart.layers if each.name in ("Other isolines", "Isolines") and each.framed]
@@ -102,6 +120,7 @@ def test_low_flows_get_axes_on_which_their_curves_lie_apart(scene_of):
     low = "data.low_x=true&data.low_y=true"
     assert gaps(view(scene_of(f"{low}&isolines.axes=linear"), "isolines").main).max() < 0.02
     assert gaps(view(scene_of(low), "isolines").main).min() > 0.1
+    assert gaps(view(scene_of("data.source=colorado"), "isolines").main).min() > 0.05
     assert not view(scene_of(), "isolines").main.x.log
 
 

@@ -1,15 +1,15 @@
 """The slider of a setting, with readable steps and an automatic value."""
 
 import math
-import re
 from typing import Any, ClassVar
 
 import panel as pn
 import panel_material_ui as mui
 
 from tailscope import FitError, InputError, wording
-from tailscope_dashboard.page.controls import THOUSANDS, Control, button, literal
+from tailscope_dashboard.page.controls import Control, button, literal
 from tailscope_dashboard.page.frames import Look, pane
+from tailscope_dashboard.page.typed_period import read_period
 from tailscope_dashboard.plots import markup
 from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.state.settings import Period, Settings, Slider, plainly
@@ -26,9 +26,6 @@ SMALL_FIELD = {
     "& label": {"clipPath": "inset(50%)"},
     "& legend": {"width": 0},
 }
-TYPED = re.compile(
-    r"(?P<p>p\s*=?\s*)?(?P<number>(\d+(,\d{3})*([.,]\d+)?|\.\d+)(e[-+]?\d+)?)(\s*(y|yrs?|years?))?"
-)
 # A joint curve's period spans at least this many rows.
 FEWEST_ROWS = 4
 
@@ -225,17 +222,15 @@ class PeriodControl(SliderControl):
         self._complaint.objects = [pane(self._look.text(why))] if problem else []
 
     def _read(self, typed: str) -> dict[str, float | None]:
-        """The settings that "75", "1,000 years" or "p = 0.001" ask for. Nothing asks for the default."""
+        """The settings that the text asks for. An empty field asks for the default."""
         values = {self._name: self._parameter.default} | ({"p": None} if hasattr(self._settings, "p") else {})
         if not typed.strip():
             return values
         stretch = 1 if self._scene is None else self._scene.data.period_multiplier
-        found = TYPED.fullmatch(typed.strip().lower())
-        if found is None or (found["p"] and "p" not in values):
-            raise ValueError("type a number, such as 75")
-        figures = found["number"]
-        number = float(figures.replace(",", "" if THOUSANDS.fullmatch(figures) else "."))
-        if found["p"]:
+        number, is_chance = read_period(typed)
+        if is_chance:
+            if "p" not in values:
+                raise ValueError("type a period, such as 75")
             self._settings.check("p", number)
             return values | {"p": number}
         low, high = (stretch * end(self._steps()) for end in (min, max))

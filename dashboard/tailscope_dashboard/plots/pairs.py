@@ -17,7 +17,9 @@ from tailscope_dashboard.plots.scales import value_scale
 from tailscope_dashboard.state.record_view import Column, RecordView
 
 AXES = {"Automatic": "auto", "Linear": "linear", "Log": "log", "Return periods": "periods"}
-# Curves pile up if the values that they run through take less than this share of an axis.
+# Curves pile up if the extremes take less than this share of an axis.
+CROWDED = 0.15
+# A log axis helps if the values up to the median of a low column, or 99% of a high one, take less than this.
 SQUEEZED = {"low": 0.15, "high": 0.04}
 # A fitted low tail may run down to zero, which a log axis never reaches.
 ROOM_BELOW = 5
@@ -30,11 +32,12 @@ def pair_chart(
     data: RecordView, title: str, layers: Sequence[Layer] = (), axes: str = "auto", fit: Any = None
 ) -> Chart:
     """The pairs under `layers`, which are in real values. Return periods are those of `fit`, if given."""
-    piled = [_piles_up(data, column) for column in data.columns]
-    if axes == "auto":
-        # A low tail ends soon, so its curves lie close together even on a log axis.
-        no_log = [data.axis(column).sign < 0 or data.lowest(column) <= 0 for column in data.columns]
-        axes = "periods" if any(np.logical_and(piled, no_log)) else axes
+    piled = [_squeezed(data, column) for column in data.columns]
+    if axes == "auto" and fit is not None:
+        no_log = any(
+            each and data.lowest(column) <= 0 for column, each in zip(data.columns, piled, strict=True)
+        )
+        axes = "periods" if no_log or any(_crowded(data, column) for column in data.columns) else axes
     if axes == "periods" and fit is not None:
         return _on_periods(data, title, layers, fit)
     across, up = (
@@ -47,7 +50,14 @@ def pair_chart(
     return replace(chart, x=_floored(data, chart, "x"), y=_floored(data, chart, "y"))
 
 
-def _piles_up(data: RecordView, column: Column) -> bool:
+def _crowded(data: RecordView, column: Column) -> bool:
+    """A tail that ends soon, as those of low flows and heat do, has its curves close together on any scale."""
+    ordered = data.ordered(column)
+    extremes = ordered[-min(max(len(ordered) // 100, 30), len(ordered)) :]
+    return bool(0 < extremes[-1] - extremes[0] < CROWDED * (ordered[-1] - ordered[0]))
+
+
+def _squeezed(data: RecordView, column: Column) -> bool:
     """Low extremes are squeezed by the floods above them, and a very heavy tail by its largest value."""
     low = data.axis(column).sign < 0
     shares = (1, 0.5, 0) if low else (0, 0.99, 1)
