@@ -13,7 +13,7 @@ from tailscope_dashboard.plots import colours
 
 Dash = Literal["solid", "dashed", "dotted", "dashdot"]
 Limits = tuple[float, float]
-# Where a label stands from its point: right (1) or left (-1), and above (1) or below (-1).
+# Where a label stands from its point: right (1) or left (-1), and above (1), level (0) or below (-1).
 Side = tuple[int, int]
 MARGIN = 0.04
 SET_ASIDE = " (set aside)"

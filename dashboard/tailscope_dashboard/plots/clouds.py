@@ -15,12 +15,12 @@ from tailscope_dashboard.state.record_view import RecordView
 COLUMNS, ROWS = 240, 160
 # Repeated values are looked for in this many slots to a cell, and spread over at most this share of the axis.
 FINE, WIDEST_STEP = 4, 0.08
-# In points to a cell.
-FAINTEST, THICK = 0.05, 0.6
+# The points to a cell at which shading starts, and the points within reach that make a thick cloud.
+FAINTEST, THICK = 0.05, 1.5
 MARKERS = 300
 SHADES = len(CLOUD_ALPHAS) - 1
 # Up to this many points, each gets a marker.
-FEW = 2500
+FEW = 1200
 SERIES_SPANS = 700
 
 Describe = Callable[[Indices], Sequence[str]]
@@ -77,10 +77,12 @@ def _places(values: Floats, log: bool, cells: int, axis: int) -> tuple[Floats, I
 def _shades(counts: Indices) -> NDArray[np.uint8]:
     """A lone point stays visible as a soft dot, and the thick of the cloud is smoothed more widely."""
     grid = counts.reshape(ROWS, COLUMNS).astype(float)
-    near, wide = gaussian_filter(grid, 0.7), gaussian_filter(grid, 2)
-    thick = np.clip(wide / THICK, 0, 1)
+    # Fewer points need wider smoothing, or they would look like dust.
+    reach = max(2, 30 / counts.sum() ** 0.25)
+    near, wide = gaussian_filter(grid, 0.7), gaussian_filter(grid, reach)
+    thick = np.clip(wide * reach**2 / THICK, 0, 1)
     density = near + thick * (wide - near)
-    depth = np.log1p(density / FAINTEST) / np.log1p(max(density.max(), 10) / FAINTEST)
+    depth = np.log1p(density / FAINTEST) / np.log1p(max(density.max(), 3) / FAINTEST)
     return np.asarray(np.rint(SHADES * depth**0.8), dtype=np.uint8)
 
 

@@ -89,10 +89,10 @@ def _draw(axes: Axes, chart: Chart, layer: Layer) -> object:
             axes.annotate(
                 text,
                 (place[0], place[1]),
-                (4 * side[0], 3 * side[1]),
+                ((4 if side[1] else 7) * side[0], 3 * side[1]),
                 textcoords="offset points",
                 ha="left" if side[0] > 0 else "right",
-                va="bottom" if side[1] > 0 else "top",
+                va=("center", "bottom", "top")[side[1]],
                 color=layer.colour,
                 parse_math=False,
             )

@@ -57,7 +57,7 @@ def _element(chart: Chart, layer: Layer) -> Any:
         style |= {"size": layer.size, "marker": layer.marker}
     elif layer.kind == "labels":
         aligns = ["left" if across > 0 else "right" for across, _ in layer.label_sides()]
-        baselines = ["bottom" if up > 0 else "top" for _, up in layer.label_sides()]
+        baselines = [("middle", "bottom", "top")[up] for _, up in layer.label_sides()]
         element = hv.Labels((x, y, list(layer.text), aligns, baselines), vdims=["text", "align", "baseline"])
         style = {
             "text_color": layer.colour,

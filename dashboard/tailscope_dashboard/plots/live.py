@@ -188,8 +188,8 @@ class LivePlot:
             return columns | {
                 "text": list(layer.text),
                 "align": ["left" if across > 0 else "right" for across, _ in sides],
-                "baseline": ["bottom" if up > 0 else "top" for _, up in sides],
-                "dx": [7 * across for across, _ in sides],
+                "baseline": [("middle", "bottom", "top")[up] for _, up in sides],
+                "dx": [(7 if up else 10) * across for across, up in sides],
                 "dy": [-3 * up for _, up in sides],
             }
         return {**columns, "text": list(layer.text)} if layer.text else columns

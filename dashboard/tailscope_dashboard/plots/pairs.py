@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from tailscope import wording
 from tailscope.arrays import Floats
@@ -19,12 +20,14 @@ from tailscope_dashboard.state.record_view import Column, RecordView
 AXES = {"Automatic": "auto", "Linear": "linear", "Log": "log", "Return periods": "periods"}
 # Curves pile up if the extremes take less than this share of an axis.
 CROWDED = 0.15
+# A rank correlation.
+OPPOSED = -0.3
 # A log axis helps if the values up to the median of a low column, or 99% of a high one, take less than this.
 SQUEEZED = {"low": 0.15, "high": 0.04}
 # A fitted low tail may run down to zero, which a log axis never reaches.
 ROOM_BELOW = 5
 TICKS = [10.0**power for power in range(-3, 8)]
-YEARS = tuple((1 + np.geomspace(1e-3, 1e7, 100)).tolist())
+YEARS = np.geomspace(2, 1e7, 60)
 PERIODS_CAPTION = "Each axis is spaced by how rare that column's value is on its own."
 
 
@@ -37,7 +40,8 @@ def pair_chart(
         no_log = any(
             each and data.lowest(column) <= 0 for column, each in zip(data.columns, piled, strict=True)
         )
-        axes = "periods" if no_log or any(_crowded(data, column) for column in data.columns) else axes
+        crowded = any(_crowded(data, column) for column in data.columns) and not data.stage(_opposed, data)
+        axes = "periods" if no_log or crowded else axes
     if axes == "periods" and fit is not None:
         return _on_periods(data, title, layers, fit)
     across, up = (
@@ -51,10 +55,16 @@ def pair_chart(
 
 
 def _crowded(data: RecordView, column: Column) -> bool:
-    """A tail that ends soon, as those of low flows and heat do, has its curves close together on any scale."""
+    """A tail that ends soon, as with low flows and heat, has its curves close together even on a log axis."""
     ordered = data.ordered(column)
     extremes = ordered[-min(max(len(ordered) // 100, 30), len(ordered)) :]
     return bool(0 < extremes[-1] - extremes[0] < CROWDED * (ordered[-1] - ordered[0]))
+
+
+def _opposed(data: RecordView) -> bool:
+    """If one column is mild when the other is extreme, the curves cross the plot and share no corner."""
+    pairs = pd.DataFrame(np.column_stack(data.pair())).dropna()
+    return bool(pairs[:: max(1, len(pairs) // 5000)].corr("spearman").to_numpy()[0, 1] < OPPOSED)
 
 
 def _squeezed(data: RecordView, column: Column) -> bool:
@@ -108,16 +118,30 @@ def _period_scales(data: RecordView, margins: Sequence[Any]) -> list[Scale]:
             periods = [each for each in ticks if each * data.per_year > 2]
             levels = data.real(margin.from_exponential(np.log(np.array(periods) * data.per_year)), column)
         else:
-            periods = [2, *(each for each in ticks if each > 2)]
+            periods = [each for each in ticks if each > 2]
             levels = margin.return_level(periods)
         texts = data.level_cells(levels, column=column)
         named = tuple(
             (period, f"{text}\n{wording.wait(period, data.period_unit).removesuffix(' observations')}")
             for period, text in zip(periods, texts, strict=True)
         )
+        if isinstance(margin, BestEstimate):
+            mild, places = data.stage(_yearly_places, data, margin, column)
+            short = [each for each in (0.001, 0.01, 0.1, 1) if np.log(each) > places[0]]
+            levels = data.real(np.interp(np.log(short), places, mild), column)
+            named = (*zip(short, data.level_cells(levels, column=column), strict=True), *named)
         label = data.label(column)
         scales.append(Scale(f"{label}, by return period", log=True, stands_for=label, named_ticks=named))
     return scales
+
+
+def _yearly_places(data: RecordView, best: BestEstimate, column: Column) -> tuple[Floats, Floats]:
+    """Levels and their log periods. Yearly periods stop at 1, so milder values are spaced by their ranks."""
+    levels, ordered = data.real(best.return_level(YEARS), column), data.ordered(column)
+    mild = np.unique(ordered[-np.geomspace(1, len(ordered), 200).round().astype(int)])
+    mild = mild[mild < levels[0]]
+    beyond = 1 + len(ordered) - np.searchsorted(ordered, np.append(mild, levels[0]))
+    return np.append(mild, levels), np.log(np.append(YEARS[0] * beyond[-1] / beyond[:-1], YEARS))
 
 
 def _periods(data: RecordView, margins: Sequence[Any], x: Floats, y: Floats) -> tuple[Floats, Floats]:
@@ -128,6 +152,6 @@ def _periods(data: RecordView, margins: Sequence[Any], x: Floats, y: Floats) -> 
             scores = margin.to_exponential(data.real(values, column))
             found.append(np.exp(np.minimum(scores, 40)) / data.per_year)
         else:
-            levels = data.real(data.stage(margin.return_level, YEARS), column)
-            found.append(np.exp(np.interp(data.real(values, column), levels, np.log(YEARS))))
+            levels, places = data.stage(_yearly_places, data, margin, column)
+            found.append(np.exp(np.interp(data.real(values, column), levels, places)))
     return found[0], found[1]

@@ -15,6 +15,7 @@ from tailscope_dashboard.plots.chart import (
     Chart,
     Grid,
     Layer,
+    Limits,
     Remark,
     Scale,
     guide,
@@ -122,11 +123,21 @@ def chart(
             "Pinned", places, [rows[each.about, each.method] for each in before], colours.INK, size=12
         )
         layers.append(replace(marks, marker="diamond"))
-    places = np.clip([each.period for each in shown], *reach)
-    waits = [wording.wait(each.period, data.period_unit) for each in shown]
-    layers.append(labels("Periods", places, np.arange(len(shown)), waits, colours.INK))
+    layers.append(_waits(data, shown, reach, (low, high)))
     up = Scale("", limits=(-0.6, len(shown) - 0.2), ticks=tuple(_label(data, each) for each in shown))
     return Chart(CROSS_CHECK, period_scale(data, (float(low), float(high))), up, layers, wide=True)
+
+
+def _waits(data: RecordView, shown: Sequence[Rarity], reach: Limits, axis: Limits) -> Layer:
+    """Each period in words, on its own row: after its bar, or before it if the bar runs to the edge."""
+    places, sides = [], []
+    for each in shown:
+        ends = np.clip([np.clip(each.period, *reach), *(each.limits or ())], *axis)
+        after = np.log(axis[1] / ends.max()) > 0.2 * np.log(axis[1] / axis[0])
+        places.append(ends.max() if after else max(ends.min(), axis[0] * (axis[1] / axis[0]) ** 0.15))
+        sides.append((1 if after else -1, 0))
+    waits = [wording.wait(each.period, data.period_unit) for each in shown]
+    return replace(labels("Periods", places, np.arange(len(shown)), waits, colours.INK), sides=sides)
 
 
 def grid(data: RecordView, found: Sequence[Rarity], level: float) -> Grid:
