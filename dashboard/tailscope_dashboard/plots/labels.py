@@ -14,8 +14,8 @@ from tailscope_dashboard.plots.chart import Chart, Layer, Limits, Side, drawable
 COLUMNS, ROWS = 54, 36
 SIDES: tuple[Side, ...] = ((1, 1), (-1, 1), (1, -1), (-1, -1))
 PLACES_TRIED = 24
-# What it costs to cover one cell.
-CLOUD, LINE, POINT, LABEL, OUTSIDE = 2.0, 1.0, 3.0, 40.0, 60.0
+# What it costs to cover one cell. Lines are dear, since a label on one would seem to name it.
+CLOUD, LINE, POINT, LABEL, OUTSIDE = 0.6, 6.0, 3.0, 40.0, 60.0
 
 
 def with_labels(chart: Chart, name: str, wanted: Sequence[tuple[str, Floats]]) -> Chart:
