@@ -104,7 +104,7 @@ def simulated_pairs_table(samples):
     """Curves are judged where they cross the diagonal."""
 
     def crossing(curve):
-        return curve.min(axis=1).max()
+        return np.interp(0, curve[:, 0] - curve[:, 1], curve[:, 0])
 
     rows = []
     for number, (name, draw) in enumerate(PAIRS.items()):

@@ -20,7 +20,7 @@ def record(x, y, **options):
 
 
 def diagonal(curve):
-    return curve.min(axis=1).max()
+    return np.interp(0, curve[:, 0] - curve[:, 1], curve[:, 0])
 
 
 @pytest.fixture(scope="module")

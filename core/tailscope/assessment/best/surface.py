@@ -14,6 +14,8 @@ from tailscope.curves.geometry import never_rising, on_rays
 
 _VARIATES = np.concatenate([np.arange(-3.5, 0, 0.25), np.arange(0, 8, 0.5), [8, 10, 12, 15, 20, 30, 690]])
 _ERROR_VARIATES = np.array([0, 1, 2, 3, 4, 5, 6, 8, 11, 15.0])
+# A resample does not refit the methods, and without this the bands of simulated pairs are too narrow.
+_WIDENING = 1.7
 _ERROR_SHARES = ndtr(np.linspace(-3, 3, 25))
 
 
@@ -64,7 +66,7 @@ class Surfaces:
 
     @cached_property
     def estimate(self) -> Surface:
-        return Surface(self.margins, between_margins(self.link.radii(_VARIATES), *self._ends))
+        return Surface(self.margins, between_margins(self._radii, *self._ends))
 
     @property
     def years(self) -> int:
@@ -77,8 +79,12 @@ class Surfaces:
             np.array([np.interp(share, _ERROR_SHARES, row) for row in errors])
             for share, errors in zip(shares, self._errors, strict=True)
         )
-        radii = between_margins(self.link.resampled_radii(_VARIATES, years), *self._ends)
-        return Surface(self.margins, radii, (x, y))
+        radii = self._radii * (self.link.resampled_radii(_VARIATES, years) / self._radii) ** _WIDENING
+        return Surface(self.margins, between_margins(radii, *self._ends), (x, y))
+
+    @cached_property
+    def _radii(self) -> Floats:
+        return self.link.radii(_VARIATES)
 
     @cached_property
     def _ends(self) -> list[Floats]:
