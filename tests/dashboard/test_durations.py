@@ -25,7 +25,7 @@ def test_the_page_names_the_duration_and_its_table_agrees_with_the_headline(scen
     assert "3-day total of Arizona" in view.sentence
     assert view.main.y.label == "3-day total of Arizona (mm)"
     assert scene.data.record.counts == "events"
-    assert "3-day totals" in scene.data.context
+    assert "3-day windows" in scene.data.context
     table = shown["Levels by duration"].numbers.set_index("Duration")
     assert table.loc["3 days", "100 years"] == pytest.approx(scene.data.assess()["best"].return_level(100))
     lines = {layer.name: layer for layer in shown["Depth, duration and frequency"].layers}

@@ -15,6 +15,7 @@ from tailscope.notes import Note
 from tailscope.records.record import Axis, Record
 from tailscope.records.selection import Selection, select
 from tailscope.records.settings import DURATION_BY
+from tailscope.records.steps.duration import usual_statistic
 from tailscope.table import Table
 from tailscope.timing.coverage import local_steps
 from tailscope.timing.durations import Duration
@@ -88,8 +89,9 @@ def depth_duration_frequency(
     chosen = replace(chosen, y=None, decluster=False)
     plain = select(table, replace(chosen, duration=None, climate=None, warming=None, remove_cycle=False))
     values = present(plain.x_axis.real(plain.x))
-    asked = chosen.duration or "duration_by" in options or chosen.duration_by != "sum"
-    by = chosen.duration_by if asked else "sum" if _adds_up(values, plain, chosen) else "mean"
+    by = chosen.duration_by
+    if by == "auto":
+        by = usual_statistic(plain.x_axis) if chosen.duration or _adds_up(values, plain, chosen) else "mean"
     durations = _durations(plain)
     own = Duration.of(chosen.duration) if chosen.duration else durations[0]
     durations = [own, *(each for each in durations if abs(each.days / own.days - 1) > 1e-6)]

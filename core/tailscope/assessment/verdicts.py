@@ -164,14 +164,14 @@ def _fit(
     if model is BEST:
         fit = model.fit(record, column=column, **chosen)
         return fit, fit.notes
-    values, label = record.values(column), _label(record.axis(column))
+    values, kind = record.values(column), (_label(record.axis(column)), record.axis(column).sign)
     if model.annual:
         maxima = record.annual_maxima(column)
         # The maxima of quiet years may be missing from declustered values.
-        bounds = physical_bounds(np.append(values, maxima.values), label)
+        bounds = physical_bounds(np.append(values, maxima.values), *kind)
         fit = model.fit(maxima.values, bounds=bounds, **chosen)
         return fit, (*fit.notes, *maxima.notes)
-    fit = model.fit(values, per_year=per_year, bounds=physical_bounds(values, label), **chosen)
+    fit = model.fit(values, per_year=per_year, bounds=physical_bounds(values, *kind), **chosen)
     return fit, fit.notes
 
 

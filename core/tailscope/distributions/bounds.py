@@ -19,22 +19,31 @@ _AMOUNT = re.compile(
     r"/(s|sec|h|hr|d|day|l|m³|m3)\b|\bs(-1|⁻¹)|%|\b(cfs|cms|cumecs?|mph|knots|pp[mb]|discharge|runoff|speed"
     r"|(stream|in|out)?flow|(rain|snow)(fall)?|prcp|precip(itation)?)\b"
 )
+_SHARE = re.compile(r"humid|\b(rh|cloud|cover)")
+_FEWEST_IN_A_HEAP = 2
 _SAMPLED = 20_000
 
 
-def physical_bounds(values: Floats, label: str = "") -> Bounds:
+def physical_bounds(values: Floats, label: str = "", sign: int | None = None) -> Bounds:
     """The bounds of a column, from its values and its `label`: its unit, and its name if that may count.
 
     Zero is a bound of an amount that never changes sign. An amount is known by its label, by a heap of
     zeros, or by crowding towards zero with a long tail away from it, as temperatures never do.
+    `sign` is -1 if the values were negated, 1 if not, and None if that is unknown. A cap on high extremes
+    errs on the unsafe side, so it needs a heap of values at it, or a humidity.
     """
     values = present(values)
     if not len(values) or is_temperature(label):
         return UNBOUNDED
     low, high = values.min(), values.max()
-    if low < 0 < high or not (_AMOUNT.search(_words(label)) or _looks_like_amount(values)):
+    below_zero = sign is not None and max(sign * low, sign * high) <= 0
+    named = not below_zero and _AMOUNT.search(_words(label))
+    if low < 0 < high or not (named or _looks_like_amount(values, below_zero)):
         return UNBOUNDED
-    top = 100.0 if "%" in label and max(high, -low) <= 100 else math.inf
+    top = math.inf
+    if "%" in label and max(high, -low) <= 100:
+        full = _SHARE.search(_words(label)) or np.count_nonzero(np.abs(values) == 100) >= _FEWEST_IN_A_HEAP
+        top = 100.0 if full else top
     return (0.0, top) if high > 0 else (-top, 0.0)
 
 
@@ -46,14 +55,14 @@ def _words(label: str) -> str:
     return label.lower().replace("_", " ")
 
 
-def _looks_like_amount(values: Floats) -> bool:
+def _looks_like_amount(values: Floats, below_zero: bool) -> bool:
     sizes = np.sort(np.abs(values[:: 1 + len(values) // _SAMPLED]))
-    return _crowds_towards_zero(sizes) or _heaped_at_zero(sizes)
+    return (not below_zero and _crowds_towards_zero(sizes)) or _heaped_at_zero(sizes)
 
 
 def _heaped_at_zero(sizes: Floats) -> bool:
     """Are there more zeros than rounding explains?"""
-    if sizes[0] > 0:
+    if np.count_nonzero(sizes == 0) < _FEWEST_IN_A_HEAP:
         return False
     counts = np.diff(np.flatnonzero(sizes[1:] > sizes[:-1]), prepend=-1, append=len(sizes) - 1)
     return bool(counts[1:].max(initial=1) == 1 or counts[0] > 1.5 * counts[1:6].mean())

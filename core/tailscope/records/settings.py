@@ -15,7 +15,7 @@ from tailscope.timing.dates import date_text
 from tailscope.timing.durations import Duration
 from tailscope.timing.years import KINDS
 
-DURATION_BY = {"sum": "total", "mean": "mean"}
+DURATION_BY = {"auto": "window", "sum": "total", "mean": "mean"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,7 +37,7 @@ class Selection:
     """Another daily statistic for y."""
     duration: str | None = None
     """Such as "3D" or "6 hours": each value becomes that of the window which ends at its row."""
-    duration_by: str = "sum"
+    duration_by: str = "auto"
     """The window's "sum" or "mean"."""
     remove_cycle: bool = False
     decluster: bool = False

@@ -62,7 +62,8 @@ def find_sampling(
     if len(distinct) < 2:
         return None
     if kind == "annual" or (kind is None and watched is None and annual_start(distinct) is not None):
-        return Sampling("annual", 1.0, YEAR_DAYS, "The record has one value a year.")
+        notes = () if kind else _absent_years(distinct)
+        return Sampling("annual", 1.0, YEAR_DAYS, "The record has one value a year.", notes=notes)
     steps = measure_steps(distinct)
     days = _distinct(distinct.astype("M8[D]"))
     timetable = _timetable(distinct, len(days), steps)
@@ -106,6 +107,18 @@ def _by_coverage(
     if values is None or sampling.step > 32:
         return sampling
     return weighted_by_month(sampling, stamps, values[rows][kept], calendar)
+
+
+def _absent_years(stamps: Stamps) -> tuple[Note, ...]:
+    spanned = round((stamps[-1] - stamps[0]) / DAY / YEAR_DAYS) + 1
+    if (absent := spanned - len(stamps)) < max(3, 0.15 * spanned):
+        return ()
+    doubt = (
+        f"The rows are taken as annual extremes, but {absent:,} of the {spanned:,} years have none. If those "
+        "years were quiet, or old values were kept because they were extreme, the levels are too extreme: "
+        "read the record as a list of events, or start it later."
+    )
+    return (Note(doubt, "absent_years"),)
 
 
 def _distinct(stamps: Stamps) -> Stamps:

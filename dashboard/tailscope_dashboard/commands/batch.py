@@ -72,7 +72,7 @@ def _add_selection_options(parser: ArgumentParser) -> None:
     add("--low", dest="low_x", action=BooleanOptionalAction, help="Study low extremes.")
     add("--daily", choices=DAILY, help="Take daily values of finer data.")
     add("--duration", metavar="LENGTH", help="Study windows such as 3D or 6h, and count each event once.")
-    add("--duration-by", choices=("sum", "mean"), help="What to take of each window (sum).")
+    add("--duration-by", choices=("auto", "sum", "mean"), help="What to take of each window (by its unit).")
     add("--remove-cycle", action=BooleanOptionalAction, help="Remove the annual cycle in location and scale.")
     add("--decluster", action=BooleanOptionalAction, help="Count each event once.")
     add("--run-length", type=int, metavar="STEPS", help="The quiet steps that end an event.")

@@ -61,7 +61,7 @@ class Data(Settings):
         doc="Study totals or means over this long, such as 3 days or 6 hours. Empty for single values.",
     )
     duration_by = choice(
-        {"Total, as for rain": "sum", "Mean, as for flow or heat": "mean"},
+        {"Automatic, by the unit": "auto", "Total, as for rain": "sum", "Mean, as for flow or heat": "mean"},
         label="Over the duration, take the",
         doc="Add up the values of each window, or average them. A window with a gap is missing.",
     )

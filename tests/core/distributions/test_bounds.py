@@ -16,7 +16,7 @@ LOWS = np.random.default_rng(0).uniform(1, 9, 30)
         ("delaware", "Flat Brook", "", (0, np.inf)),
         ("rain", "Arizona", "", (0, np.inf)),
         ("waves", "Wave height", "m", (0, np.inf)),
-        ("new_york", "Relative humidity", "%", (0, 100)),
+        ("new_york", "Relative humidity", "Relative humidity %", (0, 100)),
         ("new_york", "Temperature", "", UNBOUNDED),
     ],
 )
@@ -64,3 +64,19 @@ def test_a_record_is_cut_by_what_its_column_is(name, cut):
     verdict = ts.assess(record, methods=["gumbel"])["gumbel"]
     assert verdict.return_level(100) == 0 if cut else verdict.return_level(100) < 0
     assert [note.kind for note in verdict.cautions(100)] == ["bound"] * cut
+
+
+@pytest.mark.parametrize("name", ["level (m)", "level below outflow crest (m)"])
+def test_levels_below_a_datum_are_not_capped_at_it(name):
+    peaks = np.random.default_rng(5).gumbel(0, 0.15, 30).round(3)
+    below, above = (ts.select(pd.DataFrame({name: peaks - peaks.max() + up}), per_year=1) for up in (0, 0.01))
+    for each in ts.assess(below, methods=["best", "gumbel"]):
+        assert each.return_level(1000) > 0
+        assert each.return_level(1000) == pytest.approx(
+            ts.assess(above, methods=[each.model.key])[each.model.key].return_level(1000) - 0.01, abs=0.005
+        )
+
+
+def test_only_a_share_stops_at_a_hundred_percent():
+    assert physical_bounds(10 * LOWS, "peak (% of channel capacity)", 1) == (0, np.inf)
+    assert physical_bounds(np.append(10 * LOWS, [100] * 3), "ice (%)", 1) == (0, 100)

@@ -147,3 +147,13 @@ def test_durations_that_gaps_spoil_are_named_or_left_out():
     found = depth_duration_frequency(table)
     assert found.days.tolist() == [1, 2, 3, 5, 7]
     assert [note.kind for note in found.notes][:2] == ["gaps", "refused"]
+
+
+def test_a_discharge_is_averaged_unless_a_total_is_asked_for():
+    both = RAIN.set_axis(["rain (mm)"], axis=1).assign(**{"flow (m³/s)": RAIN.iloc[:, 0] + 1})
+    record = ts.select(ts.read_table(both.to_csv().encode()), y="flow (m³/s)", duration="7D")
+    np.testing.assert_allclose(record.y, record.x / 7 + 1, atol=1e-6)
+    total = ts.select(
+        ts.read_table(both.to_csv().encode()), x="flow (m³/s)", duration="7D", duration_by="sum"
+    )
+    assert total.x_axis.unit == "m³/s × day"

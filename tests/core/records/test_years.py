@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import tailscope as ts
 import tailscope_data
 from tailscope.timing.calendars import wall_clock
 from tailscope.timing.years import find_sampling, observations_per_year
@@ -154,3 +155,12 @@ def test_too_few_dates_cannot_tell():
 def test_any_dates_give_a_positive_number_or_none(ticks, milliseconds, kind):
     sampling = find_sampling((np.array(ticks) * milliseconds).astype("M8[ms]"), kind=kind)
     assert sampling is None if len(set(ticks)) < 2 else 0 < sampling.per_year < np.inf
+
+
+def test_annual_peaks_with_many_absent_years_raise_a_doubt():
+    years = [1903, 1936, *range(1980, 2020)]
+    peaks = pd.DataFrame(
+        {"peak": np.random.default_rng(0).gumbel(size=42)}, pd.to_datetime(years, format="%Y")
+    )
+    assert "75 of the 117 years" in next(n for n in ts.select(peaks).notes if n.kind == "absent_years")
+    assert ts.select(peaks, start="1980").notes == ts.select(peaks, kind="annual").notes == ()

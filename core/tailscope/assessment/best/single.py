@@ -125,7 +125,7 @@ def best_estimate(record: Record | pd.Series, *, column: str = "x", prior: bool 
             f"{axis.name} covers {timeline.record_years:.2g} years, and the chance in a year cannot be told "
             f"from fewer than {FEWEST_YEARS}. Use a longer record."
         )
-    bounds = physical_bounds(timeline.values, f"{axis.unit} {axis.name}")
+    bounds = physical_bounds(timeline.values, f"{axis.unit} {axis.name}", axis.sign)
     notes: list[Note] = []
     at_bound = int(np.count_nonzero(timeline.maxima >= bounds[1]))
     fitted = timeline.only(timeline.maxima < bounds[1]) if at_bound else timeline

@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 
 from tailscope.arrays import Floats
+from tailscope.distributions.bounds import is_temperature
 from tailscope.errors import InputError
+from tailscope.reading.units import unit_in_name
 from tailscope.records.record import Axis, Record
 from tailscope.records.settings import DURATION_BY, Selection
 from tailscope.timing.calendars import Stamps, step_name, wall_clock
@@ -22,6 +24,7 @@ _NOT_A_SERIES = {
     "annual": "has one value a year. Clear the duration",
     "events": "is a list of events. Clear the duration, or read it as a regular series if it is one",
 }
+_RATE = re.compile(r"(m³|m3|ft³|ft3|\bm|\bl)\s*(/\s*s(ec)?\b|s\^?-1)|\b(cfs|cms|cumecs?|knots|mph)\b", re.I)
 
 
 def take_windows(record: Record, chosen: Selection, frame: pd.DataFrame) -> Record:
@@ -37,22 +40,27 @@ def take_windows(record: Record, chosen: Selection, frame: pd.DataFrame) -> Reco
             why = _NOT_A_SERIES[sampling.kind if sampling else None]
             raise InputError(f"A duration needs a value at every time step, and {axis.name} {why}.")
         present, windows = ~np.isnan(column), np.full(len(column), np.nan)
-        windows[present] = _windows(
-            stamps[present], column[present], sampling, duration, chosen.duration_by, record.calendar
-        )
+        by = usual_statistic(axis) if chosen.duration_by == "auto" else chosen.duration_by
+        windows[present] = _windows(stamps[present], column[present], sampling, duration, by, record.calendar)
         if np.isnan(windows).all():
             raise InputError(
                 f"{axis.name} never runs for {duration} in even steps without a gap. Choose a shorter "
                 "duration, or take daily values."
             )
         columns.append(windows)
-        axes.append(_named(axis, duration, chosen.duration_by, sampling.step))
+        axes.append(_named(axis, duration, by, sampling.step))
         first = int(np.argmin(np.isnan(windows)))
         if lost := int(np.count_nonzero((present & np.isnan(windows))[first:])):
             gaps += f" In {axis.name}, windows that hold a gap are missing: {lost:,}."
-    what = f"Each value is the {DURATION_BY[chosen.duration_by]} over the {duration} up to its date."
+    what = f"Each value is of the {duration} up to its date."
     record = record.noted(what + gaps, "duration")
     return replace(record, axes=tuple(axes), series=replace(rows, columns=tuple(columns)), duration=duration)
+
+
+def usual_statistic(axis: Axis) -> str:
+    """A total, unless the unit is that of a discharge, a speed or a temperature, which do not add up."""
+    unit = axis.unit or unit_in_name(axis.name)
+    return "mean" if _RATE.search(unit) or is_temperature(unit) else "sum"
 
 
 def _windows(
@@ -84,7 +92,9 @@ def _windows(
 
 def _named(axis: Axis, duration: Duration, by: str, step: float) -> Axis:
     unit = axis.unit
-    if by == "sum" and (each := {1.0: "d|day", 1 / 24: "h|hr|hour"}.get(step)):
+    if by == "sum" and unit and usual_statistic(axis) == "mean":
+        unit = f"{unit} × {step_name(step).removeprefix('1 ')}"
+    elif by == "sum" and (each := {1.0: "d|day", 1 / 24: "h|hr|hour"}.get(step)):
         unit = re.sub(rf"\s*/\s*({each})$|\s+({each})\^?-1$", "", unit)
     return replace(
         axis, name=f"{duration.adjective} {DURATION_BY[by]} of {axis.name}", unit=unit, source=axis.name
