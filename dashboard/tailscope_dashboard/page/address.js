@@ -3,7 +3,8 @@
 const TICK_MS = 1000
 // A connection that died while the computer slept does not close. It only falls silent.
 const TICKS_TO_ASK = 10, TICKS_TO_DOUBT = 15, TICKS_TO_GIVE_UP = 30
-const LOST = "The connection to Tailscope is lost. Make sure that it is running: this page reconnects by itself."
+const LOST = "The connection to Tailscope is lost, so the results do not follow the controls. "
+  + "This page reconnects by itself as soon as Tailscope runs."
 
 function banner() {
   const element = Object.assign(document.createElement("p"), {id: "lost", role: "alert"})
@@ -12,7 +13,7 @@ function banner() {
   document.body.append(element)
   return text => {
     if (element.textContent != text) element.textContent = text
-    element.style.padding = text ? "20px" : "0"
+    element.style.padding = text ? "15px" : "0"
   }
 }
 
@@ -49,7 +50,7 @@ async function serverAnswers() {
 export function render({model}) {
   const say = banner(), stored = journal(model.owner), settings = new WeakMap()
   let edits = stored.read().map(edit => ({...edit, number: 1})), number = 1
-  let socket = null, silent = 0, unsent = 0, reloading = false, pause = null
+  let socket = null, silent = 0, unsent = 0, leaving = false, pause = null
 
   const {send} = WebSocket.prototype
   WebSocket.prototype.send = function (data) {
@@ -67,6 +68,7 @@ export function render({model}) {
     const name = settings.get(widget)
     if (typeof name != "string") return
     edits = [...edits.filter(edit => edit.name != name), {name, value, number: ++number}]
+    leaving = false
     stored.write(edits)
     clearTimeout(pause)
     pause = setTimeout(ask, 200)
@@ -75,8 +77,11 @@ export function render({model}) {
   model.on("msg:custom", ({query, heard}) => {
     // Replacing, not pushing, keeps a drag from flooding the Back button.
     if (query) history.replaceState(null, "", `${location.pathname}?${query}`)
-    stored.write(edits = edits.filter(edit => edit.number > heard))
+    edits = edits.filter(edit => edit.number > heard)
+    // A reload that has begun has taken the old address with it.
+    if (!leaving) stored.write(edits)
   })
+  addEventListener("beforeunload", () => { leaving = true })
   model.send_msg({number, edits})
 
   async function tick() {
@@ -87,11 +92,13 @@ export function render({model}) {
     const lost = isClosed() || silent > TICKS_TO_ASK + TICKS_TO_GIVE_UP
     say(lost ? LOST : silent > TICKS_TO_ASK + TICKS_TO_DOUBT ? "Waiting for Tailscope to answer…" : "")
     // Tabs in the background wait their turn, so a restarted server need not draw them all at once.
-    if (lost && !document.hidden && !reloading && await serverAnswers() && (isClosed() || silent)) {
-      reloading = true
+    if (lost && !document.hidden && await serverAnswers() && (isClosed() || silent)) {
       location.reload()
+      // Once is enough, unless the load is stopped.
+      setTimeout(tick, TICKS_TO_GIVE_UP * TICK_MS)
+    } else {
+      setTimeout(tick, TICK_MS)
     }
-    setTimeout(tick, TICK_MS)
   }
   setTimeout(tick, TICK_MS)
   // Back may bring a page out of the browser's cache, whose window the server has dropped.

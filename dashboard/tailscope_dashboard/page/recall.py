@@ -87,10 +87,15 @@ class Recall:
             elif is_current():
                 self._wait(link, found, [f"{error}"])
 
+        def missing() -> None:
+            if is_current():
+                self._wait(link, found, refusals)
+                if said:
+                    self._workspace.change({}, pinned=link.pinned)
+                    self._window.notice.warn(said)
+
         if any(each.digest not in found for each in link.files):
-            await on_page(
-                self._window.document, lambda: self._wait(link, found, refusals) if is_current() else None
-            )
+            await on_page(self._window.document, missing)
         else:
             self._window.in_background(partial(read_named, link, found, self._account.count), arrived, failed)
 
@@ -141,13 +146,21 @@ class Recall:
             said.append(
                 f"The batch result {link.results.name} is not kept in this browser. Upload it to see it."
             )
+        if any(said) and with_settings:
+            # Another content may raise doubts that the reading options do not settle.
+            said += [each.reason for file in files for each in file.table.choices if each.uncertain]
         if message := " ".join(filter(None, [*said, *workspace.drop_unusable()])):
             self._window.notice.warn(message)
 
     def _wait(self, link: Link, found: dict[str, DataFile], refusals: list[str]) -> None:
-        if FILE not in (link.values.get("data.source"), (link.pinned or {}).get("data.source")):
+        if not link.files or FILE not in (
+            link.values.get("data.source"),
+            (link.pinned or {}).get("data.source"),
+        ):
             # Nothing in view needs those files.
             self._workspace.wait_for(None)
+            if refusals:
+                self._window.notice.warn(" ".join(refusals))
             if link.results and link.files:
                 self._workspace.wait_for(rest := replace(link, files=()))
                 self._window.start(self._bring_back(rest))

@@ -18,6 +18,7 @@ from tailscope_dashboard.page.workspace import UNNAMED
 from tailscope_dashboard.plots import markup
 from tailscope_dashboard.state.data_settings import FILE, NO_COLUMN, Data
 from tailscope_dashboard.state.files import DataFile
+from tailscope_dashboard.state.pinned_reading import before_pairing, before_reading_again
 from tailscope_dashboard.state.scene import Analysis
 from tailscope_dashboard.storage.identity import identify
 from tailscope_dashboard.storage.links import Link
@@ -71,10 +72,13 @@ class Uploads:
         def opened(read: DataFile) -> None:
             files = (*self._workspace.analysis.files[:place], read)
             self._account.check(*files, self._workspace.analysis.results)
-            awaited = self._workspace.awaited
+            awaited, pinned = self._workspace.awaited, self._workspace.own.pinned
             if place:
-                self._workspace.change({"data.y": ""}, files=files)
-                self._announce(read, " Where the times match, its first column is now Y.")
+                pinned, now = self._workspace.analysis.pinned, self._workspace.analysis.files
+                self._workspace.change({"data.y": ""}, files=files, pinned=before_pairing(pinned, now))
+                self._announce(
+                    read, f" Where the times match, its first column is now Y.{self._unpinned(pinned)}"
+                )
                 return
             self._workspace.show_own()
             values = self._unnamed(read)
@@ -83,24 +87,26 @@ class Uploads:
                 other = f"This is not the {awaited.files[0].name} of the link, so it opens afresh."
                 self._announce(read, warning=other)
             else:
-                self._announce(read, warning=UNNAMED.format(read.name) if values else "")
+                self._announce(read, self._unpinned(pinned), UNNAMED.format(read.name) if values else "")
 
         self._read(file, opened)
+
+    def _unpinned(self, before: object) -> str:
+        return (
+            " The pin went with the earlier file." if before and not self._workspace.analysis.pinned else ""
+        )
 
     def read_again(self, place: int, option: str, value: str, failed: Callable[[], None]) -> None:
         def replace_file(read: DataFile) -> None:
             files = list(self._workspace.analysis.files)
+            pinned = before_reading_again(self._workspace.analysis.pinned, files[place], place, option)
             files[place] = read
             self._account.check(*files, self._workspace.analysis.results)
             values = self._workspace.analysis.values
             columns = self._workspace.library.source(values, tuple(files)).table.frame.columns
             lost = {name: "" for name in ("data.x", "data.y") if values[name] not in (*columns, NO_COLUMN)}
-            self._workspace.change(lost, files=tuple(files))
-            said = f"Read {len(read.table.frame):,} rows from {read.name}."
-            if (self._workspace.analysis.pinned or {}).get("data.source") == FILE:
-                self._window.notice.warn(f"{said} The pinned result now comes from this reading too.")
-            else:
-                self._window.notice.tell(said)
+            self._workspace.change(lost, files=tuple(files), pinned=pinned)
+            self._window.notice.tell(f"Read {len(read.table.frame):,} rows from {read.name}.")
 
         self._read(self._workspace.analysis.files[place].with_option(option, value), replace_file, failed)
 

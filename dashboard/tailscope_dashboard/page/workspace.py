@@ -11,11 +11,11 @@ from tailscope.timing.dates import date_text
 from tailscope_dashboard.state.data_settings import FILE, NO_COLUMN, Data, Resampling
 from tailscope_dashboard.state.datasets import NO_FILE, Library
 from tailscope_dashboard.state.files import DataFile
+from tailscope_dashboard.state.pinned_reading import READING, pin_without_files
 from tailscope_dashboard.state.progress import Jobs
 from tailscope_dashboard.state.scene import Analysis, Scene
 from tailscope_dashboard.state.settings import Settings
 from tailscope_dashboard.storage.links import Link, read_lesson
-from tailscope_dashboard.storage.matching import pin_without_files
 from tailscope_dashboard.storage.opening import Start, opening_tab
 from tailscope_dashboard.tabs.groups import DEFAULTS, GROUPS
 
@@ -155,6 +155,8 @@ class Workspace:
                 date_text(values[name].strip() or "2000")
             except InputError:
                 problems[name] = f"{name} was given as {values[name][:60]}, but that is not a date."
+        if values[READING]:
+            problems[READING] = f"{READING} is only for a pin."
         self.change({name: DEFAULTS[name] for name in problems})
         return list(problems.values())
 

@@ -17,6 +17,7 @@ from tailscope_dashboard.state.settings import (
     even_steps,
     log_steps,
     name_from_data,
+    several,
     slider,
     switch,
     text,
@@ -105,6 +106,7 @@ class Data(Settings):
         label="First columns",
         doc="Where X or Y is not named, take the file's first columns, even if they are no measurements.",
     )
+    reading = several(label="Read as", doc="In a pin, how its files were read, if that has changed since.")
     climate = amount(
         label="Climate of the year",
         doc=f"Move every value along the record's trend to this year's climate, such as {latest_year()} for "
@@ -135,7 +137,7 @@ class Data(Settings):
         values = {
             name: getattr(self, name) or defaults.get(name)
             for name in self.names()
-            if name not in ("source", "by_position")
+            if name not in ("source", "by_position", "reading")
         }
         # Neither 0 nor False is empty here, and the warming wins over the year.
         values.update(warming=self.warming, trend_prior=self.trend_prior)

@@ -25,6 +25,7 @@ from tailscope_dashboard.state.data_settings import (
     Simulation,
 )
 from tailscope_dashboard.state.files import DataFile
+from tailscope_dashboard.state.pinned_reading import READING, as_pinned
 from tailscope_dashboard.state.record_view import RecordView
 from tailscope_data import EXAMPLES, load
 
@@ -96,6 +97,8 @@ class Library:
             return _example(name)
         if not files:
             raise InputError(self.absent)
+        if values.get(READING):
+            files = self.stage(as_pinned, files, tuple(values[READING]))
         daily = values.get("data.daily") or None if len(files) > 1 else None
         return self.stage(_uploaded, files, daily, bool(values.get("data.by_position")))
 

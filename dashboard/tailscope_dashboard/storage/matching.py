@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any
 
 from tailscope_dashboard.state.data_settings import FILE, NO_COLUMN
 from tailscope_dashboard.state.files import DataFile
+from tailscope_dashboard.state.pinned_reading import pin_without_files
 from tailscope_dashboard.storage.identity import FileId
 from tailscope_dashboard.storage.links import Link
 
@@ -56,11 +56,6 @@ def _with_new_content(link: Link, place: int, file: FileId) -> tuple[Link, str]:
 def without_second(link: Link) -> Link:
     values = {**link.values, "data.y": NO_COLUMN}
     return replace(link, values=values, pinned=pin_without_files(link.pinned), files=link.files[:1])
-
-
-def pin_without_files(pinned: Mapping[str, Any] | None) -> Mapping[str, Any] | None:
-    """A pin holds settings, not results, so it would pass to whichever file came next."""
-    return None if pinned is None or pinned.get("data.source") == FILE else pinned
 
 
 def read_named(
