@@ -117,6 +117,16 @@ class Window:
         self.page.get_by_role("tab", name=name, exact=True).click()
         return self
 
+    def opens(self, name, details=True):
+        """Open a tab, and wait for its answer and, unless there are none, for the first of its details."""
+        self.tab(name)
+        panel = self.page.get_by_role("tabpanel", name=name, exact=True)
+        expect(panel).to_be_visible(timeout=PATIENCE)
+        self.lacks("Fitting…").ready()
+        if details and name != "Batch":
+            panel.locator("h3").nth(2).wait_for()
+        return self
+
     def text(self, wanted):
         return self.page.get_by_text(wanted).filter(visible=True)
 

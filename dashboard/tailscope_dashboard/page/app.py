@@ -96,7 +96,10 @@ class Dashboard:
         self._open_tab().draw_now()
         window.notice.warn(" ".join(problems))
         window.look.on_release = lambda: self._open_tab().released()
-        self._tabs.param.watch(lambda event: self._changed({"window"}), "small")
+        # This is heard without the document's lock, which restyling the plots needs.
+        self._tabs.param.watch(
+            lambda event: document.add_next_tick_callback(lambda: self._changed({"window"})), "small"
+        )
         self.page.param.watch(self._restyle, "dark_theme")
         workspace.listen(self._changed)
         pn.state.onload(lambda: self._open_tab().released())
@@ -121,7 +124,7 @@ class Dashboard:
             if results is not None:
                 view.view.insert(-1, results.view)
             if kind is DataTab:
-                view.controls.view.append(ReadingChoices(self._window, self._uploads).view)
+                view.controls.working.append(ReadingChoices(self._window, self._uploads).view)
             view.arrange(self._mode)
         # The browser would lay out hidden plots along with the visible ones, so those leave the page.
         for key, view in self._views.items():
@@ -151,7 +154,7 @@ class Dashboard:
         if mode != self._mode:
             self._mode = mode
             self._bridge.listening, self.page.sidebar_open = mode.presenting, mode.has_sidebar
-            self._window.look.large = mode.is_bare
+            self._window.look.large, self._window.look.small = mode.is_bare and not mode.small, mode.small
             for view in self._views.values():
                 view.arrange(mode)
                 view.restyle()

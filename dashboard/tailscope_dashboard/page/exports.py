@@ -68,7 +68,7 @@ class Exports:
             self._save(f"{name}.{kind}", partial(_file, exhibit, kind), buttons[kind])
 
         def offer(*_: object) -> None:
-            buttons["png"].disabled = buttons["svg"].disabled = not isinstance(exhibits[chosen.value], Chart)
+            buttons["png"].visible = buttons["svg"].visible = isinstance(exhibits[chosen.value], Chart)
 
         purposes = {
             "png": "A picture for slides.",

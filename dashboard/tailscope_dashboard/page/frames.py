@@ -38,6 +38,7 @@ class Look:
 
     dark: bool = False
     large: bool = False
+    small: bool = False
     dragging: bool = False
     on_release: Callable[[], None] = lambda: None
     sheet: models.InlineStyleSheet = field(default_factory=lambda: models.InlineStyleSheet(css=STYLE))
@@ -124,6 +125,7 @@ class Frame:
             self._plot.update(exhibit)
         else:
             self._plot = LivePlot(exhibit, self._look.ink, self._on_pick)
+            self._let_scroll(self._plot)
             self._holder.children = [self._plot.figure]
 
     def reframe(self, afresh: bool = False) -> None:
@@ -133,6 +135,12 @@ class Frame:
     def restyle(self) -> None:
         if self._plot is not None:
             self._plot.set_ink(self._look.ink)
+            self._let_scroll(self._plot)
+
+    def _let_scroll(self, plot: LivePlot) -> None:
+        """On a small screen, a finger on a plot must move the page and not zoom."""
+        if self._look.small:
+            plot.figure.toolbar.active_drag = None
 
 
 class Gallery:

@@ -7,6 +7,7 @@ from typing import Any
 
 import panel as pn
 from bokeh.models.widgets.tables import NumberFormatter
+from panel.io import JSCode
 
 from tailscope.batch import BatchResults
 from tailscope.reading.containers.grids.runs import RUN_JOINT
@@ -16,6 +17,14 @@ from tailscope_dashboard.state.files import DataFile
 from tailscope_dashboard.storage.results import open_series
 
 ROWS_A_PAGE = 15
+# Tabulator leaves parts of its grid without a role, which loses a screen reader. Its counter sets them.
+PAGE_COUNTER = """function (size, row, page, rows, pages) {
+  const roles = {tableholder: "rowgroup", table: "none", footer: "row", "footer-contents": "gridcell"}
+  for (const [part, role] of Object.entries(roles)) {
+    this.table.element.querySelector(`.tabulator-${part}`).role = role
+  }
+  return `Page ${page} of ${pages}`
+}"""
 
 
 class Results:
@@ -87,6 +96,7 @@ class Results:
             disabled=True,
             pagination="remote",
             page_size=ROWS_A_PAGE,
+            configuration={"paginationCounter": JSCode(PAGE_COUNTER)},
             layout="fit_data",
             sizing_mode="stretch_width",
             margin=0,

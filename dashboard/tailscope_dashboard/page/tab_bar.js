@@ -56,6 +56,8 @@ export function render({model, view}) {
   const small = matchMedia(SMALL)
   small.addEventListener("change", () => { model.small = small.matches })
   model.small = small.matches
+  // The server would close it too, but only after it had been seen.
+  if (small.matches) view.root.model.data.sidebar_open = false
   model.on("groups", build)
   model.on("active", () => mark(model.active))
   model.on("mode", () => { list.className = model.mode })

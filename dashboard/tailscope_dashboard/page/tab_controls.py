@@ -6,6 +6,7 @@ from typing import Any
 
 import panel as pn
 
+from tailscope_dashboard.page.audience import AudienceSliders, lead_slider
 from tailscope_dashboard.page.controls import Control, Fold, button, labelled
 from tailscope_dashboard.page.frames import LiveText, pane
 from tailscope_dashboard.page.sliders import SliderControl, control
@@ -49,12 +50,13 @@ class TabControls:
                 "More settings", "Settings that seldom need a change.", partial(self._more, rare)
             )
             parts.append(self._fold.view)
-        self.view = pn.Column(*parts, sizing_mode="stretch_width", margin=0, styles=PLACE)
-        sliders = [name for name in tab.main if isinstance(self._controls[name], SliderControl)]
-        sliders.sort(key=lambda name: name.rpartition(".")[2] != "period")
-        self._lead = self._controls[sliders[0]].view if sliders and tab.presents_slider else None
-        if self._lead is not None:
-            self._lead.stylesheets = [FIRST_IF_NARROW]
+        self._audience = AudienceSliders(tab, window)
+        self.working = pn.Column(*parts, sizing_mode="stretch_width", margin=0)
+        self.view = pn.Column(
+            self.working, self._audience.view, sizing_mode="stretch_width", margin=0, styles=PLACE
+        )
+        if lead := self._controls.get(lead_slider(tab)):
+            lead.view.stylesheets = [FIRST_IF_NARROW]
 
     @property
     def _band_wanted(self) -> bool:
@@ -62,13 +64,18 @@ class TabControls:
 
     def describe(self, drawing: Drawing) -> None:
         self._drawing = drawing
+        if self._presenting:
+            self._audience.describe(drawing)
+            return
         automatic = drawing.view.automatic if drawing.view else {}
         for name, each in self._controls.items():
             if isinstance(each, SliderControl):
                 each.describe(drawing.scene if drawing.has_record else None, automatic.get(name))
             elif name in drawing.options:
                 each.offer(labelled(drawing.options[name]), next(iter(drawing.options[name]), ""))
-        self._show_what_applies()
+            each.view.visible = name not in drawing.hidden
+        for name, each_button in self._buttons.items():
+            each_button.visible = drawing.view is not None and name in drawing.view.changes
 
     def show_progress(self, jobs: Sequence[Progress[Any]]) -> None:
         if not self._has_band:
@@ -90,21 +97,7 @@ class TabControls:
 
     def present(self, presenting: bool) -> None:
         self._presenting = presenting
-        self.view.styles = {**PLACE, "zoom": "calc(var(--zoom) * 0.9)" if presenting else "1"}
-        self._show_what_applies()
-
-    def _show_what_applies(self) -> None:
-        idle: list[Any] = []
-        if (drawing := self._drawing) is not None:
-            changes = drawing.view.changes if drawing.view else {}
-            idle += [each for name, each in self._buttons.items() if name not in changes]
-            idle += [
-                each.view
-                for name, each in self._controls.items()
-                if name in drawing.hidden or name in drawing.disabled
-            ]
-        for part in (*self.view, *(each.view for each in self._controls.values())):
-            part.visible = part not in idle and (part is self._lead or not self._presenting)
+        self.working.visible, self._audience.view.visible = not presenting, presenting
 
     def _build(self, names: Sequence[str]) -> list[Any]:
         for name in names:

@@ -67,7 +67,7 @@ class TabView:
 
     def draw_now(self) -> None:
         """Draw the main plot before the page is first sent."""
-        drawing = draw(type(self.tab), self._workspace.scene(self.jobs))
+        drawing = draw(type(self.tab), self._workspace.scene(self.jobs), self._mode.is_bare)
         self._show(drawing)
         self.controls.describe(drawing)
 
@@ -94,7 +94,8 @@ class TabView:
         if self._outdated:
             self._outdated = False
             self._dim_if_slow(self._stage.plots, self._stage.sentence.model, self._gallery.model)
-        drawing = await asyncio.to_thread(draw, type(self.tab), self._workspace.scene(self.jobs))
+        scene = self._workspace.scene(self.jobs)
+        drawing = await asyncio.to_thread(draw, type(self.tab), scene, self._mode.is_bare)
         await on_page(self._document, lambda: self._show(drawing))
         self._details.request()
 

@@ -54,7 +54,13 @@ _SHARED: dict[str, Any] = {
             "defaultProps": {"elevation": 0},
             "styleOverrides": {"root": {"background": "#16344F", "color": "#fff"}},
         },
-        "MuiSlider": {"styleOverrides": {"thumb": {"transition": "none"}, "track": {"transition": "none"}}},
+        "MuiSlider": {
+            "styleOverrides": {
+                "thumb": {"transition": "none"},
+                "track": {"transition": "none"},
+                "valueLabel": {"display": "none"},
+            }
+        },
     },
 }
 THEME = {

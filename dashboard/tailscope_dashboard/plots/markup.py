@@ -13,6 +13,8 @@ DASHES = {"solid": "solid", "dashed": "dashed", "dotted": "dotted", "dashdot": "
 
 def element(tag: str, text: str, kind: str = "", role: str = "") -> str:
     attributes = "".join(f' {name}="{value}"' for name, value in (("class", kind), ("role", role)) if value)
+    # What may scroll must be in reach of the keyboard.
+    attributes += ' tabindex="0"' * (tag == "pre")
     return f"<{tag}{attributes}>{escape(text)}</{tag}>" if text else ""
 
 
@@ -78,4 +80,4 @@ def table(grid: Grid) -> str:
 
     body = "".join(row("td", cells) for cells in grid.cells.itertuples(index=False))
     head = row("th", grid.cells.columns) if "".join(grid.cells.columns).strip() else ""
-    return f'<div class="table"><table><thead>{head}</thead><tbody>{body}</tbody></table></div>'
+    return f'<div class="table" tabindex="0"><table><thead>{head}</thead><tbody>{body}</tbody></table></div>'

@@ -63,9 +63,9 @@ class Scene:
 
     @property
     def identity(self) -> object:
-        """What changes when other data is shown. Dragging a simulation's sliders does not change it."""
+        """What changes when other data is shown. Dragging a simulation or the climate does not change it."""
         return (
-            Data.among(self.analysis.values),
+            Data.among(self.analysis.values) | {"climate": self.analysis.values.get("data.climate") is None},
             self.analysis.files,
             self.analysis.values.get("simulation.family"),
         )

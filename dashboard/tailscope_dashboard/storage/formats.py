@@ -8,6 +8,7 @@ VERSION = 2
 # the new settings that would otherwise change what it shows.
 OLD_DEFAULTS: dict[int, dict[str, Any]] = {
     1: {
+        "page.tab": "record",
         "data.by_position": True,
         **{f"{tab}.period": 0 for tab in ("summary", "spectral", "isolines", "curves")},
     },

@@ -5,6 +5,7 @@ from typing import Any
 
 from tailscope import InputError, wording
 from tailscope.assessment.verdicts import Verdict
+from tailscope.notes import Note
 from tailscope_dashboard.plots.pairs import AXES
 from tailscope_dashboard.state.record_view import Column, RecordView
 from tailscope_dashboard.state.scene import Scene
@@ -81,12 +82,9 @@ def pair_axes() -> Any:
     )
 
 
-def log_axes_reason(data: RecordView, name: str = "log") -> dict[str, str]:
+def allows_log_axes(data: RecordView) -> bool:
     """Zeros can be left off a log axis, but negative values cannot."""
-    for column in data.columns:
-        if data.lowest(column) < 0:
-            return {name: "The data has values below zero."}
-    return {}
+    return not any(data.lowest(column) < 0 for column in data.columns)
 
 
 def require_series(data: RecordView) -> None:
@@ -115,7 +113,7 @@ def record_notes(scene: Scene, *columns: Column) -> list[str]:
         for note in table.notes_on(record.axis(column).name)
         if note.kind != "doubt"
     ]
-    doubts = [choice.reason for choice in table.choices if choice.uncertain]
+    doubts = [Note(choice.reason, "doubt") for choice in table.choices if choice.uncertain]
     found = [note for note in map(scene.named, (*read, *record.notes)) if note.severity != "info"]
     return [*doubts, *found, *trend_notes(scene.data, *columns)]
 

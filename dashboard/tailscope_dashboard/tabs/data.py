@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tailscope import wording
-from tailscope.notes import named
+from tailscope.notes import Note, named
 from tailscope.table import Table
 from tailscope_dashboard.plots.chart import Chart, Grid, Remark
 from tailscope_dashboard.plots.record import (
@@ -40,12 +40,12 @@ class DataTab(Tab):
 
     log = common.log_axes()
 
-    def disabled(self, scene: Scene) -> dict[str, str]:
-        return common.log_axes_reason(scene.data)
+    def hidden(self, scene: Scene) -> set[str]:
+        return set() if common.allows_log_axes(scene.data) else {"log"}
 
     def view(self, scene: Scene) -> View:
         data, stage, source = scene.data, scene.stage, scene.dataset.source
-        log = self.log and not self.disabled(scene)
+        log = self.log and common.allows_log_axes(data)
         details: dict[str, Detail] = {}
         for column in data.columns:
             details[f"Histogram of {column.upper()}"] = partial(
@@ -57,7 +57,12 @@ class DataTab(Tab):
         details["How it was read"] = lambda: [
             each for table in source.parts for each in stage(_reading, table)
         ]
-        doubts = [choice.reason for table in source.parts for choice in table.choices if choice.uncertain]
+        doubts = [
+            Note(choice.reason, "doubt")
+            for table in source.parts
+            for choice in table.choices
+            if choice.uncertain
+        ]
         cautions = [
             note
             for table, name in _origins(scene, "x")

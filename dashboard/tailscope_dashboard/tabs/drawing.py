@@ -4,6 +4,7 @@ import contextlib
 import logging
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 from tailscope import FitError, InputError, select, wording
 from tailscope_dashboard.plots.chart import Chart, Exhibit, Grid, Remark
@@ -29,7 +30,6 @@ class Drawing:
     view: View | None = None
     problem: str = ""
     has_record: bool = False
-    disabled: dict[str, str] = field(default_factory=dict)
     hidden: set[str] = field(default_factory=set)
     options: dict[str, list[str]] = field(default_factory=dict)
     # What was pinned, for a picture that shows it.
@@ -71,22 +71,21 @@ class Drawing:
         return told
 
 
-def draw(kind: type[Tab], scene: Scene) -> Drawing:
+def draw(kind: type[Tab], scene: Scene, presenting: bool = False) -> Drawing:
     tab, drawing = scene.analysis.get(kind), Drawing(scene)
+    viewer = kind.for_audience if presenting else kind.view
     try:
         drawing.has_record = kind.needs_record and scene.data is not None
-        drawing.disabled, drawing.hidden, drawing.options = (
-            tab.disabled(scene),
-            tab.hidden(scene),
-            tab.options(scene),
-        )
-        view = tab.view(scene)
+        drawing.hidden, drawing.options = tab.hidden(scene), tab.options(scene)
+        view = viewer(tab, scene)
         main = view.main
         if isinstance(main, Chart) and kind.overlays_pin:
-            main = with_ghosts(main, _other_samples(tab, scene), "Other samples", size=1.5, alpha=0.6)
+            main = with_ghosts(
+                main, _other_samples(partial(viewer, tab), scene), "Other samples", size=1.5, alpha=0.6
+            )
         if scene.pinned is not None and kind.overlays_pin:
-            key = repr(scene.analysis.pinned), scene.analysis.files
-            pinned = scene.library.stage.remember(kind, key, lambda: _pinned(kind, scene))
+            key = repr(scene.analysis.pinned), scene.analysis.files, presenting
+            pinned = scene.library.stage.remember(kind, key, lambda: _pinned(kind, viewer, scene))
             view = replace(view, pinned=pinned[0])
             if isinstance(main, Chart) and pinned[1] is not None:
                 main = with_pinned(main, pinned[1])
@@ -156,19 +155,19 @@ def _what_differs(kind: type[Tab], scene: Scene) -> str:
     return f" ({'; '.join(list(dict.fromkeys(told))[:4])})" if told else ""
 
 
-def _pinned(kind: type[Tab], scene: Scene) -> tuple[str, Chart | None]:
+def _pinned(kind: type[Tab], viewer: Callable[[Tab, Scene], View], scene: Scene) -> tuple[str, Chart | None]:
     assert scene.pinned is not None
     plain = Scene(scene.pinned.analysis, scene.library)
     try:
-        view = plain.analysis.get(kind).view(plain)
+        view = viewer(plain.analysis.get(kind), plain)
     except (FitError, InputError) as error:
         return str(error), None
     return view.sentence, view.main if isinstance(view.main, Chart) else None
 
 
-def _other_samples(tab: Tab, scene: Scene) -> list[Chart]:
+def _other_samples(view_of: Callable[[Scene], View], scene: Scene) -> list[Chart]:
     charts = []
     for other in scene.other_samples:
         with contextlib.suppress(FitError, InputError):
-            charts.append(tab.view(other).main)
+            charts.append(view_of(other).main)
     return [chart for chart in charts if isinstance(chart, Chart)]

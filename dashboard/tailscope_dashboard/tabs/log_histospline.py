@@ -28,6 +28,7 @@ COMPARED = (SPLINE.key, GPD.key, GEV.key)
 class LogHistospline(Tab):
     key, title = "histospline", SPLINE.name
     main = ("smoothing", "bins", "extension", "quantile", "period")
+    presented = "period"
     explanation = (
         "The logarithms of the positive values go into a fine histogram, and a smooth curve is fitted to its "
         "counts. Past the last bin the curve runs straight on, which makes the tail a power law. So one fit "
@@ -87,13 +88,12 @@ class LogHistospline(Tab):
     def assess(self, data: RecordView) -> Assessment:
         return data.assess(methods=COMPARED, **self.model_options())
 
-    def disabled(self, scene: Scene) -> dict[str, str]:
+    def hidden(self, scene: Scene) -> set[str]:
         data = scene.data
         if data.record.kind == "annual":
-            return dict.fromkeys(self.model_options(), "Not used for annual maxima.")
-        if data.axis().sign < 0 or data.ordered()[0] < 0:
-            return dict.fromkeys(SPLINE.options, "Needs high extremes of positive values.")
-        return {}
+            return set(self.model_options())
+        # The spline needs high extremes of positive values.
+        return set(SPLINE.options) if data.axis().sign < 0 or data.ordered()[0] < 0 else set()
 
     def view(self, scene: Scene) -> View:
         data, known = scene.data, scene.truth and scene.truth.margins[0]

@@ -58,8 +58,8 @@ class ReturnCurves(JointTab):
     def options_in_use(self) -> dict[str, Any]:
         return super().options_in_use() | {"degree": round(self.degree)}
 
-    def disabled(self, scene: Scene) -> dict[str, str]:
-        return {"degree": "Used only by the composite likelihood."} if self.method == "hill" else {}
+    def hidden(self, scene: Scene) -> set[str]:
+        return {"degree"} if self.method == "hill" else set()
 
     def view(self, scene: Scene) -> View:
         data, colour = scene.data, colours.RETURN_CURVES

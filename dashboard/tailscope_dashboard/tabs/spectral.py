@@ -15,13 +15,14 @@ from tailscope_dashboard.state.record_view import RecordView
 from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.state.settings import choice, log_steps, slider, switch
 from tailscope_dashboard.tabs import common, periods
-from tailscope_dashboard.tabs.joint import JointTab, with_doubt
+from tailscope_dashboard.tabs.joint import JointTab, curve_notes, curve_sentence, with_doubt
 from tailscope_dashboard.tabs.tab import View
 
 
 class SpectralMeasure(JointTab):
     key, title = "spectral", "Spectral measure"
     main = ("quantile", "concentration", "estimator", "model")
+    presented = "period"
     fitter, fit_options = fit_spectral_measure, ("quantile", "estimator", "margins", "concentration")
     explanation = (
         "Both columns are put on a common heavy-tailed scale. Each pair that is extreme in sum then has an "
@@ -89,6 +90,16 @@ class SpectralMeasure(JointTab):
             automatic={"concentration": fit.concentration, **periods.shown(data, p)},
         )
         return with_doubt(view, doubt)
+
+    def for_audience(self, scene: Scene) -> View:
+        data = scene.data
+        fit, p = self.fit(data), periods.probability_of(self, data)
+        return View(
+            with_doubt(curve_sentence(data, fit.joint, p), self.doubt(data)),
+            replace(self._curve_chart(scene, fit, p), caption="", hint=""),
+            [*fit.notes, *curve_notes(data, fit.joint, p)],
+            automatic=periods.shown(data, p),
+        )
 
     def _curve_chart(self, scene: Scene, fit: SpectralFit, p: float) -> Chart:
         data = scene.data

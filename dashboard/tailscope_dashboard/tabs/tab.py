@@ -63,7 +63,7 @@ class Action:
 
 
 class Tab(Settings):
-    """The settings named in `main` stand beside the plot. Present keeps `period`, or the first slider."""
+    """The settings named in `main` stand beside the plot."""
 
     title: ClassVar[str]
     main: ClassVar[tuple[str, ...]]
@@ -79,23 +79,23 @@ class Tab(Settings):
     # False where the tab has no answer to compare, or compares in its own way.
     overlays_pin: ClassVar[bool] = True
     needs_record: ClassVar[bool] = True
-    # False where no slider moves the main plot.
-    presents_slider: ClassVar[bool] = True
+    # The slider that an audience asks about, if that is not the first in `main`. It may be another tab's.
+    presented: ClassVar[str] = ""
 
     def view(self, scene: Scene) -> View:
         """Raises InputError or FitError, with the next step, if the tab cannot work on this data."""
         raise NotImplementedError
 
+    def for_audience(self, scene: Scene) -> View:
+        """The view when presenting, whose main plot must follow the `presented` slider."""
+        return self.view(scene)
+
     def script(self, scene: Scene) -> str:
         """Python that gives the tab's numbers, given `ts` and the selected `record`."""
         raise NotImplementedError
 
-    def disabled(self, scene: Scene) -> dict[str, str]:
-        """The reason for each setting that does not apply just now."""
-        return {}
-
     def hidden(self, scene: Scene) -> set[str]:
-        """The settings that only matter after another choice, and would crowd the rest."""
+        """The settings that do not apply just now."""
         return set()
 
     def options(self, scene: Scene) -> dict[str, list[str]]:

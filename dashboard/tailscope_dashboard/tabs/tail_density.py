@@ -99,15 +99,15 @@ class TailDensity(Tab):
     def _pairs(self, data: RecordView) -> bool:
         return self.columns == "xy" and "y" in data.columns
 
-    def disabled(self, scene: Scene) -> dict[str, str]:
-        if "y" not in scene.data.columns:
-            return {"columns": "Choose a Y in the sidebar to see two."}
-        return common.log_axes_reason(scene.data) if self.columns == "xy" else {}
-
     def hidden(self, scene: Scene) -> set[str]:
-        if self.compare != "columns":
-            return {"others_x", "others_y"}
-        return set() if self._pairs(scene.data) else {"others_y"}
+        data, pairs = scene.data, self._pairs(scene.data)
+        applies = {
+            "columns": "y" in data.columns,
+            "log": not pairs or common.allows_log_axes(data),
+            "others_x": self.compare == "columns",
+            "others_y": self.compare == "columns" and pairs,
+        }
+        return {name for name in applies if not applies[name]}
 
     def options(self, scene: Scene) -> dict[str, list[str]]:
         offered, own = list(columns_on_offer(scene)), scene.data.axis().column
@@ -122,7 +122,7 @@ class TailDensity(Tab):
         if pairs:
             found = fit.contours(threshold)
             true_contours = known and fit.contours_of(known.pdf, threshold)
-            chart = plots.contour_chart(data, found, self.log and not self.disabled(scene), true_contours)
+            chart = plots.contour_chart(data, found, self.log and common.allows_log_axes(data), true_contours)
             levels = zip(data.columns, threshold, strict=True)
         else:
             found = fit.curves(threshold)

@@ -36,18 +36,24 @@ def design_grid(scene: Scene, title: str = TITLE) -> Grid:
     return replace(grid, context=scene.data.context)
 
 
-def event_chart(scene: Scene, event: Event, pinned: Scene | None) -> Chart | None:
-    """The event on the leading curve of its first column."""
+def event_chart(
+    scene: Scene, event: Event, pinned: Scene | None, pointed_out: float | None = None
+) -> Chart | None:
+    """The event on the leading curve of its first column. The dot is at its period, or at `pointed_out`."""
     data, (column, value) = scene.data, next(iter(event.values.items()))
     if not (fitted := verdicts(scene, column).fitted[:1]):
         return None
     period = fitted[0].return_period(float(data.real(value, column)))
-    asked = period if period <= LONGEST_POINTED_OUT * data.period_multiplier else 0
-    band = fitted[0].interval(periods_drawn(data, fitted[0], asked), **scene.runner(fitted[0].model is BEST))
+    asked = pointed_out or (period if period <= LONGEST_POINTED_OUT * data.period_multiplier else 0)
+    runner, title = scene.runner(fitted[0].model is BEST), "How rare was this?"
+    band = fitted[0].interval(periods_drawn(data, fitted[0], asked), **runner)
+    if pointed_out:
+        level = data.level_words(fitted[0], asked, fitted[0].interval(asked, **runner))
+        title = f"For comparison, {level} is passed {data.once_in(asked, yearly=fitted[0].model.yearly)}"
     chart = return_level_chart(data, fitted, asked, band, scene.truth and scene.truth.margins[column == "y"])
     assert chart.y.limits is not None
     low, high = padded([*chart.y.limits, float(data.real(value, column))])
-    chart = replace(chart, title="How rare was this?", y=replace(chart.y, limits=(low, high)), caption="")
+    chart = replace(chart, title=title, y=replace(chart.y, limits=(low, high)), caption="")
     if pinned is None or not (before := verdicts(pinned, column).fitted[:1]):
         return chart
     earlier = return_level_chart(pinned.data, before, asked)

@@ -73,8 +73,8 @@ class Trend(Tab):
     )
     value = amount(label="Or a value", doc="Ask about this value of X instead of a date.")
 
-    def disabled(self, scene: Scene) -> dict[str, str]:
-        return {} if self.value is None else {"when": "Empty the value to ask about a date."}
+    def hidden(self, scene: Scene) -> set[str]:
+        return set() if self.value is None else {"when"}
 
     def picked(self, scene: Scene, row: int) -> dict[str, Any]:
         time = climates_of(scene).maxima["time"].iloc[row]

@@ -1,0 +1,43 @@
+"""axe-core finds nothing serious on any tab, light or dark."""
+
+from axe_playwright_python.base import AXE_SCRIPT
+from driver import TABS
+
+import tailscope as ts
+
+FINDINGS = """async ([part, rules]) => {
+  const {violations, passes} = await axe.run(part ?? document, {
+    preload: false, resultTypes: ["violations"], ...(rules && {runOnly: rules})
+  })
+  const grave = violations.filter(each => ["serious", "critical"].includes(each.impact))
+  const found = grave.flatMap(each => each.nodes.map(node => `${each.id}: ${node.html}`))
+  return [found, passes.map(each => each.id)]
+}"""
+QUICK = "summary.band=false&thresholds.band=false&data.source=colorado&data.start=1980"
+
+
+def findings(window, part=None, rules=None):
+    found, passed = window.page.evaluate(FINDINGS, [part and part.element_handle(), rules])
+    assert "color-contrast" in passed
+    return found
+
+
+def test_no_tab_has_a_serious_finding_in_either_theme(visit, flood_record, tmp_path):
+    flood_record.to_csv(tmp_path / "river.csv")
+    ts.run_batch([tmp_path / "river.csv"], tmp_path / "levels.csv", workers=1)
+    window = visit(QUICK).ready()
+    window.upload("levels.csv", (tmp_path / "levels.csv").read_bytes()).sees("Page 1 of 1")
+    window.page.evaluate(AXE_SCRIPT)
+    # The header and the sidebar are checked once, and in the second theme only the colours differ.
+    for number, tab in enumerate(["Batch", *TABS]):
+        window.opens(tab)
+        part = window.page.get_by_role("tabpanel") if number else None
+        assert findings(window, part) == [], tab
+        theme = "light" if number % 2 else "dark"
+        window.press("Toggle theme").page.locator(f".page.mui-{theme}").wait_for()
+        window.page.mouse.move(0, 0)
+        window.until("!document.getAnimations().length")
+        assert findings(window, part, ["color-contrast"]) == [], f"{tab}, {theme}"
+    window.press("Show the code").sees("Download the script")
+    window.page.wait_for_timeout(500)
+    assert findings(window, window.page.get_by_role("dialog")) == []
