@@ -51,6 +51,8 @@ class Record:
     notes: tuple[Note, ...] = ()
     climate: Climate | None = None
     """The climate to which the values were moved. `all_dates` and `value_at` stay as recorded."""
+    _unwindowed: Rows | None = None
+    """With a duration, the values that its windows were made of: on all dates, and never negated."""
 
     @property
     def x(self) -> Floats:

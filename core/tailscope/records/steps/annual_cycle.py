@@ -20,7 +20,8 @@ def remove_cycle(record: Record, chosen: Selection, _: pd.DataFrame) -> Record:
     columns = tuple(standardised(rows.stamps, column, in_range) for column in rows.columns)
     axes = tuple(replace(axis, unit="standard deviations") for axis in record.axes)
     note = "The annual cycle is removed: values are standard deviations from the date's mean."
-    return replace(record, axes=axes, series=replace(rows, columns=columns)).noted(note, "cycle")
+    series = replace(rows, columns=columns)
+    return replace(record, axes=axes, series=series, _unwindowed=None).noted(note, "cycle")
 
 
 def standardised(stamps: Stamps, values: Floats, fitted: Flags) -> Floats:

@@ -54,7 +54,8 @@ def take_windows(record: Record, chosen: Selection, frame: pd.DataFrame) -> Reco
             gaps += f" In {axis.name}, windows that hold a gap are missing: {lost:,}."
     what = f"Each value is of the {duration} up to its date."
     record = record.noted(what + gaps, "duration")
-    return replace(record, axes=tuple(axes), series=replace(rows, columns=tuple(columns)), duration=duration)
+    series = replace(rows, columns=tuple(columns))
+    return replace(record, axes=tuple(axes), series=series, duration=duration, _unwindowed=rows)
 
 
 def usual_statistic(axis: Axis) -> str:
