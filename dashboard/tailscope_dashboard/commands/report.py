@@ -20,6 +20,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", type=Path, default=Path("report.html"), help="default: report.html")
     parser.add_argument("-x", "--x", metavar="COLUMN", help="default: the first measurement column")
     parser.add_argument("-y", "--y", metavar="COLUMN", help="default: the second; give '' for X alone")
+    parser.add_argument("--title", metavar="TEXT", help="the heading; default: the columns' names")
+    parser.add_argument("--remarks", metavar="TEXT", help="your own words, under the title")
     parser.add_argument(
         "--set",
         action="append",
@@ -48,6 +50,9 @@ def run(args: argparse.Namespace) -> int:
         fields["data.x"] = args.x
     if args.y is not None:
         fields["data.y"] = args.y or NO_COLUMN
+    for name in ("title", "remarks"):
+        if getattr(args, name) is not None:
+            fields[f"report.{name}"] = getattr(args, name)
     problems: list[str] = []
     values = read_fields(fields, problems)
     if problems:
@@ -63,7 +68,7 @@ def run(args: argparse.Namespace) -> int:
         scene.data.record.value_at(values["summary.when"])
     report = write_report(scene.analysis, scene.library)
     try:
-        output.write_text(report, encoding="utf-8")
+        output.write_text(report, encoding="utf-8", errors="replace")
     except OSError as error:
         raise InputError(f"{output} cannot be written: {error.strerror}. Give -o another place.") from None
     print(f"Wrote {output}")

@@ -17,6 +17,7 @@ from tailscope_dashboard.plots import markup
 from tailscope_dashboard.plots.chart import Chart, Grid
 from tailscope_dashboard.report import write_report
 from tailscope_dashboard.scripts import write_script
+from tailscope_dashboard.state.cover import Cover
 from tailscope_dashboard.state.progress import Jobs
 from tailscope_dashboard.storage.saved import SUFFIX, write_analysis
 from tailscope_dashboard.tabs.drawing import draw
@@ -27,6 +28,31 @@ class Exports:
         self._window, self._bridge, self._current = window, bridge, current
 
     def report(self, busy: Any) -> None:
+        """Ask for a title and remarks, which are kept with the other settings."""
+        workspace, fields = self._window.workspace, {}
+        for name, typed in Cover.among(workspace.analysis.values).items():
+            words = {"label": Cover.param[name].label, "description": Cover.param[name].doc, "value": typed}
+            fields[f"{Cover.key}.{name}"] = (
+                mui.TextInput(**FIELD, **words)
+                if name == "title"
+                else mui.TextAreaInput(rows=5, sizing_mode="stretch_width", margin=FIELD["margin"], **words)
+            )
+        for name, field in fields.items():
+            field.param.watch(lambda event, name=name: workspace.change({name: event.new}), "value")
+
+        def download() -> None:
+            self._window.close_dialog()
+            self._write_report(busy)
+
+        about = "Page one is a brief for a lay reader, and the methods follow. It prints, and works offline."
+        self._window.show_dialog(
+            "Report",
+            self._window.text(markup.element("p", about, "caption")),
+            *fields.values(),
+            button("Download the report", "Save it as one HTML file.", download, icon="download"),
+        )
+
+    def _write_report(self, busy: Any) -> None:
         analysis = self._window.workspace.analysis
         self._window.notice.tell("Writing the report, with its uncertainty. You can go on working.")
         self._save("tailscope-report.html", lambda: write_report(analysis).encode(), busy)

@@ -1,0 +1,54 @@
+"""The report: one HTML file that needs no network. Page one is a brief, and the rest its appendix."""
+
+from dataclasses import replace
+from importlib.resources import files
+
+from tailscope import InputError
+from tailscope_dashboard.plots import markup
+from tailscope_dashboard.report.appendix import appendix, reading_doubts
+from tailscope_dashboard.report.brief import Brief
+from tailscope_dashboard.report.figures import Figures
+from tailscope_dashboard.report.paper import Paper
+from tailscope_dashboard.state.datasets import Library
+from tailscope_dashboard.state.progress import Jobs
+from tailscope_dashboard.state.scene import Analysis, Scene
+from tailscope_dashboard.tabs import TABS
+from tailscope_dashboard.tabs.data import DataTab
+from tailscope_dashboard.tabs.drawing import draw
+
+__all__ = ["reading_doubts", "write_report"]
+
+
+def write_report(analysis: Analysis, library: Library | None = None) -> str:
+    bands = {f"{kind.key}.band": True for kind in TABS if "band" in kind.names()}
+    analysis = replace(analysis, values={**analysis.values, **bands})
+    library = library or Library()
+    if problem := draw(DataTab, Scene(analysis, library)).problem:
+        raise InputError(problem)
+    jobs = _finished_jobs(analysis, library)
+    drawings = {kind: draw(kind, Scene(analysis, library, jobs)) for kind in TABS}
+    scene = Scene(analysis, library, jobs)
+    brief, paper = Brief(scene), Paper.of(scene)
+    figures = Figures(paper)
+    body = brief.page(drawings, figures, paper) + appendix(brief, drawings, figures, paper)
+    style = _packaged("plots", "text.css") + _packaged("report", "report.css")
+    return (
+        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><link rel="icon" href="data:,">'
+        f'<meta name="viewport" content="width=720">{markup.element("title", brief.title)}'
+        f'<style>{style}</style></head><body class="report">{figures.embedded(body)}'
+        f"<script>{_packaged('report', 'report.js')}</script></body></html>"
+    )
+
+
+def _finished_jobs(analysis: Analysis, library: Library) -> Jobs:
+    """A first drawing only gathers the resampling jobs, so that they can run together."""
+    jobs = Jobs()
+    for kind in TABS:
+        draw(kind, Scene(analysis, library, jobs)).details()
+    Brief(Scene(analysis, library, jobs)).answers.ask_for_ranges()
+    jobs.finish()
+    return jobs.to_the_end()
+
+
+def _packaged(folder: str, name: str) -> str:
+    return files(f"tailscope_dashboard.{folder}").joinpath(name).read_text(encoding="utf-8")

@@ -1,0 +1,171 @@
+"""The brief's answer and its picture, for each return period that its slider offers."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from tailscope import FitError, InputError, wording
+from tailscope.arrays import Floats
+from tailscope.assessment.best import BestJointEstimate
+from tailscope.assessment.models import BEST
+from tailscope.assessment.verdicts import Verdict
+from tailscope.curves import thin
+from tailscope.distributions.lifetime import chance_in_lifetime
+from tailscope.intervals import Band, Interval
+from tailscope_dashboard.plots import colours, joint
+from tailscope_dashboard.plots.chart import Chart, Layer, estimate, guide, joined, points, unframed, unlisted
+from tailscope_dashboard.plots.marks import with_events, with_pinned
+from tailscope_dashboard.plots.pairs import pair_chart
+from tailscope_dashboard.plots.record import series_chart
+from tailscope_dashboard.plots.return_levels import periods_drawn, return_level_chart
+from tailscope_dashboard.state.events import marked_events
+from tailscope_dashboard.state.record_view import DESIGN_PERIODS, Column
+from tailscope_dashboard.state.scene import Scene
+from tailscope_dashboard.tabs import common
+from tailscope_dashboard.tabs.levels import ReturnLevels
+from tailscope_dashboard.tabs.summary.rarity import best_pair, verdicts
+
+
+class Answers:
+    """`periods` are those of the design table and the one that was chosen, which is the `opening` one."""
+
+    def __init__(self, scene: Scene, periods: tuple[float, ...] = ()) -> None:
+        self.scene, self.data = scene, scene.data
+        data, chosen = scene.data, scene.analysis.get(ReturnLevels).period
+        offered = sorted({*DESIGN_PERIODS, chosen})
+        usable = [each for each in offered if each * data.period_multiplier * data.per_year > 1] or offered
+        self.periods = periods or tuple(each * data.period_multiplier for each in usable)
+        self.opening = int(np.searchsorted(usable, chosen))
+        found = {column: verdicts(scene, column).fitted for column in data.columns}
+        self.leads: dict[Column, Verdict] = {column: each[0] for column, each in found.items() if each}
+
+    @cached_property
+    def pair(self) -> BestJointEstimate | None:
+        try:
+            return best_pair(self.scene) if self.data.has_pairs and len(self.leads) == 2 else None
+        except (FitError, InputError):
+            return None
+
+    @cached_property
+    def pinned(self) -> "Answers | None":
+        """The pinned analysis, if its periods mean the same."""
+        try:
+            scene = self.scene.pinned
+            comparable = scene is not None and scene.data.has_years == self.data.has_years
+            return Answers(scene, self.periods) if scene is not None and comparable else None
+        except (FitError, InputError):
+            return None
+
+    def ask_for_ranges(self) -> None:
+        for period in self.periods:
+            self.sentences(period)
+            self._band(period)
+
+    def sentences(self, period: float) -> list[str]:
+        """X, then Y, then both."""
+        told = [self.level(column, period) for column in self.data.columns]
+        return told if self.pair is None else [*told, self._together(self.pair, period)]
+
+    def level(self, column: Column, period: float) -> str:
+        data, name = self.data, self.data.axis(column).name
+        if (lead := self.leads.get(column)) is None:
+            return f"This record cannot say how rare the extremes of {name} are."
+        limits = lead.interval(self.periods, **self.scene.runner(True))
+        level = data.level_words(lead, period, limits and _one_of(limits, self.periods.index(period)))
+        if lead.model is BEST:
+            noun = "level" if lead.axis.sign > 0 else "low"
+            return f"The {wording.period(period)}-year {noun} of {name} is {level}."
+        often = data.once_in(period, yearly=lead.model.yearly)
+        return f"By the {wording.in_sentence(lead.label)}, {name} is {data.beyond(column)} {level} {often}."
+
+    def _together(self, pair: BestJointEstimate, period: float) -> str:
+        data, number = self.data, self.periods.index(period)
+        x, y = (
+            f"{data.axis(column).name} {data.beyond(column)} {data.quantity(value, column)}"
+            for column, value in zip(data.columns, self._middles[number], strict=True)
+        )
+        told = f"Both together, {x} with {y}, also come {wording.once_in(period)}"
+        limits = self.scene.resampled(pair.period_interval_job, *map(tuple, self._middles.T), block=1)
+        if limits is None:
+            return f"{told}."
+        ends = wording.wait_range(*(float(np.ravel(end)[number]) for end in (limits.lower, limits.upper)))
+        return f"{told} ({limits.level:.0%} range {ends})."
+
+    @cached_property
+    def _middles(self) -> Floats:
+        """The point of each period's joint curve that is equally rare in both columns."""
+        assert self.pair is not None
+        middles = []
+        for curve in map(self.pair.curve, self.periods):
+            odds = np.log(self.pair.x.return_period(curve[:, 0]) / self.pair.y.return_period(curve[:, 1]))
+            middles.append([np.interp(0, np.maximum.accumulate(odds), column) for column in curve.T])
+        return np.array(middles)
+
+    def chances(self, period: float) -> str:
+        if not self.leads:
+            return ""
+        if not self.data.has_years:
+            return "The record has no dates, so periods count observations, and say nothing of years."
+        life, yearly = common.design_life(self.scene), next(iter(self.leads.values())).model.yearly
+        each_year, in_life = (
+            wording.chance(chance_in_lifetime(period, years, annual=yearly)) for years in (1, life)
+        )
+        subject = "Each of these" if len(self.leads) > 1 else "Passing it"
+        within = f", and of {in_life} within the design life of {life} years" * (life > 1)
+        return f"{subject} has a chance of {each_year} in any one year{within}."
+
+    def comparison(self, period: float) -> str:
+        """The pinned levels, where they differ."""
+        if (pinned := self.pinned) is None or period * pinned.data.per_year <= 1:
+            return ""
+        now = self.sentences(period)
+        told = [each for column in pinned.leads if (each := pinned.level(column, period)) not in now]
+        differs = pinned.data.context != self.data.context
+        what = pinned.data.context if differs else "with other settings"
+        return f"For comparison ({what}): {' '.join(told)}" if told else ""
+
+    def chart(self, period: float) -> Chart:
+        data, chart = self.data, self._own_chart(period)
+        if (pinned := self.pinned) is not None and self.comparison(period):
+            chart = with_pinned(chart, pinned._own_chart(period, ranges=False), "For comparison")
+        marks = self.scene.analysis.values.get("summary.marks")
+        return with_events(chart, marked_events(data, marks), data) if marks else chart
+
+    def _own_chart(self, period: float, ranges: bool = True) -> Chart:
+        data, scene = self.data, self.scene
+        if self.pair is not None:
+            return self._joint_chart(self.pair, period, self._band(period) if ranges else None)
+        if (lead := next(iter(self.leads.values()), None)) is None:
+            return series_chart(data, "x")
+        band = lead.interval(periods_drawn(data, lead, period), **scene.runner(ranges))
+        known = scene.truth and scene.truth.margins[lead.column == "y"]
+        chart = return_level_chart(data, [lead], period, band, known)
+        dots = "Small dots are the record, and the large one is the answer above."
+        caption = f"{dots} Further right is rarer." + " The shade is the range." * (band is not None)
+        return replace(chart, title="How the level changes with rarity", caption=caption)
+
+    def _band(self, period: float) -> Band | None:
+        return self.pair and self.scene.resampled(self.pair.band_job, period, block=1)
+
+    def _joint_chart(self, pair: BestJointEstimate, period: float, limits: Band | None) -> Chart:
+        data, curve = self.data, thin(pair.curve(period))
+        middle = points("Answer", *self._middles[self.periods.index(period)], colours.BEST, size=12)
+        layers = [
+            estimate("Both together", *curve.T, colours.BEST),
+            *joint.band_layers(data, limits, colours.BEST, real=True),
+            self._own_levels(curve, period),
+            unlisted(replace(middle, alpha=1)),
+        ]
+        chart = pair_chart(data, f"What comes together {wording.once_in(period)}", layers, fit=pair)
+        caption = "Small dots are the record. Every point of the curve is as rare as the large dot."
+        return replace(chart, caption=f"{caption} {chart.caption}".strip())
+
+    def _own_levels(self, curve: Floats, period: float) -> Layer:
+        x, y = (float(lead.return_level(period)) for lead in self.leads.values())
+        lines = joined([[(curve[0, 0], y), (x, y), (x, curve[-1, 1])]])
+        return unframed(guide("Each one's own level", *lines.T))
+
+
+def _one_of(limits: Interval, number: int) -> Interval:
+    return replace(limits, lower=np.ravel(limits.lower)[number], upper=np.ravel(limits.upper)[number])

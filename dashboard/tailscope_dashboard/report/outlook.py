@@ -1,0 +1,80 @@
+"""What should give the brief's reader pause: the trend, and the caveats in order of weight."""
+
+import contextlib
+
+from tailscope import FitError, InputError, wording
+from tailscope.assessment.change import Climates
+from tailscope.notes import Note
+from tailscope_dashboard.report.answers import Answers
+from tailscope_dashboard.state.scene import Scene
+from tailscope_dashboard.tabs import common
+from tailscope_dashboard.tabs.summary.rarity import best_pair, verdicts
+from tailscope_dashboard.tabs.trend import climates_of
+
+# A doubt about the whole answer comes before one about the record, and that before mere rarity.
+_WEIGHTS = {"refused": 3, "unsuited": 4, "implausible": 2, "strays": 2, "few_values": 2, "extrapolation": -1}
+
+
+def trend(answers: Answers, period: float) -> str:
+    """It tells of a change that goes with the covariate, and never of its cause."""
+    data, name = answers.data, answers.data.axis().name
+    if (climates := _climates(answers.scene)) is None:
+        why = "has no dates" if data.record.times is None else "cannot show one"
+        return f"No trend was estimated, because the record {why}. The figures assume that nothing changes."
+    climate, moved = climates.climate, data.record.climate is not None
+    extremes = f"yearly {'highs' if data.axis().sign > 0 else 'lows'} of {name}"
+    if not climates.told:
+        told = f"No trend can be told in the {extremes} from these {climates.slope.years} years."
+        if not moved:
+            return f"{told} That does not rule one out, and the figures assume none."
+        return f"{told} The figures, for {climate.name}, assume {climate.slope_text()}."
+    told = f"The {extremes} have changed by {climate.slope_text()}."
+    level = f"{wording.period(period)}-year {'level' if data.axis().sign > 0 else 'low'}"
+    with contextlib.suppress(FitError, InputError):
+        if moved:
+            first = int(climates.maxima.index[0])
+            then = data.quantity(float(climates.best(first).return_level(period)))
+            return f"{told} The figures are for {climate.name}. In that of {first}, the {level} was {then}."
+        now = data.quantity(float(climates.best().return_level(period)))
+        return f"{told} The figures above leave that out: in {climate.name}, the {level} is {now}."
+    return told
+
+
+def caveats(answers: Answers, period: float) -> list[Note]:
+    """The weightiest first. The last one always holds."""
+    scene, data = answers.scene, answers.data
+    notes: list[str] = []
+    for column in data.columns:
+        found, name = verdicts(scene, column), data.axis(column).name
+        own = found.remarks(period) if found.fitted else found.doubts[:1]
+        shared = len(data.columns) == 1
+        notes += [
+            each if shared or name in each or each.kind == "extrapolation" else each.prefixed(f"{name}: ")
+            for each in own
+        ]
+    if data.has_pairs and len(answers.leads) == 2 and answers.pair is None:
+        try:
+            best_pair(scene)
+        except (FitError, InputError) as error:
+            notes.append(Note(f"There is no estimate for both together. {scene.named(error)}", "no_pair"))
+    told = (climates := _climates(scene)) is not None and climates.told
+    # The paragraph on the trend says more of it than its warning.
+    covered = [each for each in common.trend_notes(data, "x") if told and scene.named(each).kind == "trend"]
+    notes += [each for each in common.record_notes(scene, *data.columns) if each not in covered]
+    ranked = sorted(map(scene.named, dict.fromkeys(notes)), key=_weight, reverse=True)
+    always = (
+        "The figures rest on one record, and rare events may differ from any that it holds. Plan on the "
+        "range, not on the single figure."
+    )
+    return [*ranked, Note(always, "general", "info")]
+
+
+def _weight(note: Note) -> tuple[bool, int]:
+    return note.severity == "serious", _WEIGHTS.get(note.kind, 0)
+
+
+def _climates(scene: Scene) -> Climates | None:
+    try:
+        return climates_of(scene)
+    except (FitError, InputError):
+        return None
