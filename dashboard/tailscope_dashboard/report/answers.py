@@ -85,7 +85,7 @@ class Answers:
             f"{data.axis(column).name} {data.beyond(column)} {data.quantity(value, column)}"
             for column, value in zip(data.columns, self._middles[number], strict=True)
         )
-        told = f"Both together, {x} with {y}, also come {wording.once_in(period)}"
+        told = f"Both at once: {x} and {y} come together {wording.once_in(period)}"
         limits = self.scene.resampled(pair.period_interval_job, *map(tuple, self._middles.T), block=1)
         if limits is None:
             return f"{told}."
@@ -153,18 +153,31 @@ class Answers:
         middle = points("Answer", *self._middles[self.periods.index(period)], colours.BEST, size=12)
         layers = [
             estimate("Both together", *curve.T, colours.BEST),
-            *joint.band_layers(data, limits, colours.BEST, real=True),
+            *(
+                replace(each, name=f"{self.scene.level:.0%} range", alpha=0.1)
+                for each in joint.band_layers(data, limits, colours.BEST, real=True)
+            ),
             self._own_levels(curve, period),
             unlisted(replace(middle, alpha=1)),
         ]
         chart = pair_chart(data, f"What comes together {wording.once_in(period)}", layers, fit=pair)
         caption = "Small dots are the record. Every point of the curve is as rare as the large dot."
-        return replace(chart, caption=f"{caption} {chart.caption}".strip())
+        return replace(_with_room_for_band(chart), caption=f"{caption} {chart.caption}".strip())
 
     def _own_levels(self, curve: Floats, period: float) -> Layer:
         x, y = (float(lead.return_level(period)) for lead in self.leads.values())
         lines = joined([[(curve[0, 0], y), (x, y), (x, curve[-1, 1])]])
         return unframed(guide("Each one's own level", *lines.T))
+
+
+def _with_room_for_band(chart: Chart) -> Chart:
+    """Linear axes grow by up to a half. A band may reach so far that all of it would flatten the answer."""
+    whole = replace(chart, layers=[replace(layer, framed=True) for layer in chart.layers]).limits()
+    x, y = (
+        scale if scale.log else replace(scale, limits=(low, min(far[1], high + (high - low) / 2)))
+        for scale, (low, high), far in zip((chart.x, chart.y), chart.limits(), whole, strict=True)
+    )
+    return replace(chart, x=x, y=y)
 
 
 def _one_of(limits: Interval, number: int) -> Interval:

@@ -37,8 +37,12 @@ def appendix(brief: Brief, drawings: Mapping[type[Tab], Drawing], figures: Figur
             return f'<section class="finding">{markup.element("h2", title)}{problem}</section>'
         new = [note for note in paper.texts(view.notes) if note not in said]
         said.update(new)
-        finding = markup.finding(paper.text(view.sentence), paper.text(view.pinned)) + markup.bullets(new, "notes")
-        first, *others = [figures.place(each, main=not number) for number, each in enumerate(exhibits)] or [""]
+        finding = markup.finding(paper.text(view.sentence), paper.text(view.pinned)) + markup.bullets(
+            new, "notes"
+        )
+        first, *others = [figures.place(each, main=not number) for number, each in enumerate(exhibits)] or [
+            ""
+        ]
         return (
             f'<section><div class="finding">{markup.element("h2", title)}{finding}{first}</div>'
             f'<div class="exhibits">{"".join(others)}</div></section>'
@@ -47,12 +51,20 @@ def appendix(brief: Brief, drawings: Mapping[type[Tab], Drawing], figures: Figur
     left_out = (DataTab, Summary, *(JOINT_TABS if scene.data.record.y is None else ()))
     summary = drawings[Summary]
     parts = [
-        "" if brief.remarks_fit else f'<div class="remarks overleaf"><h2>Remarks</h2>{markup.paragraphs(brief.remarks)}</div>',
+        ""
+        if brief.remarks_fit
+        else f'<div class="remarks overleaf"><h2>Remarks</h2>{markup.paragraphs(brief.remarks)}</div>',
         '<h1 class="appendix">Appendix: how the figures were found and checked</h1>',
         markup.element("p", scene.data.context, "caption context"),
         f"<h2>Notes on the answer</h2>{markup.bullets(notes, 'notes')}",
-        section("How rare was the event?", summary, [each for each in summary.exhibits() if each.title != TITLE]),
-        *(section(kind.title, drawings[kind], drawings[kind].exhibits()) for kind in TABS if kind not in left_out),
+        section(
+            "How rare was the event?", summary, [each for each in summary.exhibits() if each.title != TITLE]
+        ),
+        *(
+            section(kind.title, drawings[kind], drawings[kind].exhibits())
+            for kind in TABS
+            if kind not in left_out
+        ),
         f"<h2>Settings</h2>{figures.place(_settings(scene.analysis, drawings))}",
         section("Data", drawings[DataTab], drawings[DataTab].exhibits()),
         "<h2>Methods and citations</h2>",
@@ -75,7 +87,10 @@ def _settings(analysis: Analysis, drawings: Mapping[type[Tab], Drawing]) -> Grid
     groups: dict[str, type[Settings]] = {"Selection": Data}
     if analysis.get(Data).source == SIMULATION:
         groups |= {"Simulation": Simulation, "Family": FAMILY_SETTINGS[analysis.get(Simulation).family]}
-    groups |= {"Resampling": Resampling, **{kind.title: kind for kind in TABS if kind is not DataTab and drawings[kind].view}}
+    groups |= {
+        "Resampling": Resampling,
+        **{kind.title: kind for kind in TABS if kind is not DataTab and drawings[kind].view},
+    }
     automatic = {kind.key: drawing.view.automatic for kind, drawing in drawings.items() if drawing.view}
     automatic[Resampling.key] = {"block": drawings[DataTab].scene.suggested_block}
     rows = []

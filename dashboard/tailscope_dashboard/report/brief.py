@@ -87,14 +87,16 @@ class Brief:
         scene, leads = self.scene, self.answers.leads.values()
         methods = wording.listed(list(dict.fromkeys(wording.in_sentence(each.label) for each in leads)))
         caption = (
-            f"By the {methods}. In brackets is the {scene.level:.0%} range, within which the true level very "
+            f"Levels are by the {methods}. In brackets is the {scene.level:.0%} range, within which the true level very "
             "likely lies. A return period is an average wait, not a timetable."
         )
         with contextlib.suppress(FitError, InputError):
             if leads:
                 grid = levels_grid(scene, {each.axis.name: each for each in leads}, TITLE, caption)
                 listed = scene.data.design_periods
-                rows = " ".join(str(listed.index(each) if each in listed else -1) for each in self.answers.periods)
+                rows = " ".join(
+                    str(listed.index(each) if each in listed else -1) for each in self.answers.periods
+                )
                 return f'<figure class="design" data-rows="{rows}">{markup.heading(grid)}</figure>'
         return ""
 

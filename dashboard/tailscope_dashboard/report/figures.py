@@ -17,8 +17,8 @@ from tailscope_dashboard.plots.live import LivePlot
 from tailscope_dashboard.report.paper import Paper
 
 # Fixed sizes, because a plot is not redrawn for paper. The width fits A4 and Letter.
-WIDTH, HALF_WIDTH = 680, 330
-HEIGHT, SMALL_HEIGHT = 320, 230
+WIDTH, HALF_WIDTH = 680, 335
+HEIGHT, SMALL_HEIGHT = 290, 250
 # Escaped text cannot hold this.
 PLACE = "<plot>"
 
@@ -36,7 +36,9 @@ class Figures:
             return f'<figure class="wide">{markup.heading(exhibit)}</figure>'
         wide = main or exhibit.wide or bool(exhibit.y.ticks)
         height = max(HEIGHT if main else SMALL_HEIGHT, 60 + 24 * len(exhibit.y.ticks))
-        self._plot(exhibit, WIDTH if wide else HALF_WIDTH, height)
+        plot = self._plot(exhibit, WIDTH if wide else HALF_WIDTH, height).figure
+        for axis in (*plot.below, *plot.left):
+            axis.update(axis_label_text_font_size="11px", major_label_text_font_size="11px")
         caption = markup.element("p", exhibit.caption, "caption")
         return f'<figure class="{"wide" * wide}">{markup.heading(exhibit)}{PLACE}{caption}</figure>'
 
@@ -72,12 +74,16 @@ class Figures:
                 document.add_root(plot)
         script, places = components(self._plots)
         *before, last = body.split(PLACE)
-        placed = "".join(text + place for text, place in zip(before, places, strict=True)) + last
+        placed = "".join(
+            f'{text}<div class="plot" style="width: {plot.width}px; height: {plot.height}px">{place}</div>'
+            for text, plot, place in zip(before, self._plots, places, strict=True)
+        )
         # Only the code itself: `render_js` would also link to whatever Panel has registered.
         library = Resources(mode="inline", components=["bokeh"]).js_raw
         frames = json.dumps(self._frames, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
         return (
             placed
+            + last
             + "".join(f"<script>{code}</script>" for code in library)
             + f'{script}<script type="application/json" id="frames">{frames}</script>'
         )

@@ -1,6 +1,7 @@
 """What should give the brief's reader pause: the trend, and the caveats in order of weight."""
 
 import contextlib
+from statistics import NormalDist
 
 from tailscope import FitError, InputError, wording
 from tailscope.assessment.change import Climates
@@ -21,12 +22,15 @@ def trend(answers: Answers, period: float) -> str:
     if (climates := _climates(answers.scene)) is None:
         why = "has no dates" if data.record.times is None else "cannot show one"
         return f"No trend was estimated, because the record {why}. The figures assume that nothing changes."
-    climate, moved = climates.climate, data.record.climate is not None
+    climate, slope, moved = climates.climate, climates.slope, data.record.climate is not None
     extremes = f"yearly {'highs' if data.axis().sign > 0 else 'lows'} of {name}"
     if not climates.told:
-        told = f"No trend can be told in the {extremes} from these {climates.slope.years} years."
+        told = f"No trend can be told in the {extremes} from these {slope.years} years."
         if not moved:
-            return f"{told} That does not rule one out, and the figures assume none."
+            reach = NormalDist().inv_cdf((1 + answers.scene.level) / 2) * slope.alone_error
+            low, high = (climate.rate(slope.alone + side * reach) for side in (-1, 1))
+            allowed = f"They allow anything from {low} to {high} {climate.covariate.per[1]}"
+            return f"{told} {allowed}, and the figures assume no change."
         return f"{told} The figures, for {climate.name}, assume {climate.slope_text()}."
     told = f"The {extremes} have changed by {climate.slope_text()}."
     level = f"{wording.period(period)}-year {'level' if data.axis().sign > 0 else 'low'}"

@@ -28,8 +28,14 @@
 
   // Long names and many caveats shrink the brief a little, so that it stays one page.
   function fitPage() {
-    const controls = slider?.parentElement.offsetHeight ?? 0
-    brief.style.setProperty("--fit", Math.min(1, PAGE / (brief.offsetHeight - controls)))
+    const width = brief.offsetWidth, controls = slider?.parentElement.offsetHeight ?? 0
+    let fit = 1
+    while (fit > 0.5 && (brief.offsetHeight - controls) * fit > PAGE) {
+      fit -= 0.01
+      brief.style.width = `${width / fit}px`
+    }
+    brief.style.width = ""
+    brief.style.setProperty("--fit", fit)
   }
 
   if (slider) {
@@ -38,7 +44,13 @@
     slider.addEventListener("input", () => {
       showText(slider.valueAsNumber)
       showPicture(slider.valueAsNumber)
+      fitPage()
     })
   }
-  new ResizeObserver(() => matchMedia("print").matches || fitPage()).observe(brief)
+  fitPage()
+  // A figure stays on one line with its range, unless that makes its table wider than the page.
+  for (const each of document.querySelectorAll("article table")) {
+    each.classList.add("roomy")
+    each.classList.toggle("roomy", each.offsetWidth <= each.parentElement.offsetWidth)
+  }
 })()

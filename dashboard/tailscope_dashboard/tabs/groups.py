@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from tailscope_dashboard.state.cover import Cover
 from tailscope_dashboard.state.data_settings import FAMILY_SETTINGS, Data, Resampling, Simulation
 from tailscope_dashboard.state.settings import Settings, choice, switch
 from tailscope_dashboard.tabs import TABS_WITH_RESULTS
@@ -14,7 +15,14 @@ class Showing(Settings):
     presenting = switch(False, label="Present", doc="Large type, one plot and its main slider.")
 
 
-_COMMON: tuple[type[Settings], ...] = (Showing, Data, Simulation, *FAMILY_SETTINGS.values(), Resampling)
+_COMMON: tuple[type[Settings], ...] = (
+    Showing,
+    Data,
+    Simulation,
+    *FAMILY_SETTINGS.values(),
+    Resampling,
+    Cover,
+)
 GROUPS = {group.key: group for group in _COMMON + TABS_WITH_RESULTS}
 DEFAULTS: dict[str, Any] = {
     name: value for group in GROUPS.values() for name, value in group.defaults().items()
