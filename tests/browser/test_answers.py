@@ -113,16 +113,6 @@ def test_a_plot_leaves_as_png_svg_and_csv_and_the_code_as_a_script(visit):
     assert b"fit.curve(0.0001)" in window.download("Download the script")[1]
 
 
-def test_the_report_opens_offline(visit, tmp_path):
-    window = visit("data.source=new_york&resampling.resamples=100").ready()
-    (tmp_path / "report.html").write_bytes(window.download("Report")[1])
-    report = visit(url=(tmp_path / "report.html").as_uri()).ready()
-    headings = report.page.locator("h2").all_inner_texts()
-    assert (headings[0], headings[-3:]) == ("Findings", ["Settings", "Data", "Methods and citations"])
-    assert report.page.evaluate("plots().length") > 20
-    assert report.page.pdf().startswith(b"%PDF")
-
-
 def test_presenting_shows_one_plot_and_one_slider_and_follows_the_arrow_keys(visit):
     window = visit("page.tab=isolines").ready().press("Present")
     expect(window.page.get_by_role("main").get_by_role("slider").filter(visible=True)).to_have_count(

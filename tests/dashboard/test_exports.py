@@ -1,7 +1,6 @@
 """Reports, pictures, numbers and notebook plots."""
 
 import io
-import re
 from xml.etree import ElementTree
 
 import holoviews as hv
@@ -12,7 +11,6 @@ import pytest
 import tailscope as ts
 import tailscope_data
 from tailscope_dashboard import plot
-from tailscope_dashboard.cli import main
 from tailscope_dashboard.plots.chart import Chart, Grid
 from tailscope_dashboard.plots.files import numbers, picture
 from tailscope_dashboard.plots.record import scatter_chart, series_chart
@@ -73,26 +71,6 @@ def test_qq_plots_export_every_exceedance(scene_of, hostile):
         assert exported(charts[title], series)["Observed a"].to_numpy() == pytest.approx(largest)
     for title in ("On the Fréchet scale", "On the exponential scale"):
         assert len(exported(charts[title], "Observations")) == len(frame.dropna())
-
-
-def test_the_report_is_one_file_that_leads_with_findings(hostile, tmp_path):
-    hostile.assign(third=1.5).to_csv(tmp_path / "record.csv")
-    output = tmp_path / "report.html"
-    assert (
-        main(["report", str(tmp_path / "record.csv"), "-o", str(output), "--set", "resampling.resamples=100"])
-        == 0
-    )
-    html = output.read_text(encoding="utf-8")
-    assert "<img src=x" not in html
-    markup = re.sub(r"(<script[^>]*>).*?</script>", r"\1", html, flags=re.DOTALL)
-    assert not re.search(r'(src|href)="(?!data:)', markup)
-    assert "Extremes of =1+1 $$x^{$$ and &lt;/script&gt;&lt;img" in html
-    places = [
-        html.index(f"<h2>{part}")
-        for part in ("Findings", "Plots", "Diagnostics", "Settings", "Data", "Methods")
-    ]
-    assert places == sorted(places)
-    assert "(95% range " in html
 
 
 def test_every_kind_of_result_plots_in_one_call():

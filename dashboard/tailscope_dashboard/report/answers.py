@@ -1,4 +1,4 @@
-"""The brief's answer and its picture, for each return period that its slider offers."""
+"""The brief's answer, for each return period that its slider offers."""
 
 from dataclasses import replace
 from functools import cached_property
@@ -10,16 +10,8 @@ from tailscope.arrays import Floats
 from tailscope.assessment.best import BestJointEstimate
 from tailscope.assessment.models import BEST
 from tailscope.assessment.verdicts import Verdict
-from tailscope.curves import thin
 from tailscope.distributions.lifetime import chance_in_lifetime
 from tailscope.intervals import Band, Interval
-from tailscope_dashboard.plots import colours, joint
-from tailscope_dashboard.plots.chart import Chart, Layer, estimate, guide, joined, points, unframed, unlisted
-from tailscope_dashboard.plots.marks import with_events, with_pinned
-from tailscope_dashboard.plots.pairs import pair_chart
-from tailscope_dashboard.plots.record import series_chart
-from tailscope_dashboard.plots.return_levels import periods_drawn, return_level_chart
-from tailscope_dashboard.state.events import marked_events
 from tailscope_dashboard.state.record_view import DESIGN_PERIODS, Column
 from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.tabs import common
@@ -60,7 +52,7 @@ class Answers:
     def ask_for_ranges(self) -> None:
         for period in self.periods:
             self.sentences(period)
-            self._band(period)
+            self.band(period)
 
     def sentences(self, period: float) -> list[str]:
         """X, then Y, then both."""
@@ -83,17 +75,18 @@ class Answers:
         data, number = self.data, self.periods.index(period)
         x, y = (
             f"{data.axis(column).name} {data.beyond(column)} {data.quantity(value, column)}"
-            for column, value in zip(data.columns, self._middles[number], strict=True)
+            for column, value in zip(data.columns, self.middles[number], strict=True)
         )
         told = f"Both at once: {x} and {y} come together {wording.once_in(period)}"
-        limits = self.scene.resampled(pair.period_interval_job, *map(tuple, self._middles.T), block=1)
+        limits = self.scene.resampled(pair.period_interval_job, *map(tuple, self.middles.T), block=1)
         if limits is None:
             return f"{told}."
-        ends = wording.wait_range(*(float(np.ravel(end)[number]) for end in (limits.lower, limits.upper)))
+        limits = _one_of(limits, number)
+        ends = wording.wait_range(float(limits.lower), float(limits.upper))
         return f"{told} ({limits.level:.0%} range {ends})."
 
     @cached_property
-    def _middles(self) -> Floats:
+    def middles(self) -> Floats:
         """The point of each period's joint curve that is equally rare in both columns."""
         assert self.pair is not None
         middles = []
@@ -125,59 +118,8 @@ class Answers:
         what = pinned.data.context if differs else "with other settings"
         return f"For comparison ({what}): {' '.join(told)}" if told else ""
 
-    def chart(self, period: float) -> Chart:
-        data, chart = self.data, self._own_chart(period)
-        if (pinned := self.pinned) is not None and self.comparison(period):
-            chart = with_pinned(chart, pinned._own_chart(period, ranges=False), "For comparison")
-        marks = self.scene.analysis.values.get("summary.marks")
-        return with_events(chart, marked_events(data, marks), data) if marks else chart
-
-    def _own_chart(self, period: float, ranges: bool = True) -> Chart:
-        data, scene = self.data, self.scene
-        if self.pair is not None:
-            return self._joint_chart(self.pair, period, self._band(period) if ranges else None)
-        if (lead := next(iter(self.leads.values()), None)) is None:
-            return series_chart(data, "x")
-        band = lead.interval(periods_drawn(data, lead, period), **scene.runner(ranges))
-        known = scene.truth and scene.truth.margins[lead.column == "y"]
-        chart = return_level_chart(data, [lead], period, band, known)
-        dots = "Small dots are the record, and the large one is the answer above."
-        caption = f"{dots} Further right is rarer." + " The shade is the range." * (band is not None)
-        return replace(chart, title="How the level changes with rarity", caption=caption)
-
-    def _band(self, period: float) -> Band | None:
-        return self.pair and self.scene.resampled(self.pair.band_job, period, block=1)
-
-    def _joint_chart(self, pair: BestJointEstimate, period: float, limits: Band | None) -> Chart:
-        data, curve = self.data, thin(pair.curve(period))
-        middle = points("Answer", *self._middles[self.periods.index(period)], colours.BEST, size=12)
-        layers = [
-            estimate("Both together", *curve.T, colours.BEST),
-            *(
-                replace(each, name=f"{self.scene.level:.0%} range", alpha=0.1)
-                for each in joint.band_layers(data, limits, colours.BEST, real=True)
-            ),
-            self._own_levels(curve, period),
-            unlisted(replace(middle, alpha=1)),
-        ]
-        chart = pair_chart(data, f"What comes together {wording.once_in(period)}", layers, fit=pair)
-        caption = "Small dots are the record. Every point of the curve is as rare as the large dot."
-        return replace(_with_room_for_band(chart), caption=f"{caption} {chart.caption}".strip())
-
-    def _own_levels(self, curve: Floats, period: float) -> Layer:
-        x, y = (float(lead.return_level(period)) for lead in self.leads.values())
-        lines = joined([[(curve[0, 0], y), (x, y), (x, curve[-1, 1])]])
-        return unframed(guide("Each one's own level", *lines.T))
-
-
-def _with_room_for_band(chart: Chart) -> Chart:
-    """Linear axes grow by up to a half. A band may reach so far that all of it would flatten the answer."""
-    whole = replace(chart, layers=[replace(layer, framed=True) for layer in chart.layers]).limits()
-    x, y = (
-        scale if scale.log else replace(scale, limits=(low, min(far[1], high + (high - low) / 2)))
-        for scale, (low, high), far in zip((chart.x, chart.y), chart.limits(), whole, strict=True)
-    )
-    return replace(chart, x=x, y=y)
+    def band(self, period: float) -> Band | None:
+        return None if self.pair is None else self.scene.resampled(self.pair.band_job, period, block=1)
 
 
 def _one_of(limits: Interval, number: int) -> Interval:

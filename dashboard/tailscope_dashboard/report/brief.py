@@ -12,6 +12,7 @@ from tailscope_dashboard.report import outlook
 from tailscope_dashboard.report.answers import Answers
 from tailscope_dashboard.report.figures import Figures
 from tailscope_dashboard.report.paper import Paper
+from tailscope_dashboard.report.picture import picture
 from tailscope_dashboard.state.cover import Cover, usual_title
 from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.tabs.drawing import Drawing
@@ -19,7 +20,7 @@ from tailscope_dashboard.tabs.levels.design import TITLE, levels_grid
 from tailscope_dashboard.tabs.summary import Summary
 from tailscope_dashboard.tabs.tab import Tab
 
-PICTURE_HEIGHT = 235
+PICTURE_HEIGHT = 250
 # Longer remarks would crowd the answer off the page, so they get a page of their own.
 MOST_LINES, LINE = 6, 105
 
@@ -36,13 +37,14 @@ class Brief:
         answers, periods = self.answers, self.answers.periods
         made = f"Made with Tailscope {version('tailscope')} on {datetime.date.today()}."
         remarks = self.remarks if self.remarks_fit else ["The author's remarks are on the next page."]
-        charts = [answers.chart(period) for period in periods]
+        charts = [picture(answers, period) for period in periods]
         parts = [
             markup.element("h1", self.title),
             markup.element("p", self.scene.data.context, "caption context"),
             f'<div class="remarks">{markup.paragraphs(remarks)}</div>' * bool(remarks),
             self._slider(),
             self._moving(map(self._answer, periods), "answer", ' aria-live="polite"'),
+            self._moving((self._caveat(period, paper) for period in periods), "caveat"),
             "<figure>",
             self._moving(map(markup.heading, charts)),
             figures.moving(charts, answers.opening, PICTURE_HEIGHT),
@@ -50,8 +52,7 @@ class Brief:
             "</figure>",
             self._table(),
             self._event(drawings[Summary], paper),
-            self._moving(_headed("Trend", outlook.trend(answers, period)) for period in periods),
-            self._moving((self._caveat(period, paper) for period in periods), "caveat"),
+            self._moving(_headed("Trend", paper.text(outlook.trend(answers, period))) for period in periods),
             markup.element("p", f"{self.scene.dataset.source.credit} {made}".strip(), "caption made"),
         ]
         return f'<main class="brief">{"".join(parts)}</main>'
@@ -87,8 +88,8 @@ class Brief:
         scene, leads = self.scene, self.answers.leads.values()
         methods = wording.listed(list(dict.fromkeys(wording.in_sentence(each.label) for each in leads)))
         caption = (
-            f"Levels are by the {methods}. In brackets is the {scene.level:.0%} range, within which the true level very "
-            "likely lies. A return period is an average wait, not a timetable."
+            f"Levels are by the {methods}. In brackets is the {scene.level:.0%} range, within which the "
+            "true level very likely lies. A return period is an average wait, not a timetable."
         )
         with contextlib.suppress(FitError, InputError):
             if leads:
@@ -117,4 +118,4 @@ class Brief:
 
 
 def _headed(heading: str, text: str) -> str:
-    return f"<p>{markup.element('b', f'{heading}.')} {markup.element('span', text)}</p>"
+    return f"<p>{markup.element('b', f'{heading}.')} {markup.element('span', text)}</p>" if text else ""

@@ -36,9 +36,7 @@ class Figures:
             return f'<figure class="wide">{markup.heading(exhibit)}</figure>'
         wide = main or exhibit.wide or bool(exhibit.y.ticks)
         height = max(HEIGHT if main else SMALL_HEIGHT, 60 + 24 * len(exhibit.y.ticks))
-        plot = self._plot(exhibit, WIDTH if wide else HALF_WIDTH, height).figure
-        for axis in (*plot.below, *plot.left):
-            axis.update(axis_label_text_font_size="11px", major_label_text_font_size="11px")
+        self._plot(exhibit, WIDTH if wide else HALF_WIDTH, height)
         caption = markup.element("p", exhibit.caption, "caption")
         return f'<figure class="{"wide" * wide}">{markup.heading(exhibit)}{PLACE}{caption}</figure>'
 
@@ -93,6 +91,8 @@ class Figures:
         plot.figure.update(sizing_mode="fixed", width=width, height=height, toolbar_location=None)
         # A box zoom could not be undone without the toolbar, and would catch a phone's scrolling.
         plot.figure.toolbar.active_drag = None
+        for axis in (*plot.figure.below, *plot.figure.left):
+            axis.update(axis_label_text_font_size="11px", major_label_text_font_size="11px")
         self._plots.append(plot.figure)
         return plot
 

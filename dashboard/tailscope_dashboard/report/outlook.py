@@ -4,24 +4,31 @@ import contextlib
 from statistics import NormalDist
 
 from tailscope import FitError, InputError, wording
-from tailscope.assessment.change import Climates
+from tailscope.assessment.models import BEST
 from tailscope.notes import Note
 from tailscope_dashboard.report.answers import Answers
-from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.tabs import common
 from tailscope_dashboard.tabs.summary.rarity import best_pair, verdicts
 from tailscope_dashboard.tabs.trend import climates_of
 
 # A doubt about the whole answer comes before one about the record, and that before mere rarity.
 _WEIGHTS = {"refused": 3, "unsuited": 4, "implausible": 2, "strays": 2, "few_values": 2, "extrapolation": -1}
+LEFT_OUT = (
+    "The extremes of {} show a trend. The figures describe the record's years taken together, not today or "
+    "the years ahead."
+)
 
 
 def trend(answers: Answers, period: float) -> str:
     """It tells of a change that goes with the covariate, and never of its cause."""
     data, name = answers.data, answers.data.axis().name
-    if (climates := _climates(answers.scene)) is None:
-        why = "has no dates" if data.record.times is None else "cannot show one"
-        return f"No trend was estimated, because the record {why}. The figures assume that nothing changes."
+    if not answers.leads:
+        return ""
+    try:
+        climates = climates_of(answers.scene)
+    except (FitError, InputError) as error:
+        why = "The record has no dates." if data.record.times is None else answers.scene.named(error)
+        return f"None could be estimated, so the figures assume no change. {why}"
     climate, slope, moved = climates.climate, climates.slope, data.record.climate is not None
     extremes = f"yearly {'highs' if data.axis().sign > 0 else 'lows'} of {name}"
     if not climates.told:
@@ -50,21 +57,28 @@ def caveats(answers: Answers, period: float) -> list[Note]:
     notes: list[str] = []
     for column in data.columns:
         found, name = verdicts(scene, column), data.axis(column).name
-        own = found.remarks(period) if found.fitted else found.doubts[:1]
-        shared = len(data.columns) == 1
-        notes += [
-            each if shared or name in each or each.kind == "extrapolation" else each.prefixed(f"{name}: ")
-            for each in own
-        ]
-    if data.has_pairs and len(answers.leads) == 2 and answers.pair is None:
+        if refusal := found[BEST.key].doubt:
+            rough = f"The figures for {name} come from a plainer model, and are only a rough guide. "
+            notes.append(Note(rough * bool(found.fitted) + refusal, "refused"))
+        for each in found.remarks(period) if found.fitted else ():
+            plain = len(data.columns) == 1 or name in each or each.kind == "extrapolation"
+            notes += [each if plain else each.prefixed(f"{name}: ")] * (each.kind != "refused")
+    if (
+        data.has_pairs
+        and answers.pair is None
+        and not any(scene.named(each).kind == "refused" for each in notes)
+    ):
         try:
             best_pair(scene)
         except (FitError, InputError) as error:
-            notes.append(Note(f"There is no estimate for both together. {scene.named(error)}", "no_pair"))
-    told = (climates := _climates(scene)) is not None and climates.told
-    # The paragraph on the trend says more of it than its warning.
-    covered = [each for each in common.trend_notes(data, "x") if told and scene.named(each).kind == "trend"]
-    notes += [each for each in common.record_notes(scene, *data.columns) if each not in covered]
+            notes.append(Note(f"There is no estimate for both at once. {scene.named(error)}", "no_pair"))
+    of_record = common.record_notes(scene, *data.columns)
+    with contextlib.suppress(FitError, InputError):
+        if data.record.climate is None and climates_of(scene).told:
+            # These words stand in for the statistician's warning.
+            of_record = [each for each in of_record if each not in common.trend_notes(data, "x")]
+            notes.append(Note(LEFT_OUT.format(data.axis().name), "trend"))
+    notes += of_record
     ranked = sorted(map(scene.named, dict.fromkeys(notes)), key=_weight, reverse=True)
     always = (
         "The figures rest on one record, and rare events may differ from any that it holds. Plan on the "
@@ -75,10 +89,3 @@ def caveats(answers: Answers, period: float) -> list[Note]:
 
 def _weight(note: Note) -> tuple[bool, int]:
     return note.severity == "serious", _WEIGHTS.get(note.kind, 0)
-
-
-def _climates(scene: Scene) -> Climates | None:
-    try:
-        return climates_of(scene)
-    except (FitError, InputError):
-        return None

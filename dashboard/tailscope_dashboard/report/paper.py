@@ -8,7 +8,9 @@ from tailscope_dashboard.plots.chart import Exhibit, Grid, Remark
 from tailscope_dashboard.state.scene import Scene
 
 _PARTS = r"sidebar|tabs?|sliders?|buttons?|More settings|beside the plot"
-_GESTURES = r"click|hover|drag|press|choose|select|pick|switch|turn o(?:n|ff)|set (?:an?|the|it)|change Kind"
+_GESTURES = (
+    r"click|hover|drag|press|choose|select|pick|switch|turn o(?:n|ff)|(?:set|give) (?:an?|the|it)|change Kind"
+)
 # A gesture counts only where an order can start, so "years that set the record" is safe.
 _LIVE = re.compile(rf"\b(?:{_PARTS})\b|(?:^|, (?:or |and )?)(?:{_GESTURES})\b", re.IGNORECASE)
 _SENTENCE_END = re.compile(r"(?<=[.?!])\s+")
@@ -19,8 +21,7 @@ class Paper:
     """`names` are the user's own words. A column called "Click rate" is no instruction."""
 
     def __init__(self, names: Iterable[str] = ()) -> None:
-        risky = {name for name in names if _LIVE.search(name)}
-        self._names = sorted(risky, key=len, reverse=True)
+        self._names = sorted(set(names) - {""}, key=len, reverse=True)
 
     @classmethod
     def of(cls, scene: Scene) -> "Paper":
@@ -32,8 +33,8 @@ class Paper:
     def text(self, text: str) -> str:
         """Each sentence ends before its first clause that names a control or a gesture."""
         masked = text
-        for name in self._names:
-            masked = masked.replace(name, "x" * len(name))
+        for name in filter(text.__contains__, self._names):
+            masked = re.sub(rf"(?<!\w){re.escape(name)}(?!\w)", "x" * len(name), masked)
         kept, start = [], 0
         for end in [*(found.end() for found in _SENTENCE_END.finditer(masked)), len(text)]:
             parts = _CLAUSE_END.split(masked[start:end])

@@ -11,4 +11,5 @@ class Cover(Settings):
 
 
 def usual_title(data: RecordView) -> str:
-    return f"Extremes of {' and '.join(data.names.values())}"
+    low = all(data.axis(column).sign < 0 for column in data.columns)
+    return f"{'Low extremes' if low else 'Extremes'} of {' and '.join(data.names.values())}"

@@ -167,7 +167,7 @@ class Summary(Tab):
         """The same event, judged by the pinned settings if they are about the same columns."""
         with contextlib.suppress(FitError, InputError):
             if scene.pinned is not None and _axes(scene.pinned.data) == _axes(scene.data):
-                return rarities(scene.pinned, event, self.band)
+                return rarities(scene.pinned, event, self.band, cross_checks=False)
         return []
 
     def _changes(self, question: dict[str, Any]) -> dict[str, dict[str, Any]]:

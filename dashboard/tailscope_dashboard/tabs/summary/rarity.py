@@ -1,9 +1,11 @@
 """The core's verdicts on an event, with each method as its own tab has set it."""
 
 from functools import partial
+from typing import Any
 
 from tailscope.assessment.assess import Assessment
 from tailscope.assessment.best import BestJointEstimate, best_joint_estimate
+from tailscope.assessment.models import BEST
 from tailscope.assessment.pairs import JointVerdict, assess_pair
 from tailscope.assessment.rarity import (
     BOTH,
@@ -44,17 +46,25 @@ def joint_verdicts(scene: Scene) -> list[JointVerdict]:
     return assess_pair(data.record, fitters, data.stage) if data.has_pairs else []
 
 
-def rarities(scene: Scene, event: Event, resample: bool) -> list[Rarity]:
-    data, runner, found = scene.data, scene.runner(resample), []
+def rarities(scene: Scene, event: Event, resample: bool, cross_checks: bool = True) -> list[Rarity]:
+    """Without `cross_checks`, other methods get limits only where there is no best estimate."""
+
+    def runner(beside_best: bool) -> dict[str, Any]:
+        return scene.runner(resample and (cross_checks or not beside_best))
+
+    data, found = scene.data, []
     real = {column: float(data.real(value, column)) for column, value in event.values.items()}
     for column, value in event.values.items():
-        found += rarity_alone(verdicts(scene, column), real[column], **runner)
+        judged = verdicts(scene, column)
+        found += rarity_alone(judged, real[column], **runner(not judged[BEST.key].doubt))
         if data.record.kind != "annual":
             kernel = partial(scene.analysis.get(TailDensity).fit, data, column)
             found.append(rarity_by_kernel(data.record, column, value, kernel))
     if event.x is not None and event.y is not None and data.has_pairs:
-        found.append(best_rarity_together(partial(best_pair, scene), real["x"], real["y"], runner["run"]))
-        question = event.x, event.y, data.per_year, runner["run"], data.stage
+        found.append(
+            best_rarity_together(partial(best_pair, scene), real["x"], real["y"], runner(False)["run"])
+        )
+        question = event.x, event.y, data.per_year, runner(not found[-1].doubt)["run"], data.stage
         found += [rarity_together(each, *question) for each in joint_verdicts(scene)]
     return found
 
