@@ -13,7 +13,7 @@ PACKAGES = {
 }
 ORDER = {
     "tailscope": "timing reading distributions records curves diagnostics methods assessment batch",
-    "tailscope_dashboard": "state plots tabs storage page commands",
+    "tailscope_dashboard": "state plots tabs report storage page commands",
 }
 
 

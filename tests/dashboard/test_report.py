@@ -98,7 +98,7 @@ def test_every_stop_of_the_slider_says_what_the_library_says(scene_of, low):
 
 
 MAXIMA = pd.DataFrame({"year": range(1951, 2011), "peak": np.random.default_rng(0).gumbel(500, 100, 60)})
-FLOW = PAIR[["flow"]] ** 0.2 if PAIR["flow"].min() > 0 else PAIR[["flow"]]
+FLOW = PAIR[["flow"]]
 
 
 @pytest.mark.parametrize(
