@@ -38,7 +38,7 @@ def test_the_slider_runs_from_the_past_to_three_degrees(scene_of):
         r"A day of 30.4 °C now comes .*; in 1950 it came .* °C cooler \(.*\)\.", past.sentence
     )
     assert re.search(r"at \+3.0 °C it would come .* °C warmer", ahead.sentence)
-    assert any("carried on to +3.0 °C" in note for note in ahead.notes)
+    assert any("not +3.0 °C" in note for note in ahead.notes)
     assert past.main.limits() == ahead.main.limits()
 
 
@@ -82,7 +82,9 @@ def test_every_tab_names_the_climate_and_events_keep_their_values(scene_of):
     for key in ("record", "summary", "trend"):
         assert "30.4 °C" in draw(TAB[key], scene).view.sentence
     (hover,) = scene.data.describe(np.flatnonzero(scene.data.record.times == "2003-07-18"))
-    assert re.search(r"30.4 °C as recorded, drawn at 3[3-9]", hover)
+    years = next(each for each in draw(TAB["levels"], scene).view.main.layers if "highest" in each.name)
+    for text in (hover, " ".join(years.text)):
+        assert re.search(r"30.4 °C as recorded, drawn at 3[3-9]", text)
 
 
 @pytest.mark.parametrize("key", ["spectral", "isolines", "curves"])

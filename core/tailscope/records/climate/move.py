@@ -100,7 +100,7 @@ class Climate:
             saw = "runs" if covariate.key == YEAR else f"saw {covariate.name}"
             text = (
                 f"{self.name[0].upper()}{self.name[1:]} is an extrapolation: the record {saw} from {low} to "
-                f"{high}, and its trend is carried on to {wanted}."
+                f"{high}, not {wanted}."
             )
             yield Note(text, "climate_extrapolation")
 
