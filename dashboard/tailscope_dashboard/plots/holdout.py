@@ -26,7 +26,7 @@ def holdout_chart(data: RecordView, found: Holdout) -> Chart:
         places, across = maxima.years.astype(float), Scale("Year of the record")
     else:
         places, across = maxima.times.to_numpy("datetime64[ms]").astype(float), Scale("Year", shows="time")
-    told = zip(maxima.years, map(data.say_recorded, maxima.values), strict=True)
+    told = zip(maxima.years, data.say_yearly(maxima.values, maxima.years), strict=True)
     text = np.array([f"{year}: {value}" for year, value in told])
     seen = np.arange(len(values)) < found.seen
     passed = np.append(np.zeros(found.seen, dtype=bool), lead.passed)

@@ -107,13 +107,7 @@ def _observed_years(data: RecordView, column: Column, shortest: float) -> Layer:
     first = int(np.searchsorted(seen.years, shortest))
     rows, values = seen.rows[first:], seen.values[first:]
     when = maxima.years[rows] if maxima.times is None else map(data.when, maxima.times[rows])
-    told = [data.say_recorded(value, column) for value in values]
-    if (climate := data.record.climate) is not None:
-        recorded = climate.recorded(data.real(values, column), maxima.years[rows], data.columns.index(column))
-        both = zip(data.real(recorded, column), values, strict=True)
-        told = [
-            f"{data.say_recorded(a, column)} as recorded, drawn at {data.say(b, column)}" for a, b in both
-        ]
+    told = data.say_yearly(values, maxima.years[rows], column)
     text = [f"{time}\n{value}" for time, value in zip(when, told, strict=True)]
     name = f"Each year's {'highest' if data.axis(column).sign > 0 else 'lowest'}"
     return points(name, seen.years[first:], data.real(values, column), text=text)
