@@ -181,6 +181,16 @@ class RecordView(RecordFits):
         times = self.record.times
         return None if times is None else column_texts(wall_clock(times[rows]), self.record.calendar)
 
+    def say_yearly(self, oriented: Floats, years: Indices, column: Column = "x") -> list[str]:
+        """Values of these years, for hovering. Those that were moved tell what was recorded."""
+        if (climate := self.record.climate) is None:
+            return [self.say_recorded(value, column) for value in oriented]
+        seen = climate.recorded(self.real(oriented, column), years, self.columns.index(column))
+        return [
+            f"{self.say_recorded(recorded, column)} as recorded, drawn at {self.say(moved, column)}"
+            for recorded, moved in zip(self.real(seen, column), oriented, strict=True)
+        ]
+
     def recorded(self, column: Column = "x") -> Floats:
         """`values` before any move to another climate."""
         return self.stage(self.record.as_recorded, column)
