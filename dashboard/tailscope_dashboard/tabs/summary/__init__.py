@@ -45,7 +45,8 @@ class Summary(Tab):
     key, title = "summary", "Summary"
     main = ("when", "x", "y", "label", "lifetime", "period")
     unlisted = ("marks", "p")
-    overlays_pin = presents_slider = False
+    overlays_pin = False
+    presented = "levels.period"
     actions: ClassVar = {
         "mark": Action(
             "Mark on all plots", "Show this event by name on every plot that has a place for it.", "Marked."
@@ -80,17 +81,11 @@ class Summary(Tab):
     marks = Marks(default=[])
 
     def hidden(self, scene: Scene) -> set[str]:
-        return set() if "y" in scene.data.columns else {"y", "period", "axes"}
-
-    def disabled(self, scene: Scene) -> dict[str, str]:
-        reasons = {}
-        if scene.data.record.kind == "annual":
-            reasons["period"] = "Joint curves need all the observations."
-        if scene.data.record.times is None:
-            reasons["when"] = "The data has no dates."
-        elif self._by_value(scene.data):
-            reasons["when"] = "Empty the values to ask about a date."
-        return reasons
+        data = scene.data
+        hidden = set() if "y" in data.columns else {"y"}
+        if not data.has_pairs or data.record.kind == "annual":
+            hidden |= {"period", "axes"}
+        return hidden | ({"when"} if data.record.times is None or self._by_value(data) else set())
 
     def _by_value(self, data: RecordView) -> bool:
         return self.x is not None or (self.y is not None and "y" in data.columns)
@@ -111,7 +106,10 @@ class Summary(Tab):
             return {"label": self.label, "when": asked["when"]}
         return {"label": self.label, "x": asked["x"], "y": asked["y"], "columns": columns_of(data)}
 
-    def view(self, scene: Scene) -> View:
+    def for_audience(self, scene: Scene) -> View:
+        return self.view(scene, scene.analysis.get(ReturnLevels).period * scene.data.period_multiplier)
+
+    def view(self, scene: Scene, pointed_out: float | None = None) -> View:
         data, question = scene.data, self.question(scene.data)
         p = periods.probability_of(self, data) if data.has_pairs else math.nan
         record, automatic = self._record_chart(scene, p), periods.shown(data, p) if data.has_pairs else {}
@@ -124,7 +122,7 @@ class Summary(Tab):
             changes = {name: each for name, each in self._changes(question).items() if name == "clear"}
             return View(str(error), record, [], details, automatic=automatic, changes=changes)
         found, before = rarities(scene, event, self.band), self._pinned(scene, event)
-        levels = design.event_chart(scene, event, scene.pinned if before else None)
+        levels = design.event_chart(scene, event, scene.pinned if before else None, pointed_out)
         if not any((mark.x, mark.y) == (event.x, event.y) for mark in marked_events(data, self.marks)):
             asked = [replace(event, name=event.name or "Asked")]
             record, levels = with_events(record, asked, data), levels and with_events(levels, asked, data)
@@ -138,7 +136,7 @@ class Summary(Tab):
         return View(
             telling.sentence(data, event, found, scene.level),
             levels or record,
-            [*notes, *_fit_notes(scene, event), *common.record_notes(scene, *data.columns)],
+            [*notes, *_fit_notes(scene, event, pointed_out), *common.record_notes(scene, *data.columns)],
             details,
             levels and record,
             automatic=automatic,
@@ -212,6 +210,6 @@ def _question_at(data: RecordView, row: int) -> dict[str, Any]:
     return blank | {column: value for column, value in values.items() if not np.isnan(value)}
 
 
-def _fit_notes(scene: Scene, event: Event) -> list[str]:
+def _fit_notes(scene: Scene, event: Event, period: float | None) -> list[str]:
     found = [verdicts(scene, column) for column in event.values]
-    return [note for each in found if each.fitted for note in each.remarks()]
+    return [note for each in found if each.fitted for note in each.remarks(period)]
