@@ -70,7 +70,8 @@ def test_format_1_opens_on_its_own_p(scene_of, key):
     assert view(scene_of(f"v=1&{key}.p=0.002"), key).automatic["p"] == 0.002
 
 
-def test_format_1_keeps_its_log_axes(scene_of):
+def test_format_1_keeps_its_axes(scene_of):
+    assert not view(scene_of("v=1&data.source=colorado"), "curves").main.x.log
     chart = view(scene_of("v=1&curves.log=true"), "curves").main
     assert (chart.x.log, chart.y.log, chart.convert) == (True, True, None)
 
@@ -152,6 +153,14 @@ def test_labels_keep_off_each_other_the_data_and_the_edge():
         assert all(up != other or abs(left - taken) > 0.14 for taken, other in corners)
         corners.append((left, up))
     assert len(corners) == 3
+
+
+def test_a_pin_is_compared_at_the_same_period_unless_one_was_set(scene_of):
+    found = view(scene_of("data.start=2010&pin.data.source=delaware"), "curves")
+    assert "1 day in 10 years" in found.sentence
+    assert "1 day in 10 years" in found.pinned
+    moved = draw(GROUPS["curves"], scene_of("curves.period=5&pin.data.source=delaware"))
+    assert "1 day in 100 years" in moved.exhibits()[0].context.splitlines()[1]
 
 
 def test_a_picture_names_its_record_and_what_was_pinned(scene_of):

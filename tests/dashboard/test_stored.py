@@ -32,7 +32,7 @@ def renamed(settings):
     """Format 1's switch for log axes is now a choice of axes."""
     old = {f"{tab}.log": f"{tab}.axes" for tab in ("isolines", "curves")}
     return {
-        old.get(name, name): ("log" if value else "auto") if name in old else value
+        old.get(name, name): ("log" if value else "linear") if name in old else value
         for name, value in settings.items()
     }
 

@@ -2,9 +2,10 @@
 
 import contextlib
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import Any
 
 from tailscope import FitError, InputError, select, wording
 from tailscope_dashboard.plots.chart import Chart, Exhibit, Grid, Remark
@@ -84,14 +85,17 @@ def draw(kind: type[Tab], scene: Scene, presenting: bool = False) -> Drawing:
                 main, _other_samples(partial(viewer, tab), scene), "Other samples", size=1.5, alpha=0.6
             )
         if scene.pinned is not None and kind.overlays_pin:
-            key = repr(scene.analysis.pinned), scene.analysis.files, presenting
-            pinned = scene.library.stage.remember(kind, key, lambda: _pinned(kind, viewer, scene))
+            then = replace(scene.pinned.analysis, values=_comparable(kind, scene, view))
+            key = repr(then.values), then.files, presenting
+            pinned = scene.library.stage.remember(
+                kind, key, lambda: _pinned(kind, viewer, Scene(then, scene.library))
+            )
             view = replace(view, pinned=pinned[0])
             if isinstance(main, Chart) and pinned[1] is not None:
                 main = with_pinned(main, pinned[1])
         if scene.pinned is not None:
             with contextlib.suppress(FitError, InputError):
-                drawing.pinned = f"Pinned{_what_differs(kind, scene)}: {scene.pinned.data.context}"
+                drawing.pinned = _pinned_context(kind, scene, view.pinned if kind.overlays_pin else "")
         drawing.view = replace(
             view,
             main=_marked(main, scene),
@@ -137,6 +141,13 @@ def _with_marks(chart: Chart, scene: Scene) -> Chart:
     return with_events(chart, marked_events(scene.data, marks), scene.data) if marks else chart
 
 
+def _pinned_context(kind: type[Tab], scene: Scene, sentence: str) -> str:
+    assert scene.pinned is not None
+    if (context := scene.pinned.data.context) == scene.data.context:
+        return f"Pinned{_what_differs(kind, scene)}: {sentence or context}"
+    return f"Pinned: {context}. {sentence}".strip()
+
+
 def _what_differs(kind: type[Tab], scene: Scene) -> str:
     """The pinned period, and the pinned settings of the selection and this tab that have since changed."""
     assert scene.pinned is not None
@@ -155,9 +166,16 @@ def _what_differs(kind: type[Tab], scene: Scene) -> str:
     return f" ({'; '.join(list(dict.fromkeys(told))[:4])})" if told else ""
 
 
-def _pinned(kind: type[Tab], viewer: Callable[[Tab, Scene], View], scene: Scene) -> tuple[str, Chart | None]:
+def _comparable(kind: type[Tab], scene: Scene, view: View) -> Mapping[str, Any]:
+    """The pinned settings. Two automatic periods would differ with the records' lengths, so they are tied."""
     assert scene.pinned is not None
-    plain = Scene(scene.pinned.analysis, scene.library)
+    now, then, period = scene.analysis.values, scene.pinned.analysis.values, f"{kind.key}.period"
+    chosen = [values.get(name) for values in (now, then) for name in (period, f"{kind.key}.p")]
+    tied = "period" in view.automatic and all(each is None for each in chosen)
+    return {**then, period: view.automatic["period"]} if tied else then
+
+
+def _pinned(kind: type[Tab], viewer: Callable[[Tab, Scene], View], plain: Scene) -> tuple[str, Chart | None]:
     try:
         view = viewer(plain.analysis.get(kind), plain)
     except (FitError, InputError) as error:
