@@ -28,7 +28,11 @@ REWRITE = """
 const model = cb_obj.document.get_model_by_id(div), [text] = cb_obj.data.html
 model.setv({text}, {silent: true, sync: false})
 const shown = Bokeh.index.find_one(model)?.markup_el
-if (shown) shown.innerHTML = text
+if (shown) {
+  // The plot takes the height that is left, so under a dragging hand no text may shrink and grow again.
+  shown.style.minHeight = document.body.matches(":active") ? `${shown.offsetHeight}px` : ""
+  shown.innerHTML = text
+}
 """
 
 
