@@ -22,6 +22,15 @@ def findings(window, part=None, rules=None):
     return found
 
 
+def lasting_findings(window, part=None, rules=None):
+    """Colours fade into each other, so a finding counts once it has outlasted that."""
+    for pause in (300, 1000, 3000, 6000):
+        window.page.wait_for_timeout(pause)
+        if not (found := findings(window, part, rules)):
+            break
+    return found
+
+
 def test_no_tab_has_a_serious_finding_in_either_theme(visit, flood_record, tmp_path):
     flood_record.to_csv(tmp_path / "river.csv")
     ts.run_batch([tmp_path / "river.csv"], tmp_path / "levels.csv", workers=1)
@@ -32,12 +41,10 @@ def test_no_tab_has_a_serious_finding_in_either_theme(visit, flood_record, tmp_p
     for number, tab in enumerate(["Batch", *TABS]):
         window.opens(tab)
         part = window.page.get_by_role("tabpanel") if number else None
-        assert findings(window, part) == [], tab
+        assert lasting_findings(window, part) == [], tab
         theme = "light" if number % 2 else "dark"
         window.press("Toggle theme").page.locator(f".page.mui-{theme}").wait_for()
         window.page.mouse.move(0, 0)
-        window.until("!document.getAnimations().length")
-        assert findings(window, part, ["color-contrast"]) == [], f"{tab}, {theme}"
+        assert lasting_findings(window, part, ["color-contrast"]) == [], f"{tab}, {theme}"
     window.press("Show the code").sees("Download the script")
-    window.page.wait_for_timeout(500)
-    assert findings(window, window.page.get_by_role("dialog")) == []
+    assert lasting_findings(window, window.page.get_by_role("dialog")) == []

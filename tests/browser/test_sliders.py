@@ -6,7 +6,7 @@ import pytest
 from driver import METHODS, TABS
 from playwright.sync_api import expect
 
-# Settings under which no slider is disabled.
+# Settings under which no slider is hidden.
 ALL_ENABLED = "curves.method=composite"
 SLIDERS = {
     "Thresholds": ["Threshold"],
@@ -87,8 +87,7 @@ def test_zoom_survives_a_slider_and_hover_gives_the_date(visit):
 def test_a_setting_that_cannot_be_fitted_says_so_and_recovers(visit):
     window = visit("data.source=new_york&page.tab=curves").ready()
     before = window.sentence
-    expect(window.slider("Polynomial degree")).to_be_disabled()
-    window.sees("Used only by the composite likelihood.")
+    expect(window.slider("Polynomial degree")).to_have_count(0)
     window.slider("Threshold").press("End")
     window.sees(re.compile("a tail fit needs 10"))
     window.slider("Threshold").press("Home")
