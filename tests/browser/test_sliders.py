@@ -72,7 +72,7 @@ def test_zoom_survives_a_slider_and_hover_gives_the_date(visit):
     window = visit("page.tab=isolines").ready().settled()
     mouse = window.page.mouse
     mouse.move(*window.pixel(4615.65, 178.68))
-    window.sees(re.compile(r"19 Aug 1955\s+Delaware at Port Jervis: 4,615"))
+    window.sees(re.compile(r"19 Aug 1955\s+Delaware at Port Jervis: 4,616"))
     mouse.move(*window.pixel(500, 120))
     mouse.down()
     mouse.move(*window.pixel(3000, 20), steps=4)

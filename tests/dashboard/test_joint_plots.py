@@ -105,6 +105,12 @@ def test_a_method_that_is_set_aside_says_so_in_plot_and_sentence(scene_of, query
     assert found.warnings()[0]
 
 
+def test_an_audience_is_told_that_a_fit_is_set_aside(scene_of):
+    found = draw(GROUPS["spectral"], scene_of("data.source=rain"), presenting=True).view
+    assert found.sentence.endswith("This fit is set aside.")
+    assert found.warnings(serious_only=True)[0]
+
+
 def test_low_flows_and_heat_get_axes_on_which_their_curves_lie_apart(scene_of):
     def gaps(chart):
         """Between the curves' ends, as shares of the axis."""

@@ -94,12 +94,13 @@ class SpectralMeasure(JointTab):
     def for_audience(self, scene: Scene) -> View:
         data = scene.data
         fit, p = self.fit(data), periods.probability_of(self, data)
-        return View(
-            with_doubt(curve_sentence(data, fit.joint, p), self.doubt(data)),
+        view = View(
+            curve_sentence(data, fit.joint, p),
             replace(self._curve_chart(scene, fit, p), caption="", hint=""),
             [*fit.notes, *curve_notes(data, fit.joint, p)],
             automatic=periods.shown(data, p),
         )
+        return with_doubt(view, self.doubt(data))
 
     def _curve_chart(self, scene: Scene, fit: SpectralFit, p: float) -> Chart:
         data = scene.data
