@@ -40,13 +40,9 @@ def appendix(brief: Brief, drawings: Mapping[type[Tab], Drawing], figures: Figur
         finding = markup.finding(paper.text(view.sentence), paper.text(view.pinned)) + markup.bullets(
             new, "notes"
         )
-        first, *others = [figures.place(each, main=not number) for number, each in enumerate(exhibits)] or [
-            ""
-        ]
-        return (
-            f'<section><div class="finding">{markup.element("h2", title)}{finding}{first}</div>'
-            f'<div class="exhibits">{"".join(others)}</div></section>'
-        )
+        first = "".join(figures.place(each, main=True) for each in exhibits[:1])
+        head = f'<div class="finding">{markup.element("h2", title)}{finding}{first}</div>'
+        return f"<section>{head}{figures.abreast(exhibits[1:])}</section>"
 
     left_out = (DataTab, Summary, *(JOINT_TABS if scene.data.record.y is None else ()))
     summary = drawings[Summary]

@@ -2,7 +2,6 @@
 
 import contextlib
 import datetime
-import textwrap
 from collections.abc import Iterable, Mapping
 from importlib.metadata import version
 
@@ -29,7 +28,7 @@ class Brief:
     def __init__(self, scene: Scene) -> None:
         cover = scene.analysis.get(Cover)
         self.scene, self.answers = scene, Answers(scene)
-        self.title = textwrap.shorten(cover.title, 300, placeholder="…") or usual_title(scene.data)
+        self.title = cover.title.strip() or usual_title(scene.data)
         self.remarks = [line.strip() for line in cover.remarks.splitlines() if line.strip()]
         self.remarks_fit = sum(-(-len(line) // LINE) for line in self.remarks) <= MOST_LINES
 

@@ -2,6 +2,8 @@
 
 import json
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -19,6 +21,8 @@ from tailscope_dashboard.report.paper import Paper
 # Fixed sizes, because a plot is not redrawn for paper. The width fits A4 and Letter.
 WIDTH, HALF_WIDTH = 680, 335
 HEIGHT, SMALL_HEIGHT = 290, 250
+# As a share of the font's size.
+LETTER_WIDTH = 0.55
 # Escaped text cannot hold this.
 PLACE = "<plot>"
 
@@ -30,15 +34,25 @@ class Figures:
         self._frames: list[dict[str, Any]] = []
 
     def place(self, exhibit: Exhibit, main: bool = False) -> str:
-        """Small plots stand two abreast. Exhibits must be placed in the order of the page."""
+        """Exhibits must be placed in the order of the page."""
         exhibit = self._paper.exhibit(exhibit)
         if not isinstance(exhibit, Chart):
             return f'<figure class="wide">{markup.heading(exhibit)}</figure>'
-        wide = main or exhibit.wide or bool(exhibit.y.ticks)
+        wide = main or not _is_small(exhibit)
         height = max(HEIGHT if main else SMALL_HEIGHT, 60 + 24 * len(exhibit.y.ticks))
         self._plot(exhibit, WIDTH if wide else HALF_WIDTH, height)
         caption = markup.element("p", exhibit.caption, "caption")
         return f'<figure class="{"wide" * wide}">{markup.heading(exhibit)}{PLACE}{caption}</figure>'
+
+    def abreast(self, exhibits: Sequence[Exhibit]) -> str:
+        """Small plots stand in twos, and one that is left over takes the whole width."""
+        placed = []
+        for small, group in groupby(exhibits, _is_small):
+            *run, last = group
+            if small and len(run) % 2 == 0 and isinstance(last, Chart):
+                last = replace(last, wide=True)
+            placed += [self.place(each) for each in (*run, last)]
+        return f'<div class="exhibits">{"".join(placed)}</div>'
 
     def moving(self, charts: Sequence[Chart], opening: int, height: int) -> str:
         """One plot that report.js turns into any of these charts. Its axes grow only past the opening one."""
@@ -91,10 +105,19 @@ class Figures:
         plot.figure.update(sizing_mode="fixed", width=width, height=height, toolbar_location=None)
         # A box zoom could not be undone without the toolbar, and would catch a phone's scrolling.
         plot.figure.toolbar.active_drag = None
-        for axis in (*plot.figure.below, *plot.figure.left):
-            axis.update(axis_label_text_font_size="11px", major_label_text_font_size="11px")
+        for (axis,), scale, room in (
+            (plot.figure.below, chart.x, width),
+            (plot.figure.left, chart.y, height),
+        ):
+            # A long label is set smaller, or the plot's edge would cut it.
+            size = np.clip((room - 50) / (LETTER_WIDTH * max(len(scale.label), 1)), 7, 11)
+            axis.update(axis_label_text_font_size=f"{size:.1f}px", major_label_text_font_size="11px")
         self._plots.append(plot.figure)
         return plot
+
+
+def _is_small(exhibit: Exhibit) -> bool:
+    return isinstance(exhibit, Chart) and not exhibit.wide and not exhibit.y.ticks
 
 
 def _columns(renderer: Any) -> dict[str, list[Any]]:

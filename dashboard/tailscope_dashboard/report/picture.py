@@ -51,6 +51,11 @@ def _joint_chart(answers: Answers, pair: BestJointEstimate, period: float, range
     chart = pair_chart(data, f"What comes together {wording.once_in(period)}", layers, fit=pair)
     if chart.convert is None:
         chart = replace(chart, x=_on_the_extremes(data, chart, "x"), y=_on_the_extremes(data, chart, "y"))
+    else:
+        # The caption says how these axes are spaced, and the picture is too low for their full names.
+        chart = replace(
+            chart, x=replace(chart.x, label=data.label("x")), y=replace(chart.y, label=data.label("y"))
+        )
     caption = "Small dots are the record. Every point of the curve is as rare as the large dot."
     return replace(chart, caption=f"{caption} {chart.caption}".strip())
 
