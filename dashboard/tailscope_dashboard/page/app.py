@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 import panel as pn
-from bokeh.themes import Theme
 from panel.util.parameters import edit_readonly
 from panel_material_ui.template.base import Page
 
@@ -14,6 +13,7 @@ from tailscope_dashboard.page.bridge import Bridge
 from tailscope_dashboard.page.exports import Exports
 from tailscope_dashboard.page.header import Header
 from tailscope_dashboard.page.memory import releaser
+from tailscope_dashboard.page.quicken import quicken
 from tailscope_dashboard.page.reading import ReadingChoices
 from tailscope_dashboard.page.results import Results
 from tailscope_dashboard.page.sidebar import Sidebar
@@ -50,8 +50,7 @@ class Dashboard:
         self._workspace = workspace
         document = pn.state.curdoc
         assert document is not None
-        # Plots style their own axes. Left to the page, each would cost several messages and a repaint.
-        document.theme = Theme(json={"attrs": {"Axis": {}, "Grid": {}}})
+        quicken(document)
         window = self._window = Window(document, workspace, dark=arguments.get("theme") == "dark")
         self._inputs = start.inputs
         self._mode = Mode()
