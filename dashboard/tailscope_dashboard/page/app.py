@@ -9,6 +9,7 @@ from panel.util.parameters import edit_readonly
 from panel_material_ui.template.base import Page
 
 from tailscope_dashboard.page.address import Address
+from tailscope_dashboard.page.ahead import Ahead
 from tailscope_dashboard.page.bridge import Bridge
 from tailscope_dashboard.page.exports import Exports
 from tailscope_dashboard.page.header import Header
@@ -101,7 +102,9 @@ class Dashboard:
         )
         self.page.param.watch(self._restyle, "dark_theme")
         workspace.listen(self._changed)
+        self._ahead = Ahead(window, in_page_order(TABS), self._view_of)
         pn.state.onload(lambda: self._open_tab().released())
+        pn.state.onload(self._ahead.start)
         document.on_session_destroyed(lambda context: self._close())
 
     @property
@@ -112,9 +115,8 @@ class Dashboard:
         wanted = self._workspace.analysis.values["page.tab"]
         return next((tab for tab in self._on_offer if tab.key == wanted), self._on_offer[0])
 
-    def _open_tab(self) -> TabView:
-        """The view of the current tab, which is built on its first visit."""
-        kind = self._current()
+    def _view_of(self, kind: type[Tab]) -> TabView:
+        """A tab's view is built when it is first wanted."""
         if kind.key not in self._views:
             results = Results(self._window, self._inputs) if kind is Batch else None
             view = self._views[kind.key] = TabView(
@@ -125,6 +127,11 @@ class Dashboard:
             if kind is DataTab:
                 view.controls.working.append(ReadingChoices(self._window, self._uploads).view)
             view.arrange(self._mode)
+        return self._views[kind.key]
+
+    def _open_tab(self) -> TabView:
+        kind = self._current()
+        self._view_of(kind).visited = True
         # The browser would lay out hidden plots along with the visible ones, so those leave the page.
         for key, view in self._views.items():
             if view.visible != (key == kind.key):
@@ -142,6 +149,7 @@ class Dashboard:
             self._window.notice.hide()
         if names & {"page.presenting", "pinned", "results", "page.tab", "window"}:
             self._arrange()
+        self._ahead.changed()
         self._open_tab().refresh()
 
     def _arrange(self) -> None:
@@ -183,6 +191,7 @@ class Dashboard:
         self._address.rewrite()
 
     def _close(self) -> None:
+        self._ahead.close()
         self._sidebar.close()
         self._window.close()
         for view in self._views.values():

@@ -2,8 +2,9 @@
 
 import asyncio
 import logging
+import time
 from collections.abc import Awaitable, Callable
-from typing import TypeVar
+from typing import ClassVar, TypeVar
 
 import panel as pn
 from bokeh.document import Document
@@ -15,11 +16,20 @@ logger = logging.getLogger("tailscope")
 class Latest:
     """Runs `work` after each request, one run at a time, until no request is waiting."""
 
-    def __init__(self, work: Callable[[], Awaitable[None]]) -> None:
-        self._work = work
+    # Of all windows together.
+    _running: ClassVar[set["Latest"]] = set()
+    _ended: ClassVar[float] = 0.0
+
+    def __init__(self, work: Callable[[], Awaitable[None]], urgent: bool = True) -> None:
+        self._work, self._urgent = work, urgent
         self._task: asyncio.Task[None] | None = None
         self._closed = False
         self.waiting = False
+
+    @staticmethod
+    def idle_for() -> float:
+        """The seconds since any window last had urgent work."""
+        return 0.0 if Latest._running else time.monotonic() - Latest._ended
 
     @property
     def busy(self) -> bool:
@@ -36,6 +46,8 @@ class Latest:
             self._task.cancel()
 
     async def _run(self) -> None:
+        if self._urgent:
+            Latest._running.add(self)
         try:
             while self.waiting:
                 self.waiting = False
@@ -45,6 +57,9 @@ class Latest:
                     logger.exception("The page could not be updated")
         finally:
             self._task = None
+            if self._urgent:
+                Latest._running.discard(self)
+                Latest._ended = time.monotonic()
 
 
 async def on_page(document: Document, change: Callable[[], Result]) -> Result:

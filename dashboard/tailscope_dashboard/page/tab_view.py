@@ -1,10 +1,8 @@
 """One tab on the page. The main plot is drawn first, the diagnostics once the hand rests, and bands last."""
 
 import asyncio
-import time
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import panel as pn
 from bokeh import models
@@ -14,10 +12,12 @@ from tailscope_dashboard.page.runner import Latest, on_page
 from tailscope_dashboard.page.stage import Stage
 from tailscope_dashboard.page.tab_controls import TabControls
 from tailscope_dashboard.page.theme import Mode
+from tailscope_dashboard.page.turns import TURNS
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.plots import markup
 from tailscope_dashboard.plots.chart import Exhibit
-from tailscope_dashboard.state.progress import Jobs, Progress
+from tailscope_dashboard.state.progress import Jobs
+from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.tabs.drawing import Drawing, draw
 from tailscope_dashboard.tabs.tab import Tab
 
@@ -40,7 +40,7 @@ class TabView:
         self._framed_for: list[object] = [None, None]
         self._dimmings: dict[str, asyncio.TimerHandle] = {}
         self.drawing: Drawing | None = None
-        self.visible = self._outdated = False
+        self.visible = self.visited = self._outdated = False
         self._mode = Mode()
         self.controls = TabControls(tab, window)
         self._stage = Stage(window, self.controls.view, on_pick)
@@ -67,9 +67,19 @@ class TabView:
 
     def draw_now(self) -> None:
         """Draw the main plot before the page is first sent."""
-        drawing = draw(type(self.tab), self._workspace.scene(self.jobs), self._mode.is_bare)
+        self.show_at_once(self.drawn(self._workspace.scene(self.jobs)))
+
+    def drawn(self, scene: Scene) -> Drawing:
+        return draw(type(self.tab), scene, self._mode.is_bare)
+
+    def show_at_once(self, drawing: Drawing) -> None:
         self._show(drawing)
         self.controls.describe(drawing)
+
+    def clear(self, scene: Scene) -> None:
+        self._stage.show(blank := Drawing(scene))
+        self.controls.describe(blank)
+        self.drawing = None
 
     def restyle(self) -> None:
         for frame in (*self._stage.frames, *self._gallery.frames):
@@ -94,9 +104,9 @@ class TabView:
         if self._outdated:
             self._outdated = False
             self._dim_if_slow(self._stage.plots, self._stage.sentence.model, self._gallery.model)
-        scene = self._workspace.scene(self.jobs)
-        drawing = await asyncio.to_thread(draw, type(self.tab), scene, self._mode.is_bare)
-        await on_page(self._document, lambda: self._show(drawing))
+        with TURNS.drawing():
+            drawing = await asyncio.to_thread(self.drawn, self._workspace.scene(self.jobs))
+            await on_page(self._document, lambda: self._show(drawing))
         self._details.request()
 
     async def _draw_details(self) -> None:
@@ -118,18 +128,14 @@ class TabView:
             return
         self.jobs.keep(drawing.scene.requested)
         if unfinished := [job for job in drawing.scene.requested if not job.finished]:
-            await asyncio.to_thread(self._advance, unfinished)
-            if drawing is self.drawing and not self._main.busy:
+
+            def outdated() -> bool:
+                return drawing is not self.drawing or self._main.busy or not self.visible
+
+            await TURNS.resample(unfinished, self._stretch, outdated)
+            if not outdated():
                 self._stretch = min(2 * self._stretch, STRETCHES[1])
                 self._main.request()
-
-    def _advance(self, jobs: list[Progress[Any]]) -> None:
-        deadline = time.monotonic() + self._stretch
-        # Every job gets a first showing before any is finished.
-        for job in [job for job in jobs if job.result is None] or jobs:
-            if time.monotonic() < deadline and not self._main.busy:
-                seconds = (deadline - time.monotonic()) / (3 if job.result is None else 1)
-                job.advance(seconds, lambda: self._main.busy)
 
     def _show(self, drawing: Drawing) -> None:
         self.drawing = drawing

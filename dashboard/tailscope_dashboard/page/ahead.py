@@ -1,0 +1,92 @@
+"""While the whole server is idle, make ready the tabs that a window has not yet visited."""
+
+import asyncio
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import ClassVar
+
+from tailscope import FitError, InputError
+from tailscope_dashboard.page.runner import Latest, on_page
+from tailscope_dashboard.page.tab_view import TabView
+from tailscope_dashboard.page.window import Window
+from tailscope_dashboard.state.progress import Jobs
+from tailscope_dashboard.state.scene import Scene
+from tailscope_dashboard.tabs.drawing import Drawing
+from tailscope_dashboard.tabs.tab import Tab
+
+IDLE_SECONDS = 0.5
+# A class would pay in memory for tabs that it may never open.
+MOST_WINDOWS = 3
+# A fit cannot be interrupted, so on a longer record it could hold up the user's next move.
+MOST_ROWS = 100_000
+
+
+class Ahead:
+    _windows: ClassVar[set["Ahead"]] = set()
+
+    def __init__(
+        self, window: Window, tabs: Sequence[type[Tab]], view_of: Callable[[type[Tab]], TabView]
+    ) -> None:
+        self._window, self._tabs, self._view_of = window, tabs, view_of
+        self._prepared: list[TabView] = []
+        self._shown = window.workspace.scene(Jobs()).identity
+        self._runner = Latest(self._prepare, urgent=False)
+
+    def start(self) -> None:
+        self._windows.add(self)
+        self._runner.request()
+
+    def changed(self) -> None:
+        """A tab must not open on an answer about other data."""
+        scene = self._window.workspace.scene(Jobs())
+        if scene.identity != self._shown:
+            self._shown = scene.identity
+            for view in self._prepared:
+                if not view.visited:
+                    view.clear(scene)
+            self._prepared = []
+            self._runner.request()
+
+    def close(self) -> None:
+        self._windows.discard(self)
+        self._runner.close()
+
+    async def _prepare(self) -> None:
+        document = self._window.document
+        for kind in self._tabs:
+            if not await self._turn():
+                return
+            view = await on_page(document, partial(self._view_of, kind))
+            if view.visited or not await self._turn():
+                continue
+            drawing = await asyncio.to_thread(_drawn_if_short, view, self._window.workspace.scene(view.jobs))
+            if drawing is not None and await self._turn():
+                await on_page(document, partial(self._show, view, drawing))
+
+    def _show(self, view: TabView, drawing: Drawing) -> None:
+        if not view.visited and drawing.scene.identity == self._shown:
+            view.show_at_once(drawing)
+            self._prepared.append(view)
+
+    @property
+    def _is_open(self) -> bool:
+        """A closed window's session lingers for a while."""
+        session = getattr(self._window.document.session_context, "session", None)
+        return session is not None and session.connection_count > 0
+
+    async def _turn(self) -> bool:
+        """Wait for a lull. False if the work is no longer wanted."""
+        while self._is_open and not self._runner.waiting:
+            if sum(each._is_open for each in self._windows) > MOST_WINDOWS:
+                break
+            if Latest.idle_for() > IDLE_SECONDS:
+                return True
+            await asyncio.sleep(IDLE_SECONDS / 4)
+        return False
+
+
+def _drawn_if_short(view: TabView, scene: Scene) -> Drawing | None:
+    try:
+        return view.drawn(scene) if len(scene.data.record.series.columns[0]) <= MOST_ROWS else None
+    except (FitError, InputError):
+        return None

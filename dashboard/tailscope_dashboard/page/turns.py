@@ -1,0 +1,53 @@
+"""Windows share one interpreter. Their bands take turns, and give way to any window's main plot."""
+
+import asyncio
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from tailscope_dashboard.state.progress import Progress
+
+# However busy the server, a band moves on after this many seconds.
+LONGEST_PAUSE = 0.05
+
+
+class Turns:
+    def __init__(self) -> None:
+        self._turn = asyncio.Lock()
+        self._drawings = 0
+        self._free = threading.Event()
+        self._free.set()
+
+    @contextmanager
+    def drawing(self) -> Iterator[None]:
+        self._drawings += 1
+        self._free.clear()
+        try:
+            yield
+        finally:
+            self._drawings -= 1
+            if not self._drawings:
+                self._free.set()
+
+    async def resample(
+        self, jobs: Sequence[Progress[Any]], seconds: float, outdated: Callable[[], bool]
+    ) -> None:
+        async with self._turn:
+            await asyncio.to_thread(self._advance, jobs, seconds, outdated)
+
+    def _advance(self, jobs: Sequence[Progress[Any]], seconds: float, outdated: Callable[[], bool]) -> None:
+        def give_way() -> bool:
+            if not outdated():
+                self._free.wait(LONGEST_PAUSE)
+            return outdated()
+
+        deadline = time.monotonic() + seconds
+        # Every job gets a first showing before any is finished.
+        for job in [job for job in jobs if job.result is None] or jobs:
+            if time.monotonic() < deadline and not outdated():
+                job.advance((deadline - time.monotonic()) / (3 if job.result is None else 1), give_way)
+
+
+TURNS = Turns()
