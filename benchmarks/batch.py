@@ -17,6 +17,7 @@ import netCDF4
 import numpy as np
 import pandas as pd
 import psutil
+from common import seconds
 
 from tailscope import fit_gpd
 from tailscope.batch import read_results
@@ -67,19 +68,35 @@ def timed(path: Path, workers: int, methods: str) -> Timing:
             with suppress(psutil.Error):
                 largest = max(largest, *(process.memory_info().rss for process in [job, *job.children()]))
             time.sleep(0.1)
-        seconds = time.perf_counter() - start
+        took = time.perf_counter() - start
         if job.returncode:
             raise RuntimeError("The batch run failed.")
-    return Timing(read_results(output).frame, seconds, largest / 1e6)
+    return Timing(read_results(output).frame, took, largest / 1e6)
+
+
+def read_records(path: Path, count: int) -> list[pd.Series]:
+    with netCDF4.Dataset(path) as file:
+        block = np.asarray(file["pr"][:, : -(-count // COLUMNS)], dtype=float).reshape(len(DAYS), -1)
+    return [pd.Series(column, DAYS) for column in block.T[:count]]
+
+
+def bare_rate(records: list[pd.Series]) -> float:
+    """Series a second of a `fit_gpd` loop in memory."""
+    return len(records) / seconds(lambda: [fit_gpd(record).return_level(YEARS) for record in records], 5)
+
+
+def gpd_rates() -> tuple[float, float]:
+    """Series a second of the command with one worker, and of a bare loop."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = write_rain(Path(folder, "rain.nc"), SERIES // COLUMNS)
+        return timed(path, 1, "gpd").rate, bare_rate(read_records(path, PEER_SERIES))
 
 
 def peer_loop(path: Path, count: int) -> tuple[float, float, np.ndarray]:
     """Series a second of a pyextremes loop and a `fit_gpd` loop in memory, and the peer's levels."""
     from pyextremes import EVA
 
-    with netCDF4.Dataset(path) as file:
-        block = np.asarray(file["pr"][:, : -(-count // COLUMNS)], dtype=float).reshape(len(DAYS), -1)
-    records = [pd.Series(column, DAYS) for column in block.T[:count]]
+    records = read_records(path, count)
     levels, start = [], time.perf_counter()
     for record in records:
         model = EVA(record)
@@ -87,10 +104,7 @@ def peer_loop(path: Path, count: int) -> tuple[float, float, np.ndarray]:
         model.get_extremes("POT", threshold=record.quantile(0.95), r="12h")
         model.fit_model("MLE", distribution="genpareto")
         levels.append(model.get_return_value(YEARS, return_period_size="365.25D")[0][-1])
-    middle = time.perf_counter()
-    for record in records:
-        fit_gpd(record).return_level(YEARS)
-    return count / (middle - start), count / (time.perf_counter() - middle), np.array(levels)
+    return count / (time.perf_counter() - start), bare_rate(records), np.array(levels)
 
 
 def run(scale: float = 1.0) -> str:

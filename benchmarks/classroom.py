@@ -1,16 +1,18 @@
 """Twenty browser windows on one server: errors, leaks between them, and memory after they close."""
 
+import statistics
 import time
 
 import psutil
 from common import table
 from driver import Window, launch, serving
 from playwright.sync_api import sync_playwright
+from timer import TIME_THE_CURVE
 
-from tailscope.wording import once_in
-from tailscope_dashboard.tabs.common import PROBABILITIES
+from tailscope_dashboard.tabs.common import PERIODS
 
-WINDOWS, MOVES, CLASSES = 20, 6, 2
+WINDOWS, MOVES = 20, 6
+CLASSES = {"Bands off": "&isolines.band=false&curves.band=false", "Bands on": ""}
 # Each window moves its slider about this often, in seconds. The server drops a closed one after 35.
 PACE, LINGER = 2.0, 45
 
@@ -24,35 +26,37 @@ def run() -> str:
             return f"{process.memory_info().rss / 1e6:.0f}"
 
         Window(browser, f"{server.url}?page.tab=isolines").ready().context.close()
-        for number in range(1, CLASSES + 1):
+        for name, bands in CLASSES.items():
             before = megabytes()
-            # Every window starts on its own p, so a leak would show in its sentence.
-            queries = [
-                f"page.tab={('isolines', 'curves')[seat % 2]}&isolines.p={p}&curves.p={p}"
-                for seat, p in enumerate(PROBABILITIES[15 : 15 + WINDOWS])
-            ]
+            # Every window starts on its own tab and period, so a leak would show in its sentence.
+            seats = [(tab, step) for step in range(WINDOWS // 2) for tab in ("isolines", "curves")]
+            queries = [f"v=2&page.tab={tab}&{tab}.period={PERIODS[step]}{bands}" for tab, step in seats]
             windows = [Window(browser, f"{server.url}?{query}").ready() for query in queries]
+            waits = []
             for _ in range(MOVES):
                 for window in windows:
+                    window.page.evaluate(TIME_THE_CURVE)
                     window.slider("Return period").press("ArrowRight")
                     time.sleep(PACE / WINDOWS)
-            for window, p in zip(windows, PROBABILITIES[15 + MOVES :], strict=False):
-                window.says(f"About {once_in(1 / (365.25 * p))},")
+                waits += [window.page.evaluate("timed") for window in windows]
+            for window, (_, step) in zip(windows, seats, strict=True):
+                window.says(f"in {PERIODS[step + MOVES]:,} years.")
             during, faults = megabytes(), sum(len(window.faults) for window in windows)
             for window in windows:
                 window.context.close()
             time.sleep(LINGER)
             rows.append(
                 (
-                    number,
+                    name,
                     f"{len(windows)} of {WINDOWS}",
                     faults + bool(server.errors()),
+                    f"{statistics.median(waits):.0f}",
                     before,
                     during,
                     megabytes(),
                 )
             )
     return table(
-        ("Class", "Ended on their own answer", "Errors", "Server before (MB)", "During", "After closing"),
+        ("Class", "Own answers", "Errors", "Move (ms)", "Server before (MB)", "During", "After closing"),
         rows,
     )

@@ -13,13 +13,13 @@ NO_SHARED = "Skipped: this needs the folder ../shared."
 sys.path += [str(ROOT / "tests" / "browser"), str(SHARED / "tools")]
 
 
-def seconds(job: Callable[[], object], repeats: int) -> float:
-    """The median time by the clock."""
+def seconds(job: Callable[[], object], repeats: int, clock: Callable[[], float] = time.perf_counter) -> float:
+    """The median time."""
     times = []
     for _ in range(repeats):
-        start = time.perf_counter()
+        start = clock()
         job()
-        times.append(time.perf_counter() - start)
+        times.append(clock() - start)
     return statistics.median(times)
 
 

@@ -3,6 +3,7 @@
 import multiprocessing
 import resource
 import sys
+import time
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from itertools import pairwise
@@ -36,12 +37,12 @@ def sample(size: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 def measure(name: str) -> tuple[list[float], float]:
-    """The median time at each size, and the process's peak memory in MB for a million rows."""
+    """The median CPU time at each size, and the process's peak memory in MB for a million rows."""
     JOBS[name](*sample(10**6))
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
     jobs = [partial(JOBS[name], *sample(size)) for size in SIZES]
     # The sizes take turns, so that a change in the machine's speed touches them all.
-    rounds = [[seconds(job, 1) for job in jobs] for _ in range(ROUNDS)]
+    rounds = [[seconds(job, 1, time.process_time) for job in jobs] for _ in range(ROUNDS)]
     return np.median(rounds, axis=0).tolist(), peak
 
 

@@ -2,13 +2,13 @@
 
 python benchmarks/performance.py [PART ...]
 
-It needs the extras `dev` and `peers`. The parts `speed`, `page` and `report` also need ../shared.
+It needs the extras `dev` and `peers`. The parts `waits`, `speed` and `page` also need the folder ../shared.
 """
 
 import sys
 from importlib import import_module
 
-PARTS = ("speed", "growth", "page", "report", "classroom", "batch")
+PARTS = ("waits", "speed", "growth", "page", "classroom", "batch")
 
 
 def main() -> None:

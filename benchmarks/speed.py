@@ -59,42 +59,36 @@ def run() -> str:
     rain = frames["houston_hobby"].loc[:"2016"].iloc[:, 0].dropna()
     values, p = rain.to_numpy(), 10 / 1427
     jobs = {
-        "return_curve_hill": ("Return curve, Hill", 40, lambda: ts.fit_return_curves(*air).curve(p)),
+        "return_curve_hill": ("Return curve, Hill", lambda: ts.fit_return_curves(*air).curve(p)),
         "return_curve_composite": (
             "Return curve, composite likelihood",
-            100,
             lambda: ts.fit_return_curves(*air, method="composite").curve(p),
         ),
         "return_curve_band": (
             "Return-curve band, 250 refits",
-            75,
             lambda: ts.fit_return_curves(*air).band(p, block=10),
         ),
         "isolines": (
             "Isolines",
-            30,
             lambda: ts.fit_isolines(*heat, dependence="independent", beta=200).curve(1e-4),
         ),
-        "plugin_2d": ("2-D plug-in", 20, lambda: ts.fit_tail_density(*sea).bandwidth),
+        "plugin_2d": ("2-D plug-in", lambda: ts.fit_tail_density(*sea).bandwidth),
         "scv_2d": (
             "2-D smoothed cross-validation",
-            20,
             lambda: ts.fit_tail_density(*sea, selector="scv").bandwidth,
         ),
         "ucv_2d": (
             "2-D unbiased cross-validation",
-            20,
             lambda: ts.fit_tail_density(*sea, selector="ucv").bandwidth,
         ),
         "gpd_interval": (
             "GPD fit with 1,000 resamples",
-            20,
             lambda: ts.fit_gpd(values, threshold=THRESHOLD, per_year=365.25).interval(100),
         ),
     }
     reference = json.loads((ROOT / "tests" / "reference" / "peer_timings.json").read_text())
     rows = []
-    for key, (name, target, job) in jobs.items():
+    for key, (name, job) in jobs.items():
         # A shared machine changes speed, so the yardstick is timed beside each job.
         measure, ours, peer = seconds(yardstick, 5), seconds(job, 9), reference["jobs"][key]
         timed = time_ks(KS[key]) if key in KS else time_pyextremes(rain) if key == "gpd_interval" else None
@@ -107,7 +101,6 @@ def run() -> str:
                 f"{1000 * theirs:,.0f}",
                 f"{who}, {'timed' if timed else 'scaled'}",
                 f"{theirs / ours:.0f}×",
-                f"{target}×",
             )
         )
     measure = seconds(yardstick, 5)
@@ -119,7 +112,6 @@ def run() -> str:
             f"{1000 * measure:.0f}",
             "the yardstick, timed",
             f"{measure / ours:.0f}×",
-            "5×",
         )
     )
-    return table(("Job", "Ours (ms)", "Peer (ms)", "Peer", "Speed-up", "Target"), rows)
+    return table(("Job", "Ours (ms)", "Peer (ms)", "Peer", "Speed-up"), rows)
