@@ -60,10 +60,13 @@ class TabControls:
 
     @property
     def _band_wanted(self) -> bool:
-        return bool(getattr(self._tab, "band", False))
+        chosen = getattr(self._tab, "band", False)
+        return bool(self._drawing and self._drawing.unasked_band if chosen is None else chosen)
 
     def describe(self, drawing: Drawing) -> None:
-        self._drawing = drawing
+        first, self._drawing = self._drawing is None, drawing
+        if first:
+            self.show_progress(drawing.scene.requested)
         if self._presenting:
             self._audience.describe(drawing)
             return

@@ -12,6 +12,7 @@ OLD_DEFAULTS: dict[int, dict[str, Any]] = {
         "page.tab": "record",
         "data.by_position": True,
         **{f"{tab}.period": 0 for tab in JOINT_TABS},
+        **{f"{tab}.band": False for tab in ("histospline", "spectral", "isolines", "curves")},
     },
 }
 

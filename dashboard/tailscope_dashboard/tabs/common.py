@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+import param
+
 from tailscope import InputError, wording
 from tailscope.assessment.verdicts import Verdict
 from tailscope.notes import Note
@@ -61,9 +63,11 @@ def period() -> Any:
     )
 
 
-def band(default: bool = False) -> Any:
-    return switch(
-        default,
+def band(default: bool | None = None) -> Any:
+    """None draws it if that is quick."""
+    return param.Boolean(
+        default=default,
+        allow_None=True,
         label="Show uncertainty",
         doc="Refit resampled records in the background, and draw their range.",
     )

@@ -20,6 +20,8 @@ UNEXPECTED = (
     "Tailscope met a fault of its own here; the terminal that started it has the details. "
     "Your data and settings are kept, so try another setting."
 )
+# Rows times resamples: a band of this size takes about a second.
+QUICK_BAND = 50_000 * 250
 logger = logging.getLogger("tailscope")
 
 
@@ -33,6 +35,8 @@ class Drawing:
     has_record: bool = False
     hidden: set[str] = field(default_factory=set)
     options: dict[str, list[str]] = field(default_factory=dict)
+    # Whether a band that the user has neither shown nor hidden is drawn.
+    unasked_band: bool = False
     # What was pinned, for a picture that shows it.
     pinned: str = ""
 
@@ -78,6 +82,9 @@ def draw(kind: type[Tab], scene: Scene, presenting: bool = False) -> Drawing:
     try:
         drawing.has_record = kind.needs_record and scene.data is not None
         drawing.hidden, drawing.options = tab.hidden(scene), tab.options(scene)
+        if getattr(tab, "band", False) is None:
+            drawing.unasked_band = scene.data.record.rows * scene.resampling["resamples"] <= QUICK_BAND
+            tab.param.update(band=drawing.unasked_band)
         view = viewer(tab, scene)
         main = view.main
         if isinstance(main, Chart) and kind.overlays_pin:
