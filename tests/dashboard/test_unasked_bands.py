@@ -1,0 +1,50 @@
+"""A method's band is drawn without being asked for, where that is quick."""
+
+import asyncio
+from functools import partial
+
+import pytest
+
+from tailscope.resampling import Bootstrap, one_by_one
+from tailscope_dashboard.page.turns import Turns
+from tailscope_dashboard.state.progress import Jobs, Progress
+from tailscope_dashboard.state.scene import Scene
+from tailscope_dashboard.tabs import TABS
+from tailscope_dashboard.tabs.drawing import draw
+
+WITH_BANDS = [tab for tab in TABS if tab.key in ("histospline", "spectral", "isolines", "curves")]
+
+
+@pytest.mark.parametrize(
+    ("query", "drawn"),
+    [
+        ("v=2", True),
+        ("v=2&{}.band=false", False),
+        ("v=2&resampling.resamples=2000", False),
+        ("v=2&resampling.resamples=2000&{}.band=true", True),
+        ("v=1", False),
+    ],
+)
+def test_a_quick_band_comes_unasked_unless_the_user_or_an_old_link_says_otherwise(scene_of, query, drawn):
+    library = scene_of().library
+    for tab in WITH_BANDS:
+        drawing = draw(tab, Scene(scene_of(query.format(tab.key)).analysis, library, Jobs()))
+        assert (drawing.problem, bool(drawing.scene.requested)) == ("", drawn)
+
+
+def test_the_bands_of_two_windows_take_turns_and_finish_while_another_draws():
+    order = []
+
+    def job(name):
+        refit = one_by_one(lambda rows: order.append(name) or rows.mean(), 1)
+        return Bootstrap(100, refit, lambda refits: refits.resamples, resamples=10)
+
+    async def serve():
+        turns = Turns()
+        with turns.drawing():
+            await asyncio.gather(*(turns.resample([each], 600, lambda: False) for each in jobs))
+
+    jobs = [Progress(partial(job, name)) for name in "ab"]
+    asyncio.run(serve())
+    assert "".join(order) == "a" * 10 + "b" * 10
+    assert [each.result for each in jobs] == [10, 10]
