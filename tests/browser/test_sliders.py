@@ -8,6 +8,10 @@ from playwright.sync_api import expect
 
 # Settings under which no slider is hidden.
 ALL_ENABLED = "curves.method=composite"
+# A band that firms up would pass for a slider's effect.
+NO_BANDS = "&".join(
+    f"{tab}.band=false" for tab in ("summary", "thresholds", "histospline", "spectral", "isolines", "curves")
+)
 SLIDERS = {
     "Thresholds": ["Threshold"],
     "Tail density": ["Threshold", "Bandwidth", "Origin u₀"],
@@ -20,7 +24,7 @@ SLIDERS = {
 
 
 def test_every_slider_changes_what_is_plotted(visit):
-    window = visit(f"{ALL_ENABLED}&thresholds.band=false&summary.band=false").ready()
+    window = visit(f"{ALL_ENABLED}&{NO_BANDS}").ready()
     assert window.page.get_by_role("tab").all_inner_texts() == TABS
     for tab, names in SLIDERS.items():
         window.tab(tab)
@@ -41,7 +45,7 @@ def test_every_slider_changes_what_is_plotted(visit):
 
 
 def test_simulation_sliders_redraw_the_estimate_beside_the_truth(visit):
-    window = visit("page.tab=isolines").ready()
+    window = visit(f"page.tab=isolines&{NO_BANDS}").ready()
     window.choose("Data", "Simulation").sees("Choose a Y in the sidebar").choose("Family", "Logistic").sees(
         "Truth"
     )
