@@ -120,7 +120,7 @@ def shape(value: float) -> str:
 
 
 def counted(count: float, noun: str) -> str:
-    text = f"{count:,}" if isinstance(count, int) else number(count, 2)
+    text = f"{count:,.0f}" if count >= 10 else number(count, 2)
     return f"{text} {noun}" if text == "1" else f"{text} {noun}s"
 
 

@@ -22,7 +22,7 @@ HOSTILE = ["=1+1 $$x^{$$", "</script><img src=x onerror=alert(1)><plot>"]
 
 @pytest.fixture(scope="module")
 def hostile():
-    days = pd.date_range("2001", "2012-12-31", name="date")
+    days = pd.date_range("1991", "2012-12-31", name="date")
     return ts.simulate("logistic", size=len(days)).frame.set_axis(days).set_axis(HOSTILE, axis=1)
 
 

@@ -31,6 +31,7 @@ from tailscope_dashboard.plots.chart import (
 from tailscope_dashboard.plots.clouds import scatter
 from tailscope_dashboard.plots.labels import with_labels
 from tailscope_dashboard.plots.pairs import pair_chart
+from tailscope_dashboard.plots.scales import short_wait
 from tailscope_dashboard.state.record_view import RecordView
 
 
@@ -68,10 +69,11 @@ def with_family(
 
     The curves are keyed by their chances, and are in the values that the chart converts.
     """
-    others = {chance: curve for chance, curve in curves.items() if abs(chance / p - 1) > 1e-6}
-    # Much rarer curves would squeeze the data, so the axes make no room for them.
-    near = joined(curve for chance, curve in others.items() if chance >= p / 2.5)
-    far = joined(curve for chance, curve in others.items() if chance < p / 2.5)
+    # A curve close to the bold one would leave no room for either label.
+    others = {chance: curve for chance, curve in curves.items() if not 0.49 < chance / p < 2.01}
+    # Rarer curves would squeeze the data, so the axes make no room for them.
+    near = joined(curve for chance, curve in others.items() if chance > p)
+    far = joined(curve for chance, curve in others.items() if chance < p)
     layers = [
         replace(
             path("Other isolines", lines, colours.ISOLINES, size=1), in_legend=False, framed=lines is near
@@ -80,7 +82,7 @@ def with_family(
     ]
     convert = chart.convert or (lambda x, y: (x, y))
     named = [
-        (wording.wait(data.period(chance), data.period_unit), np.column_stack(convert(*curve.T)))
+        (short_wait(data, data.period(chance)), np.column_stack(convert(*curve.T)))
         for chance, curve in {p: bold, **others}.items()
     ]
     return with_labels(chart.with_layers(map(chart.converted, layers)), "Periods", named)

@@ -14,7 +14,7 @@ from tailscope.assessment.best import BestEstimate
 from tailscope.curves import JointCurve
 from tailscope_dashboard.plots.chart import Chart, Layer, Scale, padded
 from tailscope_dashboard.plots.clouds import scatter
-from tailscope_dashboard.plots.scales import value_scale
+from tailscope_dashboard.plots.scales import short_wait, value_scale
 from tailscope_dashboard.state.record_view import Column, RecordView
 
 AXES = {"Automatic": "auto", "Linear": "linear", "Log": "log", "Return periods": "periods"}
@@ -122,7 +122,7 @@ def _period_scales(data: RecordView, margins: Sequence[Any]) -> list[Scale]:
             levels = margin.return_level(periods)
         texts = data.level_cells(levels, column=column)
         named = tuple(
-            (period, f"{text}\n{wording.wait(period, data.period_unit).removesuffix(' observations')}")
+            (period, f"{text}\n{short_wait(data, period)}")
             for period, text in zip(periods, texts, strict=True)
         )
         if isinstance(margin, BestEstimate):

@@ -1,5 +1,6 @@
 """The axes of a record's plots."""
 
+from tailscope import wording
 from tailscope_dashboard.plots.chart import Limits, Scale
 from tailscope_dashboard.state.record_view import Column, RecordView
 
@@ -12,6 +13,11 @@ def value_scale(
 
 def pair_scales(data: RecordView) -> tuple[Scale, Scale]:
     return value_scale(data, "x"), value_scale(data, "y")
+
+
+def short_wait(data: RecordView, period: float) -> str:
+    """A period as a tick or a curve's label has room for it."""
+    return wording.wait(period) if data.has_years else f"1 in {wording.period(period)}"
 
 
 def period_scale(data: RecordView, limits: Limits | None = None) -> Scale:
