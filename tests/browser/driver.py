@@ -89,7 +89,7 @@ class Window:
         self.context.route(_is_outside, self._refuse)
         self.page = page = self.context.new_page()
         page.add_init_script(HELPERS)
-        page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
+        page.on("console", lambda message: _is_fault(message) and self.faults.append(message.text))
         page.on("pageerror", lambda error: self.faults.append(str(error)))
         page.on("dialog", lambda dialog: (self.faults.append(f"dialog: {dialog.message}"), dialog.dismiss()))
         page.goto(url)
@@ -207,6 +207,11 @@ class Window:
         return self.page.evaluate(
             "({x_range: x, y_range: y} = plots()[0].model, [x.start, x.end, y.start, y.end])"
         )
+
+
+def _is_fault(message):
+    """A page whose server has stopped keeps asking for it, which is no fault."""
+    return message.type == "error" and not message.location["url"].endswith("?reconnect")
 
 
 def _is_outside(url):

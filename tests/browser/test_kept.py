@@ -2,7 +2,6 @@
 
 import io
 import json
-import re
 
 import pandas as pd
 import pytest
@@ -84,4 +83,4 @@ def test_a_restarted_server_gives_each_user_only_their_own_file(visit, flood_rec
         window.lacks("Kept in this browser")
         assert not server.errors()
         window.page.close()
-    window.faults[:] = [each for each in window.faults if not re.search("ERR_CONNECTION|not connected", each)]
+    window.faults[:] = [each for each in window.faults if "not connected" not in each]

@@ -39,7 +39,8 @@ function journal(owner) {
 }
 
 async function serverAnswers() {
-  const script = document.querySelector("script[src*='bokeh']").src
+  // A script needs no login and opens no window on the server.
+  const script = document.querySelector("script[src*='bokeh']").src.split("?")[0] + "?reconnect"
   try {
     return (await fetch(script, {method: "HEAD", cache: "no-store", signal: AbortSignal.timeout(5000)})).ok
   } catch {
