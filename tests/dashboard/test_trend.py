@@ -9,6 +9,7 @@ import pytest
 import tailscope as ts
 import tailscope_data
 from tailscope import wording
+from tailscope.assessment.change import Climates
 from tailscope_dashboard.cli import main
 from tailscope_dashboard.scripts import write_script
 from tailscope_dashboard.tabs import TABS
@@ -77,6 +78,7 @@ def test_every_tab_names_the_climate_and_events_keep_their_values(scene_of):
     for tab in TABS:
         drawing = draw(tab, scene)
         assert "2.5 °C warmer" in drawing.view.context, tab.key
+        assert tab.key in ("record", "trend") or "2.5 °C warmer" in drawing.view.sentence, tab.key
         assert any("extrapolation" in note for note in drawing.view.notes), tab.key
         assert UNEXPECTED not in words(drawing), tab.key
     for key in ("record", "summary", "trend"):
@@ -104,3 +106,41 @@ def test_batch_flags_move_the_series(tmp_path):
     main(["batch", str(tmp_path / "days.parquet"), "-o", str(tmp_path / "out.csv"), *flags.split()])
     expected = ts.best_estimate(ts.select(days, warming=2, trend_prior=False)).return_level(50)
     assert pd.read_csv(tmp_path / "out.csv")["best_level_50"][0] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("slope", [-0.01, 0, 0.03])
+def test_the_ratio_goes_the_way_of_the_slope(slope):
+    years = np.arange(1961, 2021)
+    noise = np.random.default_rng(0).gumbel(35, 1.5, 30)
+    # Mirrored noise has no slope of its own.
+    heat = np.r_[noise, noise[::-1]] + slope * (years - 1990)
+    table = ts.Table(pd.DataFrame({"heat": heat}, pd.to_datetime(years.astype(str))), {})
+    ratio, least, most = Climates(table, ts.Selection(covariate="year")).change(39, 2085).ratios
+    assert np.sign(round(1 - ratio, 6)) == np.sign(slope)
+    assert least < ratio < most
+
+
+def test_an_index_is_followed_in_the_selected_season():
+    days, random = pd.date_range("1950", "2024-12-31"), np.random.default_rng(0)
+    monthly = random.normal(size=(75, 13))
+    monthly[48] = [0, 2.5, *[-1] * 11]
+    index = monthly[days.year - 1950, days.month]
+    frame = pd.DataFrame({"heat": 20 + index + 0.5 * random.normal(size=len(days)), "index": index}, days)
+    record = ts.select(frame, covariate="index", climate=1998, months=[1])
+    # The median of the highest of 31 normal values lies 2.0 standard deviations up.
+    assert ts.best_estimate(record).return_level(2) == pytest.approx(20 + 2.5 + 0.5 * 2.0, abs=0.3)
+
+
+@pytest.mark.parametrize(("slope", "warned"), [(1, False), (10, True), (60, False)])
+def test_a_prior_that_holds_back_a_trend_says_so(slope, warned):
+    globe = tailscope_data.global_temperature().loc[1961:2020]
+    noise = np.random.default_rng(0).normal(35, 7, 30)
+    heat = np.r_[noise, noise[::-1]] + slope * globe.to_numpy()
+    frame = pd.DataFrame({"heat": heat}, pd.to_datetime(globe.index.astype(str)))
+    notes = ts.select(ts.Table(frame, {"heat": "°C"}), climate=2000).notes
+    assert any(note.kind == "climate_prior" for note in notes) == warned
+
+
+def test_a_warming_given_as_a_year_is_refused():
+    with pytest.raises(ts.InputError, match="is no year"):
+        ts.Selection(climate=2.0)

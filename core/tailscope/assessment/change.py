@@ -32,7 +32,9 @@ _KNOTS = 5
 class EventChange:
     """A value's return period now and in another climate.
 
-    `change` is how much an event as rare as it is now differs there, with its limits.
+    `change` is how much an event as rare as it is now differs there, with its limits. `ratios` says how much
+    likelier the value is now, with the slope's lower and upper limits. It is not the quotient of the periods:
+    each of those allows for the slope's doubt, which makes the further climate look riskier at any slope.
     """
 
     period_now: float
@@ -40,6 +42,7 @@ class EventChange:
     change: float
     lower: float
     upper: float
+    ratios: tuple[float, float, float]
 
 
 class Climates:
@@ -99,7 +102,9 @@ class Climates:
         step, z = self.climate.of_year(year).value - self.climate.value, float(ndtri((1 + level) / 2))
         change, *limits = (float(self.slope.moved(value, step, z=each)) - value for each in (0, -z, z))
         now, other = (self.best(each).return_period(value) for each in (None, year))
-        return EventChange(now, other, change, min(limits), max(limits))
+        as_rare_now = [float(self.slope.moved(value, -step, z=each)) for each in (0, -z, z)]
+        ratio, *ends = (self.best().return_period(as_rare_now) / now).tolist()
+        return EventChange(now, other, change, min(limits), max(limits), (ratio, min(ends), max(ends)))
 
     def levels_by_year(self, first: int, last: int, periods: ArrayLike) -> pd.DataFrame:
         """A column for each period. Levels vary smoothly with the covariate, so a few fits suffice."""

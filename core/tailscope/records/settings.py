@@ -113,6 +113,10 @@ class Selection:
                     f"The climate of {self.climate!r} is unknown. Give a year up to {LAST_YEAR}."
                 )
             keep("climate", round(self.climate))
+            if self.covariate == WARMING and self.climate <= MOST_WARMING:
+                raise InputError(
+                    f"{self.climate} is no year. For a world that much warmer, give the warming."
+                )
         if self.warming is not None:
             keep("warming", check_between("Global warming", self.warming, -1, MOST_WARMING, closed=True))
             if self.climate is not None:

@@ -6,6 +6,7 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
+from tailscope.errors import InputError
 from tailscope_dashboard.commands.inspect import add_read_options, read_options
 
 # These pick one series of a file, and a batch is about all of them.
@@ -127,6 +128,10 @@ def batch_settings(args: Namespace) -> dict[str, Any]:
     if chosen.keys() & {"climate", "warming"}:
         chosen = {"climate": None, "warming": None} | chosen
     selection = replace(saved.get("selection", Selection()), **chosen)
+    if chosen.keys() & {"covariate", "trend", "trend_prior"} and not selection.moves:
+        raise InputError(
+            "A trend is followed only to move the values to one climate. Add --climate or --warming."
+        )
     return saved | given(Settings) | {"selection": selection, "read_options": reading | read_options(args)}
 
 

@@ -57,6 +57,7 @@ class Answers:
     def sentences(self, period: float) -> list[str]:
         """X, then Y, then both."""
         told = [self.level(column, period) for column in self.data.columns]
+        told[0] = self.data.in_climate(told[0])
         return told if self.pair is None else [*told, self._together(self.pair, period)]
 
     def level(self, column: Column, period: float) -> str:

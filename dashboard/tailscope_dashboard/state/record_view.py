@@ -131,6 +131,10 @@ class RecordView(RecordFits):
     def design_periods(self) -> tuple[int, ...]:
         return tuple(period for period in DESIGN_PERIODS if self.has_years and period * self.per_year > 1)
 
+    def in_climate(self, sentence: str) -> str:
+        """A sentence that is quoted alone must not pass for one about the record as it was."""
+        return sentence if self.record.climate is None else f"In {self.record.climate.name} — {sentence}"
+
     def assess(self, column: Column = "x", **options: Any) -> Assessment:
         return assess(self.record, column, per_year=self.per_year, stage=self.stage, **options)
 

@@ -29,7 +29,7 @@ CHANGE_VALUES = ("daily", "daily_y", "duration", "remove_cycle", "climate", "war
 class DataTab(Tab):
     key, title = "record", "Data"
     main = ("log",)
-    overlays_pin = False
+    overlays_pin = speaks_of_one_climate = False
     explanation = (
         "Check the record before you trust a fit: wrong units, a code for missing values or a change of "
         "instrument all end up in the tail. Hover over a point for its date and values. Drag across a plot "

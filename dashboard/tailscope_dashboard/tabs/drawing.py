@@ -86,6 +86,8 @@ def draw(kind: type[Tab], scene: Scene, presenting: bool = False) -> Drawing:
             drawing.unasked_band = scene.data.record.rows * scene.resampling["resamples"] <= QUICK_BAND
             tab.param.update(band=drawing.unasked_band)
         view = viewer(tab, scene)
+        if kind.needs_record and kind.speaks_of_one_climate:
+            view = replace(view, sentence=scene.data.in_climate(view.sentence))
         main = view.main
         if isinstance(main, Chart) and kind.overlays_pin:
             main = with_ghosts(

@@ -78,6 +78,8 @@ class Tab(Settings):
     always_resamples: ClassVar[bool] = False
     # False where the tab has no answer to compare, or compares in its own way.
     overlays_pin: ClassVar[bool] = True
+    # False where the sentence is about the record as it was, or names its climates itself.
+    speaks_of_one_climate: ClassVar[bool] = True
     needs_record: ClassVar[bool] = True
     # The slider that an audience asks about, if that is not the first in `main`. It may be another tab's.
     presented: ClassVar[str] = ""

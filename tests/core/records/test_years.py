@@ -160,7 +160,7 @@ def test_any_dates_give_a_positive_number_or_none(ticks, milliseconds, kind):
 def test_annual_peaks_with_many_absent_years_raise_a_doubt():
     years = [1903, 1936, *range(1980, 2020)]
     peaks = pd.DataFrame(
-        {"peak": np.random.default_rng(0).gumbel(size=42)}, pd.to_datetime(years, format="%Y")
+        {"peak": np.random.default_rng(0).gumbel(size=42)}, pd.to_datetime(list(map(str, years)))
     )
     assert "75 of the 117 years" in next(n for n in ts.select(peaks).notes if n.kind == "absent_years")
     assert ts.select(peaks, start="1980").notes == ts.select(peaks, kind="annual").notes == ()

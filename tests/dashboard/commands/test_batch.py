@@ -54,3 +54,8 @@ def test_flags_win_over_a_saved_analysis(flows, monkeypatch):
 def test_a_run_in_which_nothing_fits_says_why_and_fails(flows, capsys):
     assert main(["batch", "flows.csv", "-o", "levels.csv", "--end", "1900", "--quiet"]) == 1
     assert "no values in the selected dates" in capsys.readouterr().out
+
+
+def test_a_covariate_without_a_climate_is_refused(flows, capsys):
+    assert main(["batch", "flows.csv", "-o", "levels.csv", "--covariate", "year"]) == 1
+    assert "Add --climate" in capsys.readouterr().err

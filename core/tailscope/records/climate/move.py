@@ -15,6 +15,9 @@ from tailscope.records.climate.covariates import YEAR, Covariate
 from tailscope.records.climate.slopes import Slope
 
 _SHORT_YEARS = 30
+_YEARS_STILL_TODAY = 5
+# In standard errors of the record's own slope.
+_OVERRULED = 1.5
 # As a share of the covariate's range. Next year's climate is no extrapolation worth a warning.
 _NEAR_ENOUGH = 0.05
 
@@ -39,6 +42,8 @@ class Climate:
         """Words to follow "in": "the climate of 2020", or "a world 2 °C warmer than 1880-1900"."""
         if self.year is None:
             return f"a world {self.value:.3g} °C warmer than 1880-1900"
+        if self.covariate.is_warming and self.year > self.covariate.today + _YEARS_STILL_TODAY:
+            return f"the climate of {self.year} ({self.covariate.text(self.value)})"
         if self.covariate.means is None:
             return f"the climate of {self.year}"
         return f"the climate of {self.year} ({self.covariate.name} {self.covariate.text(self.value)})"
@@ -94,6 +99,13 @@ class Climate:
         if slope.years < _SHORT_YEARS:
             rests = "rests largely on the prior" if slope.prior else "is little better than a guess"
             yield Note(f"With only {slope.years} years of {name}, its slope {rests}.", "climate_few_years")
+        if abs(slope.alone - slope.value) > _OVERRULED * slope.alone_error and slope.p_value < 0.05:
+            alone, used = (self.rate(each, column) for each in (slope.alone, slope.value))
+            text = (
+                f"By itself {name} changes by {alone} {covariate.per[1]}, and the prior holds that to "
+                f"{used}. Check the unit. If the trend is real, as in a growing town, switch the prior off."
+            )
+            yield Note(text, "climate_prior")
         beyond = max(slope.lowest - self.value, self.value - slope.highest) / (slope.highest - slope.lowest)
         if beyond > _NEAR_ENOUGH:
             low, high, wanted = map(covariate.text, (slope.lowest, slope.highest, self.value))

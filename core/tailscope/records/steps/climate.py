@@ -21,7 +21,7 @@ from tailscope.timing.calendars import dates_of, wall_clock, year_blocks
 def move_to_climate(record: Record, chosen: Selection, frame: pd.DataFrame) -> Record:
     if None in record.series.samplings[: len(record.axes)]:
         raise InputError("The data has too few dates to tell its years. Take it as recorded.")
-    covariate = _covariate(chosen.covariate, frame, record.year_start)
+    covariate = _covariate(chosen.covariate, frame, record.year_start, chosen.months)
     slopes = tuple(_slope(record, column, covariate, chosen) for column in "xy"[: len(record.axes)])
     climate = Climate(covariate, chosen.warming or 0.0, None, slopes)
     if chosen.climate is not None:
@@ -49,7 +49,7 @@ def move_to_climate(record: Record, chosen: Selection, frame: pd.DataFrame) -> R
     return replace(record, series=series, climate=climate, notes=(*record.notes, *dict.fromkeys(notes)))
 
 
-def _covariate(key: str, frame: pd.DataFrame, first_month: int) -> Covariate:
+def _covariate(key: str, frame: pd.DataFrame, first_month: int, months: tuple[int, ...]) -> Covariate:
     if key in (WARMING, YEAR):
         return Covariate(key)
     names, dates = [str(name) for name in frame.columns], dates_of(frame.index)
@@ -59,6 +59,9 @@ def _covariate(key: str, frame: pd.DataFrame, first_month: int) -> Covariate:
             "column of the table."
         )
     values = as_column(frame.iloc[:, names.index(key)], key)
+    # An index that is given once a year may be dated outside the season.
+    if months and not np.isnan(in_season := np.where(dates.month.isin(months), values, np.nan)).all():
+        values = in_season
     return Covariate.of_column(key, values, year_blocks(wall_clock(dates), first_month))
 
 

@@ -40,7 +40,7 @@ def _as_climate(value: float, scene: Scene | None) -> str:
 class Trend(Tab):
     key, title = "trend", "Trend"
     main = ("year", "when", "value")
-    overlays_pin = False
+    overlays_pin = speaks_of_one_climate = False
     explanation = (
         "Each year's most extreme value is set against global warming, or against another covariate chosen "
         "under Climate in the sidebar. Temperatures and water levels are taken to shift with it; rain and "
@@ -84,7 +84,9 @@ class Trend(Tab):
         """The event, with the value that was recorded, and the year to compare with."""
         climates, sign = climates_of(scene), scene.data.axis().sign
         maxima = climates.maxima
-        year = int(maxima.index[0]) if self.year is None else climates.nearest_year(round(self.year))
+        ends = int(maxima.index[0]), climates.climate.covariate.today
+        further = max(ends, key=lambda each: abs(each - climates.year_now))
+        year = further if self.year is None else climates.nearest_year(round(self.year))
         if self.value is not None:
             return Event("", sign * self.value, None), year
         if self.when.strip():

@@ -31,11 +31,10 @@ def names(climates: Climates, year: int) -> tuple[str, str]:
     return name(climate.year), name(year)
 
 
-def _times(first: float, second: float) -> str:
-    """How much likelier the first period makes an event. No record supports a vast ratio."""
-    if max(first, second) > wording.LONGEST_PERIOD["year"]:
+def _times(ratio: float) -> str:
+    """No record supports a vast ratio."""
+    if not 0 < ratio < math.inf:
         return "cannot be told"
-    ratio = second / first
     if max(ratio, 1 / ratio) > _MOST_TIMES:
         return f"over {_MOST_TIMES:,} times {'likelier' if ratio > 1 else 'rarer'}"
     times = wording.number(max(ratio, 1 / ratio), 2)
@@ -89,7 +88,7 @@ class Question:
             told += f"; {'today' if other.startswith('today') else other} it {tense(self.year, *comes)}"
             told += f" {self._often(found.period_other)}"
         if not climates.told:
-            return f"{self._no_trend()} At best guess, {told}."
+            return f"{self._no_trend()} Allowing for that doubt, {told}."
         told = told[0].upper() + told[1:]
         if other == now:
             return f"{told}. Move the slider to compare it with another climate."
@@ -129,6 +128,13 @@ class Question:
         notes += [note for note in further.doubts(0, name) if note.kind == "climate_extrapolation"]
         assumed = climates.climate.covariate.assumptions(*climates.maxima.index[[0, -1]])
         notes += [note for note in (*assumed, *climates.best().notes) if note.severity != "info"]
+        found = climates.change(self.value, self.year)
+        if math.log(found.period_other / found.period_now) * math.copysign(1, found.ratios[0] - 1) < -0.1:
+            doubt = (
+                "The two periods differ against the best guess of the slope. The further a climate lies from "
+                "the record's years, the less is known of it, and the more is allowed for."
+            )
+            notes.append(Note(doubt, "climate_doubt"))
         if self.without is not None and self.event.time is not None:
             period, alone = (each.best().return_period(self.value) for each in (climates, self.without))
             if alone > _SWAYED * period:
@@ -146,9 +152,11 @@ class Question:
             cases[f"without {self.climates.year_of(self.event.time)}"] = self.without
         rows = []
         for label, climates in cases.items():
-            found, slope = climates.change(self.value, self.year), climates.slope
-            periods = found.period_now, found.period_other
-            rows.append(self._row(f"Best estimate, {label}", *periods, slope.value, slope.error))
+            found, slope = climates.change(self.value, self.year, self.level), climates.slope
+            periods = [self._with_range(climates, year) for year in (None, self.year)]
+            ratio, least, most = map(_times, found.ratios)
+            times = ratio if least == most else f"{ratio} ({least} to {most})"
+            rows.append([f"Best estimate, {label}", *periods, times, self._slope(slope.value, slope.error)])
         for label, climates in cases.items():
             try:
                 fit, sign = self.data.stage(climates.plain_fit), self.data.axis().sign
@@ -158,26 +166,43 @@ class Question:
                 at = climates.climate.value, climates.climate.of_year(self.year).value
                 first, second = (fit.at(each).return_period(sign * self.value) for each in at)
                 plain = fit.slopes[0] * (1 if climates.slope.scaled else sign), fit.slope_errors[0]
-                rows.append(self._row(f"Plain GEV, {label}", first, second, *plain))
+                times = _times(second / first if math.isfinite(first) else math.nan)
+                rows.append(
+                    [
+                        f"Plain GEV, {label}",
+                        self._often(first),
+                        self._often(second),
+                        times,
+                        self._slope(*plain),
+                    ]
+                )
         per = self.climates.climate.covariate.per[1]
         headings = [
             "Fit",
             now,
             other + " " * (other == now),
-            f"{now} it is",
+            f"{now}, against {other[0].lower()}{other[1:]}",
             f"Slope {per}",
         ]
         return Grid(
             f"How firm is the answer for {self._asked}?",
             pd.DataFrame(rows, columns=headings),
             "An event that is asked about because it was extreme pulls the fit towards itself, and leaving "
-            "it out errs the other way. The plain GEV has no prior and ignores its own uncertainty.",
+            "it out errs the other way. The plain GEV has no prior and ignores its own uncertainty. The best "
+            "estimate's ratio uses one slope in both climates, and its range is that slope's.",
         )
 
-    def _row(self, label: str, now: float, other: float, slope: float, error: float) -> list[str]:
+    def _with_range(self, climates: Climates, year: int | None) -> str:
+        best = climates.best(year)
+        period, limits = best.return_period(self.value), best.period_interval(self.value, level=self.level)
+        return self._often(period) + f" ({wording.wait_range(float(limits.lower), float(limits.upper))})" * (
+            period >= 2
+        )
+
+    def _slope(self, slope: float, error: float) -> str:
         reach = float(ndtri((1 + self.level) / 2)) * error
         best, low, high = (self.climates.climate.rate(slope + side * reach) for side in (0, -1, 1))
-        return [label, self._often(now), self._often(other), _times(now, other), f"{best} ({low} to {high})"]
+        return f"{best} ({low} to {high})"
 
     def account(self) -> Remark:
         climates, climate = self.climates, self.climates.climate
