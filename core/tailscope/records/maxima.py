@@ -76,8 +76,9 @@ def undated_maxima(values: Floats, per_year: float, sign: int = 1) -> AnnualMaxi
 
 
 def _peak_rows(values: Floats, edges: Indices, complete: Flags) -> Indices:
-    blocks = zip(edges[:-1][complete].tolist(), edges[1:][complete].tolist(), strict=True)
-    return np.array([start + values[start:end].argmax() for start, end in blocks], dtype=np.intp)
+    starts = edges[:-1][complete]
+    blocks = zip(starts.tolist(), edges[1:][complete].tolist(), strict=True)
+    return starts + np.array([values[start:end].argmax() for start, end in blocks], dtype=np.intp)
 
 
 def _left_out(complete: Flags, counts: Indices, events: bool, sign: int) -> tuple[Note, ...]:

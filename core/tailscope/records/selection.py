@@ -57,7 +57,7 @@ def _as_read(frame: pd.DataFrame, units: dict[str, str], chosen: Selection) -> R
         stamps = wall_clock(dates)
         ticks = stamps.view(np.int64)
         order = np.argsort(ticks, kind="stable") if (ticks[1:] < ticks[:-1]).any() else slice(None)
-        times, columns = pd.DatetimeIndex(stamps[order]), [column[order] for column in columns]
+        times, columns = pd.DatetimeIndex(stamps[order], copy=False), [column[order] for column in columns]
     axes = tuple(Axis(name, units.get(name, "")) for name in names)
     rows = Rows(times, tuple(columns), end_intervals=bool(frame.attrs.get("times_end_intervals")))
     return Record(axes, rows, str(frame.attrs.get("calendar", "standard")))

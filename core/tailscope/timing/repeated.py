@@ -11,12 +11,20 @@ from tailscope.timing.years import Sampling, find_sampling
 _MOST_REMEMBERED = 500_000
 
 
+class _Ticks(bytes):
+    def __hash__(self) -> int:
+        """Comparing them all is quicker than hashing them all."""
+        return len(self)
+
+
 def column_sampling(
     stamps: Stamps, values: Floats, *, kind: str | None, within: Flags, calendar: str, watched: Stamps | None
 ) -> Sampling | None:
     """`find_sampling`, at once if the last complete column had the same times."""
     if watched is None and len(stamps) <= _MOST_REMEMBERED and not np.isnan(values).any():
-        found = _settled_by_times(stamps.tobytes(), stamps.dtype.str, kind, within.tobytes(), calendar)
+        found = _settled_by_times(
+            _Ticks(stamps.tobytes()), stamps.dtype.str, kind, within.tobytes(), calendar
+        )
         if found is not None:
             return found
     return find_sampling(stamps, values, kind=kind, within=within, calendar=calendar, watched=watched)

@@ -68,8 +68,12 @@ def _far_out(values: Floats) -> Floats:
     most = _LARGEST_SHARE * len(values)
     if len(values) > 10_000 and len(some := np.unique(values[:: len(values) // 5000])) > 200:
         # Only the ends matter, and sorting the rest would take longer than reading it.
-        values = values[(values <= some[70]) | (values >= some[-70])]
-    rest, counts = np.unique(values, return_counts=True)
+        # Of a heap at the bottom, such as dry days, one value is kept and the others are counted.
+        ends = values[((values <= some[70]) | (values >= some[-70])) & (values != some[0])]
+        rest, counts = np.unique(np.append(ends, some[0]), return_counts=True)
+        counts[rest == some[0]] = np.count_nonzero(values == some[0])
+    else:
+        rest, counts = np.unique(values, return_counts=True)
     far: list[float] = []
     # A far value at one end hides those at the other until it is out of the way.
     for direction in (1, -1, 1):
