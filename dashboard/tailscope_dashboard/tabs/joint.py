@@ -38,7 +38,8 @@ class JointTab(Tab):
 
     def doubt(self, data: RecordView) -> str:
         """Why the method is set aside for this pair, if it is."""
-        return assess_pair(data.record, {self.title: lambda: self.joint(data)}, data.stage)[0].doubt
+        (verdict,) = assess_pair(data.record, {self.title: lambda: self.joint(data)}, data.stage)
+        return "" if verdict.fit is None else verdict.doubt
 
     def call(self) -> str:
         return (

@@ -114,6 +114,11 @@ class SpectralMeasure(JointTab):
         caption = " ".join([chart.caption, *map(scene.named, fit.joint.cautions(p))])
         return replace(chart, caption=caption, hint=f"{caption} The period is under More settings.")
 
+    def doubt(self, data: RecordView) -> str:
+        # The concentration changes no verdict, so its slider need not wait for a joint curve.
+        key = self.margins, self.quantile, self.estimator
+        return data.stage.remember(SpectralMeasure.doubt, key, partial(super().doubt, data))
+
     def joint(self, data: RecordView) -> JointCurve:
         return self.fit(data).joint
 

@@ -1,7 +1,7 @@
 """The isoline fit, in stages that are reused when only some options change."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -72,6 +72,8 @@ class _Tails:
     pairs: Pairs
     margins: Margins
     upper_quantile: float
+    # The automatic β by base probability. The bandwidth does not change it.
+    betas: dict[float, float] = field(default_factory=dict)
 
     @classmethod
     def of(cls, pairs: Pairs, quantile: float) -> "_Tails":
@@ -219,9 +221,10 @@ def _scaling(
         return 1.0, float(options.beta or PAPER_BETA)
     if options.beta is not None:
         return tails.eta, float(options.beta)
-    chance = options.base_probability
-    base = sample.empirical.contour(chance)
-    return tails.eta, choose_beta(sample.empirical, base, chance, tails.eta, sample.pairs.count)
+    if (chance := options.base_probability) not in tails.betas:
+        base = sample.empirical.contour(chance)
+        tails.betas[chance] = choose_beta(sample.empirical, base, chance, tails.eta, sample.pairs.count)
+    return tails.eta, tails.betas[chance]
 
 
 def _base_notes(pairs: Pairs, base_probability: float) -> list[Note]:
