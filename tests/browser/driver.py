@@ -119,9 +119,12 @@ class Window:
 
     def opens(self, name, details=True):
         """Open a tab, and wait for its answer and, unless there are none, for the first of its details."""
-        self.tab(name)
+        if self.page.get_by_role("tab", selected=True).inner_text() != name:
+            leaving = self.page.get_by_role("tabpanel").get_by_role("status").first.element_handle()
+            self.tab(name).until("leaving => !leaving.isConnected", leaving)
         panel = self.page.get_by_role("tabpanel", name=name, exact=True)
         expect(panel).to_be_visible(timeout=PATIENCE)
+        panel.locator("p.sentence").wait_for()
         self.lacks("Fitting…").ready()
         if details and name != "Batch":
             panel.locator("h3").nth(2).wait_for()

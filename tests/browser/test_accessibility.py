@@ -13,7 +13,9 @@ FINDINGS = """async ([part, rules]) => {
   const found = grave.flatMap(each => each.nodes.map(node => `${each.id}: ${node.html}`))
   return [found, passes.map(each => each.id)]
 }"""
-QUICK = "summary.band=false&thresholds.band=false&data.source=colorado&data.start=1980"
+QUICK = "data.source=colorado&data.start=1980" + "".join(
+    f"&{tab}.band=false" for tab in ("summary", "thresholds", "histospline", "spectral", "isolines", "curves")
+)
 
 
 def findings(window, part=None, rules=None):

@@ -53,7 +53,7 @@ def test_a_projector_shows_the_warning_the_context_and_a_whole_lesson(visit):
     for tab, slider in (("Return levels", "Return period"), ("Trend", "Compare with")):
         window.opens(tab, details=False)
         expect(sliders(window)).to_have_count(1, timeout=PATIENCE)
-        expect(sliders(window)).to_have_accessible_name(slider)
+        expect(sliders(window)).to_have_accessible_name(slider, timeout=PATIENCE)
         context = window.page.locator("p.context")
         expect(context).to_contain_text("Jun")
         for part in (context, window.page.locator("ul.warnings"), sliders(window)):
