@@ -27,7 +27,9 @@ class Teaching:
         self._lesson: Lesson | None = None
         self._step = 0
         self._text = window.look.text(html_attributes={"aria-live": "polite"})
-        self.view = pn.Row(visible=False, sizing_mode="stretch_width", margin=0, stylesheets=[STYLE])
+        # The text is there from the start, or its first change could reach the browser before it does.
+        text = pane(self._text, WHOLE_ROW_IF_NARROW)
+        self.view = pn.Row(text, visible=False, sizing_mode="stretch_width", margin=0, stylesheets=[STYLE])
         number, step = self._workspace.lesson or (len(LESSONS), 0)
         if number < len(LESSONS) and step < len(LESSONS[number].steps):
             # The page was reloaded during this step.
@@ -58,14 +60,14 @@ class Teaching:
         self._on_toggle()
 
     def _open(self, lesson: Lesson) -> None:
-        if not len(self.view):
+        if len(self.view) == 1:
             # These have no tooltips, which would cover the lesson.
             style = {"margin": (0, 0, 0, 8), "align": "center"}
             again = partial(draw_again, self._workspace.live(Simulation))
             self._back = button("Back", "", partial(self.step, -1), **style)
             self._next = button("Next", "", partial(self.step, 1), variant="contained", **style)
             self.view.objects = [
-                pane(self._text, WHOLE_ROW_IF_NARROW),
+                self.view[0],
                 button("Draw again", "", again, **style),
                 self._back,
                 self._next,
