@@ -26,8 +26,13 @@ SLIDERS = {
 def test_every_slider_changes_what_is_plotted(visit):
     window = visit(f"{ALL_ENABLED}&{NO_BANDS}").ready()
     assert window.page.get_by_role("tab").all_inner_texts() == TABS
+    names_before = []
     for tab, names in SLIDERS.items():
         window.tab(tab)
+        # Tabs share some sliders' names, so wait for the last tab's own to go.
+        for name in set(names_before) - set(names):
+            expect(window.slider(name)).to_have_count(0, timeout=60_000)
+        names_before = names
         expect(window.slider(names[0])).to_be_attached(timeout=60_000)
         window.lacks("Fitting…").ready()
         for slider in window.page.get_by_role("slider").all():
