@@ -13,7 +13,7 @@ FINDINGS = """async ([part, rules]) => {
   const found = grave.flatMap(each => each.nodes.map(node => `${each.id}: ${node.html}`))
   return [found, passes.map(each => each.id)]
 }"""
-QUICK = "data.source=colorado&data.start=1980" + "".join(
+QUICK = "data.start=1985" + "".join(
     f"&{tab}.band=false" for tab in ("summary", "thresholds", "histospline", "spectral", "isolines", "curves")
 )
 
