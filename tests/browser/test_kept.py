@@ -26,7 +26,7 @@ def address_holds(window, text):
     return window
 
 
-def test_a_reload_in_a_lesson_brings_back_the_sheet_and_the_pin_until_they_are_forgotten(visit, workbook):
+def test_the_file_its_sheet_and_the_pin_outlast_a_reload_and_a_lesson(visit, workbook):
     window = visit(ON_DATA).ready().upload("river.xlsx", workbook).says("flow is 1,500")
     window.choose("Sheet", "Lower").says("flow is 4,500").press("Pin").sees("Kept in this browser: 1")
     window.choose("X", "rain").says("rain is 750")
@@ -37,25 +37,22 @@ def test_a_reload_in_a_lesson_brings_back_the_sheet_and_the_pin_until_they_are_f
     window.sees("step 1 of").press("Leave").says("rain is 750").sees("Unpin")
 
     window.press("Kept in this browser").press("Forget all").sees("you must upload river.xlsx again")
-    window.page.reload()
-    window.sees("These settings were made for river.xlsx. This browser does not keep it.")
-    window.upload("renamed.xlsx", workbook).says("rain is 750").sees("Unpin")
+    window.lacks("Kept in this browser:")
 
-
-def test_a_file_uploaded_in_a_lesson_stays_and_full_storage_is_said(visit, flood_record):
-    window = visit(ON_DATA).ready()
+    # A file that is uploaded during a lesson stays, even where the browser has no room to keep it.
     window.page.evaluate(
         "() => { IDBObjectStore.prototype.put = () => { throw new DOMException('', 'QuotaExceededError') } }"
     )
-    window.press("Lessons").press(LESSONS[0].title)
-    window.sees("step 1 of").upload("river.csv", flood_record.loc["2018":].to_csv()).says("river.csv")
-    window.sees("upload river.csv again, since this browser's storage is full")
-    window.press("Next").sees("step 2 of").lacks("river.csv:").press("Leave").says("flow is 1,500")
+    window.press("Lessons").press(LESSONS[0].title).sees("step 1 of")
+    window.upload("tide.csv", "tide\n" + "1.5\n2.5\n4.5\n" * 50).says("tide is 4.5")
+    window.sees("upload tide.csv again, since this browser's storage is full")
+    window.press("Next").sees("step 2 of").lacks("tide is 4.5").press("Leave").says("tide is 4.5")
 
 
 def test_a_restarted_server_gives_each_user_only_their_own_file(visit, flood_record, tmp_path):
     users, recent = tmp_path / "users.json", flood_record.loc["2018":]
     users.write_text(json.dumps({"Zoë": "one", "Ann": "two"}))
+    tide = (2 * recent["rain"]).rename("tide").to_csv()
     (7 * recent).to_csv(tmp_path / "river.csv")
 
     def log_in(name, password):
@@ -67,7 +64,7 @@ def test_a_restarted_server_gives_each_user_only_their_own_file(visit, flood_rec
         port, window = server.port, visit(url=f"{server.url}?{ON_DATA}")
         log_in("Zoë", "one")
         window.ready().upload("river.csv", recent.to_csv()).says("flow is 1,500")
-        window.upload("tide.csv", (2 * recent["rain"]).rename("tide").to_csv(), second=True)
+        window.upload("tide.csv", tide, second=True)
         address_holds(window.sees("Kept in this browser: 2"), "second.id")
         assert not server.errors()
     window.sees("The connection to Tailscope is lost").choose("X", "tide")
@@ -81,6 +78,8 @@ def test_a_restarted_server_gives_each_user_only_their_own_file(visit, flood_rec
         log_in("Ann", "two")
         window.sees("This browser does not keep them").sees("started with another file of that name")
         window.lacks("Kept in this browser")
+        window.upload("renamed.csv", tide).sees("does not keep river.csv")
+        window.upload("river.csv", recent.to_csv()).says("tide is 500")
         assert not server.errors()
         window.page.close()
     window.faults[:] = [each for each in window.faults if "not connected" not in each]
