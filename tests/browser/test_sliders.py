@@ -33,7 +33,8 @@ def test_every_slider_changes_what_is_plotted(visit):
         for name in set(names_before) - set(names):
             expect(window.slider(name)).to_have_count(0, timeout=60_000)
         names_before = names
-        expect(window.slider(names[0])).to_be_attached(timeout=60_000)
+        for name in names[:2]:
+            expect(window.slider(name)).to_be_attached(timeout=60_000)
         window.lacks("Fitting…").ready()
         for slider in window.page.get_by_role("slider").all():
             box = slider.bounding_box()
