@@ -49,6 +49,18 @@ def test_a_fit_that_strays_from_the_waves_is_set_aside_in_the_plot(scene_of):
     assert "GPD" not in draw(TAB["summary"], scene_of("data.source=waves")).view.sentence
 
 
+def test_a_runaway_model_does_not_flatten_the_answer(scene_of):
+    peaks = [100, 101, 102, 104, 107, 112, 125, 150, 230, 420, 700]
+    chart = draw(
+        TAB["levels"], scene_of(frame=pd.DataFrame({"year": range(2001, 2012), "peak": peaks}))
+    ).view.main
+    bold, gev = (
+        next(each for each in chart.layers if each.name.startswith(name)) for name in ("Best", "GEV")
+    )
+    assert np.interp(200, gev.x, gev.y) > chart.limits()[1][1]
+    assert chart.limits()[1][1] < 2.5 * bold.y.max()
+
+
 def test_the_prior_is_stated_and_can_be_switched_off(scene_of):
     stated = next(note for note in ts.best_estimate(JERVIS).notes if note.kind == "prior")
     assert len(exhibit(draw(TAB["levels"], scene_of()), "What the best").paragraphs) > 1

@@ -75,9 +75,9 @@ def return_level_chart(
     # The far ends of the band and of the other models may be huge, and would flatten the answer.
     near = max(asked, 200 * data.period_multiplier)
     shown = [layers[0].y, layers[-1].y]
-    shown += [
-        y[x <= near] for x, y in (layer.outline() for layer in layers if layer.framed or lead.model is BEST)
-    ]
+    low, high = padded(np.concatenate(shown))
+    for x, y in (layer.outline() for layer in layers if layer.framed or lead.model is BEST):
+        shown.append(y[x <= near].clip(2 * low - high, 2 * high - low))
     if asked >= periods[0]:
         layers.append(
             unlisted(replace(points("Asked", asked, lead.return_level(asked), colour, size=12), alpha=1))
