@@ -1,6 +1,6 @@
 """What a record's commoner values look like. None of it depends on their scale."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +12,7 @@ from tailscope.timing.calendars import YEAR_DAYS
 
 _TOP_SHARE = 0.05
 _FEWEST_AT_TOP = 100
+_PARTS_OF_YEAR = 36
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +68,27 @@ class Bulk:
         highs = self.timeline.daily_highs
         return 1 - float(np.diff(highs).var() / highs.var()) / 2
 
+    @property
+    def wet_memory(self) -> float:
+        """The same for the logarithms of wet days that follow each other."""
+        highs, days = self.timeline.daily_highs, self.timeline.days[self.timeline.day_starts]
+        wet = highs > self.ordered[0]
+        logs = np.log(highs[wet] - self.ordered[0])
+        steps = np.diff(logs)[np.diff(days[wet]) == 1]
+        return 1 - float(steps.var() / logs.var()) / 2 if len(steps) > 1 and np.ptp(logs) else 0.0
+
+    def without_cycle(self) -> "Bulk":
+        """Each day's departure from the mean of its time of year, over the usual departure then."""
+        timeline, starts = self.timeline, self.timeline.day_starts
+        days = timeline.days[starts]
+        parts = (days % YEAR_DAYS * (_PARTS_OF_YEAR / YEAR_DAYS)).astype(np.intp)
+        counts = np.maximum(np.bincount(parts), 1)
+        departures = timeline.daily_highs - (np.bincount(parts, timeline.daily_highs) / counts)[parts]
+        usual = np.bincount(parts, np.abs(departures)) / counts
+        values = departures / np.maximum(usual, 1e-3 * self.spread_and_skewness[0])[parts]
+        years, per_year = timeline.years[starts], len(days) / timeline.record_years
+        return Bulk(replace(timeline, values=values, days=days, years=years, per_year=per_year, row_years=None))
+
     def dry_share_and_spells(self) -> tuple[float, float]:
         """The share of days at the lowest value, and the correlation of one wet day with the next."""
         highs, wet = self.timeline.daily_highs, self.timeline.days[self.timeline.day_starts]
@@ -74,6 +96,7 @@ class Bulk:
         dry = 1 - len(wet) / self.days
         return dry, (float(np.mean(np.diff(wet) == 1)) - (1 - dry)) / max(dry, 1e-9)
 
+    @cached_property
     def top_shape(self) -> tuple[float, float] | None:
         """The shape of the top twentieth of days by L-moments, and its error, if they outnumber the peaks."""
         ordered = self.ordered

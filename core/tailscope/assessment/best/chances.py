@@ -72,7 +72,8 @@ class Chances:
     def quantiles(self, answers: Floats, asked: Floats) -> Floats:
         """`[quantile, row]` of answers that have a column for each tail."""
         order = np.argsort(answers, axis=1)
-        weights = self.posterior.weights[order]
+        wary = self.posterior.limit_weights
+        weights = (self.posterior.weights if wary is None else wary)[order]
         shares = np.cumsum(weights, axis=1) - weights / 2
         rows = zip(shares, np.take_along_axis(answers, order, axis=1), strict=True)
         return np.array([np.interp(asked, *row) for row in rows]).T

@@ -39,6 +39,8 @@ class Posterior:
     """The width to which the values were rounded."""
     drift: Drift = NO_DRIFT
     """The doubt left by a move to another climate. Each tail has its own share of it."""
+    limit_weights: Floats | None = None
+    """The weights for intervals, where they trust the prior less than `weights` do."""
 
     def chances(self, values: Floats) -> Floats:
         """The chance that a year passes each value (rows) under each tail (columns)."""

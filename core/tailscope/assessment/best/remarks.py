@@ -17,6 +17,7 @@ _SHORT_RECORD = 15
 _CHECKED_RANKS = np.array([1, 2, 3, 5, 10])
 _SURPRISING = 0.01
 _COARSE = 1.25
+_LIKELY_HIGHER = 0.7
 
 NO_LONGEST_PERIOD = Note(
     "The record cannot rule out that such a value never comes, so the period has no real upper limit.",
@@ -103,6 +104,21 @@ def on_period(chances: Chances, timeline: Timeline, asked: Floats) -> Iterator[N
             f"The {wording.period(1 / asked.max())}-year level is milder than any event in the list, so it "
             "is a guess. Choose a longer period, or use a list with smaller events too.",
             "extrapolation",
+        )
+
+
+def on_prior(chances: Chances, alone: Chances, axis: Axis, span: float, asked: Floats) -> Iterator[Note]:
+    """Would the record alone put the rarest of these levels well beyond the estimate?"""
+    rarest = asked.min(keepdims=True)
+    level, other = chances.level(rarest), np.minimum(alone.level(rarest), alone.bound)
+    odds = (alone.each_level(rarest)[0] > level) @ alone.posterior.weights
+    if odds > _LIKELY_HIGHER and level < other and alone.average(level) > 1.5 * rarest:
+        value = wording.with_unit(wording.level(float(axis.real(other)[0]), span), axis.unit)
+        yield Note(
+            f"The prior makes the {wording.period(1 / rarest[0])}-year level milder than the record alone "
+            f"would: that gives {value}. The record may have been unlucky, or this place may differ from "
+            "others. Where much is at stake, plan for the far end of the interval.",
+            "prior",
         )
 
 

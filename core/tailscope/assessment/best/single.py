@@ -1,6 +1,7 @@
 """The best estimate for one column."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import ClassVar, overload
 
 import numpy as np
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike
 from tailscope.arrays import Floats, shaped
 from tailscope.assessment.best import remarks
 from tailscope.assessment.best.chances import Chances
-from tailscope.assessment.best.peaks import find_peaks
+from tailscope.assessment.best.peaks import Peaks, find_peaks
 from tailscope.assessment.best.posterior import Posterior, fit_posterior
 from tailscope.assessment.best.priors import choose_prior
 from tailscope.assessment.best.timeline import Timeline
@@ -38,6 +39,8 @@ class BestEstimate:
     _chances: Chances
     _bounds: Bounds
     _timeline: Timeline
+    _steadied: Peaks | None = None
+    """The peaks, if a prior had a say in their fit."""
 
     def __repr__(self) -> str:
         limits = self.interval(100)
@@ -90,11 +93,20 @@ class BestEstimate:
 
     def cautions(self, years: ArrayLike) -> tuple[Note, ...]:
         """Reasons to distrust the levels for these periods. Doubts about the whole fit are in `notes`."""
-        chances = yearly_chances(years)
+        chances, span = yearly_chances(years), float(np.ptp(self._timeline.values))
         return (
             *remarks.on_period(self._chances, self._timeline, chances),
+            *(remarks.on_prior(self._chances, self._alone, self.axis, span, chances) if self._alone else ()),
             *cut_notes(self._chances.level(chances), self._bounds),
         )
+
+    @cached_property
+    def _alone(self) -> Chances | None:
+        """What the record gives without the prior."""
+        if self._steadied is None:
+            return None
+        posterior = fit_posterior(self._steadied, np.zeros_like)
+        return replace(self._chances, posterior=replace(posterior, drift=self._chances.posterior.drift))
 
 
 def best_estimate(record: Record | pd.Series, *, column: str = "x", prior: bool = True) -> BestEstimate:
@@ -129,10 +141,12 @@ def best_estimate(record: Record | pd.Series, *, column: str = "x", prior: bool 
     notes: list[Note] = []
     at_bound = int(np.count_nonzero(timeline.maxima >= bounds[1]))
     fitted = timeline.only(timeline.maxima < bounds[1]) if at_bound else timeline
-    if peaks := find_peaks(fitted):
-        chosen = choose_prior(fitted, axis.unit or unit_in_name(axis.name)) if prior else None
-        posterior = chosen.posterior(peaks) if chosen else fit_posterior(peaks, np.zeros_like)
-        notes += [chosen.note(posterior)] if chosen else []
+    if (peaks := find_peaks(fitted)) and prior:
+        unit, days = axis.unit or unit_in_name(axis.column), record.duration.days if record.duration else 0
+        posterior, note = choose_prior(fitted, unit, _unwindowed(record, number, timeline), days).fit(peaks)
+        notes.append(note)
+    elif peaks:
+        posterior = fit_posterior(peaks, np.zeros_like)
     elif at_bound and np.ptp(timeline.values):
         posterior = _up_to_bound(timeline, bounds[1])
     else:
@@ -145,7 +159,17 @@ def best_estimate(record: Record | pd.Series, *, column: str = "x", prior: bool 
     notes += remarks.on_fit(chances, timeline, axis)
     if peaks and (drift := record.drift(column)):
         chances = replace(chances, posterior=replace(posterior, drift=drift))
-    return BestEstimate(axis, timeline.record_years, tuple(notes), chances, bounds, timeline)
+    steadied = peaks if prior else None
+    return BestEstimate(axis, timeline.record_years, tuple(notes), chances, bounds, timeline, steadied)
+
+
+def _unwindowed(record: Record, number: int, windows: Timeline) -> Timeline | None:
+    """The values of the selected dates, before any duration."""
+    if (rows := record._unwindowed) is None:
+        return None
+    kept = np.searchsorted(rows.stamps, record.series.stamps)
+    values, times = record.axes[number].oriented(rows.columns[number][kept]), record.series.times
+    return Timeline.of(values, times, windows.per_year, windows.kind, record.year_start)
 
 
 def as_record(data: Record | pd.Series) -> Record:
