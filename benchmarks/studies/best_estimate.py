@@ -1,6 +1,7 @@
 """The best estimates on years that they never saw: real stations, and simulations with a known truth."""
 
 import time
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -62,6 +63,50 @@ SERIES = {
 }
 
 
+def yearly(size):
+    return seasons(size) / 10
+
+
+def maxima_of(random, size, shape):
+    return 50 + 15 * pareto(random.exponential(size=size), shape)
+
+
+def clustered(random, size, memory):
+    return ndtr(persistent(random, size, memory))
+
+
+SHAPES = -0.4, -0.2, 0, 0.2, 0.3, 0.5
+# Name: the unit, rows a year, and a function from a generator, a size and a shape to values.
+LABELLED = {
+    **{f"Annual maxima, {unit}": (unit, 1, maxima_of) for unit in ("mm", "°C", "m³/s")},
+    **{
+        f"Independent days, {unit}": (unit, DAYS, lambda r, n, s: pareto(r.random(n), s))
+        for unit in ("mm", "°C")
+    },
+    "Wet spells, mm": ("mm", DAYS, lambda r, n, s: pareto(r.random(n), s) * wet(r, n)),
+    "A wet season, mm": (
+        "mm",
+        DAYS,
+        lambda r, n, s: pareto(r.random(n), s) * (r.random(n) < 0.3 + 0.2 * yearly(n)) * (1 + 0.4 * yearly(n)),
+    ),
+    "Seasons and clusters, °C": (
+        "°C",
+        DAYS,
+        lambda r, n, s: 15 + seasons(n) + 2.5 * pareto(-np.log(clustered(r, n, 0.6)), s),
+    ),
+    "Seasons and clusters, m³/s": (
+        "m³/s",
+        DAYS,
+        lambda r, n, s: pareto(clustered(r, n, 0.7), s) * (1 + 0.5 * yearly(n)),
+    ),
+    "Clusters and dry days, m³/s": (
+        "m³/s",
+        DAYS,
+        lambda r, n, s: np.maximum(pareto(clustered(r, n, 0.8), s) - 0.5, 0),
+    ),
+}
+
+
 def linked(random, size, correlation, memory=0.0):
     first, other = (persistent(random, size, memory) for _ in range(2))
     return np.column_stack([first, correlation * first + np.sqrt(1 - correlation**2) * other])
@@ -86,17 +131,40 @@ def passed(maxima, levels):
     return np.mean(1 - np.searchsorted(maxima, levels, "right") / len(maxima), axis=0) * PERIODS
 
 
-def simulated_table(samples):
+def simulated(draw, per_year, name, seed, samples):
+    """Passed at 10 and at 100 years, and the share of 100-year intervals that cover."""
+    maxima, levels, covered = true_maxima(draw, per_year), [], []
+    truth = np.quantile(maxima, 0.99)
+    for sample in range(samples):
+        values = draw(np.random.default_rng([*seed, sample]), YEARS * per_year)
+        best = best_estimate(select(pd.DataFrame({name: values}), per_year=per_year))
+        levels.append(best.return_level(PERIODS))
+        limits = best.interval(100)
+        covered.append(limits.lower <= truth <= limits.upper)
+    return *(f"{ratio:.2f}" for ratio in passed(maxima, levels)), f"{np.mean(covered):.0%}"
+
+
+def labelled_table(samples):
     rows = []
-    for number, (name, (per_year, draw)) in enumerate(SERIES.items()):
-        maxima, levels, covered = true_maxima(draw, per_year), [], []
-        for sample in range(samples):
-            values = draw(np.random.default_rng([2, number, sample]), YEARS * per_year)
-            best = best_estimate(select(pd.DataFrame({"x": values}), per_year=per_year))
-            levels.append(best.return_level(PERIODS))
-            limits = best.interval(100)
-            covered.append(limits.lower <= np.quantile(maxima, 0.99) <= limits.upper)
-        rows.append([name, *(f"{ratio:.2f}" for ratio in passed(maxima, levels)), f"{np.mean(covered):.0%}"])
+    for number, (name, (unit, per_year, draw)) in enumerate(LABELLED.items()):
+        cells = []
+        for place, shape in enumerate(SHAPES):
+            seed = 4, number, place
+            found = simulated(partial(shaped, draw, shape), per_year, f"Value ({unit})", seed, samples)
+            cells.append(", ".join(found[1:]))
+        rows.append([name, *cells])
+    return table([f"{samples} records of {YEARS} years, by shape", *map(str, SHAPES)], rows)
+
+
+def shaped(draw, shape, random, size):
+    return draw(random, size, shape)
+
+
+def simulated_table(samples):
+    rows = [
+        [name, *simulated(draw, per_year, "x", (2, number), samples)]
+        for number, (name, (per_year, draw)) in enumerate(SERIES.items())
+    ]
     return table([f"{samples} records of {YEARS} years", "Passed, 10", "Passed, 100", "Covered, 100"], rows)
 
 
@@ -174,5 +242,5 @@ def speed():
 
 def run(scale: float = 1.0) -> str:
     samples = max(2, round(400 * scale))
-    parts = station_tables(), simulated_table(samples), simulated_pairs_table(max(2, samples // 4)), speed()
-    return "\n\n".join(parts)
+    parts = simulated_table(samples), labelled_table(samples // 2), simulated_pairs_table(max(2, samples // 4))
+    return "\n\n".join([station_tables(), *parts, speed()])

@@ -25,6 +25,7 @@ _USUAL = [
     *(Duration(hours, "h") for hours in (1, 2, 3, 6, 12)),
     *(Duration(days, "D") for days in (1, 2, 3, 5, 7, 10)),
 ]
+_CHECKED_PERIOD = 100
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -110,9 +111,24 @@ def depth_duration_frequency(
         notes += [note.prefixed(f"{duration}: ") for note in estimate.notes if note.severity == "serious"]
     axis = replace(fitted[own].axis, name=plain.x_axis.name)
     never_negative = values.min() >= 0 and not chosen.remove_cycle
-    return DepthDurationFrequency(
+    found = DepthDurationFrequency(
         axis, by, tuple(fitted), tuple(fitted.values()), tuple(notes), list(fitted).index(own), never_negative
     )
+    return replace(found, notes=(*notes, *_on_crossing(found)))
+
+
+def _on_crossing(found: DepthDurationFrequency) -> list[Note]:
+    """Did keeping the order move a level by over a tenth of its rise from the 2-year level?"""
+    common, rare = np.transpose([each.return_level([2, _CHECKED_PERIOD]) for each in found.estimates])
+    moved = np.abs(found.return_level(_CHECKED_PERIOD)[:, 0] - rare) > 0.1 * np.abs(rare - common) + 1e-9 * abs(rare)
+    if not moved.any():
+        return []
+    names = ", ".join(str(duration) for duration, flag in zip(found.durations, moved, strict=True) if flag)
+    text = (
+        f"Fitted alone, the durations contradict each other at {_CHECKED_PERIOD} years. The levels for {names} "
+        f"were moved to agree with those for {found.durations[found._anchor]}, and none of these is sure."
+    )
+    return [Note(text, "crossing")]
 
 
 def _on_losses(

@@ -31,6 +31,8 @@ _FEWEST_A_YEAR = 10
 _AGREEMENT = -4.5, -3, 1.5, 3
 # Over these days, a total or a mean stops being one storm's.
 _STORM_DAYS = 10, 30
+# Longer windows of rain and flow have a lighter tail, and rise less: per unit of log days.
+_LIGHTER, _FLATTER = 0.03, 0.12
 
 
 @dataclass(frozen=True)
@@ -106,7 +108,11 @@ def choose_prior(timeline: Timeline, unit: str, unwindowed: Timeline | None = No
         mean, deviation = likeness * np.array(_own(plain)[:2]) + (1 - likeness) * np.array(own[:2])
         own = Belief(float(mean), float(deviation), _OWN)
     likeness *= within((found[0] + _OWN_SHIFT - family.mean) / found[1], *_AGREEMENT)
-    return Prior(likeness, family, own, usual_rise(bulk, family) if likeness and bulk.all_year else 0.0)
+    rise = usual_rise(bulk, family) if likeness and bulk.all_year else 0.0
+    if family is not TEMPERATURE and days > 1:
+        family = family._replace(mean=family.mean - _LIGHTER * float(np.log(days)))
+        rise *= days**-_FLATTER
+    return Prior(likeness, family, own, rise)
 
 
 def _own(bulk: Bulk) -> Belief:
