@@ -87,7 +87,9 @@ LABELLED = {
     "A wet season, mm": (
         "mm",
         DAYS,
-        lambda r, n, s: pareto(r.random(n), s) * (r.random(n) < 0.3 + 0.2 * yearly(n)) * (1 + 0.4 * yearly(n)),
+        lambda r, n, s: (
+            pareto(r.random(n), s) * (r.random(n) < 0.3 + 0.2 * yearly(n)) * (1 + 0.4 * yearly(n))
+        ),
     ),
     "Seasons and clusters, °C": (
         "°C",
@@ -242,5 +244,9 @@ def speed():
 
 def run(scale: float = 1.0) -> str:
     samples = max(2, round(400 * scale))
-    parts = simulated_table(samples), labelled_table(samples // 2), simulated_pairs_table(max(2, samples // 4))
+    parts = (
+        simulated_table(samples),
+        labelled_table(samples // 2),
+        simulated_pairs_table(max(2, samples // 4)),
+    )
     return "\n\n".join([station_tables(), *parts, speed()])

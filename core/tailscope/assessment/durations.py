@@ -120,7 +120,9 @@ def depth_duration_frequency(
 def _on_crossing(found: DepthDurationFrequency) -> list[Note]:
     """Did keeping the order move a level by over a tenth of its rise from the 2-year level?"""
     common, rare = np.transpose([each.return_level([2, _CHECKED_PERIOD]) for each in found.estimates])
-    moved = np.abs(found.return_level(_CHECKED_PERIOD)[:, 0] - rare) > 0.1 * np.abs(rare - common) + 1e-9 * abs(rare)
+    moved = np.abs(found.return_level(_CHECKED_PERIOD)[:, 0] - rare) > 0.1 * np.abs(
+        rare - common
+    ) + 1e-9 * abs(rare)
     if not moved.any():
         return []
     names = ", ".join(str(duration) for duration, flag in zip(found.durations, moved, strict=True) if flag)

@@ -87,7 +87,9 @@ class Bulk:
         usual = np.bincount(parts, np.abs(departures)) / counts
         values = departures / np.maximum(usual, 1e-3 * self.spread_and_skewness[0])[parts]
         years, per_year = timeline.years[starts], len(days) / timeline.record_years
-        return Bulk(replace(timeline, values=values, days=days, years=years, per_year=per_year, row_years=None))
+        return Bulk(
+            replace(timeline, values=values, days=days, years=years, per_year=per_year, row_years=None)
+        )
 
     def dry_share_and_spells(self) -> tuple[float, float]:
         """The share of days at the lowest value, and the correlation of one wet day with the next."""

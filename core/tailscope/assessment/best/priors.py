@@ -1,5 +1,6 @@
 """What is assumed about the tail: a family's usual shape, the record's own, and a little of anything."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,7 +16,7 @@ from tailscope.assessment.best.families import (
     usual_rise,
     within,
 )
-from tailscope.assessment.best.peaks import Peaks
+from tailscope.assessment.best.peaks import Peaks, find_peaks
 from tailscope.assessment.best.posterior import Posterior, fit_posterior
 from tailscope.assessment.best.timeline import Timeline
 from tailscope.notes import Note
@@ -46,27 +47,33 @@ class Prior:
     family: Belief
     own: Belief
     rise: float = 0.0
+    settled: tuple[float, ...] = (0.0, 0.0, 0.0)
+    """The weights of family, own and open belief that another duration has decided. The peaks share the rest."""
 
     def fit(self, peaks: Peaks) -> tuple[Posterior, Note]:
         """The posterior, whose limits give even odds that the family does not apply, and the prior in words."""
+        found, parts, shares = self.weigh(peaks)
+        # Without a family, a tenth is open.
+        odds = np.array([0, 0.9, 0.1]) @ parts
+        weights = shares @ (parts / parts.sum(axis=1, keepdims=True))
+        posterior = replace(found, weights=weights, limit_weights=(weights + odds / odds.sum()) / 2)
+        return posterior, self._note(shares)
+
+    def weigh(self, peaks: Peaks) -> tuple[Posterior, Floats, Floats]:
+        """The tails, their weights under each belief (rows), and the beliefs' shares after seeing the peaks."""
+
+        def densities(shapes: Floats) -> Floats:
+            return np.array([_density(shapes, belief) for belief in (self.family, self.own, OPEN)])
 
         def either(shapes: Floats) -> Floats:
-            return self.likeness * _density(shapes, self.family) + self._without_family(shapes)
+            return np.tensordot([self.likeness, 0.9, 0.1], densities(shapes), 1)
 
         found = fit_posterior(peaks, lambda shapes: np.log(either(shapes)))
-        likelihood = found.weights / either(found.shapes)
-        shares = (1 - _OPEN_SHARE) * np.array([self.likeness, 1 - self.likeness])
-        beliefs = self.family, self.own, OPEN
-        parts = np.array([likelihood * _density(found.shapes, belief) for belief in beliefs])
-        parts *= np.append(shares, _OPEN_SHARE)[:, None]
+        parts = densities(found.shapes) * found.weights / either(found.shapes) + 1e-300
         parts[0] *= self._fits_rise(found)
-        parts /= parts.sum()
-        weights, wary = parts.sum(axis=0), likelihood * self._without_family(found.shapes)
-        posterior = replace(found, weights=weights, limit_weights=(weights + wary / wary.sum()) / 2)
-        return posterior, self._note(parts.sum(axis=1))
-
-    def _without_family(self, shapes: Floats) -> Floats:
-        return 0.9 * _density(shapes, self.own) + 0.1 * _density(shapes, OPEN)
+        rest = 1 - _OPEN_SHARE
+        shares = parts.sum(axis=1) * [rest * self.likeness, rest * (1 - self.likeness), _OPEN_SHARE]
+        return found, parts, self.settled + (1 - sum(self.settled)) * shares / shares.sum()
 
     def _fits_rise(self, found: Posterior) -> Floats | float:
         """Above 1 near the expected rise. Far from it, the family loses most of its weight."""
@@ -86,33 +93,47 @@ class Prior:
             else "The extremes disagree, so the estimate follows them instead."
         )
         weight = f", with weight {self.likeness:.0%}" if not main and self.likeness < 0.95 else ""
-        text = f"{belief.words} (a prior shape of {wording.shape(belief.mean)} ± {belief.deviation:.2f}{weight})"
+        text = (
+            f"{belief.words} (a prior shape of {wording.shape(belief.mean)} ± {belief.deviation:.2f}{weight})"
+        )
         if self.rise and not main:
             text += ", and to keep its usual proportion to the commoner values"
         return Note(f"{text}. {outcome}", "prior", "info")
 
 
-def choose_prior(timeline: Timeline, unit: str, unwindowed: Timeline | None = None, days: float = 0) -> Prior:
-    """With windows of `days`, the values that they were made of choose, so that all durations agree."""
+def choose_prior(timeline: Timeline, unit: str) -> Prior:
     bulk = Bulk(timeline.whole_years())
     if timeline.per_year < _FEWEST_A_YEAR:
         return Prior(*family_of_unit(bulk, unit), OPEN)
-    plain = Bulk(unwindowed.whole_years()) if unwindowed else bulk
-    likeness, family = family_of_values(plain, unit)
-    if family is not TEMPERATURE:
-        likeness *= 1 - within(days, *_STORM_DAYS)
-    if not (found := plain.top_shape):
-        return Prior(likeness, family, _own(bulk))
-    own = _own(bulk)
-    if unwindowed and likeness:
-        mean, deviation = likeness * np.array(_own(plain)[:2]) + (1 - likeness) * np.array(own[:2])
-        own = Belief(float(mean), float(deviation), _OWN)
-    likeness *= within((found[0] + _OWN_SHIFT - family.mean) / found[1], *_AGREEMENT)
+    likeness, family = family_of_values(bulk, unit)
+    if not (found := bulk.top_shape):
+        return Prior(likeness, family, OPEN)
+    agreement = within((found[0] + _OWN_SHIFT - family.mean) / found[1], *_AGREEMENT)
     rise = usual_rise(bulk, family) if likeness and bulk.all_year else 0.0
-    if family is not TEMPERATURE and days > 1:
-        family = family._replace(mean=family.mean - _LIGHTER * float(np.log(days)))
-        rise *= days**-_FLATTER
-    return Prior(likeness, family, own, rise)
+    return Prior(likeness * agreement, family, _own(bulk), rise)
+
+
+def prior_for_windows(windows: Timeline, days: float, unwindowed: Timeline, unit: str) -> Prior:
+    """The values that the windows were made of choose and weigh the family, so that all durations agree."""
+    if windows.per_year < _FEWEST_A_YEAR:
+        return choose_prior(windows, unit)
+    plain, bulk = choose_prior(unwindowed, unit), Bulk(windows.whole_years())
+    storms = plain.family is not TEMPERATURE
+    kept = 1 - storms * within(days, *_STORM_DAYS)
+    # With no family at all, each duration has only its own commoner values to go by.
+    held = kept * min(1, 4 * plain.likeness + bool(plain.rise))
+    if not held or not (peaks := find_peaks(unwindowed)):
+        return Prior(0.0, plain.family, _own(bulk))
+    length = max(days, 1) if storms else 1
+    lighter, own = _LIGHTER * math.log(length), _own(bulk)
+    own = Belief(
+        held * (plain.own.mean - lighter) + (1 - held) * own.mean,
+        held * plain.own.deviation + (1 - held) * own.deviation,
+        own.words,
+    )
+    family = plain.family._replace(mean=plain.family.mean - lighter)
+    rise = plain.rise and usual_rise(bulk, plain.family) * length**-_FLATTER
+    return Prior(kept * plain.likeness, family, own, rise, tuple(held * plain.weigh(peaks)[2]))
 
 
 def _own(bulk: Bulk) -> Belief:

@@ -13,7 +13,7 @@ from tailscope.assessment.best import remarks
 from tailscope.assessment.best.chances import Chances
 from tailscope.assessment.best.peaks import Peaks, find_peaks
 from tailscope.assessment.best.posterior import Posterior, fit_posterior
-from tailscope.assessment.best.priors import choose_prior
+from tailscope.assessment.best.priors import Prior, choose_prior, prior_for_windows
 from tailscope.assessment.best.timeline import Timeline
 from tailscope.distributions.bounds import Bounds, cut_notes, physical_bounds
 from tailscope.distributions.return_levels import LONGEST_PERIOD
@@ -142,8 +142,7 @@ def best_estimate(record: Record | pd.Series, *, column: str = "x", prior: bool 
     at_bound = int(np.count_nonzero(timeline.maxima >= bounds[1]))
     fitted = timeline.only(timeline.maxima < bounds[1]) if at_bound else timeline
     if (peaks := find_peaks(fitted)) and prior:
-        unit, days = axis.unit or unit_in_name(axis.column), record.duration.days if record.duration else 0
-        posterior, note = choose_prior(fitted, unit, _unwindowed(record, number, timeline), days).fit(peaks)
+        posterior, note = _prior(record, number, fitted).fit(peaks)
         notes.append(note)
     elif peaks:
         posterior = fit_posterior(peaks, np.zeros_like)
@@ -163,13 +162,14 @@ def best_estimate(record: Record | pd.Series, *, column: str = "x", prior: bool 
     return BestEstimate(axis, timeline.record_years, tuple(notes), chances, bounds, timeline, steadied)
 
 
-def _unwindowed(record: Record, number: int, windows: Timeline) -> Timeline | None:
-    """The values of the selected dates, before any duration."""
-    if (rows := record._unwindowed) is None:
-        return None
-    kept = np.searchsorted(rows.stamps, record.series.stamps)
-    values, times = record.axes[number].oriented(rows.columns[number][kept]), record.series.times
-    return Timeline.of(values, times, windows.per_year, windows.kind, record.year_start)
+def _prior(record: Record, number: int, fitted: Timeline) -> Prior:
+    axis, rows = record.axes[number], record._unwindowed
+    unit = axis.unit or unit_in_name(axis.column)
+    if rows is None or record.duration is None:
+        return choose_prior(fitted, unit)
+    values = axis.oriented(rows.columns[number][np.searchsorted(rows.stamps, record.series.stamps)])
+    unwindowed = Timeline.of(values, record.series.times, fitted.per_year, fitted.kind, record.year_start)
+    return prior_for_windows(fitted, record.duration.days, unwindowed, unit)
 
 
 def as_record(data: Record | pd.Series) -> Record:
