@@ -127,8 +127,8 @@ def _on_crossing(found: DepthDurationFrequency) -> list[Note]:
         return []
     names = ", ".join(str(duration) for duration, flag in zip(found.durations, moved, strict=True) if flag)
     text = (
-        f"Fitted alone, the durations contradict each other at {_CHECKED_PERIOD} years. The levels for {names} "
-        f"were moved to agree with those for {found.durations[found._anchor]}, and none of these is sure."
+        f"Fitted alone, the durations contradict each other at {_CHECKED_PERIOD} years. The levels for "
+        f"{names} were moved to agree with those for {found.durations[found._anchor]}, so read them as rough."
     )
     return [Note(text, "crossing")]
 

@@ -81,7 +81,7 @@ def test_intervals_cover_when_the_unit_suggests_the_wrong_tail(unit, shape):
 
 
 def test_a_level_that_the_prior_holds_down_has_a_caution():
-    values = rain()
+    values = np.random.default_rng(0).gamma(0.45, 20, len(DAYS)) * (persistent(0.5) > 0.5)
     values[np.argsort(values)[-8:]] *= np.linspace(1.1, 1.8, 8)
     best, alone = (best_estimate(record(values), prior=prior) for prior in (True, False))
     (caution,) = best.cautions(100)

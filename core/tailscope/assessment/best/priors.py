@@ -48,19 +48,19 @@ class Prior:
     own: Belief
     rise: float = 0.0
     settled: tuple[float, ...] = (0.0, 0.0, 0.0)
-    """The weights of family, own and open belief that another duration has decided. The peaks share the rest."""
+    """The shares of family, own and open belief that are decided already. The peaks decide the rest."""
 
     def fit(self, peaks: Peaks) -> tuple[Posterior, Note]:
-        """The posterior, whose limits give even odds that the family does not apply, and the prior in words."""
+        """The posterior, whose limits give even odds that no family applies, and the prior in words."""
         found, parts, shares = self.weigh(peaks)
         # Without a family, a tenth is open.
-        odds = np.array([0, 0.9, 0.1]) @ parts
+        wary = np.array([0, 0.9, 0.1]) @ parts
         weights = shares @ (parts / parts.sum(axis=1, keepdims=True))
-        posterior = replace(found, weights=weights, limit_weights=(weights + odds / odds.sum()) / 2)
+        posterior = replace(found, weights=weights, limit_weights=(weights + wary / wary.sum()) / 2)
         return posterior, self._note(shares)
 
     def weigh(self, peaks: Peaks) -> tuple[Posterior, Floats, Floats]:
-        """The tails, their weights under each belief (rows), and the beliefs' shares after seeing the peaks."""
+        """The tails, their weights under each belief (rows), and the beliefs' posterior shares."""
 
         def densities(shapes: Floats) -> Floats:
             return np.array([_density(shapes, belief) for belief in (self.family, self.own, OPEN)])
