@@ -202,7 +202,7 @@ LESSONS = (
             "page.tab": "trend",
             "simulation.family": "warming",
             "simulation.size": 25_000,
-            "simulation.seed": 4,
+            "simulation.seed": 5,
         },
         (
             Step(
