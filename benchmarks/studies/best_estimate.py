@@ -243,10 +243,6 @@ def speed():
 
 
 def run(scale: float = 1.0) -> str:
-    samples = max(2, round(400 * scale))
-    parts = (
-        simulated_table(samples),
-        labelled_table(samples // 2),
-        simulated_pairs_table(max(2, samples // 4)),
-    )
+    samples, fewer = (max(2, round(count * scale)) for count in (400, 100))
+    parts = simulated_table(samples), labelled_table(fewer), simulated_pairs_table(fewer)
     return "\n\n".join([station_tables(), *parts, speed()])
