@@ -9,8 +9,9 @@ HERE = Path(__file__).resolve().parent
 sys.path.append(str(HERE.parents[1] / "tests" / "browser"))
 
 PICTURES = {
-    "isolines": "page.tab=isolines&isolines.band=true",
-    "log-histospline": "page.tab=histospline&histospline.band=true&data.source=rain",
+    "levels": "",
+    "trend": "page.tab=trend&data.source=colorado",
+    "isolines": "page.tab=isolines",
     "summary": "page.tab=summary&summary.when=June 2006",
     "thresholds": "page.tab=thresholds&theme=dark",
 }
@@ -22,8 +23,10 @@ def main() -> None:
     with sync_playwright() as playwright, serving() as server:
         browser = launch(playwright)
         for name, query in PICTURES.items():
-            window = Window(browser, f"{server.url}?{query}").ready().sees("refits, 0 failed").settled()
-            window.page.screenshot(path=HERE / f"{name}.png")
+            window = Window(browser, f"{server.url}?{query}").ready().settled()
+            if name not in ("levels", "trend"):
+                window.sees("refits, 0 failed")
+            window.settled().page.screenshot(path=HERE / f"{name}.png")
             window.context.close()
 
 

@@ -14,10 +14,11 @@ from tailscope import InputError
 from tailscope_dashboard.state.datasets import Library
 from tailscope_dashboard.state.scene import Analysis, Scene
 from tailscope_dashboard.storage.formats import upgraded
-from tailscope_dashboard.storage.links import read_link, write_link
+from tailscope_dashboard.storage.links import Link, read_link, write_link
 from tailscope_dashboard.storage.saved import batch_options, read_analysis, write_analysis
 from tailscope_dashboard.tabs.drawing import draw
 from tailscope_dashboard.tabs.groups import DEFAULTS
+from tailscope_dashboard.tabs.levels import ReturnLevels
 from tailscope_dashboard.tabs.summary import Summary
 
 STORED = Path(__file__).with_name("stored")
@@ -71,6 +72,25 @@ def test_a_version_1_link_opens_whole():
     settings = renamed(stored["settings"])
     assert {name: {**DEFAULTS, **values}[name] for name in settings} == settings
     assert pinned == upgraded(stored["pinned"], 1)
+
+
+def test_a_version_2_analysis_opens_whole():
+    path = STORED / "version-2.tailscope"
+    analysis, problems = read_analysis(path.name, path)
+    assert problems == []
+    assert renamed(index_of(path.read_bytes())["settings"]).items() <= analysis.values.items()
+    view = draw(ReturnLevels, Scene(analysis, Library())).view
+    assert view.sentence.startswith("The 475-year level of 3-day mean of flow is")
+    assert view.pinned
+
+
+def test_a_version_2_link_opens_whole_and_names_its_files():
+    stored, problems = json.loads((STORED / "version-2-link.json").read_text(encoding="utf-8")), []
+    link, settings = Link.read(stored["query"], problems), renamed(stored["settings"])
+    assert problems == []
+    assert {name: {**DEFAULTS, **link.values}[name] for name in settings} == settings
+    assert link.pinned == upgraded(stored["pinned"], 2)
+    assert link.named == Link.to(read_analysis("saved", STORED / "version-2.tailscope")[0]).named
 
 
 def test_format_1_keeps_the_column_that_it_had(scene_of):
