@@ -30,7 +30,9 @@ def headline(view):
 @pytest.mark.parametrize("source", SOURCES)
 @pytest.mark.parametrize("key", ["density", "spectral", "isolines", "curves"])
 def test_the_drawn_curve_is_the_scripts(scene_of, source, key):
-    scene = scene_of(f"{source}&curves.method=composite&spectral.concentration=40")
+    scene = scene_of(
+        f"{source}&curves.method=composite&spectral.concentration=40&isolines.axes=linear&curves.axes=linear"
+    )
     drawn, computed = (
         np.column_stack(headline(draw(TAB[key], scene).view).outline()),
         np.column_stack(run(scene, key)),

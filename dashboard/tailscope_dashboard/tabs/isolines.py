@@ -78,7 +78,9 @@ class Isolines(JointTab):
         limits = scene.resampled(fit.band_job, p) if self.band else None
         bold = set_aside(joint.curve_layer(data, self.title, fit, p), doubt)
         layers = [bold, *_other_class(data, fit, p), *joint.band_layers(data, limits, colour)]
-        layers += [] if limits is None else [joint.refit_layer(data, limits, colour)]
+        # Single refits crowd the plot, so a band that comes unasked goes without them.
+        if limits is not None and scene.analysis.values.get("isolines.band"):
+            layers.append(joint.refit_layer(data, limits, colour))
         title = f"Isolines, taking it that {CLASSES[fit.dependence]}"
         chart = joint.curve_chart(data, title, layers, p, self.axes, scene.truth, fit)
         family = data.stage(_family, data, fit)
