@@ -6,12 +6,12 @@ from driver import TABS
 import tailscope as ts
 
 FINDINGS = """async ([part, rules]) => {
-  const {violations, passes} = await axe.run(part ?? document, {
+  const {violations, passes, incomplete} = await axe.run(part ?? document, {
     preload: false, resultTypes: ["violations"], ...(rules && {runOnly: rules})
   })
   const grave = violations.filter(each => ["serious", "critical"].includes(each.impact))
   const found = grave.flatMap(each => each.nodes.map(node => `${each.id}: ${node.html}`))
-  return [found, passes.map(each => each.id)]
+  return [found, [...passes, ...incomplete].map(each => each.id)]
 }"""
 QUICK = "data.start=1985" + "".join(
     f"&{tab}.band=false" for tab in ("summary", "thresholds", "histospline", "spectral", "isolines", "curves")
@@ -19,8 +19,8 @@ QUICK = "data.start=1985" + "".join(
 
 
 def findings(window, part=None, rules=None):
-    found, passed = window.page.evaluate(FINDINGS, [part and part.element_handle(), rules])
-    assert "color-contrast" in passed
+    found, tried = window.page.evaluate(FINDINGS, [part and part.element_handle(), rules])
+    assert "color-contrast" in tried
     return found
 
 

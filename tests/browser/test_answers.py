@@ -110,7 +110,7 @@ def test_a_plot_leaves_as_png_svg_and_csv_and_the_code_as_a_script(visit):
     )
     window.page.keyboard.press("Escape")
     window.press("Show the code").sees("ts.fit_return_curves(")
-    assert b"fit.curve(0.0001)" in window.download("Download the script")[1]
+    assert f"fit.curve({1 / (100 * 365.25)!r})".encode() in window.download("Download the script")[1]
 
 
 def test_presenting_shows_one_plot_and_one_slider_and_follows_the_arrow_keys(visit):

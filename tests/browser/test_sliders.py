@@ -101,8 +101,8 @@ def test_a_setting_that_cannot_be_fitted_says_so_and_recovers(visit):
     window.slider("Threshold").press("End")
     window.sees(re.compile("a tail fit needs 10"))
     window.slider("Threshold").press("Home")
-    window.lacks(re.compile("a tail fit needs 10")).says("About").ready()
-    assert window.sentence.split(",")[0] == before.split(",")[0]
+    window.lacks(re.compile("a tail fit needs 10")).says("bold curve").ready()
+    assert window.sentence.rpartition(" for ")[2] == before.rpartition(" for ")[2]
 
 
 def test_a_period_can_be_typed_and_the_slider_goes_back_to_round_ones(visit):
