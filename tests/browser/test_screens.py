@@ -24,6 +24,14 @@ def in_view(window, found):
     )
 
 
+def fills_its_place(window):
+    window.until(
+        "plots().length && plots().every(({el, canvas_view: {primary: {canvas}}}) => "
+        "Math.hypot(canvas.width - el.clientWidth, canvas.height - el.clientHeight) < 3)"
+    )
+    return window
+
+
 def sliders(window):
     return window.page.get_by_role("tabpanel").get_by_role("slider").filter(visible=True)
 
@@ -58,7 +66,7 @@ def test_a_projector_shows_the_warning_the_context_and_a_whole_lesson(visit):
         expect(context).to_contain_text("Jun")
         for part in (context, window.page.locator("ul.warnings"), sliders(window)):
             assert in_view(window, box(part))
-        assert in_view(window, plot_box(window))
+        assert in_view(fills_its_place(window), plot_box(window))
 
     window.opens("Summary", details=False).sees("once in 100 years")
     with window.plots_change():
@@ -69,7 +77,7 @@ def test_a_projector_shows_the_warning_the_context_and_a_whole_lesson(visit):
 
     lesson = LESSONS[1]
     window.press("Lessons").press(lesson.title).sees(lesson.steps[0].task).sees("Truth").ready().settled()
-    assert plot_box(window)["height"] >= 350
+    assert plot_box(fills_its_place(window))["height"] >= 350
     assert in_view(window, plot_box(window))
     assert all(in_view(window, box(each)) for each in sliders(window).all())
     strip = box(window.text(lesson.steps[0].notice))

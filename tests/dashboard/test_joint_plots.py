@@ -166,7 +166,7 @@ def test_a_pin_is_compared_at_the_same_period_unless_one_was_set(scene_of):
     assert "1 day in 10 years" in found.sentence
     assert "1 day in 10 years" in found.pinned
     moved = draw(GROUPS["curves"], scene_of("curves.period=5&pin.data.source=delaware"))
-    assert "1 day in 100 years" in moved.exhibits()[0].context.splitlines()[1]
+    assert "1 day in 100 years" in moved.exhibits()[0].context.splitlines()[-1]
 
 
 def test_a_picture_names_its_record_and_what_was_pinned(scene_of):

@@ -61,6 +61,21 @@ def test_a_runaway_model_does_not_flatten_the_answer(scene_of):
     assert chart.limits()[1][1] < 2.5 * bold.y.max()
 
 
+def test_a_winters_level_stands_beside_the_whole_years(scene_of):
+    view = draw(TAB["levels"], scene_of("data.months=[12,1,2]")).view
+    whole = re.search(r"is (\S+ m³/s)", draw(TAB["levels"], scene_of()).view.sentence)[1]
+    assert f"This counts December to February only. With all months it is {whole}." in view.warnings()[0]
+
+
+def test_return_curves_are_not_dismissed_where_extremes_come_together(scene_of):
+    assert "set aside" not in draw(TAB["curves"], scene_of()).view.sentence
+
+
+def test_an_exported_plot_states_its_own_answer(scene_of):
+    drawing = draw(TAB["levels"], scene_of("data.end=2000&pin.data.source=delaware"))
+    assert drawing.view.sentence in drawing.exhibits()[0].context
+
+
 def test_the_prior_is_stated_and_can_be_switched_off(scene_of):
     stated = next(note for note in ts.best_estimate(JERVIS).notes if note.kind == "prior")
     assert len(exhibit(draw(TAB["levels"], scene_of()), "What the best").paragraphs) > 1

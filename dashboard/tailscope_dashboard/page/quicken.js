@@ -14,6 +14,19 @@ function quicken(materialBundle) {
   // A widget would claim to have moved whenever it is asked, and have the whole page laid out again.
   component._update_bbox = Bokeh.require("models/ui/ui_element").UIElementView.prototype._update_bbox
 
+  // A plot whose new size was first noticed by a part around it would keep its old drawing.
+  const plot = models.get("Plot").prototype.default_view.prototype, {after_resize} = plot
+  plot.after_resize = function () {
+    after_resize.call(this)
+    queueMicrotask(() => {
+      const drawn = this.layout?.bbox, {width, height} = this.bbox
+      if (!drawn || this.is_destroyed || !width || (drawn.width == width && drawn.height == height)) return
+      this.measure_layout()
+      this._compute_layout()
+      this.after_layout()
+    })
+  }
+
   // Each part that changes would lay out the whole page. Once, before the next paint, serves them all.
   const {compute_layout} = component, waiting = new Map()
   function layOutSoon(view, restyle) {

@@ -135,7 +135,7 @@ def numbers(exhibit: Chart | Grid) -> bytes:
     else:
         frame = exhibit.cells if exhibit.numbers is None else exhibit.numbers
     if exhibit.context:
-        frame = frame.assign(**{"Fitted to": exhibit.context.replace("\n", ". ")})
+        frame = frame.assign(**{"Fitted to": exhibit.context.partition("\n")[0]})
     stored = io.StringIO()
     write_csv(frame, stored)
     # The mark at the start lets Excel read m³/s.

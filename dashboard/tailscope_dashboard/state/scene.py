@@ -108,6 +108,12 @@ class Scene:
         self, start: Callable[..., Bootstrap[Summary]], *args: Any, **options: Any
     ) -> Summary | None:
         """The result so far of the job that `start` makes, which is asked for if it is new."""
+        progress = self._progress(start, *args, **options)
+        return None if progress is None else progress.result
+
+    def _progress(
+        self, start: Callable[..., Bootstrap[Summary]], *args: Any, **options: Any
+    ) -> Progress[Summary] | None:
         if self._jobs is None:
             return None
         options = self.resampling | options
@@ -116,15 +122,22 @@ class Scene:
         )
         if progress not in self.requested:
             self.requested.append(progress)
-        return progress.result
+        return progress
 
     def named(self, message: str | Exception) -> Note:
         """The core's message with the columns' names in it, if there is a record."""
         return named(message, **(self.data.names if "dataset" in vars(self) else {}))
 
+    def resampled_in_full(
+        self, start: Callable[..., Bootstrap[Summary]], *args: Any, **options: Any
+    ) -> Summary | None:
+        """Nothing until the job has ended, for figures that would be quoted while they still moved."""
+        progress = self._progress(start, *args, **options)
+        return progress.result if progress and progress.finished else None
+
     def runner(self, wanted: bool) -> dict[str, Any]:
         """The keywords with which a verdict finds its intervals in the background, if they are wanted."""
-        return {"run": self.resampled if wanted else lambda *args, **options: None, **self.resampling}
+        return {"run": self.resampled_in_full if wanted else lambda *args, **options: None, **self.resampling}
 
     @property
     def resampling_notes(self) -> list[str]:

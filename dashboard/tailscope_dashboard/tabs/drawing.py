@@ -71,6 +71,8 @@ class Drawing:
         names, told = list(self.scene.data.names.values()), self.view.context
         if not any(name in f"{exhibit.title} {exhibit.x.label} {exhibit.y.label}" for name in names):
             told += f" · {wording.listed(names)}"
+        if exhibit is self.view.main:
+            told += f"\n{self.view.sentence}"
         if any(layer.name.startswith("Pinned") for layer in exhibit.layers):
             told += f"\n{self.pinned}"
         return told

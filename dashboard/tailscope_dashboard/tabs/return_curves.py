@@ -4,14 +4,13 @@ from functools import partial
 from typing import Any
 
 from tailscope import fit_return_curves
-from tailscope.assessment.pairs import AGAINST_THE_DATA
 from tailscope.methods.return_curves import ReturnCurves as ReturnCurvesFit
 from tailscope_dashboard.plots import colours, joint
-from tailscope_dashboard.plots.chart import Chart, Exhibit, set_aside
+from tailscope_dashboard.plots.chart import Chart, Exhibit
 from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.state.settings import choice, even_steps, slider, switch
 from tailscope_dashboard.tabs import common, periods
-from tailscope_dashboard.tabs.joint import JointTab, curve_notes, curve_sentence, with_doubt
+from tailscope_dashboard.tabs.joint import JointTab, curve_notes, curve_sentence
 from tailscope_dashboard.tabs.tab import View
 
 
@@ -66,12 +65,11 @@ class ReturnCurves(JointTab):
         p = periods.probability_of(self, data)
         fit = self.fit(data)
         limits = scene.resampled(fit.band_job, p) if self.band else None
-        doubt = AGAINST_THE_DATA["independent"] if fit.underrates(p) else ""
-        curve = set_aside(joint.curve_layer(data, self.title, fit, p), doubt)
+        curve = joint.curve_layer(data, self.title, fit, p)
         layers = [curve, *joint.band_layers(data, limits, colour)]
         if limits is not None:
             layers += joint.centre_layers(data, limits, colour)
-        view = View(
+        return View(
             curve_sentence(data, fit, p),
             joint.curve_chart(
                 data,
@@ -91,7 +89,6 @@ class ReturnCurves(JointTab):
             },
             automatic=periods.shown(data, p),
         )
-        return with_doubt(view, doubt)
 
     def _ray_chart(self, scene: Scene, fit: ReturnCurvesFit) -> Chart:
         found = scene.resampled(fit.ray_quantiles_job, self.ray) if self.band else None

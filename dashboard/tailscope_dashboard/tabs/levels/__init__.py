@@ -4,11 +4,14 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from tailscope import FitError, wording
+from tailscope import FitError, InputError, best_estimate, select, wording
 from tailscope.assessment.assess import Assessment
 from tailscope.assessment.durations import has_durations
 from tailscope.assessment.holdout import hold_out
 from tailscope.assessment.models import BEST, MODELS
+from tailscope.assessment.verdicts import Verdict
+from tailscope.notes import Note
+from tailscope.timing.calendars import days_of_months, season_name
 from tailscope_dashboard.plots.chart import Exhibit, Remark
 from tailscope_dashboard.plots.holdout import holdout_chart, holdout_grid
 from tailscope_dashboard.plots.return_levels import periods_drawn, return_level_chart
@@ -57,6 +60,8 @@ class ReturnLevels(Tab):
 
     def hidden(self, scene: Scene, column: Column = "x") -> set[str]:
         unfit = {key for key, model in OTHERS.items() if model.objection(scene.data.record, column)}
+        if not scene.data.has_years:
+            unfit |= {"summary.lifetime", "prior", *(key for key, model in OTHERS.items() if model.yearly)}
         return unfit | ({"histospline.quantile"} if "gpd" in unfit else set())
 
     def view(self, scene: Scene) -> View:
@@ -78,9 +83,30 @@ class ReturnLevels(Tab):
         return View(
             level_sentence(scene, lead, period, limits),
             chart,
-            [*found.remarks(period), *common.record_notes(scene, "x")],
+            [*self._all_year(scene, lead, period), *found.remarks(period), *common.record_notes(scene, "x")],
             details,
         )
+
+    def _all_year(self, scene: Scene, lead: Verdict, period: float) -> list[Note]:
+        """A season's level must not pass for the year's."""
+        data, table, selection = scene.data, scene.dataset.source.table, scene.dataset.selection
+        if not selection.months or lead.model is not BEST:
+            return []
+        try:
+            whole = data.stage.remember(
+                ReturnLevels,
+                self.prior,
+                lambda: best_estimate(
+                    select(table, selection, y=None, months=(), per_year=None), prior=self.prior
+                ),
+            )
+        except (FitError, InputError):
+            return []
+        season, level = (
+            season_name(days_of_months(selection.months)),
+            data.quantity(whole.return_level(period)),
+        )
+        return [Note(f"This counts {season} only. With all months it is {level}.", "season")]
 
     def _holdout(self, scene: Scene) -> list[Exhibit]:
         data, dataset, options = scene.data, scene.dataset, self.options_of_models(scene)
