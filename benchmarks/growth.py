@@ -1,4 +1,4 @@
-"""Time and memory of each method from 10⁴ to 10⁷ rows, each in a fresh process."""
+"""Time and memory of each method from 10⁴ to 10⁶ rows, each in a fresh process."""
 
 import multiprocessing
 import resource
@@ -14,7 +14,7 @@ from common import seconds, table
 import tailscope as ts
 from tailscope.diagnostics import dependence_stability, threshold_stability
 
-SIZES = (10**4, 10**5, 10**6, 10**7)
+SIZES = (10**4, 10**5, 10**6)
 ROUNDS = 5
 JOBS = {
     "GPD": lambda x, y: ts.fit_gpd(x, per_year=365.25).return_level(100),
@@ -59,4 +59,4 @@ def run() -> str:
                     f"{peak:.0f}",
                 )
             )
-    return table(("Method", "10⁴ rows (ms)", "10⁵", "10⁶", "10⁷", "Worst step", "Peak at 10⁶ (MB)"), rows)
+    return table(("Method", "10⁴ rows (ms)", "10⁵", "10⁶", "Worst step", "Peak at 10⁶ (MB)"), rows)
