@@ -13,7 +13,7 @@ from tailscope_dashboard.lessons import LESSONS
 
 def period_by(window, method):
     row = window.page.get_by_role("row").filter(has=window.page.get_by_role("cell", name=method, exact=True))
-    return float(row.get_by_role("cell").nth(1).inner_text().replace(",", ""))
+    return float(row.get_by_role("cell").nth(1).inner_text().replace(",", "").removesuffix(" years"))
 
 
 def test_an_event_after_the_fitted_period_is_judged_and_marked(visit, flood_record):

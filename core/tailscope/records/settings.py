@@ -23,7 +23,7 @@ class Selection:
     """The options of `select`. None leaves a choice to the data."""
 
     x: str | None = None
-    """The column to study; by default the first."""
+    """The column to study; by default the first that holds measurements."""
     y: str | None = None
     start: str | None = None
     end: str | None = None

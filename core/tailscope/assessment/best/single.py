@@ -112,7 +112,7 @@ class BestEstimate:
 def best_estimate(record: Record | pd.Series, *, column: str = "x", prior: bool = True) -> BestEstimate:
     """The level that a year passes with a chance of 1 / T, allowing for what the record leaves unsure.
 
-    A generalised Pareto tail is fitted to about three separate peaks a year and to the annual maxima. The
+    A generalised Pareto tail is fitted to about four separate peaks a year and to the annual maxima. The
     chance of passing a level is averaged over all the tails that the record allows, and then inverted.
     `prior` leans the tail's shape towards that of records like this one; the notes say how.
 
