@@ -89,7 +89,10 @@ def gpd_rates() -> tuple[float, float]:
     """Series a second of the command with one worker, and of a bare loop."""
     with tempfile.TemporaryDirectory() as folder:
         path = write_rain(Path(folder, "rain.nc"), SERIES // COLUMNS)
-        return timed(path, 1, "gpd").rate, bare_rate(read_records(path, PEER_SERIES))
+        records = read_records(path, 5 * PEER_SERIES)
+        # A shared machine changes speed, so the loop is timed on both sides of the command.
+        before, whole, after = bare_rate(records), timed(path, 1, "gpd").rate, bare_rate(records)
+    return whole, (before + after) / 2
 
 
 def peer_loop(path: Path, count: int) -> tuple[float, float, np.ndarray]:

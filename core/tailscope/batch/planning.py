@@ -21,6 +21,7 @@ from tailscope.reading.containers.grids.locations import Layout
 
 _SERIES_PER_CHUNK = 64
 _SERIES_WITH_INTERVALS = 4
+_CELLS_PER_OPENING = 256
 _VALUES_PER_CHUNK = 16_000_000
 # With more files than this, whole files are enough to keep the workers busy.
 FEW_FILES = 8
@@ -121,8 +122,9 @@ def _plan_grid(run: tuple[Path, ...], settings: Settings, size: int, *, may_grow
         return Plan([GridChunk(run, key, sizes, layout.block(layout.find(location)))], layout)
     units = {dim: min(stored.get(dim, 1), length) for dim, length in sizes.items()}
     if may_grow:
-        # A stored chunk is unpacked whole however little of it is wanted, so larger blocks save reading.
-        size = max(size, min(math.prod(units.values()), math.prod(sizes.values()) // 16))
+        # Each block opens the file and unpacks whole stored chunks, so larger blocks save reading.
+        wanted = max(_CELLS_PER_OPENING, math.prod(units.values()))
+        size = max(size, min(wanted, math.prod(sizes.values()) // 16))
     shape = _block_shape(sizes, units, min(size, most))
     cuts = [[slice(i, min(i + shape[dim], n)) for i in range(0, n, shape[dim])] for dim, n in sizes.items()]
     blocks = (dict(zip(sizes, parts, strict=True)) for parts in itertools.product(*cuts))
