@@ -12,7 +12,7 @@ from timer import TIME_THE_CURVE
 from tailscope_dashboard.tabs.common import PERIODS
 
 WINDOWS, MOVES = 20, 6
-CLASSES = {"Bands off": "&isolines.band=false&curves.band=false", "Bands on": ""}
+CLASSES = {"Without bands": "", "All ask for bands": "&isolines.band=true&curves.band=true"}
 # Each window moves its slider about this often, in seconds. The server drops a closed one after 35.
 PACE, LINGER = 2.0, 45
 

@@ -16,3 +16,11 @@ def test_a_tab_made_ready_never_opens_on_the_data_that_was_shown_before(visit):
     window.choose("Data", "Simulation").lacks("m³/s").page.evaluate(WATCH)
     window.tab("Summary").sees("How rare was this?").ready()
     assert not [text for text in window.page.evaluate("[...seen]") if text and "m³/s" in text]
+
+
+def test_a_band_comes_unasked_until_the_server_is_crowded(visit):
+    first = visit("page.tab=curves").ready().sees("95% band").sees("Hide uncertainty")
+    for _ in range(3):
+        visit("page.tab=density").ready()
+    first.slider("Return period").press("ArrowRight")
+    first.sees("Show uncertainty").lacks("95% band").press("Show uncertainty").sees("95% band")

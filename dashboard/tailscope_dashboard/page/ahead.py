@@ -3,11 +3,11 @@
 import asyncio
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import ClassVar
 
 from tailscope import FitError, InputError
 from tailscope_dashboard.page.runner import Latest, on_page
 from tailscope_dashboard.page.tab_view import TabView
+from tailscope_dashboard.page.turns import TURNS, is_open
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.state.progress import Jobs
 from tailscope_dashboard.state.scene import Scene
@@ -15,15 +15,11 @@ from tailscope_dashboard.tabs.drawing import Drawing
 from tailscope_dashboard.tabs.tab import Tab
 
 IDLE_SECONDS = 0.5
-# A class would pay in memory for tabs that it may never open.
-MOST_WINDOWS = 3
 # A fit cannot be interrupted, so on a longer record it could hold up the user's next move.
 MOST_ROWS = 100_000
 
 
 class Ahead:
-    _windows: ClassVar[set["Ahead"]] = set()
-
     def __init__(
         self, window: Window, tabs: Sequence[type[Tab]], view_of: Callable[[type[Tab]], TabView]
     ) -> None:
@@ -33,7 +29,7 @@ class Ahead:
         self._runner = Latest(self._prepare, urgent=False)
 
     def start(self) -> None:
-        self._windows.add(self)
+        TURNS.documents.add(self._window.document)
         self._runner.request()
 
     def changed(self) -> None:
@@ -48,7 +44,7 @@ class Ahead:
             self._runner.request()
 
     def close(self) -> None:
-        self._windows.discard(self)
+        TURNS.documents.discard(self._window.document)
         self._runner.close()
 
     async def _prepare(self) -> None:
@@ -68,17 +64,9 @@ class Ahead:
             view.show_at_once(drawing)
             self._prepared.append(view)
 
-    @property
-    def _is_open(self) -> bool:
-        """A closed window's session lingers for a while."""
-        session = getattr(self._window.document.session_context, "session", None)
-        return session is not None and session.connection_count > 0
-
     async def _turn(self) -> bool:
         """Wait for a lull. False if the work is no longer wanted."""
-        while self._is_open and not self._runner.waiting:
-            if sum(each._is_open for each in self._windows) > MOST_WINDOWS:
-                break
+        while is_open(self._window.document) and not TURNS.crowded and not self._runner.waiting:
             if Latest.idle_for() > IDLE_SECONDS:
                 return True
             await asyncio.sleep(IDLE_SECONDS / 4)

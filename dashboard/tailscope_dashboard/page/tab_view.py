@@ -70,7 +70,7 @@ class TabView:
         self.show_at_once(self.drawn(self._workspace.scene(self.jobs)))
 
     def drawn(self, scene: Scene) -> Drawing:
-        return draw(type(self.tab), scene, self._mode.is_bare)
+        return draw(type(self.tab), scene, self._mode.is_bare, TURNS.crowded)
 
     def show_at_once(self, drawing: Drawing) -> None:
         self._show(drawing)

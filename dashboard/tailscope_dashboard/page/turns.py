@@ -7,18 +7,33 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+from bokeh.document import Document
+
 from tailscope_dashboard.state.progress import Progress
 
 # However busy the server, a band moves on after this many seconds.
 LONGEST_PAUSE = 0.05
+# With more windows open, nothing is worked out unasked: a class would pay for it at every move.
+FEW_WINDOWS = 3
+
+
+def is_open(document: Document) -> bool:
+    """A closed window's session lingers for a while."""
+    session = getattr(document.session_context, "session", None)
+    return session is not None and session.connection_count > 0
 
 
 class Turns:
     def __init__(self) -> None:
+        self.documents: set[Document] = set()
         self._turn = asyncio.Lock()
         self._drawings = 0
         self._free = threading.Event()
         self._free.set()
+
+    @property
+    def crowded(self) -> bool:
+        return sum(map(is_open, list(self.documents))) > FEW_WINDOWS
 
     @contextmanager
     def drawing(self) -> Iterator[None]:

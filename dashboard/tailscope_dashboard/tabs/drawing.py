@@ -78,13 +78,13 @@ class Drawing:
         return told
 
 
-def draw(kind: type[Tab], scene: Scene, presenting: bool = False) -> Drawing:
+def draw(kind: type[Tab], scene: Scene, presenting: bool = False, crowded: bool = False) -> Drawing:
     tab, drawing = scene.analysis.get(kind), Drawing(scene)
     viewer = kind.for_audience if presenting else kind.view
     try:
         drawing.has_record = kind.needs_record and scene.data is not None
         drawing.hidden, drawing.options = tab.hidden(scene), tab.options(scene)
-        if getattr(tab, "band", False) is None:
+        if getattr(tab, "band", False) is None and not crowded:
             drawing.unasked_band = scene.data.record.rows * scene.resampling["resamples"] <= QUICK_BAND
             tab.param.update(band=drawing.unasked_band)
         view = viewer(tab, scene)
