@@ -13,7 +13,8 @@ def test_far_out_values_can_be_left_out_and_stay_in_view_like_unusual_peaks(visi
     assert "55,500" not in window.sentence
     assert window.axes()[3] > 55500
 
-    window.upload("peaks.txt", (MISREAD / "usgs_peak_codes.txt").read_bytes()).tab("Data")
+    window.upload("peaks.txt", (MISREAD / "usgs_peak_codes.txt").read_bytes())
+    window.says("100-year level of peak_va").tab("Data")
     window.says("is 9,500").sees("Peaks caused by a dam failure, left out of fits").ready().settled()
     assert window.axes()[3] > 98000
     window.choose("Peaks that are not ordinary", "Fit with the others").says("is 98,000")
