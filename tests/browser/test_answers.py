@@ -65,7 +65,7 @@ def test_a_clicked_point_a_typed_pair_and_a_date_without_data(visit):
 
 
 def test_a_pinned_period_stays_beside_the_new_one_and_in_the_link(visit):
-    window = visit("page.tab=histospline&data.end=1984").ready()
+    window = visit("page.tab=histospline&data.end=1984&histospline.band=false").ready()
     before = window.sentence
     window.press("Pin").press("Period and season").type("To", "").type("From", "1985").sees("1985–2025")
     window.sees(f"Pinned (1945–1984): {before}").until("location.search.includes('data.start=1985')")
@@ -90,7 +90,12 @@ def test_the_address_restores_the_page_and_names_a_bad_value(visit):
 
 
 def test_a_saved_analysis_reopens_whole(visit, flood_record):
-    window = visit("page.tab=isolines").ready().upload("river.csv", flood_record.to_csv()).says("while rain")
+    window = (
+        visit("page.tab=isolines&isolines.band=false")
+        .ready()
+        .upload("river.csv", flood_record.to_csv())
+        .says("while rain")
+    )
     with window.plots_change():
         window.slider("Bandwidth").press("End")
     name, content = window.download("Save analysis")

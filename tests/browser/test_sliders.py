@@ -121,7 +121,7 @@ def test_a_period_can_be_typed_and_the_slider_goes_back_to_round_ones(visit):
 
 
 def test_auto_brings_back_the_automatic_value(visit):
-    window = visit("page.tab=histospline").ready()
+    window = visit(f"page.tab=histospline&{NO_BANDS}").ready()
     automatic = window.sentence
     with window.plots_change():
         window.slider("Smoothing λ").press("End")
@@ -176,7 +176,7 @@ def test_a_late_echo_of_an_automatic_value_does_not_fix_it(visit):
 
 
 def test_two_windows_share_nothing(visit):
-    first, second = (visit("page.tab=curves").ready() for _ in range(2))
+    first, second = (visit(f"page.tab=curves&{NO_BANDS}").ready() for _ in range(2))
     before = second.sentence, second.settled().layers()
     first.slider("Return period").press("End")
     first.says("100,000 years").choose("Data", "New York heat and humidity").says("Temperature")
