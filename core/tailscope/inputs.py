@@ -47,6 +47,8 @@ def numbers(values: ArrayLike, name: str) -> Floats:
         given = np.asanyarray(values)
     except ValueError:
         raise InputError(f"{name} has rows of different lengths. Give a regular array.") from None
+    if type(given) is np.ndarray and given.dtype.kind in "fi" and (np.abs(given) <= LARGEST_VALUE).all():
+        return given.astype(float, copy=False)
     if np.isnan(found := as_column(np.ravel(given), name)).any():
         raise InputError(f"{name} has a missing entry. Give numbers only.")
     return found.reshape(given.shape)

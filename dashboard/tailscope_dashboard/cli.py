@@ -39,6 +39,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
             formatter_class=argparse.RawDescriptionHelpFormatter,
         )
         parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    # Our matrices are small. Threads for them would only spin, and take a core from the browser or a band.
+    for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(variable, "1")
     # A command imports the large libraries only when it runs, so help comes at once.
     command = import_module(f"tailscope_dashboard.commands.{name}")
     command.add_arguments(parser)

@@ -56,7 +56,11 @@ def _words(label: str) -> str:
 
 
 def _looks_like_amount(values: Floats, below_zero: bool) -> bool:
-    sizes = np.sort(np.abs(values[:: 1 + len(values) // _SAMPLED]))
+    sizes = np.abs(values[:: 1 + len(values) // _SAMPLED])
+    # The usual case of rain needs no sorting: no five other values could match so many zeros.
+    if np.count_nonzero(sizes == 0) > len(sizes) / 4 and len(set(sizes[:200].tolist())) > 6:
+        return True
+    sizes.sort()
     return (not below_zero and _crowds_towards_zero(sizes)) or _heaped_at_zero(sizes)
 
 

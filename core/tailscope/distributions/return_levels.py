@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from copy import copy
 from dataclasses import dataclass
+from functools import cached_property
 from typing import ClassVar, NamedTuple, Self, overload
 
 import numpy as np
@@ -81,7 +82,7 @@ class ReturnLevels(ABC):
         """The values that were fitted, in time order, with NaN for missing."""
         return self._record
 
-    @property
+    @cached_property
     def observations(self) -> int:
         """The number of values that are not missing."""
         return len(self._record) - int(np.count_nonzero(np.isnan(self._record)))
@@ -183,8 +184,9 @@ class ReturnLevels(ABC):
 
     def cautions(self, years: ArrayLike) -> tuple[Note, ...]:
         """Reasons to distrust the level for the longest of these periods."""
-        cut = cut_notes(self._isf(self._checked_probabilities(years)), self.bounds)
-        return (*self._cautions(self.return_level(years), float(np.max(flat(years, "years")))), *cut)
+        uncut = self._isf(self._checked_probabilities(years))
+        longest = float(np.max(np.asarray(years, dtype=float)))
+        return (*self._cautions(uncut.clip(*self.bounds), longest), *cut_notes(uncut, self.bounds))
 
     def _cautions(self, levels: Floats, longest: float) -> Iterator[Note]:
         if longest > RECORDS_AHEAD * self.record_years:

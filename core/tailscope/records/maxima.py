@@ -60,7 +60,7 @@ def dated_maxima(
         complete = counts >= max(1, COMPLETE_SHARE * sampling.per_year)
     rows = _peak_rows(values, edges, complete)
     notes = _left_out(complete, counts + unwatched, sampling.kind == "events", sign)
-    return AnnualMaxima(values[rows], years[complete], times[rows], int((~complete).sum()), notes)
+    return AnnualMaxima(values[rows], years[complete], times.take(rows), int((~complete).sum()), notes)
 
 
 def undated_maxima(values: Floats, per_year: float, sign: int = 1) -> AnnualMaxima:

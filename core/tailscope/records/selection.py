@@ -40,7 +40,7 @@ def select(table: Table | pd.DataFrame, selection: Selection | None = None, /, *
 
 
 def _as_read(frame: pd.DataFrame, units: dict[str, str], chosen: Selection) -> Record:
-    available = [str(name) for name in frame.columns]
+    available = [str(name) for name in frame.columns.tolist()]
     if frame.empty:
         raise InputError("The table has no values. Check how the file was read.")
     x = str(default_column(frame)) if chosen.x is None else chosen.x
@@ -49,7 +49,7 @@ def _as_read(frame: pd.DataFrame, units: dict[str, str], chosen: Selection) -> R
         if name not in available:
             listed = ", ".join(available[:12]) + (", ..." if len(available) > 12 else "")
             raise InputError(f"There is no column {name!r}. Choose one of: {listed}.")
-    columns = [as_column(frame.iloc[:, available.index(name)], name) for name in names]
+    columns = [as_column(_column(frame, available.index(name)), name) for name in names]
     times = None
     if (dates := dates_of(frame.index)) is not None:
         if dates.hasnans:
@@ -61,3 +61,10 @@ def _as_read(frame: pd.DataFrame, units: dict[str, str], chosen: Selection) -> R
     axes = tuple(Axis(name, units.get(name, "")) for name in names)
     rows = Rows(times, tuple(columns), end_intervals=bool(frame.attrs.get("times_end_intervals")))
     return Record(axes, rows, str(frame.attrs.get("calendar", "standard")))
+
+
+def _column(frame: pd.DataFrame, place: int) -> Any:
+    # A batch selects from thousands of one-column tables, and making a Series of each takes a while.
+    if frame.shape[1] == 1 and (values := frame.to_numpy()).dtype == float:
+        return values[:, 0]
+    return frame.iloc[:, place]

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 from scipy.special import ndtr, ndtri
-from scipy.stats import rankdata
 
 from tailscope.arrays import Floats, Indices
 from tailscope.assessment.best.link import RAYS, Link, between_margins
@@ -97,6 +97,6 @@ class Surfaces:
     @cached_property
     def _roughness(self) -> Floats:
         """`[year, column]`: standard normal scores of the annual maxima."""
-        ranks = rankdata(self.link.rarities[0][:, [-1, 0]], axis=0)
+        ranks = pd.DataFrame(self.link.rarities[0][:, [-1, 0]]).rank().to_numpy()
         normal = ndtri(ranks / (len(ranks) + 1))
         return np.asarray((normal - normal.mean(axis=0)) / np.maximum(normal.std(axis=0), 1e-9))

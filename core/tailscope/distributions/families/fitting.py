@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
+import scipy
 
 from tailscope.arrays import Floats
 from tailscope.distributions.families.bivariate import Bivariate
@@ -111,7 +111,7 @@ def gumbel_mle(values: Floats) -> Gev:
     def score(scale: float) -> float:
         return scale - 1 + float(np.average(heights, weights=np.exp(-heights / scale)))
 
-    scale = brentq(score, 1e-9, 1.001)
+    scale = scipy.optimize.brentq(score, 1e-9, 1.001)
     return Gev(lowest - unit * scale * math.log(np.exp(-heights / scale).mean()), unit * scale)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy
 
 from tailscope.arrays import Floats
 from tailscope.distributions.families.bivariate import Bivariate
@@ -70,7 +70,7 @@ def fit_pair(
     margin_bounds = [(-20, 20), (-10, 10), (LOWEST_SHAPE, HIGHEST_SHAPE)]
     log_ranges = [(math.log(low), math.log(high)) for low, high in model.ranges.values()]
     bounds = [*margin_bounds, *margin_bounds, *log_ranges]
-    best = minimize(
+    best = scipy.optimize.minimize(
         likelihood.loss,
         start,
         jac=likelihood.slope,

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy.optimize import minimize_scalar
+import scipy
 
 from tailscope.arrays import Floats
 from tailscope.methods.spectral_measure.kernel import EDGE, EXACT_ANGLES, beta_kernels, condense, kernel_cells
@@ -34,7 +34,7 @@ def cross_validate(angles: Floats, weights: Floats) -> float:
         return CONCENTRATIONS[1]
     bracket = math.log(_LADDER[max(best - 1, 0)]), math.log(_LADDER[best + 1])
     loss = _loss(*tally, _LADDER[best + 1])
-    return math.exp(minimize_scalar(loss, bounds=bracket, method="bounded", options={"xatol": 1e-4}).x)
+    return math.exp(scipy.optimize.minimize_scalar(loss, bounds=bracket, method="bounded", options={"xatol": 1e-4}).x)
 
 
 def _loss(angles: Floats, weights: Floats, copies: Floats, finest: float) -> Callable[[float], float]:

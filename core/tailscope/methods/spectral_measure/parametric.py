@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy
 
 from tailscope.arrays import Floats
 from tailscope.distributions.families.extreme_value import AsymmetricLogistic
@@ -46,5 +46,5 @@ def fit_asymmetric_logistic(sample: PolarSample, quantile: float) -> AsymmetricL
 
     model = PAIR_MODELS["asymmetric_logistic"]
     start = min(np.array(model.starts), key=loss)
-    best = minimize(loss, start, method="SLSQP", bounds=list(model.ranges.values()), options={"ftol": 1e-8})
+    best = scipy.optimize.minimize(loss, start, method="SLSQP", bounds=list(model.ranges.values()), options={"ftol": 1e-8})
     return AsymmetricLogistic(*(best.x if best.fun <= loss(start) else start).tolist())

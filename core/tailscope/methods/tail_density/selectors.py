@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy.optimize import least_squares, minimize
+import scipy
 
 from tailscope.arrays import Floats
 from tailscope.errors import FitError
@@ -137,7 +137,7 @@ def _two_stage_pilot(data: Floats) -> Floats:
         at_zero, smoothing = terms(width * _triangle(move))
         return np.asarray((at_zero + smoothing) / (sizes[1] * width**2))
 
-    best = least_squares(bias, np.zeros(3), bounds=(-3, 3))
+    best = scipy.optimize.least_squares(bias, np.zeros(3), bounds=(-3, 3))
     return np.asarray(width * first @ _triangle(best.x))
 
 
@@ -166,7 +166,7 @@ def _search(frequencies: Floats, weights: Floats, loss: _Loss, count: int) -> tu
         return float(variance + weights @ losses), gradient
 
     limit, size = math.log(_LATITUDE), dimension + len(below[0])
-    best = minimize(
+    best = scipy.optimize.minimize(
         criterion,
         np.zeros(size),
         jac=True,

@@ -1,5 +1,7 @@
 """The last net, for codes that no provider's description names: a few values far beyond all the rest."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 
@@ -66,14 +68,9 @@ def _doubt(column: "pd.Series[float]", far: Floats) -> str:
 def _far_out(values: Floats) -> Floats:
     values = present(values)
     most = _LARGEST_SHARE * len(values)
-    if len(values) > 10_000 and len(some := np.unique(values[:: len(values) // 5000])) > 200:
-        # Only the ends matter, and sorting the rest would take longer than reading it.
-        # Of a heap at the bottom, such as dry days, one value is kept and the others are counted.
-        ends = values[((values <= some[70]) | (values >= some[-70])) & (values != some[0])]
-        rest, counts = np.unique(np.append(ends, some[0]), return_counts=True)
-        counts[rest == some[0]] = np.count_nonzero(values == some[0])
-    else:
-        rest, counts = np.unique(values, return_counts=True)
+    if _plainly_gapless(values):
+        return values[:0]
+    rest, counts = np.unique(values, return_counts=True)
     far: list[float] = []
     # A far value at one end hides those at the other until it is out of the way.
     for direction in (1, -1, 1):
@@ -84,6 +81,19 @@ def _far_out(values: Floats) -> Floats:
         elif direction < 0:
             break
     return np.array(sorted(far))
+
+
+def _plainly_gapless(values: Floats) -> bool:
+    """Whether a look at the ends rules out a far value. That spares sorting nearly every long column."""
+    if len(values) < 2000:
+        return False
+    some = np.unique(values[:: len(values) // 2000])
+    if len(some) <= _MOST_DISTINCT:
+        return False
+    top = np.unique(values[values >= some[-_MOST_DISTINCT - 1]])[-_MOST_DISTINCT - 1 :].tolist()
+    low = float(values.min())
+    # Values below a gap that is wider than all above it would lie in the lower half, and be few.
+    return some[_MOST_DISTINCT] < (low + top[-1]) / 2 and all(b - a <= a - low for a, b in pairwise(top))
 
 
 def _count_above_gap(rising: Floats, counts: Integers, most: float) -> int:

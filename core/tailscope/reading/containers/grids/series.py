@@ -68,7 +68,8 @@ class Block:
 
     @cached_property
     def _columns(self) -> pd.Index:
-        return pd.Index([self.variable])
+        # Arrow's strings are slow to read one by one.
+        return pd.Index([self.variable], dtype=object)
 
     @cached_property
     def _none_aside(self) -> pd.DataFrame:
