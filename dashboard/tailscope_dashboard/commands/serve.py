@@ -132,6 +132,7 @@ def _listen(start: "Start", args: argparse.Namespace, access: dict[str, Any]) ->
     from tailscope_dashboard.commands.hosts import refuse_other_hosts
     from tailscope_dashboard.commands.login import RelativeRedirects, add_login
     from tailscope_dashboard.page.app import page_builder
+    from tailscope_dashboard.page.opening import ScriptsFetched
 
     for wanted in PORTS if args.port is None else [args.port]:
         try:
@@ -160,6 +161,7 @@ def _listen(start: "Start", args: argparse.Namespace, access: dict[str, Any]) ->
         refuse_other_hosts(server._tornado, [*hosts, "[::1]"])
         if args.basic_auth:
             add_login(server._tornado, args.basic_auth)
+        server._tornado.add_handlers(".*", [("/fetched.js", ScriptsFetched)])
         server._tornado.add_transform(RelativeRedirects)
         return server
     raise InputError(f"Port {wanted} is in use or reserved. Choose another with --port.")

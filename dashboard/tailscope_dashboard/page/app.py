@@ -1,12 +1,9 @@
 """The page of one browser window: header, sidebar and tabs around one workspace."""
 
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 import panel as pn
-from panel.util.parameters import edit_readonly
-from panel_material_ui.template.base import Page
 
 from tailscope_dashboard.page.address import Address
 from tailscope_dashboard.page.ahead import Ahead
@@ -14,14 +11,16 @@ from tailscope_dashboard.page.bridge import Bridge
 from tailscope_dashboard.page.exports import Exports
 from tailscope_dashboard.page.header import Header
 from tailscope_dashboard.page.memory import releaser
-from tailscope_dashboard.page.quicken import quicken
+from tailscope_dashboard.page.opening import new_page, opening_page
 from tailscope_dashboard.page.reading import ReadingChoices
 from tailscope_dashboard.page.results import Results
+from tailscope_dashboard.page.runner import on_page
+from tailscope_dashboard.page.shelf import Shelf
 from tailscope_dashboard.page.sidebar import Sidebar
 from tailscope_dashboard.page.tab_bar import TabBar
 from tailscope_dashboard.page.tab_view import TabView
 from tailscope_dashboard.page.teaching import Teaching
-from tailscope_dashboard.page.theme import PAGE, THEME, Mode
+from tailscope_dashboard.page.theme import Mode
 from tailscope_dashboard.page.uploads import Uploads
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.page.workspace import Workspace
@@ -31,8 +30,6 @@ from tailscope_dashboard.tabs.batch import Batch
 from tailscope_dashboard.tabs.data import DataTab
 from tailscope_dashboard.tabs.tab import Tab
 
-SHELL = Path(__file__).with_name("shell.html")
-
 
 def page_builder(start: Start) -> Callable[[], Any]:
     def build() -> Any:
@@ -40,7 +37,8 @@ def page_builder(start: Start) -> Callable[[], Any]:
         arguments = {
             name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items()
         }
-        return Dashboard(start, arguments).page
+        assert pn.state.curdoc is not None
+        return opening_page(pn.state.curdoc, lambda: Dashboard(start, arguments).page)
 
     return build
 
@@ -51,18 +49,17 @@ class Dashboard:
         self._workspace = workspace
         document = pn.state.curdoc
         assert document is not None
-        quicken(document)
         window = self._window = Window(document, workspace, dark=arguments.get("theme") == "dark")
         self._inputs = start.inputs
         self._mode = Mode()
         self._bridge = Bridge(self._pressed)
         self._uploads = Uploads(window, start)
-        self._sidebar = Sidebar(window, self._uploads)
+        self._sidebar: Sidebar | None = None
         self._teaching = Teaching(window, self._arrange)
         self._header = Header(window, Exports(window, self._bridge, self._open_tab), self._teaching)
         self._address = Address(window)
         self._views: dict[str, TabView] = {}
-        self._holder = pn.Column(sizing_mode="stretch_width", margin=0)
+        self._holder = Shelf(sizing_mode="stretch_width", margin=0)
         self._tabs = TabBar(self._choose)
         self._main = pn.Column(
             self._teaching.view,
@@ -76,22 +73,15 @@ class Dashboard:
             sizing_mode="stretch_width",
             margin=0,
         )
-        self.page = Page(
-            title="Tailscope",
-            header=[self._header.view],
-            sidebar=[self._sidebar.view],
+        self._top, self._side = (pn.Column(sizing_mode="stretch_width", margin=0) for _ in range(2))
+        self.page = new_page(
+            header=[self._top],
+            sidebar=[self._side],
             main=[self._main],
             sidebar_width=264,
             sidebar_resizable=False,
             dark_theme=window.look.dark,
-            theme_config=THEME,
-            template=SHELL,
-            site_url="",
-            sx=PAGE,
         )
-        # The page would follow the whole server's activity, and so hear of every other window's moves.
-        with edit_readonly(self.page):
-            self.page.busy = False
         self._arrange()
         self._open_tab().draw_now()
         window.notice.warn(" ".join(problems))
@@ -103,9 +93,19 @@ class Dashboard:
         self.page.param.watch(self._restyle, "dark_theme")
         workspace.listen(self._changed)
         self._ahead = Ahead(window, in_page_order(TABS), self._view_of)
-        pn.state.onload(lambda: self._open_tab().released())
-        pn.state.onload(self._ahead.start)
+        pn.state.onload(lambda: window.start(self._complete()))
         document.on_session_destroyed(lambda context: self._close())
+
+    async def _complete(self) -> None:
+        """The answer comes first, and the rest of the page once the browser has drawn it."""
+
+        def surround() -> None:
+            self._sidebar = Sidebar(self._window, self._uploads)
+            self._top.objects, self._side.objects = [self._header.view], [self._sidebar.view]
+
+        await on_page(self._window.document, surround)
+        self._open_tab().released()
+        self._ahead.start()
 
     @property
     def _on_offer(self) -> list[type[Tab]]:
@@ -127,6 +127,7 @@ class Dashboard:
             if kind is DataTab:
                 view.controls.working.append(ReadingChoices(self._window, self._uploads).view)
             view.arrange(self._mode)
+            self._holder.prepare(view.view)
         return self._views[kind.key]
 
     def _open_tab(self) -> TabView:
@@ -140,6 +141,7 @@ class Dashboard:
                     text.catch_up()
                 if view.visible:
                     self._holder.objects = [view.view]
+                    view.opened()
         return self._views[kind.key]
 
     def _changed(self, names: set[str]) -> None:
@@ -192,7 +194,8 @@ class Dashboard:
 
     def _close(self) -> None:
         self._ahead.close()
-        self._sidebar.close()
+        if self._sidebar is not None:
+            self._sidebar.close()
         self._window.close()
         for view in self._views.values():
             view.close()

@@ -10,7 +10,9 @@ function quicken(materialBundle) {
   Bokeh.require("core/visuals/visual").VisualProperties.prototype._get_css_value = () => ""
 
   const models = Bokeh.require("base").default_resolver
-  const component = models.get("panel.models.esm.ReactiveESM").prototype.default_view.prototype
+  const esm = models.get("panel.models.esm.ReactiveESM").prototype, component = esm.default_view.prototype
+  // Panel would translate our components from TypeScript, and they are plain JavaScript.
+  esm.compile = function () { return this.esm }
   // A widget would claim to have moved whenever it is asked, and have the whole page laid out again.
   component._update_bbox = Bokeh.require("models/ui/ui_element").UIElementView.prototype._update_bbox
 

@@ -9,6 +9,8 @@ from typing import ClassVar, TypeVar
 import panel as pn
 from bokeh.document import Document
 
+from tailscope_dashboard.page.quicken import one_recount
+
 Result = TypeVar("Result")
 logger = logging.getLogger("tailscope")
 
@@ -70,7 +72,7 @@ async def on_page(document: Document, change: Callable[[], Result]) -> Result:
         if done.cancelled():
             return
         try:
-            with pn.io.hold(document):
+            with pn.io.hold(document), one_recount(document):
                 result = change()
         except Exception as error:
             done.set_exception(error)

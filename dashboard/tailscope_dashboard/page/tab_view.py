@@ -1,6 +1,7 @@
 """One tab on the page. The main plot is drawn first, the diagnostics once the hand rests, and bands last."""
 
 import asyncio
+import time
 from collections.abc import Callable
 from functools import partial
 
@@ -12,7 +13,7 @@ from tailscope_dashboard.page.runner import Latest, on_page
 from tailscope_dashboard.page.stage import Stage
 from tailscope_dashboard.page.tab_controls import TabControls
 from tailscope_dashboard.page.theme import Mode
-from tailscope_dashboard.page.turns import TURNS
+from tailscope_dashboard.page.turns import TURNS, is_open
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.plots import markup
 from tailscope_dashboard.plots.chart import Exhibit
@@ -21,11 +22,12 @@ from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.tabs.drawing import Drawing, draw
 from tailscope_dashboard.tabs.tab import Tab
 
-# Seconds: the pause that counts as a rest, the wait after which old content is dimmed, and the
-# shortest and longest stretch of resampling between two showings of a band.
+# Seconds: the pause that counts as a rest, a browser's time to set up a tab, the wait after which old
+# content is dimmed, and the resampling before a band's first showing and between later ones.
 REST = 0.05
+OPENING = 0.4
 SLOW = 0.5
-STRETCHES = (0.25, 1.0)
+STRETCHES = (0.25, 1.5)
 
 
 class TabView:
@@ -36,7 +38,7 @@ class TabView:
         self.jobs = Jobs()
         self._main, self._details = Latest(self._draw_main), Latest(self._draw_details)
         self._bands = Latest(self._resample)
-        self._stretch = STRETCHES[0]
+        self._stretch, self._opened_at = STRETCHES[0], 0.0
         self._framed_for: list[object] = [None, None]
         self._dimmings: dict[str, asyncio.TimerHandle] = {}
         self.drawing: Drawing | None = None
@@ -61,6 +63,9 @@ class TabView:
     def refresh(self) -> None:
         self._stretch, self._outdated = STRETCHES[0], True
         self._main.request()
+
+    def opened(self) -> None:
+        self._opened_at = time.monotonic()
 
     def released(self) -> None:
         self._details.request()
@@ -110,7 +115,7 @@ class TabView:
         self._details.request()
 
     async def _draw_details(self) -> None:
-        await asyncio.sleep(REST)
+        await asyncio.sleep(max(REST, self._opened_at + OPENING - time.monotonic()))
         drawing = self.drawing
         if drawing is None or self._main.busy or self._details.waiting or not self.visible:
             return
@@ -130,11 +135,12 @@ class TabView:
         if unfinished := [job for job in drawing.scene.requested if not job.finished]:
 
             def outdated() -> bool:
-                return drawing is not self.drawing or self._main.busy or not self.visible
+                watched = self.visible and is_open(self._document)
+                return drawing is not self.drawing or self._main.busy or not watched
 
             await TURNS.resample(unfinished, self._stretch, outdated)
             if not outdated():
-                self._stretch = min(2 * self._stretch, STRETCHES[1])
+                self._stretch = STRETCHES[1]
                 self._main.request()
 
     def _show(self, drawing: Drawing) -> None:

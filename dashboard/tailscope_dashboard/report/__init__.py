@@ -5,6 +5,7 @@ from importlib.resources import files
 
 from tailscope import InputError
 from tailscope_dashboard.plots import markup
+from tailscope_dashboard.plots.bokeh_defaults import remember_defaults
 from tailscope_dashboard.report.appendix import appendix, reading_doubts
 from tailscope_dashboard.report.brief import Brief
 from tailscope_dashboard.report.figures import Figures
@@ -20,6 +21,7 @@ __all__ = ["reading_doubts", "write_report"]
 
 
 def write_report(analysis: Analysis, library: Library | None = None) -> str:
+    remember_defaults()
     bands = {f"{kind.key}.band": True for kind in TABS if "band" in kind.names()}
     analysis = replace(analysis, values={**analysis.values, **bands})
     library = library or Library()

@@ -5,8 +5,8 @@ from dataclasses import asdict, dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
 import scipy
+from numpy.typing import ArrayLike
 
 from tailscope.arrays import Floats
 from tailscope.distributions.families.bivariate import Bivariate

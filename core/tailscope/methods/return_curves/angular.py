@@ -51,7 +51,9 @@ def _maximise(ends: Floats, basis: Floats, counts: Floats, sums: Floats) -> Floa
     adf = ends + basis.sum(axis=1) * counts.sum() / sums.sum()
     for _ in range(_MOST_STEPS):
         weights, target = np.sqrt(counts) / adf, adf * (2 - adf * sums / counts)
-        coefficients, _ = scipy.optimize.nnls(basis * weights[:, None], (target - ends) * weights, maxiter=2000)
+        coefficients, _ = scipy.optimize.nnls(
+            basis * weights[:, None], (target - ends) * weights, maxiter=2000
+        )
         step = ends + basis @ coefficients - adf
         current = log_likelihood(adf)
         while np.abs(step).max() > 1e-7 and log_likelihood(adf + step) < current:

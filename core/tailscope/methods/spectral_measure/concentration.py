@@ -34,7 +34,9 @@ def cross_validate(angles: Floats, weights: Floats) -> float:
         return CONCENTRATIONS[1]
     bracket = math.log(_LADDER[max(best - 1, 0)]), math.log(_LADDER[best + 1])
     loss = _loss(*tally, _LADDER[best + 1])
-    return math.exp(scipy.optimize.minimize_scalar(loss, bounds=bracket, method="bounded", options={"xatol": 1e-4}).x)
+    return math.exp(
+        scipy.optimize.minimize_scalar(loss, bounds=bracket, method="bounded", options={"xatol": 1e-4}).x
+    )
 
 
 def _loss(angles: Floats, weights: Floats, copies: Floats, finest: float) -> Callable[[float], float]:

@@ -46,5 +46,7 @@ def fit_asymmetric_logistic(sample: PolarSample, quantile: float) -> AsymmetricL
 
     model = PAIR_MODELS["asymmetric_logistic"]
     start = min(np.array(model.starts), key=loss)
-    best = scipy.optimize.minimize(loss, start, method="SLSQP", bounds=list(model.ranges.values()), options={"ftol": 1e-8})
+    best = scipy.optimize.minimize(
+        loss, start, method="SLSQP", bounds=list(model.ranges.values()), options={"ftol": 1e-8}
+    )
     return AsymmetricLogistic(*(best.x if best.fun <= loss(start) else start).tolist())
