@@ -8,6 +8,7 @@ import time
 from collections.abc import Iterator
 from typing import Any
 
+import psutil
 from common import SHARED, table
 from driver import HELPERS
 
@@ -18,7 +19,11 @@ TIME_THE_CURVE = """() => {
   window.timed = new Promise(done => pressed.then(key =>
     view.repainted.connect(() => curve() != before && done(performance.now() - key.timeStamp))))
 }"""
-RESAMPLING = "[...Bokeh.index.all_views()].some(view => view.markup_el?.querySelector('progress'))"
+RESAMPLING = "[...Bokeh.index.all_views()].find(view => view.markup_el?.querySelector('progress'))?.markup_el"
+# Searching the page again and again would take a core from the band.
+UNTIL_COMPLETE = """counter => new Promise(done => new MutationObserver(() =>
+  counter.querySelector("progress") || done(performance.now() - __probe.key)
+).observe(counter, {childList: true}))"""
 
 
 @contextlib.contextmanager
@@ -40,6 +45,13 @@ def baseline_app() -> Iterator[str]:
             yield f"http://127.0.0.1:{port}/floor_app"
         finally:
             process.kill()
+
+
+def until_idle(server: Any) -> None:
+    """Work left over from one window would slow the next that is timed, also the baseline's."""
+    process = psutil.Process(server.process.pid)
+    while process.cpu_percent(0.4) > 10:
+        pass
 
 
 class Timer:
@@ -90,9 +102,8 @@ class Timer:
     def band(self, slider: str, key: str) -> float:
         """Milliseconds from a move until its band, which nobody asked for, is complete."""
         self.page.get_by_role("slider", name=slider, exact=True).press(key)
-        self.page.wait_for_function(RESAMPLING, polling=40)
-        self.page.wait_for_function(f"!{RESAMPLING}", polling=40)
-        return float(self.page.evaluate("performance.now() - __probe.key"))
+        counter = self.page.wait_for_function(RESAMPLING, polling=40)
+        return float(counter.evaluate(UNTIL_COMPLETE))
 
 
 class Moves(dict[str, tuple[float, float]]):

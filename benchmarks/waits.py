@@ -12,12 +12,12 @@ import batch
 from common import NO_SHARED, SHARED, seconds, table
 from driver import TABS, serving
 from playwright.sync_api import sync_playwright
-from timer import Moves, Timer, baseline_app
+from timer import Moves, Timer, baseline_app, until_idle
 
 from tailscope_dashboard.state.scene import Analysis
 from tailscope_dashboard.storage.saved import write_analysis
 
-LOADS, PRESSES = 5, 5
+LOADS, VISITS, PRESSES = 7, 3, 10
 SECONDS_READING = 4
 # The tabs with a band, and a slider that makes each refit.
 BANDS = {
@@ -35,25 +35,30 @@ def page_waits() -> tuple[float, dict[str, float], Moves]:
     with sync_playwright() as playwright, baseline_app() as baseline_url, serving() as server:
         browser = latency.launch(playwright)
         timer, floor, moves = Timer(latency, browser, PRESSES), Timer(latency, browser, PRESSES), Moves()
-        loads = []
-        for _ in range(1 + LOADS):
+        loads: list[tuple[float, float]] = []
+        visits: dict[str, list[float]] = {tab: [] for tab in TABS[1:]}
+        for number in range(1 + LOADS):
             timer.close()
+            until_idle(server)
             baseline = floor.open(baseline_url)
             floor.rest()
             loads.append((baseline, timer.open(server.url)))
-            timer.rest()
+            if number > LOADS - VISITS:
+                timer.rest()
+                timer.page.wait_for_timeout(1000 * SECONDS_READING)
+                for tab, times in visits.items():
+                    times.append(timer.visit(tab))
         baseline, first = map(statistics.median, zip(*loads[1:], strict=True))
         waits = {"First plot": first, "First plot, server just started": loads[0][1]}
-        timer.page.wait_for_timeout(1000 * SECONDS_READING)
-        moves.add(timer.sliders(), floor, f"{TABS[0]}: ")
-        for tab in TABS[1:]:
-            waits[f"First visit to {tab}"] = timer.visit(tab)
+        waits |= {f"First visit to {tab}": statistics.median(times) for tab, times in visits.items()}
+        for tab in TABS:
+            timer.visit(tab)
             if tab in BANDS:
-                times = (timer.band(BANDS[tab], key) for key in ("ArrowRight", "ArrowLeft", "ArrowRight"))
-                waits[f"Band of {tab}"] = statistics.median(times)
-            times = timer.sliders()
-            timer.rest()
-            moves.add(times, floor, f"{tab}: ")
+                bands = (timer.band(BANDS[tab], key) for key in ("ArrowRight", "ArrowLeft", "ArrowRight"))
+                waits[f"Band of {tab}"] = statistics.median(bands)
+            moved = timer.sliders()
+            until_idle(server)
+            moves.add(moved, floor, f"{tab}: ")
     return baseline, waits, moves
 
 

@@ -28,7 +28,7 @@ def _source_digest() -> str:
 
 
 # Many commits share a version number. Taken on import, since files may be updated under a running worker.
-_SOURCE = _source_digest()
+SOURCE_DIGEST = _source_digest()
 
 
 def connect(address: str) -> Any:
@@ -77,7 +77,7 @@ def _knock(address: str) -> None:
 
 def guarded(work: Callable[[], Any]) -> Callable[[], Any]:
     """The same work, which a worker with other code refuses, even if it joined too lately to be checked."""
-    return _sealed(_run_if_same, _release(), _SOURCE, pickle.dumps(work))
+    return _sealed(_run_if_same, _release(), SOURCE_DIGEST, pickle.dumps(work))
 
 
 def check_workers(client: Any, addresses: list[str]) -> None:
@@ -113,7 +113,7 @@ def _release() -> str | None:
 
 
 def _run_if_same(release: str | None, source: str, work: bytes) -> Any:
-    if source != _SOURCE or _release() not in (release, None):
+    if source != SOURCE_DIGEST or _release() not in (release, None):
         raise RuntimeError("a worker has another version of Tailscope")
     return pickle.loads(work)()
 

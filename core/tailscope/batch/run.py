@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 from tqdm import tqdm
 
 from tailscope.batch.chunks import Chunk, TableChunk, failed_rows, fit_chunk
+from tailscope.batch.cluster import SOURCE_DIGEST
 from tailscope.batch.columns import IDENTITY, coordinate_column, result_columns
 from tailscope.batch.fitting import Row, reasons_to
 from tailscope.batch.inputs import File, input_files, is_file_name, labels
@@ -122,7 +123,7 @@ class _Run:
         )
         sample = b"" if reference is None else reference.sample().tobytes() + reference.unit.encode()
         self.fingerprint = hashlib.sha256(
-            json.dumps(self.described, sort_keys=True).encode() + sample
+            json.dumps([self.described, SOURCE_DIGEST], sort_keys=True).encode() + sample
         ).hexdigest()
 
     def tasks(self, size: int | None) -> Iterator[Task[tuple[Files, Chunk], list[Row]]]:

@@ -38,7 +38,7 @@ class TabView:
         self.jobs = Jobs()
         self._main, self._details = Latest(self._draw_main), Latest(self._draw_details)
         self._bands = Latest(self._resample)
-        self._stretch, self._opened_at = STRETCHES[0], 0.0
+        self._stretch, self._rested_at = STRETCHES[0], 0.0
         self._framed_for: list[object] = [None, None]
         self._dimmings: dict[str, asyncio.TimerHandle] = {}
         self.drawing: Drawing | None = None
@@ -65,9 +65,13 @@ class TabView:
         self._main.request()
 
     def opened(self) -> None:
-        self._opened_at = time.monotonic()
+        self._rest(OPENING)
+
+    def _rest(self, seconds: float) -> None:
+        self._rested_at = max(self._rested_at, time.monotonic() + seconds)
 
     def released(self) -> None:
+        self._rest(REST)
         self._details.request()
 
     def draw_now(self) -> None:
@@ -106,16 +110,17 @@ class TabView:
         if not self.visible:
             return
         # A band that firms up outdates nothing.
-        if self._outdated:
-            self._outdated = False
+        moved, self._outdated = self._outdated, False
+        if moved:
             self._dim_if_slow(self._stage.plots, self._stage.sentence.model, self._gallery.model)
         with TURNS.drawing():
             drawing = await asyncio.to_thread(self.drawn, self._workspace.scene(self.jobs))
             await on_page(self._document, lambda: self._show(drawing))
+        self._rest(REST * moved)
         self._details.request()
 
     async def _draw_details(self) -> None:
-        await asyncio.sleep(max(REST, self._opened_at + OPENING - time.monotonic()))
+        await asyncio.sleep(max(self._rested_at - time.monotonic(), 0))
         drawing = self.drawing
         if drawing is None or self._main.busy or self._details.waiting or not self.visible:
             return

@@ -102,7 +102,7 @@ class Workspace:
     def live(self, group: type[Group]) -> Group:
         """The group's settings as parameters, which controls set and watch."""
         if group.key not in self._groups:
-            settings = self._groups[group.key] = self.analysis.get(group)
+            settings = self._groups[group.key] = self.analysis.editable(group)
             settings.param.watch(lambda *events: self._set(group.key, events), group.names())
         found = self._groups[group.key]
         assert isinstance(found, group)

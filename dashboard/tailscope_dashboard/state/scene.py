@@ -31,7 +31,18 @@ class Analysis:
     results: DataFile | None = None
 
     def get(self, group: type[Group]) -> Group:
+        """The group's settings, to read. `editable` gives a copy to change."""
+        if group not in self._groups:
+            self._groups[group] = self.editable(group)
+        settings: Group = self._groups[group]
+        return settings
+
+    def editable(self, group: type[Group]) -> Group:
         return group(**group.among(self.values))
+
+    @cached_property
+    def _groups(self) -> dict[type, Any]:
+        return {}
 
     @property
     def uses_files(self) -> bool:

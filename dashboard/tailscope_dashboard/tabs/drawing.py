@@ -79,7 +79,7 @@ class Drawing:
 
 
 def draw(kind: type[Tab], scene: Scene, presenting: bool = False, crowded: bool = False) -> Drawing:
-    tab, drawing = scene.analysis.get(kind), Drawing(scene)
+    tab, drawing = scene.analysis.editable(kind), Drawing(scene)
     viewer = kind.for_audience if presenting else kind.view
     try:
         drawing.has_record = kind.needs_record and scene.data is not None

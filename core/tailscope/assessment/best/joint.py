@@ -147,9 +147,7 @@ class BestJointEstimate:
         years = math.ceil(check_count("block", block, 1) / max(surfaces.link.timeline.per_year, 1))
 
         refit = SharedRefit(surfaces, surfaces.resampled, lambda surface, _: statistics(surface), size)
-        return Bootstrap(
-            surfaces.years, refit, summarise, resamples, min(years, surfaces.years // 2), seed, 25
-        )
+        return Bootstrap(surfaces.years, refit, summarise, resamples, min(years, surfaces.years // 2), seed)
 
     def _periods(self, x: Floats, y: Floats) -> Floats:
         own = [

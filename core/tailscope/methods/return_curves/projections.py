@@ -37,7 +37,14 @@ def ray_excesses(x: Floats, y: Floats, rays: Floats, quantile: float) -> RayExce
     A pair exceeds the threshold on a run of neighbouring rays. T is Y / (1 - w) up to the pair's own
     ray, and X / w from there on. So running sums over the ends of these runs give every total.
     """
-    thresholds = _thresholds(x, y, rays, quantile)
+    position = quantile * (len(x) - 1)
+    above = len(x) - int(position) - 1
+    # A pair that falls short of the diagonal's threshold in both columns does so on every ray.
+    corner = np.partition(np.minimum(x, y), -above - 1)[-above - 1]
+    rows = np.flatnonzero(np.maximum(x, y) >= corner / _SLACK)
+    x, y = x[rows], y[rows]
+    low, high = _order_statistics(x, y, rays, above)
+    thresholds = low + (position - int(position)) * (high - low)
     corners = on_rays(rays, thresholds * _SLACK)
     corners[0, 0] = corners[-1, 1] = -1.0
     rows, first, last = spans_beyond(x, y, never_rising(corners))
@@ -49,15 +56,12 @@ def ray_excesses(x: Floats, y: Floats, rays: Floats, quantile: float) -> RayExce
     return RayExcesses(rays, thresholds, counts, totals - counts * thresholds)
 
 
-def _thresholds(x: Floats, y: Floats, rays: Floats, quantile: float) -> Floats:
-    """The quantile of T on each ray, found by halving the fan of rays.
+def _order_statistics(x: Floats, y: Floats, rays: Floats, above: int) -> tuple[Floats, Floats]:
+    """On each ray, the T that has `above` others above it and the next, found by halving the fan of rays.
 
     The points (w u, (1 - w) u) form a line that never rises. Between two rays it stays in the box that
     their points span, so pairs beyond that box only need counting, and pairs short of it can be dropped.
     """
-    position = quantile * (len(x) - 1)
-    above = len(x) - int(position) - 1
-    # The two order statistics on either side of the quantile.
     low, high = np.empty((2, len(rays)))
 
     def solve(chosen: slice, x: Floats, y: Floats, above: int) -> None:
@@ -82,4 +86,4 @@ def _thresholds(x: Floats, y: Floats, rays: Floats, quantile: float) -> Floats:
             middle = (left + right) // 2
             solve(slice(middle, middle + 1), x, y, above)
             pending += [(left, middle, x, y, above), (middle, right, x, y, above)]
-    return low + (position - int(position)) * (high - low)
+    return low, high

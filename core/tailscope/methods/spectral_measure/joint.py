@@ -18,6 +18,7 @@ from tailscope.notes import Note
 
 # Angles from 0 to ½, at which the Pickands function is tabulated on each side.
 _HALF = np.append(0, expit(-np.sinh(np.linspace(3, 0, 50)) * 1.2))
+_BOTH_HALVES = (*_HALF.tolist(), *(1 - _HALF).tolist())
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,9 +41,19 @@ class SpectralJointCurve(JointCurve):
         return f"Joint probabilities from the spectral measure of {self.pairs!r}"
 
     @classmethod
-    def of(cls, weighted: WeightedAngles, concentration: float, notes: tuple[Note, ...] = ()) -> Self:
+    def of(
+        cls,
+        weighted: WeightedAngles,
+        concentration: float,
+        notes: tuple[Note, ...] = (),
+        *,
+        refit: bool = False,
+    ) -> Self:
         mixture = BetaMixture(weighted.angles, weighted.valid_weights, concentration)
-        _, pickands = mixture.cdf_and_pickands(np.concatenate([_HALF, 1 - _HALF]))
+        if refit:
+            pickands = mixture.quick_pickands(_BOTH_HALVES)
+        else:
+            _, pickands = mixture.cdf_and_pickands(np.array(_BOTH_HALVES))
         gaps = np.clip(1 - pickands.reshape(2, -1), 0, _HALF)
         sample, margins = weighted.sample, weighted.margins
         settings = sample.margins, weighted.quantile, weighted.estimator, concentration
@@ -52,7 +63,7 @@ class SpectralJointCurve(JointCurve):
         weighted = weigh_angles(
             standardise(pairs, self.scale), quantile=self.quantile, estimator=self.estimator
         )
-        return self.of(weighted, self.concentration)
+        return self.of(weighted, self.concentration, refit=True)
 
     def _exponential_curve(self, p: float) -> Floats:
         return survival_curve(self._sf, p)

@@ -3,9 +3,10 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
+import scipy
 from scipy.special import betainc, betaln
 
 from tailscope.arrays import Floats, Indices
@@ -17,6 +18,8 @@ EDGE = 1e-12
 EXACT_ANGLES = 120
 _EXACT_DENSITY_ANGLES = 2_000
 _TERMS_AT_ONCE = 250_000
+# The table of a sharper kernel would cost more than it saves.
+_MOST_TABULATED = 1e4
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,6 +55,15 @@ def beta_integrals(w: Floats, centres: Floats, concentration: float) -> tuple[Fl
     near = centres[columns]
     below[rows, columns] = betainc(concentration * near, concentration * (1 - near), w[rows])
     return below, past * below + (height / concentration) * ((w > 0) & (w < 1))[:, None]
+
+
+@lru_cache(maxsize=4)
+def _tabulated_areas(w: tuple[float, ...], concentration: float) -> Callable[[Floats], Floats]:
+    """The second of `beta_integrals`, as a function of arcsin √centre, on which scale it is evenly smooth."""
+    steps = math.ceil(60 * math.sqrt(concentration + 10))
+    nodes = np.linspace(math.asin(EDGE**0.5), math.acos(EDGE**0.5), steps)
+    areas = beta_integrals(np.array(w), np.sin(nodes) ** 2, concentration)[1]
+    return scipy.interpolate.make_interp_spline(nodes, areas.T, k=7)
 
 
 def kernel_cells(angles: Floats, concentration: float, width: float) -> Indices:
@@ -100,6 +112,14 @@ class BetaMixture:
         return np.where(
             ends, 0.0, _in_parts(density, np.where(ends, 0.5, np.maximum(w, 1e-300)), len(centres))
         )
+
+    def quick_pickands(self, w: tuple[float, ...]) -> Floats:
+        """The Pickands function to twelve digits, for many mixtures with the same `w` and concentration."""
+        if self.concentration > _MOST_TABULATED:
+            return self.cdf_and_pickands(np.array(w))[1]
+        centres, masses = self._condensed
+        areas = _tabulated_areas(w, self.concentration)(np.arcsin(np.sqrt(centres)))
+        return np.asarray(1 - np.array(w) + 2 * masses @ areas)
 
     def cdf_and_pickands(self, w: Floats) -> tuple[Floats, Floats]:
         centres, masses = self._condensed
