@@ -82,12 +82,10 @@ class Timer:
     def visit(self, tab: str) -> float:
         """Milliseconds from the click to the tab's main plot."""
         before = self.page.evaluate("plots()[0].model.id")
-        start = time.perf_counter()
+        self.page.evaluate("addEventListener('click', event => { window.clicked = event.timeStamp }, true)")
         self._latency.open_tab(self.page, tab)
-        self.page.wait_for_function(
-            "id => plots()[0]?.has_finished() && plots()[0].model.id != id", arg=before
-        )
-        took = 1000 * (time.perf_counter() - start)
+        drawn = "id => plots()[0]?.has_finished() && plots()[0].model.id != id && performance.now() - clicked"
+        took = float(self.page.wait_for_function(drawn, arg=before).json_value())
         self.rest()
         return took
 

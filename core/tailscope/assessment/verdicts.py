@@ -82,7 +82,10 @@ class Verdict:
         if self.record.per_year is None:
             far = "This lies far beyond the record, so it rests on the model more than on the data."
             found = [each.reworded(far) for each in found if each.kind == "extrapolation"]
-        crosses = np.min(self.return_level(years)) < 0 <= np.nanmin(self.axis.real(self.fit.values))
+        unbounded = min(map(self.axis.real, self.fit.bounds)) < 0
+        crosses = unbounded and np.min(self.return_level(years)) < 0 <= np.nanmin(
+            self.axis.real(self.fit.values)
+        )
         if crosses and not is_temperature(_label(self.axis)):
             below = "It gives a level below zero, which the record never reaches. That may be impossible."
             found.append(Note(below, "implausible"))

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -15,7 +17,7 @@ from tailscope.batch.settings import Settings
 from tailscope.errors import FitError, InputError
 from tailscope.inputs import require_per_year
 from tailscope.methods.tail_density import tail_distance
-from tailscope.records.selection import Record, select
+from tailscope.records.selection import Record, Selection, select
 from tailscope.table import Table
 
 Row = dict[str, Any]
@@ -45,7 +47,7 @@ def fit_series(table: Table, settings: Settings, reference: Reference | None = N
         return failed(EMPTY) | {"notes": " ".join(table.notes)}
     reasons: list[str] = []
     with reasons_to(reasons):
-        record = select(table, settings.selection, x=str(table.frame.columns[0]))
+        record = select(table, _of_column(settings.selection, str(table.frame.columns[0])))
         row = _record_figures(record)
         notes = [*table.notes, *record.notes, *record.warnings]
     if reasons:
@@ -74,6 +76,12 @@ def fit_series(table: Table, settings: Settings, reference: Reference | None = N
             notes += remarks
     status = "failed" if not fitted else "partial" if reasons else "ok"
     return row | {"status": status, "reason": " ".join(reasons), "notes": " ".join(notes)}
+
+
+@lru_cache(maxsize=1)
+def _of_column(selection: Selection, name: str) -> Selection:
+    """The cells of a grid share their name, and need not each have the selection checked."""
+    return replace(selection, x=name)
 
 
 def _record_figures(record: Record) -> Row:

@@ -26,7 +26,8 @@ def select(table: Table | pd.DataFrame, selection: Selection | None = None, /, *
     >>> select(table, months=(12, 1, 2), low_x=True)
     Regular series of temperature: 2,707 rows, 90.25 a year
     """
-    chosen = replace(selection or Selection(), **options)
+    chosen = selection or Selection()
+    chosen = replace(chosen, **options) if options else chosen
     frame, units = (table.frame, table.units) if isinstance(table, Table) else (table, {})
     record = _as_read(frame, units, chosen)
     changed = {name for name, value in vars(chosen).items() if value != getattr(Selection, name)}
@@ -56,8 +57,12 @@ def _as_read(frame: pd.DataFrame, units: dict[str, str], chosen: Selection) -> R
             raise InputError("Some rows have no date. Drop them, or give them one.")
         stamps = wall_clock(dates)
         ticks = stamps.view(np.int64)
-        order = np.argsort(ticks, kind="stable") if (ticks[1:] < ticks[:-1]).any() else slice(None)
-        times, columns = pd.DatetimeIndex(stamps[order], copy=False), [column[order] for column in columns]
+        times = dates
+        if (ticks[1:] < ticks[:-1]).any():
+            order = np.argsort(ticks, kind="stable")
+            times, columns = pd.DatetimeIndex(stamps[order]), [column[order] for column in columns]
+        elif dates.tz or dates.freq or dates.name is not None:
+            times = pd.DatetimeIndex(stamps, copy=False)
     axes = tuple(Axis(name, units.get(name, "")) for name in names)
     rows = Rows(times, tuple(columns), end_intervals=bool(frame.attrs.get("times_end_intervals")))
     return Record(axes, rows, str(frame.attrs.get("calendar", "standard")))

@@ -1,7 +1,9 @@
 """Do the extremes drift with time? Every method assumes that they do not."""
 
 import math
+from collections import Counter
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -11,6 +13,7 @@ from tailscope.notes import Note
 FEWEST_BLOCKS = 10
 _MOST_BLOCKS = 400
 _SIGNIFICANCE = 0.05
+_all_pairs = lru_cache(maxsize=1)(lambda count: np.tril_indices(count, -1))
 
 
 @dataclass(frozen=True)
@@ -36,18 +39,16 @@ def find_trend(maxima: Floats, when: Floats, name: str, sign: int, moved: bool =
     if len(groups) < len(maxima):
         maxima, when = np.maximum.reduceat(maxima, groups)[:-1], when[groups][:-1]
     count = len(maxima)
-    later = np.tri(count, k=-1, dtype=bool)
-    rises, waits = (maxima[:, None] - maxima)[later], (when[:, None] - when)[later]
-    ties = np.unique(maxima, return_counts=True)[1]
-    variance = (
-        count * (count - 1) * (2 * count + 5) - float(np.sum(ties * (ties - 1) * (2 * ties + 5)))
-    ) / 18
+    later, earlier = _all_pairs(count)
+    rises, waits = maxima[later] - maxima[earlier], when[later] - when[earlier]
+    ties = Counter(maxima.tolist()).values()
+    variance = (count * (count - 1) * (2 * count + 5) - sum(n * (n - 1) * (2 * n + 5) for n in ties)) / 18
     if variance <= 0 or not waits.any():
         return Trend(1.0, 0.0, count, Note(""))
     slope = quantile_of(rises[waits > 0] / waits[waits > 0], 0.5)
     ranks = np.argsort(np.argsort(maxima - slope * (when - when[0]))) - (count - 1) / 2
     tied = len(ties) < count / 2
-    memory = 0.0 if tied else float(np.clip(ranks[1:] @ ranks[:-1] / (ranks @ ranks), 0, 0.9))
+    memory = 0.0 if tied else min(max(float(ranks[1:] @ ranks[:-1] / (ranks @ ranks)), 0.0), 0.9)
     score = float(np.sign(rises).sum())
     p_value = math.erfc(max(0, abs(score) - 1) / math.sqrt(2 * variance * (1 + memory) / (1 - memory)))
     warning = ""

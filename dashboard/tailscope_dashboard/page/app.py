@@ -33,7 +33,6 @@ from tailscope_dashboard.tabs.tab import Tab
 
 def page_builder(start: Start) -> Callable[[], Any]:
     def build() -> Any:
-        pn.extension("tabulator")
         arguments = {
             name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items()
         }

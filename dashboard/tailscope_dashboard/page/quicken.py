@@ -29,7 +29,10 @@ _SHEETS = ("css/loading", "css/listpanel", "bundled/theme/material")
 @cache
 def _prepare_libraries() -> None:
     remember_defaults()
-    pn.config.browser_info = False
+    pn.config.browser_info = pn.config.apply_signatures = False
+    # Every component would search the disk for the one bundle that they share, for every window.
+    for name in ("_bundle_path", "_bundle_css"):
+        setattr(MaterialComponent, name, getattr(MaterialComponent, name))
     # Bokeh would check every window's models for the mistakes of a programmer.
     settings.perform_document_validation = settings.perform_error_diagnostics = False
     # Every window would be sent the definitions of over a hundred components that it never shows.
@@ -41,6 +44,7 @@ def _prepare_libraries() -> None:
 
 def quicken(document: Document) -> None:
     _prepare_libraries()
+    pn.extension("tabulator")
     # Plots style their own axes. Left to the page, each would cost several messages and a repaint.
     document.theme = Theme(json={"attrs": {"Axis": {}, "Grid": {}}})
     material = Page._render_esm(server=True)

@@ -87,7 +87,7 @@ def _plainly_gapless(values: Floats) -> bool:
     """Whether a look at the ends rules out a far value. That spares sorting nearly every long column."""
     if len(values) < 2000:
         return False
-    some = np.unique(values[:: len(values) // 2000])
+    some = np.unique(values[:: len(values) // 500])
     if len(some) <= _MOST_DISTINCT:
         return False
     top = np.unique(values[values >= some[-_MOST_DISTINCT - 1]])[-_MOST_DISTINCT - 1 :].tolist()

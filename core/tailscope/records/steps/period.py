@@ -60,7 +60,8 @@ def count_years(record: Record, chosen: Selection, frame: pd.DataFrame) -> Recor
     per_year: float | None = None
     if sampling is not None:
         kind, per_year, reason = sampling.kind, sampling.per_year, sampling.reason
-        record = replace(record, notes=record.notes + (() if chosen.per_year else sampling.notes))
+        if sampling.notes and not chosen.per_year:
+            record = replace(record, notes=record.notes + sampling.notes)
         for note in other.notes if other and other is not sampling else ():
             if note.kind == "uneven_seasons" and note not in record.notes:
                 record = record.noted(f"{record.axes[-1].name}: {note}", note.kind, note.severity)
@@ -81,8 +82,15 @@ def count_years(record: Record, chosen: Selection, frame: pd.DataFrame) -> Recor
         reason = "Set by you." + (f" The dates suggest {per_year:,.6g}." if sampling else "")
         per_year = chosen.per_year
     stated = None if chosen.months else frame.attrs.get("year_start")
-    record = replace(record, kind=kind, year_start=chosen.year_start or stated or _first_month(sampling))
-    return replace(record, per_year=per_year, series_per_year=per_year, per_year_reason=reason)
+    first = chosen.year_start or stated or _first_month(sampling)
+    return replace(
+        record,
+        kind=kind,
+        year_start=first,
+        per_year=per_year,
+        series_per_year=per_year,
+        per_year_reason=reason,
+    )
 
 
 def _first_month(sampling: Sampling | None) -> int:

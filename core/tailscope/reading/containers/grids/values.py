@@ -34,8 +34,8 @@ class Storage:
     def measurements(self, stored: np.ndarray, name: str, reading: Reading) -> Floats:
         """As `unpacked`, and without values that were never written or lie outside the valid range."""
         values = self.unpacked(stored)
-        unwritten = self._unwritten(stored) & ~np.isnan(values)
-        if count := int(np.count_nonzero(unwritten)):
+        unwritten = self._unwritten(stored)
+        if unwritten.any() and (count := int(np.count_nonzero(unwritten & ~np.isnan(values)))):
             values[unwritten] = np.nan
             reading.tally("missing", "Steps that were never written, counted as missing", name, count)
         low, high = self._valid_range
