@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from driver import serving
+from driver import page_content, serving
 
 import tailscope as ts
 import tailscope_dashboard
@@ -28,10 +28,11 @@ def test_every_module_imports(package):
 
 def test_the_page_is_built_behind_a_login(tmp_path):
     (tmp_path / "users.json").write_text('{"ann": "secret"}')
-    browser = urllib.request.build_opener(urllib.request.ProxyHandler({}), urllib.request.HTTPCookieProcessor)
+    jar = urllib.request.HTTPCookieProcessor()
+    browser = urllib.request.build_opener(urllib.request.ProxyHandler({}), jar)
     with serving("--basic-auth", tmp_path / "users.json") as server:
         with browser.open(f"{server.url}login", b"username=ann&password=secret") as page:
-            assert b"bokeh" in page.read()
+            assert "The 100-year level of" in page_content(server.url, page.read(), jar.cookiejar)
         assert not server.errors()
 
 

@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+from tailscope_dashboard.page.quicken import MATERIAL
+
 ROOT = Path(__file__).parents[1]
 PACKAGES = {
     "tailscope": ROOT / "core" / "tailscope",
@@ -75,3 +77,12 @@ def test_the_dashboard_reads_no_private_name_of_the_core():
         elif isinstance(node, ast.ImportFrom) and node.module.split(".")[0] == "tailscope":
             used += [(module, alias.name) for alias in node.names]
     assert [(module, name) for module, name in used if name in private] == []
+
+
+def test_the_browser_is_told_of_every_material_component_in_use():
+    called = {
+        node.func.attr
+        for _, node in nodes("tailscope_dashboard")
+        if isinstance(node, ast.Call) and ast.unparse(node.func).startswith("mui.")
+    }
+    assert called == set(MATERIAL) - {"Page"}

@@ -200,6 +200,11 @@ def _too_long(length: float, unit: str) -> bool:
     return length > LONGEST_PERIOD[unit] * (1 + 1e-9)
 
 
+def set_aside(name: str, doubted: object = True) -> str:
+    """A method's name, marked if its answer is not to be trusted."""
+    return f"{name} (set aside)" if doubted else name
+
+
 def in_sentence(name: str) -> str:
     """A model's name after "the": people's names and acronyms keep their capitals."""
     return name[0].lower() + name[1:] if name.startswith(("Best", "Log-")) else name

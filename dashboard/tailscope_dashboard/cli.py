@@ -1,7 +1,6 @@
 """The `tailscope` command."""
 
 import argparse
-import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -43,8 +42,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # Our matrices are small. Threads for them would only spin, and take a core from the browser or a band.
     for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
-    # Importing and building a page make many objects that live on, and Python would search them every 700.
-    gc.set_threshold(20_000)
     # A command imports the large libraries only when it runs, so help comes at once.
     command = import_module(f"tailscope_dashboard.commands.{name}")
     command.add_arguments(parser)

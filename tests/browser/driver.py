@@ -1,6 +1,8 @@
 """A Tailscope server on loopback, and a Chromium window that uses it as a person would."""
 
+import asyncio
 import contextlib
+import json
 import re
 import shutil
 import subprocess
@@ -11,6 +13,8 @@ from urllib.parse import urlparse
 
 import psutil
 from playwright.sync_api import expect
+from tornado.httpclient import HTTPRequest
+from tornado.websocket import websocket_connect
 
 FLAGS = [
     "--disable-gpu",
@@ -77,6 +81,27 @@ def serving(*arguments, port=0):
                     yield Server(process, found[0], reader)
             finally:
                 process.kill()
+
+
+def page_content(url, html, cookies=()):
+    """The whole document that a browser would ask for after this page, as JSON."""
+
+    async def pull():
+        token = re.search(r'"token":"([^"]+)"', html.decode())[1]
+        headers = {"Cookie": "; ".join(f"{each.name}={each.value}" for each in cookies)}
+        request = HTTPRequest(f"{url.replace('http', 'ws', 1)}ws", headers=headers)
+        socket = await websocket_connect(request, subprotocols=["bokeh", token])
+        for part in ('{"msgid": "1", "msgtype": "PULL-DOC-REQ"}', "{}", "{}"):
+            await socket.write_message(part)
+        kinds = []
+        while kinds[-1:] != ["PULL-DOC-REPLY"]:
+            header, _, content = [await socket.read_message() for _ in range(3)]
+            kinds.append(json.loads(header)["msgtype"])
+        socket.close()
+        assert kinds == ["ACK", "PULL-DOC-REPLY"]
+        return content
+
+    return asyncio.run(asyncio.wait_for(pull(), PATIENCE / 1000))
 
 
 class Window:

@@ -1,4 +1,6 @@
-"""Tabs that were made ready before their first visit."""
+"""Tabs that were made ready before their first visit, and work that nobody waits for."""
+
+import psutil
 
 WATCH = """() => {
   window.seen = new Set()
@@ -24,3 +26,10 @@ def test_a_band_comes_unasked_until_the_server_is_crowded(visit):
         visit("page.tab=density").ready()
     first.slider("Return period").press("ArrowRight")
     first.sees("Show uncertainty").lacks("95% band").press("Show uncertainty").sees("95% band")
+
+
+def test_a_closed_window_stops_its_band(visit, server):
+    window = visit("v=2&page.tab=curves&curves.band=true&resampling.resamples=2000").ready()
+    window.sees("refits so far").context.close()
+    process = psutil.Process(server.process.pid)
+    assert any(process.cpu_percent(1) < 10 for _ in range(6))

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from tailscope import wording
 from tailscope.assessment.models import BEST, Model, ModelOptions
 from tailscope.diagnostics import suggest_block
 from tailscope.distributions.bounds import is_temperature, physical_bounds
@@ -54,7 +55,7 @@ class Verdict:
 
     @property
     def label(self) -> str:
-        return f"{self.name} (set aside)" if self.doubt else self.name
+        return wording.set_aside(self.name, self.doubt)
 
     @property
     def axis(self) -> Axis:

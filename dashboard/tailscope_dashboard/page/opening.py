@@ -36,7 +36,8 @@ class ScriptsFetched(RequestHandler):
     def get(self) -> None:
         self.set_header("Content-Type", "text/javascript")
         self.set_header("Cache-Control", "no-store")
-        if (document := _waiting.pop(self.get_query_argument("window", ""), None)) is not None:
+        document = _waiting.pop(self.get_query_argument("window", ""), None)
+        if document is not None and document.session_context is not None:
             document.add_timeout_callback(lambda: _fill(document), HEAD_START)
 
 

@@ -1,4 +1,7 @@
-"""Settings of a window's document that spare the server and the browser needless work."""
+"""Settings that spare the server and the browser needless work.
+
+Some reach into Bokeh and Panel, so check them when their bounds in pyproject.toml move.
+"""
 
 import json
 from collections.abc import Iterator
@@ -36,10 +39,11 @@ def _prepare_libraries() -> None:
     # Bokeh would check every window's models for the mistakes of a programmer.
     settings.perform_document_validation = settings.perform_error_diagnostics = False
     # Every window would be sent the definitions of over a hundred components that it never shows.
+    known: Any = _default_resolver
     for kind in param.descendents(MaterialComponent):
         if kind.__module__.startswith("panel_material_ui") and kind.__name__ not in MATERIAL:
             with suppress(KeyError):
-                _default_resolver.remove(kind._data_model)
+                known.remove(kind._data_model)
 
 
 def quicken(document: Document) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from tailscope import wording
 from tailscope.arrays import Floats
 from tailscope_dashboard.plots import colours
 
@@ -16,7 +17,6 @@ Limits = tuple[float, float]
 # Where a label stands from its point: right (1) or left (-1), and above (1), level (0) or below (-1).
 Side = tuple[int, int]
 MARGIN = 0.04
-SET_ASIDE = " (set aside)"
 # The opacity of each shade of a cloud.
 CLOUD_ALPHAS = tuple(np.linspace(0, 0.97, 48).tolist())
 
@@ -129,7 +129,7 @@ class Chart:
         """The layers to list, by name. A lone one needs no legend, unless it is a guide or set aside."""
         entries = {layer.name: layer for layer in self.layers if layer.in_legend and layer.x.size}
         guided = any(layer.colour == colours.GUIDE for layer in entries.values())
-        doubted = any(name.endswith(SET_ASIDE) for name in entries)
+        doubted = any(name.endswith(wording.set_aside("")) for name in entries)
         return entries if len(entries) > 1 or guided or doubted else {}
 
     def limits(self) -> tuple[Limits, Limits]:
@@ -200,7 +200,7 @@ def estimate(name: str, x: ArrayLike, y: ArrayLike, colour: str) -> Layer:
 
 def set_aside(layer: Layer, doubt: str) -> Layer:
     """The line of a method that is doubted says so, in the legend and by its dots."""
-    return replace(layer, name=layer.name + SET_ASIDE, dash="dotted") if doubt else layer
+    return replace(layer, name=wording.set_aside(layer.name), dash="dotted") if doubt else layer
 
 
 def truth(x: ArrayLike, y: ArrayLike) -> Layer:

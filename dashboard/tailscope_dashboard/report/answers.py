@@ -8,7 +8,6 @@ import numpy as np
 from tailscope import FitError, InputError, wording
 from tailscope.arrays import Floats
 from tailscope.assessment.best import BestJointEstimate
-from tailscope.assessment.models import BEST
 from tailscope.assessment.verdicts import Verdict
 from tailscope.distributions.lifetime import chance_in_lifetime
 from tailscope.intervals import Band, Interval
@@ -16,6 +15,7 @@ from tailscope_dashboard.state.record_view import DESIGN_PERIODS, Column
 from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.tabs import common
 from tailscope_dashboard.tabs.levels import ReturnLevels
+from tailscope_dashboard.tabs.levels.telling import level_statement
 from tailscope_dashboard.tabs.summary.rarity import best_pair, verdicts
 
 
@@ -65,12 +65,7 @@ class Answers:
         if (lead := self.leads.get(column)) is None:
             return f"This record cannot say how rare the extremes of {name} are."
         limits = lead.interval(self.periods, **self.scene.runner(True))
-        level = data.level_words(lead, period, limits and _one_of(limits, self.periods.index(period)))
-        if lead.model is BEST:
-            noun = "level" if lead.axis.sign > 0 else "low"
-            return f"The {wording.period(period)}-year {noun} of {name} is {level}."
-        often = data.once_in(period, yearly=lead.model.yearly)
-        return f"By the {wording.in_sentence(lead.label)}, {name} is {data.beyond(column)} {level} {often}."
+        return level_statement(data, lead, period, limits and _one_of(limits, self.periods.index(period)))
 
     def _together(self, pair: BestJointEstimate, period: float) -> str:
         data, number = self.data, self.periods.index(period)

@@ -55,6 +55,11 @@ def test_other_settings_never_resume(grid, interrupted, fits, change):
     assert (run_batch(grid, interrupted, **change, **QUICK).resumed, fits.count) == (0, 12)
 
 
+def test_other_code_under_the_same_version_never_resumes(grid, interrupted, fits, monkeypatch):
+    monkeypatch.setattr("tailscope.batch.run.SOURCE_DIGEST", "after an update")
+    assert (run_batch(grid, interrupted, **QUICK).resumed, fits.count) == (0, 12)
+
+
 def test_changed_input_never_resumes(grid, model, interrupted):
     before = grid.stat()
     model.copy(data={"pr": 2 * model["pr"].values}).to_netcdf(grid)

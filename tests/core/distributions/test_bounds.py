@@ -80,3 +80,12 @@ def test_levels_below_a_datum_are_not_capped_at_it(name):
 def test_only_a_share_stops_at_a_hundred_percent():
     assert physical_bounds(10 * LOWS, "peak (% of channel capacity)", 1) == (0, np.inf)
     assert physical_bounds(np.append(10 * LOWS, [100] * 3), "ice (%)", 1) == (0, 100)
+
+
+@pytest.mark.parametrize("zeros", [0.1, 0.24, 0.26, 0.6])
+@pytest.mark.parametrize("levels", [2, 4, 7, 12, 500])
+def test_a_heap_of_zeros_is_judged_alike_in_any_order(zeros, levels):
+    """Sorted values start with zeros alone, so they miss the shortcut that looks at the first few."""
+    random = np.random.default_rng(levels)
+    values = random.integers(1, levels, 5000) * (random.random(5000) > zeros) * 1.0
+    assert physical_bounds(values) == physical_bounds(np.sort(values))

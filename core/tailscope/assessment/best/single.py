@@ -133,9 +133,10 @@ def best_estimate(record: Record | pd.Series, *, column: str = "x", prior: bool 
     timeline = Timeline.of(rows.columns[number], rows.times, per_year, kind, record.year_start)
     timeline = timeline.as_observed(record, rows.columns[number], sampling)
     if timeline.record_years < FEWEST_YEARS - 0.1:
+        length = f"{timeline.record_years:.2g}"
         raise FitError(
-            f"{axis.name} covers {timeline.record_years:.2g} years, and the chance in a year cannot be told "
-            f"from fewer than {FEWEST_YEARS}. Use a longer record."
+            f"{axis.name} covers {length} year{'s' * (length != '1')}, and the chance in a year cannot be "
+            f"told from fewer than {FEWEST_YEARS}. Use a longer record."
         )
     bounds = physical_bounds(timeline.values, f"{axis.unit} {axis.name}", axis.sign)
     notes: list[Note] = []

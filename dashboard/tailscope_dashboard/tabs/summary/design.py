@@ -97,7 +97,7 @@ def joint_grid(scene: Scene, p: float) -> Grid:
         expected = f"{wording.number(check.expected, 2)} ({check.lower:,} to {check.upper:,})"
         rows.append(
             (
-                each.name + " (set aside)" * bool(each.doubt),
+                wording.set_aside(each.name, each.doubt),
                 seen,
                 expected,
                 " ".join([each.doubt, *map(scene.named, fit.cautions(p))]),

@@ -72,7 +72,7 @@ def _how_often(data: RecordView, answers: Sequence[Rarity]) -> str:
 
 
 def _label(data: RecordView, rarity: Rarity) -> str:
-    method = rarity.method + " (set aside)" * bool(rarity.doubt and not math.isnan(rarity.period))
+    method = wording.set_aside(rarity.method, rarity.doubt and not math.isnan(rarity.period))
     return f"{data.names.get(rarity.about, 'Both')}: {method}" if len(data.columns) > 1 else method
 
 

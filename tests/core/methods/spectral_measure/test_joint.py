@@ -4,6 +4,7 @@ from scipy.integrate import quad
 
 from tailscope.distributions.simulation import simulate
 from tailscope.methods.spectral_measure import fit_spectral_measure
+from tailscope.methods.spectral_measure.kernel import BetaMixture
 
 
 @pytest.fixture(scope="module")
@@ -64,3 +65,11 @@ def test_band_lies_either_side_of_the_truth():
     band = fit_spectral_measure(sample.frame["X"], sample.frame["Y"]).band(2e-3, resamples=60)
     assert (sample.truth.sf(*band.lower.T) > 2e-3).all()
     assert (sample.truth.sf(*band.upper.T) < 2e-3).all()
+
+
+@pytest.mark.parametrize("concentration", [0.05, 3, 40, 2000, 1e5])
+@pytest.mark.parametrize("spread", [0.05, 3])
+def test_the_refits_table_gives_the_incomplete_beta_functions_own_values(concentration, spread):
+    angles, w = np.random.default_rng(0).beta(spread, spread, 500), np.linspace(0, 1, 21) ** 3
+    mixture = BetaMixture(angles, np.full(500, 1 / 500), concentration)
+    assert mixture.quick_pickands(tuple(w)) == pytest.approx(mixture.cdf_and_pickands(w)[1], abs=1e-12)
