@@ -10,6 +10,11 @@ WATCH = """() => {
   }
   watch()
 }"""
+CLICK_AT_ONCE = """() => {
+  const views = [...(window.Bokeh?.index?.all_views?.() ?? [])]
+  const tab = views.map(view => view.shadow_el?.getElementById("summary")).find(Boolean)
+  return tab && (tab.click() ?? true)
+}"""
 
 
 def test_a_tab_made_ready_never_opens_on_the_data_that_was_shown_before(visit):
@@ -33,3 +38,9 @@ def test_a_closed_window_stops_its_band(visit, server):
     window.sees("refits so far").context.close()
     process = psutil.Process(server.process.pid)
     assert any(process.cpu_percent(1) < 10 for _ in range(6))
+
+
+def test_a_click_before_the_page_is_complete_counts(visit):
+    window = visit()
+    window.page.wait_for_function(CLICK_AT_ONCE)
+    window.says("Both come together").ready().press("Duration").sees("Over the duration")

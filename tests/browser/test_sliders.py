@@ -63,7 +63,7 @@ def test_simulation_sliders_redraw_the_estimate_beside_the_truth(visit):
 
 
 def test_plots_follow_a_drag_with_still_axes_and_end_on_the_last_value(visit):
-    window = visit("page.tab=curves").ready().settled()
+    window = visit("page.tab=curves&curves.band=false").ready().settled()
     axes, box, mouse = window.axes(), window.slider("Return period").bounding_box(), window.page.mouse
     x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
     mouse.move(x, y)
@@ -188,7 +188,7 @@ def test_two_windows_share_nothing(visit):
 def test_the_main_plot_fits_the_window_in_the_dark_theme(visit, size):
     window = visit("theme=dark&page.tab=density", size=size).ready()
     for tab in METHODS[:2]:
-        window.tab(tab).sees("GPD").lacks("Fitting…").ready()
+        window.opens(tab, details=False)
         box = window.page.evaluate("plots()[0].el.getBoundingClientRect().toJSON()")
         assert box["bottom"] <= size[1]
         assert box["width"] > size[0] / 2

@@ -14,7 +14,7 @@ from tailscope_dashboard.page.memory import releaser
 from tailscope_dashboard.page.opening import new_page, opening_page
 from tailscope_dashboard.page.reading import ReadingChoices
 from tailscope_dashboard.page.results import Results
-from tailscope_dashboard.page.runner import on_page
+from tailscope_dashboard.page.runner import handle_under_lock, on_page
 from tailscope_dashboard.page.shelf import Shelf
 from tailscope_dashboard.page.sidebar import Sidebar
 from tailscope_dashboard.page.tab_bar import TabBar
@@ -32,6 +32,8 @@ from tailscope_dashboard.tabs.tab import Tab
 
 
 def page_builder(start: Start) -> Callable[[], Any]:
+    handle_under_lock()
+
     def build() -> Any:
         arguments = {
             name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items()
@@ -85,10 +87,7 @@ class Dashboard:
         self._open_tab().draw_now()
         window.notice.warn(" ".join(problems))
         window.look.on_release = lambda: self._open_tab().released()
-        # This is heard without the document's lock, which restyling the plots needs.
-        self._tabs.param.watch(
-            lambda event: document.add_next_tick_callback(lambda: self._changed({"window"})), "small"
-        )
+        self._tabs.param.watch(lambda event: self._changed({"window"}), "small")
         self.page.param.watch(self._restyle, "dark_theme")
         workspace.listen(self._changed)
         self._ahead = Ahead(window, in_page_order(TABS), self._view_of)
@@ -145,7 +144,7 @@ class Dashboard:
 
     def _changed(self, names: set[str]) -> None:
         # Only a browser changes anything. Until Panel knows of it, it would discard the widgets' updates.
-        pn.state._connected[self._window.document] = True
+        pn.state._connected[self._window.document] = pn.state._loaded[self._window.document] = True
         if "data.source" in names and "files" not in names:
             self._window.notice.hide()
         if names & {"page.presenting", "pinned", "results", "page.tab", "window"}:

@@ -28,16 +28,7 @@ def labelled(names: Sequence[str]) -> dict[str, str]:
 
 def button(label: str, help_line: str, press: Callable[[], Any], **options: Any) -> mui.Button:
     style = {"size": "small", "variant": "outlined", "margin": (6, 0), **options}
-    return mui.Button(label=label, description=help_line, on_click=lambda event: under_lock(press), **style)
-
-
-def under_lock(press: Callable[[], Any]) -> None:
-    """Panel handles Enter, or a click straight after typing, without the lock that the page needs."""
-    document = pn.state.curdoc
-    if document is None or document.session_context is None:
-        press()
-    else:
-        document.add_next_tick_callback(lambda: press())
+    return mui.Button(label=label, description=help_line, on_click=lambda event: press(), **style)
 
 
 class Control:

@@ -8,6 +8,7 @@ from typing import ClassVar, TypeVar
 
 import panel as pn
 from bokeh.document import Document
+from panel.reactive import Syncable
 
 from tailscope_dashboard.page.quicken import one_recount
 
@@ -62,6 +63,12 @@ class Latest:
             if self._urgent:
                 Latest._running.discard(self)
                 Latest._ended = time.monotonic()
+
+
+def handle_under_lock() -> None:
+    """Panel would handle a move, or a click straight after typing, without the lock that the page needs."""
+    for handler in (Syncable._change_coroutine, Syncable._event_coroutine):
+        vars(handler)["lock"] = True
 
 
 async def on_page(document: Document, change: Callable[[], Result]) -> Result:

@@ -8,7 +8,7 @@ import panel_material_ui as mui
 
 from tailscope.reading import Choice, ChoiceNeeded
 from tailscope_dashboard.page.allowance import Account
-from tailscope_dashboard.page.controls import FIELD, button, literal, under_lock
+from tailscope_dashboard.page.controls import FIELD, button, literal
 from tailscope_dashboard.page.file_input import FileInput
 from tailscope_dashboard.page.kept import Kept
 from tailscope_dashboard.page.recall import Recall
@@ -46,7 +46,7 @@ def choice_widget(choice: Choice, answer: Callable[[str], None] | None = None) -
     else:
         widget = mui.TextInput(value=choice.value, **FIELD, **words)
     if answer is not None:
-        widget.param.watch(lambda event: under_lock(partial(answer, event.new)), "value")
+        widget.param.watch(lambda event: answer(event.new), "value")
     return widget
 
 
