@@ -130,7 +130,7 @@ class Window:
         self.until("plots().length && plots().every(view => view.has_finished())")
         expect(self.page.locator("#loader")).to_be_hidden(timeout=PATIENCE)
         # The header and the sidebar follow the first plot.
-        self.page.get_by_text(re.compile("^(Pin|Unpin)$")).first.wait_for(state="attached")
+        self.page.locator("button", has_text="Lessons").first.wait_for(state="attached")
         return self
 
     def settled(self):

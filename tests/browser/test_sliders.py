@@ -189,7 +189,8 @@ def test_the_main_plot_fits_the_window_in_the_dark_theme(visit, size):
     window = visit("theme=dark&page.tab=density", size=size).ready()
     for tab in METHODS[:2]:
         window.opens(tab, details=False)
-        box = window.page.evaluate("plots()[0].el.getBoundingClientRect().toJSON()")
-        assert box["bottom"] <= size[1]
-        assert box["width"] > size[0] / 2
+        boxes = window.page.evaluate("plots().map(view => view.el.getBoundingClientRect().toJSON())")
+        abreast = [box for box in boxes if box["top"] == boxes[0]["top"]]
+        assert all(box["bottom"] <= size[1] for box in abreast)
+        assert sum(box["width"] for box in abreast) > size[0] / 2
         assert window.page.evaluate("plots()[0].model.below[0].axis_label_text_color") == "#ECEFF3"
