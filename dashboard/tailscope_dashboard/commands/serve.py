@@ -9,6 +9,7 @@ import secrets
 import sys
 import threading
 import webbrowser
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -69,6 +70,8 @@ def run(args: argparse.Namespace) -> int:
     print(f"Tailscope is running at {address} (Ctrl+C stops it).", flush=True)
     if not args.no_browser:
         threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+    # The core imports this and `scipy.optimize` when they are first needed, which would hold up a drag.
+    import_module("scipy.interpolate")
     # A slider's message should not wait the usual 5 ms each time a fit holds the interpreter.
     sys.setswitchinterval(0.001)
     # The libraries' own objects never die, and searching them would stall every window at each collection.
