@@ -17,11 +17,13 @@ CLICK_AT_ONCE = """() => {
 }"""
 
 
-def test_a_tab_made_ready_never_opens_on_the_data_that_was_shown_before(visit):
-    window = visit("page.tab=levels").ready().settled()
+def test_no_tab_opens_on_the_data_that_was_shown_before(visit):
+    """One has been visited, and the other only made ready."""
+    window = visit("page.tab=thresholds").ready().opens("Thresholds").opens("Return levels").settled()
     window.page.wait_for_timeout(2000)
     window.choose("Data", "Simulation").lacks("m³/s").page.evaluate(WATCH)
     window.tab("Summary").sees("How rare was this?").ready()
+    window.opens("Thresholds")
     assert not [text for text in window.page.evaluate("[...seen]") if text and "m³/s" in text]
 
 

@@ -122,14 +122,15 @@ def run_on_cluster(tasks: Iterator[Task[Key, Result]], address: str) -> Generato
                 threads = client.nthreads()
                 if not threads and known != set():
                     logging.getLogger("tailscope").warning("Waiting for a worker to join %s.", address)
+                more = list(islice(tasks, max(0, 2 * max(2, sum(threads.values())) - len(running))))
+                if not more and not running:
+                    return
                 check_workers(client, sorted(threads.keys() - (known or set())))
                 known = set(threads)
-                for key, work in islice(tasks, max(0, 2 * max(2, sum(threads.values())) - len(running))):
+                for key, work in more:
                     future = client.submit(guarded(work), pure=False)
                     running[future] = key
                     finished.add(future)
-                if not running:
-                    return
                 future = next(finished)
                 try:
                     result = future.result()

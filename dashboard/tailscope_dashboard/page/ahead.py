@@ -1,4 +1,4 @@
-"""While the whole server is idle, make ready the tabs that a window has not yet visited."""
+"""While the whole server is idle, make ready the tabs that a window does not show."""
 
 import asyncio
 from collections.abc import Callable, Sequence
@@ -24,24 +24,14 @@ class Ahead:
         self, window: Window, tabs: Sequence[type[Tab]], view_of: Callable[[type[Tab]], TabView]
     ) -> None:
         self._window, self._tabs, self._view_of = window, tabs, view_of
-        self._prepared: list[TabView] = []
-        self._shown = window.workspace.scene(Jobs()).identity
         self._runner = Latest(self._prepare, urgent=False)
 
     def start(self) -> None:
         TURNS.documents.add(self._window.document)
         self._runner.request()
 
-    def changed(self) -> None:
-        """A tab must not open on an answer about other data."""
-        scene = self._window.workspace.scene(Jobs())
-        if scene.identity != self._shown:
-            self._shown = scene.identity
-            for view in self._prepared:
-                if not view.visited:
-                    view.clear(scene)
-            self._prepared = []
-            self._runner.request()
+    def request(self) -> None:
+        self._runner.request()
 
     def close(self) -> None:
         TURNS.documents.discard(self._window.document)
@@ -53,16 +43,15 @@ class Ahead:
             if not await self._turn():
                 return
             view = await on_page(document, partial(self._view_of, kind))
-            if view.visited or not await self._turn():
+            if view.visible or view.drawing is not None or not await self._turn():
                 continue
             drawing = await asyncio.to_thread(_drawn_if_short, view, self._window.workspace.scene(view.jobs))
             if drawing is not None and await self._turn():
                 await on_page(document, partial(self._show, view, drawing))
 
     def _show(self, view: TabView, drawing: Drawing) -> None:
-        if not view.visited and drawing.scene.identity == self._shown:
+        if not view.visible and drawing.scene.identity == self._window.workspace.scene(Jobs()).identity:
             view.show_at_once(drawing)
-            self._prepared.append(view)
 
     async def _turn(self) -> bool:
         """Wait for a lull. False if the work is no longer wanted."""

@@ -24,6 +24,7 @@ from tailscope_dashboard.page.theme import Mode
 from tailscope_dashboard.page.uploads import Uploads
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.page.workspace import Workspace
+from tailscope_dashboard.state.progress import Jobs
 from tailscope_dashboard.storage.opening import Start
 from tailscope_dashboard.tabs import TABS, TABS_WITH_RESULTS, in_page_order
 from tailscope_dashboard.tabs.batch import Batch
@@ -130,7 +131,7 @@ class Dashboard:
 
     def _open_tab(self) -> TabView:
         kind = self._current()
-        self._view_of(kind).visited = True
+        self._view_of(kind)
         # The browser would lay out hidden plots along with the visible ones, so those leave the page.
         for key, view in self._views.items():
             if view.visible != (key == kind.key):
@@ -138,8 +139,8 @@ class Dashboard:
                 for text in self._window.look.live_texts:
                     text.catch_up()
                 if view.visible:
-                    self._holder.objects = [view.view]
                     view.opened()
+                    self._holder.objects = [view.view]
         return self._views[kind.key]
 
     def _changed(self, names: set[str]) -> None:
@@ -149,7 +150,11 @@ class Dashboard:
             self._window.notice.hide()
         if names & {"page.presenting", "pinned", "results", "page.tab", "window"}:
             self._arrange()
-        self._ahead.changed()
+        scene = self._workspace.scene(Jobs())
+        for view in self._views.values():
+            if view.is_about_other_data(scene):
+                view.clear(scene)
+        self._ahead.request()
         self._open_tab().refresh()
 
     def _arrange(self) -> None:

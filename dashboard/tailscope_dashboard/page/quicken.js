@@ -1,4 +1,6 @@
 // Spares the browser work that Bokeh and Panel do for pages unlike ours. It runs before anything is drawn.
+const SMALL_WINDOW = "(max-width: 1099px)"
+
 function quicken(materialBundle) {
   // Panel would fetch Material only once the page had arrived, and scan all of it for imports. It has none.
   const material = import(new URL(materialBundle, document.baseURI)), shim = importShim
@@ -13,6 +15,12 @@ function quicken(materialBundle) {
   const esm = models.get("panel.models.esm.ReactiveESM").prototype, component = esm.default_view.prototype
   // Panel would translate our components from TypeScript, and they are plain JavaScript.
   esm.compile = function () { return this.esm }
+  // The server would close a small window's sidebar too, but only after it had been seen.
+  const {initialize} = esm
+  esm.initialize = function () {
+    initialize.call(this)
+    if (this.class_name == "Page" && matchMedia(SMALL_WINDOW).matches) this.data.setv({sidebar_open: false})
+  }
   // A widget would claim to have moved whenever it is asked, and have the whole page laid out again.
   component._update_bbox = Bokeh.require("models/ui/ui_element").UIElementView.prototype._update_bbox
 

@@ -1,5 +1,3 @@
-const SMALL = "(max-width: 1099px)"
-
 function element(tag, properties, ...children) {
   const made = Object.assign(document.createElement(tag), properties)
   made.append(...children)
@@ -53,11 +51,9 @@ export function render({model, view}) {
     mark(model.active)
   })
   above.forEach(each => measure.observe(each))
-  const small = matchMedia(SMALL)
+  const small = matchMedia(SMALL_WINDOW)
   small.addEventListener("change", () => { model.small = small.matches })
   model.small = small.matches
-  // The server would close it too, but only after it had been seen.
-  if (small.matches) view.root.model.data.sidebar_open = false
   model.on("groups", build)
   model.on("active", () => mark(model.active))
   model.on("mode", () => { list.className = model.mode })

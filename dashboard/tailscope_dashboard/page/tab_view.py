@@ -18,7 +18,7 @@ from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.plots import markup
 from tailscope_dashboard.plots.chart import Exhibit
 from tailscope_dashboard.state.progress import Jobs
-from tailscope_dashboard.state.scene import Scene
+from tailscope_dashboard.state.scene import Analysis, Scene
 from tailscope_dashboard.tabs.drawing import Drawing, draw
 from tailscope_dashboard.tabs.tab import Tab
 
@@ -42,7 +42,7 @@ class TabView:
         self._framed_for: list[object] = [None, None]
         self._dimmings: dict[str, asyncio.TimerHandle] = {}
         self.drawing: Drawing | None = None
-        self.visible = self.visited = self._outdated = False
+        self.visible = self._outdated = False
         self._mode = Mode()
         self.controls = TabControls(tab, window)
         self._stage = Stage(window, self.controls.view, on_pick)
@@ -66,6 +66,9 @@ class TabView:
 
     def opened(self) -> None:
         self._rest(OPENING)
+        if self.drawing and _basis(self.drawing.scene.analysis) != _basis(self._workspace.analysis):
+            for part in self._answers:
+                _dim(part)
 
     def _rest(self, seconds: float) -> None:
         self._rested_at = max(self._rested_at, time.monotonic() + seconds)
@@ -85,7 +88,12 @@ class TabView:
         self._show(drawing)
         self.controls.describe(drawing)
 
+    def is_about_other_data(self, scene: Scene) -> bool:
+        """Whether a hidden tab would open on an answer that has nothing to do with this scene."""
+        return not self.visible and self.drawing is not None and self.drawing.scene.identity != scene.identity
+
     def clear(self, scene: Scene) -> None:
+        self._gallery.show([])
         self._stage.show(blank := Drawing(scene))
         self.controls.describe(blank)
         self.drawing = None
@@ -112,7 +120,7 @@ class TabView:
         # A band that firms up outdates nothing.
         moved, self._outdated = self._outdated, False
         if moved:
-            self._dim_if_slow(self._stage.plots, self._stage.sentence.model, self._gallery.model)
+            self._dim_if_slow()
         with TURNS.drawing():
             drawing = await asyncio.to_thread(self.drawn, self._workspace.scene(self.jobs))
             await on_page(self._document, lambda: self._show(drawing))
@@ -188,12 +196,16 @@ class TabView:
         if self.drawing is not None:
             self._workspace.change(self.tab.picked(self.drawing.scene, row))
 
-    def _dim_if_slow(self, *parts: models.LayoutDOM) -> None:
+    @property
+    def _answers(self) -> tuple[models.LayoutDOM, ...]:
+        return self._stage.plots, self._stage.sentence.model, self._gallery.model
+
+    def _dim_if_slow(self) -> None:
         def dim(part: models.LayoutDOM) -> None:
             if part.id in self._dimmings:
-                part.styles = {**styles_of(part), "opacity": "0.4", "cursor": "progress"}
+                _dim(part)
 
-        for part in parts:
+        for part in self._answers:
             if part.id not in self._dimmings:
                 self._dimmings[part.id] = asyncio.get_running_loop().call_later(
                     SLOW, self._document.add_next_tick_callback, partial(dim, part)
@@ -220,3 +232,12 @@ class TabView:
             "<details><summary>How it "
             f"works</summary>{body}{markup.paragraphs(tab.citations, 'caption')}</details>"
         )
+
+
+def _dim(part: models.LayoutDOM) -> None:
+    part.styles = {**styles_of(part), "opacity": "0.4", "cursor": "progress"}
+
+
+def _basis(analysis: Analysis) -> object:
+    """All that an answer rests on."""
+    return {**analysis.values, "page.tab": ""}, analysis.pinned, analysis.results

@@ -42,6 +42,7 @@ class Window:
             close_on_click=True,
             show_close_button=True,
             width_option=width,
+            sx={"& .MuiIconButton-root": {"color": "inherit"}},
         )
         self.dialogs.objects = [dialog]
         return dialog

@@ -26,7 +26,8 @@ _LOCK = threading.RLock()
 def require_extra(extra: str, purpose: str, *modules: str) -> None:
     if any(find_spec(module) is None for module in modules):
         raise InputError(
-            f'{purpose} needs packages that are not installed. In the checkout, run: pip install ".[{extra}]"'
+            f"{purpose} needs packages that are not installed. Add the {extra} extra, with "
+            f'pip install ".[{extra}]" in a clone, or uv tool install "tailscope[{extra}] @ git+URL".'
         )
 
 
