@@ -177,7 +177,8 @@ class Window:
         return self
 
     def layers(self, plot=0):
-        return self.page.evaluate("plot => layers(plots()[plot])", plot)
+        # JSON gives every NaN as one object, so equal lists compare as equal.
+        return json.loads(json.dumps(self.page.evaluate("plot => layers(plots()[plot])", plot)))
 
     def button(self, name):
         return (
