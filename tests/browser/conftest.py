@@ -16,7 +16,8 @@ def browser():
 
 @pytest.fixture(scope="session")
 def server():
-    with serving() as running:
+    """Making every tab ready for every test would take minutes, so `test_ahead.py` has its own server."""
+    with serving(ahead=False) as running:
         yield running
 
 

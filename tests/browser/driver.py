@@ -27,6 +27,12 @@ FLAGS = [
 PATIENCE = 60_000
 METHODS = ["Tail density", "Log-histospline", "Spectral measure", "Isolines", "Return curves"]
 TABS = ["Return levels", "Summary", "Trend", "Thresholds", *METHODS, "Data"]
+NOTHING_AHEAD = """
+from tailscope_dashboard import cli
+from tailscope_dashboard.page import ahead
+ahead.IDLE_SECONDS = 3600
+cli.main()
+"""
 
 HELPERS = """
 window.plots = () => [...(window.Bokeh?.index?.all_views?.() ?? [])].filter(view =>
@@ -62,12 +68,11 @@ class Server:
 
 
 @contextlib.contextmanager
-def serving(*arguments, port=0):
+def serving(*arguments, port=0, ahead=True):
     with tempfile.TemporaryDirectory() as folder, (Path(folder) / "log").open("w") as log:
         command = [
             sys.executable,
-            "-m",
-            "tailscope_dashboard",
+            *(["-m", "tailscope_dashboard"] if ahead else ["-c", NOTHING_AHEAD]),
             *map(str, arguments),
             "--no-browser",
             "--port",
@@ -91,14 +96,17 @@ def page_content(url, html, cookies=()):
         headers = {"Cookie": "; ".join(f"{each.name}={each.value}" for each in cookies)}
         request = HTTPRequest(f"{url.replace('http', 'ws', 1)}ws", headers=headers)
         socket = await websocket_connect(request, subprotocols=["bokeh", token])
+
+        async def received():
+            header, _, content = [await socket.read_message() for _ in range(3)]
+            return json.loads(header)["msgtype"], content
+
+        assert (await received())[0] == "ACK"
         for part in ('{"msgid": "1", "msgtype": "PULL-DOC-REQ"}', "{}", "{}"):
             await socket.write_message(part)
-        kinds = []
-        while kinds[-1:] != ["PULL-DOC-REPLY"]:
-            header, _, content = [await socket.read_message() for _ in range(3)]
-            kinds.append(json.loads(header)["msgtype"])
+        kind, content = await received()
         socket.close()
-        assert kinds == ["ACK", "PULL-DOC-REPLY"]
+        assert kind == "PULL-DOC-REPLY"
         return content
 
     return asyncio.run(asyncio.wait_for(pull(), PATIENCE / 1000))
@@ -129,8 +137,9 @@ class Window:
     def ready(self):
         self.until("plots().length && plots().every(view => view.has_finished())")
         expect(self.page.locator("#loader")).to_be_hidden(timeout=PATIENCE)
-        # The header and the sidebar follow the first plot.
-        self.page.locator("button", has_text="Lessons").first.wait_for(state="attached")
+        # The header and the sidebar follow the first plot. A report has neither.
+        if not self.page.url.startswith("file:"):
+            self.page.locator("button", has_text="Lessons").first.wait_for(state="attached")
         return self
 
     def settled(self):

@@ -1,6 +1,8 @@
 """Tabs that were made ready before their first visit, and work that nobody waits for."""
 
 import psutil
+import pytest
+from driver import serving
 
 WATCH = """() => {
   window.seen = new Set()
@@ -15,6 +17,12 @@ CLICK_AT_ONCE = """() => {
   const tab = views.map(view => view.shadow_el?.getElementById("summary")).find(Boolean)
   return tab && (tab.click() ?? true)
 }"""
+
+
+@pytest.fixture(scope="module")
+def server():
+    with serving() as running:
+        yield running
 
 
 def test_no_tab_opens_on_the_data_that_was_shown_before(visit):

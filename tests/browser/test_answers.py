@@ -182,6 +182,8 @@ def test_tabs_and_lists_work_by_keyboard(visit):
     window.page.get_by_role("combobox", name="Columns").press("Enter")
     expect(window.page.get_by_role("option", name="X and Y together")).to_be_focused()
     window.page.keyboard.press("Enter")
+    # The list takes the focus back once it has closed.
+    expect(window.page.get_by_role("option", include_hidden=True)).to_have_count(0, timeout=PATIENCE)
     window.button("Export").press("Enter")
     expect(window.page.get_by_role("dialog")).to_be_visible(timeout=PATIENCE)
     window.page.keyboard.press("Escape")

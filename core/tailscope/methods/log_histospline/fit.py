@@ -77,7 +77,10 @@ class LogHistosplineFit(ReturnLevels):
     @property
     def histogram_density(self) -> Floats:
         """The height of each bin, on the same scale as `pdf`."""
-        return self._histogram.counts / (self.observations * np.diff(self.histogram_edges))
+        counts = self._histogram.counts
+        # Empty bins beyond the largest possible number have no width.
+        widths: Floats = np.where(counts > 0, np.diff(self.histogram_edges), 1.0)
+        return counts / (self.observations * widths)
 
     def qq(self, *, thinned: bool = True) -> Floats:
         """Fitted against observed quantiles of the positive values: thinned to 400, with all the largest."""

@@ -246,6 +246,7 @@ def test_refusals_name_the_cause(values, options, error, words):
     ),
 )
 @example(seed=0, size=200, spread=1, unit=1e90, step=0.1, extra=[0, np.nan], options={"bins": 400})
+@example(seed=0, size=60, spread=1e-7, unit=1e-90, step=None, extra=[1e99], options={"extension": 2})
 def test_awkward_input_gives_a_result_or_a_clear_error(seed, size, spread, unit, step, extra, options):
     values = np.random.default_rng(seed).lognormal(0, spread, size)
     values = np.append(unit * (step * np.round(values / step) if step else values), extra)
