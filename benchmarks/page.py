@@ -59,6 +59,8 @@ def run() -> str:
 
         def show(query: str) -> None:
             timer.open(f"{server.url}?{query}")
+            # The sidebar follows the first plot, and may bring sliders of its own.
+            timer.page.get_by_role("button", name="Period and season").wait_for()
             timer.rest()
 
         floor.open(baseline_url)
