@@ -48,7 +48,7 @@ def _entry(label: str, icon: str, help_line: str, press: Callable[[Any], None]) 
 class Header:
     def __init__(self, window: Window, exports: Exports, teaching: Teaching) -> None:
         self._window, self._workspace = window, window.workspace
-        lessons = _entry("Lessons", "school", "Five short guided lessons.", lambda _: teaching.choose())
+        lessons = _entry("Lessons", "school", "Short guided lessons.", lambda _: teaching.choose())
         self._present = _entry(
             "Present",
             "slideshow",
