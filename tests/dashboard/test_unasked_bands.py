@@ -48,3 +48,16 @@ def test_the_bands_of_two_windows_take_turns_and_finish_while_another_draws():
     asyncio.run(serve())
     assert "".join(order) == "a" * 10 + "b" * 10
     assert [each.result for each in jobs] == [10, 10]
+
+
+def test_a_band_gives_way_before_each_refit_and_keeps_its_numbers():
+    order = []
+
+    def job():
+        refit = one_by_one(lambda rows: order.append("refit") or rows.mean(), 1)
+        return Bootstrap(100, refit, lambda refits: refits.values.tolist(), resamples=12, batch=4)
+
+    paced = Progress(job)
+    paced.advance(give_way=lambda: order.append("pause"))
+    assert order == ["pause", "refit"] * 12
+    assert paced.result == job().run()

@@ -27,7 +27,10 @@ FILLING = {
 REWRITE = """
 const model = cb_obj.document.get_model_by_id(div), [text] = cb_obj.data.html
 model.setv({text}, {silent: true, sync: false})
-const shown = Bokeh.index.find_one(model)?.markup_el
+// Finding the element means a walk through the whole page.
+const found = window.liveTexts ??= new WeakMap()
+if (!found.get(model)?.isConnected) found.set(model, Bokeh.index.find_one(model)?.markup_el)
+const shown = found.get(model)
 if (shown) {
   // The plot takes the height that is left, so under a dragging hand no text may shrink and grow again.
   shown.style.minHeight = document.body.matches(":active") ? `${shown.offsetHeight}px` : ""

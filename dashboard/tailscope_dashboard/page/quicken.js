@@ -37,6 +37,9 @@ function quicken(materialBundle) {
     })
   }
 
+  // Each label would ask the page for its font size, and wait for the styles. Ours are given in pixels.
+  Object.defineProperty(plot, "base_font_size", {value: null})
+
   // Each part that changes would lay out the whole page. Once, before the next paint, serves them all.
   const {compute_layout} = component, waiting = new Map()
   function layOutSoon(view, restyle) {

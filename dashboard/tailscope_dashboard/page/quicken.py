@@ -20,6 +20,7 @@ from panel.io.resources import JS_VERSION
 from panel_material_ui.base import MaterialComponent
 from panel_material_ui.template.base import Page
 
+from tailscope_dashboard.page.patches import lighten_patches
 from tailscope_dashboard.plots.bokeh_defaults import remember_defaults
 
 SCRIPT = files("tailscope_dashboard.page").joinpath("quicken.js").read_text(encoding="utf-8")
@@ -32,6 +33,7 @@ _SHEETS = ("css/loading", "css/listpanel", "bundled/theme/material")
 @cache
 def _prepare_libraries() -> None:
     remember_defaults()
+    lighten_patches()
     pn.config.browser_info = pn.config.apply_signatures = False
     # Every component would search the disk for the one bundle that they share, for every window.
     for name in ("_bundle_path", "_bundle_css"):

@@ -33,6 +33,8 @@ FEWEST_ROWS = 4
 class LiveSlider(mui.DiscreteSlider):
     # Panel would otherwise wait 50 ms before passing a move on.
     _priority_changes: ClassVar[list[str]] = ["value", "value_throttled"]
+    # The page has no busy light, and switching one costs more than the move.
+    _busy__ignore: ClassVar[list[str]] = _priority_changes
 
     def _process_param_change(self, msg: dict[str, Any]) -> dict[str, Any]:
         # The browser counts steps, but Material would send it the released value. No step is -1, so

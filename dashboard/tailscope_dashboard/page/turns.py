@@ -11,7 +11,7 @@ from bokeh.document import Document
 
 from tailscope_dashboard.state.progress import Progress
 
-# However busy the server, a band moves on after this many seconds.
+# However busy the server, a batch of refits pauses for no more seconds than these.
 LONGEST_PAUSE = 0.05
 # With more windows open, nothing is worked out unasked: a class would pay for it at every move.
 FEW_WINDOWS = 3
@@ -53,16 +53,26 @@ class Turns:
             await asyncio.to_thread(self._advance, jobs, seconds, outdated)
 
     def _advance(self, jobs: Sequence[Progress[Any]], seconds: float, outdated: Callable[[], bool]) -> None:
-        def give_way() -> bool:
-            if not outdated():
-                self._free.wait(LONGEST_PAUSE)
+        patience = LONGEST_PAUSE
+
+        def give_way() -> None:
+            nonlocal patience
+            if patience > 0 and not self._free.is_set():
+                paused = time.monotonic()
+                self._free.wait(patience)
+                patience -= time.monotonic() - paused
+
+        def after_batch() -> bool:
+            nonlocal patience
+            patience = LONGEST_PAUSE
             return outdated()
 
         deadline = time.monotonic() + seconds
         # Every job gets a first showing before any is finished.
         for job in [job for job in jobs if job.result is None] or jobs:
             if time.monotonic() < deadline and not outdated():
-                job.advance((deadline - time.monotonic()) / (3 if job.result is None else 1), give_way)
+                share = (deadline - time.monotonic()) / (3 if job.result is None else 1)
+                job.advance(share, after_batch, give_way)
 
 
 TURNS = Turns()

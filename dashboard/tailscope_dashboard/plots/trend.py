@@ -42,7 +42,8 @@ def _midyear(years: ArrayLike) -> Floats:
     return np.asarray((starts + np.timedelta64(182, "D")).astype("M8[ms]").astype(float))
 
 
-def _hovers(data: RecordView, maxima: pd.DataFrame) -> list[str]:
+def _hovers(data: RecordView, climates: Climates) -> list[str]:
+    maxima = climates.maxima
     pairs = zip(maxima["time"], data.real(maxima["value"]), strict=True)
     return [f"{data.when(time)}\n{data.axis().name}: {data.say_recorded(value)}" for time, value in pairs]
 
@@ -64,7 +65,7 @@ def time_chart(
     """`levels` has a row for each year and a column for each period. `year` is the slider's."""
     maxima, years = climates.maxima, levels.index.to_numpy()
     times, across = maxima["time"].to_numpy(dtype="datetime64[ms]").astype(float), _midyear(years)
-    seen = points("As recorded", times, maxima["value"], text=_hovers(data, maxima))
+    seen = points("As recorded", times, maxima["value"], text=data.stage(_hovers, data, climates))
     layers: list[Layer] = [unlisted(replace(seen, rows=range(len(maxima))))]
     on_record = (maxima.index[0] <= years) & (years <= maxima.index[-1])
     for period, dash in DASHES.items():
@@ -133,7 +134,8 @@ def check_chart(data: RecordView, climates: Climates) -> Chart:
     order = np.argsort(data.axis().sign * moved)
     fitted = climates.best(middle).return_level((len(order) + 1) / np.arange(len(order), 0, -1))
     ends = [fitted.min(), fitted.max()]
-    seen = points("Observed", fitted, moved[order], NOW, _hovers(data, maxima.iloc[order]))
+    hovers = data.stage(_hovers, data, climates)
+    seen = points("Observed", fitted, moved[order], NOW, [hovers[row] for row in order])
     return Chart(
         f"QQ plot, in the climate of {middle}",
         Scale(f"Fitted {data.label()}"),
@@ -148,7 +150,7 @@ def covariate_chart(data: RecordView, climates: Climates) -> Chart:
     along = np.linspace(slope.lowest, slope.highest, 20)
     typical = float(np.mean(slope.moved(maxima["value"], slope.middle - maxima["covariate"])))
     layers = [
-        points("Observed", maxima["covariate"], maxima["value"], text=_hovers(data, maxima)),
+        points("Observed", maxima["covariate"], maxima["value"], text=data.stage(_hovers, data, climates)),
         line("Slope in use", along, slope.moved(typical, along - slope.middle), NOW),
     ]
     if slope.prior is not None:

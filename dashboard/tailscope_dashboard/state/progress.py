@@ -2,19 +2,30 @@
 
 import contextlib
 import time
-from collections.abc import Callable, Collection, Hashable, Iterable
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
 from typing import Any, Generic, TypeVar
 
 import numpy as np
 
 from tailscope import FitError, InputError
-from tailscope.arrays import Floats
+from tailscope.arrays import Floats, Indices
 from tailscope.resampling import Bootstrap
 from tailscope.shared_refits import refits_together
 
 Summary = TypeVar("Summary")
 # Limits from fewer refits than this jump about too much to be worth drawing.
 FIRST_SHOWING = 20
+
+
+class _Paced(list[Indices]):
+    def __init__(self, resamples: Iterable[Indices], give_way: Callable[[], object]) -> None:
+        super().__init__(resamples)
+        self._give_way = give_way
+
+    def __iter__(self) -> Iterator[Indices]:
+        for rows in super().__iter__():
+            self._give_way()
+            yield rows
 
 
 class Progress(Generic[Summary]):
@@ -34,14 +45,20 @@ class Progress(Generic[Summary]):
     def fraction(self) -> float:
         return 1.0 if self.finished else self.done / self._job.resamples if self._job else 0.0
 
-    def advance(self, seconds: float = np.inf, interrupted: Callable[[], bool] = lambda: False) -> None:
+    def advance(
+        self,
+        seconds: float = np.inf,
+        interrupted: Callable[[], bool] = lambda: False,
+        give_way: Callable[[], object] = lambda: None,
+    ) -> None:
+        """`interrupted` is asked after each batch, and `give_way` may pause before each of its refits."""
         if self.finished:
             return
         deadline = time.monotonic() + seconds
         try:
             job = self._job = self._job or self._start()
             for batch in job.batches[len(self._refits) :]:
-                self._add(job.refits(batch))
+                self._add(job.refit(_Paced(job.drawn(batch), give_way)))
                 if interrupted():
                     return
                 if time.monotonic() > deadline:

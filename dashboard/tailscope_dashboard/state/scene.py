@@ -72,7 +72,7 @@ class Scene:
     def truth(self) -> Any:
         return self.dataset.truth
 
-    @property
+    @cached_property
     def identity(self) -> object:
         """What changes when other data is shown. Dragging a simulation or the climate does not change it."""
         return (
