@@ -1,6 +1,8 @@
 """The `tailscope` command."""
 
 import argparse
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -42,6 +44,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # Our matrices are small. Threads for them would only spin, and take a core from the browser or a band.
     for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
+    # On leaving, Python would search all that the libraries hold for garbage, several times.
+    atexit.register(gc.freeze)
     # A command imports the large libraries only when it runs, so help comes at once.
     command = import_module(f"tailscope_dashboard.commands.{name}")
     command.add_arguments(parser)

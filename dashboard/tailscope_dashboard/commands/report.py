@@ -1,6 +1,7 @@
 """`tailscope report FILE -o report.html`."""
 
 import argparse
+import gc
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -33,6 +34,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    usual = gc.get_threshold()
+    # Nearly all that a report makes lives to its end, so a search for garbage finds little.
+    gc.set_threshold(100_000)
+    try:
+        return _write(args)
+    finally:
+        gc.set_threshold(*usual)
+
+
+def _write(args: argparse.Namespace) -> int:
     from tailscope_dashboard.report import reading_doubts, write_report
     from tailscope_dashboard.state.data_settings import NO_COLUMN
     from tailscope_dashboard.state.datasets import Library

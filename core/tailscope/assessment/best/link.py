@@ -69,21 +69,21 @@ class Link:
     def resampled_radii(self, variates: Floats, years: Indices) -> Floats:
         """The same from these years and from one method, so that the methods' disagreement counts too."""
         method = np.searchsorted(np.cumsum(self.weights)[:-1], int(years @ years) * _GOLDEN % 1)
-        start, *radii = self._radii(np.append(0, variates), years)[method]
+        start, *radii = self._radii(np.append(0, variates), years, slice(method, method + 1))[0]
         sums, counts = self._excesses
         steepness = sums[years].sum(0) / np.maximum(counts[years].sum(0), 1) * counts.sum(0) / sums.sum(0)
         beyond = (np.array(radii) - start) * np.interp(RAYS, RAYS[::10], steepness)
         return np.asarray(np.maximum(start + beyond, _TINY))
 
-    def _radii(self, variates: Floats, years: Indices) -> Floats:
-        rarities, exposures = self.rarities[:, years], self.timeline.exposures[years]
+    def _radii(self, variates: Floats, years: Indices, methods: slice = slice(None)) -> Floats:
+        rarities, exposures = self.rarities[methods, years], self.timeline.exposures[years]
         # The location of a unit Gumbel distribution by maximum likelihood, with the calmest years censored.
         low = np.sort(rarities, axis=1)[:, [int(_LOW_YEARS * len(years))]]
         watched = exposures @ np.exp(np.minimum(low - rarities, 0)) + self.timeline.quiet_years
         offsets = low[:, 0] + np.log(np.maximum((rarities > low).sum(axis=1), 1) / watched)
         wanted = gaussian_filter1d(offsets, _SMOOTHED_RAYS, mode="nearest")[:, None] + variates[:, None]
         rung = np.clip(np.searchsorted(_RUNGS, wanted) - 1, 0, len(_RUNGS) - 2)
-        inner, outer = (np.take_along_axis(self.reaches, each, axis=1) for each in (rung, rung + 1))
+        inner, outer = (np.take_along_axis(self.reaches[methods], each, axis=1) for each in (rung, rung + 1))
         along = (wanted - _RUNGS[rung]) / np.diff(_RUNGS)[rung]
         return np.asarray(np.maximum(inner + (outer - inner) * along, _TINY))
 

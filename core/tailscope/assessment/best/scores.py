@@ -44,6 +44,8 @@ class Scores:
     def at_variate(self, variates: Floats) -> Floats:
         """The scores of the column's own return levels, also past a bound that cuts those off."""
         fitted = variates + self._offset
+        if fitted.min() > self.scores[-1]:
+            return fitted
         return np.where(fitted > self.scores[-1], fitted, self.score(self.level(variates)))
 
     def variate(self, values: Floats) -> Floats:

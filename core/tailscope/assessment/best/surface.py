@@ -36,16 +36,16 @@ class Surface:
         rung = min(int(place), len(_VARIATES) - 2)
         radii = self.radii[rung] + (place - rung) * (self.radii[rung + 1] - self.radii[rung])
         columns = []
-        for margin, errors, scores in zip(self.margins, self.errors, on_rays(RAYS, radii).T, strict=True):
+        for margin, moved, scores in zip(self.margins, self._moved, on_rays(RAYS, radii).T, strict=True):
             scores = np.minimum(scores, margin.at_variate(np.array([variate])))
-            columns.append(margin.value(np.interp(scores, *margin.moved(_ERROR_VARIATES, errors))))
+            columns.append(margin.value(np.interp(scores, *moved)))
         return never_rising(np.column_stack(columns))
 
     def variates(self, x: Floats, y: Floats) -> Floats:
         """The variate of the curve through each oriented point."""
         first, second = (
-            np.interp(margin.score(values), *margin.moved(_ERROR_VARIATES, errors)[::-1])
-            for margin, errors, values in zip(self.margins, self.errors, (x, y), strict=True)
+            np.interp(margin.score(values), *moved[::-1])
+            for margin, moved, values in zip(self.margins, self._moved, (x, y), strict=True)
         )
         totals = first + second
         rays = first / np.maximum(totals, 1e-300)
@@ -55,6 +55,11 @@ class Surface:
         inner, outer = radii[rung, points], radii[rung + 1, points]
         along = np.clip((totals - inner) / np.maximum(outer - inner, 1e-300), 0, 1)
         return np.asarray(_VARIATES[rung] + along * np.diff(_VARIATES)[rung])
+
+    @cached_property
+    def _moved(self) -> list[tuple[Floats, Floats]]:
+        pairs = zip(self.margins, self.errors, strict=True)
+        return [margin.moved(_ERROR_VARIATES, errors) for margin, errors in pairs]
 
 
 @dataclass(frozen=True, eq=False)
