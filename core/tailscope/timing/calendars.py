@@ -82,10 +82,11 @@ def block_starts(years: Indices, first_month: int) -> Stamps:
     return ((years - 1970) * 12 + first_month - 1).astype("M8[M]").astype("M8[D]")
 
 
-def within_month(months: Stamps, fractions: Floats) -> Stamps:
-    """The times that lie these fractions of the way through these months."""
-    seconds = ((months + 1).astype("M8[s]") - months.astype("M8[s]")).astype(float)
-    stamps: Stamps = months.astype("M8[s]") + np.round(fractions * seconds).astype("m8[s]")
+def within_month(months: Stamps, fractions: Floats, which: Indices | slice = slice(None)) -> Stamps:
+    """The times that lie these fractions of the way through `months[which]`."""
+    starts = months.astype("M8[s]")
+    seconds = ((months + 1).astype("M8[s]") - starts).astype(float)
+    stamps: Stamps = starts[which] + np.round(fractions * seconds[which]).astype("m8[s]")
     return stamps
 
 

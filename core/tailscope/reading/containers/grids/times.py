@@ -96,4 +96,4 @@ def _decoded(numbers: np.ndarray, units: str, calendar: str) -> Stamps:
     if _CALENDARS.get(calendar) == "noleap":
         leap = np.diff(real.astype("M8[D]")).astype(int) == 29
         fractions = np.where(leap[month], fractions * 28 / 29, fractions)
-    return within_month(real[month], fractions)
+    return within_month(real, fractions, month)
