@@ -6,6 +6,8 @@ from functools import partial
 import pytest
 
 from tailscope.resampling import Bootstrap, one_by_one
+from tailscope_dashboard.page.memory import releaser
+from tailscope_dashboard.page.runner import Latest
 from tailscope_dashboard.page.turns import Turns
 from tailscope_dashboard.state.progress import Jobs, Progress
 from tailscope_dashboard.state.scene import Scene
@@ -61,3 +63,12 @@ def test_a_band_gives_way_before_each_refit_and_keeps_its_numbers():
     paced.advance(give_way=lambda: order.append("pause"))
     assert order == ["pause", "refit"] * 12
     assert paced.result == job().run()
+
+
+def test_a_closed_window_does_not_hold_up_the_work_ahead_of_others():
+    async def close_a_window():
+        releaser.request()
+        await asyncio.sleep(0)
+        return releaser.busy and Latest.idle_for()
+
+    assert asyncio.run(close_a_window()) > 0

@@ -21,4 +21,4 @@ async def _release() -> None:
         trim(0)
 
 
-releaser = Latest(_release)
+releaser = Latest(_release, urgent=False)
