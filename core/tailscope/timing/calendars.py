@@ -1,5 +1,7 @@
 """Dates as numbers: days, days of the year, year blocks, and the calendars of climate models."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
@@ -8,7 +10,7 @@ from tailscope.arrays import Flags, Floats, Indices
 
 Stamps = NDArray[np.datetime64]
 
-DAY = np.timedelta64(1, "D")
+DAY, MONTH = np.timedelta64(1, "D"), np.timedelta64(1, "M")
 YEAR_DAYS = 365.25
 MONTH_NAMES = (
     *("January", "February", "March", "April", "May", "June"),
@@ -82,10 +84,16 @@ def block_starts(years: Indices, first_month: int) -> Stamps:
     return ((years - 1970) * 12 + first_month - 1).astype("M8[M]").astype("M8[D]")
 
 
+def close_of(time: np.datetime64) -> np.datetime64:
+    """The end of the year, day, minute or other unit in which this time is given."""
+    unit: Any = np.datetime_data(time.dtype)[0]
+    return time + np.timedelta64(1, unit)
+
+
 def within_month(months: Stamps, fractions: Floats, which: Indices | slice = slice(None)) -> Stamps:
     """The times that lie these fractions of the way through `months[which]`."""
     starts = months.astype("M8[s]")
-    seconds = ((months + 1).astype("M8[s]") - starts).astype(float)
+    seconds = ((months + MONTH).astype("M8[s]") - starts).astype(float)
     stamps: Stamps = starts[which] + np.round(fractions * seconds[which]).astype("m8[s]")
     return stamps
 
@@ -96,7 +104,7 @@ def day_starts(stamps: Stamps, calendar: str = "standard") -> Stamps:
         return stamps.astype("M8[D]").astype("M8[s]")
     months = stamps.astype("M8[M]")
     lengths = STRETCHED_MONTHS[calendar][months.astype(np.intp) % 12]
-    fractions = (stamps - months) / ((months + 1).astype("M8[s]") - months.astype("M8[s]"))
+    fractions = (stamps - months) / ((months + MONTH).astype("M8[s]") - months.astype("M8[s]"))
     return within_month(months, np.floor(fractions * lengths + 1e-4) / lengths)
 
 

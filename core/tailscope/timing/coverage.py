@@ -7,7 +7,14 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from tailscope.arrays import Flags, Floats
-from tailscope.timing.calendars import DAY, MONTH_OF_DAY, Stamps, day_of_leap_year, yearly_occurrences
+from tailscope.timing.calendars import (
+    DAY,
+    MONTH_OF_DAY,
+    Stamps,
+    close_of,
+    day_of_leap_year,
+    yearly_occurrences,
+)
 
 _NEIGHBOURS = 15
 _EXTREME_SHARE, _FEWEST_EXTREMES = 0.02, 40
@@ -38,7 +45,7 @@ def stated_spans(attrs: Mapping[Any, Any], start: str | None, end: str | None) -
         return None
     first, last = np.array(attrs["period"], dtype="M8[us]")
     first = max(first, np.datetime64(start, "us")) if start else first
-    last = min(last, (np.datetime64(end) + 1).astype("M8[us]")) if end else last
+    last = min(last, close_of(np.datetime64(end)).astype("M8[us]")) if end else last
     gaps = np.array(attrs.get("gaps", ()), dtype="M8[us]").reshape(-1, 2)
     edges = np.unique(np.clip(np.append(gaps, [first, last]), first, last))
     in_gap = ((edges[:-1, None] >= gaps[:, 0]) & (edges[:-1, None] < gaps[:, 1])).any(axis=1)
@@ -71,7 +78,7 @@ def monthly_extremes(stamps: Stamps, values: Floats, days: Floats) -> Floats:
 
 def _by_year_and_month(stamps: Stamps, weights: Floats) -> Floats:
     first, last = stamps[[0, -1]].astype("M8[Y]")
-    months = np.arange(first, last + 1, dtype="M8[M]")
+    months = np.arange(first, close_of(last), dtype="M8[M]")
     edges = np.append(np.searchsorted(stamps.astype("M8[s]"), months.astype("M8[s]")), len(stamps))
     sums: Floats = np.diff(np.append(0, np.cumsum(weights))[edges])
     return sums.reshape(-1, 12)

@@ -7,7 +7,7 @@ import numpy as np
 
 from tailscope.arrays import Flags
 from tailscope.errors import InputError
-from tailscope.timing.calendars import MONTH_NAMES, STRETCHED_MONTHS, Stamps
+from tailscope.timing.calendars import MONTH_NAMES, STRETCHED_MONTHS, Stamps, close_of
 from tailscope.timing.model_dates import stretched_span
 
 Date = str | int | datetime.date | np.datetime64
@@ -60,7 +60,7 @@ def span(date: str, calendar: str) -> tuple[np.datetime64, np.datetime64]:
     if calendar in STRETCHED_MONTHS and len(date) > len("2000-01"):
         return stretched_span(date, calendar)
     first = np.datetime64(date_text(date, calendar))
-    return first, first + 1
+    return first, close_of(first)
 
 
 def between(stamps: Stamps, start: str | None, end: str | None, calendar: str = "standard") -> Flags:

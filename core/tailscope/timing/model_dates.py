@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from tailscope.arrays import Floats
-from tailscope.timing.calendars import DAY, STRETCHED_MONTHS, Stamps, within_month
+from tailscope.timing.calendars import DAY, MONTH, STRETCHED_MONTHS, Stamps, close_of, within_month
 
 _DAY_SECONDS = 86_400
 
@@ -17,7 +17,7 @@ _DAY_SECONDS = 86_400
 def _into_month(stamps: Stamps, calendar: str) -> tuple[Stamps, Floats]:
     """Each time's month, and the calendar's own seconds since that began."""
     months = stamps.astype("M8[M]")
-    fractions = (stamps - months) / ((months + 1).astype("M8[s]") - months.astype("M8[s]"))
+    fractions = (stamps - months) / ((months + MONTH).astype("M8[s]") - months.astype("M8[s]"))
     seconds = fractions * STRETCHED_MONTHS[calendar][months.astype(np.intp) % 12] * _DAY_SECONDS
     # Stretching rounded to the second, which must not show as 11:59:59.
     on_minute = np.abs((seconds + 30) % 60 - 30) < 0.6
@@ -34,8 +34,10 @@ def seconds_between(stamps: Stamps, calendar: str = "standard") -> Floats:
     steps: Floats = np.diff(stamps) / np.timedelta64(1, "s")
     if calendar == "noleap":
         months = stamps.astype("M8[M]")
-        februaries = np.arange(months[0].astype("M8[Y]"), months[-1] + 1, 12, dtype="M8[M]") + 1
-        leap = februaries[(februaries + 1).astype("M8[D]") - februaries.astype("M8[D]") == 29 * DAY]
+        februaries = (
+            np.arange(months[0].astype("M8[Y]"), months[-1] + MONTH, 12 * MONTH, dtype="M8[M]") + MONTH
+        )
+        leap = februaries[(februaries + MONTH).astype("M8[D]") - februaries.astype("M8[D]") == 29 * DAY]
         steps -= np.diff(np.searchsorted(leap, months)) * _DAY_SECONDS
     return steps
 
@@ -80,7 +82,7 @@ def exact_text(time: pd.Timestamp, calendar: str = "standard") -> str:
 def stretched_span(date: str, calendar: str) -> tuple[np.datetime64, np.datetime64]:
     """Where an ISO day, or a time in it, begins and ends. A day that the month lacks is its close."""
     month, in_january = np.array([date[:7]], "M8[M]"), np.datetime64(f"2000-01{date[7:]}")
-    days = (np.array([in_january, in_january + 1]) - np.datetime64("2000-01-01")) / DAY
+    days = (np.array([in_january, close_of(in_january)]) - np.datetime64("2000-01-01")) / DAY
     fractions = days / STRETCHED_MONTHS[calendar][month.astype(np.intp) % 12]
     first, last = within_month(month, np.minimum(fractions, 1))
     return first, last

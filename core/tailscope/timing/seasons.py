@@ -50,7 +50,7 @@ def regular_season(days: Stamps, step: float) -> Flags:
 
 def _whole_months(days: Stamps) -> bool:
     """Whether a record of under a year was cut to whole months, as a single season would be."""
-    first, after = days[0], days[-1] + 1
+    first, after = days[0], days[-1] + DAY
     return bool(
         after - first < 340 * DAY and first == first.astype("M8[M]") and after == after.astype("M8[M]")
     )

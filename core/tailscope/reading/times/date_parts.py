@@ -123,7 +123,7 @@ def from_parts(cells: Cells, parts: dict[str, str], reading: Reading) -> Timelin
     if "day of year" in values:
         starts = calendar_days(years, 1, 1)
         times = add_seconds(starts, (np.clip(values["day of year"], 0, 400) - 1) * 86_400)
-        times[times.astype("M8[Y]") != starts.astype("M8[Y]")] = np.datetime64("NaT")
+        times[times.astype("M8[Y]") != starts.astype("M8[Y]")] = np.datetime64("NaT", "us")
     else:
         months, days = values["month"], values.get("day", np.ones(len(years)))
         if not (days > 0).all():

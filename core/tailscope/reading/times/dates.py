@@ -41,14 +41,16 @@ def calendar_days(years: ArrayLike, months: ArrayLike, days: ArrayLike) -> Times
     year, month, day = (np.where(valid, part, 1).astype(np.int64) for part in (year, month, day))
     firsts = ((year - 1970) * 12 + month - 1).astype("M8[M]")
     times = firsts.astype("M8[D]") + (day - 1).astype("m8[D]")
-    return np.where(valid & (times.astype("M8[M]") == firsts), times, np.datetime64("NaT")).astype("M8[us]")
+    return np.where(valid & (times.astype("M8[M]") == firsts), times, np.datetime64("NaT", "us")).astype(
+        "M8[us]"
+    )
 
 
 def add_seconds(times: Times, seconds: Floats) -> Times:
     """NaT where the seconds are missing, or would leave the calendar."""
     known = np.abs(seconds) < 2.5e11
     shifted = times + np.round(np.where(known, seconds, 0) * 1e6).astype("m8[us]")
-    return np.where(known, shifted, np.datetime64("NaT"))
+    return np.where(known, shifted, np.datetime64("NaT", "us"))
 
 
 def with_time_of_day(days: Times, seconds: Floats, reading: Reading) -> Times:
