@@ -30,7 +30,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     if arguments and arguments[0] in COMMANDS:
         name = arguments.pop(0)
-        parser = argparse.ArgumentParser(f"tailscope {name}", description=f"{COMMANDS[name].capitalize()}.")
+        purpose = COMMANDS[name]
+        parser = argparse.ArgumentParser(
+            f"tailscope {name}", description=f"{purpose[0].upper()}{purpose[1:]}."
+        )
     else:
         name = "serve"
         others = "\n".join(f"  tailscope {command:<8} {purpose}" for command, purpose in COMMANDS.items())

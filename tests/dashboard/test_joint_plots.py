@@ -1,6 +1,7 @@
 """The joint plots: round periods, the other class, axes that suit the curves, the cloud and the labels."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,8 +9,9 @@ import pytest
 
 import tailscope as ts
 from tailscope_dashboard.page.typed_period import read_period
-from tailscope_dashboard.plots.chart import Chart, Scale, points
+from tailscope_dashboard.plots.chart import Chart, Scale, band, points
 from tailscope_dashboard.plots.files import picture
+from tailscope_dashboard.plots.joint import BAND_ROOM
 from tailscope_dashboard.plots.labels import with_labels
 from tailscope_dashboard.plots.pairs import pair_chart
 from tailscope_dashboard.tabs.drawing import draw
@@ -179,3 +181,11 @@ def test_a_picture_names_its_record_and_what_was_pinned(scene_of):
         r"Delaware basin river flow · 1985–2025.*Pinned.*1945–1984", picture(pair, "svg").decode(), re.S
     )
     assert exhibits["Pinned levels"].context.endswith("1945–1984")
+
+
+@pytest.mark.parametrize(("outer", "top"), [(90, 100), (150, 150), (1e6, 175), (np.inf, 100)])
+def test_axes_grow_for_a_band_but_keep_the_data_in_view(outer, top):
+    limits = band("Band", ([0, 50], [50, 0]), ([0, outer], [outer, 0]), "blue")
+    layers = [points("Data", [0, 100], [0, 100]), replace(limits, room=BAND_ROOM)]
+    for _, high in Chart("", Scale("x"), Scale("y"), layers).limits():
+        assert top < high < 1.06 * top

@@ -83,7 +83,8 @@ def run_batch(
     runs = find_runs(paths)
     journal, finished = Journal(target and target.with_name(f"{target.name}.resume")), False
     try:
-        with tqdm(total=len(runs), unit=" series", disable=not progress, smoothing=0.05) as bar:
+        # With a delay, the bar first shows when a file's series have been counted.
+        with tqdm(total=len(runs), unit=" series", disable=not progress, smoothing=0.05, delay=0.01) as bar:
             run = _Run(runs, settings, sample, journal, bar)
             tasks = run.tasks(chunk)
             done = run_on_processes(tasks, workers) if scheduler is None else run_on_cluster(tasks, scheduler)
@@ -166,7 +167,7 @@ class _Run:
         """A file counts as one series until it has been looked into."""
         if more:
             self.bar.total = (self.bar.total or 0) + more
-            self.bar.refresh()
+            self.bar.update(0)
 
     def results(self) -> BatchResults:
         frames = []

@@ -68,6 +68,8 @@ class Layer:
     in_legend: bool = True
     # Whether the axes must make room for it.
     framed: bool = True
+    # Otherwise, the share of their length by which they may grow for it.
+    room: float = 0
     # The method's own answer, which a pinned result or a fresh sample is drawn against.
     headline: bool = False
     # What an export holds in the place of a thinned drawing.
@@ -133,8 +135,7 @@ class Chart:
         return entries if len(entries) > 1 or guided or doubted else {}
 
     def limits(self) -> tuple[Limits, Limits]:
-        outlines = [layer.outline() for layer in self.layers if layer.framed]
-        return _limits(self.x, [x for x, _ in outlines]), _limits(self.y, [y for _, y in outlines])
+        return _limits(self.x, self.layers, 0), _limits(self.y, self.layers, 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -160,20 +161,26 @@ class Remark:
 Exhibit = Chart | Grid | Remark
 
 
-def _limits(scale: Scale, columns: list[Floats]) -> Limits:
+def _limits(scale: Scale, layers: Sequence[Layer], axis: int) -> Limits:
     if scale.limits is not None and scale.limits[0] < scale.limits[1]:
         return scale.limits
-    return padded(np.concatenate([np.empty(0), *columns]), scale.log)
+    framed = np.concatenate([np.empty(0), *(layer.outline()[axis] for layer in layers if layer.framed)])
+    allowed = [
+        np.clip(layer.outline()[axis], *padded(framed, scale.log, layer.room))
+        for layer in layers
+        if layer.room
+    ]
+    return padded(np.concatenate([framed, *allowed]), scale.log)
 
 
-def padded(values: ArrayLike, log: bool = False) -> Limits:
-    """Limits that hold the drawable values with a small margin."""
+def padded(values: ArrayLike, log: bool = False, share: float = MARGIN) -> Limits:
+    """Limits that hold the drawable values, with this share of their span as a margin."""
     shown = drawable(values, log)
     shown = shown[~np.isnan(shown)]
     if not shown.size:
         return (1.0, 10.0) if log else (0.0, 1.0)
     low, high = (np.log10(shown.min()), np.log10(shown.max())) if log else (shown.min(), shown.max())
-    margin = MARGIN * (high - low) or 0.1 * abs(high) or 1.0
+    margin = share * (high - low) or 0.1 * abs(high) or 1.0
     low, high = float(low - margin), float(high + margin)
     return (10 ** max(low, -300), 10 ** min(high, 300)) if log else (low, high)
 

@@ -34,6 +34,9 @@ from tailscope_dashboard.plots.pairs import pair_chart
 from tailscope_dashboard.plots.scales import short_wait
 from tailscope_dashboard.state.record_view import RecordView
 
+# A band's outer edge should be in sight, but that of a heavy tail would squeeze the data into a corner.
+BAND_ROOM = 0.75
+
 
 def standard_scales(data: RecordView, frechet: bool) -> tuple[Scale, Scale]:
     across, up = (
@@ -93,7 +96,7 @@ def band_layers(data: RecordView, limits: Band | None, colour: str, real: bool =
     if limits is None:
         return []
     lower, upper = (tuple(edge.T) if real else data.real_curve(edge) for edge in (limits.lower, limits.upper))
-    return [band(f"{limits.level:.0%} band", lower, upper, colour)]
+    return [replace(band(f"{limits.level:.0%} band", lower, upper, colour), room=BAND_ROOM)]
 
 
 def refit_layer(data: RecordView, limits: Band, colour: str) -> Layer:

@@ -61,15 +61,12 @@ def _joint_chart(answers: Answers, pair: BestJointEstimate, period: float, range
 
 
 def _on_the_extremes(data: RecordView, chart: Chart, column: Column) -> Scale:
-    """A linear axis drops a long mild half, as temperatures have, and grows by up to a half for the band."""
+    """A linear axis drops a long mild half, as temperatures have."""
     scale, way = chart.y if column == "y" else chart.x, data.axis(column).sign
     if scale.log:
         return scale
-    whole = replace(chart, layers=[replace(layer, framed=True) for layer in chart.layers])
-    (mild, far), (_, furthest) = (
-        sorted(way * end for end in each.limits()[column == "y"]) for each in (chart, whole)
-    )
+    mild, far = sorted(way * end for end in chart.limits()[column == "y"])
     usual = data.quantile(0.5, column)
     mild = usual if 0.25 < (usual - mild) / (far - mild) < 0.9 else mild
-    low, high = sorted((way * mild, way * min(furthest, far + (far - mild) / 2)))
+    low, high = sorted((way * mild, way * far))
     return replace(scale, limits=(low, high))

@@ -136,6 +136,7 @@ def _sentence(data: RecordView, fit: SpectralFit) -> str:
     seen = f"In the record it did on {both} of {wording.counted(alone, 'such ' + data.counted)}."
     return (
         f"This method assumes that the link holds however rare the event. If so, when {x} passes its "
-        f"{level}, {y} passes its own {wording.percent(fit.chi, 2)} of the time (χ = {fit.chi:.2f}, from "
-        f"{len(fit.angles):,} extreme pairs with mean angle {fit.angles @ fit.weights:.3f}). {seen}"
+        f"{level}, {y} passes its own {level} {wording.percent(fit.chi, 2)} of the time "
+        f"(χ = {fit.chi:.2f}, from {len(fit.angles):,} extreme pairs with mean angle "
+        f"{fit.angles @ fit.weights:.3f}). {seen}"
     )
