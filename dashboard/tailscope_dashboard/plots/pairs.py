@@ -106,8 +106,10 @@ def _on_periods(data: RecordView, title: str, layers: Sequence[Layer], fit: Any)
         return float(first[0]), float(second[0])
 
     chart = Chart(title, across, up, cloud, PERIODS_CAPTION, place, convert=convert)
-    # Other fits may pass the end of this one's tail, where return periods have no end.
-    return chart.with_layers(replace(chart.converted(layer), framed=layer.headline) for layer in layers)
+    # Bands and other fits may pass the end of this one's tail, where return periods have no end.
+    return chart.with_layers(
+        replace(chart.converted(layer), framed=layer.headline, room=0) for layer in layers
+    )
 
 
 def _period_scales(data: RecordView, margins: Sequence[Any]) -> list[Scale]:
