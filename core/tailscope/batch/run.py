@@ -83,8 +83,7 @@ def run_batch(
     runs = find_runs(paths)
     journal, finished = Journal(target and target.with_name(f"{target.name}.resume")), False
     try:
-        # With a delay, the bar first shows when a file's series have been counted.
-        with tqdm(total=len(runs), unit=" series", disable=not progress, smoothing=0.05, delay=0.01) as bar:
+        with tqdm(total=len(runs), unit=" series", disable=not progress, smoothing=0.05, delay=np.inf) as bar:
             run = _Run(runs, settings, sample, journal, bar)
             tasks = run.tasks(chunk)
             done = run_on_processes(tasks, workers) if scheduler is None else run_on_cluster(tasks, scheduler)
@@ -164,10 +163,11 @@ class _Run:
         self.bar.update(len(rows))
 
     def _expect(self, more: int) -> None:
-        """A file counts as one series until it has been looked into."""
+        """A file counts as one series until it has been looked into, so the bar waits for the first."""
+        self.bar.delay = 0
         if more:
             self.bar.total = (self.bar.total or 0) + more
-            self.bar.update(0)
+            self.bar.refresh()
 
     def results(self) -> BatchResults:
         frames = []

@@ -28,6 +28,7 @@ def test_flags_reach_the_fits(flows, capsys):
     printed = capsys.readouterr()
     assert "2 series: 2 fitted" in printed.out
     assert "2/2" in printed.err
+    assert "0/1" not in printed.err
 
 
 def test_flags_win_over_a_saved_analysis(flows, monkeypatch):
