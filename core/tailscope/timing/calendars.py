@@ -90,6 +90,13 @@ def close_of(time: np.datetime64) -> np.datetime64:
     return time + np.timedelta64(1, unit)
 
 
+def through_month(stamps: Stamps) -> tuple[Stamps, Floats]:
+    """Each time's month, and the fraction of it that has passed."""
+    months = stamps.astype("M8[M]")
+    fractions = (stamps - months) / ((months + MONTH).astype("M8[s]") - months.astype("M8[s]"))
+    return months, fractions
+
+
 def within_month(months: Stamps, fractions: Floats, which: Indices | slice = slice(None)) -> Stamps:
     """The times that lie these fractions of the way through `months[which]`."""
     starts = months.astype("M8[s]")
@@ -102,9 +109,8 @@ def day_starts(stamps: Stamps, calendar: str = "standard") -> Stamps:
     """The start of the calendar's day in which each time lies."""
     if calendar not in STRETCHED_MONTHS:
         return stamps.astype("M8[D]").astype("M8[s]")
-    months = stamps.astype("M8[M]")
+    months, fractions = through_month(stamps)
     lengths = STRETCHED_MONTHS[calendar][months.astype(np.intp) % 12]
-    fractions = (stamps - months) / ((months + MONTH).astype("M8[s]") - months.astype("M8[s]"))
     return within_month(months, np.floor(fractions * lengths + 1e-4) / lengths)
 
 

@@ -9,15 +9,22 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from tailscope.arrays import Floats
-from tailscope.timing.calendars import DAY, MONTH, STRETCHED_MONTHS, Stamps, close_of, within_month
+from tailscope.timing.calendars import (
+    DAY,
+    MONTH,
+    STRETCHED_MONTHS,
+    Stamps,
+    close_of,
+    through_month,
+    within_month,
+)
 
 _DAY_SECONDS = 86_400
 
 
 def _into_month(stamps: Stamps, calendar: str) -> tuple[Stamps, Floats]:
     """Each time's month, and the calendar's own seconds since that began."""
-    months = stamps.astype("M8[M]")
-    fractions = (stamps - months) / ((months + MONTH).astype("M8[s]") - months.astype("M8[s]"))
+    months, fractions = through_month(stamps)
     seconds = fractions * STRETCHED_MONTHS[calendar][months.astype(np.intp) % 12] * _DAY_SECONDS
     # Stretching rounded to the second, which must not show as 11:59:59.
     on_minute = np.abs((seconds + 30) % 60 - 30) < 0.6

@@ -41,9 +41,7 @@ def calendar_days(years: ArrayLike, months: ArrayLike, days: ArrayLike) -> Times
     year, month, day = (np.where(valid, part, 1).astype(np.int64) for part in (year, month, day))
     firsts = ((year - 1970) * 12 + month - 1).astype("M8[M]")
     times = firsts.astype("M8[D]") + (day - 1).astype("m8[D]")
-    return np.where(valid & (times.astype("M8[M]") == firsts), times, np.datetime64("NaT", "us")).astype(
-        "M8[us]"
-    )
+    return np.where(valid & (times.astype("M8[M]") == firsts), times, np.datetime64("NaT", "us"))
 
 
 def add_seconds(times: Times, seconds: Floats) -> Times:
