@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from tailscope import wording
-from tailscope.assessment.models import BEST, MODELS, USUAL, ModelOptions
+from tailscope.assessment.models import MODELS, USUAL, ModelOptions
 from tailscope.assessment.stages import Stages
 from tailscope.assessment.verdicts import Verdict, judge
+from tailscope.errors import FitError
 from tailscope.inputs import check_choice
 from tailscope.notes import Note
 from tailscope.records.record import Record
@@ -40,7 +41,14 @@ class Assessment:
     def fitted(self) -> list[Verdict]:
         """Those that give levels: the best estimate, then the sound ones, then those set aside."""
         fitted = (each for each in self if each.fit is not None)
-        return sorted(fitted, key=lambda each: (each.model is not BEST, bool(each.doubt)))
+        return sorted(fitted, key=lambda each: (not each.leads, bool(each.doubt)))
+
+    @property
+    def lead(self) -> Verdict:
+        """The one to quote: the first of `fitted`. It stands in for a model that `leads` but was refused."""
+        if not (fitted := self.fitted):
+            raise FitError(" ".join(self.doubts) or "No method was asked for. Choose at least one.")
+        return fitted[0]
 
     @property
     def doubts(self) -> list[Note]:
@@ -72,8 +80,8 @@ class Assessment:
 
     def remarks(self, years: float | None = None) -> list[Note]:
         """What bears on the leading model's level: its own notes, and why no better one leads."""
-        lead = self.fitted[0]
-        passed_over = Assessment(tuple(each for each in self if each is lead or each.model is BEST))
+        lead = self.lead
+        passed_over = Assessment(tuple(each for each in self if each is lead or each.leads))
         own = [note for note in lead.notes if note.severity != "info"]
         return [*passed_over.doubts, *own, *([] if years is None else lead.cautions(years))]
 

@@ -42,11 +42,13 @@ class Model:
     """The kinds of note that set it aside, besides any that is serious."""
     usual: bool = False
     """Whether it is fitted without being asked for."""
+    leads: bool = False
+    """Whether its answer is the headline, beside which the others are a cross-check."""
 
     @property
     def yearly(self) -> bool:
         """Whether its periods count years with a value beyond the level, and not every such value."""
-        return self.annual or self is BEST
+        return self.annual or self.leads
 
     def objection(self, record: Record, column: str) -> str:
         """Why it is not made for such a record, if it is not."""
@@ -87,7 +89,7 @@ SPLINE = Model(
     unsuited_by=("light_tail",),
     usual=True,
 )
-BEST = Model("best", "Best estimate", best_estimate, options=("prior",), usual=True)
+BEST = Model("best", "Best estimate", best_estimate, options=("prior",), usual=True, leads=True)
 _ROWS = (
     GPD,
     GEV,

@@ -10,7 +10,6 @@ import numpy as np
 from tailscope import wording
 from tailscope.assessment.assess import Assessment
 from tailscope.assessment.best import BestJointEstimate
-from tailscope.assessment.models import BEST
 from tailscope.assessment.pairs import JointVerdict
 from tailscope.assessment.stages import Stages
 from tailscope.assessment.verdicts import Run
@@ -36,13 +35,15 @@ class Rarity:
     period: float = math.nan
     limits: tuple[float, float] | None = None
     doubt: str = ""
+    leads: bool = False
+    """Whether this method's answer is the headline."""
 
 
 def rarity_alone(found: Assessment, value: float, run: Run, **resampling: Any) -> list[Rarity]:
     """`value` is in the column's own values."""
     answers = []
     for each in found:
-        rarity = Rarity(each.column, each.name, doubt=each.doubt)
+        rarity = Rarity(each.column, each.name, doubt=each.doubt, leads=each.leads)
         period = math.nan if each.fit is None else each.return_period(value)
         if each.model.annual and each.record.kind != "annual" and period < SHORTEST_FOR_MAXIMA:
             rarity = replace(rarity, doubt="One value a year says little about a level passed in most years.")
@@ -80,17 +81,16 @@ def best_rarity_together(fit: Callable[[], BestJointEstimate], x: float, y: floa
     try:
         best = fit()
     except (FitError, InputError) as error:
-        return Rarity(BOTH, BEST.name, doubt=str(error))
+        return Rarity(BOTH, BestJointEstimate.name, doubt=str(error), leads=True)
     limits = run(best.period_interval_job, x, y, block=1)
-    return Rarity(BOTH, BEST.name, float(best.return_period(x, y)), limits and (limits.lower, limits.upper))
+    periods = limits and (limits.lower, limits.upper)
+    return Rarity(BOTH, best.name, float(best.return_period(x, y)), periods, leads=True)
 
 
 def relied_on(found: Sequence[Rarity], about: str) -> list[Rarity]:
     """The best estimate, or else the answers without a doubt, from the commonest to the rarest."""
     answers = [each for each in found if each.about == about and not each.doubt]
-    return [each for each in answers if each.method == BEST.name] or sorted(
-        answers, key=lambda each: each.period
-    )
+    return [each for each in answers if each.leads] or sorted(answers, key=lambda each: each.period)
 
 
 def rarity_notes(
@@ -107,7 +107,7 @@ def rarity_notes(
             )
             text = f"The methods disagree about {name}: {first}, and {last}. To be safe, plan on the first."
             said.append(Note(text, "disagreement"))
-        if each and each[0].method == BEST.name:
+        if each and each[0].leads:
             others = [one for one in found if one.about == about and one is not each[0] and not one.doubt]
             if len(others) > 1 and max(one.period for one in others) * DISAGREEMENT < each[0].period > 10:
                 text = (
@@ -131,7 +131,7 @@ def rarity_notes(
         )
         said.append(Note(text, "extrapolation"))
     # Beside a best estimate the other methods are only a cross-check, and their table has their doubts.
-    led = {each.about for each in found if each.method == BEST.name and not each.doubt}
+    led = {each.about for each in found if each.leads and not each.doubt}
     doubted = [each for each in found if each.doubt and not math.isnan(each.period) and each.about not in led]
     return said + [
         Note(f"{each.method} does not suit this data. {each.doubt}", "unsuited") for each in doubted

@@ -50,6 +50,10 @@ class Verdict:
         return self.model.name
 
     @property
+    def leads(self) -> bool:
+        return self.model.leads
+
+    @property
     def status(self) -> str:
         return "refused" if self.fit is None else "set aside" if self.doubt else "sound"
 
