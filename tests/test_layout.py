@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from tailscope_dashboard.page.quicken import MATERIAL
+from tailscope_dashboard.page.hooks.speed import MATERIAL
 
 ROOT = Path(__file__).parents[1]
 PACKAGES = {

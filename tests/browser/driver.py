@@ -29,8 +29,8 @@ METHODS = ["Tail density", "Log-histospline", "Spectral measure", "Isolines", "R
 TABS = ["Return levels", "Summary", "Trend", "Thresholds", *METHODS, "Data"]
 NOTHING_AHEAD = """
 from tailscope_dashboard import cli
-from tailscope_dashboard.page import ahead
-ahead.IDLE_SECONDS = 3600
+from tailscope_dashboard.page.tab_view import hidden_tabs
+hidden_tabs.IDLE_SECONDS = 3600
 cli.main()
 """
 

@@ -3,11 +3,11 @@
 import pytest
 
 from tailscope import InputError
-from tailscope_dashboard.page.allowance import Account
-from tailscope_dashboard.page.file_input import FileInput
-from tailscope_dashboard.page.workspace import Workspace
+from tailscope_dashboard.page.files.allowance import Account
+from tailscope_dashboard.page.files.upload_button import FileInput
 from tailscope_dashboard.state.files import DataFile
 from tailscope_dashboard.state.scene import Analysis
+from tailscope_dashboard.workspace import Workspace
 
 
 @pytest.fixture(autouse=True)

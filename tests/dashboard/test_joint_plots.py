@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import tailscope as ts
-from tailscope_dashboard.page.typed_period import read_period
+from tailscope_dashboard.page.controls.typed_period import read_period
 from tailscope_dashboard.plots.chart import Chart, Scale, band, points
 from tailscope_dashboard.plots.files import picture
 from tailscope_dashboard.plots.joint import BAND_ROOM

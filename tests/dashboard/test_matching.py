@@ -7,7 +7,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tailscope_dashboard.page.workspace import Workspace
 from tailscope_dashboard.state.datasets import Library
 from tailscope_dashboard.state.files import DataFile
 from tailscope_dashboard.state.pinned_reading import before_pairing, before_reading_again
@@ -17,6 +16,7 @@ from tailscope_dashboard.storage.links import Link, write_lesson
 from tailscope_dashboard.storage.matching import earlier_link
 from tailscope_dashboard.storage.opening import Start, open_paths
 from tailscope_dashboard.storage.saved import read_analysis, write_analysis
+from tailscope_dashboard.workspace import Workspace
 
 OF_A_FILE = {"data.source": "file", "data.end": "2016"}
 RIVER, RAIN = FileId("river.xlsx", "aa", {"sheet": "Lower"}), FileId("rain.csv", "bb")

@@ -7,7 +7,7 @@ import urllib.request
 from bokeh.document import Document
 from driver import page_content, serving
 
-from tailscope_dashboard.page import opening
+from tailscope_dashboard.page.hooks import early_page
 
 DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 BOTH_WAYS = r"""
@@ -49,8 +49,8 @@ def test_a_fault_while_building_is_a_sentence_on_the_page_and_a_traceback_in_the
         raise KeyError("a secret")
 
     document = Document()
-    opening.new_page().server_doc(document, location=False)
-    opening._replace_root(document, build)
+    early_page.new_page().server_doc(document, location=False)
+    early_page._replace_root(document, build)
     sent = str(document.to_json(deferred=False)["roots"])
     assert "a fault of its own" in sent
     assert "a secret" not in sent

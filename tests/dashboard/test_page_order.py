@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tailscope.notes import Note
-from tailscope_dashboard.page.audience import lead_slider
+from tailscope_dashboard.page.tab_view.presented_sliders import lead_slider
 from tailscope_dashboard.plots import markup
 from tailscope_dashboard.plots.chart import Remark
 from tailscope_dashboard.state.datasets import Library

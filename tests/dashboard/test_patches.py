@@ -7,7 +7,7 @@ from bokeh.document import Document
 from bokeh.models import ColumnDataSource
 from bokeh.protocol import Protocol
 
-from tailscope_dashboard.page.patches import LARGEST_INLINE, lighten_patches
+from tailscope_dashboard.page.hooks.socket_messages import LARGEST_INLINE, lighten_patches
 
 
 @pytest.mark.parametrize(("size", "apart"), [(LARGEST_INLINE // 8, 0), (LARGEST_INLINE // 8 + 1, 1)])

@@ -6,9 +6,9 @@ from functools import partial
 import pytest
 
 from tailscope.resampling import Bootstrap, one_by_one
-from tailscope_dashboard.page.memory import releaser
-from tailscope_dashboard.page.runner import Latest
-from tailscope_dashboard.page.turns import Turns
+from tailscope_dashboard.page.scheduling.band_turns import Turns
+from tailscope_dashboard.page.scheduling.memory import releaser
+from tailscope_dashboard.page.scheduling.updates import Latest
 from tailscope_dashboard.state.progress import Jobs, Progress
 from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.tabs import TABS

@@ -61,7 +61,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     access = _access(args)
-    from tailscope_dashboard.page.allowance import Account
+    from tailscope_dashboard.page.files.allowance import Account
     from tailscope_dashboard.storage.opening import open_paths
 
     Account.server_limit = args.upload_limit * 1e6
@@ -135,7 +135,7 @@ def _listen(start: "Start", args: argparse.Namespace, access: dict[str, Any]) ->
     from tailscope_dashboard.commands.hosts import refuse_other_hosts
     from tailscope_dashboard.commands.login import RelativeRedirects, add_login
     from tailscope_dashboard.page.app import page_builder
-    from tailscope_dashboard.page.opening import ScriptsFetched
+    from tailscope_dashboard.page.hooks.early_page import ScriptsFetched
 
     for wanted in PORTS if args.port is None else [args.port]:
         try:

@@ -10,10 +10,10 @@ import param
 from panel.custom import JSComponent
 
 from tailscope import FitError, InputError
-from tailscope_dashboard.page.runner import Latest, on_page
+from tailscope_dashboard.page.controls.sliders import SliderControl, control
+from tailscope_dashboard.page.files.browser_storage import owner
+from tailscope_dashboard.page.scheduling.updates import Latest, on_page
 from tailscope_dashboard.page.sidebar import COVARIATES
-from tailscope_dashboard.page.sliders import SliderControl, control
-from tailscope_dashboard.page.vault import owner
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.state.data_settings import FILE
 from tailscope_dashboard.state.progress import Jobs

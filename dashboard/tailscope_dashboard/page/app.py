@@ -6,30 +6,30 @@ from typing import Any
 import panel as pn
 
 from tailscope_dashboard.page.address import Address
-from tailscope_dashboard.page.ahead import Ahead
 from tailscope_dashboard.page.bridge import Bridge
 from tailscope_dashboard.page.exports import Exports
+from tailscope_dashboard.page.files.reading_choices import ReadingChoices
+from tailscope_dashboard.page.files.uploads import Uploads
 from tailscope_dashboard.page.header import Header
-from tailscope_dashboard.page.memory import releaser
-from tailscope_dashboard.page.opening import new_page, opening_page
-from tailscope_dashboard.page.reading import ReadingChoices
-from tailscope_dashboard.page.results import Results
-from tailscope_dashboard.page.runner import handle_under_lock, on_page
-from tailscope_dashboard.page.shelf import Shelf
+from tailscope_dashboard.page.hooks.early_page import new_page, opening_page
+from tailscope_dashboard.page.hooks.prebuilt_tabs import PrebuiltTabs
+from tailscope_dashboard.page.lesson_strip import LessonStrip
+from tailscope_dashboard.page.scheduling.memory import releaser
+from tailscope_dashboard.page.scheduling.updates import handle_under_lock, on_page
 from tailscope_dashboard.page.sidebar import Sidebar
 from tailscope_dashboard.page.tab_bar import TabBar
-from tailscope_dashboard.page.tab_view import TabView
-from tailscope_dashboard.page.teaching import Teaching
+from tailscope_dashboard.page.tab_view.batch_table import BatchTable
+from tailscope_dashboard.page.tab_view.hidden_tabs import HiddenTabs
+from tailscope_dashboard.page.tab_view.view import TabView
 from tailscope_dashboard.page.theme import Mode
-from tailscope_dashboard.page.uploads import Uploads
 from tailscope_dashboard.page.window import Window
-from tailscope_dashboard.page.workspace import Workspace
 from tailscope_dashboard.state.progress import Jobs
 from tailscope_dashboard.storage.opening import Start
 from tailscope_dashboard.tabs import TABS, TABS_WITH_RESULTS, in_page_order
 from tailscope_dashboard.tabs.batch import Batch
 from tailscope_dashboard.tabs.data import DataTab
 from tailscope_dashboard.tabs.tab import Tab
+from tailscope_dashboard.workspace import Workspace
 
 
 def page_builder(start: Start) -> Callable[[], Any]:
@@ -57,11 +57,11 @@ class Dashboard:
         self._bridge = Bridge(self._pressed)
         self._uploads = Uploads(window, start)
         self._sidebar: Sidebar | None = None
-        self._teaching = Teaching(window, self._arrange)
+        self._teaching = LessonStrip(window, self._arrange)
         self._header = Header(window, Exports(window, self._bridge, self._open_tab), self._teaching)
         self._address = Address(window)
         self._views: dict[str, TabView] = {}
-        self._holder = Shelf(sizing_mode="stretch_width", margin=0)
+        self._holder = PrebuiltTabs(sizing_mode="stretch_width", margin=0)
         self._tabs = TabBar(self._choose)
         self._main = pn.Column(
             self._teaching.view,
@@ -71,7 +71,7 @@ class Dashboard:
             window.notice.view,
             self._bridge,
             self._address,
-            self._uploads.kept.vault,
+            self._uploads.stored.storage,
             sizing_mode="stretch_width",
             margin=0,
         )
@@ -91,7 +91,7 @@ class Dashboard:
         self._tabs.param.watch(lambda event: self._changed({"window"}), "small")
         self.page.param.watch(self._restyle, "dark_theme")
         workspace.listen(self._changed)
-        self._ahead = Ahead(window, in_page_order(TABS), self._view_of)
+        self._hidden_tabs = HiddenTabs(window, in_page_order(TABS), self._view_of)
         pn.state.onload(lambda: window.start(self._complete()))
         document.on_session_destroyed(lambda context: self._close())
 
@@ -104,7 +104,7 @@ class Dashboard:
 
         await on_page(self._window.document, surround)
         self._open_tab().released()
-        self._ahead.start()
+        self._hidden_tabs.start()
 
     @property
     def _on_offer(self) -> list[type[Tab]]:
@@ -117,7 +117,7 @@ class Dashboard:
     def _view_of(self, kind: type[Tab]) -> TabView:
         """A tab's view is built when it is first wanted."""
         if kind.key not in self._views:
-            results = Results(self._window, self._inputs) if kind is Batch else None
+            results = BatchTable(self._window, self._inputs) if kind is Batch else None
             view = self._views[kind.key] = TabView(
                 self._workspace.live(kind), self._window, results.load if results else None
             )
@@ -154,7 +154,7 @@ class Dashboard:
         for view in self._views.values():
             if view.is_about_other_data(scene):
                 view.clear(scene)
-        self._ahead.request()
+        self._hidden_tabs.request()
         self._open_tab().refresh()
 
     def _arrange(self) -> None:
@@ -196,7 +196,7 @@ class Dashboard:
         self._address.rewrite()
 
     def _close(self) -> None:
-        self._ahead.close()
+        self._hidden_tabs.close()
         if self._sidebar is not None:
             self._sidebar.close()
         self._window.close()

@@ -10,8 +10,8 @@ import panel_material_ui as mui
 
 from tailscope import InputError
 from tailscope_dashboard.page.bridge import Bridge
-from tailscope_dashboard.page.controls import FIELD, button, literal
-from tailscope_dashboard.page.tab_view import TabView
+from tailscope_dashboard.page.controls.widgets import FIELD, button, literal
+from tailscope_dashboard.page.tab_view.view import TabView
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.plots import markup
 from tailscope_dashboard.plots.chart import Chart, Grid

@@ -5,9 +5,9 @@ from typing import Any
 
 import panel as pn
 
-from tailscope_dashboard.page.controls import button
+from tailscope_dashboard.page.controls.widgets import button
 from tailscope_dashboard.page.exports import Exports
-from tailscope_dashboard.page.teaching import Teaching
+from tailscope_dashboard.page.lesson_strip import LessonStrip
 from tailscope_dashboard.page.theme import HEADER, PHONE, Mode
 from tailscope_dashboard.page.window import Window
 
@@ -46,7 +46,7 @@ def _entry(label: str, icon: str, help_line: str, press: Callable[[Any], None]) 
 
 
 class Header:
-    def __init__(self, window: Window, exports: Exports, teaching: Teaching) -> None:
+    def __init__(self, window: Window, exports: Exports, teaching: LessonStrip) -> None:
         self._window, self._workspace = window, window.workspace
         lessons = _entry("Lessons", "school", "Short guided lessons.", lambda _: teaching.choose())
         self._present = _entry(

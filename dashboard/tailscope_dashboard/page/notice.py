@@ -5,7 +5,7 @@ import asyncio
 import panel as pn
 from bokeh.document import Document
 
-from tailscope_dashboard.page.controls import button
+from tailscope_dashboard.page.controls.widgets import button
 from tailscope_dashboard.page.frames import Look, pane
 from tailscope_dashboard.plots import markup
 

@@ -8,11 +8,11 @@ import panel as pn
 
 from tailscope import FitError, InputError, wording
 from tailscope.records.climate.covariates import WARMING, YEAR
-from tailscope_dashboard.page.controls import Fold, button, labelled, literal
+from tailscope_dashboard.page.controls.sliders import control
+from tailscope_dashboard.page.controls.widgets import Fold, button, labelled, literal
+from tailscope_dashboard.page.files.uploads import Uploads
 from tailscope_dashboard.page.frames import pane
-from tailscope_dashboard.page.runner import Latest, on_page
-from tailscope_dashboard.page.sliders import control
-from tailscope_dashboard.page.uploads import Uploads
+from tailscope_dashboard.page.scheduling.updates import Latest, on_page
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.plots import markup
 from tailscope_dashboard.state.data_settings import (
@@ -57,8 +57,8 @@ class Sidebar:
             self._source.view,
             uploads.first,
             uploads.second,
-            uploads.recall.view,
-            uploads.kept.view,
+            uploads.restoring.view,
+            uploads.stored.view,
             self._simulation,
             self._x.view,
             self._y.view,

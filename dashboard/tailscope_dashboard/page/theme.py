@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 HEADER = "52px"
-# Below this width the page is one column, as in stage.css.
+# Below this width the page is one column, as in first_screen.css.
 NARROW = "@media (max-width: 899px)"
 PHONE = "@media (max-width: 599px)"
 PAGE = {

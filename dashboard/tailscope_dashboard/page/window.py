@@ -13,9 +13,9 @@ from bokeh.document import Document
 from tailscope import FitError, InputError
 from tailscope_dashboard.page.frames import Look, pane
 from tailscope_dashboard.page.notice import Notice
-from tailscope_dashboard.page.runner import on_page
-from tailscope_dashboard.page.workspace import Workspace
+from tailscope_dashboard.page.scheduling.updates import on_page
 from tailscope_dashboard.tabs.drawing import UNEXPECTED
+from tailscope_dashboard.workspace import Workspace
 
 Result = TypeVar("Result")
 logger = logging.getLogger("tailscope")

@@ -2,7 +2,7 @@
 
 import re
 
-from tailscope_dashboard.page.controls import THOUSANDS
+from tailscope_dashboard.page.controls.widgets import THOUSANDS
 
 NUMBER = r"(\d+(,\d{3})*([.,]\d+)?|\.\d+)(e[-+]?\d+)?"
 TYPED = re.compile(rf"(?P<p>p\s*=?\s*)?(1 in )?(?P<number>{NUMBER})[\s-]*(y|yrs?|years?|observations?)?")

@@ -9,10 +9,10 @@ import panel as pn
 
 from tailscope import InputError
 from tailscope.reading.limits import check_file_size
-from tailscope_dashboard.page.allowance import Account
-from tailscope_dashboard.page.controls import button, literal
-from tailscope_dashboard.page.runner import on_page
-from tailscope_dashboard.page.vault import Vault
+from tailscope_dashboard.page.controls.widgets import button, literal
+from tailscope_dashboard.page.files.allowance import Account
+from tailscope_dashboard.page.files.browser_storage import BrowserStorage
+from tailscope_dashboard.page.scheduling.updates import on_page
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.state.data_settings import FILE
 from tailscope_dashboard.state.files import DataFile
@@ -25,18 +25,18 @@ from tailscope_dashboard.storage.opening import Start
 FROM_STORAGE = 2
 
 
-class Recall:
+class Restoring:
     """`afresh` opens a file that has no past. `view` holds the ways out while a file is missing."""
 
     def __init__(
         self,
         window: Window,
-        vault: Vault,
+        storage: BrowserStorage,
         account: Account,
         start: Start,
         afresh: Callable[[DataFile, int], None],
     ) -> None:
-        self._window, self._workspace, self._vault = window, window.workspace, vault
+        self._window, self._workspace, self._storage = window, window.workspace, storage
         self._account, self._start, self._afresh = account, start, afresh
         # Uploads that wait for the other file of their link.
         self._waiting: list[DataFile] = []
@@ -56,7 +56,7 @@ class Recall:
     async def _take(self, file: DataFile, place: int) -> None:
         own, awaited = self._workspace.own, self._workspace.awaited
         present = await asyncio.to_thread(Link.to, own)
-        remembered = {entry.digest: entry.link for entry in await self._vault.entries()}
+        remembered = {entry.digest: entry.link for entry in await self._storage.entries()}
         found = earlier_link(identify(file), place, present, awaited, remembered)
         afresh = partial(self._afresh, file, place)
         if found is None:
@@ -110,7 +110,7 @@ class Recall:
             if file and (await asyncio.to_thread(identify, file)).digest == wanted.digest:
                 return file
         try:
-            content = await self._vault.fetch(wanted.digest, growing)
+            content = await self._storage.fetch(wanted.digest, growing)
         except InputError as error:
             refusals.append(f"{wanted.name} cannot be brought back. {error}")
             return None

@@ -9,11 +9,11 @@ import panel as pn
 from bokeh import models
 
 from tailscope_dashboard.page.frames import Gallery, pane, styles_of
-from tailscope_dashboard.page.runner import Latest, on_page
-from tailscope_dashboard.page.stage import Stage
-from tailscope_dashboard.page.tab_controls import TabControls
+from tailscope_dashboard.page.scheduling.band_turns import TURNS, is_open
+from tailscope_dashboard.page.scheduling.updates import Latest, on_page
+from tailscope_dashboard.page.tab_view.first_screen import FirstScreen
+from tailscope_dashboard.page.tab_view.tab_controls import TabControls
 from tailscope_dashboard.page.theme import Mode
-from tailscope_dashboard.page.turns import TURNS, is_open
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.plots import markup
 from tailscope_dashboard.plots.chart import Exhibit
@@ -45,7 +45,7 @@ class TabView:
         self.visible = self._outdated = False
         self._mode = Mode()
         self.controls = TabControls(tab, window)
-        self._stage = Stage(window, self.controls.view, on_pick)
+        self._screen = FirstScreen(window, self.controls.view, on_pick)
         self._gallery = Gallery(look, on_pick)
         self._below = models.Column(
             children=[self._gallery.model, look.text(self._explanation(), styles={"margin-top": "20px"})],
@@ -53,8 +53,8 @@ class TabView:
             margin=(16, 0, 24, 0),
         )
         self.view = pn.Column(
-            self._stage.view,
-            pane(self._stage.notes.model),
+            self._screen.view,
+            pane(self._screen.notes.model),
             pane(self._below),
             sizing_mode="stretch_width",
             margin=(8, 18, 0, 18),
@@ -94,18 +94,18 @@ class TabView:
 
     def clear(self, scene: Scene) -> None:
         self._gallery.show([])
-        self._stage.show(blank := Drawing(scene))
+        self._screen.show(blank := Drawing(scene))
         self.controls.describe(blank)
         self.drawing = None
 
     def restyle(self) -> None:
-        for frame in (*self._stage.frames, *self._gallery.frames):
+        for frame in (*self._screen.frames, *self._gallery.frames):
             frame.restyle()
 
     def arrange(self, mode: Mode) -> None:
         self._mode = mode
         self._below.visible = not mode.is_bare
-        self._stage.arrange(mode)
+        self._screen.arrange(mode)
         self.controls.present(mode.is_bare)
 
     def close(self) -> None:
@@ -158,20 +158,20 @@ class TabView:
 
     def _show(self, drawing: Drawing) -> None:
         self.drawing = drawing
-        self._undim(self._stage.plots, self._stage.sentence.model)
-        self._stage.show(drawing)
+        self._undim(self._screen.plots, self._screen.sentence.model)
+        self._screen.show(drawing)
         self._gallery.model.visible = drawing.view is not None
         if drawing.view is None:
             return
         if self._is_new(0, drawing):
-            for frame in self._stage.frames if self.tab.needs_record else self._stage.frames[1:]:
+            for frame in self._screen.frames if self.tab.needs_record else self._screen.frames[1:]:
                 frame.reframe(afresh=True)
 
     def _settle(self, drawing: Drawing) -> None:
         self.controls.describe(drawing)
-        self._stage.offer.show(drawing)
+        self._screen.offer.show(drawing)
         if not self._look.dragging:
-            for frame in self._stage.frames:
+            for frame in self._screen.frames:
                 frame.reframe()
 
     def _show_details(self, drawing: Drawing, exhibits: list[Exhibit]) -> None:
@@ -198,7 +198,7 @@ class TabView:
 
     @property
     def _answers(self) -> tuple[models.LayoutDOM, ...]:
-        return self._stage.plots, self._stage.sentence.model, self._gallery.model
+        return self._screen.plots, self._screen.sentence.model, self._gallery.model
 
     def _dim_if_slow(self) -> None:
         def dim(part: models.LayoutDOM) -> None:

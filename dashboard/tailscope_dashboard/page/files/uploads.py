@@ -7,14 +7,13 @@ from typing import Any
 import panel_material_ui as mui
 
 from tailscope.reading import Choice, ChoiceNeeded
-from tailscope_dashboard.page.allowance import Account
-from tailscope_dashboard.page.controls import FIELD, button, literal
-from tailscope_dashboard.page.file_input import FileInput
-from tailscope_dashboard.page.kept import Kept
-from tailscope_dashboard.page.recall import Recall
-from tailscope_dashboard.page.vault import Vault
+from tailscope_dashboard.page.controls.widgets import FIELD, button, literal
+from tailscope_dashboard.page.files.allowance import Account
+from tailscope_dashboard.page.files.browser_storage import BrowserStorage
+from tailscope_dashboard.page.files.restoring import Restoring
+from tailscope_dashboard.page.files.stored_uploads import StoredUploads
+from tailscope_dashboard.page.files.upload_button import FileInput
 from tailscope_dashboard.page.window import Window
-from tailscope_dashboard.page.workspace import UNNAMED
 from tailscope_dashboard.plots import markup
 from tailscope_dashboard.state.data_settings import FILE, NO_COLUMN, Data
 from tailscope_dashboard.state.files import DataFile
@@ -25,6 +24,7 @@ from tailscope_dashboard.storage.links import Link
 from tailscope_dashboard.storage.opening import Start
 from tailscope_dashboard.storage.saved import is_analysis, read_analysis
 from tailscope_dashboard.tabs.data import DataTab
+from tailscope_dashboard.workspace import UNNAMED
 
 KEPT = "Nothing was changed."
 
@@ -55,9 +55,9 @@ class Uploads:
         self._window, self._workspace = window, window.workspace
         self._account = Account(window.workspace)
         window.document.on_session_destroyed(lambda context: self._account.close())
-        vault = Vault(window.document)
-        self.kept = Kept(window, vault, start)
-        self.recall = Recall(window, vault, self._account, start, self._open)
+        storage = BrowserStorage(window.document)
+        self.stored = StoredUploads(window, storage, start)
+        self.restoring = Restoring(window, storage, self._account, start, self._open)
         self.first = self._input(
             "Upload a file",
             "Choose or drop a record in any usual format, a saved analysis or a batch result.",
@@ -143,19 +143,19 @@ class Uploads:
         self._window.in_background(recognise, lambda take: take(), self._refuse)
 
     def _take(self, file: DataFile, place: int) -> None:
-        self.kept.welcome(identify(file))
-        self.recall.take(file, place)
+        self.stored.welcome(identify(file))
+        self.restoring.take(file, place)
 
     def _show_results(self, results: DataFile) -> None:
         self._account.check(*self._workspace.analysis.files, results)
-        self.kept.welcome(identify(results))
+        self.stored.welcome(identify(results))
         self._workspace.show_own()
         self._workspace.change({"page.tab": "batch", "batch.row": -1}, results=results)
         self._window.notice.hide()
 
     def _restore(self, saved: tuple[Analysis, list[str]], link: Link) -> None:
         self._account.check(*saved[0].files, saved[0].results)
-        self.kept.welcome(*link.named)
+        self.stored.welcome(*link.named)
         self._workspace.show_own()
         self._workspace.wait_for(None)
         self._workspace.restore(saved[0])

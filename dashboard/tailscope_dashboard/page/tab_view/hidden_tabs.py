@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from tailscope import FitError, InputError
-from tailscope_dashboard.page.runner import Latest, on_page
-from tailscope_dashboard.page.tab_view import TabView
-from tailscope_dashboard.page.turns import TURNS, is_open
+from tailscope_dashboard.page.scheduling.band_turns import TURNS, is_open
+from tailscope_dashboard.page.scheduling.updates import Latest, on_page
+from tailscope_dashboard.page.tab_view.view import TabView
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.state.progress import Jobs
 from tailscope_dashboard.state.scene import Scene
@@ -19,7 +19,7 @@ IDLE_SECONDS = 0.5
 MOST_ROWS = 100_000
 
 
-class Ahead:
+class HiddenTabs:
     def __init__(
         self, window: Window, tabs: Sequence[type[Tab]], view_of: Callable[[type[Tab]], TabView]
     ) -> None:

@@ -13,7 +13,7 @@ import param
 from bokeh.document import Document
 from panel.custom import JSComponent
 
-from tailscope_dashboard.page.runner import on_page
+from tailscope_dashboard.page.scheduling.updates import on_page
 from tailscope_dashboard.storage.identity import FileId, digest
 
 MOST_FILES, MOST_BYTES = 20, 250_000_000
@@ -44,10 +44,10 @@ def owner() -> str:
     return digest(repr(pn.state.user).encode())
 
 
-class Vault(JSComponent):
+class BrowserStorage(JSComponent):
     owner = param.String(doc="Each user of a browser has a store of their own.")
 
-    _esm = files("tailscope_dashboard.page").joinpath("vault.js").read_text(encoding="utf-8")
+    _esm = files("tailscope_dashboard.page.files").joinpath("browser_storage.js").read_text(encoding="utf-8")
 
     def __init__(self, document: Document) -> None:
         super().__init__(owner=owner(), width=0, height=0, margin=0)  # type: ignore[no-untyped-call]

@@ -15,11 +15,11 @@ from panel.util.parameters import edit_readonly
 from panel_material_ui.template.base import Page
 from tornado.web import RequestHandler
 
-from tailscope_dashboard.page.quicken import quicken
+from tailscope_dashboard.page.hooks.speed import quicken
 from tailscope_dashboard.page.theme import PAGE, THEME
 from tailscope_dashboard.plots import markup
 
-SHELL = Path(__file__).with_name("shell.html")
+SHELL = Path(__file__).with_name("early_page.html")
 # Building holds up the server, so scripts that are still on their way get this many milliseconds.
 HEAD_START = 30
 NOT_BUILT = (

@@ -6,7 +6,7 @@ import panel as pn
 from panel.viewable import Viewable
 
 
-class Shelf(pn.Column):
+class PrebuiltTabs(pn.Column):
     """Panel would build a view's models when it is shown, and throw them away when it is hidden."""
 
     def prepare(self, view: Viewable) -> None:

@@ -7,14 +7,14 @@ import panel as pn
 from bokeh import models
 
 from tailscope_dashboard.page.frames import FILLING, Frame, LiveText, pane, styles_of
-from tailscope_dashboard.page.offer import ClimateOffer
+from tailscope_dashboard.page.tab_view.climate_button import ClimateButton
 from tailscope_dashboard.page.theme import Mode
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.plots import markup
 from tailscope_dashboard.tabs.drawing import Drawing
 from tailscope_dashboard.tabs.tab import View
 
-STYLE = files("tailscope_dashboard.page").joinpath("stage.css").read_text(encoding="utf-8")
+STYLE = files("tailscope_dashboard.page.tab_view").joinpath("first_screen.css").read_text(encoding="utf-8")
 # The offer stands beside the warning that it answers, or under it where there is no room.
 WARNINGS = ":host { grid-area: warnings; flex-wrap: wrap; column-gap: 10px }"
 # Two plots share their rows, so that they are level whatever their legends and captions need.
@@ -22,12 +22,12 @@ PLOTS = ":host { flex: 1 !important; grid-template-rows: auto 1fr auto; column-g
 FRAME = {"grid-row": "1 / -1", "grid-template": "subgrid / minmax(0, 1fr)", "height": "auto"}
 
 
-class Stage:
+class FirstScreen:
     """`notes` holds those that do not stand beside the sentence, and belongs below."""
 
     def __init__(self, window: Window, controls: pn.Column, on_pick: Callable[[int], None] | None) -> None:
         look, self._mode = window.look, Mode()
-        self.offer = ClimateOffer(window)
+        self.offer = ClimateButton(window)
         self.sentence = LiveText(
             look, markup.element("p", "Fitting…", "sentence"), html_attributes={"role": "status"}
         )

@@ -7,7 +7,7 @@ import panel_material_ui as mui
 
 from tailscope import InputError
 from tailscope.reading.limits import MAX_FILE_BYTES
-from tailscope_dashboard.page.allowance import Account, megabytes
+from tailscope_dashboard.page.files.allowance import Account, megabytes
 
 
 # Material finds a component's JavaScript by the name of its class.

@@ -10,7 +10,7 @@ import panel as pn
 from bokeh.document import Document
 from panel.reactive import Syncable
 
-from tailscope_dashboard.page.quicken import one_recount
+from tailscope_dashboard.page.hooks.speed import one_recount
 
 Result = TypeVar("Result")
 logger = logging.getLogger("tailscope")

@@ -5,7 +5,7 @@ import ctypes
 import gc
 import sys
 
-from tailscope_dashboard.page.runner import Latest
+from tailscope_dashboard.page.scheduling.updates import Latest
 
 # Windows often close together, so one collection waits this many seconds for them all.
 PAUSE = 3

@@ -27,7 +27,7 @@ PAGE_COUNTER = """function (size, row, page, rows, pages) {
 }"""
 
 
-class Results:
+class BatchTable:
     """A row names its file, but only a file that was uploaded or named on the command line is ever read."""
 
     def __init__(self, window: Window, inputs: Mapping[str, DataFile]) -> None:

@@ -6,8 +6,8 @@ from typing import Any
 import panel as pn
 
 from tailscope.reading import Choice
-from tailscope_dashboard.page.controls import Fold
-from tailscope_dashboard.page.uploads import Uploads, choice_widget
+from tailscope_dashboard.page.controls.widgets import Fold
+from tailscope_dashboard.page.files.uploads import Uploads, choice_widget
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.plots import markup
 

@@ -20,10 +20,10 @@ from panel.io.resources import JS_VERSION
 from panel_material_ui.base import MaterialComponent
 from panel_material_ui.template.base import Page
 
-from tailscope_dashboard.page.patches import lighten_patches
+from tailscope_dashboard.page.hooks.socket_messages import lighten_patches
 from tailscope_dashboard.plots.bokeh_defaults import remember_defaults
 
-SCRIPT = files("tailscope_dashboard.page").joinpath("quicken.js").read_text(encoding="utf-8")
+SCRIPT = files("tailscope_dashboard.page.hooks").joinpath("speed.js").read_text(encoding="utf-8")
 
 # The Material components that the page may use, besides its own. `test_layout.py` checks the list.
 MATERIAL = ("Button", "Dialog", "MultiChoice", "Page", "Select", "Switch", "TextAreaInput", "TextInput")

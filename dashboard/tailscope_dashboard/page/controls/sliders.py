@@ -7,9 +7,9 @@ import panel as pn
 import panel_material_ui as mui
 
 from tailscope import FitError, InputError, wording
-from tailscope_dashboard.page.controls import Control, button, literal
+from tailscope_dashboard.page.controls.typed_period import read_period
+from tailscope_dashboard.page.controls.widgets import Control, button, literal
 from tailscope_dashboard.page.frames import Look, pane
-from tailscope_dashboard.page.typed_period import read_period
 from tailscope_dashboard.plots import markup
 from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.state.settings import Period, Settings, Slider, plainly

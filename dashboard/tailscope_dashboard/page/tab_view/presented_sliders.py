@@ -3,7 +3,7 @@
 import panel as pn
 
 from tailscope.timing.warming import latest_year, year_of_warming
-from tailscope_dashboard.page.sliders import SliderControl, control
+from tailscope_dashboard.page.controls.sliders import SliderControl, control
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.state.data_settings import Data
 from tailscope_dashboard.state.scene import Scene
@@ -32,7 +32,7 @@ def lead_slider(tab: Tab) -> str:
     return tab.presented or next(sliders, "")
 
 
-class AudienceSliders:
+class PresentedSliders:
     """They are built when a tab is first presented."""
 
     def __init__(self, tab: Tab, window: Window) -> None:

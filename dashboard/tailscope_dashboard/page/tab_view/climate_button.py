@@ -1,11 +1,11 @@
 """The button that goes with a warning of a trend, and answers it."""
 
-from tailscope_dashboard.page.controls import button
+from tailscope_dashboard.page.controls.widgets import button
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.tabs.drawing import Drawing
 
 
-class ClimateOffer:
+class ClimateButton:
     def __init__(self, window: Window) -> None:
         self._window = window
         self._year: int | None = None

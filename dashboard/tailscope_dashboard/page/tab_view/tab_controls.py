@@ -6,10 +6,10 @@ from typing import Any
 
 import panel as pn
 
-from tailscope_dashboard.page.audience import AudienceSliders, lead_slider
-from tailscope_dashboard.page.controls import Control, Fold, button, labelled
+from tailscope_dashboard.page.controls.sliders import SliderControl, control
+from tailscope_dashboard.page.controls.widgets import Control, Fold, button, labelled
 from tailscope_dashboard.page.frames import LiveText, pane
-from tailscope_dashboard.page.sliders import SliderControl, control
+from tailscope_dashboard.page.tab_view.presented_sliders import PresentedSliders, lead_slider
 from tailscope_dashboard.page.theme import NARROW
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.plots import markup
@@ -50,10 +50,10 @@ class TabControls:
                 "More settings", "Settings that seldom need a change.", partial(self._more, rare)
             )
             parts.append(self._fold.view)
-        self._audience = AudienceSliders(tab, window)
+        self._presented = PresentedSliders(tab, window)
         self.working = pn.Column(*parts, sizing_mode="stretch_width", margin=0)
         self.view = pn.Column(
-            self.working, self._audience.view, sizing_mode="stretch_width", margin=0, styles=PLACE
+            self.working, self._presented.view, sizing_mode="stretch_width", margin=0, styles=PLACE
         )
         if lead := self._controls.get(lead_slider(tab)):
             lead.view.stylesheets = [FIRST_IF_NARROW]
@@ -68,7 +68,7 @@ class TabControls:
         if first:
             self.show_progress(drawing.scene.requested)
         if self._presenting:
-            self._audience.describe(drawing)
+            self._presented.describe(drawing)
             return
         automatic = drawing.view.automatic if drawing.view else {}
         for name, each in self._controls.items():
@@ -100,7 +100,7 @@ class TabControls:
 
     def present(self, presenting: bool) -> None:
         self._presenting = presenting
-        self.working.visible, self._audience.view.visible = not presenting, presenting
+        self.working.visible, self._presented.view.visible = not presenting, presenting
 
     def _build(self, names: Sequence[str]) -> list[Any]:
         for name in names:

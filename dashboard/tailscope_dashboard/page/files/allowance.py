@@ -6,8 +6,8 @@ from typing import ClassVar
 from weakref import WeakSet
 
 from tailscope import InputError
-from tailscope_dashboard.page.workspace import Workspace
 from tailscope_dashboard.state.files import DataFile
+from tailscope_dashboard.workspace import Workspace
 
 # So that no one window can take the room of a whole class.
 WINDOW_SHARE = 1 / 4

@@ -6,7 +6,7 @@ from functools import partial
 import panel as pn
 
 from tailscope_dashboard.lessons import LESSONS, Lesson
-from tailscope_dashboard.page.controls import button
+from tailscope_dashboard.page.controls.widgets import button
 from tailscope_dashboard.page.frames import pane
 from tailscope_dashboard.page.sidebar import draw_again
 from tailscope_dashboard.page.theme import NARROW
@@ -21,7 +21,7 @@ STYLE = f"""
 WHOLE_ROW_IF_NARROW = f"{NARROW} {{ :host {{ flex-basis: 100% !important; }} }}"
 
 
-class Teaching:
+class LessonStrip:
     def __init__(self, window: Window, on_toggle: Callable[[], None]) -> None:
         self._window, self._workspace, self._on_toggle = window, window.workspace, on_toggle
         self._lesson: Lesson | None = None

@@ -6,11 +6,17 @@ from functools import partial
 import panel as pn
 
 from tailscope import wording
-from tailscope_dashboard.page.allowance import megabytes
-from tailscope_dashboard.page.controls import button
+from tailscope_dashboard.page.controls.widgets import button
+from tailscope_dashboard.page.files.allowance import megabytes
+from tailscope_dashboard.page.files.browser_storage import (
+    MOST_BYTES,
+    MOST_FILES,
+    BrowserStorage,
+    Entry,
+    StorageError,
+)
 from tailscope_dashboard.page.frames import pane
-from tailscope_dashboard.page.runner import Latest, on_page
-from tailscope_dashboard.page.vault import MOST_BYTES, MOST_FILES, Entry, StorageError, Vault
+from tailscope_dashboard.page.scheduling.updates import Latest, on_page
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.plots import markup
 from tailscope_dashboard.state.files import DataFile
@@ -26,9 +32,9 @@ ABOUT = (
 )
 
 
-class Kept:
-    def __init__(self, window: Window, vault: Vault, start: Start) -> None:
-        self._window, self._workspace, self.vault = window, window.workspace, vault
+class StoredUploads:
+    def __init__(self, window: Window, storage: BrowserStorage, start: Start) -> None:
+        self._window, self._workspace, self.storage = window, window.workspace, storage
         self._given = [file.content for file in (*start.analysis.files, start.analysis.results) if file]
         # By digest: why a file is not kept, or nothing if it is. Each is offered to the browser once.
         self._offered: dict[str, str] = {}
@@ -89,7 +95,7 @@ class Kept:
         for each in ids:
             if not self._offered[each.digest]:
                 try:
-                    if not await self.vault.touch(each, link.query if each == main else ""):
+                    if not await self.storage.touch(each, link.query if each == main else ""):
                         self._offered[each.digest] = "it has been forgotten"
                 except StorageError:
                     continue
@@ -99,14 +105,14 @@ class Kept:
         if content is None:
             return f"this browser keeps only {megabytes(MOST_BYTES)}"
         try:
-            if not await self.vault.touch(file):
-                await self.vault.store(file, content)
+            if not await self.storage.touch(file):
+                await self.storage.store(file, content)
         except StorageError as error:
             return "this browser's storage is " + ("full" if error.is_full else "not available")
         return ""
 
     async def _show(self) -> None:
-        count = len(await self.vault.entries())
+        count = len(await self.storage.entries())
         ids = await asyncio.to_thread(list, map(identify, [file for file, _ in self._uploads]))
         problems = " ".join(
             f"After a reload you must upload {each.name} again, since {why}."
@@ -121,7 +127,7 @@ class Kept:
         await on_page(self._window.document, show)
 
     async def _list(self) -> None:
-        entries = await self.vault.entries()
+        entries = await self.storage.entries()
 
         def show() -> None:
             everything = partial(self._press_forget, entries)
@@ -136,7 +142,7 @@ class Kept:
         name = self._window.text(markup.element("span", f"{entry.name} ({size})"))
         name.align = "center"
         style = {"variant": "text", "margin": (0, 4)}
-        visit = button("Open", "", lambda: self._window.start(self.vault.visit(entry.link)), **style)
+        visit = button("Open", "", lambda: self._window.start(self.storage.visit(entry.link)), **style)
         visit.visible = bool(entry.link)
         forget = button("Forget", "", partial(self._press_forget, [entry]), **style)
         return pn.Row(name, visit, forget, sizing_mode="stretch_width", margin=0)
@@ -148,7 +154,7 @@ class Kept:
     async def _forget(self, entries: list[Entry]) -> None:
         what = entries[0].name if len(entries) == 1 else wording.counted(len(entries), "file")
         try:
-            await self.vault.forget([entry.digest for entry in entries])
+            await self.storage.forget([entry.digest for entry in entries])
         except StorageError:
             said = partial(
                 self._window.notice.warn,

@@ -1,0 +1,1 @@
+"""The buttons, fields and sliders of settings."""

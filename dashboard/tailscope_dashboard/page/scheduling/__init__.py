@@ -1,0 +1,1 @@
+"""When work runs: in threads, the latest request first, and in turns between windows."""
