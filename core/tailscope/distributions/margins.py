@@ -135,8 +135,11 @@ class Margin:
         with np.errstate(divide="ignore"):
             return self.from_exponential(-np.log(probability))
 
-    def notes(self, column: str) -> Iterator[Note]:
-        name = COLUMN[column]
+    def notes(self, name: str) -> tuple[Note, ...]:
+        """Reasons to doubt the fitted tail of the column that goes by this `name`."""
+        return tuple(self._notes(name))
+
+    def _notes(self, name: str) -> Iterator[Note]:
         if self.exceedances < 30:
             yield Note(
                 f"The tail of {name} rests on only {self.exceedances} values. "

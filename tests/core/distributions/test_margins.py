@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from tailscope import FitError
+from tailscope import FitError, fit_isolines, fit_return_curves
 from tailscope.distributions.margins import (
     exponential_to_frechet,
     fit_margin,
@@ -102,7 +102,16 @@ def test_advice_for_too_few_exceedances_works():
     values = column("normal", 100)
     with pytest.raises(FitError, match=r"Only 3 of the 100 values of column Y .* to the 89\.8% quantile"):
         fit_margin(values, 0.97, name="y")
-    assert "rests on only 11 values" in next(fit_margin(values, 0.898).notes("y"))
+    assert "rests on only 11 values" in fit_margin(values, 0.898).notes("y")[0]
+
+
+@pytest.mark.parametrize("method", [fit_isolines, fit_return_curves])
+def test_a_margins_notes_take_any_name_as_in_the_first_release(method):
+    fit = method(*np.random.default_rng(0).normal(size=(2, 400)), quantile=0.95)
+    advice = "rests on only 20 values. A lower threshold gives a steadier fit."
+    assert fit.margins[0].notes(name="rain") == (f"The tail of rain {advice}",)
+    assert fit.margins[1].notes("y")[0] == f"The tail of y {advice}"
+    assert f"The tail of column Y {advice}" in fit.notes
 
 
 def test_frechet_scale_keeps_its_digits_far_in_the_tail():
