@@ -1,6 +1,7 @@
 """A record as it was read: its measurements, their units, and every guess made on the way."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from tailscope.columns import default_column
 from tailscope.errors import InputError
 from tailscope.notes import Note
 from tailscope.timing.model_dates import seconds_between, time_text
+from tailscope.timing.provenance import Provenance
 
 _DAY = 86_400.0
 _STEP_UNITS = (
@@ -53,6 +55,12 @@ class ColumnNote(Note):
 
     by_column: dict[str, str]
 
+    @classmethod
+    def about(cls, note: Note, by_column: Mapping[str, str]) -> "ColumnNote":
+        narrowed = cls(note, note.kind, note.severity)
+        narrowed.by_column = dict(by_column)
+        return narrowed
+
 
 def set_aside_rows(times: Any = (), column: Any = (), values: Any = (), reason: Any = ()) -> pd.DataFrame:
     return pd.DataFrame({"time": times, "column": column, "value": values, "reason": reason})
@@ -72,6 +80,8 @@ class Table:
     name: str = ""
     choices: tuple[Choice, ...] = ()
     set_aside: pd.DataFrame = field(default_factory=set_aside_rows)
+    _provenances: Mapping[str, Provenance] = field(default_factory=dict)
+    """In a paired table, what each column's own file told."""
 
     def __repr__(self) -> str:
         rows, columns = self.frame.shape
@@ -80,6 +90,13 @@ class Table:
     @property
     def default_column(self) -> str:
         return str(default_column(self.frame))
+
+    def provenance(self, column: str) -> Provenance:
+        """The column's calendar, water year, stated period and gaps, and the values that were set aside."""
+        known = self._provenances.get(column) or Provenance.of(self.frame.attrs)
+        if len(self.set_aside) and len(aside := self.set_aside[self.set_aside["column"] == column]):
+            return replace(known, set_aside=aside)
+        return known
 
     def notes_on(self, column: str) -> tuple[Note, ...]:
         """The notes on the whole file, and those on this column."""
@@ -94,7 +111,7 @@ class Table:
         if not isinstance(index, pd.DatetimeIndex) or index.empty:
             return [*facts, ("Dates", "none")]
         times = index.tz_localize(None).to_numpy()
-        calendar = self.frame.attrs.get("calendar", "standard")
+        calendar = Provenance.of(self.frame.attrs).calendar
         facts.append(("Span", f"{time_text(times[0], calendar)} to {time_text(times[-1], calendar)}"))
         steps = seconds_between(times, calendar)
         if not (steps > 0).any():

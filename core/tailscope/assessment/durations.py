@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from tailscope import wording
 from tailscope.arrays import Floats
 from tailscope.assessment.best import BestEstimate, best_estimate
 from tailscope.errors import FitError, InputError
-from tailscope.inputs import flat, present
+from tailscope.inputs import flat
 from tailscope.notes import Note
 from tailscope.records.record import Axis, Record
 from tailscope.records.selection import Selection, select
 from tailscope.records.settings import DURATION_BY
-from tailscope.records.steps.duration import usual_statistic
 from tailscope.table import Table
 from tailscope.timing.coverage import local_steps
 from tailscope.timing.durations import Duration
@@ -79,7 +79,7 @@ def depth_duration_frequency(
 ) -> DepthDurationFrequency:
     """Best estimates for durations from the record's step to 10 days. It takes the options of `select`.
 
-    Unless `duration` or `duration_by` is given, a column with dry spells gives totals and any other means.
+    Unless `duration` or `duration_by` is given, rain gives totals, and flow or heat means.
 
     >>> days = pd.date_range("1970", "2019-12-31")
     >>> rain = pd.DataFrame({"rain": np.random.default_rng(0).exponential(10, len(days))}, days)
@@ -89,10 +89,11 @@ def depth_duration_frequency(
     chosen = replace(selection or Selection(), **options)
     chosen = replace(chosen, y=None, decluster=False)
     plain = select(table, replace(chosen, duration=None, climate=None, warming=None, remove_cycle=False))
-    values = present(plain.x_axis.real(plain.x))
     by = chosen.duration_by
     if by == "auto":
-        by = usual_statistic(plain.x_axis) if chosen.duration or _adds_up(values, plain, chosen) else "mean"
+        quantity = plain.x_axis.quantity
+        known = chosen.duration or (quantity.nature and not chosen.remove_cycle)
+        by = "sum" if known and quantity.adds_up else "mean"
     durations = _durations(plain)
     own = Duration.of(chosen.duration) if chosen.duration else durations[0]
     durations = [own, *(each for each in durations if abs(each.days / own.days - 1) > 1e-6)]
@@ -106,15 +107,28 @@ def depth_duration_frequency(
             if duration == own:
                 raise
             refusals.append((duration, error))
-    notes = _on_losses(fitted, refusals)
-    for duration, estimate in fitted.items():
-        notes += [note.prefixed(f"{duration}: ") for note in estimate.notes if note.severity == "serious"]
+    notes = [*_on_losses(fitted, refusals), *_on_estimates(fitted)]
     axis = replace(fitted[own].axis, name=plain.x_axis.name)
-    never_negative = values.min() >= 0 and not chosen.remove_cycle
+    never_negative = bool(np.nanmin(plain.x_axis.real(plain.x)) >= 0) and not chosen.remove_cycle
     found = DepthDurationFrequency(
         axis, by, tuple(fitted), tuple(fitted.values()), tuple(notes), list(fitted).index(own), never_negative
     )
     return replace(found, notes=(*notes, *_on_crossing(found)))
+
+
+def _on_estimates(fitted: dict[Duration, BestEstimate]) -> list[Note]:
+    """Each kind of caution once, in the words for the shortest duration that has it."""
+    by_kind: dict[str, dict[str, Note]] = {}
+    for duration, estimate in fitted.items():
+        for note in (*estimate.notes, *estimate.cautions(_CHECKED_PERIOD)):
+            if note.severity != "info":
+                by_kind.setdefault(note.kind, {})[str(duration)] = note
+    notes = []
+    for found in by_kind.values():
+        (first, note), *_ = found.items()
+        others = "the others" if len(found) == len(fitted) else wording.listed(list(found)[1:])
+        notes.append(note.prefixed(f"{first}, and likewise {others}: " if len(found) > 1 else f"{first}: "))
+    return notes
 
 
 def _on_crossing(found: DepthDurationFrequency) -> list[Note]:
@@ -144,15 +158,6 @@ def _on_losses(
         names = " or ".join(str(duration) for duration, _ in refusals)
         notes.append(Note(f"No levels for {names}: {refusals[0][1]}", "refused"))
     return notes
-
-
-def _adds_up(values: Floats, record: Record, chosen: Selection) -> bool:
-    if chosen.daily or chosen.remove_cycle:
-        return chosen.daily == "sum" and not chosen.remove_cycle
-    # A river may run dry too, but it does not stop and start from one day to the next.
-    dry = values == 0
-    spells = np.count_nonzero(dry[1:] != dry[:-1]) / 2
-    return bool(values.min() == 0 and dry.mean() > 0.1 and spells > 10 * len(values) / (record.per_year or 1))
 
 
 def has_durations(record: Record) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -9,37 +10,37 @@ from tailscope.errors import InputError
 from tailscope.reading.units import tidy_unit
 
 # Powers of length and time. A mass stands for its volume of water, so that kg m-2 is mm.
-_LENGTH, _VOLUME, _TIME, _SPEED, _FLOW, _PRESSURE = (1, 0), (3, 0), (0, 1), (1, -1), (3, -1), (2, -2)
+LENGTH, VOLUME, _TIME, SPEED, FLOW, _PRESSURE = (1, 0), (3, 0), (0, 1), (1, -1), (3, -1), (2, -2)
 _FOOT, _DAY = 0.3048, 86_400
 _SIZES: dict[str, tuple[float, tuple[int, int]]] = {
-    "mm|millimet(re|er)s?": (1e-3, _LENGTH),
-    "cm|centimet(re|er)s?": (1e-2, _LENGTH),
-    "m|met(re|er)s?": (1, _LENGTH),
-    "km|kilomet(re|er)s?": (1e3, _LENGTH),
-    "in|inch(es)?": (0.0254, _LENGTH),
-    "ft|feet|foot": (_FOOT, _LENGTH),
-    "mi|miles?": (1609.344, _LENGTH),
-    "kg|l|lit(re|er)s?": (1e-3, _VOLUME),
-    "g": (1e-6, _VOLUME),
-    "mg": (1e-9, _VOLUME),
-    "[uµμ]g": (1e-12, _VOLUME),
-    "megalit(re|er)s?": (1e3, _VOLUME),
-    "s|sec(ond)?s?": (1, _TIME),
+    "mm|millimet(re|er)s?": (1e-3, LENGTH),
+    "cm|centimet(re|er)s?": (1e-2, LENGTH),
+    "m|met(re|er)s?": (1, LENGTH),
+    "km|kilomet(re|er)s?": (1e3, LENGTH),
+    "in|inch(es)?": (0.0254, LENGTH),
+    "ft|feet|foot": (_FOOT, LENGTH),
+    "mi|miles?": (1609.344, LENGTH),
+    "kg|l|lit(re|er)s?": (1e-3, VOLUME),
+    "g": (1e-6, VOLUME),
+    "mg": (1e-9, VOLUME),
+    "[uµμ]g": (1e-12, VOLUME),
+    "megalit(re|er)s?": (1e3, VOLUME),
+    "s|se[ckg]|secs|seconds?": (1, _TIME),
     "min(ute)?s?": (60, _TIME),
     "h|hrs?|hours?": (3600, _TIME),
-    "d|days?": (_DAY, _TIME),
-    "kn|kts?|knots?": (1852 / 3600, _SPEED),
-    "mph": (1609.344 / 3600, _SPEED),
-    "kph|kmh": (1 / 3.6, _SPEED),
-    "cfs|cusecs?": (_FOOT**3, _FLOW),
-    "cms|cumecs?": (1, _FLOW),
+    "d|days?|tag|jour|d[ií]a|dag": (_DAY, _TIME),
+    "kn|kts?|knots?": (1852 / 3600, SPEED),
+    "mph": (1609.344 / 3600, SPEED),
+    "kph|kmh": (1 / 3.6, SPEED),
+    "cfs|cusecs?": (_FOOT**3, FLOW),
+    "cms|cumecs?": (1, FLOW),
     "pa": (1e-3, _PRESSURE),
     "hpa|mb|mbar|millibars?": (0.1, _PRESSURE),
     "kpa": (1, _PRESSURE),
     "bar": (100, _PRESSURE),
 }
 # The size of a degree and the place of zero, in kelvins.
-_TEMPERATURES = {"k|kelvins?": (1, 0), "c|celsius|℃": (1, 273.15), "f|fahrenheit": (5 / 9, 459.67 * 5 / 9)}
+_TEMPERATURES = {"k|kelvins?": (1, 0), "c|celsius|℃": (1, 273.15), "f|fahrenheit|℉": (5 / 9, 459.67 * 5 / 9)}
 _TERM = re.compile(r"(/?) *(\d*\.?\d+)? *([^\W\d_]+)\^?(-?\d)?[ .*·]*")
 _PLAIN = str.maketrans("⁻−¹²³", "--123")
 # Rain, as against wind: only its rates add up to amounts.
@@ -47,7 +48,9 @@ _RAIN = re.compile(r"(mm|cm|in|kg|milli)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
-class _Unit:
+class Unit:
+    """Its size in metres, seconds or kelvins, and its powers of length and time."""
+
     size: float
     powers: tuple[int, int] | None
     """None for a temperature."""
@@ -64,11 +67,11 @@ def conversion(unit: str, wanted: str, step: float | None = None) -> tuple[float
     """
     if tidy_unit(unit).replace(" ", "") == tidy_unit(wanted).replace(" ", ""):
         return 1.0, 0.0
-    old, new = _parsed(unit), _parsed(wanted)
+    old, new = parse_unit(unit), parse_unit(wanted)
     if old and new and old.powers == new.powers:
         return float(f"{old.size / new.size:.12g}"), (old.zero - new.zero) / new.size
-    if old and new and {old.powers, new.powers} == {_LENGTH, _SPEED}:
-        to_rate = new.powers == _SPEED
+    if old and new and {old.powers, new.powers} == {LENGTH, SPEED}:
+        to_rate = new.powers == SPEED
         if _RAIN.match(wanted if to_rate else unit):
             if step is None:
                 raise InputError(
@@ -80,7 +83,8 @@ def conversion(unit: str, wanted: str, step: float | None = None) -> tuple[float
     raise InputError(f"{unit} cannot be converted to {wanted}.")
 
 
-def _parsed(unit: str) -> _Unit | None:
+@lru_cache(maxsize=256)
+def parse_unit(unit: str) -> Unit | None:
     text = re.sub(r"\bML\b|\bMl\b", "megalitres", tidy_unit(unit.strip())).lower().translate(_PLAIN)
     text = re.sub(r"^in (?=[a-z]{2,}$)| of water.*", "", text.replace("**", "").replace(" per ", "/"))
     text = re.sub(r"^tenths? (of )?(an? )?", "0.1 ", text)
@@ -88,7 +92,7 @@ def _parsed(unit: str) -> _Unit | None:
     degrees = re.fullmatch(r"(0\.1 ?)?(?:[°º]|deg(?:rees?)?)?[ _]?(\S+)", text)
     for names, (size, zero) in _TEMPERATURES.items():
         if degrees and re.fullmatch(names, degrees[2]):
-            return _Unit(size * (0.1 if degrees[1] else 1), None, zero)
+            return Unit(size * (0.1 if degrees[1] else 1), None, zero)
     if not text or _TERM.sub("", text):
         return None
     size, powers = 1.0, np.zeros(2, dtype=int)
@@ -100,4 +104,4 @@ def _parsed(unit: str) -> _Unit | None:
         size *= (float(count or 1) * known[0] ** exponent) ** sign
         powers += sign * exponent * np.array(known[1])
     # A ratio such as kg/kg is not one such as m3/m3.
-    return _Unit(size, (int(powers[0]), int(powers[1]))) if powers.any() else None
+    return Unit(size, (int(powers[0]), int(powers[1]))) if powers.any() else None

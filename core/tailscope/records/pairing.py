@@ -1,66 +1,66 @@
 """Two files as one table, joined by time."""
 
+from collections.abc import Mapping
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from tailscope.errors import InputError
-from tailscope.inputs import check_choice
+from tailscope.inputs import as_column, check_choice
 from tailscope.notes import Note, named
+from tailscope.reading.units import unit_in_name
 from tailscope.records.daily import DAILY, daily_values
-from tailscope.table import Choice, ChoiceNeeded, Table
+from tailscope.records.rows import Rows
+from tailscope.table import Choice, ChoiceNeeded, ColumnNote, Table, set_aside_rows
 from tailscope.timing.calendars import (
     DAY,
     MONTH_NAMES,
     block_starts,
-    calendar_stamps,
     day_starts,
     step_name,
     wall_clock,
     year_blocks,
 )
 from tailscope.timing.model_dates import day_text
+from tailscope.timing.provenance import Provenance
 from tailscope.timing.years import Sampling, annual_start, find_sampling
 
 
-def pair_tables(first: Table, second: Table, *, daily: str | None = None) -> Table:
+def pair_tables(
+    first: Table, second: Table, *, daily: str | None = None, daily_of: Mapping[str, str] | None = None
+) -> Table:
     """All rows and columns of both tables, matched by time, with NaN where one has no row.
 
     Times are matched to the nearest step: by date for daily data, by year for annual maxima. If the steps
-    differ, `daily` ("max", "min", "mean" or "sum") says how data finer than a day becomes daily.
+    differ, `daily` ("max", "min", "mean" or "sum") says how data finer than a day becomes daily, and
+    `daily_of` gives another statistic for some of the paired table's columns.
     """
-    tables = (first, second)
-    labels = [first.name or "first file", second.name or "second file"]
-    if labels[0] == labels[1]:
-        labels = ["first file", "second file"]
-    calendar, other_calendar = (str(table.frame.attrs.get("calendar", "standard")) for table in tables)
+    labels = _labels(first, second)
+    tables = list(map(_renamed, (first, second), paired_names(first, second), labels))
+    calendar, other_calendar = (Provenance.of(table.frame.attrs).calendar for table in tables)
     if calendar != other_calendar and {calendar, other_calendar} != {"standard", "noleap"}:
         raise InputError(
             f"The files have different calendars, {calendar} and {other_calendar}, so their days do not "
             "match. Compare their tails instead."
         )
-    frames = [table.frame for table in tables]
-    samplings = [_sampling(frame, label, calendar) for frame, label in zip(frames, labels, strict=True)]
-    notes: list[str] = [named(note).prefixed(f"{labels[i]}: ") for i in (0, 1) for note in tables[i].notes]
+    samplings = [_sampling(table.frame, label, calendar) for table, label in zip(tables, labels, strict=True)]
+    notes: list[str] = []
     choices: tuple[Choice, ...] = ()
-    if len({pd.DatetimeIndex(frame.index).tz is None for frame in frames}) > 1:
+    zone, other_zone = (pd.DatetimeIndex(table.frame.index).tz for table in tables)
+    if (zone is None) != (other_zone is None):
         notes.append(Note("Only one file names a time zone. Both clocks are taken as they stand.", "pairing"))
-    elif (zone := pd.DatetimeIndex(frames[0].index).tz) is not None:
-        frames[1] = frames[1].tz_convert(zone)
+    elif zone is not None:
+        tables[1] = replace(tables[1], frame=tables[1].frame.tz_convert(zone))
     steps = [sampling.step for sampling in samplings]
     if not 0.95 < steps[0] / steps[1] < 1.05:
         choices = (_daily_choice(labels, steps, daily),)
         for side in (side for side, step in enumerate(steps) if step < 0.95):
-            frames[side] = _to_days(frames[side], choices[0].value, calendar)
-            notes.append(f"{labels[side]} is taken as the daily {DAILY[choices[0].value]}.")
+            tables[side] = _to_days(tables[side], choices[0].value, daily_of or {})
         steps = [1.0, 1.0]
-    frames = _on_common_times(frames, labels, samplings[0], steps[0], calendar, notes)
-
-    clashes = set(first.frame.columns) & set(second.frame.columns)
-    units: dict[str, str] = {}
-    for side, (table, label) in enumerate(zip(tables, labels, strict=True)):
-        names = {name: f"{name} ({label})" if name in clashes else name for name in table.frame.columns}
-        frames[side] = frames[side].rename(columns=names)
-        units |= {names[name]: unit for name, unit in table.units.items() if name in names}
+    frames = _on_common_times(
+        [table.frame for table in tables], labels, samplings[0], steps[0], calendar, notes
+    )
     shared = len(frames[0].dropna(how="all").index.intersection(frames[1].dropna(how="all").index))
     if not shared:
         spans = [" to ".join(day_text(frame.index[end], calendar) for end in (0, -1)) for frame in frames]
@@ -71,14 +71,60 @@ def pair_tables(first: Table, second: Table, *, daily: str | None = None) -> Tab
     joined = pd.concat(frames, axis=1, sort=True)
     if not joined.columns.is_unique:
         raise InputError("The files' column names clash even with the file names added. Rename one file.")
+    provenances = {
+        name: replace(known, times=pd.DatetimeIndex(frame.index), times_end_intervals=closing)
+        for table, frame in zip(tables, frames, strict=True)
+        for name, known in table._provenances.items()
+        for closing in [known.times_end_intervals and steps[0] < 0.95]
+    }
     joined.attrs = {"calendar": calendar} if calendar == other_calendar != "standard" else {}
-    if steps[0] < 0.95 and any(table.frame.attrs.get("times_end_intervals") for table in tables):
+    if any(each.times_end_intervals for each in provenances.values()):
         joined.attrs["times_end_intervals"] = True
     notes.append(f"Paired by time: {shared:,} of {len(joined):,} rows have values from both files.")
     if any(sampling.kind == "events" for sampling in samplings):
         notes.append("A list of events has no value between its events, so pairs exist only on its dates.")
-    said = tuple(note if isinstance(note, Note) else Note(note, "pairing", "info") for note in notes)
-    return Table(joined, units, said, " + ".join(labels), choices)
+    said = [note if isinstance(note, Note) else Note(note, "pairing", "info") for note in notes]
+    aside = [table.set_aside for table in tables if len(table.set_aside)]
+    return Table(
+        joined,
+        tables[0].units | tables[1].units,
+        (*tables[0].notes, *tables[1].notes, *said),
+        " + ".join(labels),
+        choices,
+        pd.concat(aside, ignore_index=True) if aside else first.set_aside,
+        provenances,
+    )
+
+
+def paired_names(first: Table, second: Table) -> list[dict[str, str]]:
+    """For each table, what its columns are called once paired. Names that clash get their file's name."""
+    clashes = set(first.frame.columns) & set(second.frame.columns)
+    return [
+        {name: f"{name} ({label})" if name in clashes else name for name in table.frame.columns}
+        for table, label in zip((first, second), _labels(first, second), strict=True)
+    ]
+
+
+def _labels(first: Table, second: Table) -> list[str]:
+    labels = [first.name or "first file", second.name or "second file"]
+    return ["first file", "second file"] if labels[0] == labels[1] else labels
+
+
+def _renamed(table: Table, names: dict[str, str], label: str) -> Table:
+    """Under its paired names, with notes that name the file and stay off the other file's columns."""
+    notes = []
+    for note in table.notes:
+        own = note.by_column if isinstance(note, ColumnNote) else dict.fromkeys(names, note)
+        texts = {names[name]: f"{label}: {named(text)}" for name, text in own.items() if name in names}
+        notes.append(ColumnNote.about(named(note).prefixed(f"{label}: "), texts))
+    units = {
+        new: unit for name, new in names.items() if (unit := table.units.get(name) or unit_in_name(str(name)))
+    }
+    aside = table.set_aside.assign(column=table.set_aside["column"].map(names))
+    known = {new: table.provenance(name) for name, new in names.items()}
+    for name, new in names.items():
+        known[new] = replace(known[new], set_aside=None, name=known[new].name or str(name))
+    return Table(table.frame.rename(columns=names), units, tuple(notes), label, (), aside, known)
 
 
 def _sampling(frame: pd.DataFrame, label: str, calendar: str) -> Sampling:
@@ -101,13 +147,24 @@ def _daily_choice(labels: list[str], steps: list[float], daily: str | None) -> C
     return choice
 
 
-def _to_days(frame: pd.DataFrame, statistic: str, calendar: str) -> pd.DataFrame:
-    stamps = calendar_stamps(pd.DatetimeIndex(frame.index), bool(frame.attrs.get("times_end_intervals")))
-    daily = {
-        name: daily_values(stamps, frame[name].to_numpy(), statistic, calendar=calendar) for name in frame
-    }
-    days = next(iter(daily.values()))[0]
-    return pd.DataFrame({name: values for name, (_, values, _) in daily.items()}, pd.DatetimeIndex(days))
+def _to_days(table: Table, daily: str, daily_of: Mapping[str, str]) -> Table:
+    columns, units, notes = {}, {}, list(table.notes)
+    for name, known in table._provenances.items():
+        rows = Rows(pd.DatetimeIndex(table.frame.index), (as_column(table.frame[name], name),))
+        quantity = rows.quantity(known.name, table.units.get(name, ""))
+        statistic = check_choice("daily", daily_of.get(name, daily), DAILY)
+        days = daily_values(rows, replace(quantity, name=name), known, statistic)
+        columns[name], units[name] = days.values, days.quantity.unit
+        notes += [ColumnNote.about(note, {name: note}) for note in days.notes]
+    frame = pd.DataFrame(columns, pd.DatetimeIndex(days.starts))
+    # A value as it was read has no place among daily ones.
+    return replace(
+        table,
+        frame=frame,
+        units={name: unit for name, unit in units.items() if unit},
+        notes=tuple(notes),
+        set_aside=set_aside_rows(),
+    )
 
 
 def _on_common_times(

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,12 +23,15 @@ from tailscope.timing.calendars import DAY, wall_clock, year_blocks
 from tailscope.timing.dates import Date, date_text
 from tailscope.timing.durations import Duration
 from tailscope.timing.model_dates import day_text
-from tailscope.timing.years import KINDS, Kind
+from tailscope.timing.provenance import Provenance
+from tailscope.timing.years import KINDS, Kind, find_sampling
 
 __all__ = ["Axis", "Observation", "Record", "Rows"]
 
 _UNDATED_BLOCKS = 30
 _QUANTILE = 0.95
+_SHOWN = ("x", "y", "times", "x_axis", "y_axis")
+_DERIVED: Any = ...
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -53,26 +57,44 @@ class Record:
     """The climate to which the values were moved. `all_dates` and `value_at` stay as recorded."""
     _unwindowed: Rows | None = None
     """With a duration, the values that its windows were made of: on all dates, and never negated."""
+    provenances: tuple[Provenance, ...] = (Provenance(), Provenance())
+    """What each column's file tells of its years."""
+    x: Floats = field(default=_DERIVED, kw_only=True)
+    y: Floats | None = field(default=_DERIVED, kw_only=True)
+    times: pd.DatetimeIndex | None = field(default=_DERIVED, kw_only=True)
+    x_axis: Axis = field(default=_DERIVED, kw_only=True)
+    y_axis: Axis | None = field(default=_DERIVED, kw_only=True)
+    _derived: tuple[Any, ...] = field(default=(_DERIVED,) * 5, kw_only=True)
+    """Those five as they follow from the other fields. Any that differs was given to `replace`."""
 
-    @property
-    def x(self) -> Floats:
-        return self.values("x")
+    def __post_init__(self) -> None:
+        before = dict(zip(_SHOWN, self._derived, strict=True))
+        if given := {name: value for name in _SHOWN if (value := getattr(self, name)) is not before[name]}:
+            vars(self).update(self._fields_for(**self._shown() | given))
+        shown = self._shown()
+        vars(self).update(shown, _derived=tuple(shown.values()))
 
-    @property
-    def y(self) -> Floats | None:
-        return self.values("y") if self.y_axis else None
+    def _shown(self) -> dict[str, Any]:
+        rows, pair = self.events or self.series, len(self.axes) > 1
+        y, y_axis = (rows.columns[1], self.axes[1]) if pair else (None, None)
+        return dict(zip(_SHOWN, (rows.columns[0], y, rows.times, self.axes[0], y_axis), strict=True))
 
-    @property
-    def times(self) -> pd.DatetimeIndex | None:
-        return (self.events or self.series).times
-
-    @property
-    def x_axis(self) -> Axis:
-        return self.axes[0]
-
-    @property
-    def y_axis(self) -> Axis | None:
-        return self.axes[1] if len(self.axes) > 1 else None
+    def _fields_for(self, x: Any, y: Any, times: Any, x_axis: Axis, y_axis: Axis | None) -> dict[str, Any]:
+        """Fits, annual maxima and events must all see values that a program has put in."""
+        shown, columns = self._shown(), tuple(np.asarray(each, float) for each in (x, y) if each is not None)
+        axes = tuple(map(Axis.holding, (x_axis, y_axis or Axis("y")), columns))
+        fields = {"axes": axes, "provenances": (*self.provenances, Provenance())[: len(axes)]}
+        if x is shown["x"] and times is shown["times"] and (y is None or y is shown["y"]):
+            return fields
+        if times is not None and len(times) != len(x):
+            times = None
+        rows = Rows(times, columns, end_intervals=self.series.end_intervals)
+        if times is not None:
+            kept = times is self.series.times and len(columns) <= len(self.series.samplings)
+            found = (find_sampling(rows.stamps, each, kind=self.kind) for each in columns)
+            rows = replace(rows, samplings=self.series.samplings if kept else tuple(found))
+        rates = {"series_per_year": self.per_year, "_unwindowed": None}
+        return {**fields, **rates, "series": rows, "all_dates": rows, "events": None}
 
     def noted(self, text: str, kind: str, severity: Severity = "info") -> "Record":
         return replace(self, notes=(*self.notes, Note(text, kind, severity)))
@@ -87,7 +109,8 @@ class Record:
         """What a return period counts: "observations", "events" or, for annual maxima, "years"."""
         listed = self.kind == "events" and self.declustering is None and self.times is not None
         # Wet days often follow each other, and separate storms do not.
-        if listed and self.rows > 1 and np.mean(np.diff(self.series.stamps) <= DAY) > 0.2:
+        waits = np.diff(self.series.stamps[~np.isnan(self.x)]) if listed else np.empty(0, "m8[D]")
+        if len(waits) and np.mean(waits <= DAY) > 0.2:
             return "observations"
         return {"regular": "observations", "events": "events", "annual": "years"}[self.kind]
 

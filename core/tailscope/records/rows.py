@@ -2,11 +2,14 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 
 from tailscope.arrays import Flags, Floats
-from tailscope.timing.calendars import Stamps, calendar_stamps, wall_clock
+from tailscope.records.quantity import Quantity, find_quantity
+from tailscope.timing.calendars import YEAR_DAYS, Stamps, calendar_stamps, wall_clock
 from tailscope.timing.dates import between
+from tailscope.timing.provenance import Provenance
 from tailscope.timing.sampling import Sampling
 
 
@@ -33,6 +36,23 @@ class Rows:
             wall_clock(self.times) if "T" in (date or "") else self.stamps for date in (start, end)
         )
         return between(first, start, None, calendar) & between(last, None, end, calendar)
+
+    def own(self, column: int, known: Provenance) -> "Rows":
+        """One column, on the rows that its own file has."""
+        alone = replace(self, columns=(self.columns[column],))
+        return alone if known.times is None or self.times is None else alone.where(known.own(self.times))
+
+    def quantity(
+        self, name: str, unit: str, kind: str | None = None, per_year: float | None = None
+    ) -> Quantity:
+        """What the first column measures. Without dates, `per_year` tells how far apart its rows are."""
+        seen = np.flatnonzero(~missing) if (missing := np.isnan(self.columns[0])).any() else slice(None)
+        days = None
+        if self.times is not None:
+            days = self.stamps[seen].astype("M8[D]").view(np.intp)
+        elif per_year and per_year > 1e-3:
+            days = (np.arange(len(missing))[seen] * (YEAR_DAYS / per_year)).astype(np.intp)
+        return find_quantity(name, unit, self.columns[0][seen], days, kind)
 
     def where(self, kept: Flags) -> "Rows":
         if self.times is None or kept.all():

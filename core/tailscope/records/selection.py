@@ -9,7 +9,9 @@ import pandas as pd
 from tailscope.columns import default_column
 from tailscope.errors import InputError
 from tailscope.inputs import as_column
-from tailscope.records.record import Axis, Record, Rows
+from tailscope.records.axis import Axis
+from tailscope.records.record import Record
+from tailscope.records.rows import Rows
 from tailscope.records.settings import Selection
 from tailscope.records.steps import STEPS
 from tailscope.table import Table
@@ -28,19 +30,20 @@ def select(table: Table | pd.DataFrame, selection: Selection | None = None, /, *
     """
     chosen = selection or Selection()
     chosen = replace(chosen, **options) if options else chosen
-    frame, units = (table.frame, table.units) if isinstance(table, Table) else (table, {})
-    record = _as_read(frame, units, chosen)
+    table = table if isinstance(table, Table) else Table(table, {})
+    record = _as_read(table, chosen)
     changed = {name for name, value in vars(chosen).items() if value != getattr(Selection, name)}
     for apply, wanted_by, needs_dates in STEPS:
         if wanted_by and changed.isdisjoint(wanted_by):
             continue
         if needs_dates and record.times is None:
             raise InputError(f"The data has no dates, which are needed for {needs_dates}. Switch that off.")
-        record = apply(record, chosen, frame)
+        record = apply(record, chosen, table.frame)
     return record
 
 
-def _as_read(frame: pd.DataFrame, units: dict[str, str], chosen: Selection) -> Record:
+def _as_read(table: Table, chosen: Selection) -> Record:
+    frame = table.frame
     available = [str(name) for name in frame.columns.tolist()]
     if frame.empty:
         raise InputError("The table has no values. Check how the file was read.")
@@ -51,8 +54,10 @@ def _as_read(frame: pd.DataFrame, units: dict[str, str], chosen: Selection) -> R
             listed = ", ".join(available[:12]) + (", ..." if len(available) > 12 else "")
             raise InputError(f"There is no column {name!r}. Choose one of: {listed}.")
     columns = [as_column(_column(frame, available.index(name)), name) for name in names]
-    times = None
+    known, times = tuple(map(table.provenance, names)), None
     if (dates := dates_of(frame.index)) is not None:
+        if not (own := known[0].own(dates) | known[-1].own(dates)).all():
+            dates, columns = dates[own], [column[own] for column in columns]
         if dates.hasnans:
             raise InputError("Some rows have no date. Drop them, or give them one.")
         stamps = wall_clock(dates)
@@ -63,9 +68,10 @@ def _as_read(frame: pd.DataFrame, units: dict[str, str], chosen: Selection) -> R
             times, columns = pd.DatetimeIndex(stamps[order]), [column[order] for column in columns]
         elif dates.tz or dates.freq or dates.name is not None:
             times = pd.DatetimeIndex(stamps, copy=False)
-    axes = tuple(Axis(name, units.get(name, "")) for name in names)
-    rows = Rows(times, tuple(columns), end_intervals=bool(frame.attrs.get("times_end_intervals")))
-    return Record(axes, rows, str(frame.attrs.get("calendar", "standard")))
+    axes = tuple(Axis(name, table.units.get(name, "")) for name in names)
+    rows = Rows(times, tuple(columns), end_intervals=known[0].times_end_intervals)
+    calendar = known[0].calendar if known[0].calendar == known[-1].calendar else "standard"
+    return Record(axes, rows, calendar, provenances=known)
 
 
 def _column(frame: pd.DataFrame, place: int) -> Any:

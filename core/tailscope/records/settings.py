@@ -1,6 +1,7 @@
 """What to take from a table: plain values that can be hashed, saved and put in an address."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from numbers import Real
 
@@ -11,11 +12,20 @@ from tailscope.inputs import check_between, check_choice, check_count
 from tailscope.records.climate.covariates import LAST_YEAR, MOST_WARMING, WARMING, YEAR
 from tailscope.records.climate.fitting import TRENDS
 from tailscope.records.daily import DAILY
+from tailscope.records.quantity import QUANTITIES
 from tailscope.timing.dates import date_text
 from tailscope.timing.durations import Duration
 from tailscope.timing.years import KINDS
 
 DURATION_BY = {"auto": "window", "sum": "total", "mean": "mean"}
+_CHOICES: dict[str, Collection[str]] = {
+    "quantity_x": QUANTITIES,
+    "quantity_y": QUANTITIES,
+    "daily": DAILY,
+    "daily_y": DAILY,
+    "kind": KINDS,
+    "trend": TRENDS,
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,6 +35,15 @@ class Selection:
     x: str | None = None
     """The column to study; by default the first that holds measurements."""
     y: str | None = None
+    quantity_x: str | None = None
+    """What x measures: "rain", "flow", "temperature", "sea level", "wind", "snow" or "other"."""
+    quantity_y: str | None = None
+    name_x: str | None = None
+    """What to call x, if not by the name of its column."""
+    name_y: str | None = None
+    unit_x: str | None = None
+    """The unit that x's values are in. They are not converted."""
+    unit_y: str | None = None
     start: str | None = None
     end: str | None = None
     """ISO dates, both included: end="2016" keeps all of 2016."""
@@ -80,6 +99,10 @@ class Selection:
         for name in ("x", "y", "covariate"):
             if not isinstance(getattr(self, name), str | None):
                 raise InputError(f"{name} is not text. Give the name of a column.")
+        for name in ("name_x", "name_y", "unit_x", "unit_y"):
+            if not isinstance(text := getattr(self, name), str | None):
+                raise InputError(f"{name} is {text!r}. Give it as text.")
+            keep(name, " ".join((text or "").split()) or None)
         for name in ("low_x", "low_y", "remove_cycle", "decluster", "trend_prior"):
             if not isinstance(getattr(self, name), bool | np.bool_):
                 raise InputError(f"{name} is {getattr(self, name)!r}. Give True or False.")
@@ -95,7 +118,7 @@ class Selection:
             for month in np.ravel(() if self.months is None else self.months).tolist()
         }
         keep("months", tuple(sorted(months)) if len(months) < 12 else ())
-        for name, choices in (("daily", DAILY), ("daily_y", DAILY), ("kind", KINDS), ("trend", TRENDS)):
+        for name, choices in _CHOICES.items():
             if getattr(self, name) is not None:
                 check_choice(name, getattr(self, name), choices)
         if self.run_length is not None:

@@ -1,7 +1,4 @@
-"""The time that a record covers: by its rows, by what its file states, and month by month."""
-
-from collections.abc import Mapping
-from typing import Any
+"""The time that a record covers: by its rows, and month by month."""
 
 import numpy as np
 from scipy.ndimage import median_filter
@@ -37,20 +34,6 @@ def covered_days(stamps: Stamps) -> Floats:
     steps, intervals = local_steps(stamps), np.append(np.inf, np.diff(stamps) / DAY)
     # A night between readings is no gap.
     return np.where(intervals <= np.maximum(1.5 * steps, 0.75), intervals, steps)
-
-
-def stated_spans(attrs: Mapping[Any, Any], start: str | None, end: str | None) -> Stamps | None:
-    """The starts and ends, as (n, 2), of a file's stated period less its gaps, within the chosen dates."""
-    if not attrs.get("period"):
-        return None
-    first, last = np.array(attrs["period"], dtype="M8[us]")
-    first = max(first, np.datetime64(start, "us")) if start else first
-    last = min(last, close_of(np.datetime64(end)).astype("M8[us]")) if end else last
-    gaps = np.array(attrs.get("gaps", ()), dtype="M8[us]").reshape(-1, 2)
-    edges = np.unique(np.clip(np.append(gaps, [first, last]), first, last))
-    in_gap = ((edges[:-1, None] >= gaps[:, 0]) & (edges[:-1, None] < gaps[:, 1])).any(axis=1)
-    spans = np.column_stack([edges[:-1], edges[1:]])[~in_gap]
-    return spans if len(spans) else None
 
 
 def monthly_years(stamps: Stamps, days: Floats, season: Flags, calendar: str) -> tuple[Floats, Flags]:

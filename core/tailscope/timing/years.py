@@ -69,6 +69,7 @@ def find_sampling(
     timetable = _timetable(distinct, len(days), steps)
     within = whole_year() if within is None else within
     doubts: tuple[str, ...] = ()
+    guessed = kind is None
     if kind is None and watched is not None and not steps.regular:
         kind = "events"
     if kind is None:
@@ -80,6 +81,11 @@ def find_sampling(
         doubts = () if timetable else _doubts(steps, regular)
     if kind == "events":
         sampling = _event_list(np.sort(observed), days, within, watched)
+        if guessed and watched is None and sampling.per_year < 1.5 and within.all():
+            doubts += (
+                "The rows are taken as a list of all events, so years without one count as quiet. If they "
+                "are the maxima of some years only, the levels are too mild: read them as annual maxima.",
+            )
     else:
         sampling = _regular_series(days, steps, timetable, within, calendar)
         sampling = _by_coverage(
@@ -135,7 +141,7 @@ def annual_start(*records: Stamps) -> int | None:
     """The month from which each year holds one of each record's rising times; None if there is none."""
     for stamps in records:
         years = (stamps[-1] - stamps[0]) / DAY / YEAR_DAYS
-        if len(stamps) > 1.1 * years + 2 or not 0.6 < np.median(np.diff(stamps) / DAY) / YEAR_DAYS < 1.5:
+        if len(stamps) > 1.1 * years + 2 or np.median(np.diff(stamps) / DAY) < 0.6 * YEAR_DAYS:
             return None
     # Calendar years and the usual water years win a tie.
     months = (1, 10, 9, 7, 4, 11, 2, 3, 5, 6, 8, 12)

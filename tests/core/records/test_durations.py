@@ -122,7 +122,7 @@ def test_any_day_of_a_storm_gives_its_whole_total():
 def test_curves_never_cross(options, seed):
     table = rain(DAYS[:4400], seed, shape=0.4)
     if "low_x" in options:
-        table = table.ewm(alpha=0.1).mean() + 1
+        table = (table.ewm(alpha=0.1).mean() + 1).set_axis(["flow"], axis=1)
     found = depth_duration_frequency(table, prior=False, **options)
     levels = found.return_level([1.5, 2, 10, 100, 1000, 10_000])
     means = found.axis.sign * levels / (found.days[:, None] if found.by == "sum" else 1)

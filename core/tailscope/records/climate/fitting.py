@@ -5,8 +5,9 @@ import numpy as np
 from tailscope.arrays import Floats, Indices
 from tailscope.errors import InputError
 from tailscope.records.climate.covariates import Covariate
-from tailscope.records.climate.priors import grows_in_proportion, judged_unit, prior_for
+from tailscope.records.climate.priors import crosses_zero, grows_in_proportion, prior_for
 from tailscope.records.climate.slopes import FEWEST_YEARS, Slope, estimate_slope
+from tailscope.records.quantity import Quantity
 
 TRENDS = ("auto", "shift", "scale")
 
@@ -16,20 +17,19 @@ def column_slope(
     extremes: Floats,
     years: Indices,
     covariate: Covariate,
+    quantity: Quantity,
     *,
-    name: str,
-    unit: str,
     low: bool,
     trend: str,
     with_prior: bool,
 ) -> Slope:
     """`values` and the annual `extremes` are as recorded, with none missing."""
-    along, judged = covariate.at(years), judged_unit(unit, name, values)
+    along, name = covariate.at(years), quantity.name
     usable = ~np.isnan(along)
     scaled = trend == "scale" or (
-        trend == "auto" and len(extremes) > 0 and grows_in_proportion(values, extremes, judged)
+        trend == "auto" and len(extremes) > 0 and grows_in_proportion(values, extremes, quantity)
     )
-    if scaled and values.min() < 0:
+    if scaled and crosses_zero(values):
         raise InputError(f"{name} has values below zero, so it cannot grow in proportion. Let it shift.")
     if scaled:
         # Scaling leaves a year of zeros as it is, so that year says nothing of the slope.
@@ -48,5 +48,5 @@ def column_slope(
         )
     # Warming spans little in a short record, and must not pass for the cause of all that varies in it.
     steepest = float(response.std() / max(along.std(), 0.3 if covariate.is_warming else 0))
-    prior = prior_for(values, judged, low=low, scaled=scaled, covariate=covariate, steepest=steepest)
-    return estimate_slope(response, along, scaled, unit, prior if with_prior else None)
+    prior = prior_for(values, quantity, low=low, scaled=scaled, covariate=covariate, steepest=steepest)
+    return estimate_slope(response, along, scaled, quantity.unit, prior if with_prior else None)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from tailscope.records.record import Record
 from tailscope.records.settings import Selection
-from tailscope.records.steps import annual_cycle, climate, days, duration, events, period
+from tailscope.records.steps import annual_cycle, climate, days, duration, events, period, quantities
 
 
 class Step(NamedTuple):
@@ -20,6 +20,7 @@ class Step(NamedTuple):
 
 
 STEPS = (
+    Step(quantities.tell_quantities),
     Step(days.take_daily_values, ("daily", "daily_y"), "daily values"),
     Step(duration.take_windows, ("duration",), "a duration"),
     Step(annual_cycle.remove_cycle, ("remove_cycle",), "the removal of the annual cycle"),

@@ -7,6 +7,7 @@ import pandas as pd
 
 from tailscope.arrays import Flags, Floats
 from tailscope.errors import InputError
+from tailscope.records.quantity import Quantity
 from tailscope.records.record import Record
 from tailscope.records.settings import Selection
 from tailscope.timing.calendars import DAY, Stamps, day_of_leap_year, yearly_occurrences
@@ -18,7 +19,9 @@ def remove_cycle(record: Record, chosen: Selection, _: pd.DataFrame) -> Record:
     rows = record.series
     in_range = rows.between(chosen.start, chosen.end, record.calendar)
     columns = tuple(standardised(rows.stamps, column, in_range) for column in rows.columns)
-    axes = tuple(replace(axis, unit="standard deviations") for axis in record.axes)
+    axes = tuple(
+        axis.measuring(Quantity(axis.name, "standard deviations", nature="state")) for axis in record.axes
+    )
     note = "The annual cycle is removed: values are standard deviations from the date's mean."
     series = replace(rows, columns=columns)
     return replace(record, axes=axes, series=series, _unwindowed=None).noted(note, "cycle")

@@ -8,7 +8,7 @@ import pandas as pd
 from tailscope.errors import InputError
 from tailscope.inputs import as_column, present
 from tailscope.notes import Note
-from tailscope.reading.units import unit_in_name
+from tailscope.records.axis import Axis
 from tailscope.records.climate.covariates import WARMING, YEAR, Covariate
 from tailscope.records.climate.fitting import column_slope
 from tailscope.records.climate.move import Climate
@@ -46,7 +46,9 @@ def move_to_climate(record: Record, chosen: Selection, frame: pd.DataFrame) -> R
         notes.append(Note(text, "missing_covariate"))
     notes += covariate.assumptions(int(years[0]), max(int(years[-1]), climate.year or 0))
     series = replace(record.series, columns=columns)
-    return replace(record, series=series, climate=climate, notes=(*record.notes, *dict.fromkeys(notes)))
+    axes = tuple(map(Axis.holding, record.axes, columns))
+    notes = [*record.notes, *dict.fromkeys(notes)]
+    return replace(record, axes=axes, series=series, climate=climate, notes=tuple(notes))
 
 
 def _covariate(key: str, frame: pd.DataFrame, first_month: int, months: tuple[int, ...]) -> Covariate:
@@ -72,8 +74,7 @@ def _slope(record: Record, column: str, covariate: Covariate, chosen: Selection)
         axis.real(maxima.values),
         maxima.years,
         covariate,
-        name=axis.name,
-        unit=axis.unit or unit_in_name(axis.column),
+        axis.quantity,
         low=axis.sign < 0,
         trend=chosen.trend,
         with_prior=chosen.trend_prior,

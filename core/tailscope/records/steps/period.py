@@ -9,7 +9,6 @@ from tailscope.errors import InputError
 from tailscope.records.record import Record
 from tailscope.records.settings import Selection
 from tailscope.timing.calendars import MONTH_OF_DAY, day_of_leap_year, days_of_months
-from tailscope.timing.coverage import stated_spans
 from tailscope.timing.repeated import column_sampling
 from tailscope.timing.years import Kind, Sampling
 
@@ -21,21 +20,24 @@ def turn_low_extremes(record: Record, chosen: Selection, _: pd.DataFrame) -> Rec
     return replace(record, axes=axes, series=replace(record.series, columns=columns))
 
 
-def keep_months_and_dates(record: Record, chosen: Selection, frame: pd.DataFrame) -> Record:
+def keep_months_and_dates(record: Record, chosen: Selection, _: pd.DataFrame) -> Record:
     rows = all_dates = series = record.series
     narrowed = "a range of dates" if chosen.start or chosen.end else chosen.months and "a choice of months"
     if rows.times is not None:
         within = days_of_months(chosen.months)
         limited = chosen.start or chosen.end
         in_range = rows.where(rows.between(chosen.start, chosen.end, record.calendar)) if limited else rows
-        kind = "regular" if record.duration else chosen.kind
-        watched = stated_spans(frame.attrs, chosen.start, chosen.end)
         # The other months still show the step, and how many years a list of events covers.
         samplings = [
             column_sampling(
-                in_range.stamps, column, kind=kind, within=within, calendar=record.calendar, watched=watched
+                (own := in_range.own(number, known)).stamps,
+                own.columns[0],
+                kind="regular" if record.duration else chosen.kind,
+                within=within,
+                calendar=known.calendar,
+                watched=known.watched(chosen.start, chosen.end),
             )
-            for column in in_range.columns
+            for number, known in enumerate(record.provenances)
         ]
         if chosen.months and samplings[0] is not None and samplings[0].kind == "annual":
             raise InputError("Annual maxima cannot tell the maxima of some months. Keep all months.")
@@ -54,7 +56,7 @@ def keep_months_and_dates(record: Record, chosen: Selection, frame: pd.DataFrame
     return replace(record, series=series, all_dates=all_dates)
 
 
-def count_years(record: Record, chosen: Selection, frame: pd.DataFrame) -> Record:
+def count_years(record: Record, chosen: Selection, _: pd.DataFrame) -> Record:
     sampling, other = record.series.samplings[0], record.series.samplings[-1]
     kind: Kind = "events" if chosen.kind == "events" else "regular"
     per_year: float | None = None
@@ -81,7 +83,7 @@ def count_years(record: Record, chosen: Selection, frame: pd.DataFrame) -> Recor
     if chosen.per_year is not None:
         reason = "Set by you." + (f" The dates suggest {per_year:,.6g}." if sampling else "")
         per_year = chosen.per_year
-    stated = None if chosen.months else frame.attrs.get("year_start")
+    stated = None if chosen.months else record.provenances[0].year_start
     first = chosen.year_start or stated or _first_month(sampling)
     return replace(
         record,

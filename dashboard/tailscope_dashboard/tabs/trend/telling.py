@@ -10,7 +10,6 @@ from scipy.special import ndtri
 from tailscope import FitError, InputError, wording
 from tailscope.assessment.change import Climates, EventChange
 from tailscope.notes import Note
-from tailscope.records.climate.priors import degrees_per_celsius
 from tailscope_dashboard.plots.chart import Grid, Remark
 from tailscope_dashboard.state.events import Event
 from tailscope_dashboard.state.record_view import RecordView
@@ -108,7 +107,8 @@ class Question:
         """Such as "1.6 °C cooler (0.7 to 2.4)"."""
         unit, direction = self.climates.slope.unit, math.copysign(1, found.change)
         sizes = [direction * each for each in (found.change, found.lower, found.upper)]
-        words = ("cooler", "warmer") if degrees_per_celsius(unit) else ("lower", "higher")
+        kind = self.climates.now.x_axis.quantity.kind
+        words = ("cooler", "warmer") if kind == "temperature" else ("lower", "higher")
         if self.climates.slope.scaled and self.value:
             sizes, unit = [100 * each / abs(self.value) for each in sizes], "%"
         # All three end at the second figure of the largest.
