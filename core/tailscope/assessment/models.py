@@ -44,11 +44,13 @@ class Model:
     """Whether it is fitted without being asked for."""
     leads: bool = False
     """Whether its answer is the headline, beside which the others are a cross-check."""
+    takes_record: bool = False
+    """Whether `fit` takes the record and gives an `Estimate`. The others are fitted to oriented values."""
 
     @property
     def yearly(self) -> bool:
         """Whether its periods count years with a value beyond the level, and not every such value."""
-        return self.annual or self.leads
+        return self.annual or self.takes_record
 
     def objection(self, record: Record, column: str) -> str:
         """Why it is not made for such a record, if it is not."""
@@ -89,7 +91,9 @@ SPLINE = Model(
     unsuited_by=("light_tail",),
     usual=True,
 )
-BEST = Model("best", "Best estimate", best_estimate, options=("prior",), usual=True, leads=True)
+BEST = Model(
+    "best", "Best estimate", best_estimate, options=("prior",), usual=True, leads=True, takes_record=True
+)
 _ROWS = (
     GPD,
     GEV,

@@ -10,9 +10,9 @@ import numpy as np
 from tailscope import wording
 from tailscope.assessment.assess import Assessment
 from tailscope.assessment.best import BestJointEstimate
+from tailscope.assessment.estimates import Run
 from tailscope.assessment.pairs import JointVerdict
 from tailscope.assessment.stages import Stages
-from tailscope.assessment.verdicts import Run
 from tailscope.distributions.return_levels import RECORDS_AHEAD
 from tailscope.errors import FitError, InputError
 from tailscope.methods.tail_density import TailDensity

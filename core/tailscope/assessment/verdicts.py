@@ -2,24 +2,22 @@
 
 import contextlib
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from tailscope import wording
-from tailscope.assessment.models import BEST, Model, ModelOptions
+from tailscope.assessment.estimates import Estimate, ResampledEstimate, Run
+from tailscope.assessment.models import Model, ModelOptions
 from tailscope.diagnostics import suggest_block
-from tailscope.distributions.bounds import is_temperature, physical_bounds
+from tailscope.distributions.bounds import physical_bounds
+from tailscope.distributions.return_levels import ReturnLevels
 from tailscope.errors import FitError, InputError
-from tailscope.intervals import Interval
 from tailscope.notes import Note, named
 from tailscope.records.record import Axis, Record
-
-Run = Callable[..., Any]
-"""Given what makes a resampling job and its arguments, the job's result, or None if there is none yet."""
 
 AT_BOUND = (
     "Its fit ends at the most extreme value on record, as happens with few values or a hard limit, "
@@ -65,36 +63,36 @@ class Verdict:
     def axis(self) -> Axis:
         return self.record.axis(self.column)
 
+    def estimate(self, run: Run = run_now, **resampling: Any) -> Estimate:
+        """The fit in the column's own values. `resampling` may give `resamples`, `seed` and `block`."""
+        fit: ReturnLevels | Estimate | None = self.fit
+        if fit is None:
+            raise FitError(f"No {self.name}: {self.doubt}")
+        if isinstance(fit, ReturnLevels):
+            options = partial(self._with_block, **resampling)
+            return ResampledEstimate(fit, self.axis, self.record.per_year is not None, run, options)
+        return fit
+
     def return_level(self, years: ArrayLike) -> Any:
-        return self.axis.real(self._fitted.return_level(years))
+        return self.estimate().return_level(years)
 
     def return_period(self, value: ArrayLike) -> Any:
-        return self._fitted.return_period(self.axis.sign * np.asarray(value))
+        return self.estimate().return_period(value)
 
-    def interval(self, years: ArrayLike, *, run: Run = run_now, **resampling: Any) -> Any:
-        """Limits of the level. `resampling` may give `level`, `resamples`, `seed` and `block`."""
-        limits: Interval | None = run(self._fitted.interval_job, years, **self._with_block(**resampling))
-        if limits is None or self.axis.sign > 0:
-            return limits
-        return replace(limits, lower=-limits.upper, upper=-limits.lower)
+    def interval(
+        self, years: ArrayLike, *, run: Run = run_now, level: float = 0.95, **resampling: Any
+    ) -> Any:
+        """Limits of the level. `resampling` may give `resamples`, `seed` and `block`."""
+        return self.estimate(run, **resampling).interval(years, level=level)
 
-    def period_interval(self, value: float, *, run: Run = run_now, **resampling: Any) -> Any:
-        return run(self._fitted.period_interval_job, self.axis.sign * value, **self._with_block(**resampling))
+    def period_interval(
+        self, value: float, *, run: Run = run_now, level: float = 0.95, **resampling: Any
+    ) -> Any:
+        return self.estimate(run, **resampling).period_interval(value, level=level)
 
     def cautions(self, years: ArrayLike) -> list[Note]:
         """Reasons to distrust the level for the longest of these periods."""
-        found: list[Note] = list(self._fitted.cautions(years))
-        if self.record.per_year is None:
-            far = "This lies far beyond the record, so it rests on the model more than on the data."
-            found = [each.reworded(far) for each in found if each.kind == "extrapolation"]
-        unbounded = min(map(self.axis.real, self.fit.bounds)) < 0
-        crosses = unbounded and np.min(self.return_level(years)) < 0 <= np.nanmin(
-            self.axis.real(self.fit.values)
-        )
-        if crosses and not is_temperature(_label(self.axis)):
-            below = "It gives a level below zero, which the record never reaches. That may be impossible."
-            found.append(Note(below, "implausible"))
-        return found
+        return list(self.estimate().cautions(years))
 
     def true_levels(self, known: Any, years: Any, per_year: float) -> Any:
         """What a `known` distribution of independent rows gives for periods counted as this model does."""
@@ -112,37 +110,15 @@ class Verdict:
     def block(self) -> int:
         """The rows to resample together, unless the user says otherwise."""
         with contextlib.suppress(FitError, InputError):
-            return 1 if self.model.annual else suggest_block(self.fit.values).block
+            return 1 if self.model.annual else suggest_block(self.record.values(self.column)).block
         return 1
 
     def _with_block(self, block: float | None = None, **others: Any) -> dict[str, Any]:
         # Annual maxima are resampled one by one, whatever block suits the rows.
         return {**others, "block": self.block if block is None or self.model.annual else round(block)}
 
-    @property
-    def _fitted(self) -> Any:
-        if self.fit is None:
-            raise FitError(f"No {self.name}: {self.doubt}")
-        return self.fit
 
-
-class BestVerdict(Verdict):
-    """The best estimate speaks in the column's own values itself, and needs no resampling."""
-
-    def return_level(self, years: ArrayLike) -> Any:
-        return self._fitted.return_level(years)
-
-    def return_period(self, value: ArrayLike) -> Any:
-        return self._fitted.return_period(value)
-
-    def interval(self, years: ArrayLike, *, run: Run = run_now, level: float = 0.95, **_: Any) -> Any:
-        return self._fitted.interval(years, level=level)
-
-    def period_interval(self, value: float, *, run: Run = run_now, level: float = 0.95, **_: Any) -> Any:
-        return self._fitted.period_interval(value, level=level)
-
-    def cautions(self, years: ArrayLike) -> list[Note]:
-        return list(self._fitted.cautions(years))
+BestVerdict = Verdict
 
 
 def judge(
@@ -154,8 +130,8 @@ def judge(
     except (FitError, InputError) as error:
         return Verdict(model, record, column, doubt=named(error, name, name))
     notes = [named(note, name, name) for note in remarks]
-    if model is BEST:
-        return BestVerdict(model, record, column, fit, notes=tuple(notes))
+    if not isinstance(fit, ReturnLevels):
+        return Verdict(model, record, column, fit, notes=tuple(notes))
     if any(note.kind == "shape_at_bound" for note in notes):
         return Verdict(model, record, column, doubt=AT_BOUND)
     doubts = [note for note in notes if note.severity == "serious" or note.kind in model.unsuited_by]
@@ -165,11 +141,11 @@ def judge(
 
 def _fit(
     model: Model, record: Record, column: str, options: ModelOptions, per_year: float | None
-) -> tuple[Any, tuple[str, ...]]:
+) -> tuple[ReturnLevels | Estimate, tuple[str, ...]]:
     chosen = {name: getattr(options, name) for name in model.options}
     if objection := model.objection(record, column):
         raise InputError(objection)
-    if model is BEST:
+    if model.takes_record:
         fit = model.fit(record, column=column, **chosen)
         return fit, fit.notes
     values, kind = record.values(column), (_label(record.axis(column)), record.axis(column).sign)

@@ -1,7 +1,7 @@
 """The base of the joint methods. A method gives its curve on the exponential scale, and a way to refit."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import ClassVar, Self
@@ -30,6 +30,23 @@ _ANGLES = np.linspace(90, 0, 151)
 _RAYS = 1 - 1 / (1 + np.tan(np.radians(90 - _ANGLES)))
 _CHECKED_COUNT = 30
 _ROWS_PER_BATCH = 60_000
+
+
+def held_limits(refits: Floats, estimate: Floats, level: float, factor: float = 1.0) -> Floats:
+    """The lower limit, median and upper limit, which hold the estimate.
+
+    Where refits fall short of it, the upper limit moves out by as much. `factor` stretches it further.
+    """
+    lower, median, upper = pointwise_limits(refits, level)
+    outer = np.maximum(median, estimate) + factor * (upper - median)
+    return np.array([np.minimum(lower, estimate), median, outer])
+
+
+def band_summary(
+    estimate: Floats, curve: Callable[[Floats], Floats], level: float, factor: float = 1.0
+) -> Callable[[Replicates], Band]:
+    """From refitted radii to the band around the `estimate`'s. `curve` turns radii into points."""
+    return lambda refits: refits.band(curve, level, *held_limits(refits.values, estimate, level, factor))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -137,12 +154,8 @@ class JointCurve(ABC):
             x, y = refitted.curve(p).T
             return self._radii(np.column_stack(self._drifted(x, y, rows)))
 
-        def summarise(refits: Replicates) -> Band:
-            lower, median, upper = pointwise_limits(refits.values, level)
-            outward = outer_limit_factor(self.margins, p, level) * (upper - median)
-            lower, upper = np.minimum(lower, estimate), np.maximum(median, estimate) + outward
-            return refits.band(self._from_radii, level, lower, median, upper)
-
+        factor = outer_limit_factor(self.margins, p, level)
+        summarise = band_summary(estimate, self._from_radii, level, factor)
         refit = SharedRefit(self, self._resampled, statistics, len(_RAYS))
         return Bootstrap(len(self.pairs.x), refit, summarise, resamples, block, seed, self._batch)
 

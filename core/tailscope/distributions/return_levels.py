@@ -22,7 +22,7 @@ from tailscope.resampling import Bootstrap, Refit, Replicates
 
 LONGEST_PERIOD = 1e9
 RECORDS_AHEAD = 4
-ABSURD_MULTIPLE = 3
+_ABSURD_MULTIPLE = 3
 
 
 class LevelRefits(NamedTuple):
@@ -186,31 +186,9 @@ class ReturnLevels(ABC):
         """Reasons to distrust the level for the longest of these periods."""
         uncut = self._isf(self._checked_probabilities(years))
         longest = float(np.max(np.asarray(years, dtype=float)))
-        return (*self._cautions(uncut.clip(*self.bounds), longest), *cut_notes(uncut, self.bounds))
-
-    def _cautions(self, levels: Floats, longest: float) -> Iterator[Note]:
-        if longest > RECORDS_AHEAD * self.record_years:
-            yield Note(
-                f"The {wording.period(longest)}-year level lies far beyond the "
-                f"{wording.counted(self.record_years, 'year')} of data, "
-                "so it rests on the model more than on the record. Read its interval, not the single figure.",
-                "extrapolation",
-            )
-        # Measured from the median, the multiple does not depend on where the units put zero.
-        level, largest = float(np.max(levels)), float(np.nanmax(self._record))
-        least_middle = largest - (level - largest) / (ABSURD_MULTIPLE - 1)
-        # Counting is quicker than finding the median, and nearly always settles it.
-        if 2 * np.count_nonzero(self._record >= least_middle) < self.observations:
-            return
-        middle = float(np.nanmedian(self._record))
-        multiple = (level - middle) / (largest - middle) if largest > middle else 0.0
-        if multiple > ABSURD_MULTIPLE:
-            yield Note(
-                f"The {wording.period(longest)}-year level is {wording.number(multiple, 2)} times as far "
-                "from a typical value as the most extreme one on record, which may be physically impossible. "
-                "Compare other thresholds and methods before you use it.",
-                "implausible",
-            )
+        highest = float(uncut.clip(*self.bounds).max())
+        far = far_level_notes(highest, longest, self._record, self.record_years)
+        return (*far, *cut_notes(uncut, self.bounds))
 
     def _checked_probabilities(self, years: ArrayLike) -> Floats:
         asked, shortest = flat(years, "years"), float(self._years(np.ones(1))[0])
@@ -248,6 +226,32 @@ class ReturnLevels(ABC):
             )
 
         return Bootstrap(self.observations, refit, summarise, resamples, block, seed, batch, watched, shared)
+
+
+def far_level_notes(level: float, period: float, values: Floats, record_years: float) -> Iterator[Note]:
+    """Does the level of this period lie far beyond the record, in years or in size?"""
+    if period > RECORDS_AHEAD * record_years:
+        yield Note(
+            f"The {wording.period(period)}-year level lies far beyond the "
+            f"{wording.counted(record_years, 'year')} of data, "
+            "so it rests on the model more than on the record. Read its interval, not the single figure.",
+            "extrapolation",
+        )
+    # Measured from the median, the multiple does not depend on where the units put zero.
+    largest = float(np.nanmax(values))
+    least_middle = largest - (level - largest) / (_ABSURD_MULTIPLE - 1)
+    # Counting is quicker than finding the median, and nearly always settles it.
+    if np.count_nonzero(values >= least_middle) < np.count_nonzero(values < least_middle):
+        return
+    middle = float(np.nanmedian(values))
+    multiple = (level - middle) / (largest - middle) if largest > middle else 0.0
+    if multiple > _ABSURD_MULTIPLE:
+        yield Note(
+            f"The {wording.period(period)}-year level is {wording.number(multiple, 2)} times as far "
+            "from a typical value as the most extreme one on record, which may be physically impossible. "
+            "Compare other methods before you use it.",
+            "implausible",
+        )
 
 
 def _clustering_notes(record: Floats) -> tuple[Note, ...]:

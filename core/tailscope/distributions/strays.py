@@ -1,6 +1,8 @@
 """Does a fit stray from its own largest observations?"""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import gammainc, gammaincc
@@ -19,40 +21,65 @@ _MISSING_EVENTS = 1.5
 _OVERSHOOT = 0.25
 
 
-def stray_notes(fit: ReturnLevels, rising: Floats, step: float = 0.0) -> Iterator[Note]:
-    """Set the ranks of the largest values against the numbers that the fit expects beyond them.
+class Stray(NamedTuple):
+    """How a fit strays, in words. `missing` is the number of values that it expects beyond the record."""
+
+    too_mild: bool
+    found: str
+    chance: float
+    missing: float = 0.0
+
+
+def find_stray(
+    sf: Callable[[Floats], Floats],
+    count: float,
+    rising: Floats,
+    step: float,
+    cluster_size: Callable[[], float] = lambda: 1.0,
+    unlikely: float = _UNLIKELY,
+) -> Stray | None:
+    """Set the ranks of the largest of `count` values against the numbers that a fit expects beyond them.
 
     `rising` ends with the record's largest values, and each may lie anywhere within half a `step`.
     """
-    count = fit.observations
-    top = rising[::-1][: min(_CHECKED, count // 3)]
+    top = rising[::-1][: int(np.clip(count / 3, 1, _CHECKED))]
     ranks = np.arange(1, len(top) + 1)
-    fewest, most = count * fit.sf([np.nextafter(top + step / 2, np.inf), top - step / 2])
-    if gammainc(ranks, most).min() > _UNLIKELY and gammaincc(ranks, fewest).min() > np.exp(-_MANY_MISSING):
-        return
-    size = _cluster_size(fit.values, rising[-min(_CLUSTERED, len(rising))])
+    fewest, most = count * sf(np.array([np.nextafter(top + step / 2, np.inf), top - step / 2]))
+    if gammainc(ranks, most).min() > unlikely and gammaincc(ranks, fewest).min() > np.exp(-_MANY_MISSING):
+        return None
+    size = cluster_size()
     events = np.maximum(ranks / size, 1)
     too_light, too_heavy = gammainc(events, most / size), gammaincc(events, fewest / size)
-    if too_light.min() < _UNLIKELY:
+    if too_light.min() < unlikely:
+        return Stray(True, _tally(too_light, most), too_light.min())
+    missing = fewest[0] if fewest[0] > max(_MANY_MISSING, _MISSING_EVENTS * size) else 0.0
+    if not missing and too_heavy.min() >= unlikely / 10:
+        return None
+    found = f"it expects {fewest[0]:,.0f} values beyond everything on record"
+    return Stray(False, found if fewest[0] > 3 else _tally(too_heavy, fewest), too_heavy.min(), missing)
+
+
+def stray_notes(fit: ReturnLevels, rising: Floats, step: float = 0.0) -> Iterator[Note]:
+    """What `find_stray` says of a fit to observations, whose extremes may come in clusters."""
+    size = partial(_cluster_size, fit.values, rising[-min(_CLUSTERED, len(rising))])
+    if not (stray := find_stray(fit.sf, fit.observations, rising, step, size)):
+        return
+    if stray.too_mild:
         yield Note(
-            f"The fit falls short of the most extreme values: {_tally(too_light, most)}. Its return levels "
+            f"The fit falls short of the most extreme values: {stray.found}. Its return levels "
             "may be too mild. Check those values for errors or a second kind of event, and compare models.",
             "strays",
-            "serious" if too_light.min() < _ALL_BUT_IMPOSSIBLE else "caution",
+            "serious" if stray.chance < _ALL_BUT_IMPOSSIBLE else "caution",
         )
-    elif (
-        missing := fewest[0] > max(_MANY_MISSING, _MISSING_EVENTS * size)
-    ) or too_heavy.min() < _UNLIKELY / 10:
-        middle = np.nanmedian(fit.values)
-        far = fit.isf(1 / (count + 1)) - top[0] > _OVERSHOOT * (top[0] - middle)
-        found = f"it expects {fewest[0]:,.0f} values beyond everything on record"
-        found = found if fewest[0] > 3 else _tally(too_heavy, fewest)
-        yield Note(
-            f"The fit overshoots the most extreme values: {found}. "
-            "Its return levels may be too severe, or the record may have been lucky. Compare other models.",
-            "strays",
-            "serious" if far and missing and fewest[0] > _FAR_TOO_MANY else "caution",
-        )
+        return
+    overshoot = fit.isf(1 / (fit.observations + 1)) - rising[-1]
+    far = overshoot > _OVERSHOOT * (rising[-1] - np.nanmedian(fit.values))
+    yield Note(
+        f"The fit overshoots the most extreme values: {stray.found}. "
+        "Its return levels may be too severe, or the record may have been lucky. Compare other models.",
+        "strays",
+        "serious" if far and stray.missing > _FAR_TOO_MANY else "caution",
+    )
 
 
 def _tally(chances: Floats, expected: Floats) -> str:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from tailscope.arrays import Floats
-from tailscope.assessment.best.timeline import Timeline, months_of
+from tailscope.assessment.best.watched import Watched, months_of
 from tailscope.distributions.lmoments import sample_lmoments
 from tailscope.timing.calendars import YEAR_DAYS
 
@@ -19,23 +19,23 @@ _PARTS_OF_YEAR = 36
 class Bulk:
     """Features of each day's highest value. A spread is the second L-moment."""
 
-    timeline: Timeline
+    watched: Watched
 
     @cached_property
     def ordered(self) -> Floats:
-        return np.sort(self.timeline.daily_highs)
+        return np.sort(self.watched.daily_highs)
 
     @cached_property
     def days(self) -> float:
         """The days watched, with those that a list of events leaves out."""
-        timeline = self.timeline
-        return YEAR_DAYS * timeline.record_years if timeline.kind == "events" else len(self.ordered)
+        watched = self.watched
+        return YEAR_DAYS * watched.record_years if watched.kind == "events" else len(self.ordered)
 
     @property
     def all_year(self) -> bool:
         """Whether there is a value for about every day of the year."""
-        seasons = self.timeline.kind != "events" or np.ptp(np.unique(months_of(self.timeline.days))) == 11
-        return bool(seasons and self.days > 330 * self.timeline.record_years)
+        seasons = self.watched.kind != "events" or np.ptp(np.unique(months_of(self.watched.days))) == 11
+        return bool(seasons and self.days > 330 * self.watched.record_years)
 
     @cached_property
     def spread_and_skewness(self) -> tuple[float, float]:
@@ -57,7 +57,7 @@ class Bulk:
     @cached_property
     def annual_cycle(self) -> float:
         """The share of the variance that the time of year explains, beyond what chance would."""
-        highs, months = self.timeline.daily_highs, months_of(self.timeline.days[self.timeline.day_starts])
+        highs, months = self.watched.daily_highs, months_of(self.watched.days[self.watched.day_starts])
         counts = np.bincount(months)
         explained = np.bincount(months, highs - highs.mean()) ** 2 @ (1 / np.maximum(counts, 1))
         return float(explained / highs.var() - 25) / len(highs)
@@ -65,13 +65,13 @@ class Bulk:
     @property
     def memory(self) -> float:
         """The correlation of one day with the next."""
-        highs = self.timeline.daily_highs
+        highs = self.watched.daily_highs
         return 1 - float(np.diff(highs).var() / highs.var()) / 2
 
     @property
     def wet_memory(self) -> float:
         """The same for the logarithms of wet days that follow each other."""
-        highs, days = self.timeline.daily_highs, self.timeline.days[self.timeline.day_starts]
+        highs, days = self.watched.daily_highs, self.watched.days[self.watched.day_starts]
         wet = highs > self.ordered[0]
         logs = np.log(highs[wet] - self.ordered[0])
         steps = np.diff(logs)[np.diff(days[wet]) == 1]
@@ -79,22 +79,22 @@ class Bulk:
 
     def without_cycle(self) -> "Bulk":
         """Each day's departure from the mean of its time of year, over the usual departure then."""
-        timeline, starts = self.timeline, self.timeline.day_starts
-        days = timeline.days[starts]
+        watched, starts = self.watched, self.watched.day_starts
+        days = watched.days[starts]
         parts = (days % YEAR_DAYS * (_PARTS_OF_YEAR / YEAR_DAYS)).astype(np.intp)
         counts = np.maximum(np.bincount(parts), 1)
-        departures = timeline.daily_highs - (np.bincount(parts, timeline.daily_highs) / counts)[parts]
+        departures = watched.daily_highs - (np.bincount(parts, watched.daily_highs) / counts)[parts]
         usual = np.bincount(parts, np.abs(departures)) / counts
         values = departures / np.maximum(usual, 1e-3 * self.spread_and_skewness[0])[parts]
-        years, per_year = timeline.years[starts], len(days) / timeline.record_years
+        years, per_year = watched.years[starts], len(days) / watched.record_years
         return Bulk(
-            replace(timeline, values=values, days=days, years=years, per_year=per_year, row_years=None)
+            replace(watched, values=values, days=days, years=years, per_year=per_year, row_years=None)
         )
 
     def dry_share_and_spells(self) -> tuple[float, float]:
         """The share of days at the lowest value, and the correlation of one wet day with the next."""
-        highs, wet = self.timeline.daily_highs, self.timeline.days[self.timeline.day_starts]
-        wet = wet if self.timeline.kind == "events" else wet[highs > self.ordered[0]]
+        highs, wet = self.watched.daily_highs, self.watched.days[self.watched.day_starts]
+        wet = wet if self.watched.kind == "events" else wet[highs > self.ordered[0]]
         dry = 1 - len(wet) / self.days
         return dry, (float(np.mean(np.diff(wet) == 1)) - (1 - dry)) / max(dry, 1e-9)
 
@@ -103,7 +103,7 @@ class Bulk:
         """The shape of the top twentieth of days by L-moments, and its error, if they outnumber the peaks."""
         ordered = self.ordered
         count = int(min(_TOP_SHARE * self.days, np.count_nonzero(ordered > ordered[0]) / 4))
-        if count < max(_FEWEST_AT_TOP, 4 * self.timeline.record_years):
+        if count < max(_FEWEST_AT_TOP, 4 * self.watched.record_years):
             return None
         # Equal values are spread evenly over their rounding interval.
         firsts = np.flatnonzero(np.append(True, ordered[1:] > ordered[:-1]))
@@ -113,7 +113,7 @@ class Bulk:
         mean, spread, _ = sample_lmoments(top[1:] - top[0])
         if not spread > 0:
             return None
-        events = max(int(np.count_nonzero(self.timeline.separate_peaks[0] >= top[0])), 1)
+        events = max(int(np.count_nonzero(self.watched.separate_peaks[0] >= top[0])), 1)
         return float(np.clip(2 - mean / spread, -0.8, 0.8)), 1.5 / events**0.5
 
 

@@ -11,13 +11,13 @@ from numpy.typing import ArrayLike
 from tailscope.arrays import Floats, shaped
 from tailscope.assessment.best import remarks
 from tailscope.assessment.best.chances import chance, variate
-from tailscope.assessment.best.link import RAYS, Link, fit_methods
+from tailscope.assessment.best.reach import RAYS, YearlyReach, fit_methods
 from tailscope.assessment.best.scores import Scores
 from tailscope.assessment.best.single import FEWEST_YEARS, BestEstimate, best_estimate, yearly_chances
 from tailscope.assessment.best.surface import Surface, Surfaces
-from tailscope.assessment.best.timeline import Timeline
+from tailscope.assessment.best.watched import Watched
 from tailscope.curves.geometry import never_rising, on_rays, radius_at_angle
-from tailscope.curves.limits import pointwise_limits
+from tailscope.curves.joint import band_summary, held_limits
 from tailscope.curves.pairs import Pairs
 from tailscope.distributions.return_levels import LONGEST_PERIOD
 from tailscope.errors import FitError, InputError
@@ -90,9 +90,7 @@ class BestJointEstimate:
             bounds = [margin.chances.bound for margin in self._surfaces.margins]
             return self._real(np.minimum(never_rising(corner + span * on_rays(RAYS, radii)), bounds))
 
-        def summarise(refits: Replicates) -> Band:
-            return refits.band(curve, level, *_limits(refits.values, radii(self._surfaces.estimate), level))
-
+        summarise = band_summary(radii(self._surfaces.estimate), curve, level)
         return self._job(radii, len(RAYS), summarise, resamples, seed, block)
 
     def period_interval(
@@ -124,7 +122,7 @@ class BestJointEstimate:
         def summarise(refits: Replicates) -> Interval:
             estimate = self._periods(first, second)
             # A refit that reaches further gives a shorter period, so the variates' sign is turned.
-            longest, _, shortest = 1 / chance(-_limits(-refits.values, -variate(1 / estimate), level))
+            longest, _, shortest = 1 / chance(-held_limits(-refits.values, -variate(1 / estimate), level))
             notes = (remarks.NO_LONGEST_PERIOD,) if longest.max() > LONGEST_PERIOD else ()
             limits = np.minimum(shortest, estimate), np.maximum(np.minimum(longest, LONGEST_PERIOD), estimate)
             lower, upper = (shaped(limit, shape) for limit in limits)
@@ -144,7 +142,7 @@ class BestJointEstimate:
         block: int,
     ) -> Bootstrap[Summary]:
         surfaces = self._surfaces
-        years = math.ceil(check_count("block", block, 1) / max(surfaces.link.timeline.per_year, 1))
+        years = math.ceil(check_count("block", block, 1) / max(surfaces.reach.watched.per_year, 1))
 
         refit = SharedRefit(surfaces, surfaces.resampled, lambda surface, _: statistics(surface), size)
         return Bootstrap(surfaces.years, refit, summarise, resamples, min(years, surfaces.years // 2), seed)
@@ -179,12 +177,12 @@ def best_joint_estimate(record: Record, *, prior: bool = True) -> BestJointEstim
     x, y = (best_estimate(record, column=column, prior=prior) for column in "xy")
     first, second = Pairs.checked(record.x, record.y).complete
     paired = np.where(np.isnan(record.y), np.nan, record.x)
-    timeline = Timeline.of(
+    watched = Watched.of(
         paired, record.times, require_per_year(record.per_year), record.kind, record.year_start
     ).as_observed(record, paired, None if record.declustering else record.series.samplings[0])
-    if min(timeline.record_years, len(timeline.maxima)) < FEWEST_YEARS - 0.1:
+    if min(watched.record_years, len(watched.maxima)) < FEWEST_YEARS - 0.1:
         raise FitError(
-            f"{x.axis.name} and {y.axis.name} overlap for only {timeline.record_years:.2g} years, and a "
+            f"{x.axis.name} and {y.axis.name} overlap for only {watched.record_years:.2g} years, and a "
             f"joint estimate needs {FEWEST_YEARS}. Use records that share more years."
         )
     if not (methods := fit_methods(first, second)):
@@ -193,18 +191,12 @@ def best_joint_estimate(record: Record, *, prior: bool = True) -> BestJointEstim
             "extremes differ. Use a longer record, or read each column's own estimate."
         )
     margins = Scores.of(x._chances, first), Scores.of(y._chances, second)
-    link = Link.of(methods, (margins[0].score(first), margins[1].score(second)), timeline)
-    notes = (*remarks.on_link(link.names, record), *remarks.on_columns((x.axis, x.notes), (y.axis, y.notes)))
-    return BestJointEstimate(x, y, timeline.record_years, notes, Surfaces(margins, link))
+    reach = YearlyReach.of(methods, (margins[0].score(first), margins[1].score(second)), watched)
+    notes = (*remarks.on_link(reach.names, record), *remarks.on_columns((x.axis, x.notes), (y.axis, y.notes)))
+    return BestJointEstimate(x, y, watched.record_years, notes, Surfaces(margins, reach))
 
 
 def _variate(years: float) -> float:
     if np.ndim(years):
         raise InputError("A curve belongs to one return period. Give one number of years.")
     return float(variate(yearly_chances(years))[0])
-
-
-def _limits(refits: Floats, estimate: Floats, level: float) -> Floats:
-    """The lower limit, median and upper limit. Refits fall short of the estimate, so the last moves out."""
-    lower, median, upper = pointwise_limits(refits, level)
-    return np.array([np.minimum(lower, estimate), median, upper + np.maximum(estimate - median, 0)])

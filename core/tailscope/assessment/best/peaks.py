@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tailscope.arrays import Floats, Indices
-from tailscope.assessment.best.timeline import Timeline
+from tailscope.assessment.best.watched import Watched
 from tailscope.distributions.rounding import recording_step
 
 PEAKS_A_YEAR = 4.0
@@ -40,36 +40,36 @@ class Peaks:
     years: Floats
 
 
-def find_peaks(timeline: Timeline) -> Peaks | None:
+def find_peaks(watched: Watched) -> Peaks | None:
     """The weighted peaks and maxima, or None if too few differ."""
-    if len(np.unique(timeline.maxima)) < 3:
+    if len(np.unique(watched.maxima)) < 3:
         return None
-    noise, years = _SAME * float(np.ptp(timeline.values)), timeline.exposures.sum() + timeline.quiet_years
-    (peaks, peak_years), maxima = timeline.separate_peaks, timeline.maxima
-    peak_floor = _floor(peaks, _wanted_peaks(timeline), noise)
+    noise, years = _SAME * float(np.ptp(watched.values)), watched.covered_years
+    (peaks, peak_years), maxima = watched.separate_peaks, watched.maxima
+    peak_floor = _floor(peaks, _wanted_peaks(watched), noise)
     # The calmest years, dry ones among them, are only counted: they say little about floods.
-    watched_well = maxima[timeline.exposures >= 0.7 * np.median(timeline.exposures)]
+    watched_well = maxima[watched.exposures >= 0.7 * np.median(watched.exposures)]
     annual_floor = _floor(watched_well, (1 - _CALM_YEARS) * len(watched_well), noise)
     if peak_floor is None or annual_floor is None:
         if (floor := peak_floor if annual_floor is None else annual_floor) is None:
             return None
         trust, peak_floor, annual_floor = float(annual_floor is None), floor, floor
     else:
-        trust = _trust(timeline, np.bincount(peak_years[peaks > peak_floor], minlength=len(maxima)))
+        trust = _trust(watched, np.bincount(peak_years[peaks > peak_floor], minlength=len(maxima)))
     peaks, passing = peaks[peaks > peak_floor], maxima > annual_floor
 
     step = recording_step(np.append(peaks, maxima[passing & (maxima <= peak_floor)]) if trust else maxima)
     if step:
         peak_floor = max(peak_floor, peaks.min(initial=maxima.max()) - step / 2)
         annual_floor = max(annual_floor, maxima[passing].min() - step / 2)
-    watched = (1 - trust) * timeline.exposures[passing]
+    seen = (1 - trust) * watched.exposures[passing]
     excesses, counts = _tally(noise, (peaks, trust), (maxima[passing], 1 - trust))
     ceilings, quiet = _tally(
         noise,
         (np.array([peak_floor]), trust * years),
-        (np.array([annual_floor]), max((1 - trust) * years - watched.sum(), 1e-9)),
-        (np.maximum(maxima[passing] - step / 2, annual_floor), watched / 2),
-        (maxima[passing] + step / 2, watched / 2),
+        (np.array([annual_floor]), max((1 - trust) * years - seen.sum(), 1e-9)),
+        (np.maximum(maxima[passing] - step / 2, annual_floor), seen / 2),
+        (maxima[passing] + step / 2, seen / 2),
     )
     threshold = float(ceilings[0])
     spread = float(np.average(excesses, weights=counts)) - threshold
@@ -77,11 +77,11 @@ def find_peaks(timeline: Timeline) -> Peaks | None:
     return Peaks(threshold, spread, step / spread, *_pooled(excesses, counts), *_pooled(ceilings, quiet))
 
 
-def _wanted_peaks(timeline: Timeline) -> float:
-    wanted = max(PEAKS_A_YEAR * timeline.record_years, _WANTED_PEAKS)
-    if timeline.kind == "events":
+def _wanted_peaks(watched: Watched) -> float:
+    wanted = max(PEAKS_A_YEAR * watched.record_years, _WANTED_PEAKS)
+    if watched.kind == "events":
         return wanted
-    return max(min(wanted, len(timeline.values) / 6), timeline.record_years)
+    return max(min(wanted, len(watched.values) / 6), watched.record_years)
 
 
 def _floor(values: Floats, wanted: float, noise: float) -> float | None:
@@ -97,16 +97,16 @@ def _floor(values: Floats, wanted: float, noise: float) -> float | None:
     return float(falling[kept[min(int(best), len(kept) - 1)]] + noise)
 
 
-def _trust(timeline: Timeline, counts: Indices) -> float:
-    if timeline.kind == "events" and not timeline.dated:
+def _trust(watched: Watched, counts: Indices) -> float:
+    if watched.kind == "events" and not watched.dated:
         return 1.0
-    if timeline.kind != "events" and timeline.per_year < 6:
+    if watched.kind != "events" and watched.per_year < 6:
         return 0.0
     # A season has room for few long windows, so their count is not left to chance.
-    if timeline.days_apart > _LONGEST_GAP:
+    if watched.days_apart > _LONGEST_GAP:
         return 0.0
-    rate = counts.sum() / (timeline.exposures.sum() + timeline.quiet_years)
-    squares = np.sum((counts - rate * timeline.exposures) ** 2) + rate**2 * timeline.quiet_years
+    rate = counts.sum() / watched.covered_years
+    squares = np.sum((counts - rate * watched.exposures) ** 2) + rate**2 * watched.quiet_years
     return float(np.interp(squares / counts.sum(), _DISPERSIONS, _TRUSTS))
 
 

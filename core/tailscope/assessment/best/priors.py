@@ -18,7 +18,7 @@ from tailscope.assessment.best.families import (
 )
 from tailscope.assessment.best.peaks import Peaks, find_peaks
 from tailscope.assessment.best.posterior import Posterior, fit_posterior
-from tailscope.assessment.best.timeline import Timeline
+from tailscope.assessment.best.watched import Watched
 from tailscope.notes import Note
 
 OPEN = Belief(0.1, 0.45, "Little is assumed about the tail, only that it is not extremely short or heavy")
@@ -37,7 +37,7 @@ _LIGHTER, _FLATTER = 0.03, 0.12
 
 
 @dataclass(frozen=True)
-class Prior:
+class TailPrior:
     """Beliefs about the shape: a family's, weighted by the record's `likeness` to it, and the record's own.
 
     `rise` is the step from the 1.6-year to the 55-year level that the family expects.
@@ -101,19 +101,19 @@ class Prior:
         return Note(f"{text}. {outcome}", "prior", "info")
 
 
-def choose_prior(timeline: Timeline, unit: str) -> Prior:
-    bulk = Bulk(timeline.whole_years())
-    if timeline.per_year < _FEWEST_A_YEAR:
-        return Prior(*family_of_unit(bulk, unit), OPEN)
+def choose_prior(watched: Watched, unit: str) -> TailPrior:
+    bulk = Bulk(watched.whole_years())
+    if watched.per_year < _FEWEST_A_YEAR:
+        return TailPrior(*family_of_unit(bulk, unit), OPEN)
     likeness, family = family_of_values(bulk, unit)
     if not (found := bulk.top_shape):
-        return Prior(likeness, family, OPEN)
+        return TailPrior(likeness, family, OPEN)
     agreement = within((found[0] + _OWN_SHIFT - family.mean) / found[1], *_AGREEMENT)
     rise = usual_rise(bulk, family) if likeness and bulk.all_year else 0.0
-    return Prior(likeness * agreement, family, _own(bulk), rise)
+    return TailPrior(likeness * agreement, family, _own(bulk), rise)
 
 
-def prior_for_windows(windows: Timeline, days: float, unwindowed: Timeline, unit: str) -> Prior:
+def prior_for_windows(windows: Watched, days: float, unwindowed: Watched, unit: str) -> TailPrior:
     """The values that the windows were made of choose and weigh the family, so that all durations agree."""
     if windows.per_year < _FEWEST_A_YEAR:
         return choose_prior(windows, unit)
@@ -123,7 +123,7 @@ def prior_for_windows(windows: Timeline, days: float, unwindowed: Timeline, unit
     # With no family at all, each duration has only its own commoner values to go by.
     held = kept * min(1, 4 * plain.likeness + bool(plain.rise))
     if not held or not (peaks := find_peaks(unwindowed)):
-        return Prior(0.0, plain.family, _own(bulk))
+        return TailPrior(0.0, plain.family, _own(bulk))
     length = max(days, 1) if storms else 1
     lighter, own = _LIGHTER * math.log(length), _own(bulk)
     own = Belief(
@@ -133,7 +133,7 @@ def prior_for_windows(windows: Timeline, days: float, unwindowed: Timeline, unit
     )
     family = plain.family._replace(mean=plain.family.mean - lighter)
     rise = plain.rise and usual_rise(bulk, plain.family) * length**-_FLATTER
-    return Prior(kept * plain.likeness, family, own, rise, tuple(held * plain.weigh(peaks)[2]))
+    return TailPrior(kept * plain.likeness, family, own, rise, tuple(held * plain.weigh(peaks)[2]))
 
 
 def _own(bulk: Bulk) -> Belief:

@@ -3,18 +3,17 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.special import bdtr, bdtrc
 
 from tailscope import wording
 from tailscope.arrays import Floats
 from tailscope.assessment.best.chances import Chances
-from tailscope.assessment.best.timeline import Timeline
-from tailscope.distributions.return_levels import ABSURD_MULTIPLE, RECORDS_AHEAD
+from tailscope.assessment.best.watched import Watched
+from tailscope.distributions.return_levels import far_level_notes
+from tailscope.distributions.strays import find_stray
 from tailscope.notes import Note
 from tailscope.records.record import Axis, Record
 
 _SHORT_RECORD = 15
-_CHECKED_RANKS = np.array([1, 2, 3, 5, 10])
 _SURPRISING = 0.01
 _COARSE = 1.25
 _LIKELY_HIGHER = 0.7
@@ -26,10 +25,10 @@ NO_LONGEST_PERIOD = Note(
 )
 
 
-def on_fit(chances: Chances, timeline: Timeline, axis: Axis) -> Iterator[Note]:
-    if timeline.record_years < _SHORT_RECORD:
+def on_fit(chances: Chances, watched: Watched, axis: Axis) -> Iterator[Note]:
+    if watched.record_years < _SHORT_RECORD:
         yield Note(
-            f"The record covers only {wording.counted(timeline.record_years, 'year')}, which may all have "
+            f"The record covers only {wording.counted(watched.record_years, 'year')}, which may all have "
             "been calm or all rough. Read the intervals, not the single figures.",
             "few_values",
         )
@@ -48,58 +47,32 @@ def on_fit(chances: Chances, timeline: Timeline, axis: Axis) -> Iterator[Note]:
             "info",
         )
     else:
-        yield from _strays(chances, timeline, axis)
+        yield from _strays(chances, watched, axis)
 
 
-def _strays(chances: Chances, timeline: Timeline, axis: Axis) -> Iterator[Note]:
+def _strays(chances: Chances, watched: Watched, axis: Axis) -> Iterator[Note]:
     """Would the fit hardly ever give a record with such largest annual maxima?"""
-    years = max(round(timeline.exposures.sum() + timeline.quiet_years), 1)
-    ranks = _CHECKED_RANKS[min(max(years / 3, 1), len(timeline.maxima)) >= _CHECKED_RANKS]
-    values = np.sort(timeline.maxima)[-ranks]
-    half_step = chances.posterior.step / 2
-    reached, passed = chances.average(values - half_step), chances.average(values + half_step)
-    so_high, so_low = bdtrc(ranks - 1, years, reached), bdtr(ranks - 1, years, passed)
-    if min(so_high.min(), so_low.min()) >= _SURPRISING:
+    rising, step = np.sort(watched.maxima), chances.posterior.step
+    if not (stray := find_stray(chances.average, watched.covered_years, rising, step, unlikely=_SURPRISING)):
         return
-    too_mild = so_high.min() < so_low.min()
-    worst = np.argmin(so_high if too_mild else so_low)
-    *_, second, first = np.sort(timeline.maxima)
-    value, stray = (
-        wording.with_unit(wording.recorded(float(axis.real(each)), np.ptp(timeline.values)), axis.unit)
-        for each in (values[worst], first)
-    )
-    if first - second > 2 * (second - np.median(timeline.maxima)) > 0:
-        advice = f"One value, {stray}, stands far from the rest. Check it for an error."
-    elif too_mild and first > second:
+    *_, second, first = rising
+    if first - second > 2 * (second - np.median(rising)) > 0:
+        value = wording.with_unit(
+            wording.recorded(axis.real(float(first)), np.ptp(watched.values)), axis.unit
+        )
+        advice = f"One value, {value}, stands far from the rest. Check it for an error."
+    elif stray.too_mild and first > second:
         advice = "Its rare levels may be too mild. Check whether the worst events had another cause."
     else:
         advice = "The extremes stop short. Check for a physical limit, or a gauge that tops out."
-    yield Note(
-        f"The best estimate strays from the record's extremes: {ranks[worst]} of {years:,} years reached "
-        f"{value}, where it expects {wording.number(years * reached[worst], 2)}. {advice}",
-        "strays",
-    )
+    yield Note(f"The best estimate strays from the record's extremes: {stray.found}. {advice}", "strays")
 
 
-def on_period(chances: Chances, timeline: Timeline, asked: Floats) -> Iterator[Note]:
-    longest, levels = 1 / asked.min(), chances.level(asked)
-    if longest > RECORDS_AHEAD * timeline.record_years:
-        yield Note(
-            f"The {wording.period(longest)}-year level lies far beyond the "
-            f"{wording.counted(timeline.record_years, 'year')} of data, "
-            "so it rests on the model more than on the record. Read its interval, not the single figure.",
-            "extrapolation",
-        )
-    middle, largest = float(np.median(timeline.values)), float(timeline.maxima.max())
-    multiple = (min(levels.max(), chances.bound) - middle) / (largest - middle) if largest > middle else 0.0
-    if multiple > ABSURD_MULTIPLE:
-        yield Note(
-            f"The {wording.period(longest)}-year level is {wording.number(multiple, 2)} times as far from a "
-            "typical value as the most extreme one on record, which may be physically impossible. The record "
-            "says little so far out.",
-            "implausible",
-        )
-    if timeline.kind == "events" and levels.min() < timeline.values.min():
+def on_period(chances: Chances, watched: Watched, asked: Floats) -> Iterator[Note]:
+    levels = chances.level(asked)
+    highest = min(float(levels.max()), chances.bound)
+    yield from far_level_notes(highest, 1 / asked.min(), watched.values, watched.record_years)
+    if watched.kind == "events" and levels.min() < watched.values.min():
         yield Note(
             f"The {wording.period(1 / asked.max())}-year level is milder than any event in the list, so it "
             "is a guess. Choose a longer period, or use a list with smaller events too.",

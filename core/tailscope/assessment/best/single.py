@@ -13,8 +13,8 @@ from tailscope.assessment.best import remarks
 from tailscope.assessment.best.chances import Chances
 from tailscope.assessment.best.peaks import Peaks, find_peaks
 from tailscope.assessment.best.posterior import Posterior, fit_posterior
-from tailscope.assessment.best.priors import Prior, choose_prior, prior_for_windows
-from tailscope.assessment.best.timeline import Timeline
+from tailscope.assessment.best.priors import TailPrior, choose_prior, prior_for_windows
+from tailscope.assessment.best.watched import Watched
 from tailscope.distributions.bounds import Bounds, cut_notes, physical_bounds
 from tailscope.distributions.return_levels import LONGEST_PERIOD
 from tailscope.errors import FitError, InputError
@@ -38,7 +38,7 @@ class BestEstimate:
     notes: tuple[Note, ...]
     _chances: Chances
     _bounds: Bounds
-    _timeline: Timeline
+    _timeline: Watched
     _steadied: Peaks | None = None
     """The peaks, if a prior had a say in their fit."""
 
@@ -130,46 +130,46 @@ def best_estimate(record: Record | pd.Series, *, column: str = "x", prior: bool 
     kind = sampling.kind if (sampling := rows.samplings[number]) else record.kind
     if number and sampling and (first := rows.samplings[0]) and per_year == first.per_year:
         per_year = sampling.per_year
-    timeline = Timeline.of(rows.columns[number], rows.times, per_year, kind, record.year_start)
-    timeline = timeline.as_observed(record, rows.columns[number], sampling)
-    if timeline.record_years < FEWEST_YEARS - 0.1:
-        length = f"{timeline.record_years:.2g}"
+    watched = Watched.of(rows.columns[number], rows.times, per_year, kind, record.year_start)
+    watched = watched.as_observed(record, rows.columns[number], sampling)
+    if watched.record_years < FEWEST_YEARS - 0.1:
+        length = f"{watched.record_years:.2g}"
         raise FitError(
             f"{axis.name} covers {length} year{'s' * (length != '1')}, and the chance in a year cannot be "
             f"told from fewer than {FEWEST_YEARS}. Use a longer record."
         )
-    bounds = physical_bounds(timeline.values, f"{axis.unit} {axis.name}", axis.sign)
+    bounds = physical_bounds(watched.values, f"{axis.unit} {axis.name}", axis.sign)
     notes: list[Note] = []
-    at_bound = int(np.count_nonzero(timeline.maxima >= bounds[1]))
-    fitted = timeline.only(timeline.maxima < bounds[1]) if at_bound else timeline
+    at_bound = int(np.count_nonzero(watched.maxima >= bounds[1]))
+    fitted = watched.only(watched.maxima < bounds[1]) if at_bound else watched
     if (peaks := find_peaks(fitted)) and prior:
         posterior, note = _prior(record, number, fitted).fit(peaks)
         notes.append(note)
     elif peaks:
         posterior = fit_posterior(peaks, np.zeros_like)
-    elif at_bound and np.ptp(timeline.values):
-        posterior = _up_to_bound(timeline, bounds[1])
+    elif at_bound and np.ptp(watched.values):
+        posterior = _up_to_bound(watched, bounds[1])
     else:
         raise FitError(
             f"{axis.name} has too few different extremes for a best estimate, which needs seven annual "
             "maxima or separate peaks. Use a longer record, or one that is rounded less coarsely."
         )
-    years = max(round(timeline.exposures.sum() + timeline.quiet_years), at_bound)
+    years = max(round(watched.covered_years), at_bound)
     chances = Chances(posterior, bounds[1], at_bound, years)
-    notes += remarks.on_fit(chances, timeline, axis)
+    notes += remarks.on_fit(chances, watched, axis)
     if peaks and (drift := record.drift(column)):
         chances = replace(chances, posterior=replace(posterior, drift=drift))
     steadied = peaks if prior else None
-    return BestEstimate(axis, timeline.record_years, tuple(notes), chances, bounds, timeline, steadied)
+    return BestEstimate(axis, watched.record_years, tuple(notes), chances, bounds, watched, steadied)
 
 
-def _prior(record: Record, number: int, fitted: Timeline) -> Prior:
+def _prior(record: Record, number: int, fitted: Watched) -> TailPrior:
     axis, rows = record.axes[number], record._unwindowed
     unit = axis.unit or unit_in_name(axis.column)
     if rows is None or record.duration is None:
         return choose_prior(fitted, unit)
     values = axis.oriented(rows.columns[number][np.searchsorted(rows.stamps, record.series.stamps)])
-    unwindowed = Timeline.of(values, record.series.times, fitted.per_year, fitted.kind, record.year_start)
+    unwindowed = Watched.of(values, record.series.times, fitted.per_year, fitted.kind, record.year_start)
     return prior_for_windows(fitted, record.duration.days, unwindowed, unit)
 
 
@@ -200,9 +200,9 @@ def _tails(level: float) -> Floats:
     return np.array([(1 - level) / 2, (1 + level) / 2])
 
 
-def _up_to_bound(timeline: Timeline, bound: float) -> Posterior:
+def _up_to_bound(watched: Watched, bound: float) -> Posterior:
     """Where nearly all years reach the bound, the few others are spread between it and their mildest."""
-    short = timeline.maxima[timeline.maxima < bound]
-    start = float(short.min() if len(short) else timeline.values[timeline.values < bound].max())
+    short = watched.maxima[watched.maxima < bound]
+    start = float(short.min() if len(short) else watched.values[watched.values < bound].max())
     one = np.ones(256)
     return Posterior(start, bound - start, one / len(one), -one, one, 2 * one)

@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.special import ndtr, ndtri
 
 from tailscope.arrays import Floats, Indices
-from tailscope.assessment.best.link import RAYS, Link, between_margins
+from tailscope.assessment.best.reach import RAYS, YearlyReach, between_margins
 from tailscope.assessment.best.scores import Scores
 from tailscope.curves.geometry import never_rising, on_rays
 
@@ -67,7 +67,7 @@ class Surfaces:
     """The estimate, and its like for any resample of the record's years."""
 
     margins: tuple[Scores, Scores]
-    link: Link
+    reach: YearlyReach
 
     @cached_property
     def estimate(self) -> Surface:
@@ -84,12 +84,12 @@ class Surfaces:
             np.array([np.interp(share, _ERROR_SHARES, row) for row in errors])
             for share, errors in zip(shares, self._errors, strict=True)
         )
-        radii = self._radii * (self.link.resampled_radii(_VARIATES, years) / self._radii) ** _WIDENING
+        radii = self._radii * (self.reach.resampled_radii(_VARIATES, years) / self._radii) ** _WIDENING
         return Surface(self.margins, between_margins(radii, *self._ends), (x, y))
 
     @cached_property
     def _radii(self) -> Floats:
-        return self.link.radii(_VARIATES)
+        return self.reach.radii(_VARIATES)
 
     @cached_property
     def _ends(self) -> list[Floats]:
@@ -102,6 +102,6 @@ class Surfaces:
     @cached_property
     def _roughness(self) -> Floats:
         """`[year, column]`: standard normal scores of the annual maxima."""
-        ranks = pd.DataFrame(self.link.rarities[0][:, [-1, 0]]).rank().to_numpy()
+        ranks = pd.DataFrame(self.reach.rarities[0][:, [-1, 0]]).rank().to_numpy()
         normal = ndtri(ranks / (len(ranks) + 1))
         return np.asarray((normal - normal.mean(axis=0)) / np.maximum(normal.std(axis=0), 1e-9))

@@ -16,7 +16,7 @@ _WHOLE = 0.94
 
 
 @dataclass(frozen=True, eq=False)
-class Timeline:
+class Watched:
     """The rows that have a value, with the number of each one's day and year. `kind` is the record's."""
 
     values: Floats
@@ -32,7 +32,7 @@ class Timeline:
     @classmethod
     def of(
         cls, values: Floats, times: pd.DatetimeIndex | None, per_year: float, kind: str, first_month: int
-    ) -> "Timeline":
+    ) -> "Watched":
         rows = np.flatnonzero(~np.isnan(values))
         if dated := times is not None and kind != "annual":
             assert times is not None
@@ -48,7 +48,7 @@ class Timeline:
             days, years = (rows * apart).astype(np.intp), ((rows + 0.5) / per_year).astype(np.intp)
         return cls(values[rows], days, years, per_year, kind, dated)
 
-    def as_observed(self, record: Record, values: Floats, sampling: Sampling | None) -> "Timeline":
+    def as_observed(self, record: Record, values: Floats, sampling: Sampling | None) -> "Watched":
         """The same, allowing for windows that overlap, a step that changes, and uneven seasons."""
         shares = None
         if sampling and sampling.day_weights is not None and self.per_year == sampling.per_year:
@@ -91,6 +91,11 @@ class Timeline:
         """The years in which a list of events has none."""
         return max(self.record_years - len(self.maxima), 0.0) if self.kind == "events" else 0.0
 
+    @property
+    def covered_years(self) -> float:
+        """The years for which the maxima speak."""
+        return float(self.exposures.sum()) + self.quiet_years
+
     @cached_property
     def day_starts(self) -> Indices:
         return _starts(self.days)
@@ -111,13 +116,13 @@ class Timeline:
             top[:-lag] &= apart | ~rising
         return highs[top], np.searchsorted(self.year_starts, starts[top], "right") - 1
 
-    def whole_years(self) -> "Timeline":
+    def whole_years(self) -> "Watched":
         """Without the years that have more gaps than most, since gaps may favour a season."""
         rows = np.diff(self.year_starts, append=len(self.values))
         whole = rows > _WHOLE * np.median(rows)
         return self.only(whole) if self.kind == "regular" and not whole.all() else self
 
-    def only(self, years: Flags) -> "Timeline":
+    def only(self, years: Flags) -> "Watched":
         """The years that are flagged, in the order of `maxima`."""
         kept = np.repeat(years, np.diff(self.year_starts, append=len(self.values)))
         shares = None if self.row_years is None else self.row_years[kept]

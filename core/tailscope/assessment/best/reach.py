@@ -12,7 +12,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from tailscope.arrays import Floats, Indices
-from tailscope.assessment.best.timeline import Timeline
+from tailscope.assessment.best.watched import Watched
 from tailscope.curves import JointCurve
 from tailscope.curves.geometry import radius_at_angle
 from tailscope.errors import FitError
@@ -35,7 +35,7 @@ _GOLDEN = 0.6180339887498949
 
 
 @dataclass(frozen=True, eq=False)
-class Link:
+class YearlyReach:
     """`reaches[method, rung, ray]` are the methods' curves, as x + y on the exponential scale.
 
     `rarities[method, year, ray]` is each method's -log p for the day that went furthest along the ray.
@@ -45,17 +45,17 @@ class Link:
     reaches: Floats
     rarities: Floats
     scores: tuple[Floats, Floats]
-    timeline: Timeline
+    watched: Watched
 
     @classmethod
-    def of(cls, methods: list[JointCurve], scores: tuple[Floats, Floats], timeline: Timeline) -> "Link":
+    def of(cls, methods: list[JointCurve], scores: tuple[Floats, Floats], watched: Watched) -> "YearlyReach":
         reaches = np.array([_reaches(method) for method in methods])
-        furthest = _furthest(*scores, timeline.year_starts)
+        furthest = _furthest(*scores, watched.year_starts)
         rarities = [
             [np.interp(*ray, _RUNGS) for ray in zip(furthest.T, own.T, strict=True)] for own in reaches
         ]
         names = tuple(method.name for method in methods)
-        return cls(names, reaches, np.swapaxes(rarities, 1, 2), scores, timeline)
+        return cls(names, reaches, np.swapaxes(rarities, 1, 2), scores, watched)
 
     @cached_property
     def weights(self) -> Floats:
@@ -76,11 +76,11 @@ class Link:
         return np.asarray(np.maximum(start + beyond, _TINY))
 
     def _radii(self, variates: Floats, years: Indices, methods: slice = slice(None)) -> Floats:
-        rarities, exposures = self.rarities[methods, years], self.timeline.exposures[years]
+        rarities, exposures = self.rarities[methods, years], self.watched.exposures[years]
         # The location of a unit Gumbel distribution by maximum likelihood, with the calmest years censored.
         low = np.sort(rarities, axis=1)[:, [int(_LOW_YEARS * len(years))]]
-        watched = exposures @ np.exp(np.minimum(low - rarities, 0)) + self.timeline.quiet_years
-        offsets = low[:, 0] + np.log(np.maximum((rarities > low).sum(axis=1), 1) / watched)
+        seen = exposures @ np.exp(np.minimum(low - rarities, 0)) + self.watched.quiet_years
+        offsets = low[:, 0] + np.log(np.maximum((rarities > low).sum(axis=1), 1) / seen)
         wanted = gaussian_filter1d(offsets, _SMOOTHED_RAYS, mode="nearest")[:, None] + variates[:, None]
         rung = np.clip(np.searchsorted(_RUNGS, wanted) - 1, 0, len(_RUNGS) - 2)
         inner, outer = (np.take_along_axis(self.reaches[methods], each, axis=1) for each in (rung, rung + 1))
@@ -94,8 +94,8 @@ class Link:
         for ray in RAYS[::10]:
             reach = _along(*self.scores, ray)
             excess = np.maximum(reach - np.quantile(reach, 1 - _share(len(reach), 0.05)), 0)
-            sums.append(np.add.reduceat(excess, self.timeline.year_starts) + _TINY)
-            counts.append(np.add.reduceat(excess > 0, self.timeline.year_starts, dtype=float) + _TINY)
+            sums.append(np.add.reduceat(excess, self.watched.year_starts) + _TINY)
+            counts.append(np.add.reduceat(excess > 0, self.watched.year_starts, dtype=float) + _TINY)
         return np.transpose(sums), np.transpose(counts)
 
 
