@@ -11,9 +11,8 @@ import numpy as np
 from tailscope.arrays import Floats
 from tailscope.assessment.models import MODELS
 from tailscope.assessment.verdicts import Verdict, judge
-from tailscope.batch.columns import CLIMATE, level_column
 from tailscope.batch.reference import Reference
-from tailscope.batch.settings import Settings
+from tailscope.batch.settings import CLIMATE, Settings, level_column
 from tailscope.errors import FitError, InputError
 from tailscope.inputs import require_per_year
 from tailscope.methods.tail_density import tail_distance

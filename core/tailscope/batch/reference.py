@@ -8,8 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from tailscope.arrays import Floats
-from tailscope.batch.inputs import File, input_files
-from tailscope.batch.series import default_series
+from tailscope.batch.inputs import File, default_series, input_files
 from tailscope.batch.settings import Settings
 from tailscope.errors import InputError
 from tailscope.inputs import as_column, present

@@ -1,8 +1,9 @@
-"""The results of a batch run, fresh or read back from a file."""
+"""The results of a batch run, and their files: CSV, Parquet or NetCDF."""
 
 import io
 import json
 import math
+import os
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
@@ -13,15 +14,17 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from tailscope.assessment.models import MODELS
-from tailscope.batch.columns import FINDINGS, IDENTITY, LEVEL, REMARKS, TEXT
-from tailscope.batch.output import COLUMNS_KEY, SETTINGS_KEY
+from tailscope.batch.settings import FINDINGS, IDENTITY, LEVEL, REMARKS, TEXT, coordinate_column
 from tailscope.errors import InputError
-from tailscope.reading.containers.grids.files import is_netcdf, open_grid
-from tailscope.reading.containers.grids.locations import geographic
+from tailscope.reading.containers.grids.files import is_netcdf, open_grid, require_grids
+from tailscope.reading.containers.grids.locations import Grid, geographic
 from tailscope.reading.limits import check_file_size, check_shape
-from tailscope.spreadsheets import original_text
+from tailscope.spreadsheets import original_text, write_csv
 
 _FAULTS = (pa.ArrowException, ValueError, KeyError, TypeError, OSError, RecursionError)
+FORMATS = (".csv", ".parquet", ".nc")
+SETTINGS_KEY = "tailscope_settings"
+COLUMNS_KEY = "tailscope_columns"
 
 
 @dataclass(frozen=True)
@@ -165,3 +168,63 @@ def _from_netcdf(content: bytes) -> tuple[pd.DataFrame, str]:
         for name in frame.select_dtypes("float32"):
             frame[name] = frame[name].to_numpy().astype(str).astype(float)
         return frame, dataset.attrs.get(SETTINGS_KEY, "{}")
+
+
+def check_output(path: Path, inputs: list[Path]) -> None:
+    """Refuse now what would otherwise fail after all the work."""
+    if path.suffix.lower() not in FORMATS:
+        raise InputError(f"The output {path.name} has no known format. End it in {', '.join(FORMATS)}.")
+    if path.suffix.lower() == ".nc":
+        require_grids()
+    if path.is_dir() or not path.parent.is_dir():
+        raise InputError(f"{path} cannot be written. Name a file in a folder that exists.")
+    if path.resolve() in inputs:
+        raise InputError(f"{path.name} is both an input and the output. Write the results elsewhere.")
+
+
+def write_results(frame: pd.DataFrame, path: Path, settings: dict[str, Any], grid: Grid | None) -> None:
+    """The file appears whole or not at all. `grid` is the one that the rows fill in order, if any."""
+    unfinished = path.with_name(f".{path.name}.writing")
+    try:
+        if path.suffix.lower() == ".csv":
+            write_csv(frame, unfinished)
+        elif path.suffix.lower() == ".parquet":
+            labelled = frame.copy(deep=False)
+            labelled.attrs = {SETTINGS_KEY: json.dumps(settings)}
+            labelled.to_parquet(unfinished, index=False)
+        else:
+            _write_netcdf(frame, unfinished, settings, grid)
+        with unfinished.open("rb+") as file:
+            os.fsync(file.fileno())
+        unfinished.replace(path)
+    except OSError as error:
+        raise InputError(
+            f"{path} cannot be written ({error.strerror}). "
+            "Close it if it is open, and run again: the fits are kept."
+        ) from None
+    finally:
+        unfinished.unlink(missing_ok=True)
+
+
+def _write_netcdf(frame: pd.DataFrame, path: Path, settings: dict[str, Any], grid: Grid | None) -> None:
+    import xarray as xr
+
+    sizes, coordinates = {"row": len(frame)}, {}
+    if grid is not None and grid.sizes:
+        sizes = {coordinate_column(dim): size for dim, size in grid.sizes.items()}
+        coordinates = {
+            coordinate_column(name): (tuple(map(coordinate_column, axis.dims)), axis.values, axis.attributes)
+            for name, axis in grid.coordinates.items()
+        }
+    units = set(frame["unit"]) - {""}
+    unit = {"units": units.pop()} if len(units) == 1 else {}
+    variables = {}
+    for name in frame.columns.drop(list(coordinates)):
+        values = frame[name].to_numpy(dtype=object if name in TEXT else None)
+        variables[name] = (
+            tuple(sizes),
+            values.reshape(tuple(sizes.values())),
+            unit if LEVEL.match(name) else {},
+        )
+    attributes = {SETTINGS_KEY: json.dumps(settings), COLUMNS_KEY: json.dumps(list(frame.columns))}
+    xr.Dataset(variables, coordinates, attributes).to_netcdf(path, engine="netcdf4")

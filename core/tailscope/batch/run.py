@@ -15,22 +15,19 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from tqdm import tqdm
 
-from tailscope.batch.chunks import Chunk, TableChunk, failed_rows, fit_chunk
+from tailscope.batch.chunks import FEW_FILES, Chunk, TableChunk, failed_rows, fit_chunk, plan_file, signature
 from tailscope.batch.cluster import SOURCE_DIGEST
-from tailscope.batch.columns import IDENTITY, coordinate_column, result_columns
 from tailscope.batch.fitting import Row, reasons_to
 from tailscope.batch.inputs import File, input_files, is_file_name, labels
 from tailscope.batch.journal import Journal
-from tailscope.batch.output import check_output, write_results
-from tailscope.batch.planning import FEW_FILES, plan_file, signature
 from tailscope.batch.reference import Reference, read_reference
-from tailscope.batch.results import BatchResults, typed
-from tailscope.batch.settings import Settings
+from tailscope.batch.results import BatchResults, check_output, typed, write_results
+from tailscope.batch.settings import IDENTITY, Settings, coordinate_column, result_columns
 from tailscope.batch.workers import Task, run_on_cluster, run_on_processes, usable_cores
 from tailscope.errors import InputError
 from tailscope.inputs import check_count
 from tailscope.reading.containers.grids.files import require_extra
-from tailscope.reading.containers.grids.locations import Layout
+from tailscope.reading.containers.grids.locations import Grid
 from tailscope.reading.containers.grids.runs import find_runs
 
 Files = tuple[Path, ...]
@@ -116,7 +113,7 @@ class _Run:
             reference.fit()  # One that cannot be fitted stops the run now.
         self.signatures = {files: signature(files) for files in runs}
         self.parts: dict[Files, list[pd.DataFrame]] = {files: [] for files in runs}
-        self.layouts: dict[Files, Layout] = {}
+        self.grids: dict[Files, Grid] = {}
         self.resumed, self.crashed = 0, False
         self.described = json.loads(
             json.dumps(asdict(settings) | {"version": version("tailscope")}, default=float)
@@ -137,8 +134,8 @@ class _Run:
                 whole = TableChunk(files[0])
                 self._keep(files, whole, failed_rows(whole, reasons[0]))
                 continue
-            if plan.layout is not None:
-                self.layouts[files] = plan.layout
+            if plan.grid is not None:
+                self.grids[files] = plan.grid
             self._expect(sum(len(chunk.identities) for chunk in plan.chunks) - 1)
             for chunk in plan.chunks:
                 if (rows := self.journal.find(self._key(files, chunk))) is None:
@@ -178,15 +175,13 @@ class _Run:
                     f"{label} changed during the run. Run again: the other files' fits are kept."
                 )
             frame = pd.concat(parts).sort_values("order", ignore_index=True).assign(file=label)
-            if (layout := self.layouts.get(files)) is not None and layout.sizes:
-                cells = np.column_stack(
-                    np.unravel_index(frame["order"], tuple(layout.sizes.values()))
-                ).tolist()
-                places = pd.DataFrame([layout.at(cell) for cell in cells]).rename(columns=coordinate_column)
+            if (grid := self.grids.get(files)) is not None and grid.sizes:
+                cells = np.column_stack(np.unravel_index(frame["order"], tuple(grid.sizes.values()))).tolist()
+                places = pd.DataFrame([grid.at(cell) for cell in cells]).rename(columns=coordinate_column)
                 coordinates |= dict.fromkeys(places.columns)
                 frame = (
                     frame.drop(columns="order")
-                    .assign(location=[layout.name(cell) for cell in cells])
+                    .assign(location=[grid.name(cell) for cell in cells])
                     .join(places)
                 )
             frames.append(frame)
@@ -200,7 +195,7 @@ class _Run:
         mixed = [name for name in coordinates if table[name].dtype == object]
         return BatchResults(table.astype(dict.fromkeys(mixed, "str")), self.described, self.resumed)
 
-    def grid(self, rows: int) -> Layout | None:
-        """The layout of the input, if it is one grid and the rows fill it."""
-        layout = next(iter(self.layouts.values())) if len(self.parts) == len(self.layouts) == 1 else None
-        return layout if layout and np.prod(list(layout.sizes.values())) == rows else None
+    def grid(self, rows: int) -> Grid | None:
+        """The input's grid, if it has only one and the rows fill it."""
+        grid = next(iter(self.grids.values())) if len(self.parts) == len(self.grids) == 1 else None
+        return grid if grid and np.prod(list(grid.sizes.values())) == rows else None

@@ -1,6 +1,7 @@
-"""What a batch run computes for each series. Checked once, so that a slip does not fail every series."""
+"""What a batch run computes for each series, and the columns that hold it."""
 
 import math
+import re
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -11,10 +12,21 @@ from tailscope.inputs import as_column, check_between, check_choice, check_count
 from tailscope.records.selection import Selection
 from tailscope.resampling import FEWEST_REFITS
 
+IDENTITY = ("file", "series", "location")
+"""The coordinates of gridded input follow these, and `FINDINGS` follows the coordinates."""
+FINDINGS = ("status", "unit", "extremes", "counts")
+RECORD_FIGURES = ("observations", "record_years", "per_year", "extremal_index", "trend_p_value")
+CLIMATE = ("climate", "climate_trend", "climate_slope", "climate_slope_se")
+"""Only where the records are moved to one climate."""
+REMARKS = ("reason", "notes")
+TEXT = (*IDENTITY, *FINDINGS, *CLIMATE[:2], *REMARKS)
+
+LEVEL = re.compile(rf"({'|'.join(MODELS)})_level_([0-9]+(?:\.[0-9]+)?(?:e\+[0-9]+)?)")
+
 
 @dataclass(frozen=True, kw_only=True)
 class Settings(ModelOptions):
-    """Everything that can change a result. `run_batch` describes the fields."""
+    """All that can change a result, as `run_batch` describes it. Checked once, not for every series."""
 
     selection: Selection = field(default_factory=Selection)
     read_options: dict[str, str] = field(default_factory=dict)
@@ -51,3 +63,32 @@ class Settings(ModelOptions):
             keep("smoothing", check_between("smoothing", self.smoothing, 0, math.inf))
         if self.block is not None:
             keep("block", check_count("block", self.block, 1))
+
+
+def level_column(method: str, years: float) -> str:
+    return f"{method}_level_{years:.12g}"
+
+
+def result_columns(settings: Settings, *, reference: bool) -> list[str]:
+    """The columns that follow the identity and the coordinates of a series."""
+    endings = ("", "_lower", "_upper") if settings.intervals else ("",)
+    levels = [
+        level_column(m, years) + end for m in settings.methods for years in settings.years for end in endings
+    ]
+    figures = [name for method in settings.methods for name in MODELS[method].figures]
+    return [
+        *FINDINGS,
+        *(CLIMATE if settings.selection.moves else ()),
+        *levels,
+        *figures,
+        *(["tail_distance"] if reference else []),
+        *RECORD_FIGURES,
+        *REMARKS,
+    ]
+
+
+def coordinate_column(name: str) -> str:
+    """A coordinate's name, changed only if a result has the same."""
+    figures = (each for model in MODELS.values() for each in model.figures)
+    taken = {*TEXT, *RECORD_FIGURES, *CLIMATE, "tail_distance", "row", *figures}
+    return f"grid_{name}" if name in taken or LEVEL.match(name) else name

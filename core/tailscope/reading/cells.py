@@ -13,11 +13,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from tailscope.arrays import Floats
+from tailscope.arrays import Flags, Floats
 
 # An Arrow array of floats, of timestamps, or of trimmed text with null for an empty cell.
 Column: TypeAlias = Any
-Mask: TypeAlias = NDArray[np.bool_]
 Integers: TypeAlias = NDArray[np.int64]
 
 NO_ROWS = "The file holds no rows of data. Check that it is the right file, and complete."
@@ -25,7 +24,7 @@ _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 
 
 @dataclass
-class Cells:
+class RawTable:
     """Named columns, with the units and the free text found above them."""
 
     columns: dict[str, Column]
@@ -42,7 +41,7 @@ class Cells:
     @classmethod
     def named(
         cls, names: list[str], columns: list[Column], units: Iterable[str] = (), preamble: str = ""
-    ) -> "Cells":
+    ) -> "RawTable":
         """Give each column a name of its own: the file's, or its position if it has none."""
         by_name: dict[str, Column] = {}
         seen: Counter[str] = Counter()
@@ -59,7 +58,7 @@ class Cells:
     def height(self) -> int:
         return len(next(iter(self.columns.values()), ()))
 
-    def with_name(self, column: str, name: str) -> "Cells":
+    def with_name(self, column: str, name: str) -> "RawTable":
         """Name a column, unless the file has named it."""
         if column not in self.unnamed or name in self.columns:
             return self
@@ -99,7 +98,7 @@ def distinct(column: Column) -> tuple[Column, Integers]:
     return encoded.dictionary, encoded.indices.to_numpy()
 
 
-def matches(column: Column, pattern: str) -> Mask:
+def matches(column: Column, pattern: str) -> Flags:
     found = pc.match_substring_regex(as_text(column), pattern).fill_null(False)
     return np.asarray(found.to_numpy(zero_copy_only=False))
 

@@ -14,6 +14,7 @@ from tailscope.table import Choice, ColumnNote
 
 # The values of an option, alone or each with its label.
 Offered = Collection[str] | Mapping[str, str]
+MISSING_OR_KEEP = {"missing": "Count as missing", "keep": "Keep as values"}
 
 
 class Flagged(NamedTuple):
@@ -109,8 +110,3 @@ def listed(items: Iterable[object], most: int = 5, *, quote: bool = True) -> str
     shown = [text if len(text) <= 80 else f"{text[:77]}..." for text in texts[:most]]
     more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
     return ", ".join(f"“{text}”" if quote else text for text in shown) + more
-
-
-def counted(count: int, noun: str) -> str:
-    """'1 row', '1,200 rows'."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

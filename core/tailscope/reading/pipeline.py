@@ -9,17 +9,19 @@ import pandas as pd
 
 from tailscope.errors import InputError
 from tailscope.reading.cells import NO_ROWS
-from tailscope.reading.containers import NETCDF, is_grid, read_binary, read_grid, run_files
+from tailscope.reading.containers import read_binary
 from tailscope.reading.containers.archives import Source, load, unpack, unpack_run
 from tailscope.reading.containers.encodings import to_utf8
+from tailscope.reading.containers.grids.files import is_grid, is_netcdf
+from tailscope.reading.containers.grids.runs import run_files
+from tailscope.reading.containers.grids.series import read_grid
 from tailscope.reading.options import Reading
 from tailscope.reading.providers import find_provider, ghcn, read_own_layout
-from tailscope.reading.reshape import rows, spread, stations
-from tailscope.reading.reshape.across import stack_across
+from tailscope.reading.reshape import rows, stations, wide
 from tailscope.reading.text import read_text
-from tailscope.reading.times.timeline import fill_down, find_timeline
+from tailscope.reading.times.row_times import fill_down, find_row_times
 from tailscope.reading.values.measurements import read_measurements
-from tailscope.reading.values.outliers import screen_outliers
+from tailscope.reading.values.suspects import screen_outliers
 from tailscope.table import Table, set_aside_rows
 
 Files = list[str] | list[Path] | tuple[str | PathLike[str], ...]
@@ -41,7 +43,7 @@ def read_file(
     if run := unpack_run(data := load(source)):
         return read_grid(run, reading)
     data = unpack(data, reading)
-    if data.startswith(NETCDF):
+    if is_netcdf(data):
         return read_grid([(data, name)], reading)
     if not (cells := read_binary(data, reading)):
         data = to_utf8(data, reading)
@@ -51,18 +53,18 @@ def read_file(
         raise InputError(NO_ROWS)
 
     # 2. Providers and reshaping: one time on each row.
-    cells = spread.align_blocks(spread.turn_upright(ghcn.widen_element_rows(cells), reading), reading)
+    cells = wide.align_blocks(wide.turn_upright(ghcn.widen_element_rows(cells), reading), reading)
     provider = find_provider(cells, reading)
     cells = provider.prepare(cells, reading) if provider.prepare else cells
-    cells = fill_down(stack_across(cells, reading), reading)
+    cells = fill_down(wide.stack_across(cells, reading), reading)
 
     # 3. Times, and the stations or variables that share them.
-    timeline = find_timeline(cells, reading)
-    cells = stations.with_positions(cells, timeline)
-    cells = stations.with_joint_labels(cells, timeline)
-    station, variable = stations.find_groups(cells, timeline, reading)
+    dating = find_row_times(cells, reading)
+    cells = stations.with_positions(cells, dating)
+    cells = stations.with_joint_labels(cells, dating)
+    station, variable = stations.find_groups(cells, dating, reading)
     groups = {column: stations.labels(cells.columns[column]) for column in (station, variable) if column}
-    used = [*groups, *(timeline.columns if timeline else [])]
+    used = [*groups, *(dating.columns if dating else [])]
 
     # 4. Values.
     places = groups[station].codes if station else np.zeros(cells.height, dtype=np.int8)
@@ -71,19 +73,19 @@ def read_file(
     )
 
     # 5. Rows: those of the chosen station, in order of time.
-    if timeline:
-        keep = rows.dated_rows(timeline, cells, frame, reading)
+    if dating:
+        keep = rows.dated_rows(dating, cells, frame, reading)
     else:
         keep = rows.rows_without_totals(cells, used, reading)
     if not station:
         stations.check_only_station(cells, reading)
     elif chosen := stations.choose_station(groups[station][keep], station, every_station, reading):
         keep &= np.asarray(groups.pop(station) == chosen)
-    aside = rows.report_flagged(keep, timeline, [*groups.values()], frame.shape[1], reading)
-    times, keys = timeline.times[keep] if timeline else None, [group[keep] for group in groups.values()]
+    aside = rows.report_flagged(keep, dating, [*groups.values()], frame.shape[1], reading)
+    times, keys = dating.times[keep] if dating else None, [group[keep] for group in groups.values()]
     frame, sources = rows.arrange(frame if keep.all() else frame[keep], times, keys, reading)
     empty = np.searchsorted(np.flatnonzero(keep), cells.empty_rows)
-    frame = rows.with_empty_rows(frame, empty, cells.empty_is_missing and not (timeline or station), reading)
+    frame = rows.with_empty_rows(frame, empty, cells.empty_is_missing and not (dating or station), reading)
     frame = rows.without_empty_series(frame) if station and not every_station else frame
 
     # 6. A last look at each finished series.

@@ -1,7 +1,16 @@
 """The versions of links and saved analyses, and how an older one is brought up to date."""
 
+import re
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
+
+from tailscope.reading.providers.ghcn import DAILY
+from tailscope.reading.providers.provider import lookup
+from tailscope.table import Table
+from tailscope_dashboard.state.data_settings import NO_COLUMN
+from tailscope_dashboard.state.files import DataFile
+from tailscope_dashboard.state.scene import Analysis
 
 VERSION = 2
 JOINT_TABS = ("summary", "spectral", "isolines", "curves")
@@ -15,6 +24,8 @@ OLD_DEFAULTS: dict[int, dict[str, Any]] = {
         **{f"{tab}.band": False for tab in ("histospline", "spectral", "isolines", "curves")},
     },
 }
+COLUMNS = ("data.x", "data.y")
+_USGS_SERIES_NUMBER = re.compile(r"^\d+_(?=\d{5})")
 
 
 def upgraded(values: Mapping[str, Any], version: int) -> dict[str, Any]:
@@ -26,3 +37,55 @@ def upgraded(values: Mapping[str, Any], version: int) -> dict[str, Any]:
         names = (f"{tab}.axes" for tab in JOINT_TABS)
         values = {**values, **{name: "linear" for name in names if values.get(name, "auto") == "auto"}}
     return dict(values)
+
+
+def read_as_in_format_1(analysis: Analysis) -> Analysis:
+    """The analysis on the values that it had, with its columns under today's names.
+
+    Format 1 stored only the reading options that the user had set, and some guesses have changed since.
+    """
+    if not analysis.uses_files:
+        return analysis
+    named = {str(each.get(key) or "") for each in (analysis.values, analysis.pinned or {}) for key in COLUMNS}
+    files = tuple(_with_old_guesses(file, named) for file in analysis.files)
+
+    def renamed(values: Mapping[str, Any]) -> dict[str, Any]:
+        tables = [file.table for file in files]
+        return {key: _name_today(value, tables) if key in COLUMNS else value for key, value in values.items()}
+
+    pinned = analysis.pinned and renamed(analysis.pinned)
+    return replace(analysis, values=renamed(analysis.values), files=files, pinned=pinned)
+
+
+def _with_old_guesses(file: DataFile, named: set[str]) -> DataFile:
+    choices, columns = {choice.option: choice for choice in file.table.choices}, file.table.frame.columns
+    old = {}
+    if "peaks" in choices:
+        old["peaks"] = "keep"
+    if "tenths" in choices and choices["tenths"].uncertain:
+        # Whole numbers were taken for tenths, unless all were temperatures.
+        amounts = any(lookup(DAILY.tenths, name) not in (None, "°C") for name in columns)
+        old |= {"tenths": "convert"} if amounts else {}
+    if "spread" in choices and "Value" not in columns and named.isdisjoint(columns):
+        # Days across the columns were stacked only if their names were plain.
+        unstacked = file.with_option("spread", "keep")
+        old |= {"spread": "keep"} if not named.isdisjoint(unstacked.table.frame.columns) else {}
+    if "station" in choices and any(re.fullmatch(r"\d{5}(_\d{5})?", name) for name in columns):
+        # Of USGS sites under headers of their own, only the first was read.
+        usgs = choices["provider"].value == "usgs"
+        old |= {"station": next(iter(choices["station"].alternatives))} if usgs else {}
+    return DataFile(file.name, file.content, {**old, **file.options}).read() if old else file
+
+
+def _name_today(name: Any, tables: list[Table]) -> Any:
+    if not name or any(name in table.frame for table in tables):
+        return name
+    columns = list(tables[0].frame.columns)
+    if (bare := _USGS_SERIES_NUMBER.sub("", name)) in columns:
+        return bare
+    if numbered := re.fullmatch(r"Column (\d+)", name):
+        # Columns that had no name were numbered after the date, and in WATSTORE after the station too.
+        position = int(numbered[1]) - (3 if "discharge" in columns else 2)
+        return columns[position] if 0 <= position < len(columns) else name
+    # Kartverket's one column was named by a line of metadata.
+    return "level" if columns == ["level"] and len(tables) == 1 and name != NO_COLUMN else name

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from tailscope import InputError, select
-from tailscope.reading.containers import is_grid
+from tailscope.reading.containers.grids.files import is_grid
 from tailscope.reading.containers.grids.runs import RUN_JOINT, find_runs, run_name, undated_name
 from tailscope_dashboard.state.data_settings import FILE
 from tailscope_dashboard.state.files import DataFile

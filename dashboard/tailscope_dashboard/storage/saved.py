@@ -3,7 +3,6 @@
 import io
 import json
 import zipfile
-import zlib
 from pathlib import Path
 from typing import Any
 
@@ -11,12 +10,12 @@ from tailscope import InputError
 from tailscope.assessment.models import USUAL
 from tailscope.batch.settings import Settings
 from tailscope.reading import READ_OPTIONS
+from tailscope.reading.containers.archives import DAMAGE
 from tailscope.reading.limits import check_unpacked_size
 from tailscope_dashboard.state.data_settings import Data, Resampling
 from tailscope_dashboard.state.files import DataFile
 from tailscope_dashboard.state.scene import Analysis
-from tailscope_dashboard.storage.formats import VERSION, upgraded
-from tailscope_dashboard.storage.old_readings import read_as_in_format_1
+from tailscope_dashboard.storage.formats import VERSION, read_as_in_format_1, upgraded
 from tailscope_dashboard.tabs.groups import DEFAULTS, checked
 from tailscope_dashboard.tabs.levels import OTHERS, ReturnLevels
 from tailscope_dashboard.tabs.log_histospline import LogHistospline
@@ -89,16 +88,7 @@ def read_analysis(name: str, content: bytes | Path) -> tuple[Analysis, list[str]
         raise
     except OSError as error:
         raise InputError(f"{name} cannot be opened: {error.strerror}. Check its name and place.") from None
-    except (
-        zipfile.BadZipFile,
-        zlib.error,
-        EOFError,
-        LookupError,
-        ValueError,
-        TypeError,
-        AttributeError,
-        RuntimeError,
-    ):
+    except (*DAMAGE, LookupError, ValueError, TypeError, AttributeError, RuntimeError):
         raise InputError(
             f"{name} is damaged, or is not a saved analysis. Save it again from the page."
         ) from None

@@ -7,7 +7,7 @@ import psutil
 import pytest
 
 from tailscope import InputError
-from tailscope.batch import chunks, output, read_results, run_batch
+from tailscope.batch import chunks, read_results, run_batch
 from tailscope.batch.journal import Journal
 
 QUICK = {"workers": 1, "methods": ["gpd"], "chunk": 2}
@@ -80,7 +80,7 @@ def test_a_full_disk_leaves_no_half_written_output_and_loses_no_fit(tmp_path, gr
         raise OSError(28, "No space left on device")
 
     with monkeypatch.context() as patch:
-        patch.setattr(output, "write_csv", fill_disk)
+        patch.setattr("tailscope.batch.results.write_csv", fill_disk)
         with pytest.raises(InputError, match="No space"):
             run_batch(grid, tmp_path / "levels.csv", **QUICK)
     assert {path.name for path in tmp_path.iterdir()} == {"model.nc", "levels.csv.resume"}

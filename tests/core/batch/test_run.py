@@ -11,8 +11,7 @@ from hypothesis import strategies as st
 import tailscope as ts
 from tailscope.assessment.models import MODELS
 from tailscope.batch import is_result, read_results, run_batch
-from tailscope.batch.chunks import GridChunk
-from tailscope.batch.planning import _block_shape, plan_file
+from tailscope.batch.chunks import GridChunk, _block_shape, plan_file
 from tailscope.batch.settings import Settings
 from tailscope.reading.containers.grids import files as grid_files
 from tailscope.records.selection import Selection

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tailscope.reading.values import outliers
+from tailscope.reading.values import suspects
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -15,8 +15,8 @@ def test_a_look_at_the_ends_never_hides_a_far_value(seed, monkeypatch):
         planted = random.choice([-1, 1], count) * np.ptp(column) * random.uniform(0.5, 30, count)
         column[random.integers(size, size=count)] = planted
         columns.append(column)
-    quick = [outliers._far_out(column).tolist() for column in columns]
+    quick = [suspects._far_out(column).tolist() for column in columns]
     assert any(quick)
-    assert any(map(outliers._plainly_gapless, columns))
-    monkeypatch.setattr(outliers, "_plainly_gapless", lambda values: False)
-    assert quick == [outliers._far_out(column).tolist() for column in columns]
+    assert any(map(suspects._plainly_gapless, columns))
+    monkeypatch.setattr(suspects, "_plainly_gapless", lambda values: False)
+    assert quick == [suspects._far_out(column).tolist() for column in columns]

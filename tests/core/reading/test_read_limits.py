@@ -119,7 +119,7 @@ import tailscope.reading.containers.workbooks
 from tailscope import InputError, read_table
 
 # Following the sheet's XML is what takes long.
-tailscope.reading.containers.workbook_sizes._Survey.opened = None
+tailscope.reading.containers.workbooks._Survey.opened = None
 cap = psutil.Process().memory_info().vms + 100_000_000
 resource.setrlimit(resource.RLIMIT_AS, (cap, cap))
 for path in sys.argv[1:]:

@@ -6,11 +6,11 @@ import pyarrow.parquet as pq
 
 from tailscope.errors import InputError
 from tailscope.reading import limits
-from tailscope.reading.cells import Cells, Column, tidy
+from tailscope.reading.cells import Column, RawTable, tidy
 from tailscope.reading.options import Reading, listed
 
 
-def read_parquet(data: bytes, reading: Reading) -> Cells:
+def read_parquet(data: bytes, reading: Reading) -> RawTable:
     try:
         metadata = pq.read_metadata(pa.BufferReader(data))
         limits.check_shape(metadata.num_rows, metadata.num_columns)
@@ -36,7 +36,7 @@ def read_parquet(data: bytes, reading: Reading) -> Cells:
         raise InputError(f"The Parquet file cannot be read ({error}). Write or download it again.") from error
     # pandas writes its index last, though it belongs first.
     order = sorted(range(len(names)), key=lambda k: bool(names[k]))
-    return Cells.named([names[k] for k in order], [columns[k] for k in order])
+    return RawTable.named([names[k] for k in order], [columns[k] for k in order])
 
 
 def _text_size(chunk: Column) -> int:

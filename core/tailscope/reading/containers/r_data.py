@@ -11,13 +11,14 @@ import rdata
 
 from tailscope.errors import InputError
 from tailscope.reading import limits
-from tailscope.reading.cells import Cells
+from tailscope.reading.cells import RawTable
 from tailscope.reading.containers.parquet import typed_column
 from tailscope.reading.options import Reading, listed
-from tailscope.reading.times.dates import Times, add_seconds, calendar_days
+from tailscope.reading.times.dates import add_seconds, calendar_days
+from tailscope.timing.calendars import Stamps
 
 
-def read_r_data(data: bytes, reading: Reading) -> Cells:
+def read_r_data(data: bytes, reading: Reading) -> RawTable:
     try:
         with warnings.catch_warnings():
             # The library warns of every R class that it does not know.
@@ -41,7 +42,7 @@ def read_r_data(data: bytes, reading: Reading) -> Cells:
     except Exception as error:
         # The library has no error of its own: damage surfaces as almost any exception.
         raise InputError(f"The R file cannot be read ({error}). Save the data frame as CSV.") from error
-    return Cells.named([str(name) for name in frame.columns], columns)
+    return RawTable.named([str(name) for name in frame.columns], columns)
 
 
 def _parse(data: bytes) -> Any:
@@ -80,7 +81,7 @@ def _floats(values: Any) -> np.ndarray:
     return np.ma.filled(np.ma.asarray(getattr(values, "values", values)).astype(float), np.nan)
 
 
-def _since_1970(counts: Any, seconds: int) -> Times:
+def _since_1970(counts: Any, seconds: int) -> Stamps:
     return add_seconds(calendar_days(1970, 1, 1), _floats(counts) * seconds)
 
 

@@ -16,9 +16,9 @@ import pyarrow.compute as pc
 from tailscope.arrays import Floats
 from tailscope.errors import InputError
 from tailscope.reading import limits
-from tailscope.reading.cells import Cells, Column, as_text, distinct, placed, sample, tidy
+from tailscope.reading.cells import Column, RawTable, as_text, distinct, placed, sample, tidy
 from tailscope.reading.options import Reading
-from tailscope.reading.providers.provider import Flag, Layout, Provider, failed, find_column, lookup
+from tailscope.reading.providers.provider import Flag, Provider, failed, find_column, lookup
 from tailscope.reading.spellings import first_days
 from tailscope.reading.times.dates import calendar_days
 
@@ -38,7 +38,7 @@ _ONLY_IN_SUMMARIES = r"EM(XP|XT|NT|SD|SN)|D[PXT]\d[\dX]|DSN[DW]|[CH]DSD|CLDD|HTD
 _BEYOND_WHOLE_UNITS = {"°C": 140, "m/s": 160, "mm": 1000, "hPa": 2000}
 
 
-def _read_month_lines(data: bytes, _: Reading) -> Cells:
+def _read_month_lines(data: bytes, _: Reading) -> RawTable:
     limits.check_shape(data.count(b"\n") * 31, 4)
     try:
         bare = (line.strip(b' "') for line in data.split(b"\n"))
@@ -58,7 +58,7 @@ def _read_month_lines(data: bytes, _: Reading) -> Cells:
     return _by_element(station, pa.array(dates[line, day]), element, values, *marks)
 
 
-def widen_element_rows(cells: Cells) -> Cells:
+def widen_element_rows(cells: RawTable) -> RawTable:
     """A column for each element if the cells are in the bulk layout, and otherwise the cells as they are."""
     fields = list(cells.columns.values())
     first = [as_text(field[:1])[0].as_py() or "" for field in fields] if 7 <= len(fields) <= 8 else []
@@ -66,7 +66,7 @@ def widen_element_rows(cells: Cells) -> Cells:
     return _by_element(*map(as_text, fields[:6])) if bulk else cells
 
 
-def _by_element(station: Column, date: Column, element: Column, value: Column, *marks: Column) -> Cells:
+def _by_element(station: Column, date: Column, element: Column, value: Column, *marks: Column) -> RawTable:
     flags = pc.binary_join_element_wise(*marks, ",", null_handling="replace")
     dates = date.dictionary_encode("encode").indices.to_numpy()
     days, _ = pd.factorize(distinct(station)[1].astype(np.int64) * len(dates) + dates)
@@ -78,15 +78,15 @@ def _by_element(station: Column, date: Column, element: Column, value: Column, *
         own = np.flatnonzero(kinds == kind)
         columns[name] = placed(value.take(own), days[own], len(firsts))
         columns[f"{name}_ATTRIBUTES"] = placed(flags.take(own), days[own], len(firsts))
-    return Cells(columns, provider="ghcn")
+    return RawTable(columns, provider="ghcn")
 
 
-def _has_ghcn_ids(cells: Cells) -> bool:
+def _has_ghcn_ids(cells: RawTable) -> bool:
     ids = sample(cells.columns[find_column(cells, "STATION")], 3)
     return all(re.fullmatch("(GHCND:)?[A-Z]{2}[A-Z0-9_-]{9}", text) for text in ids)
 
 
-def _is_summary(cells: Cells) -> bool:
+def _is_summary(cells: RawTable) -> bool:
     """Summaries share some of the daily elements' names, but not their units or the order of their flags."""
     if not _has_ghcn_ids(cells):
         return False
@@ -98,7 +98,7 @@ def _is_summary(cells: Cells) -> bool:
     return short or months or bool(find_column(cells, _ONLY_IN_SUMMARIES))
 
 
-def _in_tenths(cells: Cells, stored: Mapping[str, Floats]) -> bool | None:
+def _in_tenths(cells: RawTable, stored: Mapping[str, Floats]) -> bool | None:
     """The archive is in tenths, but an order in the same layout is in whole metric or US units."""
     sizes = {name: np.nanmax(np.abs(values)) for name, values in stored.items()}
     too_large = any(size > _BEYOND_WHOLE_UNITS[lookup(_TENTHS, name) or "mm"] for name, size in sizes.items())
@@ -116,7 +116,7 @@ DAILY = Provider(
     "NOAA GHCN-Daily",
     signature=("STATION", "DATE", "|".join([*_TENTHS, _OTHER_ELEMENTS])),
     confirm=_has_ghcn_ids,
-    layouts=(Layout(_MONTH_LINE, _read_month_lines),),
+    readers={_MONTH_LINE: _read_month_lines},
     codes=r"W[TV]\d\d|DA(PR|SF|EV|TN|TX|WM)|DWPR|PGTM|FMTM|ELEVATION",
     tenths=_TENTHS,
     in_tenths=_in_tenths,

@@ -6,24 +6,24 @@ import numpy as np
 import pyarrow as pa
 
 from tailscope.errors import InputError
-from tailscope.reading.cells import NO_ROWS, Cells, plain_numbers
+from tailscope.reading.cells import NO_ROWS, RawTable, plain_numbers
 from tailscope.reading.options import Reading
-from tailscope.reading.providers.provider import Flag, Layout, Provider
+from tailscope.reading.providers.provider import Flag, Provider
 from tailscope.reading.spellings import MONTH_NUMBERS
-from tailscope.reading.text.separators import split_lines
-from tailscope.reading.text.splitting import to_columns
-from tailscope.reading.times.dates import Times, calendar_days, parse_times
+from tailscope.reading.text.splitting import split_lines, to_columns
+from tailscope.reading.times.dates import calendar_days, parse_times
+from tailscope.timing.calendars import Stamps
 
 _SERIES_NAME = r"dataType\W+id\W+([\w-]+)"
 _Rows = list[list[str]]
 
 
-def _named(cells: Cells, _: Reading) -> Cells:
+def _named(cells: RawTable, _: Reading) -> RawTable:
     found = re.search(_SERIES_NAME, cells.preamble)
     return cells.with_name("Column 2", found[1]) if found else cells
 
 
-def _read_winfap(data: bytes, reading: Reading) -> Cells:
+def _read_winfap(data: bytes, reading: Reading) -> RawTable:
     sections = _sections(data.decode())
     rows = sections.get("am values") or sections.get("pot values")
     if not rows:
@@ -50,7 +50,7 @@ def _read_winfap(data: bytes, reading: Reading) -> Cells:
         inside |= (times >= start) & (times < end)
     columns = {"date": pa.array(times), **dict(zip(("flow", "stage"), values, strict=False))}
     flags = {"rejection flag": pa.array(np.where(inside, "rejected", ""))} if inside.any() else {}
-    return Cells(columns | flags, {"flow": "m³/s", "stage": "m"})
+    return RawTable(columns | flags, {"flow": "m³/s", "stage": "m"})
 
 
 def _sections(text: str) -> dict[str, _Rows]:
@@ -75,7 +75,7 @@ def _years(row: list[str]) -> tuple[float, float]:
     return years[0], years[-1]
 
 
-def _periods(rows: _Rows, reading: Reading) -> list[Times]:
+def _periods(rows: _Rows, reading: Reading) -> list[Stamps]:
     """From the start of each row's first day to the end of its last."""
     if not rows:
         return []
@@ -87,14 +87,14 @@ def _periods(rows: _Rows, reading: Reading) -> list[Times]:
     return list(days.reshape(-1, 2) + np.array([0, 1], "m8[D]"))
 
 
-def _iso(period: Times) -> tuple[str, ...]:
+def _iso(period: Stamps) -> tuple[str, ...]:
     return tuple(str(day) for day in period.astype("M8[D]"))
 
 
 NRFA = Provider(
     "UK National River Flow Archive",
     confirm=lambda cells: bool(re.search(_SERIES_NAME, cells.preamble)),
-    layouts=(Layout(rb"\[(?i:(AM|POT) Values)\]", _read_winfap),),
+    readers={rb"\[(?i:(AM|POT) Values)\]": _read_winfap},
     prepare=_named,
     missing={"flow|stage": (-9999, -999)},
     flag_column="rejection_flag",

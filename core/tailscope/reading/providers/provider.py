@@ -10,10 +10,11 @@ from itertools import islice
 from typing import Literal, TypeVar
 
 from tailscope.arrays import Floats
-from tailscope.reading.cells import Cells
+from tailscope.reading.cells import RawTable
 from tailscope.reading.options import Reading
 
 _Fact = TypeVar("_Fact")
+Reader = Callable[[bytes, Reading], RawTable | None]
 
 
 @dataclass(frozen=True)
@@ -39,29 +40,22 @@ def accumulated(pattern: str, columns: str) -> Flag:
 
 
 @dataclass(frozen=True)
-class Layout:
-    """A kind of text that is no ordinary table: how a line near its start begins, and how to read it."""
-
-    opening: bytes
-    read: Callable[[bytes, Reading], Cells | None]
-
-
-@dataclass(frozen=True)
 class Provider:
     """An agency's conventions, on top of what the general reader finds by itself."""
 
     title: str
-    # A file is the agency's if it has all these columns, or one of its layouts.
+    # A file is the agency's if it has all these columns, or one of its `readers` takes it.
     signature: tuple[str, ...] = ()
-    confirm: Callable[[Cells], bool] | None = None
-    layouts: tuple[Layout, ...] = ()
+    confirm: Callable[[RawTable], bool] | None = None
+    # For text that is no ordinary table: how a line near its start begins, and how to read it.
+    readers: Mapping[bytes, Reader] = field(default_factory=dict)
     # Brings the cells into a shape that the general reader understands.
-    prepare: Callable[[Cells, Reading], Cells] | None = None
+    prepare: Callable[[RawTable, Reading], RawTable] | None = None
     codes: str = ""
     units: Mapping[str, str] = field(default_factory=dict)
     tenths: Mapping[str, str] = field(default_factory=dict)
     # If the layout is also published in whole units: are these columns in tenths? None if nothing shows it.
-    in_tenths: Callable[[Cells, Mapping[str, Floats]], bool | None] | None = None
+    in_tenths: Callable[[RawTable, Mapping[str, Floats]], bool | None] | None = None
     missing: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
     trace: Mapping[str, float] = field(default_factory=dict)
     # The name of a column's flags, with {} for its own name less any unit, and the flags that matter.
@@ -78,7 +72,7 @@ def lookup(facts: Mapping[str, _Fact], name: str) -> _Fact | None:
     return next((fact for pattern, fact in facts.items() if is_named(pattern, name)), None)
 
 
-def find_column(cells: Cells, pattern: str) -> str:
+def find_column(cells: RawTable, pattern: str) -> str:
     """The first column with such a name, or ''."""
     fits = re.compile(pattern, re.IGNORECASE).fullmatch
     return next((name for name in islice(cells.columns, 200) if fits(name.replace(" ", "_"))), "")

@@ -8,15 +8,15 @@ import pyarrow.compute as pc
 
 from tailscope.errors import InputError
 from tailscope.reading import limits
-from tailscope.reading.cells import Cells, Column, tidy
+from tailscope.reading.cells import Column, RawTable, tidy
 from tailscope.reading.options import Reading
-from tailscope.reading.providers.provider import Layout, Provider, failed
+from tailscope.reading.providers.provider import Provider, failed
 
 _STEPS = {"s": 1, "min": 60, "uur": 3600, "d": 86_400}
 _ENTRY = r"^(?:(?P<day>\d{8});(?P<clock>\d{4});)?(?P<value>[^/;]*)/(?P<quality>\d+)$"
 
 
-def _read_dia(data: bytes, _: Reading) -> Cells:
+def _read_dia(data: bytes, _: Reading) -> RawTable:
     limits.check_shape(data.count(b":"), 4)
     # A spreadsheet quotes and pads the lines, and may part them otherwise.
     text = re.sub("[,\t]", ";", data.decode().replace('"', ""))
@@ -38,7 +38,7 @@ def _read_dia(data: bytes, _: Reading) -> Cells:
             "Download each quantity by itself, or as CSV."
         ) from error
     columns = [pa.concat_arrays(pieces) for pieces in zip(*blocks, strict=True)]
-    return Cells.named(["station", "time", name, "quality flag"], columns, ["", "", unit])
+    return RawTable.named(["station", "time", name, "quality flag"], columns, ["", "", unit])
 
 
 def _block(entries: str, facts: dict[str, list[str]]) -> list[Column]:
@@ -62,7 +62,7 @@ def _block(entries: str, facts: dict[str, list[str]]) -> list[Column]:
 
 RIJKSWATERSTAAT = Provider(
     "Rijkswaterstaat",
-    layouts=(Layout(rb"\[IDT[;,\t]", _read_dia),),
+    readers={rb"\[IDT[;,\t]": _read_dia},
     flag_column="quality_flag",
     flags=(failed("^99$"),),
 )

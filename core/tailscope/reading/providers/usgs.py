@@ -5,11 +5,10 @@ import re
 import pyarrow as pa
 
 from tailscope.reading import limits
-from tailscope.reading.cells import Cells, Column
+from tailscope.reading.cells import Column, RawTable
 from tailscope.reading.options import Reading
-from tailscope.reading.providers.provider import Flag, Layout, Provider, find_column
-from tailscope.reading.text.separators import is_comment, split_lines
-from tailscope.reading.text.splitting import to_columns
+from tailscope.reading.providers.provider import Flag, Provider, find_column
+from tailscope.reading.text.splitting import is_comment, split_lines, to_columns
 
 _PEAK_CARD = rb"3\d{8}[\d ]{7}(1[5-9]|20)\d\d[\d ]{4}[\d .]{7}"
 # Where a peak's card holds its station, date, discharge, codes and gage height.
@@ -24,17 +23,17 @@ _HEADER = rb'\n"?agency_cd"?([\t,;])"?site_no'
 _FLOW = "peak_va|discharge"
 
 
-def _read_cards(data: bytes, _: Reading) -> Cells | None:
+def _read_cards(data: bytes, _: Reading) -> RawTable | None:
     lines = (line.strip('"') for line in data.decode().split("\n"))
     cards = [line.rstrip('",;').ljust(51) for line in lines if line.startswith("3")]
     rows = [[card[field] for field in _CARD_FIELDS.values()] for card in cards]
     for row in rows:
         # An unknown month or day is left blank.
         row[1] = "-".join((row[1][:4], row[1][4:6], row[1][6:])).replace(" ", "0")
-    return Cells.named([*_CARD_FIELDS], to_columns(rows)) if rows else None
+    return RawTable.named([*_CARD_FIELDS], to_columns(rows)) if rows else None
 
 
-def _read_sites(data: bytes, _: Reading) -> Cells | None:
+def _read_sites(data: bytes, _: Reading) -> RawTable | None:
     """Each site of a download has a header of its own, in which the names begin with its series' numbers."""
     headers = list(re.finditer(_HEADER, b"\n" + data))
     starts = [header.start() for header in headers]
@@ -47,17 +46,17 @@ def _read_sites(data: bytes, _: Reading) -> Cells | None:
         names = [re.sub(r"^\d+_(?=\d{5})", "", name) for name in header]
         if rows := [row for row in rows if any(row) and not re.fullmatch(r"\d+s", row[0])]:
             columns = to_columns([*rows, [""] * len(names)])[: len(names)]
-            sites.append(Cells.named(names, [column[:-1] for column in columns]).columns)
+            sites.append(RawTable.named(names, [column[:-1] for column in columns]).columns)
     every = dict.fromkeys(name for site in sites for name in site if not name.startswith("Column "))
     limits.check_shape(data.count(b"\n"), len(every))
-    return Cells({name: pa.concat_arrays([_own(site, name) for site in sites]) for name in every})
+    return RawTable({name: pa.concat_arrays([_own(site, name) for site in sites]) for name in every})
 
 
 def _own(site: dict[str, Column], name: str) -> Column:
     return site[name] if name in site else pa.nulls(len(next(iter(site.values()))), pa.string())
 
 
-def _in_water_years(cells: Cells, reading: Reading) -> Cells:
+def _in_water_years(cells: RawTable, reading: Reading) -> RawTable:
     if find_column(cells, "peak_dt"):
         reading.attrs["year_start"] = 10
     return cells
@@ -66,7 +65,7 @@ def _in_water_years(cells: Cells, reading: Reading) -> Cells:
 USGS = Provider(
     "U.S. Geological Survey",
     signature=("agency_cd|peak_cd", "site_no|peak_va"),
-    layouts=(Layout(_PEAK_CARD, _read_cards), Layout(rb'agency_cd"?[\t,;]', _read_sites)),
+    readers={_PEAK_CARD: _read_cards, rb'agency_cd"?[\t,;]': _read_sites},
     prepare=_in_water_years,
     codes="year_last_pk|ag_dt|ag_tm|peak_tm",
     units={

@@ -6,13 +6,15 @@ from typing import cast
 import numpy as np
 import pandas as pd
 
+from tailscope.arrays import Flags
 from tailscope.errors import InputError
 from tailscope.reading import limits
-from tailscope.reading.cells import Cells, Integers, Mask, as_text, matches
-from tailscope.reading.options import Reading, counted, listed
-from tailscope.reading.times.date_parts import Timeline
-from tailscope.reading.times.dates import Times
+from tailscope.reading.cells import Integers, RawTable, as_text, matches
+from tailscope.reading.options import Reading, listed
+from tailscope.reading.times.date_columns import RowTimes
 from tailscope.table import Choice, ChoiceNeeded, set_aside_rows
+from tailscope.timing.calendars import Stamps
+from tailscope.wording import counted
 
 _MOST_UNDATED = 0.25
 _TOTAL = r"(?i)^(\S+ )?((sub)?totals?|sum)( \S+)?:?$"
@@ -27,14 +29,14 @@ _REPEATS = {
 }
 
 
-def dated_rows(timeline: Timeline, cells: Cells, frame: pd.DataFrame, reading: Reading) -> Mask:
+def dated_rows(dating: RowTimes, cells: RawTable, frame: pd.DataFrame, reading: Reading) -> Flags:
     """The rows that have a time. Losing many that hold values would be a misreading, so that is refused."""
-    dated = (timeline.times >= np.datetime64("0001")) & (timeline.times < np.datetime64("10000"))
+    dated = (dating.times >= np.datetime64("0001")) & (dating.times < np.datetime64("10000"))
     if dated.all():
         return dated
     lost = ~dated & frame.notna().any(axis=1).to_numpy()
     rows = np.flatnonzero(lost if lost.any() else ~dated)[:3]
-    parts = [as_text(cells.columns[name].take(rows)).to_pylist() for name in timeline.columns]
+    parts = [as_text(cells.columns[name].take(rows)).to_pylist() for name in dating.columns]
     examples = listed(
         dict.fromkeys(" ".join(filter(None, row)) or "(blank)" for row in zip(*parts, strict=True))
     )
@@ -42,12 +44,12 @@ def dated_rows(timeline: Timeline, cells: Cells, frame: pd.DataFrame, reading: R
         lost.sum() > max(2, _MOST_UNDATED * len(dated)) and "date_order" not in reading.options
     ):
         message = (
-            f"{int((~dated).sum()):,} of the {len(dated):,} dates in {listed(timeline.columns)} "
+            f"{int((~dated).sum()):,} of the {len(dated):,} dates in {listed(dating.columns)} "
             f"cannot be read, such as {examples}. "
             "Correct them, or choose other date columns, or none."
         )
         raise ChoiceNeeded(
-            message, Choice("dates", "Date columns", ",".join(timeline.columns), {}, True, message)
+            message, Choice("dates", "Date columns", ",".join(dating.columns), {}, True, message)
         )
     reading.note(
         f"Dropped {counted(int((~dated).sum()), 'row')} without a valid date, such as {examples}; "
@@ -58,7 +60,7 @@ def dated_rows(timeline: Timeline, cells: Cells, frame: pd.DataFrame, reading: R
     return dated
 
 
-def rows_without_totals(cells: Cells, used: list[str], reading: Reading) -> Mask:
+def rows_without_totals(cells: RawTable, used: list[str], reading: Reading) -> Flags:
     """The rows that are not subtotals. In a dated table these are dropped for having no date."""
     name, first = next(iter(cells.columns.items()))
     totals = matches(first, _TOTAL)
@@ -81,7 +83,7 @@ def _ends_in_totals(frame: pd.DataFrame) -> bool:
 
 
 def arrange(
-    frame: pd.DataFrame, times: Times | None, keys: list["pd.Categorical[str]"], reading: Reading
+    frame: pd.DataFrame, times: Stamps | None, keys: list["pd.Categorical[str]"], reading: Reading
 ) -> tuple[pd.DataFrame, dict[str, str]]:
     """The rows in order of time with a column for each of `keys`, and the source of each column."""
     sources = {name: name for name in frame.columns}
@@ -175,7 +177,7 @@ def without_empty_series(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def report_flagged(
-    keep: Mask, timeline: Timeline | None, keys: list["pd.Categorical[str]"], width: int, reading: Reading
+    keep: Flags, dating: RowTimes | None, keys: list["pd.Categorical[str]"], width: int, reading: Reading
 ) -> list[pd.DataFrame]:
     """Count the flagged values of each series that is read, and list those set aside."""
     aside = []
@@ -187,7 +189,7 @@ def report_flagged(
         for name, count in Counter(names).items():
             reading.tally(note.kind, note, name, count, note.severity)
         if reason and len(kept):
-            times = timeline.times[kept] if timeline else np.cumsum(keep)[kept] - 1
+            times = dating.times[kept] if dating else np.cumsum(keep)[kept] - 1
             aside.append(set_aside_rows(times, names, values[keep[rows]], reason))
     return aside
 

@@ -10,11 +10,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tailscope.errors import InputError
-from tailscope.reading.cells import Cells, Column, as_text, distinct, sample, words
-from tailscope.reading.options import Reading, counted, listed
+from tailscope.reading.cells import Column, RawTable, as_text, distinct, sample, words
+from tailscope.reading.options import Reading, listed
 from tailscope.reading.roles import STATION_NAME, VARIABLE_NAME, is_code, names_an_id
 from tailscope.reading.spellings import Kind, kind_of
-from tailscope.reading.times.date_parts import Timeline
+from tailscope.reading.times.date_columns import RowTimes
+from tailscope.wording import counted
 
 _COLUMNS_SEARCHED = 60
 
@@ -25,27 +26,27 @@ def labels(column: Column) -> "pd.Categorical[str]":
     return pd.Categorical.from_codes(positions[rows], pd.Index(list(names)))
 
 
-def with_positions(cells: Cells, timeline: Timeline | None) -> Cells:
+def with_positions(cells: RawTable, dating: RowTimes | None) -> RawTable:
     """Add a column that names the place, for a table of grid cells that has only their coordinates."""
     names = {words(name): name for name in islice(cells.columns, _COLUMNS_SEARCHED)}
     pair = [
         names.get(short) or names.get(full) for short, full in (("lat", "latitude"), ("lon", "longitude"))
     ]
-    if not timeline or not pair[0] or not pair[1] or not _repeats(timeline.times.view(np.int64)):
+    if not dating or not pair[0] or not pair[1] or not _repeats(dating.times.view(np.int64)):
         return cells
     place = pc.binary_join_element_wise(*(as_text(cells.columns[name]) for name in pair if name), ", ")
     return replace(cells, columns=cells.columns | {f"{pair[0]} and {pair[1]} id": place})
 
 
-def with_joint_labels(cells: Cells, timeline: Timeline | None) -> Cells:
+def with_joint_labels(cells: RawTable, dating: RowTimes | None) -> RawTable:
     """Join two columns, such as model and scenario, that tell the series apart only together."""
-    keys = timeline.times.view(np.int64) if timeline else np.zeros(0, dtype=np.int64)
-    if not timeline or (repeats := _repeats(keys)) <= 0.2 * len(keys):
+    keys = dating.times.view(np.int64) if dating else np.zeros(0, dtype=np.int64)
+    if not dating or (repeats := _repeats(keys)) <= 0.2 * len(keys):
         return cells
     names = [
         name
         for name, column in islice(cells.columns.items(), _COLUMNS_SEARCHED)
-        if name not in timeline.columns and _could_group(name, column, True)
+        if name not in dating.columns and _could_group(name, column, True)
     ]
 
     def tells_apart(*chosen: str) -> bool:
@@ -64,16 +65,16 @@ def with_joint_labels(cells: Cells, timeline: Timeline | None) -> Cells:
     return cells
 
 
-def find_groups(cells: Cells, timeline: Timeline | None, reading: Reading) -> tuple[str | None, str | None]:
+def find_groups(cells: RawTable, dating: RowTimes | None, reading: Reading) -> tuple[str | None, str | None]:
     """The columns that tell the stations apart and the variables apart, where there are several."""
     columns = dict(islice(cells.columns.items(), _COLUMNS_SEARCHED))
     keys, repeats = np.zeros(0, dtype=np.int64), 0
-    if timeline:
-        dated = ~np.isnat(timeline.times)
-        keys = timeline.times[dated].view(np.int64)
+    if dating:
+        dated = ~np.isnat(dating.times)
+        keys = dating.times[dated].view(np.int64)
         repeats = _repeats(keys)
         columns = {
-            n: c if dated.all() else c.filter(dated) for n, c in columns.items() if n not in timeline.columns
+            n: c if dated.all() else c.filter(dated) for n, c in columns.items() if n not in dating.columns
         }
     candidates = [name for name, column in columns.items() if _could_group(name, column, repeats > 0)]
     variable = next((name for name in candidates if VARIABLE_NAME.fullmatch(words(name))), None)
@@ -155,7 +156,7 @@ def choose_station(stations: "pd.Categorical[str]", column: str, every: bool, re
     return chosen
 
 
-def check_only_station(cells: Cells, reading: Reading) -> None:
+def check_only_station(cells: RawTable, reading: Reading) -> None:
     station, columns = reading.options.get("station", "all"), cells.columns.values()
     if station != "all" and not any(as_text(column[:1]).to_pylist() == [station] for column in columns):
         raise InputError(f"The file has no station {station!r}. Name none, or choose the column of stations.")

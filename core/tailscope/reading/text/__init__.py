@@ -6,20 +6,22 @@ from itertools import islice
 
 from tailscope.errors import InputError
 from tailscope.reading import limits
-from tailscope.reading.cells import Cells
+from tailscope.reading.cells import RawTable
 from tailscope.reading.options import Reading
 from tailscope.reading.spellings import Kind, kind_of
 from tailscope.reading.text.aligned import read_aligned
 from tailscope.reading.text.body import build_cells
-from tailscope.reading.text.headers import HEAD_ROWS, find_layout, given_header, names_and_units
-from tailscope.reading.text.separators import (
+from tailscope.reading.text.headers import HEAD_ROWS, find_heading, given_header, names_and_units
+from tailscope.reading.text.splitting import (
     GAP,
+    checked_quotes,
     choose_separator,
     is_comment,
+    split_columns,
     split_line,
+    usual_width,
     with_header_parted_alike,
 )
-from tailscope.reading.text.splitting import checked_quotes, split_columns, usual_width
 
 _HEAD_BYTES = 2_000_000
 _OTHER_FORMATS = {
@@ -29,7 +31,7 @@ _OTHER_FORMATS = {
 }
 
 
-def read_text(data: bytes, reading: Reading) -> Cells:
+def read_text(data: bytes, reading: Reading) -> RawTable:
     if not data or data.isspace():
         raise InputError("The file is empty. Check that it was saved or downloaded in full.")
     for pattern, description in _OTHER_FORMATS.items():
@@ -49,21 +51,21 @@ def read_text(data: bytes, reading: Reading) -> Cells:
     limits.check_shape(1, max((line.count(separator) for line in lines if separator.strip(" ")), default=0))
     lines = with_header_parted_alike(lines, separator)
     rows = [split_line(line, separator) for line in lines]
-    layout = find_layout(rows, skipped, reading, spaced=separator == " ")
-    width = usual_width(rows[layout.start :])
-    limits.check_shape(line_count - skipped - layout.start, width)
-    body = memoryview(data)[ends[layout.start] :]
-    first_line = skipped + layout.start + 1
+    heading = find_heading(rows, skipped, reading, spaced=separator == " ")
+    width = usual_width(rows[heading.start :])
+    limits.check_shape(line_count - skipped - heading.start, width)
+    body = memoryview(data)[ends[heading.start] :]
+    first_line = skipped + heading.start + 1
     if separator == " ":
-        names, units, columns = read_aligned(body, lines, layout, first_line)
+        names, units, columns = read_aligned(body, lines, heading, first_line)
     else:
-        names, units = names_and_units(rows, layout)
+        names, units = names_and_units(rows, heading)
         columns = split_columns(body, separator, max(width, 1), first_line, reading)
-        if separator != GAP and data.find(b'"', ends[layout.start]) >= 0:
+        if separator != GAP and data.find(b'"', ends[heading.start]) >= 0:
             columns = checked_quotes(columns, body, separator, first_line)
-    preamble = data[: ends[layout.start]][-100_000:].decode(errors="ignore")
+    preamble = data[: ends[heading.start]][-100_000:].decode(errors="ignore")
     cells = build_cells(names, units, columns, preamble, first_line, reading)
-    cells.first_rows = "\n".join(lines[layout.start :][:20])
+    cells.first_rows = "\n".join(lines[heading.start :][:20])
     if len(cells.empty_rows):
         no_values = separator * (width - 1) or '""'
         # One column has no separator to mark an empty cell, so a blank line is one, unless all are spaced.

@@ -12,16 +12,23 @@ from tailscope.errors import InputError
 from tailscope.reading import limits
 from tailscope.reading.cells import Column, matches, tidy
 from tailscope.reading.spellings import VALUES, Kind, kind_of
-from tailscope.reading.text.headers import Layout
-from tailscope.reading.text.separators import COMMENT_LINE, TOKEN, is_comment, split_line
-from tailscope.reading.text.splitting import text_lines, to_columns, usual_width
+from tailscope.reading.text.headers import Heading
+from tailscope.reading.text.splitting import (
+    COMMENT_LINE,
+    TOKEN,
+    is_comment,
+    split_line,
+    text_lines,
+    to_columns,
+    usual_width,
+)
 
 
 def read_aligned(
-    body: memoryview, lines: list[str], layout: Layout, first_line: int
+    body: memoryview, lines: list[str], heading: Heading, first_line: int
 ) -> tuple[list[str], list[str], list[Column]]:
-    """The names, units and columns of a body whose first lines are `lines[layout.start:]`."""
-    head = list(filter(_is_data, lines[layout.start :]))
+    """The names, units and columns of a body whose first lines are `lines[heading.start:]`."""
+    head = list(filter(_is_data, lines[heading.start :]))
     columns = _split_on_spaces(body)
     spans = _spans(head)
     if columns and columns[0].null_count != columns[-1].null_count:
@@ -33,7 +40,7 @@ def read_aligned(
             # The further columns hold only the words of a footer.
             columns = columns[: max(widths, default=0)]
     title, unit_line = (
-        "" if k is None else re.sub("^[#%]", " ", lines[k]) for k in (layout.header, layout.units)
+        "" if k is None else re.sub("^[#%]", " ", lines[k]) for k in (heading.header, heading.units)
     )
     if title and not any(len(names) == len(columns) for names in _splits(title)):
         columns = _join_date_words(columns, {len(names) for names in _splits(title)})

@@ -5,13 +5,15 @@ import re
 import numpy as np
 import pyarrow.compute as pc
 
+from tailscope.arrays import Flags
 from tailscope.errors import InputError
-from tailscope.reading.cells import NO_ROWS, Cells, Column, Mask, matches, plain_numbers, sample, words
-from tailscope.reading.options import Reading, counted, listed
+from tailscope.reading.cells import NO_ROWS, Column, RawTable, matches, plain_numbers, sample, words
+from tailscope.reading.options import Reading, listed
 from tailscope.reading.roles import DATE_NAME, counts_rows, names_a_time
 from tailscope.reading.spellings import VALUES, YEAR, Kind, kind_of
-from tailscope.reading.text.separators import COMMENT_LINE
+from tailscope.reading.text.splitting import COMMENT_LINE
 from tailscope.reading.units import tidy_unit
+from tailscope.wording import counted
 
 _SUMMARY = re.compile(
     r"(grand |sub)?(totals?|sum(me|a)?|mean|average|avg|median|max(imum)?|min(imum)?|count|std|st ?dev"
@@ -27,7 +29,7 @@ def build_cells(
     preamble: str,
     first_line: int,
     reading: Reading,
-) -> Cells:
+) -> RawTable:
     """Name the columns of the body, whose first row is line `first_line` of the file."""
     filled = np.zeros(len(columns[0]) if columns else 0, dtype=bool)
     for column in columns:
@@ -54,7 +56,7 @@ def build_cells(
                 "quotes; otherwise choose the separator or the line of the header."
             )
     names = (names + [""] * len(columns))[: len(columns)]
-    cells = Cells.named(names, columns, map(tidy_unit, units), preamble)
+    cells = RawTable.named(names, columns, map(tidy_unit, units), preamble)
     empty = np.flatnonzero(~filled[: len(keep) - int(keep[::-1].argmax())])
     cells.empty_rows = np.searchsorted(np.flatnonzero(keep), empty)
     return cells
@@ -80,8 +82,8 @@ def _has_row_names(names: list[str], columns: list[Column]) -> bool:
 
 
 def _data_rows(
-    names: list[str], columns: list[Column], keep: Mask, first_line: int, reading: Reading
-) -> Mask:
+    names: list[str], columns: list[Column], keep: Flags, first_line: int, reading: Reading
+) -> Flags:
     valued = [j for j, column in enumerate(columns[:60]) if _holds_values(column)]
     if not valued:
         return keep
@@ -133,7 +135,7 @@ def _holds_values(column: Column) -> bool:
     return sum(kind in VALUES for kind in kinds) > kinds.count(Kind.TEXT)
 
 
-def _stop_at_second_table(names: list[str], k: int, keep: Mask, first_line: int, reading: Reading) -> None:
+def _stop_at_second_table(names: list[str], k: int, keep: Flags, first_line: int, reading: Reading) -> None:
     """Rows under other names must not be added to the first table's columns."""
     message = (
         f"A second table, headed {listed(filter(None, names), 4)}, starts on line {first_line + k}. "

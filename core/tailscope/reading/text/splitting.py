@@ -1,10 +1,11 @@
-"""The body of a delimited file to columns, in the fastest way that is safe."""
+"""Lines of text to columns: which separator parts them, and the fastest way that is safe."""
 
+import csv
 import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import islice, zip_longest
+from itertools import islice, pairwise, zip_longest
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -13,8 +14,144 @@ import pyarrow.csv
 from tailscope.errors import InputError
 from tailscope.reading import limits
 from tailscope.reading.cells import Column, tidy
-from tailscope.reading.options import Reading, counted
-from tailscope.reading.text.separators import GAP, is_comment, split_lines
+from tailscope.reading.options import Reading
+from tailscope.reading.roles import names_a_time
+from tailscope.reading.spellings import VALUES, Kind, kind_of
+from tailscope.wording import counted
+
+SEPARATORS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " ", "none": "\x1f"}
+# Two or more spaces, between cells that hold single spaces themselves.
+GAP = "  "
+# The start of a remark, which a spreadsheet's #N/A or #DIV/0! is not.
+COMMENT_LINE = r'^[" ]*(%|//|!|```|#($|[^A-Z]|[A-Z]($|[^A-Z/])|[A-Z]{2,}($|[^A-Z/!?])))'
+TOKEN = re.compile(r'"[^"]*"|\S+')
+
+
+def is_comment(line: str) -> bool:
+    return bool(re.match(COMMENT_LINE, line)) and not line.startswith("#NV")
+
+
+def split_line(line: str, separator: str) -> list[str]:
+    if separator == GAP:
+        return re.split(r"\s{2,}", line.strip())
+    if separator == " ":
+        return [token.strip('"') for token in TOKEN.findall(line)] if '"' in line else line.split()
+    if '"' not in line:
+        return [cell.strip() for cell in line.split(separator)]
+    return [cell.strip() for cell in next(split_lines([line], separator), [])]
+
+
+def split_lines(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
+    if separator == GAP:
+        yield from (split_line(line, separator) for line in lines)
+        return
+    try:
+        yield from csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    except csv.Error as error:
+        raise InputError(
+            "A cell is far too long, or a quotation mark is never closed. Check the quotes."
+        ) from error
+
+
+def choose_separator(lines: list[str], declared: str, reading: Reading) -> str:
+    """The separator under which most of the digits fall into cells that are numbers or dates."""
+    names = {character: name for name, character in SEPARATORS.items()} | {"\\t": "tab"}
+    given = reading.options.get("separator", declared)
+    name, doubt = (names.get(given, given), "") if given else _guess(lines)
+    if name == "tab" and not given and _header_fits_spaces(lines):
+        name = "space"
+    if name not in SEPARATORS and (len(name) != 1 or not name.isascii() or name in '"\r\n\0'):
+        raise InputError(
+            f"The separator must be a character or one of {', '.join(SEPARATORS)}, not {name!r}."
+        )
+    reading.record("separator", "Separator", name, [*SEPARATORS], doubt=doubt)
+    return GAP if name == "space" and _has_spaced_labels(lines) else SEPARATORS.get(name, name)
+
+
+def _header_fits_spaces(lines: list[str]) -> bool:
+    """True if the rows have spaces between some cells and tabs between others, as their header shows."""
+    last = next((line for line in reversed(lines) if "\t" in line.strip()), "")
+    width, tabs = len(last.split()), last.strip().count("\t")
+    headers = (line for line in lines[:50] if len(line.split()) == width > tabs + 1)
+    if not any(_are_names(line.split(), " ") for line in headers):
+        return False
+    return all(_is_data(line, "\t") for line in lines[:50] if line.strip().count("\t") >= tabs)
+
+
+def _has_spaced_labels(lines: list[str]) -> bool:
+    """True for aligned text with labels such as New York, which only wider gaps set apart."""
+    rows = [split_line(line, GAP) for line in lines if re.search(r"\d", line) and not is_comment(line)]
+    rows = rows[len(rows) // 3 :]
+    spaced = [cell for row in rows for cell in row if " " in cell]
+    labels = all(
+        kind_of(cell.split()[0]) is Kind.TEXT or (kind_of(cell) is Kind.DATE and re.search(r"[:a-z]", cell))
+        for cell in spaced
+    )
+    return bool(spaced) and labels and len({len(row) for row in rows}) == 1 and len(rows[0]) > 1
+
+
+def _guess(lines: list[str]) -> tuple[str, str]:
+    filled = [line for line in lines if line.strip() and not is_comment(line)]
+    body = [line[:2000] for line in filled if re.search(r"\d", line)]
+    body = body[-min(60, max(3, len(body) // 2)) :]
+    scores = {}
+    for name, separator in SEPARATORS.items():
+        rows = [split_line(line, separator) for line in body]
+        if name == "none" or sum(len(row) > 1 for row in rows) > len(rows) / 2:
+            cells = (cell for row in rows for cell in row if kind_of(cell) in VALUES)
+            scores[name] = sum(c.isdigit() for cell in cells for c in cell)
+    if not any(scores.values()):
+        return next(iter(scores)), ""
+    tied = [name for name, score in scores.items() if score >= 0.95 * max(scores.values())]
+    if len(tied) == 1 or tied[0] not in ("comma", "space") or "none" not in tied:
+        return tied[0], ""
+    # Lines such as 1,5 are one column or two. The header, or lines without the mark, tell which.
+    separator = SEPARATORS[tied[0]]
+    texts = [
+        line
+        for line in filled
+        if kind_of(line) is Kind.TEXT and kind_of(split_line(line, separator)[0]) is Kind.TEXT
+    ]
+    if any(kind_of(line) is Kind.DATE for line in body[-3:]):
+        return tied[0], ""
+    if texts and tied[0] == "comma":
+        return ("comma" if len(split_line(texts[-1], ",")) > 1 else "none"), ""
+    if any(separator not in line.strip() for line in body if kind_of(line) is Kind.NUMBER):
+        return "none", ""
+    return tied[0], f"“{body[-1].strip()}” was read as separate columns, but could be one number."
+
+
+def with_header_parted_alike(lines: list[str], separator: str) -> list[str]:
+    """The lines, with a header that is parted otherwise than its rows written again in their way."""
+    last = next((line for line in reversed(lines) if re.search(r"\d", line) and not is_comment(line)), "")
+    width = len(split_line(last.rstrip(separator), separator))
+    filled = [k for k, line in enumerate(lines[:200]) if line.strip()]
+    for k, below in pairwise(filled if width > 1 else ()):
+        cells = split_line(lines[k], separator)
+        if len(cells) >= width and not (separator == " " and cells[0].endswith((",", ";"))):
+            if not is_comment(lines[k]) and _is_data(lines[below], separator):
+                break
+            continue
+        if not _is_data(lines[below], separator) or len(split_line(lines[below], separator)) < width:
+            continue
+        for other in ("\t", ";", ",", "|", GAP, " "):
+            names = split_line(lines[k].lstrip("# "), other)
+            if len(names) == width and _are_names(names, other):
+                quoted = separator.join(name if separator == GAP else f'"{name}"' for name in names)
+                return [*lines[:k], quoted, *lines[k + 1 :]]
+    return lines
+
+
+def _is_data(line: str, separator: str) -> bool:
+    return any(kind_of(cell) in VALUES for cell in split_line(line, separator)[:5])
+
+
+def _are_names(cells: list[str], separator: str) -> bool:
+    """True for a header, and false for a title that happens to have as many words."""
+    if not cells or any(kind_of(cell) in (*VALUES, Kind.EMPTY) or '"' in cell for cell in cells[:60]):
+        return False
+    technical = any(re.search(r"\w[_(\[]\w", cell) for cell in cells)
+    return separator in "\t;|" or technical or names_a_time(cells[0])
 
 
 def split_columns(

@@ -2,21 +2,21 @@
 
 import re
 from datetime import date
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from tailscope.arrays import Floats
+from tailscope.arrays import Flags, Floats
 from tailscope.errors import InputError
 from tailscope.reading.cells import Column, Integers, as_text, distinct, sample
-from tailscope.reading.options import Reading, counted
+from tailscope.reading.options import Reading
 from tailscope.reading.spellings import CLOCK, NO_DATE, YEAR, ZONE_HOURS, Day, parse_day
 from tailscope.table import Choice, ChoiceNeeded
-
-Times: TypeAlias = NDArray[np.datetime64]
+from tailscope.timing.calendars import Stamps
+from tailscope.wording import counted
 
 ORDERS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
 # A month or day that a date does not give.
@@ -34,7 +34,7 @@ _BARE_HOURS = (
 )
 
 
-def calendar_days(years: ArrayLike, months: ArrayLike, days: ArrayLike) -> Times:
+def calendar_days(years: ArrayLike, months: ArrayLike, days: ArrayLike) -> Stamps:
     """Midnight on each day, or NaT where the calendar has no such day."""
     year, month, day = np.broadcast_arrays(years, months, days)
     valid = (year >= 1) & (year <= 9999) & (month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)
@@ -44,14 +44,14 @@ def calendar_days(years: ArrayLike, months: ArrayLike, days: ArrayLike) -> Times
     return np.where(valid & (times.astype("M8[M]") == firsts), times, np.datetime64("NaT", "us"))
 
 
-def add_seconds(times: Times, seconds: Floats) -> Times:
+def add_seconds(times: Stamps, seconds: Floats) -> Stamps:
     """NaT where the seconds are missing, or would leave the calendar."""
     known = np.abs(seconds) < 2.5e11
     shifted = times + np.round(np.where(known, seconds, 0) * 1e6).astype("m8[us]")
     return np.where(known, shifted, np.datetime64("NaT", "us"))
 
 
-def with_time_of_day(days: Times, seconds: Floats, reading: Reading) -> Times:
+def with_time_of_day(days: Stamps, seconds: Floats, reading: Reading) -> Stamps:
     """A clock that runs to 24, and not from 0, gives the end of each interval."""
     closing = seconds == 86_400
     if closing.any() and (closing | np.isnan(seconds)).all():
@@ -81,7 +81,7 @@ def _year_alone(text: str) -> Day:
     return Day(date, date, date)
 
 
-def parse_times(column: Column, reading: Reading) -> Times:
+def parse_times(column: Column, reading: Reading) -> Stamps:
     """The times in a column of text, with NaT for whatever is not a date."""
     column = as_text(column)
     example = "".join(sample(column, 3)[1:2])
@@ -132,7 +132,7 @@ def _clock(text: str) -> tuple[float, float]:
     return hour * 3600 + int(found["minute"]) * 60 + second, offset
 
 
-def _parse_days(column: Column, reading: Reading) -> Times:
+def _parse_days(column: Column, reading: Reading) -> Stamps:
     dictionary, rows = distinct(column)
     texts = dictionary.to_pylist()
     days = [parse_day(text) or _year_alone(text) for text in texts]
@@ -153,7 +153,7 @@ def _parse_days(column: Column, reading: Reading) -> Times:
     return add_seconds(times, seconds[rows]) if ordinal else with_time_of_day(times, seconds[rows], reading)
 
 
-def _unswapped(times: Times, converted: NDArray[np.bool_], reading: Reading) -> Times:
+def _unswapped(times: Stamps, converted: Flags, reading: Reading) -> Stamps:
     """Undo a spreadsheet's habit of reading 05/03 in its own order while leaving 25/03 as text."""
     typed, text = ~np.isnat(times) & converted, ~np.isnat(times) & ~converted
     if not typed.any() or not text.any():
@@ -174,9 +174,7 @@ def _unswapped(times: Times, converted: NDArray[np.bool_], reading: Reading) -> 
     return swapped
 
 
-def _choose_order(
-    texts: list[str], parts: dict[str, Integers], short: NDArray[np.bool_], reading: Reading
-) -> str:
+def _choose_order(texts: list[str], parts: dict[str, Integers], short: Flags, reading: Reading) -> str:
     if all(np.array_equal(parts["dmy"], other) for other in parts.values()):
         return "ymd"
     readings = {}
@@ -214,7 +212,7 @@ def _choose_order(
     return reading.choose("date_order", "Order of the date", guess, ORDERS, doubt=doubt)
 
 
-def _regularity(times: Times) -> float:
+def _regularity(times: Stamps) -> float:
     """Near 1 for dates that fill their span at an even step, with a little extra for being in order."""
     days = times[~np.isnat(times)].astype("M8[D]").astype(np.int64)
     steps = np.diff(np.unique(days))

@@ -1,23 +1,31 @@
-"""Pick out the measurement columns, and turn what is written in them into what was measured."""
+"""Pick out the measurement columns, and turn what is written and flagged in them into what was measured."""
+
+import re
 
 import numpy as np
 import pandas as pd
 
 from tailscope.arrays import Floats
 from tailscope.errors import InputError
+from tailscope.notes import Note
 from tailscope.reading import units as unit_text
-from tailscope.reading.cells import Cells, Integers
-from tailscope.reading.options import Reading, counted, listed
+from tailscope.reading.cells import Integers, RawTable, distinct, matches, plain_numbers, words
+from tailscope.reading.options import MISSING_OR_KEEP, Flagged, Reading, listed
 from tailscope.reading.providers import GENERAL
-from tailscope.reading.providers.provider import Provider, is_named, lookup
-from tailscope.reading.roles import is_code, is_label
-from tailscope.reading.values.flags import apply_flags, note_accumulations
+from tailscope.reading.providers.provider import Flag, Provider, find_column, is_named, lookup
+from tailscope.reading.roles import ACCUMULATION_NAME, is_code, is_label
 from tailscope.reading.values.numbers import decimal_marks, parse_numbers
-from tailscope.reading.values.sentinels import blank_marks, blank_suspects, declared_marks
+from tailscope.reading.values.suspects import blank_marks, blank_suspects, declared_marks
+from tailscope.wording import counted
 
 
 def read_measurements(
-    cells: Cells, used: list[str], stations: Integers, provider: Provider, reading: Reading, keep_empty: bool
+    cells: RawTable,
+    used: list[str],
+    stations: Integers,
+    provider: Provider,
+    reading: Reading,
+    keep_empty: bool,
 ) -> tuple[pd.DataFrame, dict[str, str]]:
     """The values and units of the columns that hold measurements. Those in `used` date or group the rows."""
     columns, units = _numeric_columns(cells, used, stations, provider, reading)
@@ -28,7 +36,7 @@ def read_measurements(
             reading.tally("missing", "Infinite values counted as missing", name, infinite.sum())
             values[infinite] = np.nan
         blank_marks(name, values, [*declared, *(lookup(provider.missing, name) or ())], reading)
-        apply_flags(name, values, cells, provider, reading)
+        _apply_flags(name, values, cells, provider, reading)
     # Where the provider's marks are known, 999 hPa is a pressure.
     blank_suspects({n: values for n, values in columns.items() if not lookup(provider.missing, n)}, reading)
     empty = [name for name, values in columns.items() if np.isnan(values).all()]
@@ -57,12 +65,12 @@ def read_measurements(
             or (unit_text.unit_of_file(cells.preamble) if len(columns) == 1 else "")
         )
     units |= _convert_tenths(columns, legends, cells, provider, reading)
-    note_accumulations(cells, reading)
+    _note_accumulations(cells, reading)
     return pd.DataFrame(columns), units
 
 
 def _numeric_columns(
-    cells: Cells, used: list[str], stations: Integers, provider: Provider, reading: Reading
+    cells: RawTable, used: list[str], stations: Integers, provider: Provider, reading: Reading
 ) -> tuple[dict[str, Floats], dict[str, str]]:
     wanted = reading.named_columns("columns", cells.columns)
     reading.choose("columns", "Further columns to read", "")
@@ -90,7 +98,7 @@ def _numeric_columns(
 
 
 def _convert_tenths(
-    columns: dict[str, Floats], legends: dict[str, str], cells: Cells, provider: Provider, reading: Reading
+    columns: dict[str, Floats], legends: dict[str, str], cells: RawTable, provider: Provider, reading: Reading
 ) -> dict[str, str]:
     """Divide by ten, in place, the columns stored in tenths, and return their units."""
     stored = {
@@ -121,3 +129,59 @@ def _convert_tenths(
     converted = listed([f"{name} ({unit})" for name, unit in stored.items()], 20, quote=False)
     reading.note(f"Converted from tenths to whole units: {converted}.", "units", columns=stored)
     return stored
+
+
+def _apply_flags(name: str, values: Floats, cells: RawTable, provider: Provider, reading: Reading) -> None:
+    """Set to NaN, in place, the values that are not to be fitted, and report every flag that matters."""
+    if (trace := lookup(provider.trace, name)) is not None:
+        reading.tally("trace", f"Trace amounts, written {trace:g}, read as 0", name, (values == trace).sum())
+        values[values == trace] = 0.0
+    stem = re.escape(name.partition(" (")[0].replace(" ", "_"))
+    if not provider.flags or not (flags := find_column(cells, provider.flag_column.format(stem))):
+        return
+    texts, positions = distinct(cells.columns[flags])
+    for flag in (flag for flag in provider.flags if is_named(flag.columns, name)):
+        applies = values == 0 if flag.kind == "trace" else ~np.isnan(values)
+        rows = np.flatnonzero(matches(texts, flag.pattern)[positions] & applies)
+        if not len(rows):
+            continue
+        note, left_out = _ruling(flag, name, values, len(rows), reading)
+        reason = flag.meaning if note.kind == "set_aside" else ""
+        # Values that count as missing explain no far value, and so are not kept.
+        written = values[rows] if reason or not left_out else np.full(len(rows), np.nan)
+        reading.flagged.append(Flagged(name, rows, written, note, reason))
+        if left_out:
+            values[rows] = np.nan
+
+
+def _ruling(flag: Flag, name: str, values: Floats, count: int, reading: Reading) -> tuple[Note, bool]:
+    """What to say of the `count` values that bear this flag, and whether they are left out."""
+    if flag.kind == "unusual":
+        rules = {"aside": "Leave out of fits", "keep": "Fit with the others"}
+        if reading.choose("peaks", "Peaks that are not ordinary", "aside", rules) == "keep":
+            return Note(f"{flag.meaning}, kept, which bias a fit", "flagged"), False
+        return Note(f"{flag.meaning}, left out of fits", "set_aside"), True
+    if flag.kind != "failed":
+        return Note(flag.meaning, flag.kind, "info" if flag.kind == "trace" else "caution"), False
+    # Flags against nearly all of a column more likely mean something else in this file.
+    doubt = ""
+    if count > max(5, 0.9 * np.count_nonzero(~np.isnan(values))):
+        doubt = f"Nearly all of {name} seems to have failed the provider's quality check, but was kept."
+        reading.column_doubts["flagged"][name] = doubt
+    rule = reading.options.get("flagged", "keep" if doubt else "missing")
+    if doubt or not reading.column_doubts["flagged"]:
+        reading.choose("flagged", "Values that failed a quality check", rule, MISSING_OR_KEEP, doubt=doubt)
+    if rule == "missing":
+        return Note(f"{flag.meaning}, counted as missing", "flagged", "info"), True
+    return Note(f"{flag.meaning}, kept", "flagged"), False
+
+
+def _note_accumulations(cells: RawTable, reading: Reading) -> None:
+    for name, column in cells.columns.items():
+        if ACCUMULATION_NAME.fullmatch(words(name)) and (count := int((plain_numbers(column) > 1).sum())):
+            reading.note(
+                f"{listed([name])} shows {counted(count, 'value')} accumulated over several days. "
+                "Such values are kept as written, and may overstate a single day.",
+                "accumulated",
+                "caution",
+            )

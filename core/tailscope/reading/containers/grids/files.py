@@ -18,7 +18,9 @@ from tailscope.reading.limits import MAX_CELLS, MAX_ROWS
 if TYPE_CHECKING:
     import xarray as xr
 
-_SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF\r\n\x1a\n")
+GridFile = tuple[Path | bytes, str]
+"""A file and its name."""
+_SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 # The NetCDF library is not safe in threads.
 _LOCK = threading.RLock()
 
@@ -40,10 +42,14 @@ def is_netcdf(content: bytes) -> bool:
 
 
 def is_grid(path: Path) -> bool:
-    if path.is_dir():
-        return any((path / name).exists() for name in ("zarr.json", ".zgroup", ".zmetadata"))
-    with path.open("rb") as file:
-        return is_netcdf(file.read(8))
+    """A grid is opened in place and read one cell at a time, so the limit on file size does not apply."""
+    try:
+        if not path.is_file():
+            return any((path / marker).exists() for marker in ("zarr.json", ".zgroup", ".zmetadata"))
+        with path.open("rb") as file:
+            return is_netcdf(file.read(4))
+    except OSError:
+        return False
 
 
 @contextmanager

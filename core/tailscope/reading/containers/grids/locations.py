@@ -1,4 +1,4 @@
-"""The cells of a grid by name, as in "lat=40.5, lon=-74", and back."""
+"""The cells of a grid by name, as in "lat=40.5, lon=-74", and the cell nearest to a place."""
 
 import re
 from collections.abc import Iterable
@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from tailscope.arrays import Floats
 from tailscope.errors import InputError
 from tailscope.reading.containers.grids.fields import Field
-from tailscope.reading.containers.grids.nearness import nearest_along, nearest_on_globe
 from tailscope.reading.containers.grids.values import Storage
 from tailscope.reading.limits import MAX_CELLS
 
@@ -18,6 +18,10 @@ _LATITUDES = ("lat", "latitude", "nav_lat", "xlat")
 _LONGITUDES = ("lon", "longitude", "long", "nav_lon", "xlong")
 
 Cell = tuple[int, ...]
+_KM_A_DEGREE = 111.2
+# In degrees: how far a station, or a grid's only row, stands for; and the coarsest cells of any model.
+_NEAR, _COARSEST = 1.0, 6.0
+_MESH = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +32,7 @@ class Coordinate:
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class Grid:
     """The dimensions of a variable other than time, and the coordinates along them."""
 
     sizes: dict[str, int]
@@ -37,7 +41,7 @@ class Layout:
     """The latitude and longitude of a file that holds one place."""
 
     @classmethod
-    def of(cls, field: Field) -> "Layout":
+    def of(cls, field: Field) -> "Grid":
         sizes = field.sizes
         coordinates = {dim: Coordinate((dim,), np.arange(size), {}) for dim, size in sizes.items()}
         for name, axis in field.variable.coords.items():
@@ -103,7 +107,7 @@ class Layout:
         found = {dim: 0 for dim, size in self.sizes.items() if size == 1}
         north, east = self._geographic
         if north in wanted and east in wanted and self.coordinates[north].dims == self.coordinates[east].dims:
-            found |= self._nearest_on_globe(north, wanted.pop(north), east, wanted.pop(east))
+            found |= self._cell_on_globe(north, wanted.pop(north), east, wanted.pop(east))
         for name, value in wanted.items():
             if len(dims := self.coordinates[name].dims) > 1:
                 raise InputError(f"{name} alone does not settle a cell. {self._advice}")
@@ -118,7 +122,7 @@ class Layout:
         if self.point is None or not all(names := geographic(given)):
             return parts
         north, east = (self._number(name, given.pop(name).partition("=")[2]) for name in names)
-        nearest_on_globe(np.array(self.point[:1]), np.array(self.point[1:]), north, east)
+        _nearest_on_globe(np.array(self.point[:1]), np.array(self.point[1:]), north, east)
         return list(given.values())
 
     @property
@@ -156,11 +160,11 @@ class Layout:
             raise InputError(
                 f"There is no {name} {text!r}. Choose one such as: {', '.join(map(str, labels[:6]))}."
             )
-        return nearest_along(name, labels, self._number(name, text), degrees=degrees, circular=circular)
+        return _nearest_along(name, labels, self._number(name, text), degrees=degrees, circular=circular)
 
-    def _nearest_on_globe(self, north: str, latitude: str, east: str, longitude: str) -> dict[str, int]:
+    def _cell_on_globe(self, north: str, latitude: str, east: str, longitude: str) -> dict[str, int]:
         places = (self.coordinates[north].values, self.coordinates[east].values)
-        cell = nearest_on_globe(*places, self._number(north, latitude), self._number(east, longitude))
+        cell = _nearest_on_globe(*places, self._number(north, latitude), self._number(east, longitude))
         return dict(zip(self.coordinates[north].dims, cell, strict=True))
 
     @cached_property
@@ -182,3 +186,67 @@ def geographic(names: Iterable[str]) -> tuple[str, str]:
         next((by_lower[a] for a in aliases if a in by_lower), "") for aliases in (_LATITUDES, _LONGITUDES)
     )
     return north, east
+
+
+def _nearest_along(name: str, labels: np.ndarray, wanted: float, *, degrees: bool, circular: bool) -> int:
+    """The position on one axis. A place may lie as far from a cell as that cell's nearest neighbour does."""
+
+    def distances_from(value: float) -> Floats:
+        apart = np.abs(labels.astype(float) - value)
+        apart = np.abs((apart + 180) % 360 - 180) if circular else apart
+        return np.where(np.isnan(apart), np.inf, apart)
+
+    distances = distances_from(wanted)
+    nearest = int(distances.argmin())
+    others = distances_from(float(labels[nearest]))
+    others = np.sort(others[(others > 0) & np.isfinite(others)])
+    # On an uneven axis, such as pressure levels, a place between two cells is still inside.
+    inside = not degrees and np.nanmin(labels) <= wanted <= np.nanmax(labels)
+    reach = others[0] if len(others) else _NEAR if degrees else 0.01 * abs(float(labels[nearest]))
+    if not inside and distances[nearest] > (max(reach / 2, min(reach, _COARSEST)) if degrees else reach):
+        raise InputError(
+            f"{name}={wanted:g} lies outside the grid, whose nearest cell is at {name}={labels[nearest]!s}. "
+            f"Give a value {_extent(labels, circular)}."
+        )
+    return nearest
+
+
+def _extent(labels: np.ndarray, circular: bool) -> str:
+    rising = np.unique(labels[~np.isnan(labels)])
+    # A region across longitude 0 starts after its widest gap.
+    first = int(np.diff(rising.astype(float), prepend=float(rising[-1]) - 360).argmax()) if circular else 0
+    return f"near {rising[0]!s}" if len(rising) == 1 else f"from {rising[first]!s} to {rising[first - 1]!s}"
+
+
+def _nearest_on_globe(
+    latitudes: np.ndarray, longitudes: np.ndarray, north: float, east: float
+) -> tuple[int, ...]:
+    """The position among stations, or among the cells of a curved or unstructured grid."""
+    if abs(north) > 90:
+        raise InputError(
+            f"There is no latitude {north:g}. Check that latitude and longitude are not swapped."
+        )
+    phis, lambdas = np.radians(latitudes.astype(float)), np.radians(longitudes.astype(float))
+
+    def degrees_from(phi: float, lam: float) -> Floats:
+        across = np.cos(phi) * np.cos(phis) * np.sin((lambdas - lam) / 2) ** 2
+        haversine = np.clip(np.sin((phis - phi) / 2) ** 2 + across, 0, 1)
+        return np.asarray(np.nan_to_num(np.degrees(2 * np.arcsin(np.sqrt(haversine))), nan=360))
+
+    distances = degrees_from(*np.radians([north, east]))
+    cell = np.unravel_index(distances.argmin(), distances.shape)
+    others = degrees_from(phis[cell], lambdas[cell])
+    if distances.ndim > 1 and distances.size > 1:
+        around = others[tuple(slice(max(i - 1, 0), i + 2) for i in cell)]
+        reach = around[around < 360].max()
+    else:
+        # Stations can be any distance apart. Only a mesh, which has many cells, is as coarse as its spacing.
+        spacing = others[others > 1e-6].min(initial=360) if distances.size > _MESH else 0
+        reach = max(_NEAR, min(spacing, _COARSEST / 2))
+    if distances[cell] > reach:
+        raise InputError(
+            f"lat={north:g}, lon={east:g} lies outside the grid: its nearest cell or station, at "
+            f"lat={latitudes[cell]:.5g}, lon={longitudes[cell]:.5g}, is "
+            f"{distances[cell] * _KM_A_DEGREE:,.0f} km away. Check the signs, or give that place."
+        )
+    return tuple(map(int, cell))

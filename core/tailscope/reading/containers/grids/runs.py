@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
@@ -13,8 +14,7 @@ import numpy as np
 
 from tailscope.errors import InputError
 from tailscope.reading.containers.grids.fields import Field, series_variables
-from tailscope.reading.containers.grids.files import is_grid, open_grid
-from tailscope.reading.containers.grids.series import GridFile
+from tailscope.reading.containers.grids.files import GridFile, is_grid, open_grid
 from tailscope.reading.limits import MAX_ROWS
 from tailscope.timing.calendars import DAY, YEAR_DAYS
 
@@ -57,6 +57,16 @@ class _Header:
         first, last = (int(end.astype("M8[Y]").astype(int)) + 1970 for end in (self.first, self.last))
         dates = re.compile(r"(\d{4})\d*([-_]\d\d(?!\d))*")
         return dates.sub(lambda d: "" if first - 10 < int(d[1]) < last + 10 else d[0], str(self.file[0]))
+
+
+def run_files(paths: Sequence[str | PathLike[str]]) -> list[GridFile]:
+    if not paths or not all(isinstance(path, str | PathLike) for path in paths):
+        raise InputError("Cannot read this list. Give a path, or the paths of one run's NetCDF files.")
+    for path in map(Path, paths):
+        if not is_grid(path):
+            fault = "is not NetCDF or Zarr, and only those are joined" if path.exists() else "does not exist"
+            raise InputError(f"{path} {fault}. Give one file, or the files of one run.")
+    return [(path, path.name) for path in map(Path, paths)]
 
 
 def in_order(files: Sequence[GridFile]) -> list[GridFile]:

@@ -1,35 +1,86 @@
 """The series of some cells, read from one file or from the several files of one run."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from tailscope.arrays import Indices
+from tailscope.errors import InputError
 from tailscope.notes import Note
-from tailscope.reading.containers.grids.fields import Field
-from tailscope.reading.containers.grids.files import open_grid
-from tailscope.reading.containers.grids.times import Times
+from tailscope.reading.containers.grids.fields import Field, TimeAxis, series_variables
+from tailscope.reading.containers.grids.files import GridFile, open_grid
+from tailscope.reading.containers.grids.locations import Cell, Grid
+from tailscope.reading.containers.grids.runs import in_order, run_name
 from tailscope.reading.containers.grids.values import Storage, blank_undeclared
 from tailscope.reading.limits import check_shape
-from tailscope.reading.options import Reading, counted, listed
-from tailscope.reading.values.outliers import screen_outliers
-from tailscope.table import Table, set_aside_rows
+from tailscope.reading.options import Reading, listed
+from tailscope.reading.values.suspects import declared_marks, is_usual_mark, screen_outliers
+from tailscope.table import Choice, Table, set_aside_rows
 from tailscope.timing.calendars import DAY, Stamps
 from tailscope.timing.model_dates import time_text
+from tailscope.wording import counted
 
-GridFile = tuple[Path | bytes, str]
-"""A file and its name."""
+_MOST_CELLS = 20_000_000
+_LARGEST_STORED_CHUNK = 125_000_000
+
+
+def read_grid(files: Sequence[GridFile], reading: Reading) -> Table:
+    """The series of the option `variable` in the cell nearest to `location`, such as "lat=40.5, lon=-74".
+
+    By default it is the largest variable, in the cell with data that lies nearest to the middle.
+    """
+    files, location = in_order(files), reading.options.get("location")
+    source, name = files[0]
+    with open_grid(source, name) as dataset:
+        variables = series_variables(dataset, name)
+        key = reading.options.get("variable") or next(iter(variables))
+        field = Field.of(dataset, name, key)
+        cells = math.prod(field.sizes.values())
+        stored = math.prod(field.variable.encoding.get("preferred_chunks", {}).values())
+        if cells > _MOST_CELLS or stored > _LARGEST_STORED_CHUNK:
+            raise InputError(f"The grid of {name}, or a chunk of it, is too large to open. Cut out a region.")
+        grid = Grid.of(field)
+        cell = grid.find(location) if location else _central_cell(field, reading)
+    place = grid.name(cell)
+    reading.choices["variable"] = Choice("variable", "Variable", key, variables)
+    if grid.sizes:
+        reason = f"The file has {cells:,} series of {key}. Name the one you want; the nearest is taken."
+        uncertain = not location and cells > 1
+        reading.choices["location"] = Choice("location", "Location", place, {}, uncertain, reason)
+        others = [f"{axis}={value}" for axis, value in grid.at(cell).items() if axis not in grid.sizes]
+        reading.note(f"This is {key} at {', '.join([place, *others])}, one of {cells:,} series.", "location")
+    block = Block.read(files, key, grid.block(cell))
+    table = block.table(0, reading, run_name([name for _, name in files]))
+    if table.frame[key].isna().all():
+        why = "".join(f" {note}" for note in table.notes_on(key) if note.kind in ("missing", "flagged"))
+        raise InputError(
+            f"{key} has no values{place and ' at '}{place}.{why} Choose another location or variable."
+        )
+    return table
+
+
+def _central_cell(field: Field, reading: Reading) -> Cell:
+    shape = tuple(field.sizes.values())
+    if not shape:
+        return ()
+    stored = field.variable.isel({field.time.dims[0]: field.time.size // 2}).to_numpy()
+    midway = field.storage.measurements(stored, "", Reading(reading.options))
+    marked = np.isin(midway, declared_marks("", reading)) | (is_usual_mark(midway) & (np.abs(midway) >= 999))
+    filled = np.argwhere((np.abs(midway) < 1e30) & ~marked)
+    middle = np.array(shape) // 2
+    cell = filled[((filled - middle) ** 2).sum(axis=1).argmin()] if len(filled) else middle
+    return tuple(cell.tolist())
 
 
 @dataclass(frozen=True, eq=False)
 class _Part:
     name: str
-    times: Times
+    times: TimeAxis
     storage: Storage
     stored: np.ndarray
 

@@ -9,11 +9,10 @@ from typing import Any
 import numpy as np
 
 from tailscope.arrays import Flags, Floats
-from tailscope.reading.options import Reading
-from tailscope.reading.values.sentinels import blank_marks, blank_suspects, declared_marks
+from tailscope.reading.options import MISSING_OR_KEEP, Reading
+from tailscope.reading.values.suspects import blank_marks, blank_suspects, declared_marks
 
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
-_OUTSIDE_RULES = {"missing": "Count as missing", "keep": "Keep as values"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,8 +40,7 @@ class Storage:
         low, high = self._valid_range
         outside = (values < low) | (values > high)
         if outside.any():
-            label = "Values outside the valid range"
-            rule = reading.choose("flagged", label, "missing", _OUTSIDE_RULES)
+            rule = reading.choose("flagged", "Values outside the valid range", "missing", MISSING_OR_KEEP)
             span = f"{low:.7g} to {high:.7g}".replace("-inf to", "up to").replace("to inf", "or more")
             fate = "counted as missing" if rule == "missing" else "kept"
             event = f"Values outside the file's valid range ({span}), {fate}"

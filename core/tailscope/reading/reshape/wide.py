@@ -1,18 +1,31 @@
-"""A row for each year or month, with its months or days across the columns, stacked into one series."""
+"""Tables whose days, months or dates run across the columns, or that stand side by side: one time per row."""
 
 import re
 from collections import defaultdict
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tailscope.reading.cells import Cells, Column, as_text, distinct, matches, plain_numbers, words
+from tailscope.errors import InputError
+from tailscope.reading import limits
+from tailscope.reading.cells import (
+    Column,
+    RawTable,
+    as_text,
+    distinct,
+    matches,
+    placed,
+    plain_numbers,
+    sample,
+    words,
+)
 from tailscope.reading.options import Reading, listed
 from tailscope.reading.roles import DATE_NAME, PART_NAMES, STATION_NAME, VARIABLE_NAME
-from tailscope.reading.spellings import MONTH_NUMBERS, first_days
-from tailscope.reading.times.date_parts import calendar_years, part_values
+from tailscope.reading.spellings import MONTH_NUMBERS, Kind, first_days, kind_of, runs_through_time
+from tailscope.reading.times.date_columns import calendar_years, part_values
 from tailscope.reading.times.dates import calendar_days
 from tailscope.timing.calendars import MONTH_NAMES
 
@@ -20,7 +33,7 @@ _SEASON = r"^(\d{4}) ?[-/] ?\d\d(\d\d)?$"
 _PLAIN_DAY = re.compile(r"(d|day|dia|tag|value)?")
 
 
-def stack_across(cells: Cells, reading: Reading) -> Cells:
+def stack_across(cells: RawTable, reading: Reading) -> RawTable:
     """The table with one value on each row, if its months or days run across; otherwise as it is."""
     if not 13 <= len(cells.columns) <= 200:
         return cells
@@ -60,10 +73,10 @@ def stack_across(cells: Cells, reading: Reading) -> Cells:
     rest = [name for name in cells.columns if name not in keys and name not in stacked]
     left_out = f" Left out: {listed(rest)}." if rest else ""
     reading.note(f"The {len(numbers)} columns of {part}s were stacked into one series.{left_out}", "reshaped")
-    return Cells(columns, preamble=cells.preamble)
+    return RawTable(columns, preamble=cells.preamble)
 
 
-def _numbered_as_days(cells: Cells) -> dict[str, list[str]]:
+def _numbered_as_days(cells: RawTable) -> dict[str, list[str]]:
     """The sets of columns numbered 1 to 31, such as Rain01 and Rain01Status, under what their names share."""
     sets: dict[str, dict[int, str]] = defaultdict(dict)
     for name in cells.columns:
@@ -73,7 +86,7 @@ def _numbered_as_days(cells: Cells) -> dict[str, list[str]]:
     return {stem: list(days.values()) for stem, days in sets.items() if list(days) == list(range(1, 32))}
 
 
-def _are_days(series: dict[str, list[str]], cells: Cells, month: str) -> bool:
+def _are_days(series: dict[str, list[str]], cells: RawTable, month: str) -> bool:
     """Thirty-one stations or model runs, unlike days, have values on the 31st of a short month."""
     if "Value" in series:
         return True
@@ -82,7 +95,7 @@ def _are_days(series: dict[str, list[str]], cells: Cells, month: str) -> bool:
     return len(distinct(padding)[0]) <= min(2, 1 + len(padding) / 5)
 
 
-def _with_year_and_month(cells: Cells) -> Cells:
+def _with_year_and_month(cells: RawTable) -> RawTable:
     """A column of dates that stand for whole months, as a year and a month."""
     name = next(
         (name for name in cells.columns if DATE_NAME.fullmatch(words(name).removesuffix(" hora"))), ""
@@ -116,7 +129,7 @@ def _on_real_days(
     return {name: column.filter(real | np.isnan(months)) for name, column in columns.items()}
 
 
-def _with_calendar_names(cells: Cells) -> Cells:
+def _with_calendar_names(cells: RawTable) -> RawTable:
     """Names for a table without a header that has the year, the days 1 to 31, and twelve months across."""
     columns = list(cells.columns.values())
     if len(columns) != 14 or len(cells.unnamed) < 13:
@@ -124,4 +137,58 @@ def _with_calendar_names(cells: Cells) -> Cells:
     years, days = plain_numbers(columns[0]), plain_numbers(columns[1])
     if len(days) < 31 or (days != np.arange(len(days)) % 31 + 1).any() or not (years > 1000).all():
         return cells
-    return Cells.named(["year", "day", *MONTH_NAMES], columns, preamble=cells.preamble)
+    return RawTable.named(["year", "day", *MONTH_NAMES], columns, preamble=cells.preamble)
+
+
+def turn_upright(cells: RawTable, reading: Reading) -> RawTable:
+    """A table with a series on each row and dates or years for names, turned to a series in each column."""
+    names = list(cells.columns)
+    first = next((j for j, name in enumerate(names[:8]) if kind_of(name) in (Kind.DATE, Kind.NUMBER)), 0)
+    if not first or not runs_through_time(names[first:]):
+        return cells
+    label = cells.columns[names[0]]
+    dated = any(kind_of(text) is Kind.DATE for text in sample(label, 5))
+    if dated or any(pattern.fullmatch(words(names[0])) for pattern in (DATE_NAME, *PART_NAMES.values())):
+        return cells
+    rules = {"stack": "Read each row as a series", "keep": "Keep as columns"}
+    if reading.choose("spread", "Dates across the columns", "stack", rules) == "keep":
+        return cells
+    times, height = names[first:], len(label)
+    limits.check_shape(len(times), height)
+    values = pa.concat_arrays([as_text(cells.columns[name]) for name in times])
+    series = [values.take(np.arange(row, len(values), height)) for row in range(height)]
+    reading.note(
+        f"Time runs across the columns, so each row became a series, named by {names[0]}.", "reshaped"
+    )
+    titles = ["year" if times[0].isdigit() else "date", *as_text(label).fill_null("").to_pylist()]
+    return RawTable.named(titles, [pa.array(times), *series], preamble=cells.preamble)
+
+
+def align_blocks(cells: RawTable, reading: Reading) -> RawTable:
+    """Series that stand side by side, each with its own dates, matched by date and not by row."""
+    names = list(cells.columns)
+    stems = [words(name).rstrip(" 0123456789") for name in names]
+    starts = [j for j, stem in enumerate(stems) if stem == stems[0]]
+    blocks = list(pairwise([*starts, len(names)]))
+    if len(blocks) < 2 or any(end - start < 2 for start, end in blocks):
+        return cells
+    dates = [as_text(cells.columns[names[j]]) for j in starts]
+    timed = PART_NAMES["year"].fullmatch(words(names[0])) or all(
+        kind_of(text) is Kind.DATE for column in dates for text in sample(column, 3)
+    )
+    if not timed or all(column.equals(dates[0]) for column in dates):
+        return cells
+    every, positions = distinct(pa.concat_arrays(dates))
+    limits.check_shape(len(every), len(names))
+    filled = np.array([text != "" for text in every.to_pylist()])
+    columns = {names[0]: every}
+    for (start, end), own in zip(blocks, np.split(positions, len(starts)), strict=True):
+        if (np.bincount(own[filled[own]], minlength=1) > 1).any():
+            raise InputError(
+                f"The series have their own date columns, and dates repeat in {listed([names[start]])}, "
+                "so the series cannot be matched. Save each in a file of its own."
+            )
+        columns |= {name: placed(cells.columns[name], own, len(every)) for name in names[start + 1 : end]}
+    reading.note(f"{len(starts)} series have their own date columns, and were matched by date.", "reshaped")
+    columns = {name: column.filter(filled) for name, column in columns.items()}
+    return RawTable(columns, cells.units, cells.preamble, cells.unnamed)
