@@ -21,7 +21,9 @@ def test_local_processes_give_the_serial_results(grid, wide):
     pd.testing.assert_frame_equal(parallel, serial, check_exact=True)
 
 
-def test_only_the_task_that_kills_its_process_is_given_up():
+def test_only_the_task_that_kills_its_process_is_given_up(monkeypatch):
+    # These tasks need nothing of Tailscope, which each new process would take a second to import.
+    monkeypatch.setattr("tailscope.batch.workers._start_worker", id)
     tasks = [("a", partial(abs, -1)), ("fatal", partial(os._exit, 1)), ("b", partial(abs, -2))]
     assert sorted(run_on_processes(iter(tasks), 2)) == [("a", 1), ("b", 2), ("fatal", None)]
 

@@ -5,6 +5,7 @@ import gzip
 import io
 import json
 import re
+from functools import cache
 from pathlib import Path
 
 import openpyxl
@@ -32,11 +33,16 @@ DELIMITED = {
 }
 
 
+@cache
+def as_downloaded(name, **options):
+    return read_table(MISREAD / name, **options)
+
+
 @each_file
 def test_reads_to_its_expected_figures(expected):
     # The figures for the USGS file count the peaks that are set aside by default.
     options = {"peaks": "keep"} if expected["layout"] == "usgs-rdb-peaks" else {}
-    table = read_table(MISREAD / expected["file"], **options)
+    table = as_downloaded(expected["file"], **options)
     frame = table.frame
     assert len(frame) == expected["rows"]
     assert list(frame.index[[0, -1]]) == [pd.Timestamp(expected[end]) for end in ("first_time", "last_time")]
@@ -64,14 +70,14 @@ def assert_same(table, original):
 
 @each_file
 def test_giving_every_guess_as_an_option_changes_nothing(expected):
-    table = read_table(MISREAD / expected["file"])
+    table = as_downloaded(expected["file"])
     assert_same(read_table(MISREAD / expected["file"], **{c.option: c.value for c in table.choices}), table)
 
 
 @each_file
 def test_survives_an_editor_and_an_archive(expected):
     text = text_of(expected["file"])
-    original = read_table(MISREAD / expected["file"])
+    original = as_downloaded(expected["file"])
     trimmed = "\n".join(line.rstrip(" ") for line in text.splitlines())
     for data in (text.replace("\n", "\r\n").encode("utf-16"), gzip.compress(trimmed.encode("utf-8-sig"))):
         assert_same(read_table(data), original)
@@ -90,7 +96,7 @@ def spreadsheet_cells(name):
 
 @pytest.mark.parametrize("name", DELIMITED)
 def test_survives_a_spreadsheet(name):
-    rows, original = spreadsheet_cells(name), read_table(MISREAD / name)
+    rows, original = spreadsheet_cells(name), as_downloaded(name)
     book = openpyxl.Workbook()
     for row in rows:
         book.active.append([cell if cell != "" else None for cell in row])

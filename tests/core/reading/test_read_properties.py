@@ -2,6 +2,7 @@ import csv
 import gzip
 import io
 import os
+import random
 from pathlib import Path
 
 import numpy as np
@@ -85,11 +86,12 @@ NAMES = [
 DEPTH = int(os.environ.get("TAILSCOPE_FUZZ_DEPTH", "1"))
 
 
-def assert_sound_or_refused(data, **options):
+def sound_frame(data, **options):
+    """The frame, checked for what every table promises, or None if the file is refused."""
     try:
         table = read_table(data, **options)
     except InputError:
-        return
+        return None
     frame = table.frame
     assert frame.size
     assert frame.columns.is_unique
@@ -98,6 +100,7 @@ def assert_sound_or_refused(data, **options):
     assert frame.index.is_monotonic_increasing
     assert all(not choice.alternatives or choice.value in choice.alternatives for choice in table.choices)
     assert table.describe()
+    return frame
 
 
 @pytest.mark.parametrize("seed", range(60 * DEPTH))
@@ -145,33 +148,46 @@ def test_constant_tiny_huge_and_tied_values_come_back_exactly(values):
     assert table.describe()
 
 
-@settings(max_examples=150 * DEPTH)
-@given(st.data())
-def test_any_table_of_awkward_cells_is_read_or_refused(data):
-    width = data.draw(st.integers(1, 4))
-    pools = [data.draw(st.lists(st.sampled_from(CELLS), min_size=1, max_size=4)) for _ in range(width)]
-    rows = data.draw(st.lists(st.tuples(*map(st.sampled_from, pools)), max_size=8))
-    names = data.draw(st.lists(st.sampled_from(NAMES), min_size=width, max_size=width))
-    separator = data.draw(st.sampled_from([",", ";", " ", "   "]))
-    options = data.draw(
-        st.sampled_from(
+def test_awkward_cells_are_read_or_refused_and_never_spoil_a_plain_column_beside_them():
+    rng, count, read, planted, whole = random.Random(0), 150 * DEPTH, 0, 0, 0
+    for number in range(count):
+        pools = [rng.sample(CELLS, rng.randint(1, 4)) for _ in range(rng.randint(1, 4))]
+        names = rng.choices(NAMES, k=len(pools))
+        rows = [list(map(rng.choice, pools)) for _ in range(rng.randint(0, 8))]
+        separator = rng.choice([",", ";", " ", "   "])
+        options = rng.choice(
             [{}, {}, {"dates": names[0]}, {"station": "all"}, {"header_row": "1"}, {"dates": ",".join(names)}]
         )
-    )
-    assert_sound_or_refused("\n".join(map(separator.join, [names, *rows])).encode(), **options)
+        read += sound_frame("\n".join(map(separator.join, [names, *rows])).encode(), **options) is not None
+        if number % 2 and len(rows) > 2:
+            flows = [100.25 + 7 * k for k in range(len(rows))]
+            lines = [["flow", *names], *([flow, *row] for flow, row in zip(flows, rows, strict=True))]
+            csv.writer(text := io.StringIO(), delimiter=";").writerows(lines)
+            frame = sound_frame(text.getvalue().encode(), dates="none", station_column="none")
+            planted += 1
+            if frame is not None and "flow" in frame:
+                assert set(frame["flow"].dropna()) <= set(flows)
+                whole += frame["flow"].tolist() == flows
+    assert read > count / 6
+    assert whole > 0.8 * planted
 
 
 @settings(max_examples=40 * DEPTH)
 @given(st.binary(max_size=200))
 def test_any_bytes_are_read_or_refused(data):
-    assert_sound_or_refused(data)
+    sound_frame(data)
 
 
-@pytest.mark.parametrize("path", SAMPLES, ids=lambda path: path.name)
-def test_a_damaged_file_is_read_or_refused(path):
-    rng = np.random.default_rng(0)
-    for _ in range(2 * DEPTH):
-        data = bytearray(path.read_bytes())
-        for position in rng.integers(len(data), size=5):
-            data[position] = rng.choice(list(b'\n",; 9x\xff'))
-        assert_sound_or_refused(bytes(data[: rng.integers(len(data) // 3, len(data))]))
+def test_most_damaged_files_are_read_and_their_other_values_are_right():
+    rng, agreement = np.random.default_rng(0), []
+    for path in SAMPLES:
+        original = sound_frame(path)
+        for _ in range(2 * DEPTH):
+            data = bytearray(path.read_bytes())
+            for position in rng.integers(len(data), size=5):
+                data[position] = rng.choice(list(b'\n",; 9x\xff'))
+            frame = sound_frame(bytes(data[: rng.integers(len(data) // 3, len(data))]))
+            if frame is not None and original is not None:
+                found, true = (each[~each.index.duplicated()].stack().dropna() for each in (frame, original))
+                agreement.append(np.mean(found.to_numpy() == true.reindex(found.index).to_numpy()))
+    assert sum(share > 0.9 for share in agreement) > len(SAMPLES) * DEPTH

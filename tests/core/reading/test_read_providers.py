@@ -1,4 +1,5 @@
 import json
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -12,13 +13,14 @@ EXPECTED = json.loads((FORMATS / "expected.json").read_text(encoding="utf-8"))
 each_layout = pytest.mark.parametrize("expected", EXPECTED, ids=[entry["layout"] for entry in EXPECTED])
 
 
+@cache
 def read(pattern, **options):
     return read_table(next(FORMATS.glob(pattern)), **options)
 
 
 @each_layout
 def test_layout_reads_to_its_expected_figures(expected):
-    table = read_table(FORMATS / expected["file"])
+    table = read(expected["file"])
     as_written = read_table(FORMATS / expected["file"], flagged="keep", tenths="keep").frame
     assert len(table.frame) == expected.get("days", expected["rows"])
     assert table.frame.index[0] == pd.Timestamp(expected["first_time"])
@@ -40,7 +42,7 @@ def test_layout_reads_to_its_expected_figures(expected):
 
 @each_layout
 def test_giving_every_guess_as_an_option_changes_nothing(expected):
-    table = read_table(FORMATS / expected["file"])
+    table = read(expected["file"])
     again = read_table(FORMATS / expected["file"], **{c.option: c.value for c in table.choices})
     pd.testing.assert_frame_equal(again.frame, table.frame)
     assert again.units == table.units
@@ -50,7 +52,7 @@ def test_giving_every_guess_as_an_option_changes_nothing(expected):
 def test_layout_survives_another_encoding_and_line_end(expected):
     text = (FORMATS / expected["file"]).read_text(encoding=expected["encoding"])
     resaved = read_table(text.replace("\n", "\r\n").encode("utf-16"))
-    pd.testing.assert_frame_equal(resaved.frame, read_table(FORMATS / expected["file"]).frame)
+    pd.testing.assert_frame_equal(resaved.frame, read(expected["file"]).frame)
 
 
 @pytest.mark.parametrize(
