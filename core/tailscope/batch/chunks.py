@@ -67,7 +67,7 @@ class TableChunk:
         for i, name in enumerate(names):
             notes = (*table.notes_on(name), *self.notes)
             frame = with_covariate(table, [name], settings)
-            one = Table(frame, table.units, notes) if name in table.frame else None
+            one = replace(table, frame=frame, notes=notes) if name in table.frame else None
             yield {"order": self.first + i, "series": name}, one
 
     def _read(self, settings: Settings) -> tuple[Table, tuple[str, ...]]:

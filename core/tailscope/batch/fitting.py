@@ -61,16 +61,14 @@ def fit_series(table: Table, settings: Settings, reference: Reference | None = N
                 notes += [label + remark for remark in (*verdict.notes, *verdict.cautions(settings.years))]
                 fitted = True
             if verdict.fit is not None and settings.intervals:
-                resampling = {
-                    name: getattr(settings, name) for name in ("level", "resamples", "seed", "block")
-                }
+                resampling = {key: getattr(settings, key) for key in ("level", "resamples", "seed", "block")}
                 limits = verdict.interval(settings.years, **resampling)
                 row |= _by_period(verdict, settings, limits.lower, "_lower")
                 row |= _by_period(verdict, settings, limits.upper, "_upper")
                 notes += [label + remark for remark in limits.notes]
     if reference is not None:
         with reasons_to(reasons, "Tail distance: "):
-            fit, remarks = reference.fit_for(table)
+            fit, remarks = reference.fit_for(table, settings.selection.unit_x)
             row["tail_distance"] = tail_distance(record.x, fit, quantile=settings.quantile)
             notes += remarks
     status = "failed" if not fitted else "partial" if reasons else "ok"

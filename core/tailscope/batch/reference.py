@@ -28,31 +28,36 @@ from tailscope.timing.spacing import measure_steps
 class Reference:
     """One column, as it was read. Without dates it has no `selection`, and is oriented already."""
 
-    frame: pd.DataFrame
-    unit: str
+    table: Table
     selection: Selection | None
-    _fits: dict[tuple[float, float], TailDensity] = field(default_factory=dict)
+    _fits: dict[tuple[str, float, float], TailDensity] = field(default_factory=dict)
 
-    def sample(self, factor: float = 1, offset: float = 0) -> Floats:
+    @property
+    def unit(self) -> str:
+        return self.table.units.get(self.table.frame.columns[0], "")
+
+    def sample(self, unit: str = "", factor: float = 1, offset: float = 0) -> Floats:
         # Converted before it is selected, because a sum of temperatures does not convert as each does.
-        frame = self.frame * factor + offset
-        frame.attrs = self.frame.attrs
-        return present(select(frame, self.selection).x if self.selection else frame.to_numpy()[:, 0])
+        frame = self.table.frame * factor + offset
+        frame.attrs = self.table.frame.attrs
+        if self.selection is None:
+            return present(frame.to_numpy()[:, 0])
+        return present(select(replace(self.table, frame=frame), self.selection, unit_x=unit or self.unit).x)
 
-    def fit(self, factor: float = 1, offset: float = 0) -> TailDensity:
-        if (factor, offset) not in self._fits:
-            self._fits[factor, offset] = fit_tail_density(self.sample(factor, offset))
-        return self._fits[factor, offset]
+    def fit(self, unit: str = "", factor: float = 1, offset: float = 0) -> TailDensity:
+        if (key := (unit, factor, offset)) not in self._fits:
+            self._fits[key] = fit_tail_density(self.sample(*key))
+        return self._fits[key]
 
-    def fit_for(self, series: Table) -> tuple[TailDensity, list[Note]]:
-        """The reference's tail in the unit of the table's one column, and what was done to get it."""
-        unit = series.units.get(series.frame.columns[0], "")
+    def fit_for(self, series: Table, unit: str | None) -> tuple[TailDensity, list[Note]]:
+        """The reference's tail in the `unit` of the table's one column, and what was done to get it."""
+        unit = unit or series.units.get(series.frame.columns[0], "")
         if self.selection and self.selection.remove_cycle:
             return self.fit(), []
         if not (unit and self.unit):
             text = f"The series names no unit, and is taken to be in {self.unit}, like the reference."
-            return self.fit(), [Note(text, "units")] if self.unit else []
-        step = _step(self.frame)
+            return self.fit(unit), [Note(text, "units")] if self.unit else []
+        step = _step(self.table.frame)
         try:
             factor, offset = conversion(self.unit, unit, step if step == _step(series.frame) else None)
         except InputError as error:
@@ -61,7 +66,7 @@ class Reference:
             ) from None
         shift = f" {'+' if offset > 0 else '−'} {abs(offset):.6g}" if offset else ""
         text = f"The reference was converted from {self.unit} to {unit} (× {factor:.6g}{shift})."
-        return self.fit(factor, offset), [Note(text, "units", "info")] * ((factor, offset) != (1, 0))
+        return self.fit(unit, factor, offset), [Note(text, "units", "info")] * ((factor, offset) != (1, 0))
 
 
 def _step(frame: pd.DataFrame) -> float | None:
@@ -82,11 +87,10 @@ def read_reference(reference: File | ArrayLike, series: str | None, settings: Se
     """A file is read with the run's options. A pattern may name the files of one run."""
     selection = settings.selection
     if isinstance(reference, pd.Series) and isinstance(reference.index, pd.DatetimeIndex):
-        return Reference(reference.to_frame("The reference").astype(float), "", selection)
+        return Reference(Table(reference.to_frame("The reference").astype(float), {}), selection)
     if not isinstance(reference, str | os.PathLike):
-        return Reference(
-            pd.DataFrame(as_column(reference, "reference") * (-1 if selection.low_x else 1)), "", None
-        )
+        oriented = as_column(reference, "reference") * (-1 if selection.low_x else 1)
+        return Reference(Table(pd.DataFrame(oriented), {}), None)
     paths = input_files(reference)
     options = {key: value for key, value in settings.read_options.items() if key != "location"}
     if is_grid(paths[0]):
@@ -101,4 +105,4 @@ def read_reference(reference: File | ArrayLike, series: str | None, settings: Se
     if ambiguous:
         raise InputError(f"The reference {table.name} has several series. Name one with --reference-series.")
     name = select(table, replace(selection, x=series)).x_axis.column if series else default_series(table)[0]
-    return Reference(table.frame[[name]], table.units.get(name, ""), selection)
+    return Reference(replace(table, frame=table.frame[[name]]), selection)

@@ -113,14 +113,8 @@ def read_results(source: str | PathLike[str] | bytes, name: str | None = None) -
         content = source if isinstance(source, bytes) else Path(source).read_bytes()
         if not is_result(name, content):
             raise InputError(f"{name} is not a batch result. Choose the output of `tailscope batch`.")
-        reader = (
-            _from_parquet
-            if content.startswith(b"PAR1")
-            else _from_netcdf
-            if is_netcdf(content)
-            else _from_csv
-        )
-        frame, settings = reader(content)
+        read = _from_netcdf if is_netcdf(content) else _from_csv
+        frame, settings = _from_parquet(content) if content.startswith(b"PAR1") else read(content)
         if frame.empty or not frame.columns.is_unique or not _has_result_columns(list(frame.columns)):
             raise ValueError("rows or columns are missing")
         return BatchResults(typed(frame), dict(json.loads(settings)))

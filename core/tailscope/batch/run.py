@@ -176,21 +176,15 @@ class _Run:
                 )
             frame = pd.concat(parts).sort_values("order", ignore_index=True).assign(file=label)
             if (grid := self.grids.get(files)) is not None and grid.sizes:
-                cells = np.column_stack(np.unravel_index(frame["order"], tuple(grid.sizes.values()))).tolist()
-                places = pd.DataFrame([grid.at(cell) for cell in cells]).rename(columns=coordinate_column)
+                cells = np.transpose(np.unravel_index(frame.pop("order"), [*grid.sizes.values()])).tolist()
+                places = pd.DataFrame(map(grid.at, cells)).rename(columns=coordinate_column)
                 coordinates |= dict.fromkeys(places.columns)
-                frame = (
-                    frame.drop(columns="order")
-                    .assign(location=[grid.name(cell) for cell in cells])
-                    .join(places)
-                )
+                frame = frame.assign(location=[grid.name(cell) for cell in cells]).join(places)
             frames.append(frame)
-        columns = [
-            *IDENTITY,
-            *coordinates,
-            *result_columns(self.settings, reference=self.reference is not None),
-        ]
-        table = typed(pd.concat(frames, ignore_index=True).reindex(columns=columns))
+        findings = result_columns(self.settings, reference=self.reference is not None)
+        table = typed(
+            pd.concat(frames, ignore_index=True).reindex(columns=[*IDENTITY, *coordinates, *findings])
+        )
         # Files can label one coordinate with numbers and with text.
         mixed = [name for name in coordinates if table[name].dtype == object]
         return BatchResults(table.astype(dict.fromkeys(mixed, "str")), self.described, self.resumed)

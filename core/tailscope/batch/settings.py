@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -44,7 +44,9 @@ class Settings(ModelOptions):
             object.__setattr__(self, name, value)
 
         # Every series is an x in its turn.
-        keep("selection", replace(self.selection, x=None, y=None, low_y=False, daily_y=None).for_fits())
+        given = vars(self.selection).items()
+        alone = {name: value for name, value in given if name not in ("x", "y") and not name.endswith("_y")}
+        keep("selection", Selection(**alone).for_fits())
         keep("read_options", {option: value for option, value in self.read_options.items() if value})
         keep("series", tuple(map(str, np.ravel(self.series))))
         methods = {check_choice("method", str(m).replace("-", "_"), MODELS) for m in np.ravel(self.methods)}

@@ -34,19 +34,14 @@ def usable_cores() -> int:
     return min(cores, 61)
 
 
-def run_here(tasks: Iterator[Task[Key, Result]]) -> Generator[tuple[Key, Result | None]]:
-    with threadpool_limits(1):
-        for key, work in tasks:
-            yield key, work()
-
-
 def run_on_processes(
     tasks: Iterator[Task[Key, Result]], workers: int
 ) -> Generator[tuple[Key, Result | None]]:
     first = list(islice(tasks, 2))
     tasks = chain(first, tasks)
     if workers == 1 or len(first) < 2:
-        yield from run_here(tasks)
+        with threadpool_limits(1):
+            yield from ((key, work()) for key, work in tasks)
         return
     while suspects := (yield from _until_broken(tasks, workers)):
         # A dead process takes the whole pool with it. Trying each task alone finds the one to blame.

@@ -86,10 +86,8 @@ class Reading:
         """Doubts first, then what was done. `sources` gives the file's column behind each of the table's."""
 
         def narrowed(note: Note, wording: Mapping[str, str]) -> Note:
-            own = ColumnNote(note, note.kind, note.severity)
             texts = ((column, wording.get(column) or wording.get(name)) for column, name in sources.items())
-            own.by_column = {column: text for column, text in texts if text}
-            return own if wording else note
+            return ColumnNote.about(note, {name: text for name, text in texts if text}) if wording else note
 
         notes = []
         for choice in (choice for choice in self.choices.values() if choice.uncertain):

@@ -1,6 +1,7 @@
 """The stages of a reading, in order. Each guess is recorded as a `Choice`, and each change as a note."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
@@ -23,6 +24,7 @@ from tailscope.reading.times.row_times import fill_down, find_row_times
 from tailscope.reading.values.measurements import read_measurements
 from tailscope.reading.values.suspects import screen_outliers
 from tailscope.table import Table, set_aside_rows
+from tailscope.timing.provenance import Provenance
 
 Files = list[str] | list[Path] | tuple[str | PathLike[str], ...]
 
@@ -93,4 +95,13 @@ def read_file(
     frame.attrs.update(reading.attrs.items())
     units = {own: units[sources[own]] for own in frame.columns if units[sources[own]]}
     set_aside = pd.concat(aside, ignore_index=True) if aside else set_aside_rows()
-    return Table(frame, units, reading.all_notes(sources), name, tuple(reading.choices.values()), set_aside)
+    known = _under_own_names(frame, sources, len(groups) > 1) if station in groups else {}
+    notes, choices = reading.all_notes(sources), tuple(reading.choices.values())
+    return Table(frame, units, notes, name, choices, set_aside, known)
+
+
+def _under_own_names(frame: pd.DataFrame, sources: dict[str, str], variables: bool) -> dict[str, Provenance]:
+    """A station's id does not tell what it measures, so each column keeps the name that it has alone."""
+    names = {own: own.partition(": ")[2] if variables else sources[own] for own in frame.columns}
+    known = {name: replace(Provenance.of(frame.attrs), name=name) for name in set(names.values())}
+    return {own: known[name] for own, name in names.items()}

@@ -1,11 +1,17 @@
 """Fit many stations or grid cells."""
 
+import ast
+import json
+import re
 import sys
 from argparse import SUPPRESS, ArgumentParser, BooleanOptionalAction, Namespace
+from collections.abc import Callable, Iterator
 from dataclasses import fields, replace
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+import tailscope
 from tailscope.errors import InputError
 from tailscope_dashboard.commands.inspect import add_read_options, read_options
 
@@ -16,6 +22,28 @@ USUAL_METHODS = ("gpd", "gev", "log_histospline", "best")
 OTHER_METHODS = ("gumbel", "gev_lmoments", "log_pearson3")
 DAILY = ("max", "min", "mean", "sum")
 KINDS = ("regular", "events", "annual")
+# The value and the help of those fields of `Selection` whose own docstring does not suit a command line.
+_HELP: dict[str, tuple[str | tuple[str, ...], str]] = {
+    "start": ("DATE", "The first year, month or day, such as 1985 or 1985-06-01."),
+    "end": ("DATE", "The last year, month or day."),
+    "months": ("LIST", "The season, such as 12,1,2."),
+    "low_x": ("", "Study low extremes."),
+    "daily": (DAILY, "Take daily values of finer data."),
+    "duration": ("LENGTH", "Study windows such as 3D or 6h, and count each event once."),
+    "duration_by": (("auto", "sum", "mean"), "What to take of each window (by its unit)."),
+    "remove_cycle": ("", "Remove the annual cycle in location and scale."),
+    "decluster": ("", "Count each event once."),
+    "run_length": ("STEPS", "The quiet steps that end an event."),
+    "decluster_quantile": ("Q", "The threshold of a cluster (0.95)."),
+    "per_year": ("N", "Observations in a year. By default the dates tell."),
+    "kind": (KINDS, "What the rows are. By default the dates tell."),
+    "year_start": ("MONTH", "The month that starts a year, from 1 to 12."),
+    "climate": ("YEAR", "Move each series to the climate of this year, or today."),
+    "warming": ("DEGREES", "Or to this global warming, in °C above 1880-1900."),
+    "covariate": ("NAME", "What trends follow: warming (the default), year, or a column."),
+    "trend": (("auto", "shift", "scale"), "Whether values shift, or scale in proportion."),
+    "trend_prior": ("", "Steady each slope by a prior (on)."),
+}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -26,7 +54,6 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     _add_result_options(parser)
     _add_selection_options(parser)
-    _add_climate_options(parser)
     _add_spline_options(parser)
     add = parser.add_argument_group("running").add_argument
     add("--workers", type=int, metavar="N", help="Local processes. By default one for each core.")
@@ -65,37 +92,45 @@ def _add_result_options(parser: ArgumentParser) -> None:
     add("--reference-series", metavar="NAME", default=None, help="The reference's column or location.")
 
 
-def _add_selection_options(parser: ArgumentParser) -> None:
-    add = parser.add_argument_group("selection", argument_default=SUPPRESS).add_argument
-    add("--start", metavar="DATE", help="The first year, month or day, such as 1985 or 1985-06-01.")
-    add("--end", metavar="DATE", help="The last year, month or day.")
-    add("--months", type=months, metavar="LIST", help="The season, such as 12,1,2.")
-    add("--low", dest="low_x", action=BooleanOptionalAction, help="Study low extremes.")
-    add("--daily", choices=DAILY, help="Take daily values of finer data.")
-    add("--duration", metavar="LENGTH", help="Study windows such as 3D or 6h, and count each event once.")
-    add("--duration-by", choices=("auto", "sum", "mean"), help="What to take of each window (by its unit).")
-    add("--remove-cycle", action=BooleanOptionalAction, help="Remove the annual cycle in location and scale.")
-    add("--decluster", action=BooleanOptionalAction, help="Count each event once.")
-    add("--run-length", type=int, metavar="STEPS", help="The quiet steps that end an event.")
-    add("--decluster-quantile", type=float, metavar="Q", help="The threshold of a cluster (0.95).")
-    add("--per-year", type=float, metavar="N", help="Observations in a year. By default the dates tell.")
-    add("--kind", choices=KINDS, help="What the rows are. By default the dates tell.")
-    add("--year-start", type=int, metavar="MONTH", help="The month that starts a year, from 1 to 12.")
-
-
 def year(text: str) -> int | str:
     return text if text == "today" else int(text)
 
 
-def _add_climate_options(parser: ArgumentParser) -> None:
-    add = parser.add_argument_group("a changing climate", argument_default=SUPPRESS).add_argument
-    add(
-        "--climate", type=year, metavar="YEAR", help="Move each series to the climate of this year, or today."
-    )
-    add("--warming", type=float, metavar="DEGREES", help="Or to this global warming, in °C above 1880-1900.")
-    add("--covariate", metavar="NAME", help="What trends follow: warming (the default), year, or a column.")
-    add("--trend", choices=("auto", "shift", "scale"), help="Whether values shift, or scale in proportion.")
-    add("--trend-prior", action=BooleanOptionalAction, help="Steady each slope by a prior (on).")
+# How an option is typed, by its annotation less any None. All others are typed as JSON.
+_TYPES: dict[str, Callable[[str], object]] = {
+    "str": str,
+    "int": int,
+    "float": float,
+    "int | str": year,
+    "tuple[int, ...]": months,
+}
+
+
+def _selection_fields() -> Iterator[tuple[str, str, str]]:
+    """Each field's name, annotation and docstring, from the source: importing it would hold up the help."""
+    source = Path(tailscope.__file__).with_name("records").joinpath("settings.py").read_text(encoding="utf-8")
+    classes = {node.name: node for node in ast.parse(source).body if isinstance(node, ast.ClassDef)}
+    for field, below in pairwise([*classes["Selection"].body, None]):
+        if isinstance(field, ast.AnnAssign):
+            doc = ast.literal_eval(below.value) if isinstance(below, ast.Expr) else ""
+            yield ast.unparse(field.target), ast.unparse(field.annotation).removesuffix(" | None"), doc
+
+
+def _add_selection_options(parser: ArgumentParser) -> None:
+    """A flag for each field of `Selection`. Every series is an x in its turn, so low_x is --low."""
+    add = parser.add_argument_group("selection", argument_default=SUPPRESS).add_argument
+    for name, annotation, doc in _selection_fields():
+        if name in ("x", "y") or name.endswith("_y"):
+            continue
+        word = name.removesuffix("_x")
+        flag, own = f"--{word.replace('_', '-')}", re.sub(r"\bx\b", "each series", doc).replace("%", "%%")
+        value, text = _HELP.get(name, (word.upper(), own))
+        if annotation == "bool":
+            add(flag, dest=name, action=BooleanOptionalAction, help=text)
+        elif isinstance(value, tuple):
+            add(flag, dest=name, choices=value, help=text)
+        else:
+            add(flag, dest=name, type=_TYPES.get(annotation, json.loads), metavar=value, help=text)
 
 
 def _add_spline_options(parser: ArgumentParser) -> None:

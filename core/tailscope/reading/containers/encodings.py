@@ -2,6 +2,9 @@
 
 import codecs
 import re
+import struct
+
+import pyarrow as pa
 
 from tailscope.errors import InputError
 from tailscope.reading import limits
@@ -80,13 +83,10 @@ def _recode(data: bytes, encoding: str, errors: str) -> bytes:
 
 
 def _is_utf8(data: bytes) -> bool:
-    if data.isascii():
-        return True
-    blocks = (data[start : start + _BLOCK] for start in range(0, len(data), _BLOCK))
+    offsets = pa.py_buffer(struct.pack("2q", 0, len(data)))
     try:
-        for _ in codecs.iterdecode(blocks, "utf-8"):
-            pass
-    except UnicodeError:
+        pa.LargeStringArray.from_buffers(1, offsets, pa.py_buffer(data)).validate(full=True)
+    except pa.ArrowInvalid:
         return False
     return True
 

@@ -5,7 +5,7 @@ import re
 import pyarrow as pa
 
 from tailscope.reading import limits
-from tailscope.reading.cells import Column, RawTable
+from tailscope.reading.cells import RawTable
 from tailscope.reading.options import Reading
 from tailscope.reading.providers.provider import Flag, Provider, find_column
 from tailscope.reading.text.splitting import is_comment, split_lines, to_columns
@@ -46,14 +46,11 @@ def _read_sites(data: bytes, _: Reading) -> RawTable | None:
         names = [re.sub(r"^\d+_(?=\d{5})", "", name) for name in header]
         if rows := [row for row in rows if any(row) and not re.fullmatch(r"\d+s", row[0])]:
             columns = to_columns([*rows, [""] * len(names)])[: len(names)]
-            sites.append(RawTable.named(names, [column[:-1] for column in columns]).columns)
-    every = dict.fromkeys(name for site in sites for name in site if not name.startswith("Column "))
+            sites.append(pa.table(RawTable.named(names, [column[:-1] for column in columns]).columns))
+    every = dict.fromkeys(n for site in sites for n in site.column_names if not n.startswith("Column "))
     limits.check_shape(data.count(b"\n"), len(every))
-    return RawTable({name: pa.concat_arrays([_own(site, name) for site in sites]) for name in every})
-
-
-def _own(site: dict[str, Column], name: str) -> Column:
-    return site[name] if name in site else pa.nulls(len(next(iter(site.values()))), pa.string())
+    joined = pa.concat_tables(sites, promote_options="default") if sites else {}
+    return RawTable({name: joined[name].combine_chunks() for name in every})
 
 
 def _in_water_years(cells: RawTable, reading: Reading) -> RawTable:

@@ -69,8 +69,7 @@ def read_text(data: bytes, reading: Reading) -> RawTable:
     if len(cells.empty_rows):
         no_values = separator * (width - 1) or '""'
         # One column has no separator to mark an empty cell, so a blank line is one, unless all are spaced.
-        rows_read = len(next(iter(cells.columns.values())))
-        spaced = len(set(cells.empty_rows.tolist())) >= 0.9 * (rows_read - 1) > 1
+        spaced = len(set(cells.empty_rows.tolist())) >= 0.9 * (cells.height - 1) > 1
         one_column = len(cells.columns) == 1 and not spaced
         cells.empty_is_missing = one_column or f"\n{no_values}\n".encode() in data
     return cells

@@ -112,9 +112,8 @@ def _convert_tenths(
     likely: bool | None = not any((columns[name] % 1 > 0).any() for name in stored)
     if likely and provider.in_tenths:
         likely = provider.in_tenths(cells, {name: columns[name] for name in stored})
-    doubt = f"{listed(stored)} may be in whole units or in tenths, and was left as written." * (
-        likely is None
-    )
+    either = f"{listed(stored)} may be in whole units or in tenths, and was left as written."
+    doubt = either if likely is None else ""
     reading.column_doubts["tenths"] = dict.fromkeys(stored, doubt)
     rules = {"convert": "Divide by 10", "keep": "Leave as written"}
     guess = "convert" if likely else "keep"
