@@ -1,7 +1,7 @@
 """Numbers as people read them. All rounding for a reader happens here, by one rule for each kind of number.
 
-- A level, or a limit of its range, has three figures, whatever its range. It gets more where all of a
-  column's values share their first figures, and where it would read like another level in its table.
+- A level has three figures, whatever its range. It gets more where all of a column's values share their
+  first figures, and where it would read like another level in its table. Its limits have as many as it has.
 - A recorded or typed value has one figure more, and keeps its whole units. 1,250.5 stays as it is.
 - A return period has two figures, unless it is a round one that was asked for. Below a year it is a
   frequency, and beyond `LONGEST_PERIOD` it has no figure.
@@ -83,12 +83,9 @@ def with_interval(
     value: float, lower: float, upper: float, unit: str = "", name: str = "", span: float = 0, digits: int = 0
 ) -> str:
     """Such as "338 (271 to 453)" or "338 mm (95% range 271 to 453)"."""
-    ends = sorted((lower, upper))
-    # A level that needs more figures shares them with its limits, or it might seem to lie outside them.
-    least = digits if digits > figures(value, span) else 0
-    counts = figures_apart(ends, span)
-    low, high = (level(end, span, max(count, least)) for end, count in zip(ends, counts, strict=True))
-    return f"{with_unit(level(value, span, digits), unit)} ({f'{name} {low}'.strip()} to {high})"
+    digits = digits or figures(value, span)
+    middle, low, high = (level(each, digits=digits) for each in (value, *sorted((lower, upper))))
+    return f"{with_unit(middle, unit)} ({f'{name} {low}'.strip()} to {high})"
 
 
 def _rounded(value: float, digits: int) -> float:

@@ -48,6 +48,19 @@ def test_a_level_reads_the_same_with_any_range(value, span, lower, upper):
     assert wording.with_interval(value, lower, upper, span=span).startswith(f"{text} (")
 
 
+@given(LEVELS, SPANS, LEVELS, LEVELS)
+def test_a_level_and_its_limits_have_as_many_figures(value, span, lower, upper):
+    texts = re.fullmatch(r"(.*) \((.*) to (.*)\)", wording.with_interval(value, lower, upper, span=span))
+    digits = wording.figures(value, span)
+    exact = [float(f"{each:.{digits - 1}e}") for each in (value, *sorted((lower, upper)))]
+    assert list(map(read, texts.groups())) == exact
+
+
+def test_a_limit_far_beyond_the_record_gets_no_more_figures():
+    assert wording.with_interval(160.2, 102.4, 519.3, span=100) == "160 (102 to 519)"
+    assert wording.with_interval(311.42, 309.87, 314.06, span=45) == "311.4 (309.9 to 314.1)"
+
+
 @given(LEVELS, st.lists(st.floats(-6, 0), min_size=1, max_size=9), SPANS)
 def test_different_levels_of_a_table_read_differently_and_in_order(first, powers, span):
     levels = (first + abs(first) * np.cumsum([0, *np.power(10.0, powers)])).tolist()
