@@ -1,6 +1,7 @@
 """CSV files that are safe to open in a spreadsheet."""
 
 import re
+from functools import lru_cache
 from os import PathLike
 from typing import IO, Any
 
@@ -25,7 +26,14 @@ def write_csv(frame: pd.DataFrame, target: str | PathLike[str] | IO[Any], *, ind
 
 
 def _as_text(cell: Any) -> Any:
-    return cell if pd.api.types.is_number(cell) or pd.isna(cell) is True else _FORMULA.sub(r"\1'", str(cell))
+    kept = not isinstance(cell, str) and (pd.api.types.is_number(cell) or pd.isna(cell) is True)
+    return cell if kept else _guarded(str(cell))
+
+
+# A series' name and its context repeat on every row.
+@lru_cache(maxsize=64)
+def _guarded(text: str) -> str:
+    return _FORMULA.sub(r"\1'", text)
 
 
 def original_text(cell: str) -> str:
