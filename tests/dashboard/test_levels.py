@@ -1,6 +1,7 @@
 """The Return levels tab, and the best estimate on Summary."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -19,7 +20,10 @@ JERVIS = RIVERS["Delaware at Port Jervis"]
 
 
 def exhibit(drawing, title):
-    return next(each for each in drawing.exhibits() if each.title.startswith(title))
+    """Only the exhibit that is asked for is worked out, if its detail has the same title."""
+    details = {name: each for name, each in drawing.view.details.items() if name.startswith(title)}
+    view = replace(drawing.view, details=details or drawing.view.details)
+    return next(each for each in replace(drawing, view=view).exhibits() if each.title.startswith(title))
 
 
 def test_the_best_estimate_leads_with_its_band_unasked(scene_of):
@@ -43,10 +47,11 @@ def test_each_other_model_has_a_switch(scene_of):
 
 
 def test_a_fit_that_strays_from_the_waves_is_set_aside_in_the_plot(scene_of):
-    drawing = draw(TAB["levels"], scene_of("data.source=waves"))
+    scene = scene_of("data.source=waves&data.y=(none)")
+    drawing = draw(TAB["levels"], scene)
     assert "GPD (set aside)" in [each.name for each in drawing.view.main.layers]
     assert "GPD does not suit" in exhibit(drawing, "What should").caption
-    assert "GPD" not in draw(TAB["summary"], scene_of("data.source=waves")).view.sentence
+    assert "GPD" not in draw(TAB["summary"], scene).view.sentence
 
 
 def test_a_runaway_model_does_not_flatten_the_answer(scene_of):

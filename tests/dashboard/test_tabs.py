@@ -1,6 +1,7 @@
 """What the tabs say and draw, apart from any browser."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -33,22 +34,26 @@ def layer(chart, name):
 
 
 def exhibit(drawing, title):
-    return next(each for each in drawing.exhibits() if each.title.startswith(title))
+    """Only the exhibit that is asked for is worked out, if its detail has the same title."""
+    details = {name: each for name, each in drawing.view.details.items() if name.startswith(title)}
+    view = replace(drawing.view, details=details or drawing.view.details)
+    return next(each for each in replace(drawing, view=view).exhibits() if each.title.startswith(title))
 
 
 def assert_no_fault(scene):
     for tab in TABS:
         drawing = draw(tab, scene)
+        exhibits = drawing.exhibits()
         words = [
             drawing.problem,
-            *(text for each in drawing.details() if isinstance(each, Remark) for text in each.paragraphs),
+            *(text for each in exhibits if isinstance(each, Remark) for text in each.paragraphs),
         ]
         assert UNEXPECTED not in words, tab.title
         if drawing.view is not None:
             assert not re.search(
                 r"\bnan\b|\binf\b", " ".join([drawing.view.sentence, *drawing.view.notes])
             ), tab.title
-            for chart in (each for each in drawing.exhibits() if isinstance(each, Chart)):
+            for chart in (each for each in exhibits if isinstance(each, Chart)):
                 assert np.isfinite(chart.limits()).all(), chart.title
 
 
