@@ -1,6 +1,6 @@
 """Show the code: a script that gives a tab's numbers through the public interface."""
 
-from dataclasses import asdict
+import re
 from pathlib import Path
 
 from tailscope import InputError
@@ -8,29 +8,30 @@ from tailscope.records.selection import Selection
 from tailscope_dashboard.state.data_settings import FAMILY_SETTINGS, FILE, SIMULATION, Data, Simulation
 from tailscope_dashboard.state.files import DataFile
 from tailscope_dashboard.state.scene import Scene
+from tailscope_dashboard.tabs.code import ENDING
 from tailscope_dashboard.tabs.common import keywords
 from tailscope_dashboard.tabs.drawing import draw
 from tailscope_dashboard.tabs.tab import Tab
+
+IMPORTS = {
+    "np": "import numpy as np",
+    "ts": "import tailscope as ts",
+    "tailscope_data": "import tailscope_data",
+    "diagnostics": "from tailscope import diagnostics",
+}
 
 
 def write_script(kind: type[Tab], scene: Scene) -> str:
     """Names from users' files appear only through `repr`, so they cannot become code."""
     if problem := draw(kind, Scene(scene.analysis, scene.library)).problem:
         raise InputError(f"There is no result to reproduce. {problem}")
-    usual = asdict(Selection())
-    selection = {
-        name: value for name, value in asdict(scene.dataset.selection).items() if value != usual[name]
-    }
-    body = (
-        f"{_table(scene)}\nrecord = ts.select(table, "
-        f"{keywords(selection)})\n\n{scene.analysis.get(kind).script(scene)}"
-    )
-    imports = ["import numpy as np"] if "np.linspace(" in body else []
-    imports += [
-        "import tailscope as ts",
-        *(["import tailscope_data"] if body.startswith("table = ts.Table(") else []),
-    ]
-    return "\n".join([f"# The {kind.title} tab of Tailscope.", *imports, "", body, "print(numbers)", ""])
+    usual = vars(Selection())
+    chosen = {name: value for name, value in vars(scene.dataset.selection).items() if value != usual[name]}
+    own = scene.analysis.get(kind).script(scene)
+    body = f"{_table(scene)}\nrecord = ts.select(table, {keywords(chosen)})\n\n{own}\n"
+    body += "" if own.endswith(ENDING) else "print(numbers)\n"
+    imports = [line for name, line in IMPORTS.items() if re.search(rf"\b{name}\.", body)]
+    return "\n".join([f"# The {kind.title} tab of Tailscope.", *imports, "", body])
 
 
 def _table(scene: Scene) -> str:
@@ -40,7 +41,8 @@ def _table(scene: Scene) -> str:
         simulation = analysis.get(Simulation)
         parameters = FAMILY_SETTINGS[simulation.family].among(analysis.values)
         options = {"size": int(simulation.size), "seed": int(simulation.seed), **parameters}
-        return f"table = ts.simulate({simulation.family!r}, {keywords(options)}).frame"
+        call = f"ts.simulate({simulation.family!r}, {keywords(options)})"
+        return f"simulation = {call}\ntable = simulation.frame"
     if name != FILE:
         return f"table = ts.Table(tailscope_data.load({name!r}), tailscope_data.EXAMPLES[{name!r}].units)"
     paired = len(source.table.frame.columns) > len(source.parts[0].frame.columns)

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.spatial import KDTree
 
 from tailscope_dashboard.plots.chart import joined
 from tailscope_dashboard.scripts import write_script
@@ -20,7 +21,7 @@ SOURCES = [
 def run(scene, key):
     names = {}
     exec(write_script(TAB[key], scene), names)
-    return names["numbers"]
+    return names
 
 
 def headline(view):
@@ -33,46 +34,45 @@ def test_the_drawn_curve_is_the_scripts(scene_of, source, key):
     scene = scene_of(
         f"{source}&curves.method=composite&spectral.concentration=40&isolines.axes=linear&curves.axes=linear"
     )
-    drawn, computed = (
-        np.column_stack(headline(draw(TAB[key], scene).view).outline()),
-        np.column_stack(run(scene, key)),
-    )
+    bold, computed = headline(draw(TAB[key], scene).view), run(scene, key)["curve"]
     # Long curves are thinned for drawing, so each drawn point must be one of the script's.
-    distance = np.abs(drawn[:, None] - computed) / np.ptp(computed, axis=0)
-    assert distance.max(axis=2).min(axis=1).max() < 1e-9
+    distance, _ = KDTree(computed / np.ptp(computed, axis=0)).query(bold.xy / np.ptp(computed, axis=0))
+    assert distance.max() < 1e-9
+    assert bold.whole is None or np.allclose(np.column_stack(bold.whole()[:2]), computed)
 
 
 @pytest.mark.parametrize("source", SOURCES)
 def test_levels_and_periods_are_the_scripts(scene_of, source):
     scene = scene_of(f"{source}&histospline.quantile=0.9&histospline.period=50&histospline.bins=100")
-    table = draw(TAB["levels"], scene).details()[0].numbers
-    rarity = next(each for each in draw(TAB["summary"], scene).details() if "by method" in each.title).numbers
-    rarity["Method"] = rarity["Method"].str.removesuffix(" (set aside)")
+    table = draw(TAB["levels"], scene).view.details["What should we design for?"]().numbers
+    rarity = draw(TAB["summary"], scene).view.details["Return period by method"]().numbers
+    periods = rarity.set_index(rarity["Method"].str.removesuffix(" (set aside)"))["Return period (years)"]
     levels, summary = run(scene, "levels"), run(scene, "summary")
-    for method, level in levels.items():
-        column = table.filter(regex=f"^{method}").iloc[:, 0]
-        np.testing.assert_allclose(summary[method], column)
-        assert level == pytest.approx(column[5])
-    assert run(scene, "histospline")["GPD"] == pytest.approx(table.filter(regex="^GPD").iloc[4, 0])
-    periods = rarity.set_index("Method")["Return period (years)"]
-    np.testing.assert_allclose(
-        summary["return periods"],
-        periods.reindex([f"{scene.data.axis().name}: {method}" for method in levels]),
-    )
-    with np.errstate(divide="ignore"):
-        joint = 1 / (np.array(summary["joint probabilities"]) * scene.data.per_year)
-    np.testing.assert_allclose([summary["best joint period"], *joint], periods.filter(like="Both").dropna())
+    for verdict, again in zip(levels["verdicts"].fitted, summary["x_verdicts"].fitted, strict=True):
+        column = table.filter(regex=f"^{verdict.name}").iloc[:, 0]
+        np.testing.assert_allclose(again.return_level(table["Return period (years)"]), column)
+        assert verdict.return_level(levels["period"]) == pytest.approx(column[5])
+        period = periods[f"{scene.data.axis().name}: {verdict.name}"]
+        assert again.return_period(summary["x"]) == pytest.approx(period)
+    assert pytest.approx(table.filter(regex="^GPD").iloc[4, 0]) in run(scene, "histospline")["numbers"]
+    assert pytest.approx(periods["Both: Best estimate"]) in summary["numbers"]
+    point = [
+        axis.oriented(summary[column]) for axis, column in zip(scene.data.record.axes, "xy", strict=True)
+    ]
+    for key in ("isolines", "curves", "spectral"):
+        chance = run(scene, key)["fit"].probability(*point) * scene.data.per_year
+        assert chance == pytest.approx(1 / periods[f"Both: {TAB[key].title}"])
 
 
 def test_joint_contours_thresholds_and_counts_are_the_scripts(scene_of):
     scene = scene_of("density.columns=xy")
     drawn = np.column_stack(headline(draw(TAB["density"], scene).view).outline())
-    np.testing.assert_allclose(joined(run(scene, "density").values()), drawn)
+    np.testing.assert_allclose(joined(run(scene, "density")["contours"].values()), drawn)
     assert (
-        f"{run(scene, 'thresholds')[1]:,} values of Delaware at Port Jervis lie above"
+        f"{run(scene, 'thresholds')['numbers'][0]:,} values of Delaware at Port Jervis lie above"
         in draw(TAB["thresholds"], scene).view.sentence
     )
-    assert run(scene, "record") == [29_345, 0, 365.25]
+    assert {29_345, 0, 365.25} <= set(run(scene, "record")["numbers"])
 
 
 def test_names_cannot_become_code(scene_of, tmp_path, monkeypatch):
@@ -81,4 +81,4 @@ def test_names_cannot_become_code(scene_of, tmp_path, monkeypatch):
     scene = scene_of("thresholds.quantile=0.9", frame, name=name)
     monkeypatch.chdir(tmp_path)
     (tmp_path / name).write_bytes(scene.analysis.files[0].content)
-    assert run(scene, "thresholds")[0] == pytest.approx(frame[column].quantile(0.9))
+    assert run(scene, "thresholds")["numbers"][1] == pytest.approx(frame[column].quantile(0.9))

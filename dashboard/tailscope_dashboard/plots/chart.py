@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,8 @@ Limits = tuple[float, float]
 # Where a label stands from its point: right (1) or left (-1), and above (1), level (0) or below (-1).
 Side = tuple[int, int]
 MARGIN = 0.04
+# The edges of a band that low extremes turn over.
+BY_SEVERITY = ("milder limit", "more extreme limit")
 # The opacity of each shade of a cloud.
 CLOUD_ALPHAS = tuple(np.linspace(0, 0.97, 48).tolist())
 
@@ -35,6 +37,10 @@ class Scale:
     stands_for: str = ""
     # The places and words of the ticks, if they are not plain numbers.
     named_ticks: tuple[tuple[float, str], ...] = ()
+
+    @property
+    def quantity(self) -> str:
+        return self.stands_for or self.label
 
 
 class Whole(NamedTuple):
@@ -64,6 +70,8 @@ class Layer:
     text: Sequence[str] = ()
     rows: Sequence[int] = ()
     upper: tuple[Floats, Floats] | None = None
+    # What an export calls a band's two edges.
+    edges: tuple[str, str] = ("lower", "upper")
     shades: NDArray[np.uint8] | None = None
     in_legend: bool = True
     # Whether the axes must make room for it.
@@ -72,10 +80,19 @@ class Layer:
     room: float = 0
     # The method's own answer, which a pinned result or a fresh sample is drawn against.
     headline: bool = False
+    doubted: bool = False
+    pinned: bool = False
     # What an export holds in the place of a thinned drawing.
     whole: Callable[[], Whole] | None = None
-    # The points in real values, if the chart has converted them.
-    real: tuple[Floats, Floats] | None = None
+    # The layers that this one merges, converts or cuts off. An export holds those in its place.
+    sources: Sequence["Layer"] | None = None
+
+    def originals(self) -> list["Layer"]:
+        return [self] if self.sources is None else [one for each in self.sources for one in each.originals()]
+
+    @property
+    def xy(self) -> Floats:
+        return np.column_stack([self.x, self.y])
 
     def label_sides(self) -> Sequence[Side]:
         return self.sides or [(1, 1)] * len(self.text)
@@ -111,9 +128,7 @@ class Chart:
         if self.convert is None:
             return layer
         x, y = self.convert(layer.x, layer.y)
-        return replace(
-            layer, x=x, y=y, upper=layer.upper and self.convert(*layer.upper), real=(layer.x, layer.y)
-        )
+        return replace(layer, x=x, y=y, upper=layer.upper and self.convert(*layer.upper), sources=[layer])
 
     def with_layers(self, layers: Iterable[Layer]) -> "Chart":
         return replace(self, layers=[*self.layers, *layers])
@@ -130,9 +145,8 @@ class Chart:
     def legend(self) -> dict[str, Layer]:
         """The layers to list, by name. A lone one needs no legend, unless it is a guide or set aside."""
         entries = {layer.name: layer for layer in self.layers if layer.in_legend and layer.x.size}
-        guided = any(layer.colour == colours.GUIDE for layer in entries.values())
-        doubted = any(name.endswith(wording.set_aside("")) for name in entries)
-        return entries if len(entries) > 1 or guided or doubted else {}
+        explained = any(layer.colour == colours.GUIDE or layer.doubted for layer in entries.values())
+        return entries if len(entries) > 1 or explained else {}
 
     def limits(self) -> tuple[Limits, Limits]:
         return _limits(self.x, self.layers, 0), _limits(self.y, self.layers, 1)
@@ -195,27 +209,26 @@ def _floats(values: ArrayLike) -> Floats:
     return np.atleast_1d(np.asarray(values, dtype=float))
 
 
-def line(
-    name: str, x: ArrayLike, y: ArrayLike, colour: str, *, dash: Dash = "solid", size: float = 2
-) -> Layer:
-    return Layer("line", name, _floats(x), _floats(y), colour, size, dash)
+def line(name: str, x: ArrayLike, y: ArrayLike, colour: str, **style: Any) -> Layer:
+    """Here and below, `style` sets further fields of the layer."""
+    return Layer("line", name, _floats(x), _floats(y), colour, **style)
 
 
-def estimate(name: str, x: ArrayLike, y: ArrayLike, colour: str) -> Layer:
-    return replace(line(name, x, y, colour, size=3), headline=True)
+def estimate(name: str, x: ArrayLike, y: ArrayLike, colour: str, size: float = 3, **style: Any) -> Layer:
+    return line(name, x, y, colour, size=size, headline=True, **style)
 
 
 def set_aside(layer: Layer, doubt: str) -> Layer:
     """The line of a method that is doubted says so, in the legend and by its dots."""
-    return replace(layer, name=wording.set_aside(layer.name), dash="dotted") if doubt else layer
+    return replace(layer, name=wording.set_aside(layer.name), dash="dotted", doubted=True) if doubt else layer
 
 
-def truth(x: ArrayLike, y: ArrayLike) -> Layer:
-    return line("Truth", x, y, colours.INK, dash="dashed")
+def truth(x: ArrayLike, y: ArrayLike, **style: Any) -> Layer:
+    return line("Truth", x, y, colours.INK, dash="dashed", **style)
 
 
-def guide(name: str, x: ArrayLike, y: ArrayLike, dash: Dash = "dotted") -> Layer:
-    return line(name, x, y, colours.GUIDE, dash=dash, size=1.5)
+def guide(name: str, x: ArrayLike, y: ArrayLike, dash: Dash = "dotted", **style: Any) -> Layer:
+    return line(name, x, y, colours.GUIDE, dash=dash, size=1.5, **style)
 
 
 def points(
@@ -225,35 +238,43 @@ def points(
     colour: str = colours.DATA,
     text: Sequence[str] = (),
     size: float = 5,
+    **style: Any,
 ) -> Layer:
-    return Layer("points", name, _floats(x), _floats(y), colour, size, alpha=0.75, text=text)
+    style = {"alpha": 0.75, **style}
+    return Layer("points", name, _floats(x), _floats(y), colour, size, text=text, **style)
 
 
-def labels(name: str, x: ArrayLike, y: ArrayLike, text: Sequence[str], colour: str) -> Layer:
-    return Layer("labels", name, _floats(x), _floats(y), colour, text=text, in_legend=False, framed=False)
+def labels(name: str, x: ArrayLike, y: ArrayLike, text: Sequence[str], sides: Sequence[Side]) -> Layer:
+    style: dict[str, Any] = {"text": text, "sides": sides, "in_legend": False, "framed": False}
+    return Layer("labels", name, _floats(x), _floats(y), colours.INK, **style)
 
 
 def band(
-    name: str, lower: tuple[ArrayLike, ArrayLike], upper: tuple[ArrayLike, ArrayLike], colour: str
+    name: str, lower: Iterable[ArrayLike], upper: Iterable[ArrayLike], colour: str, **style: Any
 ) -> Layer:
-    top = (_floats(upper[0]), _floats(upper[1]))
-    return Layer(
-        "band", name, _floats(lower[0]), _floats(lower[1]), colour, alpha=0.2, upper=top, framed=False
-    )
+    """Each edge is an x and a y."""
+    x, y = map(_floats, lower)
+    style = {"alpha": 0.2, "framed": False, "upper": tuple(map(_floats, upper)), **style}
+    return Layer("band", name, x, y, colour, **style)
 
 
-def ribbon(name: str, x: ArrayLike, lower: ArrayLike, upper: ArrayLike, colour: str) -> Layer:
-    return band(name, (x, lower), (x, upper), colour)
+def ribbon(name: str, x: ArrayLike, lower: ArrayLike, upper: ArrayLike, colour: str, **style: Any) -> Layer:
+    return band(name, (x, lower), (x, upper), colour, **style)
 
 
-def histogram(name: str, edges: ArrayLike, heights: ArrayLike) -> Layer:
+def histogram(name: str, edges: ArrayLike, heights: ArrayLike, alpha: float = 0.3) -> Layer:
     y = np.concatenate([[0], np.repeat(_floats(heights), 2), [0]])
-    return Layer("area", name, np.repeat(_floats(edges), 2), y, colours.DATA, alpha=0.3)
+    return Layer("area", name, np.repeat(_floats(edges), 2), y, colours.DATA, alpha=alpha)
 
 
-def path(name: str, xy: Floats, colour: str, *, dash: Dash = "solid", size: float = 2) -> Layer:
+def path(name: str, xy: Floats, colour: str, **style: Any) -> Layer:
     """A line through the rows of an (m, 2) array."""
-    return line(name, xy[:, 0], xy[:, 1], colour, dash=dash, size=size)
+    return line(name, xy[:, 0], xy[:, 1], colour, **style)
+
+
+def merged(name: str, lines: Sequence[Layer], colour: str, **style: Any) -> Layer:
+    """Several lines drawn as one. An export keeps them apart, under their own names."""
+    return path(name, joined(each.xy for each in lines), colour, sources=lines, **style)
 
 
 def joined(paths: Iterable[ArrayLike]) -> Floats:

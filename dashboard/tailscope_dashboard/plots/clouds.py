@@ -1,7 +1,6 @@
 """Any number of observations as a bounded picture: the bulk as an image, and the extremes as markers."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,22 +22,14 @@ SHADES = len(CLOUD_ALPHAS) - 1
 FEW = 1200
 SERIES_SPANS = 700
 
-Describe = Callable[[Indices], Sequence[str]]
-
 
 def scatter(
-    x: Floats,
-    y: Floats,
-    data: RecordView,
-    *,
-    log: tuple[bool, bool] = (False, False),
-    signs: tuple[int, int] = (1, 1),
+    x: Floats, y: Floats, data: RecordView, *, log: tuple[bool, bool], signs: tuple[int, int] = (1, 1)
 ) -> list[Layer]:
     """Layers for the record's rows at these places. A sign of -1 makes low extreme."""
 
     def markers(rows: Indices) -> Layer:
-        layer = marked("Observations", x, y, rows, data.describe)
-        return replace(layer, whole=lambda: Whole(x, y, data.dates()))
+        return marked("Observations", x, y, rows, data, whole=lambda: Whole(x, y, data.dates()))
 
     across, up = drawable(x, log[0]), drawable(y, log[1])
     rows = np.flatnonzero(~np.isnan(across) & ~np.isnan(up))
@@ -51,8 +42,9 @@ def scatter(
     counts = np.bincount(cells, minlength=ROWS * COLUMNS)
     extreme = _extremes(across, up, counts.reshape(ROWS, COLUMNS), cells, signs)
     counts -= np.bincount(cells[extreme], minlength=ROWS * COLUMNS)
-    cloud = Layer("cloud", "Observations", x_span, y_span, colours.DATA, shades=_shades(counts))
-    return [replace(cloud, in_legend=False), markers(rows[extreme])]
+    shades = _shades(counts)
+    cloud = Layer("cloud", "Observations", x_span, y_span, colours.DATA, shades=shades, in_legend=False)
+    return [cloud, markers(rows[extreme])]
 
 
 def _places(values: Floats, log: bool, cells: int, axis: int) -> tuple[Floats, Indices]:
@@ -99,8 +91,8 @@ def largest(values: Floats, count: int) -> Indices:
     return rows if len(rows) <= count else rows[np.argpartition(values[rows], -count)[-count:]]
 
 
-def marked(name: str, x: Floats, y: Floats, rows: Indices, describe: Describe) -> Layer:
-    return replace(points(name, x[rows], y[rows], text=describe(rows)), rows=rows.tolist())
+def marked(name: str, x: Floats, y: Floats, rows: Indices, data: RecordView, **style: Any) -> Layer:
+    return points(name, x[rows], y[rows], text=data.describe(rows), rows=rows.tolist(), **style)
 
 
 def envelope(times: Floats, values: Floats) -> tuple[Floats, Floats]:

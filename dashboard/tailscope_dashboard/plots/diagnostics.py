@@ -1,6 +1,5 @@
 """Plots for choosing a threshold, a dependence class and a block length."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,18 +7,7 @@ import numpy as np
 from tailscope.arrays import Floats
 from tailscope.diagnostics import Autocorrelation, DependenceStability, Estimates, ThresholdStability
 from tailscope_dashboard.plots import colours
-from tailscope_dashboard.plots.chart import (
-    Chart,
-    Layer,
-    Scale,
-    guide,
-    line,
-    padded,
-    ribbon,
-    truth,
-    unframed,
-    unlisted,
-)
+from tailscope_dashboard.plots.chart import Chart, Layer, Scale, guide, line, padded, ribbon, truth
 from tailscope_dashboard.state.record_view import RecordView
 
 
@@ -78,9 +66,9 @@ def dependence_charts(found: DependenceStability, known: Any) -> list[Chart]:
     charts = []
     for (name, estimates, mark, caption), true_values in zip(parts, truths, strict=True):
         layers = _with_band("Estimate", 1 / (1 - quantiles), estimates, found.level, colours.ISOLINES)
-        layers.append(unlisted(guide("Limit", 1 / (1 - quantiles[[0, -1]]), [mark] * 2)))
+        layers.append(guide("Limit", 1 / (1 - quantiles[[0, -1]]), [mark] * 2, in_legend=False))
         if true_values is not None:
-            layers.append(unframed(truth(1 / (1 - quantiles), true_values)))
+            layers.append(truth(1 / (1 - quantiles), true_values, framed=False))
         low = min(0, *_range(estimates))
         across = Scale("Threshold: the top 1 in …", log=True)
         title = "Hill plot of η" if name == "η" else f"Tail dependence {name}"
@@ -91,7 +79,7 @@ def dependence_charts(found: DependenceStability, known: Any) -> list[Chart]:
 def autocorrelation_chart(name: str, found: Autocorrelation, reason: str) -> Chart:
     ends = found.lags[[0, -1]]
     layers = [
-        replace(ribbon("Noise", ends, [-found.noise] * 2, [found.noise] * 2, colours.DATA), framed=True),
+        ribbon("Noise", ends, [-found.noise] * 2, [found.noise] * 2, colours.DATA, framed=True),
         line("All values", found.lags, found.ranks, colours.DATA),
         line("Extremes", found.lags, found.exceedances, colours.GPD),
     ]

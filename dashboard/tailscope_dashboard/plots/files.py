@@ -4,6 +4,8 @@ import io
 import textwrap
 import threading
 import warnings
+from collections import Counter
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -18,7 +20,7 @@ from tailscope import wording
 from tailscope.arrays import Floats
 from tailscope.spreadsheets import write_csv
 from tailscope.timing.model_dates import column_texts
-from tailscope_dashboard.plots.chart import CLOUD_ALPHAS, Chart, Grid, Layer, Scale, drawable
+from tailscope_dashboard.plots.chart import CLOUD_ALPHAS, Chart, Grid, Layer, Scale, Whole, drawable
 
 MILLISECONDS_A_DAY = 86_400_000
 # The letters of small type that fit above a picture.
@@ -67,13 +69,7 @@ def _draw(axes: Axes, chart: Chart, layer: Layer) -> object:
             *edges, layer.shades, cmap=shades, vmin=0, vmax=shades.N, rasterized=True, zorder=0
         )
     if layer.kind == "line":
-        style: dict[str, Any] = {
-            "color": layer.colour,
-            "linewidth": 0.75 * layer.size,
-            "linestyle": layer.dash,
-            "alpha": layer.alpha,
-        }
-        return axes.plot(x, y, **style)[0]
+        return axes.plot(x, y, color=layer.colour, lw=0.75 * layer.size, ls=layer.dash, alpha=layer.alpha)[0]
     if layer.tile is not None:
         corners = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) * layer.tile / 2
         return axes.add_collection(
@@ -129,7 +125,7 @@ def _frame(axes: Axes, chart: Chart) -> None:
 
 
 def numbers(exhibit: Chart | Grid) -> bytes:
-    """One row for each point, under the axes' names and units. A thinned drawing gives all of its data."""
+    """One row for each point, in real values under their names and units, however the chart draws them."""
     if isinstance(exhibit, Chart):
         frame = _points(exhibit)
     else:
@@ -143,37 +139,34 @@ def numbers(exhibit: Chart | Grid) -> bytes:
 
 
 def _points(chart: Chart) -> pd.DataFrame:
-    parts = []
-    for layer in chart.layers:
-        if layer.kind in ("cloud", "labels"):
-            continue
-        if layer.whole is not None:
-            x, y, dates = layer.whole()
-            whole = pd.DataFrame({"series": layer.name, "x": x, "y": y, "note": "", "date": dates})
-            parts.append(whole.dropna(subset=["x", "y"]).drop(columns=["date"] * (dates is None)))
-            continue
-        edges = {"": (layer.x, layer.y)}
-        if layer.upper is not None:
-            edges = {", lower": (layer.x, layer.y), ", upper": layer.upper}
-        for edge, (x, y) in edges.items():
-            notes = [text.replace("\n", "; ") for text in layer.text] or ""
-            part = pd.DataFrame({"series": layer.name + edge, "x": x, "y": y, "note": notes})
-            parts.append(part.dropna(subset=["x", "y"]))
-    frame = pd.concat(parts, ignore_index=True)
+    layers = [each for drawn in chart.layers for each in drawn.originals()]
+    series = [each for layer in layers if layer.kind not in ("cloud", "labels") for each in _series(layer)]
+    # Namesakes are numbered, such as the rings of one contour.
+    total, seen, parts = Counter(name for name, _ in series), Counter[str](), []
+    for name, part in series:
+        seen[name] += 1
+        parts.append(part.assign(series=name if total[name] == 1 else f"{name} ({seen[name]})"))
+    frame = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=["series", "x", "y"])
     for name, scale in (("x", chart.x), ("y", chart.y)):
         if scale.shows == "time":
-            frame[name] = column_texts(
-                frame[name].to_numpy().astype("int64").astype("M8[ms]"), scale.calendar
-            )
+            frame[name] = column_texts(frame[name].to_numpy("int64").astype("M8[ms]"), scale.calendar)
         elif scale.ticks:
-            frame[name] = [
-                scale.ticks[min(max(round(place), 0), len(scale.ticks) - 1)] for place in frame[name]
-            ]
-    names = {
-        "series": "Series",
-        "date": "Date",
-        "x": chart.x.label,
-        "y": chart.y.label or "Method",
-        "note": "Note",
-    }
+            frame[name] = frame[name].map(dict(enumerate(scale.ticks)))
+    across, up = chart.x.quantity, chart.y.quantity or "Method"
+    names = {"series": "Series", "date": "Date", "x": across, "y": up, "note": "Note"}
     return frame[[name for name in names if name in frame]].rename(columns=names)
+
+
+def _series(layer: Layer) -> Iterator[tuple[str, pd.DataFrame]]:
+    """The layer's points, or each edge of a band, or each piece of a broken line."""
+    edges = {layer.name: layer.whole() if layer.whole else Whole(layer.x, layer.y)}
+    if layer.upper is not None:
+        first, second = (f"{layer.name}, {edge}" for edge in layer.edges)
+        edges = {first: edges[layer.name], second: Whole(*layer.upper)}
+    notes = [] if layer.whole else [text.replace("\n", "; ") for text in layer.text]
+    for name, (x, y, dates) in edges.items():
+        columns = {"x": x, "y": y, "note": notes or ""} | ({} if dates is None else {"date": dates})
+        rows, gaps = pd.DataFrame(columns), np.isnan(x) | np.isnan(y)
+        # A line that lacks only a height goes on after it.
+        pieces = np.cumsum(np.isnan(x) & (layer.kind == "line"))
+        yield from ((name, rows[~gaps & (pieces == piece)]) for piece in np.unique(pieces[~gaps]))

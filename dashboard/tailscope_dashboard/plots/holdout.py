@@ -1,7 +1,5 @@
 """Would it have held? Levels from the earlier years, drawn across the later ones."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
@@ -9,7 +7,7 @@ from tailscope import wording
 from tailscope.assessment.holdout import Holdout
 from tailscope_dashboard.plots import colours
 from tailscope_dashboard.plots.chart import Chart, Grid, Scale, line, points
-from tailscope_dashboard.plots.scales import value_scale
+from tailscope_dashboard.plots.scales import time_scale, value_scale
 from tailscope_dashboard.state.record_view import RecordView
 
 OUTCOMES = {
@@ -25,13 +23,13 @@ def holdout_chart(data: RecordView, found: Holdout) -> Chart:
     if maxima.times is None:
         places, across = maxima.years.astype(float), Scale("Year of the record")
     else:
-        places, across = maxima.times.to_numpy("datetime64[ms]").astype(float), Scale("Year", shows="time")
+        places, across = maxima.times.to_numpy("datetime64[ms]").astype(float), time_scale(data, "Year")
     told = zip(maxima.years, data.say_yearly(maxima.values, maxima.years), strict=True)
     text = np.array([f"{year}: {value}" for year, value in told])
     seen = np.arange(len(values)) < found.seen
     passed = np.append(np.zeros(found.seen, dtype=bool), lead.passed)
     layers = [
-        points(name, places[rows], values[rows], colour, text[rows].tolist(), size)
+        points(name, places[rows], values[rows], colour, text[rows].tolist(), size=size)
         for name, rows, colour, size in (
             ("Years fitted", seen, colours.DATA, 6),
             ("Later years", ~seen & ~passed, colours.ISOLINES, 6),
@@ -39,8 +37,8 @@ def holdout_chart(data: RecordView, found: Holdout) -> Chart:
         )
     ]
     for score in found.scores:
-        level = line(score.name, places[[found.seen, -1]], [score.level] * 2, colours.METHODS[score.name])
-        layers.append(replace(level, size=3.5 if score is lead else 1.2))
+        ends, width = places[[found.seen, -1]], 3.5 if score is lead else 1.2
+        layers.append(line(score.name, ends, [score.level] * 2, colours.METHODS[score.name], size=width))
     caption = (
         f"Each dot is a year's {'highest' if data.axis().sign > 0 else 'lowest'} value. Each line is a "
         f"{found.period}-year level, set from the first {found.seen} years alone. About "
@@ -51,26 +49,18 @@ def holdout_chart(data: RecordView, found: Holdout) -> Chart:
 
 
 def holdout_grid(data: RecordView, found: Holdout) -> Grid:
-    rows = [
-        (
-            each.name,
-            wording.with_unit(level, data.axis().unit),
-            f"{each.passed.sum()} of {found.unseen}",
-            OUTCOMES[found.verdict(each)],
-        )
-        for each, level in zip(
-            found.scores, data.level_cells([each.level for each in found.scores]), strict=True
-        )
-    ]
-    headings = [
-        "Model",
-        f"{found.period}-year level from the earlier years",
-        "Later years beyond it",
-        "Outcome",
-    ]
+    levels = data.level_cells([each.level for each in found.scores])
+    cells = {
+        "Model": [each.name for each in found.scores],
+        f"{found.period}-year level from the earlier years": [
+            wording.with_unit(level, data.axis().unit) for level in levels
+        ],
+        "Later years beyond it": [f"{each.passed.sum()} of {found.unseen}" for each in found.scores],
+        "Outcome": [OUTCOMES[found.verdict(each)] for each in found.scores],
+    }
     caption = (
         f"One record can tell little. By luck alone, a right level is passed in anything from "
         f"{found.allowed[0]} to {found.allowed[1]} of these years, so only a gross error shows, and the "
         "100-year level cannot be tested at all. The manual tests the best estimate on many long records."
     )
-    return Grid("How each model fared", pd.DataFrame(rows, columns=headings), caption)
+    return Grid("How each model fared", pd.DataFrame(cells), caption)

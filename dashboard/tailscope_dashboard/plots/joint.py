@@ -4,15 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from tailscope import wording
 from tailscope.arrays import Floats
-from tailscope.curves import CountCheck, FitByAngle, JointCurve, thin
+from tailscope.curves import FitByAngle, JointCurve, thin
 from tailscope.intervals import Band
 from tailscope.methods.return_curves import RayQuantiles, ReturnCurves
 from tailscope_dashboard.plots import colours
 from tailscope_dashboard.plots.chart import (
+    BY_SEVERITY,
     Chart,
     Layer,
     Scale,
@@ -20,13 +19,12 @@ from tailscope_dashboard.plots.chart import (
     band,
     estimate,
     guide,
-    joined,
     line,
+    merged,
     path,
     points,
     ribbon,
     truth,
-    unframed,
 )
 from tailscope_dashboard.plots.clouds import scatter
 from tailscope_dashboard.plots.labels import with_labels
@@ -38,16 +36,21 @@ from tailscope_dashboard.state.record_view import RecordView
 BAND_ROOM = 0.75
 
 
-def standard_scales(data: RecordView, frechet: bool) -> tuple[Scale, Scale]:
-    across, up = (
-        Scale(f"{name}, {'Fréchet' if frechet else 'exponential'} scale", frechet)
-        for name in data.names.values()
-    )
-    return across, up
+def thinned(
+    name: str, curve: Floats, colour: str, data: RecordView | None, most: int = 300, **style: Any
+) -> Layer:
+    """A joint curve, of which only an export holds every point. `data` turns it into real values."""
+    signs = [data.axis(column).sign for column in data.columns] if data else [1, 1]
+    return path(name, thin(curve, most) * signs, colour, whole=lambda: Whole(*(curve * signs).T), **style)
 
 
 def curve_layer(data: RecordView, name: str, fit: JointCurve, p: float) -> Layer:
-    return estimate(name, *data.real_curve(thin(fit.curve(p))), colours.METHODS[name])
+    return thinned(name, fit.curve(p), colours.METHODS[name], data, size=3, headline=True)
+
+
+def isoline(data: RecordView, p: float, curve: Floats, real: bool = True) -> Layer:
+    name = f"Isoline, {wording.wait(data.period(p), data.period_unit)}"
+    return thinned(name, curve, colours.ISOLINES, data if real else None, 150)
 
 
 def curve_chart(
@@ -65,106 +68,80 @@ def curve_chart(
     return replace(chart, caption=f"{chart.caption} {data.basis}".strip())
 
 
-def with_family(
-    chart: Chart, data: RecordView, curves: Mapping[float, Floats], p: float, bold: Floats
-) -> Chart:
-    """Thin curves for scale, each labelled with its period, as is the `bold` one of chance p.
+def with_family(chart: Chart, data: RecordView, curves: Mapping[float, Layer], p: float) -> Chart:
+    """Thin curves for scale, each labelled with its period, as is the chart's own curve of chance p.
 
     The curves are keyed by their chances, and are in the values that the chart converts.
     """
     # A curve close to the bold one would leave no room for either label.
-    others = {chance: curve for chance, curve in curves.items() if not 0.49 < chance / p < 2.01}
+    others = {key: chart.converted(each) for key, each in curves.items() if not 0.49 < key / p < 2.01}
+    bold = next(layer for layer in chart.layers if layer.headline)
     # Rarer curves would squeeze the data, so the axes make no room for them.
-    near = joined(curve for chance, curve in others.items() if chance > p)
-    far = joined(curve for chance, curve in others.items() if chance < p)
-    layers = [
-        replace(
-            path("Other isolines", lines, colours.ISOLINES, size=1), in_legend=False, framed=lines is near
-        )
-        for lines in (near, far)
-    ]
-    convert = chart.convert or (lambda x, y: (x, y))
-    named = [
-        (short_wait(data, data.period(chance)), np.column_stack(convert(*curve.T)))
-        for chance, curve in {p: bold, **others}.items()
-    ]
-    return with_labels(chart.with_layers(map(chart.converted, layers)), "Periods", named)
+    for near in (True, False):
+        lines = [each for chance, each in others.items() if (chance > p) == near]
+        layer = merged("Other isolines", lines, colours.ISOLINES, size=1, in_legend=False, framed=near)
+        chart = chart.with_layers([layer])
+    named = [(short_wait(data, data.period(chance)), each.xy) for chance, each in {p: bold, **others}.items()]
+    return with_labels(chart, "Periods", named)
 
 
 def band_layers(data: RecordView, limits: Band | None, colour: str, real: bool = False) -> list[Layer]:
     """`real` limits are in the columns' own values already."""
     if limits is None:
         return []
-    lower, upper = (tuple(edge.T) if real else data.real_curve(edge) for edge in (limits.lower, limits.upper))
-    return [replace(band(f"{limits.level:.0%} band", lower, upper, colour), room=BAND_ROOM)]
+    lower, upper = (edge.T if real else data.real_curve(edge) for edge in (limits.lower, limits.upper))
+    return [band(f"{limits.level:.0%} band", lower, upper, colour, room=BAND_ROOM, edges=BY_SEVERITY)]
 
 
-def refit_layer(data: RecordView, limits: Band, colour: str) -> Layer:
-    curves = data.real_curve(joined(thin(each, 60) for each in limits.examples))
-    return unframed(replace(line("Refits", *curves, colour, size=1), alpha=0.25))
+def standard_chart(
+    data: RecordView, fit: Any, layers: Sequence[Layer], caption: str, frechet: bool = True
+) -> Chart:
+    """The pairs under `layers`, on the fit's Fréchet or exponential scale."""
+    name, place = ("Fréchet", fit.to_frechet) if frechet else ("exponential", fit.to_exponential)
 
-
-def centre_layers(data: RecordView, limits: Band, colour: str) -> list[Layer]:
-    return [
-        line("Mean of refits", *data.real_curve(limits.mean), colour, dash="dotted", size=1.5),
-        line("Median of refits", *data.real_curve(limits.median), colour, dash="dashdot", size=1.5),
-    ]
-
-
-def _standard_cloud(data: RecordView, fit: JointCurve, frechet: bool) -> list[Layer]:
-    # Only the margins place the points, and most sliders leave those alone.
-    place = fit.to_frechet if frechet else fit.to_exponential
-
-    def draw() -> list[Layer]:
-        x, y = place(*data.pair()).T
+    def cloud() -> list[Layer]:
+        x, y = (place(*data.pair()) if isinstance(fit, JointCurve) else fit.frechet_points).T
         return scatter(x, y, data, log=(frechet, frechet))
 
-    return data.stage.remember(_standard_cloud, (frechet, *fit.margins), draw)
+    # Only the margins place the points, and most sliders leave those alone.
+    pairs = data.stage.remember(standard_chart, (frechet, fit.margins), cloud)
+    across, up = (Scale(f"{column}, {name} scale", frechet) for column in data.names.values())
+    title = f"On the {name} scale"
+    return Chart(title, across, up, [*pairs, *layers], caption, lambda x, y: tuple(place(x, y)))
 
 
 def frechet_chart(data: RecordView, fit: JointCurve, p: float, family: Sequence[float]) -> Chart:
-    curves = {chance: np.maximum(thin(fit.frechet_curve(chance), 150), 0.1) for chance in (p, *family)}
-    layers = [
-        *_standard_cloud(data, fit, frechet=True),
-        estimate("Isoline", curves[p][:, 0], curves[p][:, 1], colours.ISOLINES),
-    ]
+    exact = {chance: isoline(data, chance, fit.frechet_curve(chance), real=False) for chance in (p, *family)}
+    curves = {chance: replace(each, x=each.x.clip(0.1), y=each.y.clip(0.1)) for chance, each in exact.items()}
     caption = (
         "Here rarer isolines are scaled copies of the base one. A square corner means that extremes come "
         "together."
     )
-    scales = standard_scales(data, frechet=True)
-    chart = Chart("On the Fréchet scale", *scales, layers, caption, lambda x, y: tuple(fit.to_frechet(x, y)))
-    return with_family(chart, data, curves, p, curves[p])
+    bold = replace(curves[p], name="Isoline", size=3, headline=True)
+    return with_family(standard_chart(data, fit, [bold], caption), data, curves, p)
 
 
 def exponential_chart(data: RecordView, fit: JointCurve, p: float, known: Any = None) -> Chart:
-    layers = [
-        *_standard_cloud(data, fit, frechet=False),
-        path("Return curve", thin(fit.exponential_curve(p)), colours.RETURN_CURVES, size=3),
-    ]
+    layers = [thinned("Return curve", fit.exponential_curve(p), colours.RETURN_CURVES, None, size=3)]
     if known is not None:
         layers.append(truth(*known.exponential_curve(p).T))
-    return Chart(
-        "On the exponential scale",
-        *standard_scales(data, frechet=False),
-        layers,
-        "A straight diagonal means independence, and a square corner that extremes always come together.",
-        lambda x, y: tuple(fit.to_exponential(x, y)),
+    caption = (
+        "A straight diagonal means independence, and a square corner that extremes always come together."
     )
+    return standard_chart(data, fit, layers, caption, frechet=False)
 
 
 def _angle_scale(data: RecordView) -> Scale:
     return Scale(f"Angle from the axis of {data.axis().name} (degrees)", limits=(0, 90))
 
 
-def count_chart(data: RecordView, check: CountCheck, colour: str) -> Chart:
-    ends = [0, 90]
+def count_chart(data: RecordView, fit: JointCurve, p: float) -> Chart:
+    check = data.stage(fit.count_check, p)
+    ends, name = [0, 90], f"{check.level:.0%} binomial interval"
     layers = [
-        ribbon(
-            f"{check.level:.0%} binomial interval", ends, [check.lower] * 2, [check.upper] * 2, colours.DATA
-        ),
+        ribbon(name, ends, [check.lower] * 2, [check.upper] * 2, colours.DATA),
         guide("Expected", ends, [check.expected] * 2, "dashed"),
-        line("Observed", check.angles, check.counts, colour),
+        line("Observed", check.angles, check.counts, colours.METHODS[fit.name]),
     ]
     top = 1.15 * max(check.upper, check.counts.max(), 1)
     caption = (
@@ -177,35 +154,29 @@ def count_chart(data: RecordView, check: CountCheck, colour: str) -> Chart:
 
 def fit_by_angle_chart(data: RecordView, check: FitByAngle) -> Chart:
     layers = [
-        replace(
-            ribbon("Resampled range", check.angles, check.lower, check.upper, colours.RETURN_CURVES),
-            framed=True,
-        ),
+        ribbon("Resampled range", check.angles, check.lower, check.upper, colours.RETURN_CURVES, framed=True),
         line("Median", check.angles, check.median, colours.RETURN_CURVES),
         guide("p", [0, 90], [check.p] * 2, "dashed"),
     ]
     caption = (
         f"A good curve keeps p inside the band, as {wording.percent(check.share_inside, 2)} of this one does."
     )
-    return Chart(
-        f"Goodness of fit by angle ({wording.wait(data.period(check.p), data.period_unit)})",
-        _angle_scale(data),
-        Scale("Share of observations beyond"),
-        layers,
-        caption,
-    )
+    title = f"Goodness of fit by angle ({wording.wait(data.period(check.p), data.period_unit)})"
+    return Chart(title, _angle_scale(data), Scale("Share of observations beyond"), layers, caption)
 
 
 def adf_chart(fit: ReturnCurves, known: Any = None) -> Chart:
-    step = max(1, len(fit.rays) // 200)
-    rays = fit.rays[::step]
+    def drawn(layer: Layer) -> Layer:
+        step = max(1, len(fit.rays) // 200)
+        return replace(layer, x=layer.x[::step], y=layer.y[::step], sources=[layer])
+
     layers = [
-        guide("Lower bound", rays, fit.lower_bound[::step], "dashed"),
+        drawn(guide("Lower bound", fit.rays, fit.lower_bound, "dashed")),
         guide("Independence", [0, 1], [1, 1]),
-        estimate("λ(w)", rays, fit.adf[::step], colours.RETURN_CURVES),
+        drawn(estimate("λ(w)", fit.rays, fit.adf, colours.RETURN_CURVES)),
     ]
     if known is not None:
-        layers.append(truth(rays[1:-1], known.adf(rays[1:-1])))
+        layers.append(drawn(truth(fit.rays[1:-1], known.adf(fit.rays[1:-1]))))
     caption = (
         "On the lower bound, extremes come together. At 1 they are independent, and above it they avoid "
         "each other."
@@ -219,13 +190,10 @@ def ray_chart(fit: ReturnCurves, found: RayQuantiles) -> Chart:
         return Whole(every.model, every.empirical)
 
     ends = [found.model.min(), found.model.max()]
-    layers = [
-        guide("Perfect fit", ends, ends),
-        replace(points("Observed", found.model, found.empirical, colours.RETURN_CURVES), whole=whole),
-    ]
+    drawn = points("Observed", found.model, found.empirical, colours.RETURN_CURVES, whole=whole)
+    layers = [guide("Perfect fit", ends, ends), drawn]
     if found.lower is not None and found.upper is not None:
         layers.append(ribbon("Tolerance", found.model, found.lower, found.upper, colours.RETURN_CURVES))
     caption = "A good λ(w) keeps the points near the diagonal."
-    return Chart(
-        f"QQ plot at ray {found.ray:g}", Scale("Model quantile"), Scale("Observed quantile"), layers, caption
-    )
+    title = f"QQ plot at ray {found.ray:g}"
+    return Chart(title, Scale("Model quantile"), Scale("Observed quantile"), layers, caption)

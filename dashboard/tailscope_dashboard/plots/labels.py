@@ -1,14 +1,12 @@
 """Labels placed where they cover least: off each other, off the edge, and off the data."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tailscope.arrays import Floats, Indices
-from tailscope_dashboard.plots import colours
-from tailscope_dashboard.plots.chart import Chart, Layer, Limits, Side, drawable, labels
+from tailscope_dashboard.plots.chart import Chart, Layer, Side, drawable, labels
 
 # The plot as cells, each about one letter wide and half a line high on a small plot.
 COLUMNS, ROWS = 54, 36
@@ -25,15 +23,15 @@ def with_labels(chart: Chart, name: str, wanted: Sequence[tuple[str, Floats]]) -
     if not placed:
         return chart
     x, y = np.array([point for _, (point, _) in placed]).T
-    layer = labels(name, x, y, [text for text, _ in placed], colours.INK)
-    return chart.with_layers([replace(layer, sides=[side for _, (_, side) in placed])])
+    texts, sides = [text for text, _ in placed], [side for _, (_, side) in placed]
+    return chart.with_layers([labels(name, x, y, texts, sides)])
 
 
 class _Sheet:
     """The cost of writing on each cell of a chart."""
 
     def __init__(self, chart: Chart) -> None:
-        self._chart, self._limits = chart, chart.limits()
+        self._spans = list(zip((chart.x.log, chart.y.log), chart.limits(), (COLUMNS, ROWS), strict=True))
         self._costs = np.zeros((COLUMNS, ROWS))
         for layer in chart.layers:
             if layer.kind in ("cloud", "line", "points", "labels") and layer.x.size:
@@ -83,13 +81,9 @@ class _Sheet:
         (left, right), (bottom, top) = _box(spot, text, side)
         self._costs[max(left - 1, 0) : right + 1, bottom:top] += LABEL
 
-    def _spans(self) -> list[tuple[bool, Limits, int]]:
-        logs = self._chart.x.log, self._chart.y.log
-        return list(zip(logs, self._limits, (COLUMNS, ROWS), strict=True))
-
     def _cells(self, x: Floats, y: Floats) -> Floats:
         columns = []
-        for values, (log, limits, count) in zip((x, y), self._spans(), strict=True):
+        for values, (log, limits, count) in zip((x, y), self._spans, strict=True):
             shown, (low, high) = (np.log(drawable(values, True)), np.log(limits)) if log else (values, limits)
             columns.append(np.clip(count * (shown - low) / (high - low), -count, 2 * count))
         return np.column_stack(columns)
@@ -98,7 +92,7 @@ class _Sheet:
         return np.array(
             [
                 low * (high / low) ** (cell / count) if log else low + (high - low) * cell / count
-                for cell, (log, (low, high), count) in zip(spot, self._spans(), strict=True)
+                for cell, (log, (low, high), count) in zip(spot, self._spans, strict=True)
             ]
         )
 

@@ -12,7 +12,7 @@ from tailscope import wording
 from tailscope.arrays import Floats
 from tailscope.assessment.best import BestEstimate
 from tailscope.curves import JointCurve
-from tailscope_dashboard.plots.chart import Chart, Layer, Scale, padded
+from tailscope_dashboard.plots.chart import Chart, Layer, Scale, Whole, padded
 from tailscope_dashboard.plots.clouds import scatter
 from tailscope_dashboard.plots.scales import short_wait, value_scale
 from tailscope_dashboard.state.record_view import Column, RecordView
@@ -96,16 +96,15 @@ def _on_periods(data: RecordView, title: str, layers: Sequence[Layer], fit: Any)
     # Only the margins place the points, and most sliders leave those alone.
     margins = tuple(fit.margins) if isinstance(fit, JointCurve) else (fit.x, fit.y)
     convert = partial(_periods, data, margins)
-    cloud = data.stage.remember(
-        _on_periods, margins, lambda: scatter(*convert(*_real_pairs(data)), data, log=(True, True))
-    )
+
+    def cloud() -> list[Layer]:
+        x, y = _real_pairs(data)
+        drawn = scatter(*convert(x, y), data, log=(True, True))
+        return [replace(each, whole=lambda: Whole(x, y, data.dates())) for each in drawn]
+
     across, up = data.stage(_period_scales, data, margins)
-
-    def place(x: float, y: float) -> tuple[float, float]:
-        first, second = convert(data.real([x]), data.real([y], "y"))
-        return float(first[0]), float(second[0])
-
-    chart = Chart(title, across, up, cloud, PERIODS_CAPTION, place, convert=convert)
+    pairs = data.stage.remember(_on_periods, margins, cloud)
+    chart = Chart(title, across, up, pairs, PERIODS_CAPTION, convert=convert)
     # Bands and other fits may pass the end of this one's tail, where return periods have no end.
     return chart.with_layers(
         replace(chart.converted(layer), framed=layer.headline, room=0) for layer in layers
@@ -116,22 +115,19 @@ def _period_scales(data: RecordView, margins: Sequence[Any]) -> list[Scale]:
     """Each tick gives a period, and under it the column's level for that period."""
     scales, ticks = [], [each for each in TICKS if each <= wording.LONGEST_PERIOD[data.period_unit]]
     for column, margin in zip(data.columns, margins, strict=True):
-        if not isinstance(margin, BestEstimate):
-            periods = [each for each in ticks if each * data.per_year > 2]
-            levels = data.real(margin.from_exponential(np.log(np.array(periods) * data.per_year)), column)
-        else:
+        short: list[tuple[float, str]] = []
+        if isinstance(margin, BestEstimate):
             periods = [each for each in ticks if each > 2]
             levels = margin.return_level(periods)
-        texts = data.level_cells(levels, column=column)
-        named = tuple(
-            (period, f"{text}\n{short_wait(data, period)}")
-            for period, text in zip(periods, texts, strict=True)
-        )
-        if isinstance(margin, BestEstimate):
             mild, places = data.stage(_yearly_places, data, margin, column)
-            short = [each for each in (0.001, 0.01, 0.1, 1) if np.log(each) > places[0]]
-            levels = data.real(np.interp(np.log(short), places, mild), column)
-            named = (*zip(short, data.level_cells(levels, column=column), strict=True), *named)
+            below = [each for each in (0.001, 0.01, 0.1, 1) if np.log(each) > places[0]]
+            common = data.real(np.interp(np.log(below), places, mild), column)
+            short = list(zip(below, data.level_cells(common, column=column), strict=True))
+        else:
+            periods = [each for each in ticks if each * data.per_year > 2]
+            levels = data.real(margin.from_exponential(np.log(np.array(periods) * data.per_year)), column)
+        texts = zip(periods, data.level_cells(levels, column=column), strict=True)
+        named = (*short, *((period, f"{text}\n{short_wait(data, period)}") for period, text in texts))
         label = data.label(column)
         scales.append(Scale(f"{label}, by return period", log=True, stands_for=label, named_ticks=named))
     return scales

@@ -6,12 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tailscope.arrays import Floats
 from tailscope_dashboard.plots import colours
-from tailscope_dashboard.plots.chart import Chart, Scale, Whole, histogram, line, points, truth, unlisted
+from tailscope_dashboard.plots.chart import Chart, Scale, Whole, histogram, line, points, truth
 from tailscope_dashboard.plots.clouds import envelope, largest, marked
 from tailscope_dashboard.plots.pairs import pair_chart
-from tailscope_dashboard.plots.scales import value_scale
+from tailscope_dashboard.plots.scales import time_scale, value_scale
 from tailscope_dashboard.state.record_view import Column, RecordView
 
 PEAKS = 150
@@ -23,23 +22,14 @@ def series_chart(data: RecordView, column: Column, log: bool = False) -> Chart:
     if record.times is None:
         places, across = np.arange(1.0, len(values) + 1), Scale("Row")
     else:
-        places, across = (
-            record.times.to_numpy(dtype="datetime64[ms]").astype(float),
-            Scale("Date", shows="time", calendar=record.calendar),
-        )
-    peaks = marked("Most extreme", places, values, largest(data.values(column), PEAKS), data.describe)
-    shown: Floats = np.where(values > 0, values, np.nan) if log else values
-    drawn = line("Record", *envelope(places, shown), colours.DATA, size=1)
+        places, across = record.times.to_numpy("datetime64[ms]").astype(float), time_scale(data, "Date")
+    rows = largest(data.values(column), PEAKS)
+    x, y = envelope(places, np.where(values > 0, values, np.nan) if log else values)
     layers = [
-        replace(drawn, whole=lambda: Whole(places, values)),
-        replace(peaks, colour=colours.ISOLINES),
+        line("Record", x, y, colours.DATA, size=1, in_legend=False, whole=lambda: Whole(places, values)),
+        marked("Most extreme", places, values, rows, data, colour=colours.ISOLINES, in_legend=False),
     ]
-    return Chart(
-        data.axis(column).name,
-        across,
-        value_scale(data, column, log=log),
-        [unlisted(each) for each in layers],
-    )
+    return Chart(data.axis(column).name, across, value_scale(data, column, log=log), layers)
 
 
 def with_set_aside(chart: Chart, data: RecordView, column: Column, aside: pd.DataFrame) -> Chart:
@@ -69,7 +59,7 @@ def histogram_chart(data: RecordView, column: Column, known: Any = None) -> Char
     width = (np.ceil(span / BINS / step) * step if np.isfinite(step) else span) or abs(ordered[0]) or 1.0
     edges = ordered[0] - min(step, width) / 2 + width * np.arange(int(span / width) + 3)
     counts = np.diff(np.searchsorted(ordered, edges))
-    layers = [replace(histogram("Count", data.real(edges, column), counts), alpha=0.7)]
+    layers = [histogram("Count", data.real(edges, column), counts, alpha=0.7)]
     if known is not None:
         expected = -len(ordered) * np.diff(known.margins[data.columns.index(column)].sf(edges))
         layers.append(truth(edges[:-1] + width / 2, expected))

@@ -1,7 +1,7 @@
 """A batch result: one return level on a map, or across the series in order."""
 
-from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,7 @@ from tailscope.arrays import Floats
 from tailscope.batch import BatchResults
 from tailscope.reading.containers.grids.locations import geographic
 from tailscope_dashboard.plots import colours
-from tailscope_dashboard.plots.chart import Chart, Layer, Scale, points, unlisted
+from tailscope_dashboard.plots.chart import Chart, Layer, Scale, Whole, points
 
 MOST_DRAWN = 100_000
 
@@ -37,14 +37,16 @@ def level_span(levels: pd.Series) -> float:
     return float(max(levels.max() - levels.min(), levels.abs().max() / 100))
 
 
-def _cells(name: str, rows: pd.DataFrame, x: Floats, y: Floats, level: str, colour: str) -> Layer:
+def _cells(
+    name: str, rows: pd.DataFrame, x: Floats, y: Floats, level: str, colour: str, **style: Any
+) -> Layer:
     told = zip(_names(rows), rows[level], rows["unit"], rows["reason"], strict=True)
     span = level_span(rows[level])
     text = [
         f"{each}\n{reason[:90] if np.isnan(value) else wording.with_unit(wording.level(value, span), unit)}"
         for each, value, unit, reason in told
     ]
-    return replace(points(name, x, y, colour, text, size=9), rows=rows.index.tolist(), alpha=1)
+    return points(name, x, y, colour, text, size=9, rows=rows.index.tolist(), alpha=1, **style)
 
 
 def map_places(results: BatchResults) -> pd.DataFrame:
@@ -77,17 +79,13 @@ def map_chart(results: BatchResults, level: str, rows: pd.DataFrame) -> Chart:
     counts = wording.figures_apart(edges.tolist(), level_span(rows[level]))
     ends = [wording.level(edge, digits=count) for edge, count in zip(edges, counts, strict=True)]
     classes = [
-        (
-            f"{low} to {high}",
-            colours.MAP[number],
-            rows[level].notna() & (place == number),
-        )
+        (f"{low} to {high}", colours.MAP[number], rows[level].notna() & (place == number))
         for number, (low, high) in enumerate(pairwise(ends))
     ]
     layers = []
     for name, colour, chosen in [*classes, ("Not fitted", colours.DATA, rows[level].isna())]:
         x, y = places[chosen].to_numpy().T
-        layers.append(replace(_cells(name, rows[chosen], x, y, level, colour), tile=tile))
+        layers.append(_cells(name, rows[chosen], x, y, level, colour, tile=tile))
     across, up = (
         Scale(name, limits=(axis[0] - size / 2, axis[-1] + size / 2) if size else None)
         for name, axis, size in zip(results.map_axes, axes, tile or (0, 0), strict=True)
@@ -98,17 +96,14 @@ def map_chart(results: BatchResults, level: str, rows: pd.DataFrame) -> Chart:
 
 
 def ranking_chart(results: BatchResults, level: str) -> Chart:
-    rows = results.frame.dropna(subset=level).sort_values(level, ascending=False).head(MOST_DRAWN)
-    layer = _cells(
-        "Series", rows, np.arange(1.0, len(rows) + 1), rows[level].to_numpy(), level, colours.ISOLINES
-    )
+    rows = results.frame.dropna(subset=level).sort_values(level, ascending=False)
+    ranks, levels = np.arange(1.0, len(rows) + 1), rows[level].to_numpy()
+    whole = (lambda: Whole(ranks, levels)) if len(rows) > MOST_DRAWN else None
+    drawn = rows.head(MOST_DRAWN), ranks[:MOST_DRAWN], levels[:MOST_DRAWN]
+    layer = _cells("Series", *drawn, level, colours.ISOLINES, in_legend=False, whole=whole)
     hint = "Click a point to load its series."
     return Chart(
-        "All series, largest first",
-        Scale("Rank"),
-        Scale(_title(results, level)),
-        [unlisted(layer)],
-        hint=hint,
+        "All series, largest first", Scale("Rank"), Scale(_title(results, level)), [layer], hint=hint
     )
 
 

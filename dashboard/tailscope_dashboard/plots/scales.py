@@ -11,8 +11,8 @@ def value_scale(
     return Scale(data.label(column), log, limits, column)
 
 
-def pair_scales(data: RecordView) -> tuple[Scale, Scale]:
-    return value_scale(data, "x"), value_scale(data, "y")
+def time_scale(data: RecordView, label: str) -> Scale:
+    return Scale(label, shows="time", calendar=data.record.calendar)
 
 
 def short_wait(data: RecordView, period: float) -> str:

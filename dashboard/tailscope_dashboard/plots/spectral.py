@@ -17,15 +17,13 @@ from tailscope_dashboard.plots.chart import (
     estimate,
     guide,
     histogram,
-    joined,
     line,
+    merged,
     path,
     set_aside,
     truth,
-    unframed,
 )
-from tailscope_dashboard.plots.clouds import scatter
-from tailscope_dashboard.plots.joint import standard_scales
+from tailscope_dashboard.plots.joint import standard_chart
 from tailscope_dashboard.plots.labels import with_labels
 from tailscope_dashboard.state.record_view import RecordView
 
@@ -41,9 +39,7 @@ def _curves(
         fitted = getattr(fit.asymmetric_logistic, part)(w)
         layers.append(line("Asymmetric logistic", w, fitted, colours.PARAMETRIC, size=1.5))
     if limits is not None:
-        layers.append(
-            band(f"{limits.level:.0%} band", tuple(limits.lower.T), tuple(limits.upper.T), colours.SPECTRAL)
-        )
+        layers.append(band(f"{limits.level:.0%} band", limits.lower.T, limits.upper.T, colours.SPECTRAL))
     if known is not None:
         layers.append(truth(w, getattr(known.spectral, part)(w)))
     return layers
@@ -89,21 +85,14 @@ def pickands_chart(fit: SpectralMeasure, model: bool, limits: Band | None, known
 
 
 def frechet_chart(data: RecordView, fit: SpectralMeasure) -> Chart:
-    cloud = data.stage.remember(
-        frechet_chart,
-        fit.margins,
-        lambda: scatter(fit.frechet_points[:, 0], fit.frechet_points[:, 1], data, log=(True, True)),
-    )
-    contours = [fit.contour(level) for level in CONTOURS]
+    contours = {wording.percent(level): fit.contour(level) for level in CONTOURS}
+    lines = [path(f"{share} contour", each, colours.SPECTRAL) for share, each in contours.items()]
     layers = [
-        *cloud,
-        unframed(path("Threshold", fit.frechet_threshold, colours.INK, dash="dashed", size=1.5)),
-        unframed(path("Contours of the distribution", joined(contours), colours.SPECTRAL, size=1.5)),
+        path("Threshold", fit.frechet_threshold, colours.INK, dash="dashed", size=1.5, framed=False),
+        merged("Contours of the distribution", lines, colours.SPECTRAL, size=1.5, framed=False),
     ]
     caption = (
         "Points past the threshold give the angles; they should spread alike near it and far out. "
         "A contour marks where that share of the fitted distribution lies below and to the left."
     )
-    scales = standard_scales(data, frechet=True)
-    chart = Chart("On the Fréchet scale", *scales, layers, caption, lambda x, y: tuple(fit.to_frechet(x, y)))
-    return with_labels(chart, "Levels", list(zip(map(wording.percent, CONTOURS), contours, strict=True)))
+    return with_labels(standard_chart(data, fit, layers, caption), "Levels", list(contours.items()))

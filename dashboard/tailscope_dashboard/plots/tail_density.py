@@ -20,8 +20,8 @@ from tailscope_dashboard.plots.chart import (
     estimate,
     guide,
     histogram,
-    joined,
     line,
+    merged,
     padded,
     points,
     truth,
@@ -29,7 +29,7 @@ from tailscope_dashboard.plots.chart import (
 )
 from tailscope_dashboard.plots.labels import with_labels
 from tailscope_dashboard.plots.pairs import pair_chart
-from tailscope_dashboard.plots.scales import pair_scales, value_scale
+from tailscope_dashboard.plots.scales import value_scale
 from tailscope_dashboard.state.record_view import Column, RecordView
 
 Contours = Mapping[float, Floats]
@@ -62,33 +62,32 @@ def density_chart(data: RecordView, found: TailCurves, log: bool = False, known:
     return Chart("Tail density", across, _density_scale(data, peak, floor, log), layers, caption)
 
 
-def _contour_layer(data: RecordView, name: str, contours: Contours, colour: str, size: float) -> Layer:
-    return line(name, *data.real_curve(joined(contours.values())), colour, size=size)
+def _contour_layer(data: RecordView, name: str, contours: Contours, colour: str, **style: Any) -> Layer:
+    lines = [
+        line(f"{name}, {wording.percent(share)} contour", *data.real_curve(each), colour)
+        for share, each in contours.items()
+    ]
+    return merged(name, lines, colour, **style)
 
 
 def contour_chart(
     data: RecordView, found: TailContours, log: bool = False, known: Contours | None = None
 ) -> Chart:
-    own = replace(
-        _contour_layer(data, "Log-kernel", found.log_kernel, colours.TAIL_DENSITY, 2.5), headline=True
-    )
+    own = _contour_layer(data, "Log-kernel", found.log_kernel, colours.TAIL_DENSITY, size=2.5, headline=True)
     corner, far = found.threshold, [data.ordered(column)[-1] for column in data.columns]
     edges = np.array([[corner[0], far[1]], corner, [far[0], corner[1]]])
     layers = [
         guide("Thresholds", *data.real_curve(edges)),
-        unframed(_contour_layer(data, "Plain kernel", found.plain_kernel, colours.PLAIN_KERNEL, 1)),
+        _contour_layer(data, "Plain kernel", found.plain_kernel, colours.PLAIN_KERNEL, size=1, framed=False),
         own,
     ]
     if known is not None:
-        layers.append(unframed(truth(*data.real_curve(joined(known.values())))))
+        layers.append(_contour_layer(data, "Truth", known, colours.INK, dash="dashed", framed=False))
     caption = "Each contour holds that share of the joint tail in the smallest area."
     pairs = pair_chart(data, "Joint tail density", axes="log" if log else "auto")
     chart = replace(pairs, layers=[*map(unframed, pairs.layers), *layers], caption=caption)
-    shares = [
-        (wording.percent(share), np.column_stack(data.real_curve(path)))
-        for share, path in found.log_kernel.items()
-    ]
-    return with_labels(chart, "Shares", shares)
+    shares = zip(map(wording.percent, found.log_kernel), (each.xy for each in own.originals()), strict=True)
+    return with_labels(chart, "Shares", list(shares))
 
 
 def qq_chart(data: RecordView, qq: Callable[..., TailQuantiles], column: Column = "x") -> Chart:
@@ -97,7 +96,7 @@ def qq_chart(data: RecordView, qq: Callable[..., TailQuantiles], column: Column 
 
     def layer(name: str, part: str, colour: str) -> Layer:
         x, y, _ = pairs(part, found)
-        return replace(points(name, x, y, colour), whole=lambda: pairs(part, qq(thinned=False)))
+        return points(name, x, y, colour, whole=lambda: pairs(part, qq(thinned=False)))
 
     found = qq()
     ends = data.real(found.observed[[0, -1]], column)
@@ -107,38 +106,27 @@ def qq_chart(data: RecordView, qq: Callable[..., TailQuantiles], column: Column 
         layer("Plain kernel", "plain_kernel", colours.PLAIN_KERNEL),
         layer("Log-kernel", "log_kernel", colours.TAIL_DENSITY),
     ]
-    label, caption = data.label(column), "A good estimate keeps to the diagonal."
-    return Chart(
-        f"Tail QQ plot of {data.axis(column).name}",
-        Scale(f"Estimated {label}"),
-        Scale(f"Observed {label}"),
-        layers,
-        caption,
-    )
+    across, up = (Scale(f"{how} {data.label(column)}") for how in ("Estimated", "Observed"))
+    title = f"Tail QQ plot of {data.axis(column).name}"
+    return Chart(title, across, up, layers, "A good estimate keeps to the diagonal.")
 
 
 def comparison_chart(data: RecordView, found: TailComparison) -> Chart:
-    palette = cycle(colours.CANDIDATES)
     if found.observed_contours is not None:
-        share = 0.75
-        layers = [
-            line("Observed", *data.real_curve(found.observed_contours[share]), colours.TAIL_DENSITY, size=3)
-        ]
-        layers += [
-            line(name, *data.real_curve(each[share]), next(palette)) for name, each in found.contours.items()
-        ]
+        contours = [("Observed", found.observed_contours), *found.contours.items()]
+        curves = [(name, data.real_curve(each[0.75])) for name, each in contours]
+        up = value_scale(data, "y")
         caption = "The 75% contours. A good candidate lies close to the observed one."
-        return Chart("Tails compared", *pair_scales(data), layers, caption)
-    assert found.observed is not None
-    values, density = found.observed.T
-    layers = [line("Observed", data.real(values), density, colours.TAIL_DENSITY, size=3)]
-    layers += [
-        line(name, data.real(each[:, 0]), each[:, 1], next(palette)) for name, each in found.curves.items()
-    ]
-    up = _density_scale(data, 2 * density.max(), 1e-4 * density.max(), log=True)
-    return Chart(
-        "Tails compared", value_scale(data), up, layers, "A good candidate follows the observed tail."
-    )
+    else:
+        assert found.observed is not None
+        tails, peak = [("Observed", found.observed), *found.curves.items()], found.observed[:, 1].max()
+        curves = [(name, (data.real(each[:, 0]), each[:, 1])) for name, each in tails]
+        up = _density_scale(data, 2 * peak, 1e-4 * peak, log=True)
+        caption = "A good candidate follows the observed tail."
+    (name, observed), *candidates = curves
+    layers = [line(name, *observed, colours.TAIL_DENSITY, size=3)]
+    layers += [line(name, *xy, colour) for (name, xy), colour in zip(candidates, cycle(colours.CANDIDATES))]
+    return Chart("Tails compared", value_scale(data), up, layers, caption)
 
 
 def comparison_grid(found: TailComparison) -> Grid:

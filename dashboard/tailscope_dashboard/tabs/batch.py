@@ -7,18 +7,11 @@ import pandas as pd
 import param
 
 from tailscope import FitError, InputError, wording
-from tailscope.assessment.models import BEST
+from tailscope.assessment.models import MODELS
 from tailscope.batch import BatchResults
 from tailscope_dashboard.plots import colours
+from tailscope_dashboard.plots import results as plots
 from tailscope_dashboard.plots.chart import Chart, points
-from tailscope_dashboard.plots.results import (
-    level_span,
-    level_unit,
-    map_chart,
-    map_places,
-    ranking_chart,
-    series_name,
-)
 from tailscope_dashboard.plots.return_levels import return_level_chart
 from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.state.settings import name_from_data
@@ -43,9 +36,10 @@ class Batch(Tab):
 
     def options(self, scene: Scene) -> dict[str, list[str]]:
         results = results_of(scene)
+        # A column is named after its model's key and its period.
+        asked = {label: column.rpartition("_level_") for column, label in results.levels.items()}
         levels = sorted(
-            results.levels.values(),
-            key=lambda label: (not label.startswith("100-"), not label.endswith(BEST.name)),
+            asked, key=lambda label: (float(asked[label][2]) != 100, not MODELS[asked[label][0]].leads)
         )
         return {"level": levels, "layer": list(dict.fromkeys(_layers(scene, results)))}
 
@@ -59,38 +53,37 @@ class Batch(Tab):
         levels = frame[columns[label]].dropna()
         sentence = f"{label}: found for {len(levels):,} of {len(frame):,} series"
         if len(levels):
-            unit, span = level_unit(results), level_span(levels)
+            unit, span = plots.level_unit(results), plots.level_span(levels)
             low, high = (
                 wording.with_unit(wording.level(end, span), unit) for end in (levels.min(), levels.max())
             )
             lows = (frame["extremes"] == "low").any()
-            worst = series_name(results, int(levels.index[int(levels.argmin() if lows else levels.argmax())]))
-            sentence += (
-                f", from {low} to {high}; the {'lowest of these lows' if lows else 'highest'} is {worst}"
-            )
+            row = int(levels.index[int(levels.argmin() if lows else levels.argmax())])
+            worst = "lowest of these lows" if lows else "highest"
+            sentence += f", from {low} to {high}; the {worst} is {plots.series_name(results, row)}"
         chart = scene.library.stage.remember(
             Batch, (results, label, self.layer), lambda: self._chart(scene, columns[label])
         )
         beside = None
         if 0 <= self.row < len(frame) and scene.analysis.uses_files:
             if results.map_axes is not None:
-                x, y = map_places(results).to_numpy()[self.row]
-                loaded = points("Loaded", x, y, colours.RETURN_CURVES, size=14)
-                chart = chart.with_layers([replace(loaded, marker="diamond", alpha=1)])
+                x, y = plots.map_places(results).to_numpy()[self.row]
+                loaded = points("Loaded", x, y, colours.RETURN_CURVES, size=14, marker="diamond", alpha=1)
+                chart = chart.with_layers([loaded])
             with contextlib.suppress(FitError, InputError):
                 if fitted := scene.analysis.get(ReturnLevels).assess(scene).fitted:
-                    beside = replace(
-                        return_level_chart(scene.data, fitted), title=series_name(results, self.row)
-                    )
+                    title = plots.series_name(results, self.row)
+                    beside = replace(return_level_chart(scene.data, fitted), title=title)
         return View(f"{sentence}.", chart, results.commonest_reasons(), beside=beside)
 
     def _chart(self, scene: Scene, level: str) -> Chart:
         results = results_of(scene)
         if results.map_axes is None:
-            return ranking_chart(results, level)
+            return plots.ranking_chart(results, level)
         layers = _layers(scene, results)
         layer = self.layer if (layers == self.layer).any() else layers.iloc[0]
-        return map_chart(results, level, results.frame[layers == layer].dropna(subset=list(results.map_axes)))
+        rows = results.frame[layers == layer].dropna(subset=list(results.map_axes))
+        return plots.map_chart(results, level, rows)
 
     def script(self, scene: Scene) -> str:
         raise InputError(

@@ -2,18 +2,16 @@
 
 import contextlib
 import logging
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
 
 from tailscope import FitError, InputError, select, wording
 from tailscope_dashboard.plots.chart import Chart, Exhibit, Grid, Remark
-from tailscope_dashboard.plots.marks import with_events, with_ghosts, with_pinned
-from tailscope_dashboard.state.data_settings import Data
+from tailscope_dashboard.plots.marks import with_events, with_ghosts
 from tailscope_dashboard.state.events import marked_events
 from tailscope_dashboard.state.scene import Scene
-from tailscope_dashboard.state.settings import in_words
+from tailscope_dashboard.tabs import pins
 from tailscope_dashboard.tabs.tab import Tab, View
 
 UNEXPECTED = (
@@ -47,9 +45,8 @@ class Drawing:
                 break
             try:
                 made = detail()
-                exhibits += [
-                    _marked(each, self.scene) for each in (made if isinstance(made, Sequence) else [made])
-                ]
+                for each in made if isinstance(made, Sequence) else [made]:
+                    exhibits.append(_marked(each, self.scene))
             except Exception as error:
                 exhibits.append(Remark(title, [_explained(error, self.scene)]))
         return exhibits
@@ -73,7 +70,7 @@ class Drawing:
             told += f" · {wording.listed(names)}"
         if exhibit is self.view.main:
             told += f"\n{self.view.sentence}"
-        if any(layer.name.startswith("Pinned") for layer in exhibit.layers):
+        if any(layer.pinned for layer in exhibit.layers):
             told += f"\n{self.pinned}"
         return told
 
@@ -90,29 +87,19 @@ def draw(kind: type[Tab], scene: Scene, presenting: bool = False, crowded: bool 
         view = viewer(tab, scene)
         if kind.needs_record and kind.speaks_of_one_climate:
             view = replace(view, sentence=scene.data.in_climate(view.sentence))
-        main = view.main
-        if isinstance(main, Chart) and kind.overlays_pin:
-            main = with_ghosts(
-                main, _other_samples(partial(viewer, tab), scene), "Other samples", size=1.5, alpha=0.6
-            )
-        if scene.pinned is not None and kind.overlays_pin:
-            then = replace(scene.pinned.analysis, values=_comparable(kind, scene, view))
-            key = repr(then.values), then.files, presenting
-            pinned = scene.library.stage.remember(
-                kind, key, lambda: _pinned(kind, viewer, Scene(then, scene.library))
-            )
-            view = replace(view, pinned=pinned[0])
-            if isinstance(main, Chart) and pinned[1] is not None:
-                main = with_pinned(main, pinned[1])
+        if isinstance(view.main, Chart) and kind.overlays_pin:
+            others = _other_samples(partial(viewer, tab), scene)
+            view = replace(view, main=with_ghosts(view.main, others, "Other samples", size=1.5, alpha=0.6))
         if scene.pinned is not None:
+            view = pins.with_pin(view, kind, viewer, scene) if kind.overlays_pin else view
             with contextlib.suppress(FitError, InputError):
-                drawing.pinned = _pinned_context(kind, scene, view.pinned if kind.overlays_pin else "")
+                drawing.pinned = pins.pinned_context(kind, scene, view.pinned if kind.overlays_pin else "")
         drawing.view = replace(
             view,
-            main=_marked(main, scene),
+            main=_marked(view.main, scene),
             context=scene.data.context if kind.needs_record else "",
             offered_climate=view.offered_climate or _offered_climate(view, scene),
-            pinned=view.pinned and f"Pinned{_what_differs(kind, scene)}: {view.pinned}",
+            pinned=view.pinned and pins.pinned_sentence(kind, scene, view.pinned),
             beside=view.beside and _with_marks(view.beside, scene),
             notes=[scene.named(note) for note in dict.fromkeys([*view.notes, *scene.resampling_notes])],
             automatic={**({"block": scene.suggested_block} if scene.requested else {}), **view.automatic},
@@ -148,50 +135,9 @@ def _marked(exhibit: Exhibit, scene: Scene) -> Exhibit:
 
 
 def _with_marks(chart: Chart, scene: Scene) -> Chart:
-    marks = (chart.place or chart.x.shows or chart.y.shows) and scene.analysis.values.get("summary.marks")
+    has_place = chart.place or chart.convert or chart.x.shows or chart.y.shows
+    marks = has_place and scene.analysis.values.get("summary.marks")
     return with_events(chart, marked_events(scene.data, marks), scene.data) if marks else chart
-
-
-def _pinned_context(kind: type[Tab], scene: Scene, sentence: str) -> str:
-    assert scene.pinned is not None
-    if (context := scene.pinned.data.context) == scene.data.context:
-        return f"Pinned{_what_differs(kind, scene)}: {sentence or context}"
-    return f"Pinned: {context}. {sentence}".strip()
-
-
-def _what_differs(kind: type[Tab], scene: Scene) -> str:
-    """The pinned period, and the pinned settings of the selection and this tab that have since changed."""
-    assert scene.pinned is not None
-    now, then, told = scene.analysis.values, scene.pinned.analysis.values, []
-    for group in (Data, kind) if kind.overlays_pin else (Data,):
-        current = group.among(now)
-        for name, value in group.among(then).items():
-            if value == current[name] or name in ("band", "axes", *set(kind.unlisted) - {"p"}):
-                continue
-            if name not in ("start", "end"):
-                told.append(f"{group.param[name].label}: {in_words(group.param[name], value) or 'default'}")
-                continue
-            with contextlib.suppress(FitError, InputError):
-                if (times := scene.pinned.data.record.times) is not None:
-                    told.append(f"{times[0].year}–{times[-1].year}")
-    return f" ({'; '.join(list(dict.fromkeys(told))[:4])})" if told else ""
-
-
-def _comparable(kind: type[Tab], scene: Scene, view: View) -> Mapping[str, Any]:
-    """The pinned settings. Two automatic periods would differ with the records' lengths, so they are tied."""
-    assert scene.pinned is not None
-    now, then, period = scene.analysis.values, scene.pinned.analysis.values, f"{kind.key}.period"
-    chosen = [values.get(name) for values in (now, then) for name in (period, f"{kind.key}.p")]
-    tied = "period" in view.automatic and all(each is None for each in chosen)
-    return {**then, period: view.automatic["period"]} if tied else then
-
-
-def _pinned(kind: type[Tab], viewer: Callable[[Tab, Scene], View], plain: Scene) -> tuple[str, Chart | None]:
-    try:
-        view = viewer(plain.analysis.get(kind), plain)
-    except (FitError, InputError) as error:
-        return str(error), None
-    return view.sentence, view.main if isinstance(view.main, Chart) else None
 
 
 def _other_samples(view_of: Callable[[Scene], View], scene: Scene) -> list[Chart]:

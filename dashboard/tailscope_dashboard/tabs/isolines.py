@@ -4,20 +4,17 @@ import contextlib
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-
 from tailscope import FitError, fit_isolines, wording
-from tailscope.arrays import Floats
-from tailscope.curves import thin
+from tailscope.intervals import Band
 from tailscope.methods.isolines import Isolines as IsolinesFit
 from tailscope_dashboard.plots import colours, joint
-from tailscope_dashboard.plots.chart import Layer, Remark, line, set_aside
+from tailscope_dashboard.plots.chart import Layer, Remark, merged
 from tailscope_dashboard.state.record_view import RecordView
 from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.state.settings import choice, log_steps, slider
 from tailscope_dashboard.tabs import common, periods
-from tailscope_dashboard.tabs.joint import JointTab, corner_words, curve_notes, curve_sentence, with_doubt
-from tailscope_dashboard.tabs.tab import View
+from tailscope_dashboard.tabs.joint import JointTab, corner_words
+from tailscope_dashboard.tabs.tab import Detail, View
 
 CLASSES = {"dependent": "extremes come together", "independent": "the link fades"}
 
@@ -73,56 +70,40 @@ class Isolines(JointTab):
     )
 
     def view(self, scene: Scene) -> View:
-        data, colour = scene.data, colours.ISOLINES
-        p, fit, doubt = periods.probability_of(self, data), self.fit(data), self.doubt(data)
-        limits = scene.resampled(fit.band_job, p) if self.band else None
-        bold = set_aside(joint.curve_layer(data, self.title, fit, p), doubt)
-        layers = [bold, *_other_class(data, fit, p), *joint.band_layers(data, limits, colour)]
+        data = scene.data
+        p, fit = periods.probability_of(self, data), self.fit(data)
+        fading = fit if fit.dependence == "independent" else fit.other_class
+        family, title = data.stage(_family, data, fit), f"Isolines, taking it that {CLASSES[fit.dependence]}"
+        chart = joint.with_family(replace(self.curve_chart(scene, p), title=title), data, family, p)
+        details: dict[str, Detail] = {
+            "On the Fréchet scale": partial(joint.frechet_chart, data, fit, p, list(family)),
+            "Observations beyond the curve": partial(joint.count_chart, data, fit, p),
+            "Dependence class": partial(_account, scene, fit, fading, p),
+        }
+        view = self.curve_view(data, p, chart, details)
+        direct = "p is no rarer than the base probability, so the curve is read straight from the data."
+        notes = [*view.notes, direct] if p >= self.base_probability else view.notes
+        return replace(view, notes=notes, automatic={"beta": fading.beta, **view.automatic})
+
+    def beside_curve(self, scene: Scene, p: float, limits: Band | None) -> list[Layer]:
+        """The same curve had the other class been chosen, and some refits."""
+        data, other, layers = scene.data, self.fit(scene.data).other_class, []
+        with contextlib.suppress(FitError):
+            name, curve = f"If {CLASSES[other.dependence]}", other.curve(p)
+            layers.append(joint.thinned(name, curve, colours.OTHER_CLASS, data, dash="dashed", alpha=0.75))
         # Single refits crowd the plot, so a band that comes unasked goes without them.
         if limits is not None and scene.analysis.values.get("isolines.band"):
-            layers.append(joint.refit_layer(data, limits, colour))
-        title = f"Isolines, taking it that {CLASSES[fit.dependence]}"
-        chart = joint.curve_chart(data, title, layers, p, self.axes, scene.truth, fit)
-        family = data.stage(_family, data, fit)
-        notes = curve_notes(data, fit, p)
-        if p >= self.base_probability:
-            notes.append(
-                "p is no rarer than the base probability, so the curve is read straight from the data."
-            )
-        fading = fit if fit.dependence == "independent" else fit.other_class
-        view = View(
-            curve_sentence(data, fit, p),
-            joint.with_family(chart, data, family, p, np.column_stack([bold.x, bold.y])),
-            notes,
-            {
-                "On the Fréchet scale": partial(joint.frechet_chart, data, fit, p, list(family)),
-                "Observations beyond the curve": lambda: joint.count_chart(
-                    data, scene.stage(fit.count_check, p), colour
-                ),
-                "Dependence class": partial(_account, scene, fit, fading, p),
-            },
-            automatic={"beta": fading.beta, **periods.shown(data, p)},
-        )
-        return with_doubt(view, doubt)
+            refits = [joint.thinned("Refit", each, colours.ISOLINES, data, 60) for each in limits.examples]
+            layers.append(merged("Refits", refits, colours.ISOLINES, size=1, alpha=0.25, framed=False))
+        return layers
 
 
-def _family(data: RecordView, fit: IsolinesFit) -> dict[float, Floats]:
+def _family(data: RecordView, fit: IsolinesFit) -> dict[float, Layer]:
     curves = {}
     for chance in periods.family(data):
         with contextlib.suppress(FitError):
-            curves[chance] = np.column_stack(data.real_curve(thin(fit.curve(chance), 150)))
+            curves[chance] = joint.isoline(data, chance, fit.curve(chance))
     return curves
-
-
-def _other_class(data: RecordView, fit: IsolinesFit, p: float) -> list[Layer]:
-    """The same curve had the other class been chosen."""
-    other = fit.other_class
-    try:
-        x, y = data.real_curve(thin(other.curve(p)))
-    except FitError:
-        return []
-    drawn = line(f"If {CLASSES[other.dependence]}", x, y, colours.OTHER_CLASS, dash="dashed")
-    return [replace(drawn, alpha=0.75)]
 
 
 def _account(scene: Scene, fit: IsolinesFit, fading: IsolinesFit, p: float) -> Remark:

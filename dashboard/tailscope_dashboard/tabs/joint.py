@@ -1,6 +1,6 @@
 """What the tabs of the joint methods have in common."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, ClassVar
 
@@ -8,11 +8,14 @@ import numpy as np
 
 from tailscope.assessment.pairs import assess_pair
 from tailscope.curves import JointCurve
+from tailscope.intervals import Band
 from tailscope.notes import Note
+from tailscope_dashboard.plots import colours, joint
+from tailscope_dashboard.plots.chart import Chart, Layer, set_aside
 from tailscope_dashboard.state.record_view import RecordView
 from tailscope_dashboard.state.scene import Scene
-from tailscope_dashboard.tabs import common, periods
-from tailscope_dashboard.tabs.tab import Tab, View
+from tailscope_dashboard.tabs import code, common, periods
+from tailscope_dashboard.tabs.tab import Detail, Tab, View
 
 
 class JointTab(Tab):
@@ -41,16 +44,62 @@ class JointTab(Tab):
         (verdict,) = assess_pair(data.record, {self.title: lambda: self.joint(data)}, data.stage)
         return "" if verdict.fit is None else verdict.doubt
 
+    def curve_chart(self, scene: Scene, p: float) -> Chart:
+        data, fit = scene.data, self.joint(scene.data)
+        limits = scene.resampled(fit.band_job, p) if self.band else None
+        layers = [
+            set_aside(joint.curve_layer(data, self.title, fit, p), self.doubt(data)),
+            *joint.band_layers(data, limits, colours.METHODS[self.title]),
+            *self.beside_curve(scene, p, limits),
+        ]
+        title = f"Both passed together {data.once_in(data.period(p))}"
+        return joint.curve_chart(data, title, layers, p, self.axes, scene.truth, fit)
+
+    def beside_curve(self, scene: Scene, p: float, limits: Band | None) -> list[Layer]:
+        """What the method draws besides its curve and band."""
+        return []
+
+    def curve_view(self, data: RecordView, p: float, chart: Chart, details: Mapping[str, Detail]) -> View:
+        fit, often = self.joint(data), data.once_in(data.period(p))
+        sentence = f"{corner_words(data, fit, p)} {often}. Every point of the bold curve is as rare."
+        notes = [*fit.notes, *fit.cautions(p), *common.trend_notes(data)]
+        return self.with_doubt(data, View(sentence, chart, notes, details, automatic=periods.shown(data, p)))
+
+    def with_doubt(self, data: RecordView, view: View) -> View:
+        """A fit that is set aside says so in its sentence, and why in the warning beside it."""
+        if not (doubt := self.doubt(data)):
+            return view
+        own = [note for note in view.notes if isinstance(note, Note) and note.kind == "dependence_class"]
+        # The method's own note gives the evidence, where it has one.
+        why = Note(own[0] if own else doubt, "dependence_class", "serious")
+        notes = [why, *(note for note in view.notes if note not in own)]
+        return replace(view, sentence=f"{view.sentence} This fit is set aside.", notes=notes)
+
     def call(self) -> str:
         return (
             f"ts.{type(self).fitter.__name__}(record.x, record.y, {common.keywords(self.options_in_use())})"
         )
 
+    def joint_call(self) -> str:
+        return self.call()
+
     def script(self, scene: Scene) -> str:
-        return (
-            f"fit = {self.call()}\ncurve = fit.curve({periods.probability_of(self, scene.data)!r})\n"
-            "numbers = [record.x_axis.real(curve[:, 0]), record.y_axis.real(curve[:, 1])]"
-        )
+        data = scene.data
+        lines = [
+            f"period = {data.period(periods.probability_of(self, data)):.12g}",
+            f"p = 1 / (period * {code.per_year(data)})  # the chance for one observation",
+            f"fit = {self.joint_call()}",
+            "curve = fit.curve(p) * [record.x_axis.sign, record.y_axis.sign]  # in the columns' own values",
+            "",
+            "# The point of the curve that is equally rare in both columns.",
+            "scores = fit.exponential_curve(p)",
+            "corner = np.interp(0, scores[:, 0] - scores[:, 1], scores[:, 0])",
+            "x, y = (margin.from_exponential(corner) for margin in fit.margins)",
+        ]
+        levels = {
+            code.value_name(data, each, "Level"): f"record.{each}_axis.real({each})" for each in data.columns
+        }
+        return code.script(lines, {**levels, code.period_name(data): "period"})
 
 
 def corner_words(data: RecordView, fit: JointCurve, p: float) -> str:
@@ -63,23 +112,3 @@ def corner_words(data: RecordView, fit: JointCurve, p: float) -> str:
         for column, margin in zip(data.columns, fit.margins, strict=True)
     )
     return f"{x} while {y}"
-
-
-def curve_sentence(data: RecordView, fit: JointCurve, p: float) -> str:
-    often = data.once_in(data.period(p))
-    return f"{corner_words(data, fit, p)} {often}. Every point of the bold curve is as rare."
-
-
-def with_doubt(view: View, doubt: str) -> View:
-    """A fit that is set aside says so in its sentence, and why in the warning beside it."""
-    if not doubt:
-        return view
-    own = [note for note in view.notes if isinstance(note, Note) and note.kind == "dependence_class"]
-    # The method's own note gives the evidence, where it has one.
-    why = Note(own[0] if own else doubt, "dependence_class", "serious")
-    notes = [why, *(note for note in view.notes if note not in own)]
-    return replace(view, sentence=f"{view.sentence} This fit is set aside.", notes=notes)
-
-
-def curve_notes(data: RecordView, fit: JointCurve, p: float) -> list[str]:
-    return [*fit.notes, *fit.cautions(p), *common.trend_notes(data)]

@@ -4,22 +4,16 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from tailscope import FitError, wording
+from tailscope import wording
 from tailscope.assessment.assess import Assessment
 from tailscope.assessment.models import GEV, GPD, SPLINE
 from tailscope.methods.log_histospline import SMOOTHING_RANGE, LogHistosplineFit
+from tailscope_dashboard.plots import return_levels as plots
 from tailscope_dashboard.plots.chart import Remark
-from tailscope_dashboard.plots.return_levels import (
-    density_chart,
-    periods_drawn,
-    qq_chart,
-    return_level_chart,
-    tail_chart,
-)
 from tailscope_dashboard.state.record_view import Column, RecordView
 from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.state.settings import amount, even_steps, log_steps, slider, switch
-from tailscope_dashboard.tabs import common
+from tailscope_dashboard.tabs import code, common
 from tailscope_dashboard.tabs.tab import Detail, Tab, View
 
 COMPARED = (SPLINE.key, GPD.key, GEV.key)
@@ -98,13 +92,14 @@ class LogHistospline(Tab):
     def view(self, scene: Scene) -> View:
         data, known = scene.data, scene.truth and scene.truth.margins[0]
         found, period = self.assess(data), self.period * data.period_multiplier
-        if not found.fitted:
-            raise FitError(" ".join(found.doubts))
-        lead, *rest = found.fitted
-        periods, own = (*periods_drawn(data, lead, period), period), None
+        lead, rest = found.lead, found.fitted[1:]
+        periods, own = (*plots.periods_drawn(data, lead, period), period), None
         if limits := lead.interval(periods, **scene.runner(self.band)):
             own = replace(limits, lower=limits.lower[-1], upper=limits.upper[-1])
             limits = replace(limits, lower=limits.lower[:-1], upper=limits.upper[:-1])
+        if lead is not found[SPLINE.key]:
+            # The GPD draws other resamples beside short periods, and the script must find these limits.
+            own = lead.interval(period, **scene.runner(self.band))
         sentence = (
             f"By the {common.model_name(lead)}, {data.axis().name} is {data.beyond()} "
             f"{data.level_words(lead, period, own)} {data.once_in(period, lead.model.yearly)}"
@@ -115,32 +110,23 @@ class LogHistospline(Tab):
         sentence += f"; {wording.listed(others)}." if others else "."
 
         details: dict[str, Detail] = {}
-        if (spline := found[SPLINE.key].fit) is not None:
-            details["Log-log tail"] = partial(tail_chart, data, found[SPLINE.key], found[GPD.key], known)
-            details["The fit"] = partial(_account, data, spline)
-        details["QQ plot"] = lambda: replace(
-            qq_chart(data, lead.name, lead.fit.qq), title=f"QQ plot: {lead.label}"
-        )
+        if (spline := found[SPLINE.key]).fit is not None:
+            details["Log-log tail"] = partial(plots.tail_chart, data, spline, found[GPD.key], known)
+            details["The fit"] = partial(_account, data, spline.fit)
+        details["QQ plot"] = partial(plots.qq_chart, data, f"QQ plot: {lead.label}", lead.fit)
         return View(
             sentence,
-            return_level_chart(data, found.fitted, period, limits, known),
+            plots.return_level_chart(data, found.fitted, period, limits, known),
             [*found.doubts, *found.notes, *found.cautions(period), *common.trend_notes(data, "x")],
             details,
-            density_chart(data, found[SPLINE.key], known) if spline else None,
-            automatic={"block": lead.block} | ({"smoothing": spline.smoothing} if spline else {}),
+            plots.density_chart(data, spline, known) if spline.fit else None,
+            automatic={"block": lead.block} | ({"smoothing": spline.fit.smoothing} if spline.fit else {}),
         )
 
     def script(self, scene: Scene) -> str:
-        options = {"methods": COMPARED, **self.model_options()}
-        return level_script(scene.data, options, self.period * scene.data.period_multiplier)
-
-
-def level_script(data: RecordView, options: dict[str, Any], periods: object) -> str:
-    counted = {} if data.has_years else {"per_year": 1}
-    return (
-        f"verdicts = ts.assess(record, {common.keywords(options | counted)})\nprint(verdicts)\n"
-        f"numbers = {{each.name: each.return_level({periods!r}) for each in verdicts.fitted}}"
-    )
+        options, rest = {"methods": COMPARED, **self.model_options()}, self.assess(scene.data).fitted[1:]
+        others = {each.label: f"verdicts[{each.model.key!r}].return_level(period)" for each in rest}
+        return code.level_script(scene, options, self.period * scene.data.period_multiplier, others)
 
 
 def _account(data: RecordView, fit: LogHistosplineFit) -> Remark:

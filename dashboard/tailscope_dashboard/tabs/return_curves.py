@@ -4,14 +4,15 @@ from functools import partial
 from typing import Any
 
 from tailscope import fit_return_curves
+from tailscope.intervals import Band
 from tailscope.methods.return_curves import ReturnCurves as ReturnCurvesFit
 from tailscope_dashboard.plots import colours, joint
-from tailscope_dashboard.plots.chart import Chart, Exhibit
+from tailscope_dashboard.plots.chart import Chart, Layer, line
 from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.state.settings import choice, even_steps, slider, switch
 from tailscope_dashboard.tabs import common, periods
-from tailscope_dashboard.tabs.joint import JointTab, curve_notes, curve_sentence
-from tailscope_dashboard.tabs.tab import View
+from tailscope_dashboard.tabs.joint import JointTab
+from tailscope_dashboard.tabs.tab import Detail, View
 
 
 class ReturnCurves(JointTab):
@@ -61,40 +62,30 @@ class ReturnCurves(JointTab):
         return {"degree"} if self.method == "hill" else set()
 
     def view(self, scene: Scene) -> View:
-        data, colour = scene.data, colours.RETURN_CURVES
-        p = periods.probability_of(self, data)
-        fit = self.fit(data)
-        limits = scene.resampled(fit.band_job, p) if self.band else None
-        curve = joint.curve_layer(data, self.title, fit, p)
-        layers = [curve, *joint.band_layers(data, limits, colour)]
-        if limits is not None:
-            layers += joint.centre_layers(data, limits, colour)
-        return View(
-            curve_sentence(data, fit, p),
-            joint.curve_chart(
-                data,
-                f"Both passed together {data.once_in(data.period(p))}",
-                layers,
-                p,
-                self.axes,
-                scene.truth,
-                fit,
-            ),
-            curve_notes(data, fit, p),
-            {
-                "Angular dependence function": partial(joint.adf_chart, fit, scene.truth),
-                "On the exponential scale": partial(joint.exponential_chart, data, fit, p, scene.truth),
-                "QQ plot": partial(self._ray_chart, scene, fit),
-                "Goodness of fit": partial(self._fit_by_angle, scene, fit, p),
-            },
-            automatic=periods.shown(data, p),
-        )
+        data = scene.data
+        p, fit = periods.probability_of(self, data), self.fit(data)
+        details: dict[str, Detail] = {
+            "Angular dependence function": partial(joint.adf_chart, fit, scene.truth),
+            "On the exponential scale": partial(joint.exponential_chart, data, fit, p, scene.truth),
+            "QQ plot": partial(self._ray_chart, scene, fit),
+            "Goodness of fit": partial(self._fit_by_angle, scene, fit, p),
+        }
+        return self.curve_view(data, p, self.curve_chart(scene, p), details)
+
+    def beside_curve(self, scene: Scene, p: float, limits: Band | None) -> list[Layer]:
+        if limits is None:
+            return []
+        mean, median = map(scene.data.real_curve, (limits.mean, limits.median))
+        return [
+            line("Mean of refits", *mean, colours.RETURN_CURVES, dash="dotted", size=1.5),
+            line("Median of refits", *median, colours.RETURN_CURVES, dash="dashdot", size=1.5),
+        ]
 
     def _ray_chart(self, scene: Scene, fit: ReturnCurvesFit) -> Chart:
         found = scene.resampled(fit.ray_quantiles_job, self.ray) if self.band else None
         return joint.ray_chart(fit, found or fit.ray_quantiles(self.ray))
 
-    def _fit_by_angle(self, scene: Scene, fit: ReturnCurvesFit, p: float) -> Exhibit:
+    def _fit_by_angle(self, scene: Scene, fit: ReturnCurvesFit, p: float) -> Chart:
         if self.band and (check := scene.resampled(fit.fit_by_angle_job, p)) is not None:
             return joint.fit_by_angle_chart(scene.data, check)
-        return joint.count_chart(scene.data, scene.stage(fit.count_check, p), colours.RETURN_CURVES)
+        return joint.count_chart(scene.data, fit, p)

@@ -9,13 +9,13 @@ from tailscope.assessment.pairs import passed_together
 from tailscope.curves import JointCurve
 from tailscope.methods.spectral_measure import CONCENTRATIONS, polar_sample, smooth_angles, weigh_angles
 from tailscope.methods.spectral_measure import SpectralMeasure as SpectralFit
-from tailscope_dashboard.plots import colours, joint, spectral
-from tailscope_dashboard.plots.chart import Chart, set_aside
+from tailscope_dashboard.plots import spectral
+from tailscope_dashboard.plots.chart import Chart
 from tailscope_dashboard.state.record_view import RecordView
 from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.state.settings import choice, log_steps, slider, switch
-from tailscope_dashboard.tabs import common, periods
-from tailscope_dashboard.tabs.joint import JointTab, curve_notes, curve_sentence, with_doubt
+from tailscope_dashboard.tabs import code, common, periods
+from tailscope_dashboard.tabs.joint import JointTab
 from tailscope_dashboard.tabs.tab import View
 
 
@@ -76,42 +76,27 @@ class SpectralMeasure(JointTab):
         fit, p = self.fit(data), periods.probability_of(self, data)
         bands = scene.resampled(fit.bands_job) if self.band else None
         pdf, cdf, pickands = (getattr(bands, part, None) for part in ("pdf", "cdf", "pickands"))
-        doubt = self.doubt(data)
         view = View(
             _sentence(data, fit),
-            spectral.density_chart(fit, list(data.names.values()), self.model, pdf, known, doubt),
+            spectral.density_chart(fit, list(data.names.values()), self.model, pdf, known, self.doubt(data)),
             [*fit.notes, *common.trend_notes(data)],
             {
                 "Angular distribution": partial(spectral.distribution_chart, fit, self.model, cdf, known),
                 "Pickands function": partial(spectral.pickands_chart, fit, self.model, pickands, known),
                 "On the Fréchet scale": partial(spectral.frechet_chart, data, fit),
-                "Joint-probability curve": partial(self._curve_chart, scene, fit, p),
+                "Joint-probability curve": partial(self._curve_detail, scene, p),
             },
             automatic={"concentration": fit.concentration, **periods.shown(data, p)},
         )
-        return with_doubt(view, doubt)
+        return self.with_doubt(data, view)
 
     def for_audience(self, scene: Scene) -> View:
-        data = scene.data
-        fit, p = self.fit(data), periods.probability_of(self, data)
-        view = View(
-            curve_sentence(data, fit.joint, p),
-            replace(self._curve_chart(scene, fit, p), caption="", hint=""),
-            [*fit.notes, *curve_notes(data, fit.joint, p)],
-            automatic=periods.shown(data, p),
-        )
-        return with_doubt(view, self.doubt(data))
+        p = periods.probability_of(self, scene.data)
+        return self.curve_view(scene.data, p, replace(self.curve_chart(scene, p), caption=""), {})
 
-    def _curve_chart(self, scene: Scene, fit: SpectralFit, p: float) -> Chart:
-        data = scene.data
-        limits = scene.resampled(fit.joint.band_job, p) if self.band else None
-        layers = [
-            set_aside(joint.curve_layer(data, self.title, fit.joint, p), self.doubt(data)),
-            *joint.band_layers(data, limits, colours.SPECTRAL),
-        ]
-        title = f"Passed together {data.once_in(data.period(p))}"
-        chart = joint.curve_chart(data, title, layers, p, self.axes, scene.truth, fit.joint)
-        caption = " ".join([chart.caption, *map(scene.named, fit.joint.cautions(p))])
+    def _curve_detail(self, scene: Scene, p: float) -> Chart:
+        chart = self.curve_chart(scene, p)
+        caption = " ".join([chart.caption, *map(scene.named, self.joint(scene.data).cautions(p))])
         return replace(chart, caption=caption, hint=f"{caption} The period is under More settings.")
 
     def doubt(self, data: RecordView) -> str:
@@ -122,17 +107,41 @@ class SpectralMeasure(JointTab):
     def joint(self, data: RecordView) -> JointCurve:
         return self.fit(data).joint
 
+    def joint_call(self) -> str:
+        return f"{self.call()}.joint"
+
     def script(self, scene: Scene) -> str:
-        return f"fit = {self.call()}\nw = np.linspace(0.005, 0.995, 199)\nnumbers = [w, fit.pdf(w)]"
+        lines = [
+            f"fit = {self.call()}",
+            "angles = np.linspace(0.005, 0.995, 199)",
+            "curve = np.column_stack([angles, fit.pdf(angles)])",
+            "",
+            "# How often both columns passed their own levels in the record.",
+            f"period = {_counted_period(scene.data)}",
+            "pairs = np.column_stack([record.x, record.y])",
+            "pairs = pairs[~np.isnan(pairs).any(axis=1)]",
+            f"beyond = pairs > np.quantile(pairs, 1 - 1 / (period * {code.per_year(scene.data)}), axis=0)",
+        ]
+        answers = {
+            code.period_name(scene.data): "period",
+            "Chi": "fit.chi",
+            "Extreme pairs": "len(fit.angles)",
+            "Mean angle": "fit.angles @ fit.weights",
+            "Times that both passed": "beyond.all(axis=1).sum()",
+            "Times that X passed": "beyond[:, 0].sum()",
+        }
+        return code.script(lines, answers)
+
+
+def _counted_period(data: RecordView) -> int:
+    """The period of the levels whose passing is counted in the record."""
+    return int(max(10, 10 ** math.ceil(math.log10(20 / data.per_year)))) if data.has_years else 1000
 
 
 def _sentence(data: RecordView, fit: SpectralFit) -> str:
-    x, y = (data.axis(column).name for column in data.columns)
-    years = max(10, 10 ** math.ceil(math.log10(20 / data.per_year)))
-    level = f"{years}-year level" if data.has_years else "1-in-1,000 level"
-    both, alone = data.stage(
-        passed_together, data.record, 1 / (years * data.per_year if data.has_years else 1000)
-    )
+    (x, y), period = data.names.values(), _counted_period(data)
+    level = f"{period}-year level" if data.has_years else f"1-in-{period:,} level"
+    both, alone = data.stage(passed_together, data.record, 1 / (period * data.per_year))
     seen = f"In the record it did on {both} of {wording.counted(alone, 'such ' + data.counted)}."
     return (
         f"This method assumes that the link holds however rare the event. If so, when {x} passes its "

@@ -93,7 +93,7 @@ class Tab(Settings):
         return self.view(scene)
 
     def script(self, scene: Scene) -> str:
-        """Python that gives the tab's numbers, given `ts` and the selected `record`."""
+        """Python that leaves every number of the sentence in the list `numbers`, given `ts` and `record`."""
         raise NotImplementedError
 
     def hidden(self, scene: Scene) -> set[str]:

@@ -11,7 +11,7 @@ from tailscope_dashboard.plots.chart import Exhibit
 from tailscope_dashboard.state.record_view import Column, RecordView
 from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.state.settings import choice, log_steps, several, slider, switch
-from tailscope_dashboard.tabs import common
+from tailscope_dashboard.tabs import code, common
 from tailscope_dashboard.tabs.tab import Detail, Tab, View
 from tailscope_dashboard.tabs.tail_comparison import columns_on_offer, comparison, other_samples, unit_notes
 
@@ -169,22 +169,39 @@ class TailDensity(Tab):
         models = scene.stage.remember(fit_tail_models, pairs, lambda: fit_tail_models(fit))
         return comparison(scene, fit, models, self.quantile)
 
-    def script(self, scene: Scene) -> str:
-        pairs = self._pairs(scene.data)
-        columns = "record.x, record.y" if pairs else "record.x"
-        origin = self.fit(scene.data, None if pairs else "x").origin
+    def call(self, data: RecordView, column: Column | None) -> str:
+        """`fit`, as code."""
+        options = common.keywords({"selector": self.selector, "origin": self.fit(data, column).origin})
+        values = code.columns([column] if column else data.columns)
         scaled = "" if self.bandwidth is None else f".scaled({self.bandwidth!r})"
-        drawn = (
-            "contours = fit.contours(threshold).log_kernel\nnumbers = "
-            "{share: path * [record.x_axis.sign, record.y_axis.sign] for share, path in contours.items()}"
-            if pairs
-            else "curves = fit.curves(threshold)\n"
-            "numbers = [record.x_axis.real(curves.grid), curves.log_kernel]"
-        )
-        return (
-            f"fit = ts.fit_tail_density({columns}, selector={self.selector!r}, origin={origin!r}){scaled}\n"
-            f"threshold = fit.threshold_at({self.quantile!r})\n{drawn}"
-        )
+        return f"ts.fit_tail_density({values}, {options}, per_year={code.per_year(data)}){scaled}"
+
+    def script(self, scene: Scene) -> str:
+        data, pairs = scene.data, self._pairs(scene.data)
+        lines = [
+            f"fit = {self.call(data, None if pairs else 'x')}",
+            f"threshold = fit.threshold_at({self.quantile!r})",
+        ]
+        if pairs:
+            lines += [
+                "tail, signs = fit.contours(threshold), [record.x_axis.sign, record.y_axis.sign]",
+                "contours = {share: path * signs for share, path in tail.log_kernel.items()}",
+            ]
+        else:
+            lines += [
+                "tail = fit.curves(threshold)",
+                "curve = np.column_stack([record.x_axis.real(tail.grid), tail.log_kernel])",
+            ]
+        answers = {
+            code.period_name(data): "fit.observations / tail.exceedances / fit.per_year",
+            "Values beyond": "tail.exceedances",
+        }
+        for place, column in enumerate(data.columns[: 1 + pairs]):
+            level, width = f"threshold[{place}]", f"fit.bandwidth[{place}, {place}] ** 0.5"
+            level, width = (level, width) if pairs else ("threshold", "fit.bandwidth")
+            answers[code.value_name(data, column, "Threshold")] = f"record.{column}_axis.real({level})"
+            answers[f"Bandwidth of {column.upper()}"] = width
+        return code.script(lines, answers)
 
 
 def _width(fit: Any, pairs: bool) -> str:

@@ -1,7 +1,6 @@
 """The Thresholds tab: where the tail begins, and whether extremes come together."""
 
 import contextlib
-from dataclasses import replace
 from functools import partial
 from operator import attrgetter
 from typing import Any, ClassVar
@@ -23,7 +22,7 @@ from tailscope_dashboard.plots.chart import Chart, Grid, Remark
 from tailscope_dashboard.plots.return_levels import qq_chart
 from tailscope_dashboard.state.record_view import Column, RecordView
 from tailscope_dashboard.state.scene import Scene
-from tailscope_dashboard.tabs import common
+from tailscope_dashboard.tabs import code, common
 from tailscope_dashboard.tabs.isolines import CLASSES
 from tailscope_dashboard.tabs.tab import Action, Detail, Tab, View
 
@@ -57,13 +56,11 @@ class Thresholds(Tab):
     )
     band = common.band(default=True)
 
-    def chosen(self, data: RecordView) -> float:
-        return float(self.quantile or data.fit_both(suggest_threshold).quantile)
-
     def view(self, scene: Scene) -> View:
         data = scene.data
         common.require_series(data)
-        suggestion, quantile = data.fit_both(suggest_threshold), self.chosen(data)
+        suggestion = data.fit_both(suggest_threshold)
+        quantile = float(self.quantile or suggestion.quantile)
         fit = _gpd(data, "x", quantile)
         mean_excess, shape, scale = diagnostics.stability_charts(
             data,
@@ -105,14 +102,21 @@ class Thresholds(Tab):
     def _qq_chart(self, scene: Scene, column: Column, quantile: float) -> Chart:
         fit = _gpd(scene.data, column, quantile)
         tolerance = scene.resampled(fit.qq_band_job) if self.band else None
-        chart = qq_chart(scene.data, "GPD", fit.qq, tolerance, column)
-        return replace(chart, title=f"GPD QQ plot of {scene.data.axis(column).name}")
+        return qq_chart(scene.data, f"GPD QQ plot of {scene.data.axis(column).name}", fit, tolerance, column)
 
     def script(self, scene: Scene) -> str:
-        return (
-            f"fit = ts.fit_gpd(record.x, quantile={self.chosen(scene.data)!r})\n"
-            "numbers = [record.x_axis.real(fit.threshold), fit.exceedances, fit.scale, fit.shape]"
-        )
+        lines = [
+            f"suggestion = diagnostics.suggest_threshold({code.columns(scene.data.columns)})",
+            f"fit = ts.fit_gpd(record.x, quantile={self.quantile or 'suggestion.quantile'})",
+        ]
+        answers = {
+            "Values beyond the threshold": "fit.exceedances",
+            code.value_name(scene.data, "x", "Threshold"): "record.x_axis.real(fit.threshold)",
+            "Shape": "fit.shape",
+            "Scale": "fit.scale",
+            "Suggested quantile": "suggestion.quantile",
+        }
+        return code.script(lines, answers)
 
 
 def _gpd(data: RecordView, column: Column, quantile: float) -> GpdFit:

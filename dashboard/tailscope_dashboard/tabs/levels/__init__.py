@@ -18,14 +18,14 @@ from tailscope_dashboard.plots.return_levels import periods_drawn, return_level_
 from tailscope_dashboard.state.record_view import Column
 from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.state.settings import switch
-from tailscope_dashboard.tabs import common
+from tailscope_dashboard.tabs import code, common
 from tailscope_dashboard.tabs.levels import durations
 from tailscope_dashboard.tabs.levels.design import design_grid
 from tailscope_dashboard.tabs.levels.telling import level_sentence
-from tailscope_dashboard.tabs.log_histospline import LogHistospline, level_script
+from tailscope_dashboard.tabs.log_histospline import LogHistospline
 from tailscope_dashboard.tabs.tab import Detail, Tab, View
 
-OTHERS = {key: model for key, model in MODELS.items() if model is not BEST}
+OTHERS = {key: model for key, model in MODELS.items() if not model.leads}
 
 
 class ReturnLevels(Tab):
@@ -66,9 +66,7 @@ class ReturnLevels(Tab):
 
     def view(self, scene: Scene) -> View:
         data, found = scene.data, self.assess(scene)
-        if not found.fitted:
-            raise FitError(" ".join(found.doubts))
-        lead, period, runner = found.fitted[0], self.period * data.period_multiplier, scene.runner(True)
+        lead, period, runner = found.lead, self.period * data.period_multiplier, scene.runner(True)
         band = lead.interval(periods_drawn(data, lead, period), **runner)
         limits = lead.interval(period, **runner)
         known = scene.truth and scene.truth.margins[0]
@@ -90,7 +88,7 @@ class ReturnLevels(Tab):
     def _all_year(self, scene: Scene, lead: Verdict, period: float) -> list[Note]:
         """A season's level must not pass for the year's."""
         data, table, selection = scene.data, scene.dataset.source.table, scene.dataset.selection
-        if not selection.months or lead.model is not BEST:
+        if not selection.months or not lead.leads:
             return []
         try:
             whole = data.stage.remember(
@@ -102,31 +100,31 @@ class ReturnLevels(Tab):
             )
         except (FitError, InputError):
             return []
-        season, level = (
-            season_name(days_of_months(selection.months)),
-            data.quantity(whole.return_level(period)),
-        )
+        season = season_name(days_of_months(selection.months))
+        level = data.quantity(whole.return_level(period))
         return [Note(f"This counts {season} only. With all months it is {level}.", "season")]
 
     def _holdout(self, scene: Scene) -> list[Exhibit]:
         data, dataset, options = scene.data, scene.dataset, self.options_of_models(scene)
-        question = (
-            dataset.source.table,
-            dataset.selection,
-            data.record.annual_maxima(),
-            data.record.year_start,
-        )
+        record = data.record
+        question = dataset.source.table, dataset.selection, record.annual_maxima(), record.year_start
         found = data.stage.remember(hold_out, tuple(options.items()), lambda: hold_out(*question, **options))
         return [replace(holdout_chart(data, found), wide=True), holdout_grid(data, found)]
 
     def script(self, scene: Scene) -> str:
-        period = self.period * scene.data.period_multiplier
-        return level_script(scene.data, self.options_of_models(scene), period)
+        life, period = common.design_life(scene), self.period * scene.data.period_multiplier
+        chances = {
+            "Chance in any one year": "1 / period",
+            "Design life (years)": str(life),
+            "Chance within it": f"1 - (1 - 1 / period) ** {life}",
+        }
+        stated = chances if self.assess(scene).lead.leads else {}
+        return code.level_script(scene, self.options_of_models(scene), period, stated)
 
 
 def _basis(found: Assessment) -> Remark:
     lead, *others = found.fitted
-    told = [f"{lead.fit.record_years:,.0f} years of data."] if lead.model is BEST else []
+    told = [f"{lead.fit.record_years:,.0f} years of data."] if lead.leads else []
     told += [note for note in lead.notes if note.severity == "info"]
     told += [f"{each.name}: {note}" for each in others for note in each.notes if note.kind == "zero_years"]
     return Remark(f"What the {wording.in_sentence(lead.name)} rests on", told or ["The record alone."])

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from tailscope import FitError, InputError, wording
+from tailscope import InputError, wording
 from tailscope.assessment.assess import Assessment
 from tailscope.assessment.verdicts import Verdict
 from tailscope.distributions.lifetime import chance_in_lifetime
@@ -20,9 +20,7 @@ TITLE = "What should we design for?"
 def design_grid(scene: Scene, found: Assessment) -> Grid:
     """All the models of one column."""
     data = scene.data
-    if not found.fitted:
-        raise FitError(" ".join(found.doubts))
-    caption = [f"Levels of {data.axis().name}, with {scene.level:.0%} ranges."]
+    caption = [f"Levels of {found.lead.axis.name}, with {scene.level:.0%} ranges."]
     if len({each.model.yearly for each in found.fitted}) > 1:
         counting = [wording.in_sentence(each.name) for each in found.fitted if not each.model.yearly]
         caption.append(

@@ -5,7 +5,7 @@ import pandas as pd
 from tailscope.assessment.durations import DepthDurationFrequency, depth_duration_frequency
 from tailscope.records.settings import DURATION_BY
 from tailscope_dashboard.plots import colours
-from tailscope_dashboard.plots.chart import Chart, Exhibit, Grid, Layer, Scale, line, points, unlisted
+from tailscope_dashboard.plots.chart import Chart, Exhibit, Grid, Layer, Scale, line, points
 from tailscope_dashboard.state.record_view import RecordView
 from tailscope_dashboard.state.scene import Scene
 
@@ -40,7 +40,8 @@ def _chart(data: RecordView, found: DepthDurationFrequency, levels: pd.DataFrame
     for period, colour in DRAWN.items():
         name, values = f"{period} years", levels[period].to_numpy()
         text = [f"{name}, over {duration}: {cell}" for duration, cell in _cells(data, levels)[period].items()]
-        layers += [line(name, places, values, colour), unlisted(points(name, places, values, colour, text))]
+        dots = points(name, places, values, colour, text, in_legend=False)
+        layers += [line(name, places, values, colour, sources=()), dots]
     caption = (
         f"The best estimate of the {'highest' if found.axis.sign > 0 else 'lowest'} {DURATION_BY[found.by]} "
         "over each duration, with one line for each return period. To study one duration on every tab, set "

@@ -1,7 +1,6 @@
 """A return level in a sentence."""
 
 from tailscope import wording
-from tailscope.assessment.models import BEST
 from tailscope.assessment.verdicts import Verdict
 from tailscope.distributions.lifetime import chance_in_lifetime
 from tailscope.intervals import Interval
@@ -12,20 +11,17 @@ from tailscope_dashboard.tabs import common
 
 def level_statement(data: RecordView, lead: Verdict, period: float, limits: Interval | None) -> str:
     told, name = data.level_words(lead, period, limits), lead.axis.name
-    if lead.model is BEST:
+    if lead.leads:
         noun = "level" if lead.axis.sign > 0 else "low"
         return f"The {wording.period(period)}-year {noun} of {name} is {told}."
-    beyond, often = (
-        data.beyond("y" if lead.column == "y" else "x"),
-        data.once_in(period, yearly=lead.model.yearly),
-    )
+    beyond, often = data.beyond("y" if lead.column == "y" else "x"), data.once_in(period, lead.model.yearly)
     return f"By the {common.model_name(lead)}, {name} is {beyond} {told} {often}."
 
 
 def level_sentence(scene: Scene, lead: Verdict, period: float, limits: Interval | None) -> str:
     data = scene.data
     sentence = level_statement(data, lead, period, limits)
-    if lead.model is BEST:
+    if lead.leads:
         life = common.design_life(scene)
         within = f", and {wording.chance(chance_in_lifetime(period, life, annual=True))} within {life} years"
         sentence += (

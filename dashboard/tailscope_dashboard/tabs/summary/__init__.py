@@ -9,35 +9,21 @@ from typing import Any, ClassVar
 import numpy as np
 
 from tailscope import FitError, InputError, wording
-from tailscope.assessment.rarity import Rarity, rarity_notes
+from tailscope.assessment.rarity import rarity_notes
 from tailscope.timing.model_dates import exact_text
 from tailscope_dashboard.plots.chart import Chart
 from tailscope_dashboard.plots.marks import with_events, with_pinned
 from tailscope_dashboard.plots.record import series_chart
-from tailscope_dashboard.state.events import (
-    MOST_MARKS,
-    Event,
-    Marks,
-    columns_of,
-    find_event,
-    marked_events,
-)
-from tailscope_dashboard.state.record_view import DESIGN_PERIODS, RecordView
+from tailscope_dashboard.state.events import MOST_MARKS, Event, Marks, columns_of, find_event, marked_events
+from tailscope_dashboard.state.record_view import RecordView
 from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.state.settings import amount, choice, text
 from tailscope_dashboard.tabs import common, periods
 from tailscope_dashboard.tabs.levels import ReturnLevels
 from tailscope_dashboard.tabs.levels.design import TITLE
-from tailscope_dashboard.tabs.log_histospline import level_script
 from tailscope_dashboard.tabs.summary import design, telling
-from tailscope_dashboard.tabs.summary.rarity import (
-    JOINT_TABS,
-    best_pair,
-    joint_verdicts,
-    rarities,
-    true_periods,
-    verdicts,
-)
+from tailscope_dashboard.tabs.summary.rarity import rarities, true_periods, verdicts
+from tailscope_dashboard.tabs.summary.script import rarity_script
 from tailscope_dashboard.tabs.tab import Action, Detail, Tab, View
 
 
@@ -121,8 +107,10 @@ class Summary(Tab):
         except InputError as error:
             changes = {name: each for name, each in self._changes(question).items() if name == "clear"}
             return View(str(error), record, [], details, automatic=automatic, changes=changes)
-        found, before = rarities(scene, event, self.band), self._pinned(scene, event)
-        levels = design.event_chart(scene, event, scene.pinned if before else None, pointed_out)
+        found, then, before = rarities(scene, event, self.band), _comparable_pin(scene), []
+        with contextlib.suppress(FitError, InputError):
+            before = rarities(then, event, self.band, cross_checks=False) if then else []
+        levels = design.event_chart(scene, event, then if before else None, pointed_out)
         if not any((mark.x, mark.y) == (event.x, event.y) for mark in marked_events(data, self.marks)):
             asked = [replace(event, name=event.name or "Asked")]
             record, levels = with_events(record, asked, data), levels and with_events(levels, asked, data)
@@ -141,9 +129,7 @@ class Summary(Tab):
             levels and record,
             automatic=automatic,
             changes=self._changes(question),
-            pinned=telling.sentence(scene.pinned.data, event, before, scene.level)
-            if scene.pinned and before
-            else "",
+            pinned=telling.sentence(then.data, event, before, scene.level) if then and before else "",
         )
 
     def _record_chart(self, scene: Scene, p: float) -> Chart:
@@ -152,21 +138,14 @@ class Summary(Tab):
             return replace(scene.stage(series_chart, data, "x"), hint=hint)
         chart = replace(design.joint_chart(scene, p, self.band, self.axes), caption="", hint=hint)
         with contextlib.suppress(FitError, InputError):
-            if scene.pinned is not None and _axes(scene.pinned.data) == _axes(data):
-                then, own = scene.pinned.analysis.get(Summary), p * data.per_year / scene.pinned.data.per_year
+            if pinned := _comparable_pin(scene):
+                then, own = pinned.analysis.get(Summary), p * data.per_year / pinned.data.per_year
                 # An automatic period would differ with the pinned record's length, and spoil the comparison.
                 if (then.p, then.period) != (self.p, self.period):
-                    own = periods.probability_of(then, scene.pinned.data)
-                name = f"Pinned: {wording.wait(scene.pinned.data.period(own), data.period_unit)}"
-                return with_pinned(chart, design.joint_chart(scene.pinned, own, resample=False), name)
+                    own = periods.probability_of(then, pinned.data)
+                name = f"Pinned: {wording.wait(pinned.data.period(own), data.period_unit)}"
+                return with_pinned(chart, design.joint_chart(pinned, own, resample=False), name)
         return chart
-
-    def _pinned(self, scene: Scene, event: Event) -> list[Rarity]:
-        """The same event, judged by the pinned settings if they are about the same columns."""
-        with contextlib.suppress(FitError, InputError):
-            if scene.pinned is not None and _axes(scene.pinned.data) == _axes(scene.data):
-                return rarities(scene.pinned, event, self.band, cross_checks=False)
-        return []
 
     def _changes(self, question: dict[str, Any]) -> dict[str, dict[str, Any]]:
         mark = question if question["label"] or "when" in question else {**question, "label": "Asked"}
@@ -175,31 +154,15 @@ class Summary(Tab):
         return changes | ({"clear": {"summary.marks": []}} if self.marks else {})
 
     def script(self, scene: Scene) -> str:
-        data, options = scene.data, scene.analysis.get(ReturnLevels).options_of_models(scene)
-        event = find_event(data, self.question(data))
-        years = [each * data.period_multiplier for each in DESIGN_PERIODS]
-        lines = [level_script(data, options, [each for each in years if each * data.per_year > 1])]
-        if event.x is not None:
-            asked = f"each.return_period({float(data.real(event.x))!r})"
-            lines.append(f'numbers["return periods"] = [{asked} for each in verdicts.fitted]')
-        if len(event.values) == 2:
-            fitted = [tab for tab, each in zip(JOINT_TABS, joint_verdicts(scene), strict=False) if each.fit]
-            lines += [
-                "joint_fits = {",
-                *(f"    {tab.title!r}: {scene.analysis.get(tab).call()}," for tab in fitted),
-            ]
-            chances = f"[fit.probability({event.x!r}, {event.y!r}) for fit in joint_fits.values()]"
-            lines += ["}", f'numbers["joint probabilities"] = {chances}']
-            with contextlib.suppress(FitError, InputError):
-                best_pair(scene)
-                x, y = (float(data.real(value, column)) for column, value in event.values.items())
-                best = f"ts.best_joint_estimate(record, prior={options['prior']})"
-                lines.append(f'numbers["best joint period"] = {best}.return_period({x!r}, {y!r})')
-        return "\n".join(lines)
+        return rarity_script(scene, self.question(scene.data))
 
 
-def _axes(data: RecordView) -> list[object]:
-    return [data.axis(column) for column in data.columns]
+def _comparable_pin(scene: Scene) -> Scene | None:
+    """The pinned analysis, if it is about the same columns."""
+    with contextlib.suppress(FitError, InputError):
+        if scene.pinned is not None and scene.pinned.data.record.axes == scene.data.record.axes:
+            return scene.pinned
+    return None
 
 
 def _question_at(data: RecordView, row: int) -> dict[str, Any]:

@@ -7,8 +7,6 @@ import numpy as np
 import pandas as pd
 
 from tailscope import FitError, InputError, wording
-from tailscope.assessment.models import BEST
-from tailscope.curves import thin
 from tailscope_dashboard.plots import colours, joint
 from tailscope_dashboard.plots.chart import Chart, Grid, Layer, padded, path, set_aside
 from tailscope_dashboard.plots.marks import with_pinned
@@ -25,8 +23,7 @@ LONGEST_POINTED_OUT = 100_000
 
 def design_grid(scene: Scene, title: str = TITLE) -> Grid:
     found = [verdicts(scene, column) for column in scene.data.columns]
-    if not (leads := [each.fitted[0] for each in found if each.fitted]):
-        raise FitError(" ".join(found[0].doubts))
+    leads = [each.lead for each in found if each.fitted] or [found[0].lead]
     methods = wording.listed(list(dict.fromkeys(map(common.model_name, leads))))
     caption = [
         f"Levels by the {methods}, with {scene.level:.0%} ranges. Return levels has the other models.",
@@ -43,21 +40,21 @@ def event_chart(
     data, (column, value) = scene.data, next(iter(event.values.items()))
     if not (fitted := verdicts(scene, column).fitted[:1]):
         return None
-    period = fitted[0].return_period(float(data.real(value, column)))
+    lead, real = fitted[0], float(data.real(value, column))
+    period = lead.return_period(real)
     asked = pointed_out or (period if period <= LONGEST_POINTED_OUT * data.period_multiplier else 0)
-    runner, title = scene.runner(fitted[0].model is BEST), "How rare was this?"
-    band = fitted[0].interval(periods_drawn(data, fitted[0], asked), **runner)
+    runner, title = scene.runner(lead.leads), "How rare was this?"
+    band = lead.interval(periods_drawn(data, lead, asked), **runner)
     if pointed_out:
-        level = data.level_words(fitted[0], asked, fitted[0].interval(asked, **runner))
-        title = f"For comparison, {level} is passed {data.once_in(asked, yearly=fitted[0].model.yearly)}"
+        level = data.level_words(lead, asked, lead.interval(asked, **runner))
+        title = f"For comparison, {level} is passed {data.once_in(asked, yearly=lead.model.yearly)}"
     chart = return_level_chart(data, fitted, asked, band, scene.truth and scene.truth.margins[column == "y"])
     assert chart.y.limits is not None
-    low, high = padded([*chart.y.limits, float(data.real(value, column))])
-    chart = replace(chart, title=title, y=replace(chart.y, limits=(low, high)), caption="")
+    up = replace(chart.y, limits=padded([*chart.y.limits, real]))
+    chart = replace(chart, title=title, y=up, caption="")
     if pinned is None or not (before := verdicts(pinned, column).fitted[:1]):
         return chart
-    earlier = return_level_chart(pinned.data, before, asked)
-    return with_pinned(chart, earlier)
+    return with_pinned(chart, return_level_chart(pinned.data, before, asked))
 
 
 def joint_chart(scene: Scene, p: float, resample: bool, axes: str = "auto") -> Chart:
@@ -66,7 +63,7 @@ def joint_chart(scene: Scene, p: float, resample: bool, axes: str = "auto") -> C
     fits: list[object] = []
     with contextlib.suppress(FitError, InputError):
         best = best_pair(scene)
-        curve = replace(path(best.name, thin(best.curve(period)), colours.BEST, size=3.5), headline=True)
+        curve = path(best.name, best.curve(period), colours.BEST, size=3.5, headline=True)
         limits = scene.resampled(best.band_job, period, block=1) if resample else None
         fits.append(best)
         layers += [curve, *joint.band_layers(data, limits, colours.BEST, real=True)]
@@ -75,10 +72,8 @@ def joint_chart(scene: Scene, p: float, resample: bool, axes: str = "auto") -> C
     for each in joint_verdicts(scene):
         with contextlib.suppress(FitError, InputError):
             if each.fit is not None:
-                curve = replace(
-                    joint.curve_layer(data, each.name, each.fit, p), size=width, headline=width == 2
-                )
-                layers.append(set_aside(curve, each.doubt))
+                curve = joint.curve_layer(data, each.name, each.fit, p)
+                layers.append(set_aside(replace(curve, size=width, headline=width == 2), each.doubt))
                 fits.append(each.fit)
     return joint.curve_chart(data, title, layers, p, axes, scene.truth, next(iter(fits), None))
 
@@ -95,14 +90,8 @@ def joint_grid(scene: Scene, p: float) -> Grid:
             continue
         seen = f"{np.median(check.counts):,.0f} ({check.counts.min():,} to {check.counts.max():,})"
         expected = f"{wording.number(check.expected, 2)} ({check.lower:,} to {check.upper:,})"
-        rows.append(
-            (
-                wording.set_aside(each.name, each.doubt),
-                seen,
-                expected,
-                " ".join([each.doubt, *map(scene.named, fit.cautions(p))]),
-            )
-        )
+        remark = " ".join([each.doubt, *map(scene.named, fit.cautions(p))])
+        rows.append((wording.set_aside(each.name, each.doubt), seen, expected, remark))
     headings = ["Curve", "Observations beyond (range along it)", "Expected (95% range)", "Remark"]
     caption = (
         "Each point of a good curve has about the expected number of observations beyond it in both columns."

@@ -5,7 +5,6 @@ from typing import Any
 
 from tailscope.assessment.assess import Assessment
 from tailscope.assessment.best import BestJointEstimate, best_joint_estimate
-from tailscope.assessment.models import BEST
 from tailscope.assessment.pairs import JointVerdict, assess_pair
 from tailscope.assessment.rarity import (
     BOTH,
@@ -25,11 +24,7 @@ from tailscope_dashboard.tabs.return_curves import ReturnCurves
 from tailscope_dashboard.tabs.spectral import SpectralMeasure
 from tailscope_dashboard.tabs.tail_density import TailDensity
 
-JOINT_TABS: tuple[type[JointTab], ...] = (
-    Isolines,
-    ReturnCurves,
-    SpectralMeasure,
-)
+JOINT_TABS: tuple[type[JointTab], ...] = (Isolines, ReturnCurves, SpectralMeasure)
 
 
 def verdicts(scene: Scene, column: Column = "x") -> Assessment:
@@ -56,7 +51,7 @@ def rarities(scene: Scene, event: Event, resample: bool, cross_checks: bool = Tr
     real = {column: float(data.real(value, column)) for column, value in event.values.items()}
     for column, value in event.values.items():
         judged = verdicts(scene, column)
-        found += rarity_alone(judged, real[column], **runner(not judged[BEST.key].doubt))
+        found += rarity_alone(judged, real[column], **runner(any(each.leads for each in judged.fitted)))
         if data.record.kind != "annual":
             kernel = partial(scene.analysis.get(TailDensity).fit, data, column)
             found.append(rarity_by_kernel(data.record, column, value, kernel))

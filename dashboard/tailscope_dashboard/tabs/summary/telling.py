@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from tailscope import wording
-from tailscope.assessment.models import BEST
 from tailscope.assessment.rarity import BOTH, Rarity, relied_on
 from tailscope_dashboard.plots import colours
 from tailscope_dashboard.plots.chart import (
@@ -24,7 +23,6 @@ from tailscope_dashboard.plots.chart import (
     line,
     points,
     truth,
-    unlisted,
 )
 from tailscope_dashboard.plots.scales import period_scale
 from tailscope_dashboard.state.events import Event
@@ -48,7 +46,7 @@ def sentence(data: RecordView, event: Event, found: Sequence[Rarity], level: flo
             continue
         told = f"{claim} {_how_often(data, answers)}"
         limits = [limit for each in answers for limit in each.limits or ()]
-        if limits and (answers[0].method != BEST.name or answers[0].period >= 2):
+        if limits and (not answers[0].leads or answers[0].period >= 2):
             told += f" ({range_name}{wording.wait_range(min(limits), max(limits), data.period_unit)})"
             range_name = ""
         parts.append(f"{told}.")
@@ -59,16 +57,13 @@ def sentence(data: RecordView, event: Event, found: Sequence[Rarity], level: flo
 
 def _how_often(data: RecordView, answers: Sequence[Rarity]) -> str:
     first, last = answers[0], answers[-1]
-    if first.method == BEST.name:
+    if first.leads:
         return data.once_in(first.period, yearly=True)
     span = wording.period_range(first.period, last.period, data.period_unit)
     if first is last:
         return f"{span} by the {wording.in_sentence(first.method)}"
-    return (
-        span
-        if span == wording.once_in(first.period, data.period_unit)
-        else f"{span}, depending on the method"
-    )
+    agreed = span == wording.once_in(first.period, data.period_unit)
+    return span if agreed else f"{span}, depending on the method"
 
 
 def _label(data: RecordView, rarity: Rarity) -> str:
@@ -95,37 +90,31 @@ def chart(
     )
     # Set by the estimates alone, so the axis stands still while the intervals firm up.
     low, high = np.nanmin(periods) / 12, np.nanmax(periods) * 60
-    reach = (1.3 * low, longest)
+    reach, range_name = (1.3 * low, longest), f"{level:.0%} range"
     layers: list[Layer] = [guide("Length of the record", [record_length] * 2, [-0.6, len(shown) - 0.2])]
     for row, each in enumerate(shown):
-        colour, alpha = colours.METHODS[each.method], 0.4 if each.doubt else 1
-        place = np.clip(each.period, *reach)
+        name, colour, alpha = _label(data, each), colours.METHODS[each.method], 0.4 if each.doubt else 1
         if each.limits is not None:
-            bar = line(
-                f"{each.method}, {level:.0%} interval",
-                np.clip(each.limits, low, high),
-                [row] * 2,
-                colour,
-                size=4,
-            )
-            layers.append(unlisted(replace(bar, alpha=0.6 * alpha)))
-        layers.append(unlisted(replace(points(each.method, place, row, colour, size=12), alpha=alpha)))
+            bar = line(f"{name}, {range_name}", each.limits, [row] * 2, colour, size=4, alpha=0.6 * alpha)
+            layers.append(_within((low, high), bar))
+        layers.append(_within(reach, points(name, each.period, row, colour, size=12, alpha=alpha)))
     if known:
-        true_places = np.clip([known[each.about] for each in shown], *reach)
-        ticks = joined([(place, row - 0.5), (place, row + 0.5)] for row, place in enumerate(true_places))
-        layers.append(truth(ticks[:, 0], ticks[:, 1]))
+        true = points("Truth", [known[each.about] for each in shown], range(len(shown)))
+        ticks = joined([(x, row - 0.5), (x, row + 0.5)] for row, x in enumerate(true.x.clip(*reach)))
+        layers.append(truth(*ticks.T, sources=[true]))
     rows = {(each.about, each.method): row for row, each in enumerate(shown)}
-    if before := [
-        each for each in pinned if (each.about, each.method) in rows and not math.isnan(each.period)
-    ]:
-        places = np.clip([each.period for each in before], *reach)
-        marks = points(
-            "Pinned", places, [rows[each.about, each.method] for each in before], colours.INK, size=12
-        )
-        layers.append(replace(marks, marker="diamond"))
+    if before := [each for each in pinned if (each.about, each.method) in rows and each.period > 0]:
+        x, y = [each.period for each in before], [rows[each.about, each.method] for each in before]
+        marks = points("Pinned", x, y, colours.INK, size=12, marker="diamond", pinned=True)
+        layers.append(_within(reach, marks, in_legend=True))
     layers.append(_waits(data, shown, reach, (low, high)))
     up = Scale("", limits=(-0.6, len(shown) - 0.2), ticks=tuple(_label(data, each) for each in shown))
     return Chart(CROSS_CHECK, period_scale(data, (float(low), float(high))), up, layers, wide=True)
+
+
+def _within(ends: Limits, layer: Layer, in_legend: bool = False) -> Layer:
+    """Periods beyond the axis are drawn at its ends, and exported as they are."""
+    return replace(layer, x=layer.x.clip(*ends), sources=[layer], in_legend=in_legend)
 
 
 def _waits(data: RecordView, shown: Sequence[Rarity], reach: Limits, axis: Limits) -> Layer:
@@ -137,33 +126,24 @@ def _waits(data: RecordView, shown: Sequence[Rarity], reach: Limits, axis: Limit
         places.append(ends.max() if after else max(ends.min(), axis[0] * (axis[1] / axis[0]) ** 0.15))
         sides.append((1 if after else -1, 0))
     waits = [wording.wait(each.period, data.period_unit) for each in shown]
-    return replace(labels("Periods", places, np.arange(len(shown)), waits, colours.INK), sides=sides)
+    return labels("Periods", places, np.arange(len(shown)), waits, sides)
 
 
 def grid(data: RecordView, found: Sequence[Rarity], level: float) -> Grid:
     unit = data.period_unit
-    cells = pd.DataFrame(
-        {
-            "Method": [_label(data, each) for each in found],
-            "Return period": [wording.wait(each.period, unit) for each in found],
-            f"{level:.0%} range": [
-                wording.wait_range(*each.limits, unit) if each.limits else "–" for each in found
-            ],
-            "Remark": [each.doubt for each in found],
-        }
-    )
-    limits = np.array([each.limits or (math.nan, math.nan) for each in found]).reshape(-1, 2)
-    numbers = pd.DataFrame(
-        {
-            "Method": cells["Method"],
-            f"Return period ({unit}s)": [each.period for each in found],
-            f"Lower {level:.0%} limit ({unit}s)": limits[:, 0],
-            f"Upper {level:.0%} limit ({unit}s)": limits[:, 1],
-            "Remark": cells["Remark"],
-        }
-    )
+    methods, remarks = [_label(data, each) for each in found], [each.doubt for each in found]
+    ranges = [wording.wait_range(*each.limits, unit) if each.limits else "–" for each in found]
+    waits = [wording.wait(each.period, unit) for each in found]
+    cells = {"Return period": waits, f"{level:.0%} range": ranges}
+    lower, upper = np.array([each.limits or (math.nan, math.nan) for each in found]).reshape(-1, 2).T
+    numbers = {
+        f"Return period ({unit}s)": [each.period for each in found],
+        f"Lower {level:.0%} limit ({unit}s)": lower,
+        f"Upper {level:.0%} limit ({unit}s)": upper,
+    }
+    shown, exact = (pd.DataFrame({"Method": methods, **each, "Remark": remarks}) for each in (cells, numbers))
     caption = "Each method uses the settings of its own tab."
     if data.record.counts == "observations":
         caption += " The best estimate and fits to annual maxima count years. The others count every "
         caption += f"{data.counted}, so their periods are shorter where extremes come in runs."
-    return Grid("Return period by method", cells, caption, numbers)
+    return Grid("Return period by method", shown, caption, exact)
