@@ -8,7 +8,7 @@ from urllib.parse import urlencode
 
 from tailscope import InputError
 from tailscope.timing.dates import date_text
-from tailscope_dashboard.state.data_settings import FILE, NO_COLUMN, Data, Resampling
+from tailscope_dashboard.state.data_settings import FILE, NO_COLUMN, OF_QUANTITY, Data, Resampling
 from tailscope_dashboard.state.datasets import NO_FILE, Library
 from tailscope_dashboard.state.files import DataFile
 from tailscope_dashboard.state.pinned_reading import READING, pin_without_files
@@ -120,6 +120,10 @@ class Workspace:
         return Scene(self.analysis, self.library, jobs)
 
     def change(self, values: Mapping[str, Any], **parts: Any) -> None:
+        # A climate is chosen by its year or by its warming, and the later choice stands.
+        for chosen, other in (("data.climate", "data.warming"), ("data.warming", "data.climate")):
+            if values.get(chosen) is not None:
+                values = {other: None, **values}
         self.restore(replace(self.analysis, values={**self.analysis.values, **values}, **parts))
 
     def restore(self, analysis: Analysis) -> None:
@@ -177,9 +181,18 @@ class Workspace:
         if "data.source" in values or "simulation.family" in values:
             outdated = OF_THE_SOURCE
         elif values.keys() & NEW_COLUMNS:
-            outdated = OF_THE_COLUMNS
+            moved = "data.y" in values or ("data.x" in values and self._swaps_y(values["data.x"]))
+            columns = "x" * ("data.x" in values) + "y" * moved
+            outdated = (*OF_THE_COLUMNS, *(f"data.{name}" for each in columns for name in OF_QUANTITY[each]))
         elif values.keys() & {"summary.when", "summary.x", "summary.y"}:
             # A name that was given to a marked event must not pass to the next one.
             named = [mark["label"] for mark in self.analysis.values["summary.marks"]]
             outdated = ("summary.label",) if self.analysis.values["summary.label"] in named else ()
         self.change({**{name: DEFAULTS[name] for name in outdated}, **values})
+
+    def _swaps_y(self, x: str) -> bool:
+        values = self.analysis.values
+        with contextlib.suppress(InputError):
+            source = self.library.source(values, self.analysis.files)
+            return not values["data.y"] and source.usual_y(x) != source.usual_y(values["data.x"])
+        return False

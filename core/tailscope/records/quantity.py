@@ -22,7 +22,7 @@ QUANTITIES = {
     "sea level": "Sea level",
     "wind": "Wind",
     "snow": "Snow",
-    "other": "Another quantity",
+    "other": "Other quantity",
 }
 Nature = Literal["amount", "rate", "state", ""]
 """What gathers during a step, how fast it gathers, or how things stand at a time. Empty if unknown."""
@@ -65,6 +65,12 @@ class Quantity:
     bounds: Bounds = UNBOUNDED
     told_by: Literal["you", "label", "values", ""] = ""
     """Where the kind comes from. The label is the name and the unit."""
+
+    def __str__(self) -> str:
+        """Such as "Rain, in mm" or "Looks like river flow, no unit"."""
+        kind = QUANTITIES[self.kind] if self.told_by else "Kind unknown"
+        kind = f"Looks like {kind.lower()}" if self.told_by == "values" else kind
+        return f"{kind}, in {self.unit}" if self.unit else f"{kind}, no unit"
 
     @property
     def adds_up(self) -> bool:
@@ -195,10 +201,10 @@ def _bounds(found: Quantity, words: str, values: Floats) -> Bounds:
     """A cap on high extremes errs on the unsafe side, so it needs a heap of values at it, or a humidity."""
     if found.kind in ("temperature", "sea level") or not len(values):
         return UNBOUNDED
-    label = f"{words} {found.unit.lower()}"
+    label = f"{words} {found.name} {found.unit}".lower()
     named = found.kind != "other" or _NEVER_NEGATIVE.search(label)
     if not (named and values.min() >= 0 and values.max() > 0):
         return physical_bounds(values, sign=1)
-    if "%" in found.name + found.unit and values.max() <= 100:
+    if "%" in label and values.max() <= 100:
         return 0.0, 100.0 if _SHARE.search(label) or np.count_nonzero(values == 100) > 1 else math.inf
     return 0.0, math.inf

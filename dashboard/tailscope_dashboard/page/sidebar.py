@@ -8,6 +8,7 @@ import panel as pn
 
 from tailscope import FitError, InputError, wording
 from tailscope.records.climate.covariates import WARMING, YEAR
+from tailscope.records.quantity import Quantity
 from tailscope_dashboard.page.controls.sliders import control
 from tailscope_dashboard.page.controls.widgets import Fold, button, labelled, literal
 from tailscope_dashboard.page.files.uploads import Uploads
@@ -20,15 +21,18 @@ from tailscope_dashboard.state.data_settings import (
     FILE,
     MOST_DRAWS,
     NO_COLUMN,
+    OF_QUANTITY,
     SIMULATION,
     Data,
     Simulation,
 )
 from tailscope_dashboard.state.datasets import Source
+from tailscope_dashboard.state.record_view import RecordView
 from tailscope_dashboard.state.scene import Analysis
 from tailscope_dashboard.tabs.groups import DEFAULTS
 
 COVARIATES = {"Global warming": WARMING, "The year": YEAR}
+CORRECT = "What {} is taken to measure. Click to correct its kind, name or unit."
 FOLDS = {
     "Period and season": ("start", "end", "months"),
     "Duration": ("duration", "duration_by"),
@@ -36,6 +40,14 @@ FOLDS = {
     "Low extremes and time step": ("low_x", "low_y", "daily", "daily_y", "remove_cycle"),
     "Events and years": ("decluster", "run_length", "decluster_quantile", "per_year", "kind", "year_start"),
 }
+
+
+class QuantityFold(Fold):
+    """Its heading says what a column is taken to measure, and opens onto the means to correct that."""
+
+    def say(self, quantity: Quantity | None, corrected: bool) -> None:
+        words = "What it measures" if quantity is None else literal(str(quantity))
+        self._button.param.update(label=words, color="primary" if corrected else "default")
 
 
 class Sidebar:
@@ -53,6 +65,10 @@ class Sidebar:
             title: Fold(title, "These choices hold for all tabs.", partial(self._views, self._data, names))
             for title, names in FOLDS.items()
         }
+        self._quantities = {
+            column: QuantityFold("", CORRECT.format(column.upper()), partial(self._views, self._data, names))
+            for column, names in OF_QUANTITY.items()
+        }
         self.view = pn.Column(
             self._source.view,
             uploads.first,
@@ -61,7 +77,9 @@ class Sidebar:
             uploads.stored.view,
             self._simulation,
             self._x.view,
+            self._quantities["x"].view,
             self._y.view,
+            self._quantities["y"].view,
             pane(self._status),
             *(fold.view for fold in self._folds.values()),
             sizing_mode="stretch_width",
@@ -85,20 +103,15 @@ class Sidebar:
         if not self._runner.waiting:
             await on_page(self._window.document, lambda: self._show(*found))
 
-    def _examine(self, analysis: Analysis) -> tuple[Source | None, str]:
+    def _examine(self, analysis: Analysis) -> tuple[Source | None, RecordView | None]:
         source, library = None, self._workspace.library
         try:
             source = library.source(analysis.values, analysis.files)
-            data = library.dataset(analysis.values, analysis.files).data
+            return source, library.dataset(analysis.values, analysis.files).data
         except (FitError, InputError):
-            return source, ""
-        record = data.record
-        status = wording.counted(record.rows, "event" if record.counts == "events" else "row")
-        if record.times is not None and record.rows:
-            status += ", " + "–".join(dict.fromkeys(str(record.times[end].year) for end in (0, -1)))
-        return source, f"{status}." + f" {data.basis}" * (not data.has_years)
+            return source, None
 
-    def _show(self, source: Source | None, status: str) -> None:
+    def _show(self, source: Source | None, data: RecordView | None) -> None:
         analysis = self._workspace.analysis
         sources = {label: key for label, key in Data.param["source"].names.items() if key != FILE}
         if analysis.files or self._data.source == FILE:
@@ -118,12 +131,15 @@ class Sidebar:
         self._covariate.offer(COVARIATES | labelled(own), WARMING)
         self._uploads.second.visible = analysis.uses_files
         self._simulation.objects = self._simulation_views() if self._data.source == SIMULATION else []
-        self._status.text = markup.element("p", status, "reason")
+        self._status.text = markup.element("p", _status(data) if data else "", "reason")
+        # A selection that is in force must not be hidden.
+        in_use = {name for name in Data.names() if getattr(self._data, name) != DEFAULTS[f"data.{name}"]}
         for title, names in FOLDS.items():
-            # A selection that is in force must not be hidden.
-            self._folds[title].mark(
-                any(analysis.values[f"data.{name}"] != DEFAULTS[f"data.{name}"] for name in names)
-            )
+            self._folds[title].mark(not in_use.isdisjoint(names))
+        for column, fold in self._quantities.items():
+            known = data.axis(column).quantity if data and column in data.columns else None
+            fold.say(known, not in_use.isdisjoint(OF_QUANTITY[column]))
+        self._quantities["y"].view.visible = self._y.widget.value != NO_COLUMN
 
     def _views(self, settings: Any, names: Any) -> list[Any]:
         look = self._window.look
@@ -154,6 +170,11 @@ class Sidebar:
             self._family_panels[simulation.family] = self._views(self._workspace.live(group), group.names())
         family, *others = self._simulation_controls
         return [family, *self._family_panels[simulation.family], *others]
+
+
+def _status(data: RecordView) -> str:
+    rows = wording.counted(data.record.rows, "event" if data.record.counts == "events" else "row")
+    return ", ".join(filter(None, [rows, data.years()])) + "." + f" {data.basis}" * (not data.has_years)
 
 
 def draw_again(simulation: Simulation) -> None:

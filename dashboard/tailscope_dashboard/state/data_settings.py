@@ -7,6 +7,7 @@ import param
 
 from tailscope import wording
 from tailscope.distributions.families import FAMILIES, Family
+from tailscope.records.quantity import QUANTITIES
 from tailscope.records.selection import Selection
 from tailscope.timing.warming import latest_year
 from tailscope.timing.years import KINDS
@@ -29,6 +30,17 @@ NO_COLUMN = "(none)"
 MONTHS = {calendar.month_abbr[number]: number for number in range(1, 13)}
 DAILY = {"Daily maximum": "max", "Daily minimum": "min", "Daily mean": "mean", "Daily sum": "sum"}
 MOST_DRAWS = 8
+OF_QUANTITY = {column: (f"quantity_{column}", f"name_{column}", f"unit_{column}") for column in "xy"}
+
+
+def _quantity_settings(column: str) -> tuple[Any, Any, Any]:
+    kinds = {"Automatic": "", **{words: kind for kind, words in QUANTITIES.items()}}
+    why = "It decides what is assumed of the tail, how values move with the climate, and whether they add up."
+    return (
+        choice(kinds, label=f"{column} measures", doc=why),
+        text(label=f"Name of {column}", doc="What plots and reports call it. Empty for the column's name."),
+        text(label=f"Unit of {column}", doc="The unit that the values are in. They are not converted."),
+    )
 
 
 class Data(Settings):
@@ -40,6 +52,8 @@ class Data(Settings):
     )
     x = name_from_data(label="X", doc="The column that every tab analyses.")
     y = name_from_data(label="Y", doc="A second column, for the tabs that look at pairs of extremes.")
+    quantity_x, name_x, unit_x = _quantity_settings("X")
+    quantity_y, name_y, unit_y = _quantity_settings("Y")
     start = text(label="From", doc="The first date to fit, such as 1985 or 1985-06-30. Empty for all.")
     end = text(label="To", doc="The last date to fit, such as 2016. Later events can still be asked about.")
     months = param.ListSelector(
@@ -62,7 +76,7 @@ class Data(Settings):
         doc="Study totals or means over this long, such as 3 days or 6 hours. Empty for single values.",
     )
     duration_by = choice(
-        {"Automatic, by the unit": "auto", "Total, as for rain": "sum", "Mean, as for flow or heat": "mean"},
+        {"Automatic": "auto", "Total, as for rain": "sum", "Mean, as for flow or heat": "mean"},
         label="Over the duration, take the",
         doc="Add up the values of each window, or average them. A window with a gap is missing.",
     )
@@ -144,7 +158,7 @@ class Data(Settings):
         if self.warming is not None:
             values["climate"] = None
         if values["y"] == NO_COLUMN:
-            values.update(y=None, low_y=None, daily_y=None)
+            values.update({name: None for name in values if name == "y" or name.endswith("_y")})
         if self.run_length is not None and self.run_length == int(self.run_length):
             values["run_length"] = int(self.run_length)
         return Selection(**{name: value for name, value in values.items() if value is not None}).for_fits()

@@ -10,8 +10,8 @@ from tailscope.assessment.stages import Stages
 from tailscope.columns import measurement_columns
 from tailscope.distributions.families import FAMILIES
 from tailscope.distributions.simulation import simulate
-from tailscope.reading.units import unit_in_name
-from tailscope.records.pairing import pair_tables
+from tailscope.notes import Note
+from tailscope.records.pairing import pair_tables, paired_names
 from tailscope.records.selection import Selection, select
 from tailscope.table import ChoiceNeeded, Table
 from tailscope.timing.warming import latest_year
@@ -44,6 +44,8 @@ class Source:
     y: str
     truth: Any = None
     per_year: float | None = None
+    pairing: Mapping[str, Any] | None = None
+    """The options of `pair_tables`, if the table is made of two."""
 
     def usual_y(self, x: str) -> str:
         """Taking the usual Y as X swaps the two."""
@@ -99,8 +101,12 @@ class Library:
             raise InputError(self.absent)
         if values.get(READING):
             files = self.stage(as_pinned, files, tuple(values[READING]))
-        daily = values.get("data.daily") or None if len(files) > 1 else None
-        return self.stage(_uploaded, files, daily, bool(values.get("data.by_position")))
+        data = Data.among(values)
+        # Only Y's own time step makes the pairing depend on the columns.
+        names = ("daily", "daily_y", "x", "y") if data["daily_y"] else ("daily",)
+        return self.stage(
+            _uploaded, files, data["by_position"], **{name: data[name] for name in names if files[1:]}
+        )
 
     def dataset(self, values: Mapping[str, Any], files: tuple[DataFile, ...], draw: int = 0) -> Dataset:
         source = self.source(values, files, draw)
@@ -127,8 +133,7 @@ def _example(key: str) -> Source:
 
 def _simulated(family: str, size: int, seed: int, **parameters: Any) -> Source:
     simulation = simulate(family, size=size, seed=seed, **parameters)
-    units = {name: unit for name in simulation.frame.columns if (unit := unit_in_name(name))}
-    table = Table(simulation.frame, units, (), f"Simulated {FAMILIES[family].title}")
+    table = Table(simulation.frame, {}, (), f"Simulated {FAMILIES[family].title}")
     credit = f"{size:,} independent draws with seed {seed}, taken as one a day."
     if family == "warming":
         credit = (
@@ -137,27 +142,36 @@ def _simulated(family: str, size: int, seed: int, **parameters: Any) -> Source:
     return Source(table, (table,), credit, *_first_two(table, True), simulation.truth, DAYS_A_YEAR)
 
 
-def _uploaded(files: tuple[DataFile, ...], daily: str | None, by_position: bool) -> Source:
-    parts = tuple(file.table for file in files)
-    table, (x, y) = parts[0], _first_two(parts[0], by_position)
-    if len(parts) > 1:
-        try:
-            table = pair_tables(*parts, daily=daily)
-            # Pairing renames the columns whose names clash.
-            first, second = (list(part.frame).index(_first_two(part, by_position)[0]) for part in parts)
-            x, y = table.frame.columns[[first, len(parts[0].frame.columns) + second]]
-        except ChoiceNeeded:
-            steps = (
-                "The two files have different time steps. To pair them, choose a daily Time step in the "
-                "sidebar."
-            )
-            table = replace(table, notes=(steps, *table.notes))
-        except InputError as error:
-            unpaired = (
-                f"{parts[1].name} cannot be paired by time, but the Tail density tab can compare it. {error}"
-            )
-            table = replace(table, notes=(unpaired, *table.notes))
-    return Source(table, parts, f"Read from {' and '.join(file.name for file in files)}.", x, y)
+def _uploaded(
+    files: tuple[DataFile, ...],
+    by_position: bool,
+    x: str = "",
+    y: str = "",
+    daily: str = "",
+    daily_y: str = "",
+) -> Source:
+    """If two files have different steps, the chosen `y` takes `daily_y`, and other columns `daily`."""
+    parts, credit = tuple(file.table for file in files), f"Read from {' and '.join(f.name for f in files)}."
+    alone = Source(parts[0], parts, credit, *_first_two(parts[0], by_position))
+    if len(parts) == 1:
+        return alone
+    names = zip(paired_names(*parts), parts, strict=True)
+    first, second = (new[_first_two(part, by_position)[0]] for new, part in names)
+    paired = replace(alone, x=first, y=second)
+    y = y or paired.usual_y(x)
+    own = {y: daily_y} if daily_y and y != NO_COLUMN else {}
+    pairing: dict[str, Any] = {
+        name: value for name, value in (("daily", daily or own.get(y)), ("daily_of", own)) if value
+    }
+    try:
+        return replace(paired, table=pair_tables(*parts, **pairing), pairing=pairing)
+    except ChoiceNeeded:
+        why = (
+            "The two files have different time steps. To pair them, choose a daily Time step in the sidebar."
+        )
+    except InputError as error:
+        why = f"{parts[1].name} cannot be paired by time, but the Tail density tab can compare it. {error}"
+    return replace(alone, table=replace(parts[0], notes=(Note(why, "pairing"), *parts[0].notes)))
 
 
 def _first_two(table: Table, by_position: bool) -> tuple[str, str]:

@@ -138,16 +138,27 @@ class RecordView(RecordFits):
     def assess(self, column: Column = "x", **options: Any) -> Assessment:
         return assess(self.record, column, per_year=self.per_year, stage=self.stage, **options)
 
+    def years(self, *columns: Column) -> str:
+        """Such as "1950–2013": from the first to the last row in which all these columns have a value."""
+        seen = np.ones(self.record.rows, bool)
+        for column in columns:
+            seen &= ~np.isnan(self.values(column))
+        if (times := self.record.times) is None or not seen.any():
+            return ""
+        ends = times[int(seen.argmax())], times[-1 - int(seen[::-1].argmax())]
+        return "–".join(dict.fromkeys(str(end.year) for end in ends))
+
     @cached_property
     def context(self) -> str:
         """What was fitted. It stands beside every number, so that none is taken for another's."""
-        times, told = self.record.times, []
-        if times is not None and len(times):
-            told.append("–".join(dict.fromkeys(str(times[end].year) for end in (0, -1))))
+        spans = {self.axis(column).name: self.years(column) for column in self.columns}
+        same = len(set(spans.values())) == 1
+        told = [self.years("x") if same else ", ".join(f"{name} {span}" for name, span in spans.items())]
         if self.selection.months:
             told.append(f"{season_name(days_of_months(self.selection.months))} only")
         if self.selection.daily:
-            told.append(f"daily {DAILY[self.selection.daily]}")
+            statistics = filter(None, [self.selection.daily, self.selection.daily_y])
+            told.append(f"daily {' and '.join(dict.fromkeys(DAILY[each] for each in statistics))}")
         if self.record.duration:
             told.append(f"{self.record.duration.adjective} {DURATION_BY[self.selection.duration_by]}s")
         if self.selection.remove_cycle:

@@ -110,16 +110,14 @@ def trend_notes(data: RecordView, *columns: Column) -> list[str]:
 
 def record_notes(scene: Scene, *columns: Column) -> list[str]:
     """What the reader and the selection found that bears on a best estimate, which clusters do not."""
-    record, table = scene.data.record, scene.dataset.source.table
-    read = [
-        note
-        for column in columns
-        for note in table.notes_on(record.axis(column).name)
-        if note.kind != "doubt"
+    record, source = scene.data.record, scene.dataset.source
+    read = [note for column in columns for note in source.table.notes_on(record.axis(column).column)]
+    doubts = [
+        Note(each.reason, "doubt") for table in source.parts for each in table.choices if each.uncertain
     ]
-    doubts = [Note(choice.reason, "doubt") for choice in table.choices if choice.uncertain]
-    found = [note for note in map(scene.named, (*read, *record.notes)) if note.severity != "info"]
-    return [*doubts, *found, *trend_notes(scene.data, *columns)]
+    found = map(scene.named, (*(note for note in read if note.kind != "doubt"), *record.notes))
+    cautions = dict.fromkeys(note for note in found if note.severity != "info")
+    return [*doubts, *cautions, *trend_notes(scene.data, *columns)]
 
 
 def model_name(verdict: Verdict) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tailscope import wording
-from tailscope.notes import Note, named
+from tailscope.notes import named
 from tailscope.table import Table
 from tailscope_dashboard.plots.chart import Chart, Grid, Remark
 from tailscope_dashboard.plots.record import (
@@ -57,25 +57,12 @@ class DataTab(Tab):
         details["How it was read"] = lambda: [
             each for table in source.parts for each in stage(_reading, table)
         ]
-        doubts = [
-            Note(choice.reason, "doubt")
-            for table in source.parts
-            for choice in table.choices
-            if choice.uncertain
-        ]
-        cautions = [
-            note
-            for table, name in _origins(scene, "x")
-            for note in table.notes_on(name)
-            if note.severity != "info" and note.kind != "doubt"
-        ]
-        pairing = [
-            note for note in source.table.notes if not any(note in table.notes for table in source.parts)
-        ]
+        told = [*common.record_notes(scene, *data.columns), *data.record.notes, *data.record.warnings]
+        told += [note for note in map(named, source.table.notes) if note.kind in ("pairing", "daily")]
         return View(
             _sentence(data, source.table.name),
             replace(_in_time(scene, "x", log), wide=True),
-            [*doubts, *cautions, *pairing, *data.record.notes, *data.record.warnings],
+            list(dict.fromkeys(told)),
             details,
             beside=scatter_chart(data, log) if "y" in data.columns else None,
         )
@@ -84,27 +71,17 @@ class DataTab(Tab):
         return "numbers = [record.rows, record.missing_x, record.per_year]"
 
 
-def _origins(scene: Scene, column: Column) -> list[tuple[Table, str]]:
-    """The file that a column came from, and its name there. Pairing may add the file's name to it."""
-    name = scene.data.axis(column).column
-    names = ((table, name.removesuffix(f" ({table.name})")) for table in scene.dataset.source.parts)
-    return [(table, own) for table, own in names if own in table.frame][:1]
-
-
 def _in_time(scene: Scene, column: Column, log: bool) -> Chart:
     chart, chosen = scene.stage(series_chart, scene.data, column, log), scene.dataset.selection
+    aside = scene.data.record.provenances[scene.data.columns.index(column)].set_aside
     # A value as it was read has no place among sums, means or anomalies.
-    if any(vars(chosen).get(step) for step in CHANGE_VALUES):
+    if aside is None or any(vars(chosen).get(step) for step in CHANGE_VALUES):
         return chart
-    for table, name in _origins(scene, column):
-        aside = table.set_aside[table.set_aside["column"] == name]
-        if len(aside) and scene.data.record.times is not None:
-            aside = aside.set_index("time").sort_index().loc[chosen.start : chosen.end].reset_index()
-            aside = aside[aside["time"].dt.month.isin(chosen.months or range(1, 13))]
-        chart = with_set_aside(
-            chart, scene.data, column, aside.nlargest(PEAKS, "value") if len(aside) > PEAKS else aside
-        )
-    return chart
+    if scene.data.record.times is not None:
+        aside = aside.set_index("time").sort_index().loc[chosen.start : chosen.end].reset_index()
+        aside = aside[aside["time"].dt.month.isin(chosen.months or range(1, 13))]
+    largest = aside.nlargest(PEAKS, "value") if len(aside) > PEAKS else aside
+    return with_set_aside(chart, scene.data, column, largest)
 
 
 def _sentence(data: RecordView, name: str) -> str:
@@ -130,6 +107,7 @@ def _sentence(data: RecordView, name: str) -> str:
 def _selection(scene: Scene) -> Grid:
     data, record = scene.data, scene.data.record
     facts = [("Source", scene.dataset.source.credit), ("Observations per year", record.per_year_reason)]
+    facts += [(data.names[column], str(data.axis(column).quantity)) for column in data.columns]
     if record.y is not None:
         facts.append(("Complete pairs", f"{record.pairs:,}"))
     for column in data.columns if record.kind == "regular" else ():

@@ -157,3 +157,11 @@ def test_a_discharge_is_averaged_unless_a_total_is_asked_for():
         ts.read_table(both.to_csv().encode()), x="flow (m³/s)", duration="7D", duration_by="sum"
     )
     assert total.x_axis.unit == "m³/s × day"
+
+
+def test_the_table_keeps_the_cautions_of_its_estimates():
+    short = RAIN[:"1987"]
+    own = {note.kind for note in best_estimate(ts.select(short)).notes if note.severity != "info"}
+    told = [note.kind for note in depth_duration_frequency(short).notes]
+    assert "few_values" in own
+    assert all(told.count(kind) == 1 for kind in own)

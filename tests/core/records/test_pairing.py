@@ -1,11 +1,18 @@
+from dataclasses import replace
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
 
+import tailscope as ts
+import tailscope_data
 from tailscope import InputError
+from tailscope.notes import Note
 from tailscope.records.pairing import pair_tables
-from tailscope.table import ChoiceNeeded, Table
+from tailscope.table import ChoiceNeeded, Table, set_aside_rows
 
+MISREAD = Path(__file__).parents[2] / "formats" / "misread"
 DAYS = pd.date_range("2000", periods=100)
 HOURS = pd.date_range("2000", periods=2400, freq="h")
 
@@ -65,3 +72,48 @@ def test_annual_peaks_are_matched_by_water_year():
 def test_what_cannot_be_paired_is_refused(times, message):
     with pytest.raises(InputError, match=message):
         pair_tables(table("a", DAYS), table("b", times))
+
+
+def test_each_column_can_have_its_own_daily_statistic():
+    daily, hourly = table("a", DAYS, "rain", "mm"), table("b", HOURS, "tide")
+    paired = pair_tables(daily, hourly, daily="sum", daily_of={"tide": "max"})
+    assert paired.frame["tide"].tolist() == hourly.frame["tide"].resample("D").max().tolist()
+    assert "summed" not in [note.kind for note in paired.notes]
+    summed = pair_tables(daily, hourly, daily="sum")
+    assert summed.units["tide"] == "m × hour"
+    assert [["summed" in [note.kind for note in summed.notes_on(name)]] for name in summed.frame] == [
+        [0],
+        [1],
+    ]
+
+
+def wet_days():
+    rain = tailscope_data.load("rain")["Indiana"]["1981":"2003"]
+    return Table(rain[rain > 1].to_frame("Value"), {"Value": "mm"}, (Note("Gauge moved.", "moved"),), "wet")
+
+
+@pytest.mark.parametrize("first", [lambda: ts.read_table(MISREAD / "winfap_pot.PT"), wet_days])
+@pytest.mark.parametrize("options", [{}, {"y": "Flat Brook"}, {"start": "1985", "months": (11, 12, 1, 2)}])
+def test_a_second_file_changes_nothing_of_the_first(first, options):
+    first, flows = first(), tailscope_data.load("delaware")[["Flat Brook"]]
+    second = Table(flows.assign(Value=1.0), {}, (Note("Ice.", "ice"),), "temperature.csv")
+    paired = pair_tables(first, second)
+    x = paired.frame.columns[list(first.frame).index(first.default_column)]
+    alone, joined = ts.select(first, **options | {"y": None}), ts.select(paired, x=x, **options)
+    for name in ("kind", "per_year", "year_start", "counts"):
+        assert getattr(joined, name) == getattr(alone, name)
+    assert joined.x_axis.quantity.kind == alone.x_axis.quantity.kind
+    assert joined.annual_maxima().values.tolist() == alone.annual_maxima().values.tolist()
+    for one, other in zip(ts.assess(alone).fitted, ts.assess(joined).fitted, strict=True):
+        assert other.return_level(100) == pytest.approx(one.return_level(100))
+    if "y" not in options:
+        assert (joined.rows, joined.missing_x, joined.notes) == (alone.rows, alone.missing_x, alone.notes)
+    told = [note.kind for note in paired.notes_on(x) if note.kind != "pairing"]
+    assert told == [note.kind for note in first.notes_on(first.default_column)]
+
+
+def test_values_that_were_set_aside_stay_with_their_column():
+    aside = set_aside_rows([DAYS[3]], ["level"], [99.0], ["historic"])
+    paired = pair_tables(replace(table("a", DAYS), set_aside=aside), table("b", DAYS))
+    assert paired.provenance("level (a)").set_aside["value"].tolist() == [99]
+    assert paired.provenance("level (b)").set_aside is None

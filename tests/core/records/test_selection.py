@@ -270,6 +270,8 @@ def test_odd_input_gives_a_record_or_an_input_error(values, steps, dated, option
     try:
         record = select(frame, **options)
     except InputError:
+        # Only an option, or a column without values, is a reason to refuse.
+        assert options or not np.isfinite(values).any() or (np.abs(values) > 1e100).any()
         return
     assert record.per_year is None or 0 < record.per_year < np.inf
     assert not np.isinf(record.x).any()

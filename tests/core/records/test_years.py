@@ -164,3 +164,14 @@ def test_annual_peaks_with_many_absent_years_raise_a_doubt():
     )
     assert "75 of the 117 years" in next(n for n in ts.select(peaks).notes if n.kind == "absent_years")
     assert ts.select(peaks, start="1980").notes == ts.select(peaks, kind="annual").notes == ()
+
+
+def test_maxima_of_scattered_years_are_annual_and_say_what_is_assumed():
+    years = [1931, 1936, 1938, 1947, 1955, 1956, 1963, 1972, 1984, 1996]
+    dates = pd.to_datetime([f"{year}-{1 + year % 9}-12" for year in years])
+    record = ts.select(pd.DataFrame({"peak": np.arange(10.0) + 50}, dates))
+    assert (record.kind, record.per_year) == ("annual", 1)
+    assert [(note.kind, note.severity) for note in record.notes] == [("absent_years", "caution")]
+    twice = ts.select(pd.DataFrame({"peak": np.arange(12.0)}, dates.append(dates[:2] + pd.Timedelta("9D"))))
+    assert twice.kind == "events"
+    assert "annual maxima" in twice.notes[0]
