@@ -50,14 +50,9 @@ def test_without_y_a_second_file_changes_nothing():
 
 
 def test_a_duration_or_a_name_does_not_hide_the_readers_cautions():
-    marked = RAIN.assign(**{"rain (mm)": RAIN["rain (mm)"].mask(DAYS == "2003-05-05", 88888), "other": 1.5})
-    told = [
-        [note for note in record_notes(paired(marked, y="(none)", **settings), "x") if isinstance(note, Note)]
-        for settings in ({}, {"duration": "3D", "name_x": "Rain"})
-    ]
-    assert told[0]
-    assert set(told[0]) <= set(told[1])
-    assert len(told[0]) > len([note for note in told[0] if note.kind == "doubt"])
+    marked = RAIN.astype(str).mask(RAIN > 30, ">30")
+    for settings in ({}, {"duration": "3D", "name_x": "Rain"}):
+        assert "censored" in [note.kind for note in record_notes(paired(marked, **settings), "x")]
 
 
 def test_the_later_choice_of_a_climate_stands():

@@ -82,7 +82,7 @@ def find_sampling(
     if kind == "events":
         sampling = _event_list(np.sort(observed), days, within, watched)
         if guessed and watched is None and sampling.per_year < 1.5 and within.all():
-            doubts += (
+            doubts = (
                 "The rows are taken as a list of all events, so years without one count as quiet. If they "
                 "are the maxima of some years only, the levels are too mild: read them as annual maxima.",
             )
