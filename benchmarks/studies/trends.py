@@ -1,4 +1,4 @@
-"""A changing climate: forecasts of real stations, coverage on simulated records, and the speed of refits."""
+"""A changing climate: the test for a trend, forecasts of real stations, coverage, and the speed of refits."""
 
 import json
 import statistics
@@ -7,10 +7,13 @@ import time
 import numpy as np
 import pandas as pd
 from common import NO_SHARED, ROOT, SHARED, table
+from scipy import signal, stats
 from speed import yardstick
 
 import tailscope as ts
 from tailscope.distributions.families.univariate import Egpd, Gev
+from tailscope.records.climate.slopes import estimate_slope
+from tailscope.records.trend import find_trend
 from tailscope.timing.warming import latest_year, warming_in
 
 PERIODS = np.array([10, 100])
@@ -23,6 +26,31 @@ CASES = {
     "Rain, 7% per °C": ("Rain (mm)", Egpd(0.5, 8.0, 0.1), True, 0.07),
     "Rain, 25% per °C": ("Rain (mm)", Egpd(0.5, 8.0, 0.1), True, np.log(1.25)),
 }
+
+
+def alarms(peaks: np.ndarray, years: np.ndarray) -> list[bool]:
+    """Whether each test finds a trend. A refused fit finds none."""
+    warming = warming_in(years)
+    slopes = [estimate_slope(each, warming, False, "", None) for each in (peaks, np.log(peaks))]
+    try:
+        ratio = ts.fit_trend(peaks, warming, "scale").p_value
+    except ts.FitError:
+        ratio = 1
+    return [p < 0.05 for p in (find_trend(peaks, years, "", 1).p_value, *(s.p_value for s in slopes), ratio)]
+
+
+def trend_tests(samples: int) -> str:
+    """Fifty GEV maxima, whose normal scores have a lag-one correlation, and which scale with warming."""
+    years, random, rows = np.arange(1971.0, 2021), np.random.default_rng(20), []
+    for memory, growth in ((0, 0), (0.3, 0), (0.5, 0), (0, 0.3)):
+        for shape in (-0.2, 0.1, 0.4):
+            shocks = random.normal(size=(samples, 70)) * np.sqrt(1 - memory**2)
+            scores = signal.lfilter([1], [1, -memory], shocks)[:, -len(years) :]
+            peaks = stats.genextreme.ppf(stats.norm.cdf(scores), -shape, 100, 20)
+            shares = np.mean([alarms(each * (1 + growth) ** warming_in(years), years) for each in peaks], 0)
+            rows.append([f"{growth:.0%}, {memory}, {shape}", *(f"{share:.0%}" for share in shares)])
+    tests = ["Mann-Kendall", "Least squares", "Least squares of logs", "GEV likelihood ratio"]
+    return table([f"Growth per °C, correlation, shape; {samples} records", *tests], rows)
 
 
 def forecasts() -> str:
@@ -107,4 +135,5 @@ def speed() -> str:
 
 
 def run(scale: float) -> str:
-    return "\n\n".join([forecasts(), coverage(max(10, round(200 * scale))), speed()])
+    samples = max(10, round(200 * scale))
+    return "\n\n".join([trend_tests(5 * samples), forecasts(), coverage(samples), speed()])

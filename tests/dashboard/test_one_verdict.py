@@ -1,6 +1,7 @@
 """The page, the report, a batch and a notebook give the same levels and verdicts."""
 
 import html
+import re
 
 import numpy as np
 import pandas as pd
@@ -9,14 +10,20 @@ import pytest
 import tailscope as ts
 from tailscope.assessment.models import MODELS, USUAL
 from tailscope.batch import read_results
+from tailscope.records.trend import find_trend
 from tailscope_dashboard import plot
 from tailscope_dashboard.cli import main
-from tailscope_dashboard.report import write_report
+from tailscope_dashboard.plots import markup
+from tailscope_dashboard.report import outlook, write_report
+from tailscope_dashboard.report.answers import Answers
+from tailscope_dashboard.report.figures import Figures
 from tailscope_dashboard.storage.saved import write_analysis
 from tailscope_dashboard.tabs.drawing import draw
+from tailscope_dashboard.tabs.levels import ReturnLevels
 from tailscope_dashboard.tabs.levels.design import design_grid
 from tailscope_dashboard.tabs.summary import Summary
 from tailscope_dashboard.tabs.summary.rarity import verdicts
+from tailscope_dashboard.tabs.trend import Trend
 
 DAYS = pd.date_range("1991", "2010-12-31", name="date")
 RANDOM = np.random.default_rng(0)
@@ -76,7 +83,9 @@ def batch_row(scene, folder, *flags):
 
 
 @pytest.mark.parametrize("name", AWKWARD)
-def test_the_page_the_report_and_a_batch_agree(scene_of, tmp_path, name):
+def test_the_page_the_report_and_a_batch_agree(scene_of, tmp_path, monkeypatch, name):
+    # Only words and tables are compared, and Bokeh takes most of a report's time.
+    monkeypatch.setattr(Figures, "place", lambda _, exhibit, main=False: markup.heading(exhibit))
     frame, query, expected = AWKWARD[name]
     scene = scene_of(f"{query}&{RESAMPLING}", frame, bands=True)
     found, row = verdicts(scene), batch_row(scene, tmp_path, "--intervals")
@@ -99,6 +108,44 @@ def test_the_page_the_report_and_a_batch_agree(scene_of, tmp_path, name):
             row[[column, f"{column}_lower", f"{column}_upper"]].tolist(), rel=1e-6
         )
         assert all(f"<td>{cell}</td>" in report for cell in table.cells[each.label])
+
+
+def near_the_line(seed):
+    """Heavy-tailed peaks whose trend, or whose one late flood, sets tests of a trend at odds."""
+    peaks = 100 + 60 * np.random.default_rng(seed).pareto(2.5, 50) + 0.45 * np.arange(50)
+    return pd.DataFrame({"year": range(1971, 2021), "peak": peaks})
+
+
+def test_every_tab_a_batch_and_the_brief_give_one_verdict_on_a_trend(scene_of, tmp_path):
+    at_odds = []
+    for seed in range(8):
+        scene = scene_of(frame=near_the_line(seed))
+        found, answers = scene.data.record.trend(), Answers(scene)
+        said = [
+            any(note.kind == "trend" for note in draw(ReturnLevels, scene).view.notes),
+            any(note.kind == "trend" for note in outlook.caveats(answers, 100)),
+            "No trend" not in draw(Trend, scene).view.sentence,
+            "No trend" not in outlook.trend(answers, 100),
+            batch_row(scene, tmp_path, "--methods", "gev")["trend_p_value"] < 0.05,
+        ]
+        assert said == [found.p_value < 0.05] * 5
+        moved = scene_of("data.climate=2000", near_the_line(seed))
+        assert draw(Trend, moved).view.sentence.startswith(found.finding)
+        assert outlook.trend(Answers(moved), 100).startswith(found.finding)
+        at_odds.append((said[0], said[0] != (moved.data.record.climate.slopes[0].p_value < 0.05)))
+    assert {(True, True), (False, False)} <= set(at_odds)
+
+
+@pytest.mark.parametrize("step", [0.01, 2])
+def test_the_range_of_a_trend_holds_the_truth_and_holds_zero_only_if_none_is_told(step):
+    years, held = np.arange(60.0), []
+    for noise in np.random.default_rng(0).gumbel(size=(200, 60)):
+        found = find_trend(-step * np.round((0.012 * years - noise) / step), years, "cold", -1, unit="°C")
+        low, high = found.per_decade
+        assert (low <= 0 <= high) == found.finding.startswith("No trend") == (not found.warning)
+        assert re.search(r"\d °C a decade\.$", found.finding)
+        held.append(low < 0.12 < high)
+    assert np.mean(held) > 0.9
 
 
 def test_a_second_column_changes_neither_the_levels_nor_the_limits_of_the_first(scene_of):

@@ -10,8 +10,10 @@ import pytest
 
 import tailscope as ts
 from tailscope_dashboard.cli import main
+from tailscope_dashboard.plots.chart import Chart, Remark
 from tailscope_dashboard.report import write_report
 from tailscope_dashboard.report.answers import Answers
+from tailscope_dashboard.report.figures import Figures
 from tailscope_dashboard.report.outlook import caveats, trend
 from tailscope_dashboard.report.paper import Paper
 from tailscope_dashboard.storage.links import read_link, write_link
@@ -42,6 +44,18 @@ def page_one(report):
 
 def figures(text):
     return [float(each.replace(",", "")) for each in re.findall(r"\d[\d,]*\.?\d*", text)]
+
+
+@pytest.fixture
+def words_only(monkeypatch):
+    """The appendix's charts give their words alone, because Bokeh takes most of a report's time."""
+    place = Figures.place
+
+    def in_words(figures, each, main=False):
+        chart = isinstance(each, Chart)
+        return place(figures, Remark(each.title, [*each.legend(), each.caption]) if chart else each)
+
+    monkeypatch.setattr(Figures, "place", in_words)
 
 
 def test_the_command_writes_one_file_in_which_the_users_text_stays_text(tmp_path):
@@ -106,7 +120,7 @@ FLOW = PAIR[["flow"]]
     [
         (MAXIMA, "", ["The 100-year level of peak", "What should we design for?", "No trend can be told"]),
         (FLOW.reset_index(drop=True), "", ["once in 10,000 observations", "say nothing of years"]),
-        (FLOW[:500], "", ["only a rough guide", "None could be estimated"]),
+        (FLOW[:500], "", ["only a rough guide", "too short to show a trend"]),
         (FLOW[:8], "", ["cannot say how rare"]),
         (FLOW, "data.low_x=true&data.months=[12,1,2]", ["100-year low of flow", "December to February only"]),
         (FLOW, "pin.data.source=file&pin.data.end=2006", ["For comparison (record.csv · 2001–2006)"]),
@@ -114,7 +128,10 @@ FLOW = PAIR[["flow"]]
     ],
     ids=["annual", "undated", "short", "tiny", "low", "pinned", "long remarks"],
 )
-def test_the_brief_suits_its_record_and_gives_no_orders(scene_of, frame, query, said):
+def test_the_brief_suits_its_record_and_gives_no_orders(scene_of, request, frame, query, said):
+    if "date" in frame.index.names and len(frame) > 8:
+        # The command's test draws the plots of such a record.
+        request.getfixturevalue("words_only")
     scene = scene_of(f"{QUICK}&{query}", frame)
     report = write_report(scene.analysis, scene.library)
     assert [each for each in said if each not in page_one(report)] == []
@@ -131,6 +148,33 @@ def test_a_trend_is_told_and_is_the_main_caveat_until_the_record_is_moved(scene_
     assert caveats(plain, 100)[0].kind == "trend"
     assert "The figures are for the climate of 2010" in trend(moved, 100)
     assert "trend" not in [each.kind for each in caveats(moved, 100)]
+
+
+def test_the_brief_of_a_pair_tells_each_columns_trend_and_years(scene_of, words_only):
+    days, random = pd.date_range("1981", "2020-12-31", name="date"), np.random.default_rng(0)
+    sea = 0.01 * (days.year - 1981) + random.gumbel(1, 0.05, len(days))
+    frame = pd.DataFrame({"rain (mm)": random.exponential(9, len(days)), "sea (m)": sea}, days).round(3)
+    frame.loc["2011":, "rain (mm)"] = frame.loc[:"1990", "sea (m)"] = np.nan
+    scene = scene_of(f"{QUICK}&data.months=[1]&data.name_x=Mill rain", frame)
+    brief = page_one(write_report(scene.analysis, scene.library))
+    assert re.search(
+        r"(?s)Extremes of Mill rain and sea .* Mill rain 1981–2010, sea \(m\) 1991–2020 .* both 1991–2010",
+        brief,
+    )
+    assert "No trend can be told in the highest values of Mill rain" in brief
+    low, high = figures(re.search(r"values of sea \(m\) rise over the record, by (.*) m a decade", brief)[1])
+    assert low < 0.1 < high
+    assert "The extremes of sea (m) show a trend" in brief
+    today = ts.best_estimate(ts.select(frame, x="sea (m)", months=[1], climate="today")).return_level(100)
+    assert f"its 100-year level is {today:.2f} m" in brief
+
+
+@pytest.mark.parametrize("tab", ["summary", "trend"])
+@pytest.mark.parametrize("date", ["2005-13-45", "1850"])
+def test_a_mistyped_date_stops_the_report_and_says_where_to_mend_it(scene_of, tab, date):
+    scene = scene_of(f"{tab}.when={date}", FLOW)
+    with pytest.raises(ts.InputError, match=rf"No report was written.*{date}.* on the {tab.title()} tab"):
+        write_report(scene.analysis, scene.library)
 
 
 @pytest.mark.parametrize(

@@ -1,16 +1,19 @@
 """The Trend tab, and the page while the record is moved to one climate."""
 
+import io
 import re
 
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 import tailscope as ts
 import tailscope_data
 from tailscope import wording
 from tailscope.assessment.change import Climates
 from tailscope_dashboard.cli import main
+from tailscope_dashboard.plots.files import numbers
 from tailscope_dashboard.scripts import write_script
 from tailscope_dashboard.tabs import TABS
 from tailscope_dashboard.tabs.drawing import UNEXPECTED, draw
@@ -25,27 +28,75 @@ def words(drawing):
     return " ".join([drawing.view.sentence, *drawing.view.notes, *shown])
 
 
-@pytest.mark.parametrize("query", ["", "&data.warming=2&trend.year=1980", "&data.low_x=true&trend.when=1960"])
-def test_the_sentence_and_the_script_give_the_same_periods(scene_of, query):
-    scene, names = scene_of(COLORADO + query), {}
+def figures(text):
+    return [float(each.replace(",", "").replace("−", "-")) for each in re.findall(r"−?\d[\d,]*\.?\d*", text)]
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        COLORADO,
+        f"{COLORADO}&data.warming=2&trend.year=1980&levels.prior=false&levels.period=75&resampling.level=0.9",
+        f"{COLORADO}&data.low_x=true&trend.when=1960&trend.year=2060",
+        "data.source=simulation&simulation.family=warming&simulation.size=12000",
+    ],
+)
+def test_the_script_and_the_csv_hold_the_sentences_numbers(scene_of, query):
+    scene, names = scene_of(query), {}
     exec(write_script(Trend, scene), names)
-    told = [wording.in_years(period) for period in names["numbers"]]
-    assert re.search(".*".join(told), draw(Trend, scene).view.sentence)
+    view, made = draw(Trend, scene).view, [*names["numbers"], 100 * names["level"]]
+    for figure in figures(view.sentence):
+        assert figure in [pytest.approx(each, rel=0.05) for each in made], view.sentence
+    years, best, heading = names["years"], names["best"], scene.data.label()
+    level = best.return_level(years)
+    through_time, curves = (pd.read_csv(io.BytesIO(numbers(each))) for each in (view.main, view.beside))
+    (dot,) = through_time[np.isclose(through_time[heading], level, rtol=1e-9)].dropna().to_dict("records")
+    assert dot["Date"].startswith(str(names["climate"].year))
+    assert f"{years:g}-year" in dot["Note"]
+    curves = curves[curves["Return period (years)"] == years].set_index("Series")[heading]
+    ranges = curves.filter(like=dot["Series"])
+    assert sorted(ranges) == pytest.approx([names["limits"].lower, level, names["limits"].upper])
+    assert f" {wording.level(level, scene.data.span())} " in view.sentence
 
 
 def test_the_slider_runs_from_the_past_to_three_degrees(scene_of):
-    past, ahead = (draw(Trend, scene_of(f"{COLORADO}&trend.year={year}")).view for year in (1950, YEARS[-1]))
-    assert re.fullmatch(
-        r"A day of 30.4 °C now comes .*; in 1950 it came .* °C cooler \(.*\)\.", past.sentence
+    past, ahead = (draw(Trend, scene_of(f"{COLORADO}&trend.year={year}")) for year in (1950, YEARS[-1]))
+    assert re.search(r"Today a day of 30.4 °C comes .*; in 1950 it came ", past.view.sentence)
+    assert re.search(r"in 1950, a day as rare as 30.4 °C differs by −\S+ °C \(", words(past))
+    assert re.search(
+        r"(?s)at \+3.0 °C it would be .* at \+3.0 °C it would come .* differs by \+", words(ahead)
     )
-    assert re.search(r"at \+3.0 °C it would come .* °C warmer", ahead.sentence)
-    assert any("not +3.0 °C" in note for note in ahead.notes)
-    assert past.main.limits() == ahead.main.limits()
+    assert any("not +3.0 °C" in note for note in ahead.view.notes)
+    assert past.view.main.limits() == ahead.view.main.limits()
+
+
+@pytest.mark.parametrize("prior", [True, False])
+def test_the_trend_tab_follows_the_switch_for_the_prior(scene_of, prior):
+    scene = scene_of(f"data.source=delaware&data.climate=2025&trend.value=5000&levels.prior={prior}".lower())
+    best, sentence = ts.best_estimate(scene.data.record, prior=prior), draw(Trend, scene).view.sentence
+    assert f"comes {wording.in_years(best.return_period(5000))};" in sentence
+    assert f"100-year level is {scene.data.quantity(best.return_level(100))} " in sentence
+
+
+def test_a_pin_is_told_and_drawn_within_both_plots(scene_of):
+    then = draw(Trend, scene_of(f"{COLORADO}&data.end=1985")).view
+    view = draw(Trend, scene_of(f"{COLORADO}&pin.{COLORADO}&pin.data.end=1985")).view
+    assert view.pinned.endswith(then.sentence)
+    for chart, pinned in ((view.main, then.main), (view.beside, then.beside)):
+        drawn = np.concatenate([each.y for each in chart.layers if each.name.startswith("Pinned")])
+        assert np.isin(next(e.y for e in pinned.layers if e.headline), drawn).all()
+        assert chart.limits()[1][0] < np.nanmin(drawn) < np.nanmax(drawn) < chart.limits()[1][1]
 
 
 def test_a_record_without_a_trend_says_how_large_a_one_it_allows(scene_of):
-    sentence = draw(Trend, scene_of("data.source=delaware")).view.sentence
-    assert re.match(r"No trend can be told from these 80 years: .* from −\d+% to \+\d+% per °C", sentence)
+    scene = scene_of("data.source=delaware")
+    sentence, maxima = draw(Trend, scene).view.sentence, scene.data.record.annual_maxima()
+    told = re.match(r"No trend can be told in .*: they allow anything from (.*) m³/s a decade", sentence)[1]
+    sen = stats.theilslopes(maxima.values, maxima.years)
+    # SciPy takes the years to be independent, and this river's are not.
+    low, high = np.array(figures(told)) / 10
+    assert low < sen.low_slope < 0 < sen.high_slope < high
+    assert high - low < 1.5 * (sen.high_slope - sen.low_slope)
 
 
 def test_an_event_past_every_fit_is_never_infinitely_likelier(scene_of):

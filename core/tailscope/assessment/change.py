@@ -17,14 +17,15 @@ from tailscope.assessment.best import BestEstimate, best_estimate
 from tailscope.assessment.stages import Stages
 from tailscope.distributions.trends import TrendFit, fit_trend
 from tailscope.errors import FitError, InputError
+from tailscope.notes import Note
 from tailscope.records.climate.move import Climate
 from tailscope.records.record import Record
 from tailscope.records.selection import Selection, select
+from tailscope.records.trend import Trend
 from tailscope.table import Table
 from tailscope.timing.calendars import dates_of, wall_clock, year_blocks
 from tailscope.timing.warming import year_of_warming
 
-SIGNIFICANCE = 0.05
 _KNOTS = 5
 
 
@@ -46,28 +47,47 @@ class EventChange:
 
 
 class Climates:
-    """X of a selection in the climate of any year. "Now" is the selection's own climate, or else today's."""
+    """A column in the climate of any year. "Now" is the selection's own climate, or else today's.
 
-    def __init__(self, table: Table, selection: Selection) -> None:
+    `prior` is that of the best estimate. The slope's is part of the selection.
+    """
+
+    def __init__(self, table: Table, selection: Selection, column: str = "x", prior: bool = True) -> None:
         if dates_of(table.frame.index) is None:
             raise InputError("The data has no dates, so no trend can be told. Choose a record that has them.")
-        self._table, self._fits = table, Stages(depth=40)
+        self._table, self.prior, self._fits = table, prior, Stages(depth=40)
         climate = selection.climate if selection.moves else "today"
-        self.selection = replace(selection, y=None, decluster=False, climate=climate)
+        self.selection = replace(_alone(selection, column), decluster=False, climate=climate)
         self.now = select(table, self.selection)
         assert self.now.climate is not None
         self.climate: Climate = self.now.climate
         self.slope = self.climate.slopes[0]
 
     @property
+    def trend(self) -> Trend:
+        """The verdict on the values as recorded. A slope takes more years than it does."""
+        trend = self.observed.trend()
+        assert trend is not None
+        return trend
+
+    @property
     def told(self) -> bool:
-        """Whether the record shows a trend by itself, without the prior."""
-        return self.slope.p_value < SIGNIFICANCE
+        return bool(self.trend.warning)
 
     @property
     def year_now(self) -> int:
         """The year of now's climate, or the first to reach its warming."""
         return self.climate.year or year_of_warming(self.climate.value)
+
+    @property
+    def first_year(self) -> int:
+        return int(self.maxima.index[0])
+
+    @property
+    def notes(self) -> list[Note]:
+        """The cautions that hold for any two climates."""
+        assumed = self.climate.covariate.assumptions(*self.maxima.index[[0, -1]])
+        return [note for note in (*assumed, *self.best().notes) if note.severity != "info"]
 
     @cached_property
     def observed(self) -> Record:
@@ -94,9 +114,8 @@ class Climates:
         return self._fits(self._best, None if year == self.climate.year else year)
 
     def _best(self, year: int | None) -> BestEstimate:
-        if year is None:
-            return best_estimate(self.now)
-        return best_estimate(select(self._table, self.selection, climate=year, warming=None))
+        record = self.now if year is None else select(self._table, self.selection, climate=year, warming=None)
+        return best_estimate(record, prior=self.prior)
 
     def change(self, value: float, year: int, level: float = 0.95) -> EventChange:
         step, z = self.climate.of_year(year).value - self.climate.value, float(ndtri((1 + level) / 2))
@@ -135,5 +154,15 @@ class Climates:
                 np.nan
             )
             with contextlib.suppress(FitError, InputError):
-                return Climates(replace(self._table, frame=frame), self.selection)
+                return Climates(replace(self._table, frame=frame), self.selection, prior=self.prior)
         return None
+
+
+def _alone(selection: Selection, column: str) -> Selection:
+    """The selection of this one column, as X."""
+    paired = [name.removesuffix("x") for name in vars(selection) if name == "x" or name.endswith("_x")]
+    own = {f"{stem}x": getattr(selection, stem + column) for stem in paired}
+    unset = {f"{stem}y": getattr(Selection, f"{stem}y") for stem in paired}
+    of_x, of_y = selection.daily, selection.daily_y if selection.y else None
+    daily = (of_x or of_y) if column == "x" else (of_y or of_x)
+    return replace(selection, **own, **unset, daily=daily, daily_y=None)

@@ -161,7 +161,7 @@ class Record:
         return [extremal_index(column, _QUANTILE) for column in self.series.columns]
 
     def trend(self, column: str = "x") -> Trend | None:
-        """A test for a trend in the annual maxima, or None with under 10 of them.
+        """The verdict on a trend in the annual maxima, or None with under 10 of them.
 
         Where years are unknown, 30 blocks of rows stand in for them.
         """
@@ -175,10 +175,11 @@ class Record:
         axis = self.axis(column)
         if self.series_per_year is None:
             values = present(self.series.columns[self._number(column)])
-            maxima = undated_maxima(values, len(values) // _UNDATED_BLOCKS)
+            maxima, unit = undated_maxima(values, len(values) // _UNDATED_BLOCKS), None
         else:
-            maxima = self.annual_maxima(column)
-        return find_trend(maxima.values, maxima.years.astype(float), axis.name, axis.sign, bool(self.climate))
+            maxima, unit = self.annual_maxima(column), axis.unit
+        years = maxima.years.astype(float)
+        return find_trend(maxima.values, years, axis.name, axis.sign, bool(self.climate), unit)
 
     @cached_property
     def warnings(self) -> tuple[Note, ...]:

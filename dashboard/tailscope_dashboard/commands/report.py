@@ -74,9 +74,8 @@ def _write(args: argparse.Namespace) -> int:
     scene = Scene(replace(start.analysis, values={**start.analysis.values, **values}), Library())
     for doubt in reading_doubts(scene.dataset):
         print(doubt, file=sys.stderr)
-    if values.get("summary.when"):
-        # A date that the record lacks should stop the command, not leave the report without its answer.
-        scene.data.record.value_at(values["summary.when"])
+    if values.get("summary.when") and scene.data.record.times is None:
+        raise InputError("The data has no dates. Give the value itself, with --set summary.x=VALUE.")
     report = write_report(scene.analysis, scene.library)
     try:
         output.write_text(report, encoding="utf-8", errors="replace")

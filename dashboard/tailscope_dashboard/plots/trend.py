@@ -1,6 +1,6 @@
 """A changing climate: extremes through time, and return levels in two climates."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -8,33 +8,21 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from tailscope import wording
 from tailscope.arrays import Floats
 from tailscope.assessment.best import BestEstimate
 from tailscope.assessment.change import Climates
 from tailscope.records.climate.covariates import WARMING, YEAR
 from tailscope_dashboard.plots import colours
-from tailscope_dashboard.plots.chart import (
-    Chart,
-    Dash,
-    Layer,
-    Limits,
-    Scale,
-    estimate,
-    guide,
-    line,
-    padded,
-    points,
-    ribbon,
-    truth,
-    unframed,
-    unlisted,
-)
-from tailscope_dashboard.plots.scales import period_scale, value_scale
+from tailscope_dashboard.plots.chart import Chart, Scale, guide, line, padded, points, ribbon, truth
+from tailscope_dashboard.plots.scales import period_scale, time_scale, value_scale
 from tailscope_dashboard.state.record_view import RecordView
 
 NOW, EARLIER, LATER = colours.BEST, colours.ISOLINES, colours.RETURN_CURVES
-DASHES: dict[int, Dash] = {100: "solid", 10: "dashed", 2: "dotted"}
+DASHES = ("solid", "dashed", "dotted")
 PERIODS = np.geomspace(1.1, 1000, 40)
+Compared = Mapping[str, int | None]
+"""The climates to show, each by its name. None is now's."""
 
 
 def _midyear(years: ArrayLike) -> Floats:
@@ -48,82 +36,86 @@ def _hovers(data: RecordView, climates: Climates) -> list[str]:
     return [f"{data.when(time)}\n{data.axis().name}: {data.say_recorded(value)}" for time, value in pairs]
 
 
-def colour_of(climates: Climates, year: int) -> str:
+def _colour(climates: Climates, year: int | None) -> str:
     """Blue for a climate before now's, and red for one after."""
+    if year is None:
+        return NOW
     return LATER if climates.climate.of_year(year).value > climates.climate.value else EARLIER
 
 
-def value_limits(climates: Climates, levels: pd.DataFrame, value: float) -> Limits:
-    """Both plots share these. They hold every climate of the slider, because a drag leaves axes still."""
-    ends = climates.best().return_level(PERIODS[[0, -1]])
-    return padded(np.concatenate([climates.maxima["value"], levels.to_numpy().ravel(), ends, [value]]))
-
-
 def time_chart(
-    data: RecordView, climates: Climates, levels: pd.DataFrame, year: int, value: float, known: Any
+    data: RecordView, climates: Climates, levels: pd.DataFrame, compared: Compared, value: float, known: Any
 ) -> Chart:
-    """`levels` has a row for each year and a column for each period. `year` is the slider's."""
-    maxima, years = climates.maxima, levels.index.to_numpy()
+    """`levels` has a row for each year, and a column for each period. The first is the one asked about."""
+    maxima, years, periods = climates.maxima, levels.index.to_numpy(), levels.columns.to_numpy()
     times, across = maxima["time"].to_numpy(dtype="datetime64[ms]").astype(float), _midyear(years)
     seen = points("As recorded", times, maxima["value"], text=data.stage(_hovers, data, climates))
-    layers: list[Layer] = [unlisted(replace(seen, rows=range(len(maxima))))]
+    layers = [replace(seen, rows=range(len(maxima)), in_legend=False)]
     on_record = (maxima.index[0] <= years) & (years <= maxima.index[-1])
-    for period, dash in DASHES.items():
-        whole = line(f"{period}-year", across, levels[period], NOW, dash=dash)
+    names = [f"{wording.period(period)}-year" for period in periods]
+    for name, period, dash in zip(names, periods, DASHES, strict=False):
+        whole = line(name, across, levels[period], NOW, dash=dash)
         layers += [
-            replace(whole, name=f"{period}-year, carried on", alpha=0.35, in_legend=False),
-            replace(whole, x=across[on_record], y=whole.y[on_record], headline=period == 100),
+            replace(whole, name=f"{name}, carried on", alpha=0.35, in_legend=False),
+            replace(whole, x=across[on_record], y=whole.y[on_record], headline=dash == "solid"),
         ]
     if known is not None:
-        true = truth(across, [true_levels(known, each, 100) for each in years])
+        chance = -np.expm1(np.log1p(-1 / periods[0]) / 365.25)
+        true = truth(across, [known.in_year(each).isf(chance) for each in years])
         layers.append(replace(true, colour=colours.LOG_HISTOSPLINE))
-    layers.append(unlisted(guide("Asked", across[[0, -1]], [value, value], "dashed")))
-    for name, shown in (("Compared", year), ("Now", climates.year_now)):
-        if shown in levels.index:
-            colour = NOW if shown == climates.year_now else colour_of(climates, shown)
-            dots = points(name, _midyear([shown] * len(DASHES)), levels.loc[shown], colour, size=10)
-            layers.append(unlisted(replace(dots, alpha=1)))
+    layers.append(guide("Asked", across[[0, -1]], [value, value], "dashed", in_legend=False))
+    for when, year in compared.items():
+        if (shown := year or climates.year_now) in levels.index:
+            heights = climates.best(year).return_level(periods)
+            texts = [f"{when}, {name}: {data.quantity(up)}" for name, up in zip(names, heights, strict=True)]
+            dots = points(when, _midyear([shown] * len(names)), heights, _colour(climates, year), texts, 10)
+            layers.append(replace(dots, alpha=1, in_legend=False))
+    # Both plots share these. They hold every climate of the slider, because a drag leaves axes still.
+    ends = climates.best().return_level(PERIODS[[0, -1]])
+    limits = padded(np.concatenate([maxima["value"], levels.to_numpy().ravel(), ends, [value]]))
     extreme = "highest" if data.axis().sign > 0 else "lowest"
     return Chart(
         "Over time",
-        Scale("Year", shows="time", calendar=data.record.calendar),
-        value_scale(data, limits=value_limits(climates, levels, value)),
+        time_scale(data, "Date"),
+        value_scale(data, limits=limits),
         layers,
         f"Points are each year's {extreme}, as recorded. Faint lines carry the trend beyond the record.",
         hint=f"Click a year's {extreme} to ask about it.",
     )
 
 
-def true_levels(known: Any, year: int, periods: ArrayLike) -> Any:
-    return known.in_year(year).isf(-np.expm1(np.log1p(-1 / np.asarray(periods)) / 365.25))
-
-
 def curves_chart(
-    data: RecordView, curves: Sequence[tuple[str, BestEstimate, str]], value: float, level: float, up: Scale
+    data: RecordView,
+    climates: Climates,
+    period: float,
+    compared: Compared,
+    value: float,
+    level: float,
+    up: Scale,
 ) -> Chart:
-    """Each curve has a name and a colour, and is marked where it reaches `value`."""
-    layers: list[Layer] = []
-    for name, best, colour in curves:
-        curve, limits = data.stage(_curve, best, level)
-        period = best.return_period(value)
-        across = [period] if PERIODS[0] <= period <= PERIODS[-1] else []
+    """A curve for each climate, through `period`, and marked where it reaches `value`."""
+    layers = []
+    for when, year in compared.items():
+        best, colour = climates.best(year), _colour(climates, year)
+        name = f"Today ({climates.climate.covariate.today})" if when == "Today" else when
+        periods, curve, lower, upper = data.stage(_curve, best, period, level)
+        across = [each for each in [best.return_period(value)] if periods[0] <= each <= periods[-1]]
         layers += [
-            estimate(name, PERIODS, curve, colour),
-            unlisted(replace(ribbon(f"{name}: {level:.0%} range", PERIODS, *limits, colour), alpha=0.15)),
-            unlisted(
-                replace(points(f"{name}: asked", across, [value] * len(across), colour, size=11), alpha=1)
+            line(name, periods, curve, colour, size=3, headline=True),
+            ribbon(f"{name}: {level:.0%} range", periods, lower, upper, colour, alpha=0.15, in_legend=False),
+            points(
+                f"{name}: asked", across, [value] * len(across), colour, size=11, alpha=1, in_legend=False
             ),
         ]
-    layers.append(unlisted(guide("Asked", PERIODS[[0, -1]], [value, value], "dashed")))
-    caption = (
-        f"The dashed line is {data.say_recorded(data.axis().sign * value)}. Bands are {level:.0%} ranges."
-    )
+    layers.append(guide("Asked", periods[[0, -1]], [value, value], "dashed", in_legend=False))
+    caption = f"The flat line is {data.say_recorded(data.axis().sign * value)}. Bands are {level:.0%} ranges."
     return Chart("Two climates", period_scale(data), up, layers, caption)
 
 
-def _curve(best: BestEstimate, level: float) -> tuple[Floats, tuple[Any, Any]]:
-    limits = best.interval(PERIODS, level=level)
-    return best.return_level(PERIODS), (limits.lower, limits.upper)
+def _curve(best: BestEstimate, period: float, level: float) -> tuple[Floats, Floats, Any, Any]:
+    periods = np.union1d(PERIODS, period)
+    limits = best.interval(periods, level=level)
+    return periods, best.return_level(periods), limits.lower, limits.upper
 
 
 def check_chart(data: RecordView, climates: Climates) -> Chart:
@@ -155,7 +147,7 @@ def covariate_chart(data: RecordView, climates: Climates) -> Chart:
     ]
     if slope.prior is not None:
         alone = replace(slope, value=slope.alone).moved(typical, along - slope.middle)
-        layers.append(unframed(guide("Without the prior", along, alone, "dashed")))
+        layers.append(guide("Without the prior", along, alone, "dashed", framed=False))
     label = {WARMING: "Global warming (°C above 1880-1900)", YEAR: "Year"}.get(covariate.key)
     return Chart(
         f"Against {covariate.name}",

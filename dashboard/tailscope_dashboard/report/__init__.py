@@ -16,6 +16,8 @@ from tailscope_dashboard.state.scene import Analysis, Scene
 from tailscope_dashboard.tabs import TABS
 from tailscope_dashboard.tabs.data import DataTab
 from tailscope_dashboard.tabs.drawing import draw
+from tailscope_dashboard.tabs.summary import Summary
+from tailscope_dashboard.tabs.trend import Trend
 
 __all__ = ["reading_doubts", "write_report"]
 
@@ -27,6 +29,7 @@ def write_report(analysis: Analysis, library: Library | None = None) -> str:
     library = library or Library()
     if problem := draw(DataTab, Scene(analysis, library)).problem:
         raise InputError(problem)
+    _check_dates(Scene(analysis, library))
     jobs = _finished_jobs(analysis, library)
     drawings = {kind: draw(kind, Scene(analysis, library, jobs)) for kind in TABS}
     scene = Scene(analysis, library, jobs)
@@ -40,6 +43,18 @@ def write_report(analysis: Analysis, library: Library | None = None) -> str:
         f'<style>{style}</style></head><body class="report">{figures.embedded(body)}'
         f"<script>{_packaged('report', 'report.js')}</script></body></html>"
     )
+
+
+def _check_dates(scene: Scene) -> None:
+    """A tab answers a mistyped date with an error, which on paper would pass for a finding."""
+    tabs: list[Summary | Trend] = [scene.analysis.get(Summary), scene.analysis.get(Trend)]
+    for tab in tabs:
+        if tab.when.strip() and scene.data.record.times is not None and "when" not in tab.hidden(scene):
+            try:
+                scene.data.record.value_at(tab.when.strip())
+            except InputError as error:
+                where = f"{tab.param['when'].label} on the {tab.title} tab ({tab.key}.when)"
+                raise InputError(f"No report was written. {error} Correct or clear {where}.") from None
 
 
 def _finished_jobs(analysis: Analysis, library: Library) -> Jobs:

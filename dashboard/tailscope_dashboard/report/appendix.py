@@ -51,7 +51,7 @@ def appendix(brief: Brief, drawings: Mapping[type[Tab], Drawing], figures: Figur
         if brief.remarks_fit
         else f'<div class="remarks overleaf"><h2>Remarks</h2>{markup.paragraphs(brief.remarks)}</div>',
         '<h1 class="appendix">Appendix: how the figures were found and checked</h1>',
-        markup.element("p", scene.data.context, "caption context"),
+        markup.element("p", brief.context, "caption context"),
         f"<h2>Notes on the answer</h2>{markup.bullets(notes, 'notes')}",
         section(
             "How rare was the event?", summary, [each for each in summary.exhibits() if each.title != TITLE]

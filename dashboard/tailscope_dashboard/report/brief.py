@@ -29,6 +29,9 @@ class Brief:
         cover = scene.analysis.get(Cover)
         self.scene, self.answers = scene, Answers(scene)
         self.title = cover.title.strip() or usual_title(scene.data)
+        self.context = scene.data.context
+        if scene.data.years("x") != scene.data.years(scene.data.columns[-1]):
+            self.context += f" · both {scene.data.years('x', 'y') or 'in no year'}"
         self.remarks = [line.strip() for line in cover.remarks.splitlines() if line.strip()]
         self.remarks_fit = sum(-(-len(line) // LINE) for line in self.remarks) <= MOST_LINES
 
@@ -39,7 +42,7 @@ class Brief:
         charts = [picture(answers, period) for period in periods]
         parts = [
             markup.element("h1", self.title),
-            markup.element("p", self.scene.data.context, "caption context"),
+            markup.element("p", self.context, "caption context"),
             f'<div class="remarks">{markup.paragraphs(remarks)}</div>' * bool(remarks),
             self._slider(),
             self._moving(map(self._answer, periods), "answer", ' aria-live="polite"'),

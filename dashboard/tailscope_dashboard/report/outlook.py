@@ -1,15 +1,14 @@
 """What should give the brief's reader pause: the trend, and the caveats in order of weight."""
 
 import contextlib
-from statistics import NormalDist
 
 from tailscope import FitError, InputError, wording
-from tailscope.assessment.models import BEST
 from tailscope.notes import Note
 from tailscope_dashboard.report.answers import Answers
+from tailscope_dashboard.state.record_view import Column
 from tailscope_dashboard.tabs import common
 from tailscope_dashboard.tabs.summary.rarity import best_pair, verdicts
-from tailscope_dashboard.tabs.trend import climates_of
+from tailscope_dashboard.tabs.trend import climates_of, trend_of
 
 # A doubt about the whole answer comes before one about the record, and that before mere rarity.
 _WEIGHTS = {"refused": 3, "unsuited": 4, "implausible": 2, "strays": 2, "few_values": 2, "extrapolation": -1}
@@ -20,35 +19,32 @@ LEFT_OUT = (
 
 
 def trend(answers: Answers, period: float) -> str:
-    """It tells of a change that goes with the covariate, and never of its cause."""
-    data, name = answers.data, answers.data.axis().name
-    if not answers.leads:
-        return ""
-    try:
-        climates = climates_of(answers.scene)
-    except (FitError, InputError) as error:
-        why = "The record has no dates." if data.record.times is None else answers.scene.named(error)
-        return f"None could be estimated, so the figures assume no change. {why}"
-    climate, slope, moved = climates.climate, climates.slope, data.record.climate is not None
-    extremes = f"yearly {'highs' if data.axis().sign > 0 else 'lows'} of {name}"
-    if not climates.told:
-        told = f"No trend can be told in the {extremes} from these {slope.years} years."
-        if not moved:
-            reach = NormalDist().inv_cdf((1 + answers.scene.level) / 2) * slope.alone_error
-            low, high = (climate.rate(slope.alone + side * reach) for side in (-1, 1))
-            allowed = f"They allow anything from {low} to {high} {climate.covariate.per[1]}"
-            return f"{told} {allowed}, and the figures assume no change."
-        return f"{told} The figures, for {climate.name}, assume {climate.slope_text()}."
-    told = f"The {extremes} have changed by {climate.slope_text()}."
-    level = f"{wording.period(period)}-year {'level' if data.axis().sign > 0 else 'low'}"
-    with contextlib.suppress(FitError, InputError):
-        if moved:
-            first = int(climates.maxima.index[0])
-            then = data.quantity(float(climates.best(first).return_level(period)))
-            return f"{told} The figures are for {climate.name}. In that of {first}, the {level} was {then}."
-        now = data.quantity(float(climates.best().return_level(period)))
-        return f"{told} The figures above leave that out: in {climate.name}, the {level} is {now}."
-    return told
+    """The verdict on each column, and what the figures make of it."""
+    data, told = answers.data, []
+    for column in answers.leads:
+        if (verdict := trend_of(answers.scene, column)) is None:
+            told.append(f"The record of {data.axis(column).name} is too short to show a trend.")
+            continue
+        told.append(verdict.finding)
+        # A record may show a trend and yet have too few years, or no dates, for a move to another climate.
+        with contextlib.suppress(FitError, InputError):
+            if verdict.warning:
+                told.append(_in_another_climate(answers, column, period))
+    if not told or (climate := data.record.climate) is None:
+        return " ".join(told) + " The figures above assume no change." * bool(told)
+    slopes = [f"{climate.slope_text(place)} for {name}" for place, name in enumerate(data.names.values())]
+    return f"{' '.join(told)} The figures are for {climate.name}, and assume {wording.listed(slopes)}."
+
+
+def _in_another_climate(answers: Answers, column: Column, period: float) -> str:
+    """Today's level, or that of the first year if the figures are already for one climate."""
+    data, climates = answers.data, climates_of(answers.scene, column)
+    level = f"its {wording.period(period)}-year {'level' if data.axis(column).sign > 0 else 'low'}"
+    year = None if data.record.climate is None else climates.first_year
+    height = data.quantity(climates.best(year).return_level(period), column)
+    if year is None:
+        return f"In {climates.climate.name}, {level} is {height}."
+    return f"In the climate of {year}, {level} was {height}."
 
 
 def caveats(answers: Answers, period: float) -> list[Note]:
@@ -57,7 +53,7 @@ def caveats(answers: Answers, period: float) -> list[Note]:
     notes: list[str] = []
     for column in data.columns:
         found, name = verdicts(scene, column), data.axis(column).name
-        if refusal := found[BEST.key].doubt:
+        if refusal := " ".join(each.doubt for each in found if each.leads):
             rough = f"The figures for {name} come from a plainer model, and are only a rough guide. "
             notes.append(Note(rough * bool(found.fitted) + refusal, "refused"))
         for each in found.remarks(period) if found.fitted else ():
@@ -72,13 +68,11 @@ def caveats(answers: Answers, period: float) -> list[Note]:
             best_pair(scene)
         except (FitError, InputError) as error:
             notes.append(Note(f"There is no estimate for both at once. {scene.named(error)}", "no_pair"))
-    of_record = common.record_notes(scene, *data.columns)
-    with contextlib.suppress(FitError, InputError):
-        if data.record.climate is None and climates_of(scene).told:
-            # These words stand in for the statistician's warning.
-            of_record = [each for each in of_record if each not in common.trend_notes(data, "x")]
-            notes.append(Note(LEFT_OUT.format(data.axis().name), "trend"))
-    notes += of_record
+    # Plain words for both columns stand in for the statistician's warning on each.
+    trends = {name: data.record.trend(column) for column, name in data.names.items()}
+    changing = [name for name, each in trends.items() if each and each.warning and not data.record.climate]
+    notes += [Note(LEFT_OUT.format(wording.listed(changing)), "trend")] * bool(changing)
+    notes += [each for each in common.record_notes(scene, *data.columns) if scene.named(each).kind != "trend"]
     ranked = sorted(map(scene.named, dict.fromkeys(notes)), key=_weight, reverse=True)
     always = (
         "The figures rest on one record, and rare events may differ from any that it holds. Plan on the "

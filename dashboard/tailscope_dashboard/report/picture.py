@@ -6,7 +6,7 @@ from tailscope import wording
 from tailscope.assessment.best import BestJointEstimate
 from tailscope.curves import thin
 from tailscope_dashboard.plots import colours, joint
-from tailscope_dashboard.plots.chart import Chart, Scale, estimate, guide, points, unframed, unlisted
+from tailscope_dashboard.plots.chart import Chart, Scale, estimate, guide, points
 from tailscope_dashboard.plots.marks import with_events, with_pinned
 from tailscope_dashboard.plots.pairs import pair_chart
 from tailscope_dashboard.plots.record import series_chart
@@ -45,8 +45,8 @@ def _joint_chart(answers: Answers, pair: BestJointEstimate, period: float, range
     layers = [
         estimate("Both at once", curve[:, 0], curve[:, 1], colours.BEST),
         *(replace(each, name=f"{answers.scene.level:.0%} range", alpha=0.1) for each in band),
-        unframed(guide("Each on its own", [curve[0, 0], x, x], [y, y, curve[-1, 1]])),
-        unlisted(replace(points("Answer", across, up, colours.BEST, size=12), alpha=1)),
+        guide("Each on its own", [curve[0, 0], x, x], [y, y, curve[-1, 1]], framed=False),
+        points("Answer", across, up, colours.BEST, size=12, alpha=1, in_legend=False),
     ]
     chart = pair_chart(data, f"What comes together {wording.once_in(period)}", layers, fit=pair)
     if chart.convert is None:

@@ -5,14 +5,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import ndtri
 
-from tailscope import wording
 from tailscope.arrays import Floats
 from tailscope.drift import Drift
 from tailscope.errors import InputError
 from tailscope.notes import Note
 from tailscope.records.climate.covariates import YEAR, Covariate
 from tailscope.records.climate.slopes import Slope
+from tailscope.records.trend import signed
 
 _SHORT_YEARS = 30
 _YEARS_STILL_TODAY = 5
@@ -73,13 +74,17 @@ class Climate:
         """A slope in words, without what it is per: "+2.1 °C" or "+7%"."""
         change, slope = value * self.covariate.per[0], self.slopes[column]
         if slope.scaled:
-            return _signed(100 * float(np.expm1(min(change, 50))), "%")
-        return _signed(change, f" {slope.unit}".rstrip())
+            return f"{signed(100 * float(np.expm1(min(change, 50))))}%"
+        return f"{signed(change)} {slope.unit}".rstrip()
+
+    def rates(self, value: float, error: float, column: int = 0, level: float = 0.95) -> list[str]:
+        """A slope and its two limits, in words."""
+        return [self.rate(value + z * error, column) for z in ndtri([0.5, (1 - level) / 2, (1 + level) / 2])]
 
     def slope_text(self, column: int = 0) -> str:
         """As in "+2.1 °C per °C of global warming (95% range +1.2 °C to +3 °C)"."""
         slope = self.slopes[column]
-        best, low, high = (self.rate(slope.value + z * slope.error, column) for z in (0, -1.96, 1.96))
+        best, low, high = self.rates(slope.value, slope.error, column)
         return f"{best} {self.covariate.per[1]} (95% range {low} to {high})"
 
     def prior_text(self, column: int = 0) -> str:
@@ -102,8 +107,8 @@ class Climate:
         if abs(slope.alone - slope.value) > _OVERRULED * slope.alone_error and slope.p_value < 0.05:
             alone, used = (self.rate(each, column) for each in (slope.alone, slope.value))
             text = (
-                f"By itself {name} changes by {alone} {covariate.per[1]}, and the prior holds that to "
-                f"{used}. Check the unit. If the trend is real, as in a growing town, switch the prior off."
+                f"By itself {name} has a slope of {alone} {covariate.per[1]}, and the prior holds that to "
+                f"{used}. Check the unit. If the slope is real, as in a growing town, switch the prior off."
             )
             yield Note(text, "climate_prior")
         beyond = max(slope.lowest - self.value, self.value - slope.highest) / (slope.highest - slope.lowest)
@@ -115,7 +120,3 @@ class Climate:
                 f"{high}, not {wanted}."
             )
             yield Note(text, "climate_extrapolation")
-
-
-def _signed(value: float, unit: str) -> str:
-    return f"{'+' if value > 0 else ''}{wording.number(value, 2)}{unit}"

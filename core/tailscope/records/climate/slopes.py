@@ -23,8 +23,9 @@ _PRIOR_FREEDOM = 4
 class Slope:
     """The change of a column's own values for each unit of the covariate, or if `scaled` of their logs.
 
-    `alone`, `alone_error` and `p_value` are what the record says without the prior. `middle`, `lowest` and
-    `highest` are the covariate's mean and range over its `years` annual extremes.
+    `alone`, `alone_error` and `p_value` are what the record says without the prior. Whether it has a trend
+    is for `Record.trend` to say. `middle`, `lowest` and `highest` are the covariate's mean and range over its
+    `years` annual extremes.
     """
 
     value: float

@@ -1,19 +1,26 @@
 """The Trend tab: how the extremes of X differ between climates."""
 
+import contextlib
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from tailscope import InputError, Selection, wording
+from tailscope import FitError, InputError, Selection, wording
 from tailscope.assessment.change import Climates
 from tailscope.distributions.families.warming import WarmingDays
 from tailscope.records.climate.covariates import WARMING, Covariate
+from tailscope.records.trend import Trend as TrendVerdict
 from tailscope.timing.model_dates import day_text
 from tailscope.timing.warming import FIRST_YEAR, latest_year, warming_in, year_of_warming
 from tailscope_dashboard.plots import trend as plots
-from tailscope_dashboard.state.events import Event, find_event
+from tailscope_dashboard.plots.chart import Chart, padded
+from tailscope_dashboard.plots.marks import with_pinned
+from tailscope_dashboard.state.events import find_event
+from tailscope_dashboard.state.record_view import Column
 from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.state.settings import amount, even_steps, slider, text
 from tailscope_dashboard.tabs import common
+from tailscope_dashboard.tabs.levels import ReturnLevels
 from tailscope_dashboard.tabs.tab import Detail, Tab, View
 from tailscope_dashboard.tabs.trend import telling
 
@@ -23,9 +30,16 @@ YEARS = sorted(
 )
 
 
-def climates_of(scene: Scene) -> Climates:
-    dataset = scene.dataset
-    return scene.stage.remember(Climates, (), lambda: Climates(dataset.source.table, dataset.selection))
+def climates_of(scene: Scene, column: Column = "x") -> Climates:
+    table, prior = scene.dataset.source.table, scene.analysis.get(ReturnLevels).prior
+    make = partial(Climates, table, scene.dataset.selection, column, prior)
+    return scene.stage.remember(Climates, (column, prior), make)
+
+
+def trend_of(scene: Scene, column: Column = "x") -> TrendVerdict | None:
+    """The verdict on the values as recorded. A moved record's own is on what the move has left."""
+    record = scene.data.record
+    return record.trend(column) if record.climate is None else climates_of(scene, column).trend
 
 
 def _as_climate(value: float, scene: Scene | None) -> str:
@@ -39,8 +53,9 @@ def _as_climate(value: float, scene: Scene | None) -> str:
 
 class Trend(Tab):
     key, title = "trend", "Trend"
-    main = ("year", "when", "value")
-    overlays_pin = speaks_of_one_climate = False
+    main = ("year", "levels.period", "when", "value")
+    borrowed = ("levels.prior",)
+    speaks_of_one_climate = False
     explanation = (
         "Each year's most extreme value is set against global warming, or against another covariate chosen "
         "under Climate in the sidebar. Temperatures and water levels are taken to shift with it; rain and "
@@ -80,62 +95,85 @@ class Trend(Tab):
         time = climates_of(scene).maxima["time"].iloc[row]
         return {"trend.when": day_text(time, scene.data.record.calendar), "trend.value": None}
 
-    def _question(self, scene: Scene) -> tuple[Event, int]:
-        """The event, with the value that was recorded, and the year to compare with."""
-        climates, sign = climates_of(scene), scene.data.axis().sign
-        maxima = climates.maxima
-        ends = int(maxima.index[0]), climates.climate.covariate.today
+    def question(self, scene: Scene) -> telling.Question:
+        data, climates, value, time = scene.data, climates_of(scene), self.value, None
+        ends = climates.first_year, climates.climate.covariate.today
         further = max(ends, key=lambda each: abs(each - climates.year_now))
         year = further if self.year is None else climates.nearest_year(round(self.year))
-        if self.value is not None:
-            return Event("", sign * self.value, None), year
-        if self.when.strip():
-            return find_event(scene.data, {"label": "", "when": self.when.strip()}), year
-        most = maxima.iloc[int((sign * maxima["value"]).argmax())]
-        return Event(scene.data.when(most["time"]), sign * most["value"], None, most["time"]), year
+        if value is None and self.when.strip():
+            event = find_event(data, {"label": "", "when": self.when.strip()})
+            if event.x is None:
+                raise InputError(f"{data.axis().name} has no value on {event.name}. Choose another date.")
+            value, time = data.real(event.x), event.time
+        elif value is None:
+            most = climates.maxima.iloc[int(data.real(climates.maxima["value"]).argmax())]
+            value, time = most["value"], most["time"]
+        period = scene.analysis.get(ReturnLevels).period
+        return telling.Question(data, climates, period, float(value), time, year, scene.level)
 
     def view(self, scene: Scene) -> View:
-        data, climates, (event, year) = scene.data, climates_of(scene), self._question(scene)
-        if event.x is None:
-            raise InputError(f"{data.axis().name} has no value on {event.name}. Choose another date.")
-        value, today, known = float(data.real(event.x)), climates.climate.covariate.today, None
-        if isinstance(scene.dataset.source.truth, WarmingDays) and data.axis().sign > 0:
-            known = scene.dataset.truth_in_time
-        first = FIRST_YEAR if FIRST_YEAR <= year < climates.maxima.index[0] else int(climates.maxima.index[0])
-        last = max(int(climates.maxima.index[-1]), YEARS[-1], climates.year_now)
-        levels = scene.stage(climates.levels_by_year, first, last, tuple(plots.DASHES))
-        now, other = telling.names(climates, year)
-        curves = [(now, climates.best(), plots.NOW)]
-        if other != now:
-            curves.append((other, climates.best(year), plots.colour_of(climates, year)))
-        through_time = plots.time_chart(data, climates, levels, year, value, known)
-        without = None if event.time is None else scene.stage(climates.without, climates.year_of(event.time))
-        asked = telling.Question(data, climates, without, event, value, year, scene.level)
-        sentence, slope = asked.sentence(), wording.number(climates.slope.value, 2)
+        data, climates, asked = scene.data, climates_of(scene), self.question(scene)
+        trend, known = trend_of(scene) or climates.trend, _truth(scene)
+        sentence, (through_time, curves) = asked.sentence(trend), _charts(asked, known)
         if known is not None:
+            slope = wording.number(climates.slope.value, 2)
             sentence += f" The slope comes out as {slope}, and the truth is {known.slope:g}."
+        if (pinned := _pinned_curves(scene)) is not None:
+            both = replace(curves.y, limits=padded([*curves.limits()[1], *pinned.limits()[1]], share=0))
+            through_time, curves = replace(through_time, y=both), with_pinned(replace(curves, y=both), pinned)
         details: dict[str, Detail] = {
             "How firm is this?": asked.grid,
             "Against the covariate": partial(scene.stage, plots.covariate_chart, data, climates),
             "QQ plot": partial(scene.stage, plots.check_chart, data, climates),
-            "The slope": asked.account,
+            "The slope": partial(asked.account, trend),
         }
         return View(
             sentence,
             through_time,
             asked.notes(),
             details,
-            beside=plots.curves_chart(data, curves, value, scene.level, through_time.y),
-            automatic={"year": year},
-            offered_climate=None if data.record.climate else today,
+            beside=curves,
+            automatic={"year": asked.year},
+            offered_climate=None if data.record.climate else climates.climate.covariate.today,
         )
 
     def script(self, scene: Scene) -> str:
-        (event, year), selection = self._question(scene), climates_of(scene).selection
-        options = {name: each for name, each in vars(selection).items() if each != getattr(Selection, name)}
-        return (
-            f"now = ts.Selection({common.keywords(options)})\n"
-            f"records = ts.select(table, now), ts.select(table, now, climate={year}, warming=None)\n"
-            f"value = {float(scene.data.real(event.x or 0.0))!r}\n"
-            "numbers = [ts.best_estimate(each).return_period(value) for each in records]"
-        )
+        asked, climates = self.question(scene), climates_of(scene)
+        selection, known = climates.selection, _truth(scene)
+        chosen = {name: each for name, each in vars(selection).items() if each != getattr(Selection, name)}
+        return f"""\
+now = ts.Selection({common.keywords(chosen)})
+trend = ts.select(table, now, climate=None, warming=None).trend()
+years, value, level = {asked.period!r}, {asked.value!r}, {asked.level!r}
+numbers = [years, value, level, *(map(abs, trend.per_decade) if trend.warning else trend.per_decade)]
+for moved in ts.select(table, now), ts.select(table, now, climate={asked.year}, warming=None):
+    best, climate = ts.best_estimate(moved, prior={climates.prior}), moved.climate
+    limits = best.interval(years, level=level)
+    numbers += [climate.year, climate.value] if climate.year else [climate.value]
+    numbers += [best.return_level(years), limits.lower, limits.upper, best.return_period(value)]
+""" + ("" if known is None else f"numbers += [climate.slopes[0].value, {known.slope!r}]  # And the truth.")
+
+
+def _truth(scene: Scene) -> Any:
+    known = isinstance(scene.dataset.source.truth, WarmingDays) and scene.data.axis().sign > 0
+    return scene.dataset.truth_in_time if known else None
+
+
+def _charts(asked: telling.Question, known: Any = None) -> tuple[Chart, Chart]:
+    data, climates, period = asked.data, asked.climates, asked.period
+    first = FIRST_YEAR if FIRST_YEAR <= asked.year < climates.first_year else climates.first_year
+    last = max(int(climates.maxima.index[-1]), YEARS[-1], climates.year_now)
+    levels = data.stage(climates.levels_by_year, first, last, tuple(dict.fromkeys([period, 10, 2])))
+    years = {telling.capitalised(when): year for when, year in asked.compared.items()}
+    through_time = plots.time_chart(data, climates, levels, years, asked.value, known)
+    curves = plots.curves_chart(data, climates, period, years, asked.value, asked.level, through_time.y)
+    return through_time, curves
+
+
+def _pinned_curves(scene: Scene) -> Chart | None:
+    """Every tab's main plot gets the pin. Here the plot beside it does too, and both make room for it."""
+    with contextlib.suppress(FitError, InputError):
+        if (then := scene.pinned) is not None and then.data.label() == scene.data.label():
+            question = partial(then.analysis.get(Trend).question, then)
+            return then.stage.remember(Trend, repr(then.analysis.values), lambda: _charts(question())[1])
+    return None
