@@ -4,8 +4,8 @@ from tailscope.notes import Note
 
 
 class _Refusal(ValueError):
-    def __init__(self, message: str = "") -> None:
-        self.note = Note(message, "refused", "serious")
+    def __init__(self, message: str = "", advice: str = "") -> None:
+        self.note = Note(message, "refused", "serious", advice=advice)
         super().__init__(self.note)
 
 
