@@ -104,9 +104,7 @@ class GevFit(_GevLevels):
         if self.recording_step:
             cells = Cells.of([standard], self.recording_step / self.scale)
             return np.asarray(units * cells.standard_errors([0, 0, self.shape], len(standard)))
-        return np.asarray(
-            units * np.sqrt(np.abs(gev_covariance(standard, np.array([0, 1, self.shape])).diagonal()))
-        )
+        return np.asarray(units * np.sqrt(np.abs(gev_covariance(standard, self.shape).diagonal())))
 
     def _refitted(self, samples: Floats) -> Floats:
         if not self.recording_step:

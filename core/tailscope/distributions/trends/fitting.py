@@ -8,11 +8,10 @@ from numpy.typing import ArrayLike
 
 from tailscope.arrays import Floats
 from tailscope.distributions.annual import FEW_MAXIMA, checked_maxima
-from tailscope.distributions.gev_likelihood import gev_mle
+from tailscope.distributions.gev_likelihood import gev_mle, moved, trend_loss, trend_mle
 from tailscope.distributions.lmoments import gev_lmoment_fit
 from tailscope.distributions.shape_notes import few_values_note, shape_notes
-from tailscope.distributions.trends.likelihood import moved, trend_loss, trend_mle
-from tailscope.distributions.trends.model import Model
+from tailscope.distributions.trends.model import StandardTrend
 from tailscope.distributions.trends.result import TrendFit
 from tailscope.errors import FitError, InputError
 from tailscope.inputs import as_column, check_choice
@@ -117,7 +116,7 @@ def _check(names: tuple[str, ...], values: Floats, table: Floats, scaled: bool) 
         raise InputError("The maxima reach or cross zero, so they cannot be scaled. Let them shift instead.")
 
 
-def _fit(values: Floats, covariates: Floats, scaled: bool) -> tuple[Model, float]:
+def _fit(values: Floats, covariates: Floats, scaled: bool) -> tuple[StandardTrend, float]:
     """The model, and the least loss without a trend. Newton starts there, and from least squares."""
     response = np.log(np.abs(values)) if scaled else values
     slopes = np.linalg.lstsq(covariates.T, response - response.mean())[0]
@@ -132,7 +131,9 @@ def _fit(values: Floats, covariates: Floats, scaled: bool) -> tuple[Model, float
         fits, covariances = trend_mle(samples, covariates, start, scaled)
         losses, no_trend = (trend_loss(samples, covariates, each, scaled) for each in (fits, start))
         if np.isfinite(losses[best := losses.argmin()]) and np.isfinite(no_trend[0]):
-            model = Model(standard[0], covariates, scaled, origin, unit, fits[[best]], covariances[[best]])
+            model = StandardTrend(
+                standard[0], covariates, scaled, origin, unit, fits[[best]], covariances[[best]]
+            )
             return model, float(no_trend[0])
     raise FitError(
         f"No GEV with a trend fits these {len(values):,} maxima: they end abruptly, too many are equal, or a "

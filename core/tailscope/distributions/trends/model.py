@@ -7,9 +7,9 @@ import numpy as np
 
 from tailscope.arrays import Floats, Indices
 from tailscope.distributions.families.univariate import gumbel_variate
+from tailscope.distributions.gev_likelihood import moved, trend_mle
 from tailscope.distributions.gpd_likelihood import shape_exp, shape_exp_slope, shape_log
 from tailscope.distributions.model_resampling import ranks_from_top
-from tailscope.distributions.trends.likelihood import moved, trend_mle
 from tailscope.resampling import Refit
 
 # A refit stops at a step that promises less log likelihood than this. Taking it leaves far less still.
@@ -18,7 +18,7 @@ _VALUES_PER_BATCH = 90_000
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class StandardTrend:
     """Values are `origin + unit · standard value`. Covariates are centred, with unit variance, in rows.
 
     Methods take parameters as rows, so they serve the fit and its refits alike. `at` is a standard covariate.
