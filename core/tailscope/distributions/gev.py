@@ -17,7 +17,13 @@ from tailscope.distributions.gev_likelihood import gev_covariance, gev_level_err
 from tailscope.distributions.gpd_likelihood import shape_exp
 from tailscope.distributions.lmoments import gev_lmoment_fit
 from tailscope.distributions.model_resampling import turned_round
-from tailscope.distributions.rounding import Cells, is_capped, recording_step, rounding_note, spread_out
+from tailscope.distributions.rounding import (
+    RoundedSamples,
+    is_capped,
+    recording_step,
+    rounding_note,
+    spread_out,
+)
 from tailscope.distributions.shape_notes import SIGN_CONVENTION, shape_notes, tail_notes
 from tailscope.errors import FitError
 
@@ -102,7 +108,7 @@ class GevFit(_GevLevels):
             return np.full(3, math.inf)
         standard, units = (self._modelled - self.location) / self.scale, np.array([self.scale, self.scale, 1])
         if self.recording_step:
-            cells = Cells.of([standard], self.recording_step / self.scale)
+            cells = RoundedSamples.of([standard], self.recording_step / self.scale)
             return np.asarray(units * cells.standard_errors([0, 0, self.shape], len(standard)))
         return np.asarray(units * np.sqrt(np.abs(gev_covariance(standard, self.shape).diagonal())))
 
@@ -110,9 +116,8 @@ class GevFit(_GevLevels):
         if not self.recording_step:
             return gev_mle(samples)
         step, origin = np.array([self.recording_step, np.median(self._modelled) - self.location]) / self.scale
-        fits = Cells.of(origin + step * np.round((samples - origin) / step), step).fit([0, 0, self.shape])
-        fits[:, 1] = np.exp(fits[:, 1])
-        return fits
+        rounded = origin + step * np.round((samples - origin) / step)
+        return RoundedSamples.of(rounded, step).fit([0, 0, self.shape])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -170,8 +175,9 @@ def _step_that_matters(values: Floats) -> float:
 def _fit_rounded(values: Floats, step: float) -> tuple[float, float, float]:
     middle = float(np.median(values))
     unit = float(np.abs(values - middle).mean()) + step / 2
-    location, log_scale, shape = Cells.of([(values - middle) / unit], step / unit).fit([0, 0, 0])[0].tolist()
-    return middle + unit * location, unit * math.exp(log_scale), shape
+    samples = RoundedSamples.of([(values - middle) / unit], step / unit)
+    location, scale, shape = samples.fit([0, 0, 0])[0].tolist()
+    return middle + unit * location, unit * scale, shape
 
 
 def fit_gev_lmoments(maxima: ArrayLike, *, bounds: Bounds | None = None) -> GevLmomentFit:

@@ -18,11 +18,17 @@ from tailscope.distributions.gpd_likelihood import (
     gpd_mle,
     gpd_standard_errors,
 )
-from tailscope.distributions.gpd_resampling import level_refits, qq_band_job
+from tailscope.distributions.gpd_resampling import GpdResampler
 from tailscope.distributions.lmoments import gpd_lmoment_fit
 from tailscope.distributions.margins import lower_threshold_advice
 from tailscope.distributions.return_levels import LevelRefits, ReturnLevels, plotted_ranks
-from tailscope.distributions.rounding import Cells, is_capped, recording_step, rounding_note, spread_out
+from tailscope.distributions.rounding import (
+    RoundedSamples,
+    is_capped,
+    recording_step,
+    rounding_note,
+    spread_out,
+)
 from tailscope.distributions.shape_notes import SIGN_CONVENTION, few_values_note, shape_notes
 from tailscope.distributions.strays import stray_notes
 from tailscope.errors import FitError, InputError
@@ -87,7 +93,7 @@ class GpdFit(ReturnLevels):
     def _standard_errors(self) -> tuple[float, float]:
         if not self.recording_step or self.shape <= -0.5:
             return gpd_standard_errors(self._excesses, self.scale, self.shape)
-        cells = Cells.of([self._excesses / self.scale], self.recording_step / self.scale)
+        cells = RoundedSamples.of([self._excesses / self.scale], self.recording_step / self.scale)
         of_log_scale, of_shape = cells.standard_errors([0, self.shape], self.exceedances).tolist()
         return self.scale * of_log_scale, of_shape
 
@@ -106,7 +112,7 @@ class GpdFit(ReturnLevels):
         self, *, level: float = 0.95, resamples: int = 250, block: int = 1, seed: int = 0
     ) -> Bootstrap[Band]:
         """The band around the diagonal in which each point of `qq` should lie if the model is right."""
-        return qq_band_job(self, check_between("level", level, 0, 1), resamples, block, seed)
+        return self._resampler.qq_band_job(check_between("level", level, 0, 1), resamples, block, seed)
 
     @property
     def _tail(self) -> Gpd:
@@ -133,7 +139,12 @@ class GpdFit(ReturnLevels):
         return levels
 
     def _level_refits(self, probabilities: Floats, block: int) -> LevelRefits:
-        return level_refits(self, probabilities, block)
+        return self._resampler.level_refits(probabilities, self._isf(probabilities), block)
+
+    @property
+    def _resampler(self) -> GpdResampler:
+        step = (self.recording_step or 0) / self.scale
+        return GpdResampler(present(self._record), self._tail, self.exceedances, step)
 
 
 def fit_gpd(
@@ -217,10 +228,10 @@ def _nearest_edge(excesses: Floats, step: float) -> float:
 
 def _fit_rounded(excesses: Floats, step: float) -> tuple[float, float]:
     unit = float(excesses.mean())
-    log_scale, shape = Cells.of([excesses / unit], step / unit).fit([0, 0])[0].tolist()
+    scale, shape = RoundedSamples.of([excesses / unit], step / unit).fit([0, 0])[0].tolist()
     if math.isnan(shape):
         raise FitError("No generalised Pareto tail fits values so coarsely rounded. Lower the threshold.")
-    return unit * math.exp(log_scale), shape
+    return unit * scale, shape
 
 
 def _notes(fit: GpdFit) -> Iterator[Note]:

@@ -1,4 +1,4 @@
-"""The generalised Pareto distribution and its one maximum-likelihood fit.
+"""The generalised Pareto distribution's one maximum-likelihood fit, and the transforms that its shape makes.
 
 The survival function is (1 + shape · excess / scale)^(-1 / shape): a positive shape is a heavy tail.
 """
@@ -14,7 +14,7 @@ from tailscope.errors import FitError
 FEWEST_EXCEEDANCES = 10
 # The likelihood has no maximum below -1. Stopping just short keeps the end point above the largest value.
 LOWEST_SHAPE = -0.99
-HIGHEST_SHAPE = 20.0
+_RUNAWAY_SHAPE = 20.0
 
 # Any shape this small gives the exponential distribution to full precision.
 _VANISHING_SHAPE = 1e-100
@@ -46,7 +46,7 @@ def gpd_mle(excesses: Floats) -> tuple[float, float]:
             high = position
         if high - low < 1e-7 or high < -30:
             return -LOWEST_SHAPE * largest * (1 + (1 + LOWEST_SHAPE) / count), LOWEST_SHAPE
-        if shape > HIGHEST_SHAPE or position > 200:
+        if shape > _RUNAWAY_SHAPE or position > 200:
             break
         longest_step = max(1.0, position / 2)
         position += max(-longest_step, min(longest_step, step)) if shape > LOWEST_SHAPE else longest_step
@@ -115,26 +115,6 @@ def shape_exp(reduced: ArrayLike, shape: ArrayLike) -> Floats:
 def shape_exp_slope(reduced: Floats, shape: float | Floats) -> Floats:
     """The derivative of `shape_exp` by the shape, to the six digits that a standard error needs."""
     return (shape_exp(reduced, shape + 1e-5) - shape_exp(reduced, shape - 1e-5)) / 2e-5
-
-
-def gpd_sf(excess: ArrayLike, scale: float | Floats, shape: float | Floats) -> Floats:
-    """The probability of a larger excess: 1 below zero, and 0 past the end point."""
-    with np.errstate(over="ignore"):
-        return np.exp(-shape_log(np.maximum(excess, 0.0) / scale, shape))
-
-
-def gpd_pdf(excess: ArrayLike, scale: float | Floats, shape: float | Floats) -> Floats:
-    """The density, which is 0 below zero and past the end point."""
-    with np.errstate(over="ignore"):
-        reduced = shape_log(np.maximum(excess, 0.0) / scale, shape)
-        outside = np.less(excess, 0) | np.isinf(reduced)
-        return np.where(outside, 0.0, np.exp(-(1 + shape) * np.where(outside, 0.0, reduced)) / scale)
-
-
-def gpd_isf(probability: ArrayLike, scale: float | Floats, shape: float | Floats) -> Floats:
-    """The excess that is exceeded with the given probability."""
-    with np.errstate(divide="ignore", over="ignore"):
-        return scale * shape_exp(-np.log(probability), shape)
 
 
 def gpd_standard_errors(excesses: Floats, scale: float, shape: float) -> tuple[float, float]:

@@ -23,7 +23,7 @@ def _stencil(size: int) -> Floats:
     return np.asarray(_STEP * np.vstack([np.zeros(size), moves, -moves]))
 
 
-def derivatives(loss: Loss, points: Floats, rows: Indices) -> tuple[Floats, Floats, Floats]:
+def _derivatives(loss: Loss, points: Floats, rows: Indices) -> tuple[Floats, Floats, Floats]:
     """The loss at each point, its gradient and its Hessian, by central differences."""
     size = points.shape[1]
     first, second = np.triu_indices(size)
@@ -37,8 +37,9 @@ def derivatives(loss: Loss, points: Floats, rows: Indices) -> tuple[Floats, Floa
         return losses[:, 0], (ahead - behind)[:, first == second] / (2 * _STEP), hessian
 
 
-def errors_from(information: Floats) -> Floats:
-    """Standard errors from the observed information, which are infinite if it shows no peak."""
+def standard_errors(loss: Loss, best: Floats, count: int = 1) -> Floats:
+    """Of the first row's parameters, if its loss is a mean of `count` terms. Infinite if `best` is no peak."""
+    information = count * _derivatives(loss, best[None], np.zeros(1, np.intp))[2][0]
     if not np.isfinite(information).all() or np.linalg.eigvalsh(information)[0] <= 0:
         return np.full(len(information), np.inf)
     return np.asarray(np.sqrt(np.linalg.inv(information).diagonal()))
@@ -49,7 +50,7 @@ def minimise(loss: Loss, starts: Floats, last_range: tuple[float, float]) -> Flo
     points = starts.copy()
     rows: Indices = np.arange(len(starts))
     for _ in range(_MOST_STEPS):
-        now, gradient, hessian = derivatives(loss, points[rows], rows)
+        now, gradient, hessian = _derivatives(loss, points[rows], rows)
         broken = ~np.isfinite(hessian).all(axis=(1, 2))
         points[rows[broken]] = np.nan
         rows, now, gradient, hessian = rows[~broken], now[~broken], gradient[~broken], hessian[~broken]

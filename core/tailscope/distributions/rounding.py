@@ -7,8 +7,9 @@ from typing import Self
 import numpy as np
 
 from tailscope.arrays import Floats, Indices
+from tailscope.distributions.gev_likelihood import HIGHEST_SHAPE
 from tailscope.distributions.gpd_likelihood import LOWEST_SHAPE, shape_log
-from tailscope.distributions.newton import derivatives, errors_from, minimise
+from tailscope.distributions.newton import minimise, standard_errors
 from tailscope.notes import Note
 
 _LEAST_TIED_SHARE = 0.15
@@ -17,7 +18,6 @@ _OFF_GRID = 0.2
 _ON_GRID_SHARE = 0.9
 _HEAPED_SHARE = 0.35
 _FEWEST_IN_HEAP = 7
-_HIGHEST_SHAPE = 5.0
 
 
 def recording_step(values: Floats) -> float:
@@ -92,7 +92,7 @@ def spread_out(rising: Floats, step: float) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class Cells:
+class RoundedSamples:
     """For each of several samples, its different values and the share of each, padded with shares of 0."""
 
     centres: Floats
@@ -108,18 +108,20 @@ class Cells:
         return cls(centres, shares, step)
 
     def fit(self, start: Sequence[float]) -> Floats:
-        """Rows of (log scale, shape) of a GPD, or (location, log scale, shape) of a GEV, as `start` is.
+        """Rows of (scale, shape) of a GPD, or (location, scale, shape) of a GEV, as `start` is.
 
-        The values should be in units near the scale. A row is NaN if the likelihood has no peak.
+        `start` has the scale as its logarithm, and the values should be in units near the scale. A row is NaN
+        if the likelihood has no peak.
         """
         starts = np.tile(np.array(start, dtype=float), (len(self.centres), 1))
-        fits = minimise(self.loss, starts, (LOWEST_SHAPE, _HIGHEST_SHAPE))
-        fits[(fits[:, -1] >= _HIGHEST_SHAPE) | (np.count_nonzero(self.shares, axis=1) < 2)] = np.nan
+        fits = minimise(self.loss, starts, (LOWEST_SHAPE, HIGHEST_SHAPE))
+        fits[(fits[:, -1] >= HIGHEST_SHAPE) | (np.count_nonzero(self.shares, axis=1) < 2)] = np.nan
+        fits[:, -2] = np.exp(fits[:, -2])
         return fits
 
     def standard_errors(self, parameters: Sequence[float], count: int) -> Floats:
         """From the observed information of the first sample, which has `count` values."""
-        return errors_from(count * derivatives(self.loss, np.array([parameters]), np.zeros(1, np.intp))[2][0])
+        return standard_errors(self.loss, np.array(parameters), count)
 
     def loss(self, parameters: Floats, rows: Indices) -> Floats:
         """The mean negative log likelihood of these samples, for parameters of shape (..., rows, 2 or 3)."""

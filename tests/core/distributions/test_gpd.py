@@ -8,8 +8,9 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy.stats import genpareto
 
+from tailscope.distributions.families.univariate import Gpd
 from tailscope.distributions.gpd import fit_gpd
-from tailscope.distributions.gpd_likelihood import gpd_isf, gpd_mle, gpd_pdf, gpd_sf
+from tailscope.distributions.gpd_likelihood import gpd_mle
 from tailscope.errors import FitError, InputError
 from tailscope.resampling import one_by_one
 
@@ -46,9 +47,9 @@ def test_agrees_with_evd(houston, paper_data, reference):
 @pytest.mark.parametrize("shape", [-0.6, -0.2, 0, 0.3, 1.5])
 def test_functions_and_fit_agree_with_scipy(shape):
     points, chances = np.linspace(-1, 9, 30), np.geomspace(1e-9, 1, 10)
-    assert gpd_sf(points, 2.0, shape) == pytest.approx(genpareto.sf(points, shape, scale=2))
-    assert gpd_pdf(points, 2.0, shape) == pytest.approx(genpareto.pdf(points, shape, scale=2))
-    assert gpd_isf(chances, 2.0, shape) == pytest.approx(genpareto.isf(chances, shape, scale=2))
+    assert Gpd(0, 2, shape).sf(points) == pytest.approx(genpareto.sf(points, shape, scale=2))
+    assert Gpd(0, 2, shape).pdf(points) == pytest.approx(genpareto.pdf(points, shape, scale=2))
+    assert Gpd(0, 2, shape).isf(chances) == pytest.approx(genpareto.isf(chances, shape, scale=2))
     excesses = sample(shape, 300)
     theirs, _, their_scale = genpareto.fit(excesses, floc=0)
     assert gpd_mle(excesses) == pytest.approx((their_scale, theirs), abs=1e-3)

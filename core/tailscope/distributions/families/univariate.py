@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from tailscope.arrays import Floats
-from tailscope.distributions.gpd_likelihood import gpd_isf, gpd_pdf, gpd_sf, shape_exp, shape_log
+from tailscope.distributions.gpd_likelihood import shape_exp, shape_log
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(64)
 # The mean excess is integrated out to probabilities this many powers of e below the threshold's.
@@ -98,13 +98,24 @@ class Gpd(Univariate):
     shape: float = 0.0
 
     def pdf(self, x: ArrayLike) -> Floats:
-        return gpd_pdf(np.asarray(x, dtype=float) - self.location, self.scale, self.shape)
+        reduced = self.exponential_variate(x)
+        outside = np.less(x, self.location) | np.isinf(reduced)
+        with np.errstate(over="ignore"):
+            return np.where(
+                outside, 0.0, np.exp(-(1 + self.shape) * np.where(outside, 0.0, reduced)) / self.scale
+            )
 
     def sf(self, x: ArrayLike) -> Floats:
-        return gpd_sf(np.asarray(x, dtype=float) - self.location, self.scale, self.shape)
+        return np.exp(-self.exponential_variate(x))
 
     def isf(self, probability: ArrayLike) -> Floats:
-        return self.location + gpd_isf(probability, self.scale, self.shape)
+        with np.errstate(divide="ignore", over="ignore"):
+            return self.location + self.scale * shape_exp(-np.log(probability), self.shape)
+
+    def exponential_variate(self, x: ArrayLike) -> Floats:
+        """-log P(X > x): 0 below the location, and infinite past the end point."""
+        with np.errstate(over="ignore"):
+            return shape_log(np.maximum(np.asarray(x, float) - self.location, 0.0) / self.scale, self.shape)
 
 
 @dataclass(frozen=True)
@@ -116,13 +127,14 @@ class Egpd(Univariate):
     shape: float = 0.0
 
     def pdf(self, x: ArrayLike) -> Floats:
-        below = -np.expm1(-shape_log(np.maximum(x, 0.0) / self.scale, self.shape))
+        gpd = Gpd(0.0, self.scale, self.shape)
+        below = -np.expm1(-gpd.exponential_variate(x))
         power = np.where(below > 0, below, 1.0) ** (self.kappa - 1)
-        return np.where(below == 0, 0.0, self.kappa * power * gpd_pdf(x, self.scale, self.shape))
+        return np.where(below == 0, 0.0, self.kappa * power * gpd.pdf(x))
 
     def sf(self, x: ArrayLike) -> Floats:
         with np.errstate(divide="ignore"):
-            return np.asarray(-np.expm1(self.kappa * np.log1p(-gpd_sf(x, self.scale, self.shape))))
+            return np.asarray(-np.expm1(self.kappa * np.log1p(-Gpd(0.0, self.scale, self.shape).sf(x))))
 
     def isf(self, probability: ArrayLike) -> Floats:
         with np.errstate(divide="ignore"):

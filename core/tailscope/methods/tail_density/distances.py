@@ -72,7 +72,7 @@ class Quadrature:
         if estimator == "histogram":
             return tail.histogram.pdf(self.points)
         if estimator == "gpd":
-            return tail.gpd_pdf(self.points)
+            return tail.gpd.pdf(self.points[0])
         kernel = fit._log_kernel if estimator == "log_kernel" else fit._plain_kernel
         density = kernel.pdf(self.points) if len(self.axes) == 1 else kernel.raster_pdf(self.points)
         return density / tail.mass(kernel)

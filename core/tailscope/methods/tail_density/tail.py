@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from tailscope.arrays import Floats
-from tailscope.distributions.gpd_likelihood import gpd_mle, gpd_pdf
+from tailscope.distributions.families.univariate import Gpd
+from tailscope.distributions.gpd_likelihood import gpd_mle
 from tailscope.methods.tail_density.histogram import Histogram, tail_histogram
 from tailscope.methods.tail_density.kernel import Kernel
 from tailscope.methods.tail_density.sample import Sample
@@ -38,12 +39,9 @@ class Tail:
         return tail_histogram(self.rows, self.threshold, steps)
 
     @cached_property
-    def gpd(self) -> tuple[float, float]:
-        """The scale and shape fitted to the excesses of one variable."""
-        return gpd_mle(self.rows[0] - self.threshold[0])
-
-    def gpd_pdf(self, points: Floats) -> Floats:
-        return gpd_pdf(points[0] - self.threshold[0], *self.gpd)
+    def gpd(self) -> Gpd:
+        """The fit to the excesses of one variable."""
+        return Gpd(float(self.threshold[0]), *gpd_mle(self.rows[0] - self.threshold[0]))
 
     def mass(self, kernel: Kernel) -> float:
         return float(kernel.sf(self.threshold[:, None])[0])

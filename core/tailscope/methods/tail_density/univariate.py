@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tailscope.arrays import Floats, shaped
-from tailscope.distributions.gpd_likelihood import gpd_isf
 from tailscope.distributions.return_levels import plotted_ranks
 from tailscope.inputs import numbers
 from tailscope.methods.tail_density.base import KernelFit
@@ -109,7 +108,7 @@ class TailDensity(KernelFit):
             grid=grid[0],
             log_kernel=self._log_kernel.pdf(grid) / mass,
             plain_kernel=self._plain_kernel.pdf(grid) / tail.mass(self._plain_kernel),
-            gpd=tail.gpd_pdf(grid),
+            gpd=tail.gpd.pdf(grid[0]),
             edges=histogram.edges[0],
             heights=histogram.heights,
             notes=tuple(tail.notes(mass, self._log_kernel.sf(tail.rows[:, -1:])[0])),
@@ -127,7 +126,7 @@ class TailDensity(KernelFit):
             observed=tail.rows[0, -ranks],
             log_kernel=self._kernel_quantiles(self._log_kernel, tail, probabilities),
             plain_kernel=self._kernel_quantiles(self._plain_kernel, tail, probabilities),
-            gpd=tail.threshold[0] + gpd_isf(probabilities, *tail.gpd),
+            gpd=tail.gpd.isf(probabilities),
             histogram=np.interp(1 - probabilities, np.append(0, np.cumsum(heights * np.diff(edges))), edges),
         )
 
