@@ -8,7 +8,7 @@ import pandas as pd
 from tailscope.distributions.families.bivariate import Bivariate
 from tailscope.distributions.families.catalogue import FAMILIES, Family
 from tailscope.distributions.families.copula import Copula
-from tailscope.distributions.families.elliptical import Elliptical
+from tailscope.distributions.families.links import Elliptical
 from tailscope.distributions.families.univariate import Gev, Gpd, Univariate
 from tailscope.distributions.families.warming import WarmingDays
 from tailscope.errors import InputError

@@ -6,8 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tailscope.arrays import Floats
-from tailscope.distributions.families.copula import Copula, survival_curve
-from tailscope.distributions.families.extreme_value import ExtremeValue
+from tailscope.distributions.families.copula import Copula, ExtremeValue, survival_curve
 from tailscope.distributions.families.univariate import Univariate
 from tailscope.inputs import check_between
 

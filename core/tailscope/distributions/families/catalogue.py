@@ -4,12 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from tailscope.distributions.families.copula import Copula
-from tailscope.distributions.families.elliptical import Gaussian, Student
-from tailscope.distributions.families.extreme_value import (
+from tailscope.distributions.families.links import (
     AsymmetricLogistic,
     AsymmetricNegativeLogistic,
     Bilogistic,
+    Gaussian,
     HuslerReiss,
+    Student,
 )
 from tailscope.distributions.families.univariate import Egpd, Gev, Gpd, Univariate
 from tailscope.distributions.families.warming import WarmingDays

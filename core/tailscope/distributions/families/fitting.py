@@ -1,21 +1,22 @@
 """Maximum-likelihood fits of whole samples, as Béranger et al. (2017, section 3) compare them."""
 
 import math
-from dataclasses import asdict, dataclass
+from collections.abc import Callable
+from dataclasses import asdict, astuple, dataclass
 from functools import cached_property
 
 import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from tailscope.arrays import Floats
+from tailscope.arrays import Floats, Indices
 from tailscope.distributions.families.bivariate import Bivariate
 from tailscope.distributions.families.catalogue import FAMILIES
 from tailscope.distributions.families.pair_likelihood import PAIR_MODELS, fit_pair
-from tailscope.distributions.families.standard_errors import standard_errors
 from tailscope.distributions.families.univariate import Gev, Gpd, Univariate
 from tailscope.distributions.gev_likelihood import gev_parameters
-from tailscope.distributions.gpd_likelihood import LOWEST_SHAPE, gpd_mle
+from tailscope.distributions.gpd_likelihood import LOWEST_SHAPE, gpd_mle, gpd_standard_errors
+from tailscope.distributions.newton import standard_errors
 from tailscope.errors import FitError, InputError
 from tailscope.inputs import as_column, as_columns, check_choice, complete_pairs, present
 from tailscope.notes import COLUMN, Note
@@ -42,7 +43,7 @@ class FamilyFit:
     @cached_property
     def standard_errors(self) -> dict[str, float]:
         """Of each of `parameters`, from the observed information. One at an end of its range gets inf."""
-        return standard_errors(self.family, self.model, self.parameters, self._columns)
+        return _standard_errors(self)
 
 
 def fit_family(family: str, x: ArrayLike, y: ArrayLike | None = None) -> FamilyFit:
@@ -123,3 +124,39 @@ def _gev(values: Floats, name: str) -> Gev:
             "few lie far from the rest. Leave out zeros such as dry days, and codes for missing values."
         )
     return fitted
+
+
+def _standard_errors(fit: FamilyFit) -> dict[str, float]:
+    model, parameters, columns = fit.model, fit.parameters, fit._columns
+    if isinstance(model, Gpd):
+        excesses = columns[0][columns[0] > model.location] - model.location
+        # The smallest value overshoots the location by an exponential amount.
+        errors = [model.scale / len(columns[0]), *gpd_standard_errors(excesses, model.scale, model.shape)]
+        return dict(zip(parameters, errors, strict=True))
+    margins = [astuple(margin) for margin in model.margins if isinstance(margin, Gev)]
+    standard = [(column - margin[0]) / margin[1] for column, margin in zip(columns, margins, strict=True)]
+    start = [value for *_, shape in margins for value in (0, 1, shape)]
+    if isinstance(model, Gev):
+        found = _errors(lambda point: Gev(*point).pdf(standard[0]), start, [True, True, model.shape > 0])
+        return dict(zip(parameters, (found * [model.scale, model.scale, 1]).tolist(), strict=False))
+    pair = PAIR_MODELS[fit.family]
+
+    def density(point: list[float]) -> Floats:
+        copula = pair.build(**dict(zip(parameters, point[6:], strict=True)))
+        return Bivariate((Gev(*point[:3]), Gev(*point[3:6])), copula).pdf(*standard)
+
+    inside = [low * 1.01 < parameters[name] < high / 1.001 for name, (low, high) in pair.ranges.items()]
+    found = _errors(density, [*start, *parameters.values()], [True] * 6 + inside)
+    return dict(zip(parameters, found[6:].tolist(), strict=True))
+
+
+def _errors(density: Callable[[list[float]], Floats], best: list[float], free: list[bool]) -> Floats:
+    def loss(points: Floats, _: Indices) -> Floats:
+        trials = np.tile(np.array(best, dtype=float), (len(points), 1))
+        trials[:, free] = points[:, 0]
+        with np.errstate(all="ignore"):
+            return -np.array([[np.log(density(trial)).sum()] for trial in trials.tolist()])
+
+    errors = np.full(len(best), math.inf)
+    errors[free] = standard_errors(loss, np.array(best)[free])
+    return errors

@@ -9,11 +9,11 @@ import scipy
 
 from tailscope.arrays import Floats
 from tailscope.distributions.families.bivariate import Bivariate
-from tailscope.distributions.families.extreme_value import (
+from tailscope.distributions.families.copula import ExtremeValue
+from tailscope.distributions.families.links import (
     AsymmetricLogistic,
     AsymmetricNegativeLogistic,
     Bilogistic,
-    ExtremeValue,
     HuslerReiss,
 )
 from tailscope.distributions.families.univariate import Gev

@@ -8,7 +8,7 @@ import numpy as np
 
 from tailscope.arrays import Floats, Indices, quantile_of
 from tailscope.curves.pairs import Margins
-from tailscope.distributions.families.extreme_value import AsymmetricLogistic
+from tailscope.distributions.families.links import AsymmetricLogistic
 from tailscope.distributions.gpd_likelihood import FEWEST_EXCEEDANCES
 from tailscope.distributions.margins import lower_threshold_advice
 from tailscope.errors import FitError

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from tailscope.arrays import Floats, Indices
 from tailscope.curves import JointCurve
-from tailscope.distributions.families.extreme_value import AsymmetricLogistic
+from tailscope.distributions.families.links import AsymmetricLogistic
 from tailscope.distributions.margins import exponential_to_frechet
 from tailscope.drift import NO_DRIFT, Drift
 from tailscope.errors import FitError, InputError

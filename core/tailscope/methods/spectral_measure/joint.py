@@ -9,8 +9,7 @@ from scipy.special import expit
 from tailscope.arrays import Floats
 from tailscope.curves import JointCurve, Pairs
 from tailscope.curves.pairs import margin_notes
-from tailscope.distributions.families.copula import survival_curve
-from tailscope.distributions.families.extreme_value import extreme_value_sf
+from tailscope.distributions.families.copula import extreme_value_sf, survival_curve
 from tailscope.methods.spectral_measure.angles import WeightedAngles, weigh_angles
 from tailscope.methods.spectral_measure.kernel import BetaMixture
 from tailscope.methods.spectral_measure.polar import standardise

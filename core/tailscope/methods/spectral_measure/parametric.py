@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 
 from tailscope.arrays import Floats
-from tailscope.distributions.families.extreme_value import AsymmetricLogistic
+from tailscope.distributions.families.links import AsymmetricLogistic
 from tailscope.distributions.families.pair_likelihood import PAIR_MODELS
 from tailscope.distributions.margins import uniform_scores
 from tailscope.errors import FitError
