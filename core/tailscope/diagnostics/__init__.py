@@ -1,9 +1,13 @@
 """Where the tail starts, how long the record's memory is, and how two tails are linked."""
 
-from tailscope.diagnostics.estimates import Estimates
-from tailscope.diagnostics.joint_stability import DependenceStability, dependence_stability
 from tailscope.diagnostics.serial import Autocorrelation, autocorrelation, suggest_block
-from tailscope.diagnostics.stability import ThresholdStability, threshold_stability
+from tailscope.diagnostics.stability import (
+    DependenceStability,
+    Estimates,
+    ThresholdStability,
+    dependence_stability,
+    threshold_stability,
+)
 from tailscope.diagnostics.threshold import suggest_threshold
 
 __all__ = [

@@ -1,4 +1,4 @@
-"""Mean residual life and parameter stability (Coles 2001, section 4.3)."""
+"""Estimates against the threshold: mean excess and GPD parameters (Coles 2001, section 4.3), χ, χ̄ and η."""
 
 import math
 from collections.abc import Iterator
@@ -6,17 +6,38 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import ndtri
 
 from tailscope.arrays import Floats, Indices
-from tailscope.diagnostics.estimates import Estimates, errors_spanned
-from tailscope.diagnostics.tails import Tail, checked_values, tails_above
+from tailscope.curves import Pairs
+from tailscope.diagnostics.tails import Exceedances, checked_values, tails_above
+from tailscope.distributions.dependence import FEWEST_JOINT, tail_dependence
 from tailscope.distributions.gpd_likelihood import FEWEST_EXCEEDANCES, LOWEST_SHAPE
 from tailscope.errors import FitError
+from tailscope.inputs import check_between
 from tailscope.notes import Note
 
 _THRESHOLDS = 40
 _SHORTEST_TAIL = 25
 _SMALL_SAMPLE = 8
+_QUANTILES = 30
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Estimates:
+    """NaN marks a threshold at which there is no estimate, or no limit."""
+
+    value: Floats
+    lower: Floats
+    upper: Floats
+
+    def __repr__(self) -> str:
+        return f"Estimates and limits at {len(self.value)} thresholds"
+
+
+def _errors_spanned(level: float) -> float:
+    """How many standard errors a two-sided interval reaches on each side."""
+    return float(ndtri((1 + check_between("level", level, 0, 1)) / 2))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,7 +55,7 @@ class ThresholdStability:
 
     def __repr__(self) -> str:
         span = f"{self.quantiles[0]:.3g} to {self.quantiles[-1]:.4g}"
-        return "\n".join([f"Tail fits at {len(self.quantiles)} quantiles from {span}", *self.notes])
+        return "\n".join([f"Exceedances fits at {len(self.quantiles)} quantiles from {span}", *self.notes])
 
 
 def threshold_stability(x: ArrayLike, *, level: float = 0.95) -> ThresholdStability:
@@ -46,7 +67,7 @@ def threshold_stability(x: ArrayLike, *, level: float = 0.95) -> ThresholdStabil
     >>> round(float(threshold_stability(values).mean_excess.value[0]), 1)
     2.0
     """
-    z, values = errors_spanned(level), checked_values(x, "x")
+    z, values = _errors_spanned(level), checked_values(x, "x")
     count = len(values)
     fewest = min(_SHORTEST_TAIL, max(FEWEST_EXCEEDANCES + 1, count // 10))
     quantiles = 1 - np.geomspace(0.5, max(fewest / count, 1e-4), _THRESHOLDS)
@@ -75,7 +96,7 @@ def _notes(shapes: Floats) -> Iterator[Note]:
         )
 
 
-def _row(tail: Tail, z: float) -> list[float]:
+def _row(tail: Exceedances, z: float) -> list[float]:
     count, mean = len(tail.excesses), float(tail.excesses.mean())
     relative = tail.excesses / (mean or 1)
     independent = count / tail.inflation(relative)
@@ -99,3 +120,46 @@ def _row(tail: Tail, z: float) -> list[float]:
     row += [fit.shape, fit.shape - shape_margin, fit.shape + shape_margin + bias]
     lower, upper = modified - scale_margin + min(scale_bias, 0), modified + scale_margin + max(scale_bias, 0)
     return [*row, modified, lower, upper]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class DependenceStability:
+    """If the extremes come together, χ stays above 0 as the quantile rises, and χ̄ and η approach 1."""
+
+    quantiles: Floats
+    chi: Estimates
+    chi_bar: Estimates
+    eta: Estimates
+    level: float
+
+    def __repr__(self) -> str:
+        return f"χ, χ̄ and η with {self.level:.0%} limits at {len(self.quantiles)} quantiles"
+
+
+def dependence_stability(x: ArrayLike, y: ArrayLike, *, level: float = 0.95) -> DependenceStability:
+    """χ(u), χ̄(u) and Hill's η at quantiles u from the median upwards.
+
+    The pairs should be in time order: the limits widen where extremes come in clusters.
+
+    >>> x, y = np.random.default_rng(0).normal(size=(2, 20_000))
+    >>> round(float(dependence_stability(x, y).eta.value[15]), 1)
+    0.5
+    """
+    z, pairs = _errors_spanned(level), Pairs.checked(x, y)
+    highest_share = min(max(2 * FEWEST_JOINT / pairs.count, 1e-4), 0.2)
+    # Inside a heap of smallest values, such as dry days, the ranks say nothing.
+    heap = max(float(np.mean(column == column.min())) for column in pairs.complete)
+    lowest_share = min(0.5, max(1 - heap, 2 * highest_share))
+    found = tail_dependence(*pairs.complete, 1 - np.geomspace(lowest_share, highest_share, _QUANTILES))
+
+    def with_limits(value: Floats, error: Floats, low: float, high: float) -> Estimates:
+        lower, upper = np.maximum(value - z * error, low), np.minimum(value + z * error, high)
+        return Estimates(value, np.minimum(lower, value), np.maximum(upper, value))
+
+    return DependenceStability(
+        found.quantiles,
+        with_limits(found.chi, found.chi_error, -np.inf, 1),
+        with_limits(found.chi_bar, found.chi_bar_error, -1, 1),
+        with_limits(found.eta, found.eta_error, 0, np.inf),
+        level,
+    )

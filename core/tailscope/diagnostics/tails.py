@@ -21,7 +21,7 @@ SEGMENTS = 50
 
 
 @dataclass(frozen=True, eq=False)
-class Tail:
+class Exceedances:
     """The excesses over one threshold, and the segment of the record that each lies in."""
 
     quantile: float
@@ -49,7 +49,7 @@ class Tail:
 
 @dataclass(frozen=True, eq=False)
 class TailFit:
-    tail: Tail
+    tail: Exceedances
     scale: float
     shape: float
 
@@ -80,7 +80,7 @@ def checked_values(values: ArrayLike, name: str) -> Floats:
     return column
 
 
-def tails_above(values: Floats, quantiles: Iterable[float]) -> Iterator[Tail]:
+def tails_above(values: Floats, quantiles: Iterable[float]) -> Iterator[Exceedances]:
     """The tail above each of the rising quantiles, without those that repeat the last or are too short."""
     ordered, count = np.sort(values), len(values)
     segments, last_body = np.arange(count) * SEGMENTS // count, 0
@@ -92,4 +92,4 @@ def tails_above(values: Floats, quantiles: Iterable[float]) -> Iterator[Tail]:
             continue
         above = values > ordered[body - 1]
         values, segments, last_body = values[above], segments[above], body
-        yield Tail(quantile, threshold, values - threshold, segments)
+        yield Exceedances(quantile, threshold, values - threshold, segments)
