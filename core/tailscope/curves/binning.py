@@ -2,20 +2,20 @@
 
 import math
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import contourpy
 import numpy as np
+import scipy
 from scipy.special import expit
 
-from tailscope.arrays import Floats
+from tailscope.arrays import Floats, blocks, linear_bins
 from tailscope.curves.geometry import never_rising
 from tailscope.curves.pairs import Pairs
 
 _NODES = 160
 _LOWEST_LOGIT = -6.0
 _TINY = 1e-300
-_CHUNK = 200_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,40 +32,21 @@ class Binned:
         ranks = count * expit(np.linspace(_LOWEST_LOGIT, math.log(count), _NODES))
         chosen = np.concatenate([[0], ranks.astype(np.intp), [count - 1]])
         nodes = np.unique(ordered[0][chosen]), np.unique(ordered[1][chosen])
-        mass = np.zeros((len(nodes[0]), len(nodes[1])))
-        across, up = (pairs.converted(axis, partial(_places, own)) for axis, own in enumerate(nodes))
-        for start in range(0, count, _CHUNK):
-            mass += _linear_counts(across[start : start + _CHUNK], up[start : start + _CHUNK], mass.shape)
-        return cls(nodes, np.maximum(mass, 0.0) / count)
+        places = np.array([pairs.converted(axis, partial(_places, own)) for axis, own in enumerate(nodes)])
+        return cls(nodes, linear_bins(blocks(places), (len(nodes[0]), len(nodes[1]))) / count)
 
-    def survival(self) -> Floats:
+    @cached_property
+    def empirical(self) -> "SurvivalGrid":
         """P(X > x, Y > y) at -∞, at each node, where half of its own mass counts, and at +∞."""
         survival = self.mass
         for _ in "xy":
             above = np.cumsum(survival[::-1], axis=0)[::-1]
             survival = np.vstack([above[:1], above - survival / 2, 0 * above[:1]]).T
-        return survival
+        return SurvivalGrid.of(survival)
 
 
 def _places(nodes: Floats, values: Floats) -> Floats:
     return np.interp(values, nodes, np.arange(len(nodes)))
-
-
-def _linear_counts(across: Floats, up: Floats, shape: tuple[int, ...]) -> Floats:
-    """Share each pair between the four nodes around it. Its place among them is overwritten."""
-    i, j = across.astype(np.intp), up.astype(np.intp)
-    across -= i
-    up -= j
-    cell = i * shape[1] + j
-    whole, right, top, both = (
-        np.bincount(cell, weights, shape[0] * shape[1]).reshape(shape)
-        for weights in (None, across, up, across * up)
-    )
-    counts = np.asarray(whole - right - top + both, dtype=float)
-    counts[1:] += (right - both)[:-1]
-    counts[:, 1:] += (top - both)[:, :-1]
-    counts[1:, 1:] += both[:-1, :-1]
-    return counts
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,10 +70,5 @@ class SurvivalGrid:
 
     def survival_at(self, points: Floats) -> Floats:
         """P(X > x, Y > y) at exponential-scale points, by bilinear interpolation."""
-        across, up = (np.interp(points[..., k], s, np.arange(len(s))) for k, s in enumerate(self.scores))
-        i = np.minimum(across.astype(np.intp), len(self.scores[0]) - 2)
-        j = np.minimum(up.astype(np.intp), len(self.scores[1]) - 2)
-        survival = np.exp(-self.joint)
-        lower = survival[i, j] + (across - i) * (survival[i + 1, j] - survival[i, j])
-        upper = survival[i, j + 1] + (across - i) * (survival[i + 1, j + 1] - survival[i, j + 1])
-        return np.asarray(np.maximum(lower + (up - j) * (upper - lower), 0.0))
+        places = [_places(scores, points[..., axis]) for axis, scores in enumerate(self.scores)]
+        return np.asarray(scipy.ndimage.map_coordinates(np.exp(-self.joint), places, order=1, mode="nearest"))

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from tailscope.curves import Pairs, thin
-from tailscope.curves.binning import Binned, SurvivalGrid
+from tailscope.curves.binning import Binned
 from tailscope.curves.counts import binomial_interval
 from tailscope.curves.geometry import on_rays, radius_at_angle
 from tailscope.curves.inversion import probability_from_curves
@@ -59,7 +59,7 @@ def test_binned_contour_matches_counting_despite_a_huge_value():
     x, y = np.random.default_rng(0).pareto(1, (2, 20_000))
     x[0] = 1e30
     pairs = Pairs.checked(x, y)
-    contour = SurvivalGrid.of(Binned.of(pairs).survival()).contour(0.02)
+    contour = Binned.of(pairs).empirical.contour(0.02)
     levels = [
         np.quantile(column, -np.expm1(-scores)) for column, scores in zip((x, y), contour.T, strict=True)
     ]

@@ -17,8 +17,13 @@ from tailscope.distributions.dependence import Dependence, DependenceSuggestion,
 from tailscope.distributions.margins import exponential_to_frechet
 from tailscope.errors import FitError
 from tailscope.inputs import check_between, check_choice
-from tailscope.methods.isolines.kernel import KernelSurvival, normal_scale
-from tailscope.methods.isolines.projection import PAPER_BETA, choose_beta, project
+from tailscope.methods.isolines.construction import (
+    PAPER_BETA,
+    KernelSurvival,
+    choose_beta,
+    normal_width,
+    project,
+)
 from tailscope.notes import Note
 
 _FEWEST_BEYOND_BASE = 3
@@ -44,25 +49,6 @@ class IsolineOptions:
         check_between("bandwidth", self.bandwidth, _SMALLEST_BANDWIDTH, 100, closed=True)
         check_between("base_probability", self.base_probability, 0, 0.5)
         check_between("quantile", self.quantile, 0, 1)
-
-
-@dataclass(frozen=True, eq=False)
-class _Sample:
-    """What no option changes."""
-
-    pairs: Pairs
-
-    @cached_property
-    def binned(self) -> Binned:
-        return Binned.of(self.pairs)
-
-    @cached_property
-    def empirical(self) -> SurvivalGrid:
-        return SurvivalGrid.of(self.binned.survival())
-
-    @cached_property
-    def widths(self) -> Floats:
-        return np.array([normal_scale(column) for column in self.pairs.ordered])
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +88,8 @@ class Isolines(JointCurve):
     dependence: Dependence
     eta: float
     beta: float
-    _sample: _Sample
+    _binned: Binned
+    _widths: Floats
     _tails: _Tails
     _kernel: KernelSurvival
     _grid: SurvivalGrid
@@ -121,23 +108,20 @@ class Isolines(JointCurve):
     @property
     def kernel_widths(self) -> Floats:
         """The standard deviations of the kernel, in the units of x and of y."""
-        return self.options.bandwidth * self._sample.widths
+        return self.options.bandwidth * self._widths
 
     @cached_property
     def other_class(self) -> "Isolines":
         """The same fit under the other dependence class, which shows what that choice costs."""
         other: Dependence = "independent" if self.dependence == "dependent" else "dependent"
         options = replace(self.options, dependence=other)
-        eta, beta = _scaling(self._sample, self._tails, options, other)
+        eta, beta = _scaling(self._binned, self._tails, options, other)
         notes = tuple(note for note in self.notes if note.kind != "close_call")
         return replace(self, notes=notes, options=options, dependence=other, eta=eta, beta=beta)
 
     def with_options(self, **changes: Any) -> "Isolines":
         """The fit with some options changed. Only the stages that they affect are redone."""
-        options = replace(self.options, **changes)
-        tails = self._tails if options.quantile == self.options.quantile else None
-        kernel = self._kernel if options.bandwidth == self.options.bandwidth else None
-        return _fit(self._sample, options, tails, kernel)
+        return _fit(self.pairs, replace(self.options, **changes), self)
 
     def cautions(self, p: float) -> tuple[Note, ...]:
         other, effect = (
@@ -161,7 +145,7 @@ class Isolines(JointCurve):
     def _refit(self, pairs: Pairs) -> "Isolines":
         # The kernel's bias grows with the square of its width, so narrow refits centre the band truly.
         narrow = max(_UNDERSMOOTHING * min(self.options.bandwidth, 1.0), _SMALLEST_BANDWIDTH)
-        return _fit(_Sample(pairs), replace(self.options, dependence=self.dependence, bandwidth=narrow))
+        return _fit(pairs, replace(self.options, dependence=self.dependence, bandwidth=narrow))
 
 
 def fit_isolines(
@@ -188,19 +172,22 @@ def fit_isolines(
     ('independent', 0.5, 0.001)
     """
     options = IsolineOptions(dependence, beta, bandwidth, base_probability, quantile)
-    return _fit(_Sample(Pairs.checked(x, y)), options)
+    return _fit(Pairs.checked(x, y), options)
 
 
-def _fit(
-    sample: _Sample,
-    options: IsolineOptions,
-    tails: _Tails | None = None,
-    kernel: KernelSurvival | None = None,
-) -> Isolines:
-    pairs, base_probability = sample.pairs, options.base_probability
-    tails = tails or _Tails.of(pairs, options.quantile)
-    notes = [*margin_notes(tails.margins), *_base_notes(pairs, base_probability)]
-    kernel = kernel or KernelSurvival.of(sample.binned, tuple(options.bandwidth * sample.widths))
+def _fit(pairs: Pairs, options: IsolineOptions, earlier: Isolines | None = None) -> Isolines:
+    """The fit, with every stage of an `earlier` one that the options leave as it was."""
+    if earlier and earlier.options.quantile == options.quantile:
+        tails = earlier._tails
+    else:
+        tails = _Tails.of(pairs, options.quantile)
+    notes = [*margin_notes(tails.margins), *_base_notes(pairs, options.base_probability)]
+    binned = earlier._binned if earlier else Binned.of(pairs)
+    widths = earlier._widths if earlier else np.array([normal_width(column) for column in pairs.ordered])
+    if earlier and earlier.options.bandwidth == options.bandwidth:
+        kernel = earlier._kernel
+    else:
+        kernel = KernelSurvival.of(binned, tuple(options.bandwidth * widths))
     grid = kernel.on_margins(tails.margins)
 
     chosen = pairs.suggestion.dependence if options.dependence == "auto" else options.dependence
@@ -208,13 +195,13 @@ def _fit(
     if options.dependence == "auto" and not pairs.suggestion.clear:
         taken = f"The data is taken as asymptotically {dependence}. {pairs.suggestion.reason}"
         notes.append(Note(taken, "close_call"))
-    eta, beta = _scaling(sample, tails, options, dependence)
-    stages = sample, tails, kernel, grid, grid.contour(base_probability)
+    eta, beta = _scaling(binned, tails, options, dependence)
+    stages = binned, widths, tails, kernel, grid, grid.contour(options.base_probability)
     return Isolines(pairs, tails.margins, tuple(notes), options, dependence, eta, beta, *stages)
 
 
 def _scaling(
-    sample: _Sample, tails: _Tails, options: IsolineOptions, dependence: Dependence
+    binned: Binned, tails: _Tails, options: IsolineOptions, dependence: Dependence
 ) -> tuple[float, float]:
     """η and β."""
     if dependence == "dependent":
@@ -222,8 +209,8 @@ def _scaling(
     if options.beta is not None:
         return tails.eta, float(options.beta)
     if (chance := options.base_probability) not in tails.betas:
-        base = sample.empirical.contour(chance)
-        tails.betas[chance] = choose_beta(sample.empirical, base, chance, tails.eta, sample.pairs.count)
+        base = binned.empirical.contour(chance)
+        tails.betas[chance] = choose_beta(binned.empirical, base, chance, tails.eta, tails.pairs.count)
     return tails.eta, tails.betas[chance]
 
 

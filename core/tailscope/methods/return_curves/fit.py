@@ -16,7 +16,6 @@ from tailscope.curves.pairs import Margins
 from tailscope.errors import FitError, InputError
 from tailscope.inputs import check_between, check_choice, check_count
 from tailscope.methods.return_curves import angular
-from tailscope.methods.return_curves.conditional import constrained_interval
 from tailscope.methods.return_curves.projections import RayExcesses, min_projection, ray_excesses
 from tailscope.methods.return_curves.quantile_plot import RayQuantiles, RaySample
 from tailscope.methods.return_curves.transform import paired_margins
@@ -57,11 +56,11 @@ class _Exponential:
 
     @cached_property
     def interval(self) -> tuple[float, float]:
-        return constrained_interval(*self.scores, self.quantile)
+        return angular.constrained_interval(*self.scores, self.quantile)
 
     @cached_property
     def empirical(self) -> SurvivalGrid:
-        return SurvivalGrid.of(Binned.of(Pairs(*self.scores)).survival())
+        return Binned.of(Pairs(*self.scores)).empirical
 
     def excesses(self, rays: int) -> RayExcesses:
         if rays not in self._excesses:
@@ -146,7 +145,7 @@ class ReturnCurves(JointCurve):
             # Short of the threshold the data speaks for itself.
             counted = self._exponential.empirical.contour(p)
             radii = np.minimum(self._thresholds, radius_at_angle(counted, self.rays))
-        return _make_valid(on_rays(self.rays, radii), -math.log(p))
+        return _valid_curve(on_rays(self.rays, radii), -math.log(p))
 
     def _refit(self, pairs: Pairs) -> "ReturnCurves":
         return _fit(pairs, self.options)
@@ -196,7 +195,7 @@ def _fit(pairs: Pairs, options: ReturnCurveOptions, exponential: _Exponential | 
     return ReturnCurves(pairs, exponential.margins, exponential.notes, options, *estimate, *stages)
 
 
-def _make_valid(curve: Floats, marginal: float) -> Floats:
+def _valid_curve(curve: Floats, marginal: float) -> Floats:
     """Keep the curve within the marginal level, pin its ends, and stop it rising, outwards from w = ½."""
     x, y = np.clip(curve, 0, marginal).T
     x[0], y[0], x[-1], y[-1] = 0.0, marginal, marginal, 0.0

@@ -1,24 +1,16 @@
 """Linear binning, and the power spectrum that turns sums over all pairs of rows into one short sum."""
 
-import itertools
 import math
-from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import fft
 
-from tailscope.arrays import Floats
+from tailscope.arrays import Floats, blocks, linear_bins
 
-_ROWS_AT_ONCE = 1 << 13
 # By dimension: grid cells per kernel standard deviation, and the most cells along an axis.
 _CELLS_PER_WIDTH = {1: 32, 2: 6}
 _MOST_CELLS = {1: 1 << 16, 2: 480}
-
-
-def blocks(data: Floats) -> Iterator[Floats]:
-    """(d, n) data a few rows at a time, so that the work on it stays in the processor's cache."""
-    return (data[:, start : start + _ROWS_AT_ONCE] for start in range(0, data.shape[1], _ROWS_AT_ONCE))
 
 
 def extent(data: Floats, transform: Floats) -> tuple[Floats, Floats]:
@@ -26,29 +18,6 @@ def extent(data: Floats, transform: Floats) -> tuple[Floats, Floats]:
     mapped = (transform.dot(block) for block in blocks(data))
     ends = np.array([(block.min(axis=1), block.max(axis=1)) for block in mapped])
     return ends[:, 0].min(axis=0), ends[:, 1].max(axis=0)
-
-
-def linear_bins(positions: Iterable[Floats], shape: tuple[int, ...]) -> Floats:
-    """Share each position, in blocks and in units of cells, among its corners on a grid that wraps round."""
-    padded = tuple(size + 1 for size in shape)
-    strides = np.array([math.prod(padded[axis + 1 :]) for axis in range(len(shape))])
-    sizes = np.array(shape)[:, None]
-    counts = np.zeros(math.prod(padded))
-    for block in positions:
-        below = np.floor(block)
-        upper = block - below
-        shares = (1 - upper, upper)
-        if (below >= sizes).any():
-            below -= sizes * np.floor(below / sizes)
-        cells = strides.dot(below).astype(np.intp)
-        for corner in itertools.product((0, 1), repeat=len(shape)):
-            weights = math.prod(shares[side][axis] for axis, side in enumerate(corner))
-            np.add.at(counts[strides @ corner :], cells, weights)
-    grid = counts.reshape(padded)
-    for axis in range(len(shape)):
-        along = grid.swapaxes(0, axis)
-        along[0] += along[-1]
-    return grid[tuple(map(slice, shape))]
 
 
 def merged(data: Floats, to_cells: Floats) -> tuple[Floats, Floats]:

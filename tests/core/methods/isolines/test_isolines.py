@@ -7,7 +7,7 @@ import tailscope_data
 from tailscope.curves.binning import Binned
 from tailscope.curves.geometry import radius_at_angle
 from tailscope.distributions.simulation import simulate
-from tailscope.methods.isolines.kernel import KernelSurvival
+from tailscope.methods.isolines.construction import KernelSurvival
 
 
 def gaussian(rho=0.7, size=10_000, seed=0):

@@ -5,7 +5,7 @@ from scipy import optimize, stats
 import tailscope as ts
 from tailscope.distributions.simulation import simulate
 from tailscope.methods.return_curves import angular
-from tailscope.methods.return_curves.conditional import conditional_slope
+from tailscope.methods.return_curves.angular import conditional_slope
 from tailscope.methods.return_curves.projections import ray_excesses
 
 FORMS = {
