@@ -1,9 +1,13 @@
 """Kernel tail densities (Béranger, Duong, Perkins-Kirkpatrick and Sisson 2017)."""
 
 from tailscope.methods.tail_density.bivariate import JointTailDensity, TailContours
-from tailscope.methods.tail_density.comparison import TailComparison, compare_tails, tail_distance
+from tailscope.methods.tail_density.comparison import (
+    TailComparison,
+    compare_tails,
+    fit_tail_models,
+    tail_distance,
+)
 from tailscope.methods.tail_density.fit import fit_tail_density
-from tailscope.methods.tail_density.models import fit_tail_models
 from tailscope.methods.tail_density.selectors import SELECTORS
 from tailscope.methods.tail_density.univariate import TailCurves, TailDensity, TailQuantiles
 

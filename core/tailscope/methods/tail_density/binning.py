@@ -1,16 +1,19 @@
-"""Linear binning, and the power spectrum that turns sums over all pairs of rows into one short sum."""
+"""A kernel's centres merged in cells or drawn as images, so that reading it costs the same for any record."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft
+from scipy.ndimage import gaussian_filter, map_coordinates
 
 from tailscope.arrays import Floats, blocks, linear_bins
 
-# By dimension: grid cells per kernel standard deviation, and the most cells along an axis.
-_CELLS_PER_WIDTH = {1: 32, 2: 6}
-_MOST_CELLS = {1: 1 << 16, 2: 480}
+# Lengths are in kernel standard deviations.
+_FINEST_STEP = 0.4
+_MARGIN = 4.5
+_MOST_PIXELS = 330
+_COARSENING = 3
+# Binning and interpolation each blur by this variance, in pixels squared.
+_BLUR = 1 / 6
 
 
 def extent(data: Floats, transform: Floats) -> tuple[Floats, Floats]:
@@ -35,42 +38,55 @@ def merged(data: Floats, to_cells: Floats) -> tuple[Floats, Floats]:
 
 
 @dataclass(frozen=True, eq=False)
-class Spectrum:
-    """A rule for n⁻² ΣᵢΣⱼ K(Yᵢ - Yⱼ): it is Σ `power` · K̂(`frequencies`), with K̂ the Fourier transform.
+class _Image:
+    corner: Floats
+    step: float
+    pixels: Floats
+    rim: float
+    """Pixels at the edge that miss the kernels centred outside the image."""
 
-    `self_power` is the part of `power` that comes from i = j.
+
+@dataclass(frozen=True, eq=False)
+class Raster:
+    """Standard normal kernels, drawn finely round the bulk of the data and ever more coarsely beyond.
+
+    One image would be too coarse for the bulk when a few huge values set the range.
     """
 
-    frequencies: Floats
-    power: Floats
-    self_power: Floats
+    layers: tuple[_Image, ...]
 
-    def smoothed(self) -> Floats:
-        """The power after convolving with the standard normal density."""
-        return np.asarray(self.power * np.exp(-0.5 * np.square(self.frequencies).sum(axis=0)))
+    @classmethod
+    def of(cls, data: Floats, whitening: Floats) -> "Raster":
+        """Kernels centred at `whitening` · `data`."""
+        count = data.shape[1]
+        least, greatest = extent(data, whitening)
+        middle = whitening @ data.mean(axis=1)
+        layers, step = [], _FINEST_STEP
+        while True:
+            width = max(np.sqrt(max(1 / step**2 - 2 * _BLUR, 0)), 0.6)
+            rim = _MARGIN * width + 2
+            low, high = least - 2 * rim * step, greatest + 2 * rim * step
+            size = np.minimum(high - low, _MOST_PIXELS * step)
+            corner = np.clip(middle - size / 2, low, np.maximum(high - size, low))[:, None]
+            pixels = ((whitening.dot(block) - corner) / step for block in blocks(data))
+            sides = size[:, None] / step
+            inside = (
+                block.compress(((block >= 0) & (block < sides)).all(axis=0), axis=1) for block in pixels
+            )
+            counts = linear_bins(inside, tuple(int(side) + 2 for side in sides[:, 0]))
+            image = gaussian_filter(counts, width, mode="constant", truncate=_MARGIN) / (count * step**2)
+            layers.append(_Image(corner, step, image, rim))
+            if (size == high - low).all():
+                return cls(tuple(layers))
+            step *= _COARSENING
 
-
-def power_spectrum(data: Floats, root: Floats, *, latitude: float = 1.0) -> Spectrum:
-    """The spectrum of `root`⁻¹ · `data`, for kernels with standard deviations from 1/latitude to latitude.
-
-    The cells follow the kernel, not the range. If a few huge values make the range too long for the grid,
-    they wrap round, where they are too thinly spread to matter.
-    """
-    dimension, count = data.shape
-    step = 1 / _CELLS_PER_WIDTH[dimension]
-    to_cells = np.linalg.inv(root).astype(float) / step
-    least, greatest = extent(data, to_cells)
-    lengths = greatest - least + 8 * latitude / step
-    shape = tuple(fft.next_fast_len(int(min(length, _MOST_CELLS[dimension])), True) for length in lengths)
-    transform = fft.rfftn(
-        linear_bins((to_cells.dot(block) - least[:, None] for block in blocks(data)), shape)
-    )
-
-    cycles = [*map(np.fft.fftfreq, shape[:-1]), np.fft.rfftfreq(shape[-1])]
-    highest = 7 * latitude * step / (2 * np.pi)
-    kept = np.nonzero(np.less(sum(np.ix_(*(axis**2 for axis in cycles))), highest**2))
-    frequencies = np.array([2 * np.pi / step * axis[at] for axis, at in zip(cycles, kept, strict=True)])
-    blur = math.prod((np.sinc(axis) ** 4)[at] for axis, at in zip(cycles, kept, strict=True))
-    # The real transform holds one of each pair of opposite frequencies.
-    volume = np.where(kept[-1] > 0, 2, 1) / (math.prod(shape) * step**dimension)
-    return Spectrum(frequencies, volume * np.abs(transform[kept] / count) ** 2 / blur, volume / count)
+    def density(self, points: Floats) -> Floats:
+        """The density at (2, m) points, each from the finest image that holds it."""
+        density, waiting = np.zeros(points.shape[1]), np.arange(points.shape[1])
+        for layer in self.layers:
+            pixels = (points.take(waiting, axis=1) - layer.corner) / layer.step
+            far_rim = np.array(layer.pixels.shape)[:, None] - 2 - layer.rim
+            inside = ((pixels >= layer.rim) & (pixels <= far_rim)).all(axis=0)
+            density[waiting[inside]] = map_coordinates(layer.pixels, pixels.compress(inside, axis=1), order=1)
+            waiting = waiting[~inside]
+        return density

@@ -1,5 +1,6 @@
 """Rank fitted models, or other samples, by how near their tails are to an observed one (section 2.5)."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -9,23 +10,84 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from tailscope.arrays import Floats
-from tailscope.distributions.families import FAMILIES, Bivariate, Univariate
+from tailscope.distributions.families import FAMILIES, Bivariate, FamilyFit, Univariate, fit_family
 from tailscope.errors import FitError, InputError
 from tailscope.inputs import check_choice
 from tailscope.methods.tail_density.base import KernelFit
-from tailscope.methods.tail_density.bivariate import JointTailDensity, kernel_contours, model_axes
-from tailscope.methods.tail_density.contours import Contours, highest_density_contours
-from tailscope.methods.tail_density.distances import ESTIMATORS, Quadrature, model_tail_density
+from tailscope.methods.tail_density.bivariate import (
+    Contours,
+    JointTailDensity,
+    highest_density_contours,
+    kernel_contours,
+    model_axes,
+)
+from tailscope.methods.tail_density.distances import TAIL_ESTIMATES, Quadrature, model_tail_density
 from tailscope.methods.tail_density.fit import fit_tail_density
-from tailscope.methods.tail_density.models import DevianceTest, TailModels, fit_tail_models
 from tailscope.methods.tail_density.tail import Tail
 from tailscope.notes import Note
 
+_FAMILIES = {
+    1: ("frechet", "gumbel", "gpd"),
+    2: ("bilogistic", "asymmetric_negative_logistic", "husler_reiss"),
+}
+_SIGNIFICANCE = 0.05
 Candidate = ArrayLike | KernelFit | Univariate | Bivariate
 
 _LABELS = {"histogram": "histogram", "log_kernel": "log-kernel", "plain_kernel": "plain kernel", "gpd": "GPD"}
 _DEFAULT_QUANTILE = {1: 0.95, 2: 0.9}
 _CURVE_SIZE = 300
+
+
+@dataclass(frozen=True)
+class DevianceTest:
+    """Twice the Fréchet's gain in log likelihood over the Gumbel, against χ² with one degree of freedom."""
+
+    deviance: float
+    p_value: float
+
+    @property
+    def keeps_frechet(self) -> bool:
+        return self.p_value < _SIGNIFICANCE
+
+
+@dataclass(frozen=True, eq=False)
+class TailModels:
+    """Fitted families by title. They depend on neither threshold nor bandwidth, so fit them once."""
+
+    fits: dict[str, FamilyFit] = field(repr=False)
+    deviance_test: DevianceTest | None
+    notes: tuple[Note, ...]
+
+
+def fit_tail_models(fit: KernelFit) -> TailModels:
+    """Fit the paper's three families to the record behind a tail density, by maximum likelihood.
+
+    One variable gets Fréchet, Gumbel and GPD. Two get bilogistic, asymmetric negative logistic and
+    Hüsler-Reiss, with GEV margins. A family that cannot be fitted is left out, with a note.
+    """
+    columns = fit.columns
+    fits: dict[str, FamilyFit] = {}
+    notes: list[Note] = []
+    for family in _FAMILIES[len(columns)]:
+        title = FAMILIES[family].title
+        try:
+            fits[family] = fit_family(family, *columns)
+            notes += [note.prefixed(f"{title}: ") for note in fits[family].notes]
+        except (FitError, InputError) as error:
+            notes.append(Note(error.note.prefixed(f"{title} is left out. "), "left_out", "info"))
+    if not fits:
+        raise FitError(notes[0])
+
+    test = None
+    if "frechet" in fits and "gumbel" in fits:
+        deviance = max(2 * (fits["frechet"].log_likelihood - fits["gumbel"].log_likelihood), 0.0)
+        test = DevianceTest(deviance, math.erfc(math.sqrt(deviance / 2)))
+        if not test.keeps_frechet:
+            note = (
+                f"The Fréchet fits no better than the Gumbel (p = {test.p_value:.2f}), so it is not ranked."
+            )
+            notes.append(Note(note, "left_out", "info"))
+    return TailModels({FAMILIES[family].title: fitted for family, fitted in fits.items()}, test, tuple(notes))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -85,7 +147,7 @@ def compare_tails(
         )
     fit = x if isinstance(x, KernelFit) else fit_tail_density(x, y)
     dimension = len(fit.columns)
-    columns = [f"{loss} {_LABELS[name]}" for name in ESTIMATORS[dimension] for loss in ("L1", "L2")]
+    columns = [f"{loss} {_LABELS[name]}" for name in TAIL_ESTIMATES[dimension] for loss in ("L1", "L2")]
     check_choice("by", by, columns)
     if threshold is None:
         threshold = fit._quantiles(_DEFAULT_QUANTILE[dimension] if quantile is None else quantile)
@@ -151,7 +213,7 @@ class _Observed:
 
     def __init__(self, fit: KernelFit, tail: Tail) -> None:
         self.fit, self.tail = fit, tail
-        self.estimators = ESTIMATORS[len(tail.threshold)]
+        self.estimators = TAIL_ESTIMATES[len(tail.threshold)]
         self.rule = Quadrature.covering([fit], [tail])
         self.estimates = [self.rule.estimate(fit, tail, name) for name in self.estimators]
 

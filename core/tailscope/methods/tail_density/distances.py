@@ -10,11 +10,11 @@ from tailscope.arrays import Floats
 from tailscope.distributions.families import Bivariate, Univariate
 from tailscope.errors import FitError
 from tailscope.methods.tail_density.base import KernelFit
-from tailscope.methods.tail_density.contours import grid_points
+from tailscope.methods.tail_density.bivariate import grid_points
 from tailscope.methods.tail_density.kernel import Kernel
 from tailscope.methods.tail_density.tail import Tail
 
-ESTIMATORS = {
+TAIL_ESTIMATES = {
     1: ("histogram", "log_kernel", "plain_kernel", "gpd"),
     2: ("histogram", "log_kernel", "plain_kernel"),
 }
@@ -68,7 +68,7 @@ class Quadrature:
         return min(float(masses.sum()), 2.0), float(masses @ gaps)
 
     def estimate(self, fit: KernelFit, tail: Tail, estimator: str) -> Floats:
-        """One of `ESTIMATORS` at the points."""
+        """One of `TAIL_ESTIMATES` at the points."""
         if estimator == "histogram":
             return tail.histogram.pdf(self.points)
         if estimator == "gpd":

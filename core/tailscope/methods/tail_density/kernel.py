@@ -12,8 +12,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from tailscope.arrays import Floats, Indices
-from tailscope.methods.tail_density.binning import merged
-from tailscope.methods.tail_density.raster import Raster
+from tailscope.methods.tail_density.binning import Raster, merged
 
 # In kernel standard deviations: where a kernel stops mattering beside a near one, and where it underflows.
 _NEAR, _FAR = 9.0, 38.0

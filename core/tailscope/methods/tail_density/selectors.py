@@ -6,13 +6,15 @@ is Σ weight(ω) · loss(ω'Hω), so the selectors differ only in their weights 
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 import scipy
+from scipy import fft
 
-from tailscope.arrays import Floats
+from tailscope.arrays import Floats, blocks, linear_bins
 from tailscope.errors import FitError
-from tailscope.methods.tail_density.binning import blocks, power_spectrum
+from tailscope.methods.tail_density.binning import extent
 
 SELECTORS = ("normal", "plugin", "ucv", "scv")
 
@@ -24,6 +26,51 @@ _MOST_SEARCHES = 12
 _QUARTILE_ROWS = 100_000
 # Unbiased cross-validation has collapsed once its kernel is this much narrower than the smoothed one.
 _COLLAPSED = 4
+# By dimension: grid cells per kernel standard deviation, and the most cells along an axis.
+_CELLS_PER_WIDTH = {1: 32, 2: 6}
+_MOST_CELLS = {1: 1 << 16, 2: 480}
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum:
+    """A rule for n⁻² ΣᵢΣⱼ K(Yᵢ - Yⱼ): it is Σ `power` · K̂(`frequencies`), with K̂ the Fourier transform.
+
+    `self_power` is the part of `power` that comes from i = j.
+    """
+
+    frequencies: Floats
+    power: Floats
+    self_power: Floats
+
+    def smoothed(self) -> Floats:
+        """The power after convolving with the standard normal density."""
+        return np.asarray(self.power * np.exp(-0.5 * np.square(self.frequencies).sum(axis=0)))
+
+
+def power_spectrum(data: Floats, root: Floats, *, latitude: float = 1.0) -> Spectrum:
+    """The spectrum of `root`⁻¹ · `data`, for kernels with standard deviations from 1/latitude to latitude.
+
+    The cells follow the kernel, not the range. If a few huge values make the range too long for the grid,
+    they wrap round, where they are too thinly spread to matter.
+    """
+    dimension, count = data.shape
+    step = 1 / _CELLS_PER_WIDTH[dimension]
+    to_cells = np.linalg.inv(root).astype(float) / step
+    least, greatest = extent(data, to_cells)
+    lengths = greatest - least + 8 * latitude / step
+    shape = tuple(fft.next_fast_len(int(min(length, _MOST_CELLS[dimension])), True) for length in lengths)
+    transform = fft.rfftn(
+        linear_bins((to_cells.dot(block) - least[:, None] for block in blocks(data)), shape)
+    )
+
+    cycles = [*map(np.fft.fftfreq, shape[:-1]), np.fft.rfftfreq(shape[-1])]
+    highest = 7 * latitude * step / (2 * np.pi)
+    kept = np.nonzero(np.less(sum(np.ix_(*(axis**2 for axis in cycles))), highest**2))
+    frequencies = np.array([2 * np.pi / step * axis[at] for axis, at in zip(cycles, kept, strict=True)])
+    blur = math.prod((np.sinc(axis) ** 4)[at] for axis, at in zip(cycles, kept, strict=True))
+    # The real transform holds one of each pair of opposite frequencies.
+    volume = np.where(kept[-1] > 0, 2, 1) / (math.prod(shape) * step**dimension)
+    return Spectrum(frequencies, volume * np.abs(transform[kept] / count) ** 2 / blur, volume / count)
 
 
 def normal_scale(data: Floats) -> Floats:
