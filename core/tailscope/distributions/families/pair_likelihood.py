@@ -1,4 +1,4 @@
-"""The joint likelihood of a bivariate extreme-value model and its two GEV margins."""
+"""Likelihoods of bivariate extreme-value models: joint with two GEV margins, or censored on the ranks."""
 
 import math
 from collections.abc import Callable
@@ -26,6 +26,8 @@ from tailscope.notes import Note
 _MOST_ROWS = 40_000
 _STEP = 1e-7
 _OUTSIDE = 1e6
+# Of more pairs than this, an even selection fixes three parameters well enough.
+_MOST_CENSORED = 3_000
 
 
 @dataclass(frozen=True)
@@ -162,3 +164,39 @@ class _Likelihood:
 
     def _log_density(self, point: Floats, variates: Floats) -> Floats:
         return self.model.build(*np.exp(point[6:]).tolist()).log_density(*np.exp(-variates))
+
+
+def fit_asymmetric_logistic(u: Floats, v: Floats, quantile: float) -> AsymmetricLogistic:
+    """Maximise the likelihood of uniform scores, censored below `quantile` (Ledford and Tawn 1996).
+
+    Spectral angles alone cannot be used, since the model puts masses at 0 and 1, where no angle lies.
+    """
+    seen = np.flatnonzero((u > quantile) | (v > quantile))
+    if not len(seen):
+        raise FitError("No values lie above the threshold in either column. Lower the threshold.")
+    censored = len(u) / len(seen) - 1
+    if len(seen) > _MOST_CENSORED:
+        by_angle = np.lexsort(
+            (u[seen], np.log(np.maximum(u[seen], quantile)) / np.log(np.maximum(v[seen], quantile)))
+        )
+        seen = seen[
+            by_angle[((np.arange(_MOST_CENSORED) + 0.5) * len(seen) / _MOST_CENSORED).astype(np.intp)]
+        ]
+    limit = -math.log(quantile)
+    # The last pair stands for all that lie below the threshold in both columns.
+    a, b = (np.append(np.minimum(-np.log(each[seen]), limit), limit) for each in (u, v))
+    weights = np.append(np.full(len(seen), 1 / len(seen)), censored)
+    log_ratios, has_x, has_y = np.log(a / b), a < limit, b < limit
+    bend_factor = (has_x & has_y) / b
+
+    def loss(parameters: Floats) -> float:
+        first, second, bend = AsymmetricLogistic(*parameters.tolist()).slopes(log_ratios)
+        density = np.where(has_x, first, 1.0) * np.where(has_y, second, 1.0) + bend * bend_factor
+        return float((a * first + b * second - np.log(np.maximum(density, 1e-300))) @ weights)
+
+    model = PAIR_MODELS["asymmetric_logistic"]
+    start = min(np.array(model.starts), key=loss)
+    best = scipy.optimize.minimize(
+        loss, start, method="SLSQP", bounds=list(model.ranges.values()), options={"ftol": 1e-8}
+    )
+    return AsymmetricLogistic(*(best.x if best.fun <= loss(start) else start).tolist())

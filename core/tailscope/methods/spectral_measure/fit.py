@@ -1,4 +1,4 @@
-"""Last stage: the smoothed spectral measure, and everything that follows from it."""
+"""The smoothed spectral measure, and everything that follows from it."""
 
 import math
 from contextlib import suppress
@@ -17,12 +17,15 @@ from tailscope.drift import NO_DRIFT, Drift
 from tailscope.errors import FitError, InputError
 from tailscope.inputs import check_between
 from tailscope.intervals import Band
-from tailscope.methods.spectral_measure.angles import WeightedAngles, weigh_angles
+from tailscope.methods.spectral_measure.angles import WeightedAngles, polar_sample, weigh_angles
 from tailscope.methods.spectral_measure.bands import SpectralBands, bands_job
-from tailscope.methods.spectral_measure.concentration import CONCENTRATIONS
 from tailscope.methods.spectral_measure.joint import SpectralJointCurve
-from tailscope.methods.spectral_measure.kernel import PLOTTED_ANGLES, BetaMixture, SpectralCurves
-from tailscope.methods.spectral_measure.polar import polar_sample
+from tailscope.methods.spectral_measure.kernel import (
+    CONCENTRATIONS,
+    PLOTTED_ANGLES,
+    BetaMixture,
+    SpectralCurves,
+)
 from tailscope.notes import Note, percent
 from tailscope.resampling import Bootstrap
 

@@ -10,9 +10,8 @@ from tailscope.arrays import Floats
 from tailscope.curves import JointCurve, Pairs
 from tailscope.curves.pairs import margin_notes
 from tailscope.distributions.families.copula import extreme_value_sf, survival_curve
-from tailscope.methods.spectral_measure.angles import WeightedAngles, weigh_angles
+from tailscope.methods.spectral_measure.angles import WeightedAngles, standardise, weigh_angles
 from tailscope.methods.spectral_measure.kernel import BetaMixture
-from tailscope.methods.spectral_measure.polar import standardise
 from tailscope.notes import Note
 
 # Angles from 0 to ½, at which the Pickands function is tabulated on each side.

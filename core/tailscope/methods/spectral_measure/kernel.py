@@ -1,4 +1,4 @@
-"""Beta-kernel smoothing of a discrete spectral measure (de Carvalho et al. 2013, appendix B)."""
+"""Beta-kernel smoothing of a discrete spectral measure, and the choice of its concentration ν (appendix B)."""
 
 import math
 from collections.abc import Callable
@@ -20,6 +20,8 @@ _EXACT_DENSITY_ANGLES = 2_000
 _TERMS_AT_ONCE = 250_000
 # The table of a sharper kernel would cost more than it saves.
 _MOST_TABULATED = 1e4
+CONCENTRATIONS = (1.0, 100_000.0)
+_LADDER = np.geomspace(*CONCENTRATIONS, 13)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -154,3 +156,53 @@ class BetaMixture:
 def _in_parts(function: Callable[[Floats], Floats], w: Floats, terms: int) -> Floats:
     parts = np.array_split(w, 1 + len(w) * terms // _TERMS_AT_ONCE)
     return np.concatenate([function(part) for part in parts], axis=-1)
+
+
+def cross_validate(angles: Floats, weights: Floats) -> float:
+    """The ν that maximises Σ log h₋ᵢ(wᵢ), where h₋ᵢ leaves angle i out and is divided by 1 - pᵢ.
+
+    Copies of an angle are left out with it. Otherwise they would reward ever narrower kernels.
+    """
+    distinct, first, copies = np.unique(
+        np.clip(angles, EDGE, 1 - EDGE), return_index=True, return_counts=True
+    )
+    if np.ptp(distinct) < 1e-9:
+        return CONCENTRATIONS[1]
+    tally = distinct, np.maximum(weights[first], 0), copies.astype(float)
+    losses: list[float] = []
+    for rung in _LADDER:
+        losses.append(_loss(*tally, rung)(math.log(rung)))
+        best = int(np.argmin(losses))
+        if len(losses) - best > 2:
+            break
+    if best == len(_LADDER) - 1:
+        return CONCENTRATIONS[1]
+    bracket = math.log(_LADDER[max(best - 1, 0)]), math.log(_LADDER[best + 1])
+    loss = _loss(*tally, _LADDER[best + 1])
+    return math.exp(
+        scipy.optimize.minimize_scalar(loss, bounds=bracket, method="bounded", options={"xatol": 1e-4}).x
+    )
+
+
+def _loss(angles: Floats, weights: Floats, copies: Floats, finest: float) -> Callable[[float], float]:
+    """Minus the criterion as a function of log ν, up to `finest`, from a bounded number of points."""
+    points, counts, left_out = angles, copies, copies
+    if len(angles) > EXACT_ANGLES:
+        cells = kernel_cells(angles, finest, 1.0)
+        points, counts, homes = condense(angles, copies, cells)
+        members = np.bincount(cells)[homes]
+        # A cell of one angle has two points in one place, which must not stand in for each other.
+        counts = counts * np.where(members == 1, np.repeat([2, 0], len(points) // 2), 1)
+        typical_copies = np.bincount(cells, copies**2)[homes] / np.bincount(cells, copies)[homes]
+        left_out = np.where(members <= 2, counts, np.minimum(typical_copies, counts))
+    each = np.interp(points, angles, weights)
+    masses, kept = each * counts, each * (counts - left_out)
+
+    def loss(log_concentration: float) -> float:
+        kernels = beta_kernels(points, points, math.exp(log_concentration))
+        own = kernels.diagonal() * kept
+        np.fill_diagonal(kernels, 0)
+        # The divisors 1 - pᵢ do not depend on ν.
+        return -float(counts @ np.log(np.maximum(kernels @ masses + own, 1e-300)))
+
+    return loss
