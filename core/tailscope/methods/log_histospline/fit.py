@@ -8,25 +8,29 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tailscope.arrays import Floats
+from tailscope.arrays import Floats, Indices
 from tailscope.distributions.bounds import Bounds, checked_bounds
+from tailscope.distributions.model_resampling import ranks_from_top, redrawn_probabilities
 from tailscope.distributions.return_levels import LevelRefits, ReturnLevels, plotted_ranks
 from tailscope.distributions.strays import stray_notes
 from tailscope.errors import FitError, InputError
 from tailscope.inputs import as_column, check_between, check_count, in_time_order, present, resolve_per_year
 from tailscope.methods.log_histospline.density import LogDensity, bounded_exp, log_density
-from tailscope.methods.log_histospline.histogram import LogHistogram, log_histogram
+from tailscope.methods.log_histospline.histogram import SAME, LogHistogram, detect_rounding, log_histogram
 from tailscope.methods.log_histospline.notes import fit_notes
-from tailscope.methods.log_histospline.resampling import level_refits
-from tailscope.methods.log_histospline.rounding import SAME, detect_rounding
 from tailscope.methods.log_histospline.smoothing import SMOOTHING_RANGE, cross_validated, smoothed
 from tailscope.notes import Note
+from tailscope.shared_refits import SharedRefit
 
 FEWEST_VALUES = 50
 FEWEST_DISTINCT = 5
 # The histogram reaches at most this many times as far below the median as above it, in log y.
 _LONGEST_LOWER_TAIL = 3
 _SMALLEST_VALUE = 1e-100
+# A sample that understates the tail also understates its spread, so plain percentiles put the upper 97.5%
+# limit below the truth in about 8% of samples. This factor, set by simulation, makes that about 3%.
+_UPPER_WIDENING = 1.15
+_FEWEST_RESAMPLED = 20
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -125,7 +129,38 @@ class LogHistosplineFit(ReturnLevels):
         return np.where(probabilities < self.positive_rate, bounded_exp(logs), 0.0)
 
     def _level_refits(self, probabilities: Floats, block: int) -> LevelRefits:
-        return level_refits(self, probabilities)
+        """Resampled rows take their values from the fitted density, so that they can pass the record."""
+        values, density = present(self._record), self._density
+        count = round(self._histogram.total)
+        watched = np.sort(np.argpartition(values, -count)[-count:])
+        ranks = ranks_from_top(values[watched])
+        estimates = self._isf(probabilities)
+        lowest, depths = float(np.exp(density.points[0])), -np.log(density.survival)
+
+        def refit(positions: Indices) -> LogDensity:
+            if len(positions) < _FEWEST_RESAMPLED:
+                raise FitError("The resample holds too few positive values.")
+            # In order, the probabilities are looked up several times faster.
+            drawn = redrawn_probabilities(np.sort(ranks[positions]), count)
+            logs = np.interp(-np.log(drawn), depths, density.points)
+            if (far := drawn < density.survival[-1]).any():
+                logs[far] = density.isf(drawn[far])
+            histogram = log_histogram(np.sort(bounded_exp(logs)), lowest, self.bins, self.extension)
+            smoothing = None if self.automatic else self.smoothing
+            return log_density(smoothed(histogram, smoothing, self.tail_check))
+
+        def log_levels(refitted: LogDensity, positions: Indices) -> Floats:
+            return refitted.isf(np.minimum(probabilities * len(values) / len(positions), 1))
+
+        def limits(refits: Floats, tails: Floats) -> Floats:
+            """Percentiles, with the upper one at least as far from the estimate as the lower, and widened."""
+            centre = density.isf(np.minimum(probabilities * len(values) / count, 1))
+            down, up = np.quantile(refits, tails, axis=0, method="weibull") - centre
+            offsets = np.array([np.minimum(down, 0), _UPPER_WIDENING * np.maximum(up, -down)])
+            return np.asarray(estimates * np.exp(np.clip(offsets, -100, 100)))
+
+        levels = SharedRefit(self, refit, log_levels, len(probabilities))
+        return LevelRefits(levels, limits, max(1, 250_000 // (10_000 + count)), watched)
 
 
 def fit_log_histospline(

@@ -10,7 +10,7 @@ from tailscope.arrays import Floats
 from tailscope.distributions.gpd_likelihood import gpd_mle
 from tailscope.distributions.shape_notes import HEAVY_SHAPE, few_values_note
 from tailscope.errors import FitError
-from tailscope.methods.log_histospline.rounding import SAME
+from tailscope.methods.log_histospline.histogram import SAME
 from tailscope.methods.log_histospline.smoothing import CHECKED_VALUES, SMOOTHING_RANGE, tail_z_score
 from tailscope.methods.log_histospline.spline import Spline
 from tailscope.notes import Note

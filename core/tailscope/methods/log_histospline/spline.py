@@ -1,17 +1,19 @@
 """Penalised Poisson regression on a natural cubic spline with a knot in every bin (Huang et al., eq. 4).
 
-It minimises Σ (exp(g) - count · g) + λ ∫ g″², with log y in units of its standard deviation.
+It minimises Σ (exp(g) - count · g) + λ ∫ g″², with log y in units of its standard deviation. In B-spline
+coefficients c, with knots one unit apart, g at the knots is B c and g″ at the inner knots is D c.
+Symmetric matrices are held as LAPACK holds them: the diagonal, then the three below it.
 """
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy.linalg.lapack import dpbsv, dpbtrf
 
 from tailscope.arrays import Floats
 from tailscope.errors import FitError
-from tailscope.methods.log_histospline import bands
 from tailscope.methods.log_histospline.histogram import LogHistogram
 
 # In a concave tail, bending upwards costs this many times more, so that one huge value cannot flatten it.
@@ -20,6 +22,8 @@ _MOST_TAIL_VALUES = 2000
 _TOLERANCE = 1e-6
 _MOST_STEPS = 300
 _MOST_HALVINGS = 30
+_AT_KNOTS = np.array([1, 4, 1]) / 6
+_SECOND_DIFFERENCE = np.array([1.0, -2.0, 1.0])
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +37,7 @@ class Spline:
 
     @property
     def log_counts(self) -> Floats:
-        return bands.at_knots(self.coefficients)
+        return _at_knots(self.coefficients)
 
     @property
     def expected_counts(self) -> Floats:
@@ -56,7 +60,7 @@ class Spline:
         counts, expected, nudge = self.histogram.counts, self.expected_counts, 0.01
         stiffness, symmetric = _stiffness(self.histogram, self.smoothing), np.zeros(len(counts) - 2)
         plain, nudged = (
-            dpbtrf(bands.hessian(weights, stiffness, symmetric), lower=1)[0][0]
+            dpbtrf(_hessian(weights, stiffness, symmetric), lower=1)[0][0]
             for weights in (expected, expected + nudge * counts)
         )
         optimism = 2 * np.log(np.abs(nudged / plain)).sum() / nudge
@@ -76,17 +80,17 @@ def fit_spline(
 
     def terms(coefficients: Floats) -> tuple[float, Floats, Floats, Floats]:
         """The objective, g, the extra cost of each curvature, and the penalty's pull on it."""
-        log_counts, curvature = bands.at_knots(coefficients), bands.curvatures(coefficients)
+        log_counts, curvature = _at_knots(coefficients), _curvatures(coefficients)
         extra = flattening * (curvature > 0)
-        pull = stiffness * (bands.integrated(curvature) + extra * curvature)
+        pull = stiffness * (_integrated(curvature) + extra * curvature)
         return np.exp(log_counts).sum() - counts @ log_counts + curvature @ pull / 2, log_counts, extra, pull
 
     coefficients = _first_guess(counts, stiffness, flattening) if start is None else start
     objective, log_counts, extra, pull = terms(coefficients)
     for _ in range(_MOST_STEPS):
         expected = np.exp(log_counts)
-        descent = bands.from_knots(counts - expected) - bands.from_curvatures(pull)
-        _, step, failed = dpbsv(bands.hessian(expected, stiffness, extra), descent, lower=1, overwrite_ab=1)
+        descent = _from_knots(counts - expected) - _from_curvatures(pull)
+        _, step, failed = dpbsv(_hessian(expected, stiffness, extra), descent, lower=1, overwrite_ab=1)
         if failed:
             break
         if descent @ step < tolerance:
@@ -118,6 +122,60 @@ def _flattening_costs(histogram: LogHistogram) -> Floats:
 def _first_guess(counts: Floats, stiffness: float, flattening: Floats) -> Floats:
     """Weighted least squares on the log counts, in which empty bins have almost no say."""
     weights = counts + 1e-4
-    target = bands.from_knots(weights * np.log(counts + 0.1))
-    guess = dpbsv(bands.hessian(weights, stiffness, flattening), target, lower=1)[1]
+    target = _from_knots(weights * np.log(counts + 0.1))
+    guess = dpbsv(_hessian(weights, stiffness, flattening), target, lower=1)[1]
     return np.asarray(np.minimum(guess, math.log(counts.max()) + 3))
+
+
+def _at_knots(coefficients: Floats) -> Floats:
+    """B c. With no curvature at the ends, the end values are the end coefficients."""
+    values = np.correlate(coefficients, _AT_KNOTS, "same")
+    values[0], values[-1] = coefficients[0], coefficients[-1]
+    return values
+
+
+def _from_knots(values: Floats) -> Floats:
+    """Bᵀ v."""
+    spread = np.correlate(values[1:-1], _AT_KNOTS, "full")
+    spread[0] += values[0]
+    spread[-1] += values[-1]
+    return spread
+
+
+def _curvatures(coefficients: Floats) -> Floats:
+    """D c."""
+    return np.correlate(coefficients, _SECOND_DIFFERENCE)
+
+
+def _from_curvatures(values: Floats) -> Floats:
+    """Dᵀ v."""
+    return np.correlate(values, _SECOND_DIFFERENCE, "full")
+
+
+def _integrated(curvature: Floats) -> Floats:
+    """R γ, where γᵀ R γ = ∫ g″² because g″ is linear between the knots."""
+    return np.correlate(curvature, _AT_KNOTS, "same")
+
+
+def _hessian(weights: Floats, stiffness: float, extra: Floats) -> Floats:
+    """The bands of Bᵀ diag(weights) B + stiffness · Dᵀ (R + diag(extra)) D."""
+    inner, own = weights[1:-1] / 36, stiffness * (extra + 2 / 3)
+    bands = np.empty((4, len(weights)), order="F")
+    bands[0] = np.correlate(inner + own, (1.0, 4.0, 1.0), "full")
+    bands[0, 1:-1] += 12 * inner
+    bands[0, 0] += weights[0]
+    bands[0, -1] += weights[-1]
+    bands[1, :-1] = np.correlate(4 * inner - 2 * own, (1.0, 1.0), "full")
+    bands[2, :-2] = inner + own
+    bands[1, -1] = bands[2, -2:] = bands[3] = 0
+    return bands + stiffness * _neighbour_bands(len(weights))
+
+
+@lru_cache(maxsize=16)
+def _neighbour_bands(size: int) -> Floats:
+    """The part of Dᵀ R D that comes from R's side diagonals."""
+    side = np.full(size - 3, 1 / 6)
+    bands = np.zeros((4, size), order="F")
+    for offset, pattern in enumerate(((0, -4, -4, 0), (1, 5, 1), (-2, -2), (1,))):
+        bands[offset, : size - offset] = np.convolve(side, pattern)
+    return bands

@@ -3,8 +3,7 @@ import pytest
 
 import tailscope_data
 from tailscope.methods.log_histospline import fit_log_histospline
-from tailscope.methods.log_histospline.histogram import log_histogram
-from tailscope.methods.log_histospline.rounding import detect_rounding
+from tailscope.methods.log_histospline.histogram import detect_rounding, log_histogram
 
 EXACT = np.sort(np.random.default_rng(0).lognormal(2, 1, 30_000))
 
