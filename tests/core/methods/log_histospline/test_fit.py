@@ -101,7 +101,7 @@ def test_pdf_sf_and_isf_agree(rain, lower_bound):
     fit = fit_log_histospline(rain, lower_bound=lower_bound)
     grid = np.geomspace(1e-12, 1e4, 200_000)
     assert fit.sf([-1, 0]) == pytest.approx([1, np.mean(rain > 0)])
-    assert fit.sf(0) - cumulative_trapezoid(fit.pdf(grid), grid) == pytest.approx(fit.sf(grid[1:]), abs=1e-5)
+    assert np.abs(fit.sf(0) - cumulative_trapezoid(fit.pdf(grid), grid) - fit.sf(grid[1:])).max() <= 1e-5
     probabilities = np.geomspace(1e-40, 0.999 * fit.positive_rate, 300)
     assert fit.sf(fit.isf(probabilities)) / probabilities == pytest.approx(1)
     assert fit.isf(0.5) == fit.pdf(-1) == 0

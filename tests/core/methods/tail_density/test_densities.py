@@ -57,9 +57,9 @@ def test_two_variables_are_equation_1(count, tolerance):
 def test_joint_tail_density_integrates_to_one(slope):
     x, noise = np.random.default_rng(1).normal(size=(2, 200))
     fit = fit_tail_density(x, (slope * x + noise) / np.hypot(slope, 1), origin=2)
-    axis = -0.2 + (np.arange(400) + 0.5) * 0.015
+    axis = -0.2 + (np.arange(200) + 0.5) * 0.03
     points = np.stack(np.meshgrid(axis, axis), axis=-1)
-    assert fit.pdf(points, (-0.2, -0.2)).sum() * 0.015**2 == pytest.approx(1, abs=2e-3)
+    assert fit.pdf(points, (-0.2, -0.2)).sum() * 0.03**2 == pytest.approx(1, abs=2e-3)
 
 
 def test_curves_recover_an_exponential_tail():

@@ -3,6 +3,7 @@ import math
 import numpy as np
 import pytest
 from scipy.optimize import minimize
+from scipy.spatial.distance import pdist
 from scipy.special import eval_hermitenorm
 
 from tailscope.methods.tail_density import SELECTORS, fit_tail_density
@@ -63,12 +64,13 @@ def test_normal_scale_is_the_formula():
 
 def slow_pilot_and_functional(values):
     """Wand and Jones's two stages, with sums over all pairs."""
-    count, gaps = len(values), values[:, None] - values
+    count, gaps = len(values), pdist(values[:, None])
     spread = min(values.std(ddof=1), np.ptp(np.quantile(values, [0.25, 0.75])) / 1.349)
 
     def psi(order, g):
         terms = eval_hermitenorm(order, gaps / g) * np.exp(-((gaps / g) ** 2) / 2)
-        return terms.mean() / (math.sqrt(2 * math.pi) * g ** (order + 1))
+        mean = (2 * terms.sum() + count * eval_hermitenorm(order, 0)) / count**2
+        return mean / (math.sqrt(2 * math.pi) * g ** (order + 1))
 
     psi8 = 105 / (32 * math.sqrt(math.pi) * spread**9)
     psi6 = psi(6, (30 / (math.sqrt(2 * math.pi) * psi8 * count)) ** (1 / 9))
