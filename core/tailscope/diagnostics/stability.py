@@ -55,7 +55,7 @@ class ThresholdStability:
 
     def __repr__(self) -> str:
         span = f"{self.quantiles[0]:.3g} to {self.quantiles[-1]:.4g}"
-        return "\n".join([f"Exceedances fits at {len(self.quantiles)} quantiles from {span}", *self.notes])
+        return "\n".join([f"Tail fits at {len(self.quantiles)} quantiles from {span}", *self.notes])
 
 
 def threshold_stability(x: ArrayLike, *, level: float = 0.95) -> ThresholdStability:

@@ -17,13 +17,7 @@ from tailscope.distributions.gev_likelihood import gev_covariance, gev_level_err
 from tailscope.distributions.gpd_likelihood import shape_exp
 from tailscope.distributions.lmoments import gev_lmoment_fit
 from tailscope.distributions.model_resampling import turned_round
-from tailscope.distributions.rounding import (
-    RoundedSamples,
-    is_capped,
-    recording_step,
-    rounding_note,
-    spread_out,
-)
+from tailscope.distributions.rounding import Rounded, is_capped, recording_step, rounding_note, spread_out
 from tailscope.distributions.shape_notes import SIGN_CONVENTION, shape_notes, tail_notes
 from tailscope.errors import FitError
 
@@ -108,8 +102,8 @@ class GevFit(_GevLevels):
             return np.full(3, math.inf)
         standard, units = (self._modelled - self.location) / self.scale, np.array([self.scale, self.scale, 1])
         if self.recording_step:
-            cells = RoundedSamples.of([standard], self.recording_step / self.scale)
-            return np.asarray(units * cells.standard_errors([0, 0, self.shape], len(standard)))
+            rounded = Rounded.of([standard], self.recording_step / self.scale)
+            return np.asarray(units * rounded.standard_errors([0, 0, self.shape], len(standard)))
         return np.asarray(units * np.sqrt(np.abs(gev_covariance(standard, self.shape).diagonal())))
 
     def _refitted(self, samples: Floats) -> Floats:
@@ -117,7 +111,7 @@ class GevFit(_GevLevels):
             return gev_mle(samples)
         step, origin = np.array([self.recording_step, np.median(self._modelled) - self.location]) / self.scale
         rounded = origin + step * np.round((samples - origin) / step)
-        return RoundedSamples.of(rounded, step).fit([0, 0, self.shape])
+        return Rounded.of(rounded, step).fit([0, 0, self.shape])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -175,7 +169,7 @@ def _step_that_matters(values: Floats) -> float:
 def _fit_rounded(values: Floats, step: float) -> tuple[float, float, float]:
     middle = float(np.median(values))
     unit = float(np.abs(values - middle).mean()) + step / 2
-    samples = RoundedSamples.of([(values - middle) / unit], step / unit)
+    samples = Rounded.of([(values - middle) / unit], step / unit)
     location, scale, shape = samples.fit([0, 0, 0])[0].tolist()
     return middle + unit * location, unit * scale, shape
 

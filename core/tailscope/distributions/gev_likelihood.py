@@ -17,6 +17,8 @@ HIGHEST_SHAPE = 5.0
 _MOST_STEPS = 200
 # Arrays of this size stay in the processor's cache.
 _VALUES_AT_ONCE = 8_000
+# Fewer matrices than this are inverted faster by their eigenvectors.
+_WORTH_ELIMINATING = 20
 
 
 def gev_mle(samples: Floats) -> Floats:
@@ -29,8 +31,8 @@ def gev_mle(samples: Floats) -> Floats:
         shape *= 0.9 / np.maximum((-shape * standard).max(axis=1, keepdims=True), 0.9)
         found, _ = trend_mle(standard, np.empty((0, samples.shape[1])), [0, 1, 0] + shape * [0, 0, 1], False)
         fits[rows] = np.hstack([location + scale * found[:, :1], scale * found[:, 1:2], found[:, 2:]])
-    bounded = fits[:, 2] <= LOWEST_SHAPE
-    fits[bounded] = _fit_at_lowest_shape(samples[bounded])
+    if (bounded := fits[:, 2] <= LOWEST_SHAPE).any():
+        fits[bounded] = _fit_at_lowest_shape(samples[bounded])
     return fits
 
 
@@ -80,7 +82,7 @@ def _off_zero(shape: Floats) -> Floats:
 
 
 def _terms(z: Floats, shape: Floats) -> tuple[Floats, Floats, Floats, Floats, Floats]:
-    """The Gumbel variate t of each standardised value, dt/dz, exp(-t), the loss's slope in t, and dt/dshape."""
+    """The Gumbel variate t of each z, dt/dz, exp(-t), the loss's slope in t, and dt/dshape."""
     reduced, slope = shape_log(z, shape), 1 / (1 + shape * z)
     tail = np.exp(-reduced)
     return reduced, slope, tail, 1 + shape - tail, (z * slope - reduced) / shape
@@ -127,8 +129,9 @@ def trend_mle(
         # A step that did not help is tried again at half its length.
         helped = np.isfinite(trial_loss) & (trial_loss <= loss + 1e-13)
         peaked = helped & curved & (-np.vecdot(gradient, newton) < tolerance)
-        fits[rows[peaked]] = _stepped(trial[peaked], newton[peaked])
-        covariances[rows[peaked]] = inverse[peaked] / samples.shape[1]
+        if peaked.any():
+            fits[rows[peaked]] = _stepped(trial[peaked], newton[peaked])
+            covariances[rows[peaked]] = inverse[peaked] / samples.shape[1]
         current[helped], loss[helped] = trial[helped], trial_loss[helped]
         newton /= np.maximum(1, np.abs(newton).max(axis=1, keepdims=True) / 0.5)
         step = np.where(helped[:, None], newton, step / 2)
@@ -151,18 +154,21 @@ def _inverse(hessian: Floats) -> tuple[Floats, Floats]:
     size = hessian.shape[1]
     broken = ~np.isfinite(hessian).all(axis=(1, 2))
     hessian[broken] = -np.eye(size)
-    # Gauss-Jordan elimination on all matrices at once. Its pivots are all positive only at a peak.
-    inverse, curved = hessian.transpose(1, 2, 0).copy(), np.ones(len(hessian), dtype=bool)
-    for index in range(size):
-        curved &= inverse[index, index] > 1e-9
-        pivot, column = np.where(curved, inverse[index, index], 1.0), inverse[:, index] * curved
-        column[index], inverse[:, index], inverse[index, index] = 0, 0, 1
-        inverse[index] /= pivot
-        inverse -= column[:, None] * inverse[index]
-    inverse = inverse.transpose(2, 0, 1)
+    inverse, curved = np.empty_like(hessian), np.zeros(len(hessian), dtype=bool)
+    if len(hessian) >= _WORTH_ELIMINATING:
+        # Gauss-Jordan elimination on all matrices at once. Its pivots are all positive only at a peak.
+        inverse, curved = hessian.transpose(1, 2, 0).copy(), ~curved
+        for index in range(size):
+            curved &= inverse[index, index] > 1e-9
+            pivot, column = np.where(curved, inverse[index, index], 1.0), inverse[:, index] * curved
+            column[index], inverse[:, index], inverse[index, index] = 0, 0, 1
+            inverse[index] /= pivot
+            inverse -= column[:, None] * inverse[index]
+        inverse = inverse.transpose(2, 0, 1)
     if not curved.all():
         curvatures, axes = np.linalg.eigh(hessian[~curved])
         inverse[~curved] = axes / np.maximum(np.abs(curvatures), 1e-8)[:, None] @ axes.mT
+        curved[~curved] = curvatures[:, 0] > 1e-9
     return inverse, curved
 
 
@@ -182,16 +188,19 @@ def _derivatives(
 
     # Location and slopes move z in the same way, each along its own covariate.
     count, size = samples.shape[1], parameters.shape[1]
-    lever = steady if scaled else 1.0
-    linear = np.array([0, *range(3, size)])
+    lever, linear = steady if scaled else 1.0, np.array([0, *range(3, size)])
+    directions = -np.vstack([np.ones(count), covariates]).T
 
     def along(terms: Floats) -> Floats:
-        return np.asarray(-np.column_stack([terms.sum(axis=1), (terms * lever) @ covariates.T]) / scale)
+        sums = terms @ directions
+        if scaled:
+            sums[:, 1:] = (terms * lever) @ directions[:, 1:]
+        return np.asarray(sums / scale)
 
     gradient, hessian = np.empty((len(z), size)), np.empty((len(z), size, size))
     gradient[:, linear] = along(by_z)
     gradient[:, 1] = count - np.vecdot(by_z, z)
-    gradient[:, 2] = reduced.sum(axis=1) + np.vecdot(pull, bend)
+    gradient[:, 2] = (total := reduced.sum(axis=1)) + np.vecdot(pull, bend)
     stretch = by_z + by_z_z * z
     hessian[:, 0, linear] = hessian[:, linear, 0] = -along(by_z_z) / scale
     hessian[:, 1, linear] = hessian[:, linear, 1] = -along(stretch)
@@ -202,5 +211,5 @@ def _derivatives(
     by_slopes = (by_z_z * lever / scale + by_z) * lever / scale if scaled else by_z_z / scale**2
     products = (covariates[:, None] * covariates).reshape(-1, count)
     hessian[:, 3:, 3:] = (by_slopes @ products.T).reshape(len(z), size - 3, size - 3)
-    loss = np.log(scale[:, 0]) + (1 + shape[:, 0]) * reduced.mean(axis=1) + tail.mean(axis=1)
+    loss = np.log(scale[:, 0]) + ((1 + shape[:, 0]) * total + tail.sum(axis=1)) / count
     return loss, gradient / count, hessian / count

@@ -22,13 +22,7 @@ from tailscope.distributions.gpd_resampling import GpdResampler
 from tailscope.distributions.lmoments import gpd_lmoment_fit
 from tailscope.distributions.margins import lower_threshold_advice
 from tailscope.distributions.return_levels import LevelRefits, ReturnLevels, plotted_ranks
-from tailscope.distributions.rounding import (
-    RoundedSamples,
-    is_capped,
-    recording_step,
-    rounding_note,
-    spread_out,
-)
+from tailscope.distributions.rounding import Rounded, is_capped, recording_step, rounding_note, spread_out
 from tailscope.distributions.shape_notes import SIGN_CONVENTION, few_values_note, shape_notes
 from tailscope.distributions.strays import stray_notes
 from tailscope.errors import FitError, InputError
@@ -93,8 +87,8 @@ class GpdFit(ReturnLevels):
     def _standard_errors(self) -> tuple[float, float]:
         if not self.recording_step or self.shape <= -0.5:
             return gpd_standard_errors(self._excesses, self.scale, self.shape)
-        cells = RoundedSamples.of([self._excesses / self.scale], self.recording_step / self.scale)
-        of_log_scale, of_shape = cells.standard_errors([0, self.shape], self.exceedances).tolist()
+        rounded = Rounded.of([self._excesses / self.scale], self.recording_step / self.scale)
+        of_log_scale, of_shape = rounded.standard_errors([0, self.shape], self.exceedances).tolist()
         return self.scale * of_log_scale, of_shape
 
     @property
@@ -228,7 +222,7 @@ def _nearest_edge(excesses: Floats, step: float) -> float:
 
 def _fit_rounded(excesses: Floats, step: float) -> tuple[float, float]:
     unit = float(excesses.mean())
-    scale, shape = RoundedSamples.of([excesses / unit], step / unit).fit([0, 0])[0].tolist()
+    scale, shape = Rounded.of([excesses / unit], step / unit).fit([0, 0])[0].tolist()
     if math.isnan(shape):
         raise FitError("No generalised Pareto tail fits values so coarsely rounded. Lower the threshold.")
     return unit * scale, shape

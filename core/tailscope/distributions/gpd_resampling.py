@@ -17,7 +17,7 @@ from tailscope.distributions.gpd_likelihood import (
 )
 from tailscope.distributions.model_resampling import ranks_from_top, redrawn_probabilities, studentised_limits
 from tailscope.distributions.return_levels import LevelRefits, plotted_ranks
-from tailscope.distributions.rounding import RoundedSamples
+from tailscope.distributions.rounding import Rounded
 from tailscope.intervals import Band
 from tailscope.resampling import Bootstrap, Replicates, one_by_one
 
@@ -111,7 +111,7 @@ class GpdResampler:
         """Rows of (scale, shape), or NaN."""
         if not self.step:
             return one_by_one(gpd_mle, 2)(samples)
-        fits = RoundedSamples.of([self._rounded(each) for each in samples], self.step).fit([0, shape])
+        fits = Rounded.of([self._rounded(each) for each in samples], self.step).fit([0, shape])
         fits[[len(each) < FEWEST_EXCEEDANCES for each in samples]] = np.nan
         return fits
 

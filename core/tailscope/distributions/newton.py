@@ -38,7 +38,7 @@ def _derivatives(loss: Loss, points: Floats, rows: Indices) -> tuple[Floats, Flo
 
 
 def standard_errors(loss: Loss, best: Floats, count: int = 1) -> Floats:
-    """Of the first row's parameters, if its loss is a mean of `count` terms. Infinite if `best` is no peak."""
+    """Of the first row, whose loss is a mean of `count` terms. They are infinite if `best` is no peak."""
     information = count * _derivatives(loss, best[None], np.zeros(1, np.intp))[2][0]
     if not np.isfinite(information).all() or np.linalg.eigvalsh(information)[0] <= 0:
         return np.full(len(information), np.inf)

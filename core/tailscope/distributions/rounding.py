@@ -92,7 +92,7 @@ def spread_out(rising: Floats, step: float) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class RoundedSamples:
+class Rounded:
     """For each of several samples, its different values and the share of each, padded with shares of 0."""
 
     centres: Floats

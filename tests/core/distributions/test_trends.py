@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.optimize import minimize
+from scipy.optimize import brentq, minimize
 from scipy.stats import genextreme
 
 import tailscope as ts
@@ -194,3 +194,11 @@ def test_labelled_covariates_are_looked_up_by_year():
 def test_what_cannot_be_fitted_says_why(maxima, covariates, model, message):
     with pytest.raises((ts.InputError, ts.FitError), match=message):
         ts.fit_trend(maxima, covariates, model=model)
+
+
+@pytest.mark.parametrize("fit", [ts.fit_gev, lambda values: ts.fit_trend(values, WARMING)])
+def test_a_peak_at_a_shape_of_all_but_zero_is_found(fit):
+    """The derivatives by the shape are 0/0 there."""
+    zero = brentq(lambda shape: fit(simulated(shape=shape)).shape, -0.3, 0.4, xtol=1e-7)
+    for shape in zero + np.linspace(-1e-5, 1e-5, 21):
+        assert abs(fit(simulated(shape=shape)).shape) < 1e-4

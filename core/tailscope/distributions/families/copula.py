@@ -1,4 +1,4 @@
-"""The link between two variables, apart from their margins, and the extreme-value form that links approach."""
+"""The link between two variables, apart from their margins, and its extreme-value limit."""
 
 import math
 from abc import ABC, abstractmethod

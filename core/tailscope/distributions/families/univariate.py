@@ -98,7 +98,7 @@ class Gpd(Univariate):
     shape: float = 0.0
 
     def pdf(self, x: ArrayLike) -> Floats:
-        reduced = self.exponential_variate(x)
+        reduced = self._exponential_variate(x)
         outside = np.less(x, self.location) | np.isinf(reduced)
         with np.errstate(over="ignore"):
             return np.where(
@@ -106,13 +106,13 @@ class Gpd(Univariate):
             )
 
     def sf(self, x: ArrayLike) -> Floats:
-        return np.exp(-self.exponential_variate(x))
+        return np.exp(-self._exponential_variate(x))
 
     def isf(self, probability: ArrayLike) -> Floats:
         with np.errstate(divide="ignore", over="ignore"):
             return self.location + self.scale * shape_exp(-np.log(probability), self.shape)
 
-    def exponential_variate(self, x: ArrayLike) -> Floats:
+    def _exponential_variate(self, x: ArrayLike) -> Floats:
         """-log P(X > x): 0 below the location, and infinite past the end point."""
         with np.errstate(over="ignore"):
             return shape_log(np.maximum(np.asarray(x, float) - self.location, 0.0) / self.scale, self.shape)
@@ -128,7 +128,7 @@ class Egpd(Univariate):
 
     def pdf(self, x: ArrayLike) -> Floats:
         gpd = Gpd(0.0, self.scale, self.shape)
-        below = -np.expm1(-gpd.exponential_variate(x))
+        below = -np.expm1(-gpd._exponential_variate(x))
         power = np.where(below > 0, below, 1.0) ** (self.kappa - 1)
         return np.where(below == 0, 0.0, self.kappa * power * gpd.pdf(x))
 

@@ -1,4 +1,4 @@
-"""Beta-kernel smoothing of a discrete spectral measure, and the choice of its concentration ν (appendix B)."""
+"""Beta-kernel smoothing of a discrete spectral measure (appendix B), and its concentration ν."""
 
 import math
 from collections.abc import Callable
