@@ -7,12 +7,11 @@ from functools import cache
 import numpy as np
 
 from tailscope.arrays import Floats, Indices, quantile_of
-from tailscope.curves import Pairs
 from tailscope.curves.limits import pointwise_limits
 from tailscope.errors import FitError
 from tailscope.inputs import check_between
 from tailscope.intervals import Band
-from tailscope.methods.spectral_measure.angles import FEWEST_ANGLES, WeightedAngles, standardise, weigh
+from tailscope.methods.spectral_measure.angles import FEWEST_ANGLES, WeightedAngles, weigh
 from tailscope.methods.spectral_measure.kernel import (
     EDGE,
     PLOTTED_ANGLES,
@@ -49,7 +48,6 @@ def bands_job(
     """Each resample is ranked, cut at its own threshold and weighed anew, then smoothed with the same ν."""
     level = check_between("level", level, 0, 1)
     sample = weighted.sample
-    standardised = Pairs(sample.x, sample.y)
     # Sharing each mass between two of these centres turns the smoothing into one matrix product.
     steps = min(math.ceil(20 * math.sqrt(concentration + 10)), 1500)
     centres = np.clip(np.sin(np.linspace(0, np.pi / 2, steps + 1)) ** 2, EDGE, 1 - EDGE)
@@ -60,12 +58,20 @@ def bands_job(
         pickands = 1 - PLOTTED_ANGLES[:, None] + 2 * area
         return np.vstack([beta_kernels(PLOTTED_ANGLES, centres, concentration), below, pickands])
 
+    @cache
+    def levels() -> list[Indices]:
+        return [np.unique(column, return_inverse=True)[1] for column in (sample.x, sample.y)]
+
     def statistics(rows: Indices) -> Floats:
-        resample = standardise(standardised.take(rows), sample.margins)
-        beyond = np.flatnonzero(resample.radii > quantile_of(resample.radii, weighted.quantile))
+        if sample.margins == "ranks":
+            x, y = (_pareto_scores(column[rows]) for column in levels())
+        else:
+            x, y = sample.x[rows], sample.y[rows]
+        radii = x + y
+        beyond = np.flatnonzero(radii > quantile_of(radii, weighted.quantile))
         if len(beyond) < FEWEST_ANGLES // 2:
             raise FitError("Too few pairs of this resample lie beyond the threshold.")
-        angles = resample.x[beyond] / resample.radii[beyond]
+        angles = x[beyond] / radii[beyond]
         return smoother() @ _shared_out(angles, weigh(angles, weighted.estimator), centres)
 
     def summarise(refits: Replicates) -> SpectralBands:
@@ -78,6 +84,13 @@ def bands_job(
     refit = one_by_one(statistics, 3 * len(PLOTTED_ANGLES))
     batch = max(1, min(50, _ROWS_PER_BATCH // len(sample.x)))
     return Bootstrap(len(sample.x), refit, summarise, resamples, block, seed, batch)
+
+
+def _pareto_scores(levels: Indices) -> Floats:
+    """1 / (1 - mid-rank / (n + 1)) by counting, since the order of the levels is known."""
+    counts = np.bincount(levels)
+    from_top = len(levels) - np.cumsum(counts) + (counts + 1) / 2
+    return np.asarray(((len(levels) + 1) / from_top)[levels])
 
 
 def _shared_out(angles: Floats, weights: Floats, centres: Floats) -> Floats:

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-import scipy
 
 from tailscope.arrays import Floats
 from tailscope.errors import FitError
@@ -30,9 +29,17 @@ def empirical_likelihood_weights(angles: Floats) -> Floats:
     if _all_central(angles):
         return empirical_weights(angles)
     offsets, count = angles - 0.5, len(angles)
-    # No mass exceeds 1, which brackets λ.
-    low, high = (1 / count - 1) / offsets.max(), (1 / count - 1) / offsets.min()
-    multiplier = scipy.optimize.brentq(lambda value: (offsets / (1 + value * offsets)).sum(), low, high)
+    # No mass exceeds 1, which brackets λ for Newton's method.
+    low, high, multiplier = (1 / count - 1) / offsets.max(), (1 / count - 1) / offsets.min(), 0.0
+    for _ in range(200):
+        terms = offsets / (1 + multiplier * offsets)
+        total, squares = terms.sum(), terms @ terms
+        if total**2 < 1e-24 * squares:
+            break
+        low, high = (multiplier, high) if total > 0 else (low, multiplier)
+        multiplier += total / squares
+        if not low < multiplier < high:
+            multiplier = (low + high) / 2
     weights = 1 / (1 + multiplier * offsets)
     return np.asarray(weights / weights.sum())
 
