@@ -81,7 +81,7 @@ class Table:
     choices: tuple[Choice, ...] = ()
     set_aside: pd.DataFrame = field(default_factory=set_aside_rows)
     _provenances: Mapping[str, Provenance] = field(default_factory=dict)
-    """In a paired table, what each column's own file told."""
+    """For columns that come from several files or stations, what is known of each."""
 
     def __repr__(self) -> str:
         rows, columns = self.frame.shape

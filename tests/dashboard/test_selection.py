@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 import tailscope as ts
-from tailscope.notes import Note
 from tailscope_dashboard.state.data_settings import Data
 from tailscope_dashboard.state.datasets import Library
 from tailscope_dashboard.state.files import DataFile

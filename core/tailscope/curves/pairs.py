@@ -45,7 +45,7 @@ class Pairs:
         for name, span in zip("xy", pairs.span, strict=True):
             if not span:
                 raise InputError(
-                    f"The values of {COLUMN[name]} are constant, or all but zero. Choose another."
+                    f"The values of {COLUMN[name]} are constant, or all but zero.", "Choose another."
                 )
         return pairs
 

@@ -66,7 +66,7 @@ def autocorrelation(x: ArrayLike, *, quantile: float = 0.95, lags: int | None = 
     column = as_column(in_time_order(x))
     values, quantile = checked_values(column, "x"), check_between("quantile", quantile, 0, 1)
     if not np.ptp(values):
-        raise InputError(f"Every row of {COLUMN['x']} has the same value. Choose another column.")
+        raise InputError(f"Every row of {COLUMN['x']} has the same value.", "Choose another column.")
     longest = _longest_lag(column) if lags is None else check_count("lags", lags, 1, len(column) - 1)
     exceedances = _correlations(_exceeding(column, values, quantile), longest)
     if lags is None:

@@ -108,7 +108,7 @@ def suggest_dependence(x: ArrayLike, y: ArrayLike) -> DependenceSuggestion:
     start, start_error, _, _ = ranks.chi(1 - share)
     if math.isnan(chi + start) or not (np.ptp(first) and np.ptp(second)):
         raise FitError(
-            "A column has too few different values to tell how the two are linked. Choose another."
+            "A column has too few different values to tell how the two are linked.", "Choose another."
         )
     strength, strength_error, persistence, persistence_error = ranks.persistence(share)
 

@@ -65,8 +65,8 @@ def pair_tables(
     if not shared:
         spans = [" to ".join(day_text(frame.index[end], calendar) for end in (0, -1)) for frame in frames]
         raise InputError(
-            f"The files have no time in common: {labels[0]} covers {spans[0]}, and {labels[1]} {spans[1]}. "
-            "Choose records that overlap."
+            f"The files have no time in common: {labels[0]} covers {spans[0]}, and {labels[1]} {spans[1]}.",
+            "Choose records that overlap.",
         )
     joined = pd.concat(frames, axis=1, sort=True)
     if not joined.columns.is_unique:

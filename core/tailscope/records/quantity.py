@@ -106,11 +106,8 @@ class Quantity:
     def on_summing(self) -> list[Note]:
         if self.nature != "state":
             return []
-        text = (
-            f"Readings of {self.name} do not add up, so their sum is no level that was ever reached. "
-            "Take their maximum or their mean."
-        )
-        return [Note(text, "summed")]
+        text = f"Readings of {self.name} do not add up, so their sum is no level that was ever reached."
+        return [Note(text, "summed", advice="Take their maximum or their mean.")]
 
     def degrees_per_celsius(self, values: Floats) -> float | None:
         """None unless it is known to be a temperature. Without a unit, a hot summer tells Fahrenheit."""

@@ -28,7 +28,7 @@ class Provenance:
     times: pd.DatetimeIndex | None = field(default=None, repr=False)
     """In a paired table, the rows that the column's own file has."""
     name: str = ""
-    """In a paired table, the column's name in its own file."""
+    """The column's name in its own file, if pairing or a station's id has replaced that."""
 
     @classmethod
     def of(cls, attrs: Mapping[Any, Any]) -> "Provenance":

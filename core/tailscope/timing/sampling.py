@@ -87,9 +87,10 @@ def weighted_by_month(sampling: Sampling, stamps: Stamps, values: Floats, calend
     if extremes[~seen].sum() > 2 * _BIAS_THAT_MATTERS * extremes.sum():
         text = (
             f"Many extremes lie outside {season_name(season)}, in months that were seldom watched, so "
-            "they are more frequent than the fits say. Choose the months that all years cover."
+            "they are more frequent than the fits say."
         )
-        return replace(sampling, notes=(*sampling.notes, Note(text, "uneven_seasons")))
+        note = Note(text, "uneven_seasons", advice="Choose the months that all years cover.")
+        return replace(sampling, notes=(*sampling.notes, note))
     plain, weighted = len(stamps) / sampling.per_year, extremes[seen].sum() / rates.sum()
     if even or abs(weighted / plain - 1) < _BIAS_THAT_MATTERS:
         return sampling
@@ -103,14 +104,14 @@ def weighted_by_month(sampling: Sampling, stamps: Stamps, values: Floats, calend
     text = (
         f"The seasons are covered unevenly: {season_name(thin[MONTH_OF_DAY - 1])} in about "
         f"{years[thin].mean():,.0f} years, and other months in up to {years.max():,.0f}. Months are weighted "
-        f"by their share of the extremes, so the record counts as {weighted:,.1f} years, not {plain:,.1f}. "
-        "To avoid this, choose dates or months that are covered evenly."
+        f"by their share of the extremes, so the record counts as {weighted:,.1f} years, not {plain:,.1f}."
     )
+    advice = "To avoid this, choose dates or months that are covered evenly."
     return replace(
         sampling,
         per_year=len(stamps) / weighted,
         reason=f"{len(stamps):,} values that count as {weighted:,.1f} years, as months are weighted.",
         season=season,
-        notes=(*sampling.notes, Note(text, "uneven_seasons")),
+        notes=(*sampling.notes, Note(text, "uneven_seasons", advice=advice)),
         day_weights=weights,
     )

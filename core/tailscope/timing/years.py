@@ -26,6 +26,10 @@ from tailscope.timing.spacing import Steps, measure_steps
 __all__ = ["KINDS", "Kind", "Sampling", "annual_start", "find_sampling", "observations_per_year"]
 
 _SPARSE = 0.15
+_FEW_EVENTS = (
+    "The rows are taken as a list of all events, so years without one count as quiet.",
+    "If they are the maxima of some years only, the levels are too mild: read them as annual maxima.",
+)
 
 
 def observations_per_year(times: pd.DatetimeIndex, values: Floats | None = None) -> float | None:
@@ -68,7 +72,7 @@ def find_sampling(
     days = _distinct(distinct.astype("M8[D]"))
     timetable = _timetable(distinct, len(days), steps)
     within = whole_year() if within is None else within
-    doubts: tuple[str, ...] = ()
+    doubts: tuple[tuple[str, str], ...] = ()
     guessed = kind is None
     if kind is None and watched is not None and not steps.regular:
         kind = "events"
@@ -82,21 +86,18 @@ def find_sampling(
     if kind == "events":
         sampling = _event_list(np.sort(observed), days, within, watched)
         if guessed and watched is None and sampling.per_year < 1.5 and within.all():
-            doubts = (
-                "The rows are taken as a list of all events, so years without one count as quiet. If they "
-                "are the maxima of some years only, the levels are too mild: read them as annual maxima.",
-            )
+            doubts = (_FEW_EVENTS,)
     else:
         sampling = _regular_series(days, steps, timetable, within, calendar)
         sampling = _by_coverage(
             sampling, observed, None if values is None else values[present], within, calendar
         )
     if kind != "events" and len(distinct) < 0.99 * len(observed):
-        doubts += (
-            f"{len(observed) - len(distinct):,} rows repeat the time of another, and the number per year "
-            "counts each time once. Set it yourself if they are separate observations.",
-        )
-    return replace(sampling, notes=(*(Note(doubt, "sampling") for doubt in doubts), *sampling.notes))
+        repeats = f"{len(observed) - len(distinct):,} rows repeat the time of another"
+        advice = "Set it yourself if they are separate observations."
+        doubts += ((f"{repeats}, and the number per year counts each time once.", advice),)
+    notes = tuple(Note(doubt, "sampling", advice=advice) for doubt, advice in doubts)
+    return replace(sampling, notes=(*notes, *sampling.notes))
 
 
 def _by_coverage(
@@ -172,22 +173,21 @@ def _is_regular(steps: Steps, values: Floats | None) -> bool:
     return steps.regular and not (piled_at_zero and in_spells)
 
 
-def _doubts(steps: Steps, regular: bool) -> tuple[str, ...]:
-    if regular and steps.changes:
-        return (
-            "The time step changes during the record. Years are counted by the time covered, but the finer "
-            "part has more values and higher peaks. Take daily values, or choose dates with one step.",
-        )
+def _doubts(steps: Steps, regular: bool) -> tuple[tuple[str, str], ...]:
+    """Each with its advice."""
     absent = f"{1 - steps.filled:.0%} of the steps of {step_name(steps.step)} have no value"
+    if regular and steps.changes:
+        doubt = (
+            "The time step changes during the record. Years are counted by the time covered, but the finer "
+            "part has more values and higher peaks."
+        )
+        return ((doubt, "Take daily values, or choose dates with one step."),)
     if regular and steps.filled < 0.85 and steps.single < 0.95 and steps.steady < 0.85:
-        return (
-            f"{absent}, and are taken as missing. If nothing happened then, read it as a list of events.",
-        )
+        advice = "If nothing happened then, read it as a list of events."
+        return ((f"{absent}, and are taken as missing.", advice),)
     if not regular and steps.on_grid and steps.filled > _SPARSE:
-        return (
-            f"{absent}, which is taken to mean that nothing happened. If they are missing observations, "
-            "read it as a regular series.",
-        )
+        advice = "If they are missing observations, read it as a regular series."
+        return ((f"{absent}, which is taken to mean that nothing happened.", advice),)
     return ()
 
 

@@ -174,7 +174,8 @@ class Sidebar:
 
 def _status(data: RecordView) -> str:
     rows = wording.counted(data.record.rows, "event" if data.record.counts == "events" else "row")
-    return ", ".join(filter(None, [rows, data.years()])) + "." + f" {data.basis}" * (not data.has_years)
+    undated = f" {data.basis} For years, set the observations per year."
+    return ", ".join(filter(None, [rows, data.years()])) + "." + undated * (not data.has_years)
 
 
 def draw_again(simulation: Simulation) -> None:

@@ -166,12 +166,13 @@ def _uploaded(
     try:
         return replace(paired, table=pair_tables(*parts, **pairing), pairing=pairing)
     except ChoiceNeeded:
-        why = (
-            "The two files have different time steps. To pair them, choose a daily Time step in the sidebar."
-        )
+        why = "The two files have different time steps, so they are not paired."
+        advice = "To pair them, choose a daily Time step in the sidebar."
     except InputError as error:
-        why = f"{parts[1].name} cannot be paired by time, but the Tail density tab can compare it. {error}"
-    return replace(alone, table=replace(parts[0], notes=(Note(why, "pairing"), *parts[0].notes)))
+        why = f"{parts[1].name} cannot be paired by time. {error.note.finding}"
+        advice = f"{error.note.advice} The Tail density tab can still compare the two.".strip()
+    notes = (Note(why, "pairing", advice=advice), *parts[0].notes)
+    return replace(alone, table=replace(parts[0], notes=notes))
 
 
 def _first_two(table: Table, by_position: bool) -> tuple[str, str]:

@@ -27,8 +27,9 @@ class RecordFits:
     def pair(self) -> tuple[Floats, Floats]:
         if self.record.y is None:
             raise InputError(
-                "This tab looks at two columns together. Choose a Y in the sidebar, add a second file, "
-                "or pick an example or a simulation with two variables."
+                "This tab looks at two columns together.",
+                "Choose a Y in the sidebar, add a second file, "
+                "or pick an example or a simulation with two variables.",
             )
         return self.record.x, self.record.y
 

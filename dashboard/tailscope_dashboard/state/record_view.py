@@ -236,7 +236,7 @@ class RecordView(RecordFits):
     def basis(self) -> str:
         """What a return period counts."""
         if not self.has_years:
-            return "Without dates, periods count observations. For years, set the observations per year."
+            return "Without dates, periods count observations."
         return {
             "observations": f"This method counts every {self.counted} beyond a level, so a long event counts "
             "several times.",

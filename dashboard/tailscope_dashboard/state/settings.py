@@ -12,7 +12,7 @@ from tailscope import wording
 if TYPE_CHECKING:
     from tailscope_dashboard.state.scene import Scene
 
-Reading = Callable[[float, "Scene | None"], str]
+Wording = Callable[[float, "Scene | None"], str]
 ROUND_MANTISSAS = (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
 
 
@@ -32,7 +32,7 @@ class Slider(param.Number[Any]):
         steps: Sequence[float],
         label: str,
         doc: str,
-        reading: Reading,
+        reading: Wording,
         long_reading: bool,
     ) -> None:
         bounds = (min(steps), max(steps))
@@ -51,7 +51,7 @@ class Period(Slider):
         steps: Sequence[float],
         label: str,
         doc: str,
-        reading: Reading,
+        reading: Wording,
         least: float | None = None,
     ) -> None:
         super().__init__(default, steps=steps, label=label, doc=doc, reading=reading, long_reading=True)
@@ -64,7 +64,7 @@ def slider(
     steps: Sequence[float],
     label: str,
     doc: str,
-    reading: Reading = plainly,
+    reading: Wording = plainly,
     long_reading: bool = False,
 ) -> Any:
     return Slider(default, steps=steps, label=label, doc=doc, reading=reading, long_reading=long_reading)

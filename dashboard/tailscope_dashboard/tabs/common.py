@@ -94,8 +94,8 @@ def allows_log_axes(data: RecordView) -> bool:
 def require_series(data: RecordView) -> None:
     if data.record.kind == "annual":
         raise InputError(
-            "This record holds one maximum a year, and this method needs all the observations. "
-            "Use the Return levels tab. If the rows are not annual maxima, change Kind of record."
+            "This record holds one maximum a year, and this method needs all the observations.",
+            "Use the Return levels tab. If the rows are not annual maxima, change Kind of record.",
         )
 
 

@@ -99,7 +99,7 @@ def _varied(values: Floats, name: str) -> Floats:
         )
     if not np.ptp(values) > 1e-250:
         raise FitError(
-            f"All values of {COLUMN[name]} are equal, so no distribution fits them. Choose another column."
+            f"All values of {COLUMN[name]} are equal, so no distribution fits them.", "Choose another column."
         )
     return values
 

@@ -109,7 +109,7 @@ def _check(names: tuple[str, ...], values: Floats, table: Floats, scaled: bool) 
         )
     for name, row in zip(names, table, strict=True):
         if not np.ptp(row):
-            raise InputError(f"Every year has the same value of {name}. Choose a covariate that varies.")
+            raise InputError(f"Every year has the same value of {name}.", "Choose a covariate that varies.")
     if len(names) > 1 and np.linalg.eigvalsh(np.corrcoef(table))[0] < 1e-8:
         raise InputError("One covariate follows from the others, so no slope can be told. Leave one out.")
     if scaled and not ((values > 0).all() or (values < 0).all()):

@@ -60,8 +60,8 @@ def log_density(spline: Spline) -> LogDensity:
     histogram, coefficients = spline.histogram, spline.coefficients
     if spline.end_slope > -1e-3:
         raise FitError(
-            "The fitted density does not fall beyond the largest value, so it has no tail. "
-            "Extend the range with empty bins, switch the corrections on, or change the smoothing λ."
+            "The fitted density does not fall beyond the largest value, so it has no tail.",
+            "Extend the range with empty bins, switch the corrections on, or change the smoothing λ.",
         )
     # A natural spline goes on in a straight line, and so do its coefficients.
     first, last = coefficients[0] - coefficients[1], coefficients[-1] - coefficients[-2]

@@ -23,14 +23,13 @@ _MOST_SHAPE_VALUES = 400
 def fit_notes(spline: Spline, rising: Floats, cross_validated: bool) -> Iterator[Note]:
     """Reasons to distrust this spline of the sorted positive values."""
     if cross_validated:
-        yield Note(
+        text = (
             "Cross-validation fell to the lowest smoothing λ, as it does on rounded values, so the curve "
-            "follows noise. Switch the tail check on, or set λ yourself."
+            "follows noise."
             if spline.smoothing < 1.01 * SMOOTHING_RANGE[0]
-            else "Cross-validation alone tends to give return levels that are too high, often by a third. "
-            "Switch the tail check on before you use them.",
-            "cross_validation",
+            else "Cross-validation alone tends to give return levels that are too high, often by a third."
         )
+        yield Note(text, "cross_validation", advice="Switch the tail check on, or set λ yourself.")
     if (count := round(spline.histogram.total)) < FEW_VALUES:
         yield few_values_note(f"Only {count} positive values are fitted")
     if (shape := _clearly_bounded_shape(rising)) is not None:

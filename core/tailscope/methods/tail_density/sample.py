@@ -82,7 +82,8 @@ class Sample:
             if column[-1] - column[0] < 1 / LARGEST_VALUE:
                 raise InputError(
                     f"All values of {COLUMN[name]} are equal, or too close to tell apart, so it has no "
-                    "density. Choose another column."
+                    "density.",
+                    "Choose another column.",
                 )
         return cls(
             ordered if len(columns) == 1 else columns, ordered, tuple(map(find_ties, ordered)), selector

@@ -128,8 +128,8 @@ def _covariance(data: Floats) -> Floats:
     covariance: Floats = np.sum([block.dot(block.T) for block in centred], axis=0) / (data.shape[1] - 1)
     if np.linalg.det(covariance) <= 1e-10 * covariance.diagonal().prod():
         raise FitError(
-            "The pairs lie on a line, so they have no two-dimensional density. "
-            "Choose two different columns, or look at one alone."
+            "The pairs lie on a line, so they have no two-dimensional density.",
+            "Choose two different columns, or look at one alone.",
         )
     return covariance
 
@@ -154,7 +154,7 @@ def _piloted(data: Floats, loss: _Loss) -> Floats:
         root = root @ move
         if settled:
             return np.asarray(pilot @ root @ root.T @ pilot.T)
-    raise FitError("The search for a bandwidth did not settle. Choose the normal-scale selector.")
+    raise FitError("The search for a bandwidth did not settle.", "Choose the normal-scale selector.")
 
 
 def _two_stage_pilot(data: Floats) -> Floats:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from tailscope.errors import InputError
+from tailscope.notes import Note
 from tailscope.records.record import Record
 from tailscope.records.settings import Selection
 from tailscope.timing.calendars import MONTH_OF_DAY, day_of_leap_year, days_of_months
@@ -66,16 +67,15 @@ def count_years(record: Record, chosen: Selection, _: pd.DataFrame) -> Record:
             record = replace(record, notes=record.notes + sampling.notes)
         for note in other.notes if other and other is not sampling else ():
             if note.kind == "uneven_seasons" and note not in record.notes:
-                record = record.noted(f"{record.axes[-1].name}: {note}", note.kind, note.severity)
+                record = replace(record, notes=(*record.notes, note.prefixed(f"{record.axes[-1].name}: ")))
         weighted = any(note.kind == "uneven_seasons" for note in record.notes)
         if other and not weighted and not 0.9 < other.per_year / sampling.per_year < 1.1:
-            record = record.noted(
+            text = (
                 f"{record.x_axis.name} has {sampling.per_year:,.4g} values a year and {record.axes[-1].name} "
-                f"has {other.per_year:,.4g}; years are counted by the first. Take daily values, or choose "
-                "the months that both cover.",
-                "sampling",
-                "caution",
+                f"has {other.per_year:,.4g}; the years of pairs are counted by the first."
             )
+            note = Note(text, "sampling", advice="Take daily values, or choose the months that both cover.")
+            record = replace(record, notes=(*record.notes, note))
     elif chosen.kind == "annual" or (chosen.kind is None and chosen.per_year == 1):
         kind, per_year, reason = "annual", 1.0, "The record has one value a year."
     else:
