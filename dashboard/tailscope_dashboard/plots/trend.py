@@ -19,7 +19,8 @@ from tailscope_dashboard.plots.scales import period_scale, time_scale, value_sca
 from tailscope_dashboard.state.record_view import RecordView
 
 NOW, EARLIER, LATER = colours.BEST, colours.ISOLINES, colours.RETURN_CURVES
-DASHES = ("solid", "dashed", "dotted")
+# The dash and width of each period's line. Dashes are left for a pin.
+STROKES = (("solid", 3), ("solid", 1), ("dotted", 2))
 PERIODS = np.geomspace(1.1, 1000, 40)
 Compared = Mapping[str, int | None]
 """The climates to show, each by its name. None is now's."""
@@ -53,11 +54,11 @@ def time_chart(
     layers = [replace(seen, rows=range(len(maxima)), in_legend=False)]
     on_record = (maxima.index[0] <= years) & (years <= maxima.index[-1])
     names = [f"{wording.period(period)}-year" for period in periods]
-    for name, period, dash in zip(names, periods, DASHES, strict=False):
-        whole = line(name, across, levels[period], NOW, dash=dash)
+    for name, period, (dash, size) in zip(names, periods, STROKES, strict=False):
+        whole = line(name, across, levels[period], NOW, dash=dash, size=size)
         layers += [
             replace(whole, name=f"{name}, carried on", alpha=0.35, in_legend=False),
-            replace(whole, x=across[on_record], y=whole.y[on_record], headline=dash == "solid"),
+            replace(whole, x=across[on_record], y=whole.y[on_record], headline=name == names[0]),
         ]
     if known is not None:
         chance = -np.expm1(np.log1p(-1 / periods[0]) / 365.25)

@@ -13,7 +13,7 @@ from tailscope.records.trend import Trend as TrendVerdict
 from tailscope.timing.model_dates import day_text
 from tailscope.timing.warming import FIRST_YEAR, latest_year, warming_in, year_of_warming
 from tailscope_dashboard.plots import trend as plots
-from tailscope_dashboard.plots.chart import Chart, padded
+from tailscope_dashboard.plots.chart import Chart
 from tailscope_dashboard.plots.marks import with_pinned
 from tailscope_dashboard.state.events import find_event
 from tailscope_dashboard.state.record_view import Column
@@ -119,7 +119,8 @@ class Trend(Tab):
             slope = wording.number(climates.slope.value, 2)
             sentence += f" The slope comes out as {slope}, and the truth is {known.slope:g}."
         if (pinned := _pinned_curves(scene)) is not None:
-            both = replace(curves.y, limits=padded([*curves.limits()[1], *pinned.limits()[1]], share=0))
+            ends = *curves.limits()[1], *pinned.limits()[1]
+            both = replace(curves.y, limits=(min(ends), max(ends)))
             through_time, curves = replace(through_time, y=both), with_pinned(replace(curves, y=both), pinned)
         details: dict[str, Detail] = {
             "How firm is this?": asked.grid,
