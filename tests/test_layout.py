@@ -1,21 +1,29 @@
-"""Data flows one way through the folders, and the dashboard keeps out of the core's private names."""
+"""Data flows one way through the folders, and private names stay private."""
 
 import ast
+import re
 from graphlib import TopologicalSorter
+from importlib import import_module
 from pathlib import Path
 
 import pytest
 
-from tailscope_dashboard.page.hooks.speed import MATERIAL
+from tailscope_dashboard.hooks.checks import NEEDS
 
 ROOT = Path(__file__).parents[1]
 PACKAGES = {
     "tailscope": ROOT / "core" / "tailscope",
     "tailscope_dashboard": ROOT / "dashboard" / "tailscope_dashboard",
 }
+HOOKS = PACKAGES["tailscope_dashboard"] / "hooks"
+LIBRARIES = ("bokeh", "panel", "panel_material_ui")
+# Ways into the libraries' scripts that no underscore marks.
+SCRIPT_INTERNALS = (
+    r"Bokeh\.(require|index)|\.prototype\b|\b(child_views|markup_el|importShim|_wsError)\b"
+)
 ORDER = {
     "tailscope": "timing reading distributions records curves diagnostics methods assessment batch",
-    "tailscope_dashboard": "state plots tabs report storage page commands",
+    "tailscope_dashboard": "hooks state plots tabs report storage page commands",
 }
 
 
@@ -79,10 +87,74 @@ def test_the_dashboard_reads_no_private_name_of_the_core():
     assert [(module, name) for module, name in used if name in private] == []
 
 
-def test_the_browser_is_told_of_every_material_component_in_use():
-    called = {
-        node.func.attr
-        for _, node in nodes("tailscope_dashboard")
-        if isinstance(node, ast.Call) and ast.unparse(node.func).startswith("mui.")
-    }
-    assert called == set(MATERIAL) - {"Page"}
+def is_private(name):
+    return re.fullmatch(r"_[a-zA-Z]\w*", name) is not None
+
+
+def foreign_names(source, inherited=lambda kind: ()):
+    """The private names that a module uses but does not define, or has from a library's class."""
+    tree, own, used = ast.parse(source), set(), set()
+    for node in ast.walk(tree):
+        match node:
+            case ast.FunctionDef(name) | ast.AsyncFunctionDef(name) | ast.Name(name, ast.Store()):
+                own.add(name)
+            case ast.Attribute(ast.Name("self" | "cls"), name):
+                own.add(name)
+            case ast.Attribute(_, name) | ast.alias(name):
+                used.update(name.split("."))
+            case ast.ImportFrom(module):
+                used.update(module.split("."))
+            case ast.Call(ast.Name("getattr" | "setattr" | "hasattr"), [_, ast.Constant(name), *_]):
+                used.add(name)
+    found = used - own
+    for kind in (node for node in ast.walk(tree) if isinstance(node, ast.ClassDef)):
+        found |= set(re.findall(r"\w+", ast.unparse(kind))) & set(inherited(kind.name))
+    return set(filter(is_private, found))
+
+
+def library_names_in(path):
+    def inherited(name):
+        parts = path.relative_to(ROOT / "dashboard").with_suffix("").parts
+        kind = getattr(import_module(".".join(parts).removesuffix(".__init__")), name, object)
+        return [
+            each for base in kind.__mro__ if base.__module__.split(".")[0] in LIBRARIES for each in vars(base)
+        ]
+
+    return foreign_names(path.read_text(encoding="utf-8"), inherited)
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "pn.state._x[document] = True",
+        "from bokeh.core import _x",
+        "from panel._x import y",
+        "setattr(Model, '_x', 1)",
+        "class Slider(Base):\n    _x = []",
+        "class Slider(Base):\n    def move(self):\n        self._x()",
+    ],
+)
+def test_each_way_to_touch_a_private_name_is_noticed(source):
+    assert foreign_names(source, lambda kind: ["_x"]) == {"_x"}
+
+
+def test_only_the_hooks_touch_private_names_of_bokeh_panel_or_material():
+    libraries = [Path(import_module(name).__file__).parent for name in LIBRARIES]
+    code = b" ".join(path.read_bytes() for folder in libraries for path in folder.rglob("*.py"))
+    found = {}
+    for path in PACKAGES["tailscope_dashboard"].rglob("*.*"):
+        if path.suffix in (".py", ".js", ".html") and HOOKS not in path.parents:
+            text = path.read_text(encoding="utf-8")
+            names = library_names_in(path) if path.suffix == ".py" else re.findall(r"\.(_[a-z]\w*)", text)
+            names = {name for name in names if re.search(rf"{name}\b".encode(), code)}
+            if names := names | {each[0] for each in re.finditer(SCRIPT_INTERNALS, text)}:
+                found[path.name] = names
+    assert found == {}
+
+
+def test_every_private_name_in_a_hook_is_checked_at_start_up():
+    checked = set(re.findall(r"\w+", str(NEEDS)))
+    used = {name for path in HOOKS.glob("*.py") for name in library_names_in(path)}
+    used |= set(re.findall(r"\.(_[a-z]\w*)", (HOOKS / "browser.js").read_text(encoding="utf-8")))
+    assert len(used) > 10
+    assert used - checked == set()

@@ -3,8 +3,8 @@
 import pytest
 
 from tailscope import InputError
+from tailscope_dashboard.hooks.upload_button import FileInput
 from tailscope_dashboard.page.files.allowance import Account
-from tailscope_dashboard.page.files.upload_button import FileInput
 from tailscope_dashboard.state.files import DataFile
 from tailscope_dashboard.state.scene import Analysis
 from tailscope_dashboard.workspace import Workspace
@@ -22,7 +22,7 @@ def file(size):
 
 def window(uploaded=0, given=()):
     workspace = Workspace(Analysis({}, given))
-    account = Account(workspace)
+    account = Account(workspace, workspace.analysis)
     if uploaded:
         workspace.change({}, files=(file(uploaded),))
     return account
@@ -58,7 +58,7 @@ def test_a_file_from_the_command_line_takes_no_room():
 def test_a_refused_file_is_dropped_as_it_arrives_and_the_next_is_taken():
     account, received, refused = window(), [], []
     button = FileInput(
-        lambda name, size: account.receive(0, size), lambda *file: received.append(file), refused.append
+        lambda name, size: account.receive(0, size), lambda *file: received.append(file), refused.append, ""
     )
 
     def send(*pieces):

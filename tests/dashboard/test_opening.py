@@ -7,7 +7,7 @@ import urllib.request
 from bokeh.document import Document
 from driver import page_content, serving
 
-from tailscope_dashboard.page.hooks import early_page
+from tailscope_dashboard.hooks import early_page
 
 DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 BOTH_WAYS = r"""
@@ -15,7 +15,7 @@ import json, re
 from bokeh import models
 from bokeh.document import Document
 from bokeh.plotting import figure
-from tailscope_dashboard.plots.bokeh_defaults import remember_defaults
+from tailscope_dashboard.hooks.bokeh_defaults import remember_defaults
 
 def described():
     document, found = Document(), []

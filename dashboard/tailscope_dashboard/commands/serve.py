@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, Any
 from tailscope.errors import InputError
 from tailscope_dashboard.commands.inspect import add_read_options, read_options
 from tailscope_dashboard.commands.origins import Origin, read_origin
+from tailscope_dashboard.hooks.checks import check_hooks
 
 if TYPE_CHECKING:
     import asyncio
@@ -60,6 +61,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    check_hooks()
     access = _access(args)
     from tailscope_dashboard.page.files.allowance import Account
     from tailscope_dashboard.storage.opening import open_paths
@@ -134,8 +136,9 @@ def _listen(start: "Start", args: argparse.Namespace, access: dict[str, Any]) ->
 
     from tailscope_dashboard.commands.hosts import refuse_other_hosts
     from tailscope_dashboard.commands.login import RelativeRedirects, add_login
+    from tailscope_dashboard.hooks.early_page import ScriptsFetched
+    from tailscope_dashboard.hooks.session import application_of
     from tailscope_dashboard.page.app import page_builder
-    from tailscope_dashboard.page.hooks.early_page import ScriptsFetched
 
     for wanted in PORTS if args.port is None else [args.port]:
         try:
@@ -160,11 +163,12 @@ def _listen(start: "Start", args: argparse.Namespace, access: dict[str, Any]) ->
             unused_session_lifetime_milliseconds=30_000,
             **access,
         )
+        application = application_of(server)
         # Routes are tried in the order in which they are added, so the refusal comes first.
-        refuse_other_hosts(server._tornado, [*hosts, "[::1]"])
+        refuse_other_hosts(application, [*hosts, "[::1]"])
         if args.basic_auth:
-            add_login(server._tornado, args.basic_auth)
-        server._tornado.add_handlers(".*", [("/fetched.js", ScriptsFetched)])
-        server._tornado.add_transform(RelativeRedirects)
+            add_login(application, args.basic_auth)
+        application.add_handlers(".*", [("/fetched.js", ScriptsFetched)])
+        application.add_transform(RelativeRedirects)
         return server
     raise InputError(f"Port {wanted} is in use or reserved. Choose another with --port.")

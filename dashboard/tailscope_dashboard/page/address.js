@@ -49,25 +49,16 @@ async function serverAnswers() {
 }
 
 export function render({model}) {
-  const say = banner(), stored = journal(model.owner), settings = new WeakMap()
+  const say = banner(), stored = journal(model.owner)
   let edits = stored.read().map(edit => ({...edit, number: 1})), number = 1
-  let socket = null, silent = 0, unsent = 0, leaving = false, pause = null
+  let silent = 0, unsent = 0, leaving = false, pause = null
 
-  const {send} = WebSocket.prototype
-  WebSocket.prototype.send = function (data) {
-    if (socket != this) (socket = this).addEventListener("message", () => { silent = 0 })
-    send.call(this, data)
-  }
-  // Material's template sets _wsError, also for a socket that closed before this code ran.
-  const isClosed = () => socket?.readyState > WebSocket.OPEN || _wsError
+  const {socket} = hooks
+  socket.addEventListener("message", () => { silent = 0 })
+  const isClosed = () => socket.readyState > WebSocket.OPEN
   const ask = () => isClosed() || model.send_msg({number})
 
-  addEventListener("tailscope-edit", ({detail: {widget, value}}) => {
-    if (!settings.has(widget)) {
-      settings.set(widget, [...widget.document.all_models].find(each => each.data == widget)?.tags[0])
-    }
-    const name = settings.get(widget)
-    if (typeof name != "string") return
+  addEventListener("tailscope-edit", ({detail: {name, value}}) => {
     edits = [...edits.filter(edit => edit.name != name), {name, value, number: ++number}]
     leaving = false
     stored.write(edits)
@@ -87,8 +78,8 @@ export function render({model}) {
 
   async function tick() {
     // A large upload holds up all that follows it.
-    if (socket?.bufferedAmount < unsent) silent = 0
-    unsent = socket?.bufferedAmount
+    if (socket.bufferedAmount < unsent) silent = 0
+    unsent = socket.bufferedAmount
     if (++silent == TICKS_TO_ASK) ask()
     const lost = isClosed() || silent > TICKS_TO_ASK + TICKS_TO_GIVE_UP
     say(lost ? LOST : silent > TICKS_TO_ASK + TICKS_TO_DOUBT ? "Waiting for Tailscope to answer…" : "")

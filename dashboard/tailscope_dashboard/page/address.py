@@ -3,16 +3,14 @@
 import asyncio
 import contextlib
 from dataclasses import replace
-from importlib.resources import files
 from typing import Any
 
 import param
-from panel.custom import JSComponent
 
 from tailscope import FitError, InputError
+from tailscope_dashboard.hooks.components import BrowserPart
 from tailscope_dashboard.page.controls.sliders import SliderControl, control
-from tailscope_dashboard.page.files.browser_storage import owner
-from tailscope_dashboard.page.scheduling.updates import Latest, on_page
+from tailscope_dashboard.page.files.browser_storage import user_digest
 from tailscope_dashboard.page.sidebar import COVARIATES
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.state.data_settings import FILE
@@ -23,23 +21,20 @@ from tailscope_dashboard.storage.links import Link, write_lesson
 from tailscope_dashboard.tabs.groups import GROUPS
 
 
-class Address(JSComponent):
+class Address(BrowserPart):
     """The browser numbers its changes, and keeps each until it hears that the address holds it."""
 
     owner = param.String(doc="Whose changes these are.")
 
-    _esm = files("tailscope_dashboard.page").joinpath("address.js").read_text(encoding="utf-8")
-
     def __init__(self, window: Window) -> None:
-        super().__init__(owner=owner(), width=0, height=0, margin=0)  # type: ignore[no-untyped-call]
+        super().__init__(owner=user_digest())
         self._window, self._workspace = window, window.workspace
         self._heard = 0
         self._settled = asyncio.Event()
         # The address of a bare page stays bare. That of a file names it, in case the server changes.
         self._is_due = bool(self._workspace.analysis.files or self._workspace.analysis.results)
-        self._runner = Latest(self._write)
+        self._runner = window.latest(self._write)
         self._workspace.listen(self._changed)
-        window.document.on_session_destroyed(lambda context: self._runner.close())
 
     def rewrite(self) -> None:
         self._is_due = True
@@ -56,18 +51,18 @@ class Address(JSComponent):
             lesson = "&" + write_lesson(workspace.lesson, workspace.analysis) if workspace.lesson else ""
             query = await asyncio.to_thread(_query, workspace.own, workspace.awaited)
             message["query"] = query + lesson + "&theme=dark" * self._window.look.dark
-        await on_page(self._window.document, lambda: self._send_msg(message))
+        await self._window.change(lambda: self.send(message))
 
     def _changed(self, names: set[str]) -> None:
         if "awaited" in names:
             self._settled.set()
         self.rewrite()
 
-    def _handle_msg(self, data: Any) -> None:
-        if data.get("edits"):
-            self._window.start(self._redo(data["edits"], data["number"]))
+    def receive(self, message: Any) -> None:
+        if message.get("edits"):
+            self._window.start(self._redo(message["edits"], message["number"]))
         else:
-            self._heard = data["number"]
+            self._heard = message["number"]
             self._runner.request()
 
     async def _redo(self, edits: list[dict[str, Any]], number: int) -> None:
@@ -82,7 +77,7 @@ class Address(JSComponent):
 
         if self._workspace.awaited:
             await self._settled.wait()
-        await on_page(self._window.document, redo)
+        await self._window.change(redo)
         self._heard = max(self._heard, number)
         self._runner.request()
 
@@ -93,8 +88,9 @@ class Address(JSComponent):
         if kind is Name or kind is param.List:
             # These offer names from the data, which may not be here yet.
             setattr(settings, name, COVARIATES.get(shown, shown) if name == "covariate" else shown)
-        elif flat_name == "data.source" and shown.startswith("File: "):
-            setattr(settings, name, FILE)
+        elif flat_name == "data.source":
+            # Only the file's entry has a label that is not fixed.
+            setattr(settings, name, settings.param[name].names.get(shown, FILE))
         else:
             made = control(settings, name, self._window.look)
             if isinstance(made, SliderControl):

@@ -4,24 +4,30 @@ from collections.abc import Callable
 from typing import Any
 
 import panel as pn
+from bokeh.document import Document
+from bokeh.settings import settings
+from bokeh.themes import Theme
 
+from tailscope_dashboard.hooks.bokeh_defaults import remember_defaults
+from tailscope_dashboard.hooks.components import PrebuiltTabs
+from tailscope_dashboard.hooks.early_page import new_page, opening_page
+from tailscope_dashboard.hooks.session import handle_under_lock, note_loaded, send_without_delay
 from tailscope_dashboard.page.address import Address
-from tailscope_dashboard.page.bridge import Bridge
 from tailscope_dashboard.page.exports import Exports
 from tailscope_dashboard.page.files.reading_choices import ReadingChoices
 from tailscope_dashboard.page.files.uploads import Uploads
+from tailscope_dashboard.page.frames import column
 from tailscope_dashboard.page.header import Header
-from tailscope_dashboard.page.hooks.early_page import new_page, opening_page
-from tailscope_dashboard.page.hooks.prebuilt_tabs import PrebuiltTabs
+from tailscope_dashboard.page.keyboard import Keyboard
 from tailscope_dashboard.page.lesson_strip import LessonStrip
+from tailscope_dashboard.page.scheduling.band_turns import TURNS
 from tailscope_dashboard.page.scheduling.memory import releaser
-from tailscope_dashboard.page.scheduling.updates import handle_under_lock, on_page
 from tailscope_dashboard.page.sidebar import Sidebar
 from tailscope_dashboard.page.tab_bar import TabBar
 from tailscope_dashboard.page.tab_view.batch_table import BatchTable
 from tailscope_dashboard.page.tab_view.hidden_tabs import HiddenTabs
 from tailscope_dashboard.page.tab_view.view import TabView
-from tailscope_dashboard.page.theme import Mode
+from tailscope_dashboard.page.theme import PAGE_OPTIONS, Mode
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.state.progress import Jobs
 from tailscope_dashboard.storage.opening import Start
@@ -33,56 +39,63 @@ from tailscope_dashboard.workspace import Workspace
 
 
 def page_builder(start: Start) -> Callable[[], Any]:
+    remember_defaults()
     handle_under_lock()
+    send_without_delay()
+    pn.config.browser_info = pn.config.apply_signatures = False
+    # Bokeh would check every window's models for the mistakes of a programmer.
+    settings.perform_document_validation = settings.perform_error_diagnostics = False
 
     def build() -> Any:
         arguments = {
             name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items()
         }
-        assert pn.state.curdoc is not None
-        return opening_page(pn.state.curdoc, lambda: Dashboard(start, arguments).page)
+        document = pn.state.curdoc
+        assert document is not None
+        pn.extension("tabulator")
+        # Plots style their own axes. Left to the page, each would cost several messages and a repaint.
+        document.theme = Theme(json={"attrs": {"Axis": {}, "Grid": {}}})
+        return opening_page(document, lambda: Dashboard(document, start, arguments).page, **PAGE_OPTIONS)
 
     return build
 
 
 class Dashboard:
-    def __init__(self, start: Start, arguments: dict[str, str]) -> None:
+    def __init__(self, document: Document, start: Start, arguments: dict[str, str]) -> None:
         workspace, problems = Workspace.opened(start, arguments)
         self._workspace = workspace
-        document = pn.state.curdoc
-        assert document is not None
         window = self._window = Window(document, workspace, dark=arguments.get("theme") == "dark")
         self._inputs = start.inputs
         self._mode = Mode()
-        self._bridge = Bridge(self._pressed)
+        self._keyboard = Keyboard(self._pressed)
         self._uploads = Uploads(window, start)
-        self._sidebar: Sidebar | None = None
-        self._teaching = LessonStrip(window, self._arrange)
-        self._header = Header(window, Exports(window, self._bridge, self._open_tab), self._teaching)
+        self._lesson_strip = LessonStrip(window, self._arrange)
+        exports = Exports(window, self._open_tab)
+        self._header = Header(window, exports, self._lesson_strip)
         self._address = Address(window)
         self._views: dict[str, TabView] = {}
         self._holder = PrebuiltTabs(sizing_mode="stretch_width", margin=0)
         self._tabs = TabBar(self._choose)
-        self._main = pn.Column(
-            self._teaching.view,
+        main = column(
+            self._lesson_strip.view,
             self._tabs,
             self._holder,
             window.dialogs,
             window.notice.view,
-            self._bridge,
+            self._keyboard,
+            exports,
             self._address,
             self._uploads.stored.storage,
-            sizing_mode="stretch_width",
-            margin=0,
         )
-        self._top, self._side = (pn.Column(sizing_mode="stretch_width", margin=0) for _ in range(2))
+        self._top, self._side = column(), column()
         self.page = new_page(
             header=[self._top],
             sidebar=[self._side],
-            main=[self._main],
+            main=[main],
             sidebar_width=264,
             sidebar_resizable=False,
             dark_theme=window.look.dark,
+            **PAGE_OPTIONS,
         )
         self._arrange()
         self._open_tab().draw_now()
@@ -91,20 +104,22 @@ class Dashboard:
         self._tabs.param.watch(lambda event: self._changed({"window"}), "small")
         self.page.param.watch(self._restyle, "dark_theme")
         workspace.listen(self._changed)
-        self._hidden_tabs = HiddenTabs(window, in_page_order(TABS), self._view_of)
         pn.state.onload(lambda: window.start(self._complete()))
-        document.on_session_destroyed(lambda context: self._close())
+        window.on_close(lambda: TURNS.documents.discard(document))
+        window.on_close(releaser.request)
 
     async def _complete(self) -> None:
         """The answer comes first, and the rest of the page once the browser has drawn it."""
 
         def surround() -> None:
-            self._sidebar = Sidebar(self._window, self._uploads)
-            self._top.objects, self._side.objects = [self._header.view], [self._sidebar.view]
+            sidebar = Sidebar(self._window, self._uploads)
+            self._window.on_close(sidebar.close)
+            self._top.objects, self._side.objects = [self._header.view], [sidebar.view]
 
-        await on_page(self._window.document, surround)
+        await self._window.change(surround)
         self._open_tab().released()
-        self._hidden_tabs.start()
+        TURNS.documents.add(self._window.document)
+        HiddenTabs(self._window, in_page_order(TABS), self._view_of)
 
     @property
     def _on_offer(self) -> list[type[Tab]]:
@@ -144,28 +159,26 @@ class Dashboard:
         return self._views[kind.key]
 
     def _changed(self, names: set[str]) -> None:
-        # Only a browser changes anything. Until Panel knows of it, it would discard the widgets' updates.
-        pn.state._connected[self._window.document] = pn.state._loaded[self._window.document] = True
+        # Only a browser changes anything.
+        note_loaded(self._window.document)
         if "data.source" in names and "files" not in names:
             self._window.notice.hide()
         if names & {"page.presenting", "pinned", "results", "page.tab", "window"}:
             self._arrange()
         scene = self._workspace.scene(Jobs())
         for view in self._views.values():
-            if view.is_about_other_data(scene):
-                view.clear(scene)
-        self._hidden_tabs.request()
+            view.outdate(scene, names)
         self._open_tab().refresh()
 
     def _arrange(self) -> None:
         analysis = self._workspace.analysis
-        mode = Mode(analysis.values["page.presenting"], self._teaching.view.visible, self._tabs.small)
+        mode = Mode(analysis.values["page.presenting"], self._lesson_strip.view.visible, self._tabs.small)
         self._header.show(mode, pinned=analysis.pinned is not None)
         self._tabs.offer(self._on_offer, self._current(), mode)
         self.page.styles = mode.styles
         if mode != self._mode:
             self._mode = mode
-            self._bridge.listening, self.page.sidebar_open = mode.presenting, mode.has_sidebar
+            self._keyboard.listening, self.page.sidebar_open = mode.presenting, mode.has_sidebar
             self._window.look.large, self._window.look.small = mode.is_bare and not mode.small, mode.small
             for view in self._views.values():
                 view.arrange(mode)
@@ -179,8 +192,8 @@ class Dashboard:
             self._step(1 if key == "next" else -1)
 
     def _step(self, by: int) -> None:
-        if self._teaching.view.visible:
-            self._teaching.step(by)
+        if self._lesson_strip.view.visible:
+            self._lesson_strip.step(by)
         else:
             tabs = self._on_offer
             self._choose(tabs[(tabs.index(self._current()) + by) % len(tabs)].key)
@@ -194,12 +207,3 @@ class Dashboard:
         for view in self._views.values():
             view.restyle()
         self._address.rewrite()
-
-    def _close(self) -> None:
-        self._hidden_tabs.close()
-        if self._sidebar is not None:
-            self._sidebar.close()
-        self._window.close()
-        for view in self._views.values():
-            view.close()
-        releaser.request()

@@ -1,5 +1,6 @@
 """Taking results away: a plot, its numbers, the code, a report, or the whole analysis."""
 
+import base64
 import re
 from collections.abc import Callable
 from functools import partial
@@ -9,7 +10,7 @@ import panel as pn
 import panel_material_ui as mui
 
 from tailscope import InputError
-from tailscope_dashboard.page.bridge import Bridge
+from tailscope_dashboard.hooks.components import BrowserPart
 from tailscope_dashboard.page.controls.widgets import FIELD, button, literal
 from tailscope_dashboard.page.tab_view.view import TabView
 from tailscope_dashboard.page.window import Window
@@ -23,9 +24,10 @@ from tailscope_dashboard.storage.saved import SUFFIX, write_analysis
 from tailscope_dashboard.tabs.drawing import draw
 
 
-class Exports:
-    def __init__(self, window: Window, bridge: Bridge, current: Callable[[], TabView]) -> None:
-        self._window, self._bridge, self._current = window, bridge, current
+class Exports(BrowserPart):
+    def __init__(self, window: Window, current: Callable[[], TabView]) -> None:
+        super().__init__()
+        self._window, self._current = window, current
 
     def report(self, busy: Any) -> None:
         """Ask for a title and remarks, which are kept with the other settings."""
@@ -62,7 +64,7 @@ class Exports:
 
     def code(self, busy: Any) -> None:
         def show(script: str) -> None:
-            save = partial(self._bridge.download, "tailscope_script.py", script.encode())
+            save = partial(self._download, "tailscope_script.py", script.encode())
             download = button("Download the script", "Save it as a Python file.", save, icon="download")
             self._window.show_dialog(
                 "The code", self._window.text(markup.element("pre", script)), download, width="md"
@@ -110,7 +112,10 @@ class Exports:
         self._window.show_dialog("Export", chosen, pn.Row(*buttons.values(), margin=0))
 
     def _save(self, name: str, content: Callable[[], bytes], busy: Any) -> None:
-        self._window.in_background(content, partial(self._bridge.download, name), busy=busy)
+        self._window.in_background(content, partial(self._download, name), busy=busy)
+
+    def _download(self, name: str, content: bytes) -> None:
+        self.send({"name": name, "content": base64.b64encode(content).decode()})
 
 
 def _file(exhibit: Chart | Grid, kind: str) -> bytes:

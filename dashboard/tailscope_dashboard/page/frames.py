@@ -24,19 +24,7 @@ FILLING = {
     "max-height": "var(--plot-most)",
     "contain": "size",
 }
-REWRITE = """
-const model = cb_obj.document.get_model_by_id(div), [text] = cb_obj.data.html
-model.setv({text}, {silent: true, sync: false})
-// Finding the element means a walk through the whole page.
-const found = window.liveTexts ??= new WeakMap()
-if (!found.get(model)?.isConnected) found.set(model, Bokeh.index.find_one(model)?.markup_el)
-const shown = found.get(model)
-if (shown) {
-  // The plot takes the height that is left, so under a dragging hand no text may shrink and grow again.
-  shown.style.minHeight = document.body.matches(":active") ? `${shown.offsetHeight}px` : ""
-  shown.innerHTML = text
-}
-"""
+REWRITE = "hooks.rewrite(cb_obj.document.get_model_by_id(div), cb_obj.data.html[0])"
 
 
 @dataclass
@@ -95,6 +83,14 @@ def pane(model: models.LayoutDOM, style: str = "", **options: Any) -> pn.pane.Bo
         children=[model], sizing_mode="stretch_width", stylesheets=[style] if style else []
     )
     return pn.pane.Bokeh(wrapper, sizing_mode="stretch_width", **options)
+
+
+def column(*parts: Any, **options: Any) -> pn.Column:
+    return pn.Column(*parts, **{"sizing_mode": "stretch_width", "margin": 0, **options})
+
+
+def row(*parts: Any, **options: Any) -> pn.Row:
+    return pn.Row(*parts, **{"sizing_mode": "stretch_width", "margin": 0, **options})
 
 
 def styles_of(model: models.LayoutDOM) -> dict[str, str | None]:

@@ -7,6 +7,7 @@ import panel as pn
 
 from tailscope_dashboard.page.controls.widgets import button
 from tailscope_dashboard.page.exports import Exports
+from tailscope_dashboard.page.frames import row
 from tailscope_dashboard.page.lesson_strip import LessonStrip
 from tailscope_dashboard.page.theme import HEADER, PHONE, Mode
 from tailscope_dashboard.page.window import Window
@@ -46,9 +47,9 @@ def _entry(label: str, icon: str, help_line: str, press: Callable[[Any], None]) 
 
 
 class Header:
-    def __init__(self, window: Window, exports: Exports, teaching: LessonStrip) -> None:
+    def __init__(self, window: Window, exports: Exports, strip: LessonStrip) -> None:
         self._window, self._workspace = window, window.workspace
-        lessons = _entry("Lessons", "school", "Short guided lessons.", lambda _: teaching.choose())
+        lessons = _entry("Lessons", "school", "Short guided lessons.", lambda _: strip.choose())
         self._present = _entry(
             "Present",
             "slideshow",
@@ -64,9 +65,7 @@ class Header:
         ]
         entries = [lessons, self._present, self._pin, *self._takeaways]
         self._help = {entry: entry.description for entry in entries}
-        self.view = pn.Row(
-            pn.Spacer(sizing_mode="stretch_width"), *entries, sizing_mode="stretch_width", margin=0
-        )
+        self.view = row(pn.Spacer(sizing_mode="stretch_width"), *entries)
 
     def show(self, mode: Mode, *, pinned: bool) -> None:
         self._pin.label = "Unpin" if pinned else "Pin"

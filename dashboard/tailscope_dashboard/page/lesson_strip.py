@@ -3,11 +3,9 @@
 from collections.abc import Callable
 from functools import partial
 
-import panel as pn
-
 from tailscope_dashboard.lessons import LESSONS, Lesson
 from tailscope_dashboard.page.controls.widgets import button
-from tailscope_dashboard.page.frames import pane
+from tailscope_dashboard.page.frames import pane, row
 from tailscope_dashboard.page.sidebar import draw_again
 from tailscope_dashboard.page.theme import NARROW
 from tailscope_dashboard.page.window import Window
@@ -29,7 +27,7 @@ class LessonStrip:
         self._text = window.look.text(html_attributes={"aria-live": "polite"})
         # The text is there from the start, or its first change could reach the browser before it does.
         text = pane(self._text, WHOLE_ROW_IF_NARROW)
-        self.view = pn.Row(text, visible=False, sizing_mode="stretch_width", margin=0, stylesheets=[STYLE])
+        self.view = row(text, visible=False, stylesheets=[STYLE])
         number, step = self._workspace.lesson or (len(LESSONS), 0)
         if number < len(LESSONS) and step < len(LESSONS[number].steps):
             # The page was reloaded during this step.

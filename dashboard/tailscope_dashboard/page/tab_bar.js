@@ -6,8 +6,7 @@ function element(tag, properties, ...children) {
 
 export function render({model, view}) {
   const list = element("div", {role: "tablist", ariaLabel: "Views of the record"})
-  const siblings = view.parent.child_views, place = siblings.indexOf(view)
-  const above = [siblings[place - 1].el, view.el], panel = siblings[place + 1].el
+  const [strip, panel] = hooks.neighbours(view), above = [strip, view.el]
   panel.role = "tabpanel"
   const tabs = () => [...list.querySelectorAll("[role=tab]")]
 

@@ -1,20 +1,17 @@
 """The tabs, grouped by the question that they answer, above the one that is open."""
 
 from collections.abc import Callable, Sequence
-from importlib.resources import files
-from typing import Any, ClassVar
+from typing import Any
 
 import param
-from panel.custom import JSComponent
 
+from tailscope_dashboard.hooks.components import BrowserPart
 from tailscope_dashboard.page.theme import Mode
 from tailscope_dashboard.tabs import by_question
 from tailscope_dashboard.tabs.tab import Tab
 
-_HERE = files("tailscope_dashboard.page")
 
-
-class TabBar(JSComponent):
+class TabBar(BrowserPart):
     """It goes between the lesson's strip and the open tab, and tells that tab how much height is taken."""
 
     groups = param.List(doc="Each question, with the key and title of its tabs.")
@@ -22,11 +19,8 @@ class TabBar(JSComponent):
     mode = param.String(default="working", doc="Presenting leaves out the questions, and a lesson the tabs.")
     small = param.Boolean(doc="Set by the browser if the window has no room for an open sidebar.")
 
-    _esm = _HERE.joinpath("tab_bar.js").read_text(encoding="utf-8")
-    _stylesheets: ClassVar[list[Any]] = [_HERE.joinpath("tab_bar.css").read_text(encoding="utf-8")]
-
     def __init__(self, on_choice: Callable[[str], None]) -> None:
-        super().__init__(sizing_mode="stretch_width", margin=0)  # type: ignore[no-untyped-call]
+        super().__init__(sizing_mode="stretch_width")
         self._on_choice = on_choice
 
     def offer(self, tabs: Sequence[type[Tab]], current: type[Tab], mode: Mode) -> None:
@@ -37,5 +31,5 @@ class TabBar(JSComponent):
         name = "teaching" if mode.teaching else "presenting" if mode.presenting else "working"
         self.param.update(groups=groups, active=current.key, mode=name)
 
-    def _handle_msg(self, data: Any) -> None:
-        self._on_choice(str(data))
+    def receive(self, message: Any) -> None:
+        self._on_choice(str(message))

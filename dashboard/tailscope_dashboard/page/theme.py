@@ -7,7 +7,7 @@ HEADER = "52px"
 # Below this width the page is one column, as in first_screen.css.
 NARROW = "@media (max-width: 899px)"
 PHONE = "@media (max-width: 599px)"
-PAGE = {
+_PAGE = {
     "height": "100dvh",
     "& .MuiToolbar-root": {"minHeight": HEADER, "margin": 0, PHONE: {"padding": "0 0 0 12px"}},
     PHONE: {"& .title": {"display": "none"}, "& .header .MuiIconButton-root": {"marginRight": 0}},
@@ -63,10 +63,11 @@ _SHARED: dict[str, Any] = {
         },
     },
 }
-THEME = {
+_THEME = {
     "light": {**_SHARED, "palette": {"primary": {"main": "#1565A8"}}},
     "dark": {**_SHARED, "palette": {"primary": {"main": "#7DBBF0"}}},
 }
+PAGE_OPTIONS = {"theme_config": _THEME, "sx": _PAGE}
 
 
 @dataclass(frozen=True)

@@ -1,15 +1,15 @@
 """The slider of a setting, with readable steps and an automatic value."""
 
 import math
-from typing import Any, ClassVar
+from typing import Any
 
-import panel as pn
 import panel_material_ui as mui
 
 from tailscope import FitError, InputError, wording
+from tailscope_dashboard.hooks.components import LiveSlider
 from tailscope_dashboard.page.controls.typed_period import read_period
 from tailscope_dashboard.page.controls.widgets import Control, button, literal
-from tailscope_dashboard.page.frames import Look, pane
+from tailscope_dashboard.page.frames import Look, column, pane
 from tailscope_dashboard.plots import markup
 from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.state.settings import Period, Settings, Slider, plainly
@@ -30,20 +30,6 @@ SMALL_FIELD = {
 FEWEST_ROWS = 4
 
 
-class LiveSlider(mui.DiscreteSlider):
-    # Panel would otherwise wait 50 ms before passing a move on.
-    _priority_changes: ClassVar[list[str]] = ["value", "value_throttled"]
-    # The page has no busy light, and switching one costs more than the move.
-    _busy__ignore: ClassVar[list[str]] = _priority_changes
-
-    def _process_param_change(self, msg: dict[str, Any]) -> dict[str, Any]:
-        # The browser counts steps, but Material would send it the released value. No step is -1, so
-        # the next release is heard wherever it falls.
-        changes = msg | ({"value_throttled": -1} if "value_throttled" in msg else {})
-        converted: dict[str, Any] = super()._process_param_change(changes)  # type: ignore[no-untyped-call]
-        return converted
-
-
 class SliderControl(Control):
     """A slider over the setting's steps. A value between steps takes the place of the nearest one."""
 
@@ -54,23 +40,20 @@ class SliderControl(Control):
         self._auto_button: mui.Button | None = None
         super().__init__(settings, name, look)
         self.widget.param.watch(self._released, "value_throttled")
-        self._add_extras()
 
-    def _add_extras(self) -> None:
-        if self._parameter.allow_None:
-            self._auto_button = button(
-                "Auto",
-                "Choose this value from the data.",
-                lambda: setattr(self._settings, self._name, None),
-                variant="text",
-                margin=0,
-                styles={"position": "absolute", "right": "-6px", "top": "0", "z-index": "1"},
-                sx={"minWidth": 0, "padding": "1px 6px"},
-            )
-            self.follow()
-            self.view.objects = [
-                pn.Column(self.widget, self._auto_button, sizing_mode="stretch_width", margin=0)
-            ]
+    def _extras(self) -> list[Any]:
+        if not self._parameter.allow_None:
+            return []
+        self._auto_button = button(
+            "Auto",
+            "Choose this value from the data.",
+            lambda: self._set(None),
+            variant="text",
+            margin=0,
+            styles={"position": "absolute", "right": "-6px", "top": "0", "z-index": "1"},
+            sx={"minWidth": 0, "padding": "1px 6px"},
+        )
+        return [self._auto_button]
 
     def describe(self, scene: Scene | None, automatic: float | None) -> None:
         """Word the steps for this data, and show where the automatic value lies."""
@@ -87,7 +70,8 @@ class SliderControl(Control):
             shown = self._shown()
             if shown["options"] == self.widget.options:
                 del shown["options"]
-            self._quietly(**shown)
+            with self._quietly():
+                self.widget.param.update(**shown)
         if self._auto_button is not None:
             self._auto_button.param.update(
                 disabled=self.value is None, label="Auto ✓" if self.value is None else "Auto"
@@ -112,11 +96,11 @@ class SliderControl(Control):
         nearest = min(steps, key=lambda step: abs(step - value))
         options = {}
         for step in steps:
-            wording = label if step == nearest else self._label(step)
+            words = label if step == nearest else self._label(step)
             # Two steps may read alike, but the widget tells them apart by their labels.
-            while wording in options:
-                wording += "\u200b"
-            options[wording] = value if step == nearest else step
+            while words in options:
+                words += "\u200b"
+            options[words] = value if step == nearest else step
         return {"options": options, "value": value}
 
     def _label(self, value: float) -> str:
@@ -148,9 +132,8 @@ class SliderControl(Control):
 class PeriodControl(SliderControl):
     """A slider over round periods, with a field for any other. It also stands for a setting p, if any."""
 
-    _field: mui.TextInput | None = None
+    _field: mui.TextInput
     _typed: tuple[object, object]
-    _complaint: pn.Column
 
     @property
     def value(self) -> Any:
@@ -159,13 +142,12 @@ class PeriodControl(SliderControl):
 
     def follow(self) -> None:
         super().follow()
-        if self._field is not None and self._typed != self._state():
+        if self._typed != self._state():
             self._typed = self._state()
-            if not (self._field.value or self._field.value_input):
-                return
-            self._quiet_field = True
-            self._field.param.update(value="", value_input="", error_state=False)
-            self._quiet_field, self._complaint.objects = False, []
+            if self._field.value or self._field.value_input:
+                with self._quietly():
+                    self._field.param.update(value="", value_input="")
+                self._complain("")
 
     def redo(self, shown: Any) -> None:
         if self._scene is None:
@@ -175,8 +157,9 @@ class PeriodControl(SliderControl):
         else:
             super().redo(shown)
 
-    def _add_extras(self) -> None:
-        self._typed, self._quiet_field = self._state(), False
+    def _extras(self) -> list[Any]:
+        self._typed = self._state()
+        self._no_p: dict[str, float | None] = {"p": None} if hasattr(self._settings, "p") else {}
         self._field = mui.TextInput(
             label=f"Type a {self._parameter.label.lower()}",
             placeholder="Type…",
@@ -188,9 +171,8 @@ class PeriodControl(SliderControl):
             tags=self.widget.tags,
         )
         self._field.param.watch(self._entered, "value")
-        self._complaint = pn.Column(sizing_mode="stretch_width", margin=0)
-        parts = self.widget, self._field, self._complaint
-        self.view.objects = [pn.Column(*parts, sizing_mode="stretch_width", margin=0)]
+        self._complaint = column()
+        return [self._field, self._complaint]
 
     def _state(self) -> tuple[object, object]:
         return getattr(self._settings, self._name), getattr(self._settings, "p", None)
@@ -199,46 +181,46 @@ class PeriodControl(SliderControl):
         if self._scene is None:
             return super()._steps()
         rows_a_period = self._scene.data.per_year * self._scene.data.period_multiplier
-        fewest = FEWEST_ROWS if hasattr(self._settings, "p") else 0
+        fewest = FEWEST_ROWS if self._no_p else 0
         return [step for step in super()._steps() if step * rows_a_period >= fewest] or super()._steps()
 
     def _set(self, value: float | None) -> None:
-        self._settings.param.update(
-            **{self._name: value}, **{"p": None} if hasattr(self._settings, "p") else {}
-        )
+        self._settings.param.update(**{self._name: value}, **self._no_p)
 
     def _entered(self, event: Any) -> None:
-        if self._quiet_field or self._field is None:
+        if self._following:
             return
-        problem = ""
         try:
             values = self._read(event.new)
         except ValueError as error:
-            problem = f"Not used: {error}."
-        else:
-            self._look.dragging = False
-            self._typed = values[self._name], values.get("p")
-            self._settings.param.update(**values)
+            self._complain(f"Not used: {error}.")
+            return
+        self._look.dragging = False
+        self._typed = values[self._name], values.get("p")
+        self._settings.param.update(**values)
+        self._complain("")
+
+    def _complain(self, problem: str) -> None:
         self._field.error_state = bool(problem)
         why = markup.element("p", problem, "reason", "alert")
         self._complaint.objects = [pane(self._look.text(why))] if problem else []
 
     def _read(self, typed: str) -> dict[str, float | None]:
         """The settings that the text asks for. An empty field asks for the default."""
-        values = {self._name: self._parameter.default} | ({"p": None} if hasattr(self._settings, "p") else {})
+        values = {self._name: self._parameter.default} | self._no_p
         if not typed.strip():
             return values
-        stretch = 1 if self._scene is None else self._scene.data.period_multiplier
+        multiplier = 1 if self._scene is None else self._scene.data.period_multiplier
         number, is_chance = read_period(typed)
         if is_chance:
             if "p" not in values:
                 raise ValueError("type a period, such as 75")
             self._settings.check("p", number)
             return values | {"p": number}
-        low, high = (stretch * end(self._steps()) for end in (min, max))
+        low, high = (multiplier * end(self._steps()) for end in (min, max))
         if not low <= number <= high:
             raise ValueError(f"it must lie between {wording.number(low)} and {wording.number(high)}")
-        return values | {self._name: number / stretch}
+        return values | {self._name: number / multiplier}
 
 
 def control(settings: Settings, name: str, look: Look) -> Control:

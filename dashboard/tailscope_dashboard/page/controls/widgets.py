@@ -1,14 +1,14 @@
 """Material buttons and fields. A setting's control is kept in step with it both ways."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
-import panel as pn
 import panel_material_ui as mui
 import param
 
-from tailscope_dashboard.page.frames import Look
+from tailscope_dashboard.page.frames import Look, column
 from tailscope_dashboard.state.settings import Name, Settings
 
 # As the page itself writes numbers.
@@ -41,7 +41,7 @@ class Control:
         self.widget = self._build({"label": self._parameter.label, "description": self._parameter.doc})
         # By this the browser notes a change that the server may not have heard.
         self.widget.tags = [f"{settings.key}.{name}"]
-        self.view = pn.Column(self.widget, sizing_mode="stretch_width", margin=0)
+        self.view = column(self.widget, *self._extras())
         self.follow()
         self.widget.param.watch(self._changed, "value")
         settings.param.watch(lambda event: self.follow(), name)
@@ -51,11 +51,16 @@ class Control:
         return getattr(self._settings, self._name)
 
     def follow(self) -> None:
-        self._quietly(**self._shown())
+        with self._quietly():
+            self.widget.param.update(**self._shown())
 
     def redo(self, shown: Any) -> None:
         """Make a change that an earlier page could not send. `shown` is the widget's value in the browser."""
-        self.widget.value = self.widget._process_property_change({"value": shown})["value"]
+        if isinstance(self._parameter, param.ListSelector):
+            shown = [self.widget.options[label] for label in shown]
+        elif isinstance(self._parameter, param.Selector):
+            shown = self.widget.options[shown]
+        self.widget.value = shown
 
     def offer(self, options: Mapping[str, str], usual: str = "") -> None:
         """Set the names to choose from, and the one that an empty setting stands for."""
@@ -65,11 +70,14 @@ class Control:
         else:
             value = self.value if self.value in known else usual
         if self.widget.options != options or self.widget.value != value:
-            self._quietly(options=dict(options), value=value)
-            # The browser knows a choice by its label, which may have changed while its value has not.
-            self._following = True
-            self.widget.param.trigger("value")
-            self._following = False
+            with self._quietly():
+                self.widget.param.update(options=dict(options), value=value)
+                # The browser knows a choice by its label, which may have changed while its value has not.
+                self.widget.param.trigger("value")
+
+    def _extras(self) -> list[Any]:
+        """What lies over the widget or below it."""
+        return []
 
     def _build(self, words: dict[str, Any]) -> Any:
         match self._parameter:
@@ -95,10 +103,12 @@ class Control:
             return {}
         return {"value": self.value}
 
-    def _quietly(self, **changes: Any) -> None:
+    @contextmanager
+    def _quietly(self) -> Iterator[None]:
+        """Changes within are not taken for the user's."""
         self._following = True
         try:
-            self.widget.param.update(**changes)
+            yield
         finally:
             self._following = False
 
@@ -132,7 +142,7 @@ class Fold:
 
     def __init__(self, label: str, help_line: str, content: Callable[[], Sequence[Any]]) -> None:
         self._label, self._content = label, content
-        self._body = pn.Column(sizing_mode="stretch_width", visible=False, margin=0)
+        self._body = column(visible=False)
         self._button = button(
             label,
             help_line,
@@ -143,7 +153,7 @@ class Fold:
             margin=(4, 0, 0, -6),
             sx={"&:not(.MuiButton-colorPrimary)": {"color": "text.primary"}},
         )
-        self.view = pn.Column(self._button, self._body, sizing_mode="stretch_width", margin=0)
+        self.view = column(self._button, self._body)
 
     def set_open(self, opened: bool) -> None:
         if opened and not len(self._body):

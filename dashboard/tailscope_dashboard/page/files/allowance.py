@@ -7,6 +7,7 @@ from weakref import WeakSet
 
 from tailscope import InputError
 from tailscope_dashboard.state.files import DataFile
+from tailscope_dashboard.state.scene import Analysis
 from tailscope_dashboard.workspace import Workspace
 
 # So that no one window can take the room of a whole class.
@@ -23,10 +24,10 @@ class Account:
     server_limit: ClassVar[float] = 4e9
     _open: ClassVar[set["Account"]] = set()
 
-    def __init__(self, workspace: Workspace) -> None:
+    def __init__(self, workspace: Workspace, given: Analysis) -> None:
         self._workspace = workspace
         # Files from the command line are no uploads, and all windows share them.
-        self._given = [file.content for file in self._in_use() if file]
+        self._given = [file.content for file in (*self._in_use(), *given.files, given.results) if file]
         self._arriving: dict[int, int] = {}
         self._files: WeakSet[DataFile] = WeakSet()
         self._open.add(self)
@@ -34,6 +35,11 @@ class Account:
     @classmethod
     def window_limit(cls) -> int:
         return int(cls.server_limit * WINDOW_SHARE)
+
+    @property
+    def uploads(self) -> list[tuple[DataFile, bytes]]:
+        """Those in use, each with its content."""
+        return self._uploads_among(self._in_use())
 
     def receive(self, place: int, size: int) -> None:
         """Count `size` bytes as waiting at one button. They may yet replace the files in use."""
@@ -81,16 +87,15 @@ class Account:
     def _in_use(self) -> tuple[DataFile | None, ...]:
         return *self._workspace.analysis.files, self._workspace.analysis.results
 
+    def _uploads_among(self, files: Iterable[DataFile | None]) -> list[tuple[DataFile, bytes]]:
+        held = [(file, file.content) for file in files if file and isinstance(file.content, bytes)]
+        return [(file, content) for file, content in held if all(content is not each for each in self._given)]
+
     def _sizes(self, files: Iterable[DataFile | None]) -> dict[int, int]:
         """By upload, however often it has been read. A packed file counts for the table that it became."""
         sizes: dict[int, int] = {}
-        for file in files:
-            if (
-                file
-                and isinstance(file.content, bytes)
-                and all(file.content is not each for each in self._given)
-            ):
-                frames = [vars(file)[read].frame for read in ("table", "batch") if read in vars(file)]
-                table = sum(int(frame.memory_usage().sum()) for frame in frames)
-                sizes[id(file.content)] = max(sizes.get(id(file.content), 0), len(file.content), table)
+        for file, content in self._uploads_among(files):
+            frames = [vars(file)[read].frame for read in ("table", "batch") if read in vars(file)]
+            table = sum(int(frame.memory_usage().sum()) for frame in frames)
+            sizes[id(content)] = max(sizes.get(id(content), 0), len(content), table)
         return sizes

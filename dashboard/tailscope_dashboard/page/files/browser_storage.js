@@ -41,9 +41,7 @@ export function render({model}) {
     },
 
     add: ({start, piece}) => {
-      const text = atob(piece), bytes = new Uint8Array(text.length)
-      for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i)
-      pieces = [...(start ? pieces : []), new Blob([bytes])]
+      pieces = [...(start ? pieces : []), blobOf(piece)]
     },
 
     // Those that were used longest ago make room.

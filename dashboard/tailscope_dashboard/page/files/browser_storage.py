@@ -5,14 +5,13 @@ import base64
 import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
-from importlib.resources import files
 from typing import Any
 
 import panel as pn
 import param
 from bokeh.document import Document
-from panel.custom import JSComponent
 
+from tailscope_dashboard.hooks.components import BrowserPart
 from tailscope_dashboard.page.scheduling.updates import on_page
 from tailscope_dashboard.storage.identity import FileId, digest
 
@@ -39,18 +38,16 @@ class Entry:
     link: str
 
 
-def owner() -> str:
+def user_digest() -> str:
     """Stands for whoever is logged in."""
     return digest(repr(pn.state.user).encode())
 
 
-class BrowserStorage(JSComponent):
+class BrowserStorage(BrowserPart):
     owner = param.String(doc="Each user of a browser has a store of their own.")
 
-    _esm = files("tailscope_dashboard.page.files").joinpath("browser_storage.js").read_text(encoding="utf-8")
-
     def __init__(self, document: Document) -> None:
-        super().__init__(owner=owner(), width=0, height=0, margin=0)  # type: ignore[no-untyped-call]
+        super().__init__(owner=user_digest())
         self._page = document
         self._ready = asyncio.Event()
         self._numbers = itertools.count(1)
@@ -109,7 +106,7 @@ class BrowserStorage(JSComponent):
         number = next(self._numbers)
         self._answers[number] = asyncio.get_running_loop().create_future()
         try:
-            await on_page(self._page, lambda: self._send_msg({"number": number, "call": call, **given}))
+            await on_page(self._page, lambda: self.send({"number": number, "call": call, **given}))
             answer = await self._answers[number]
         finally:
             del self._answers[number]
@@ -117,7 +114,7 @@ class BrowserStorage(JSComponent):
             raise StorageError(answer["error"])
         return answer["value"]
 
-    def _handle_msg(self, data: Any) -> None:
+    def receive(self, message: Any) -> None:
         self._ready.set()
-        if (answer := self._answers.get(data["number"])) and not answer.done():
-            answer.set_result(data)
+        if (answer := self._answers.get(message["number"])) and not answer.done():
+            answer.set_result(message)

@@ -3,11 +3,10 @@
 from functools import partial
 from typing import Any
 
-import panel as pn
-
 from tailscope.reading import Choice
 from tailscope_dashboard.page.controls.widgets import Fold
 from tailscope_dashboard.page.files.uploads import Uploads, choice_widget
+from tailscope_dashboard.page.frames import column
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.plots import markup
 
@@ -19,7 +18,7 @@ class ReadingChoices:
 
     def __init__(self, window: Window, uploads: Uploads) -> None:
         self._window, self._uploads = window, uploads
-        self.view = pn.Column(sizing_mode="stretch_width", margin=0)
+        self.view = column()
         self._show()
         window.workspace.listen(lambda changed: self._show() if changed & {"files", "data.source"} else None)
 

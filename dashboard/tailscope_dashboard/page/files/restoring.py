@@ -5,14 +5,12 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-import panel as pn
-
 from tailscope import InputError
 from tailscope.reading.limits import check_file_size
 from tailscope_dashboard.page.controls.widgets import button, literal
 from tailscope_dashboard.page.files.allowance import Account
 from tailscope_dashboard.page.files.browser_storage import BrowserStorage
-from tailscope_dashboard.page.scheduling.updates import on_page
+from tailscope_dashboard.page.frames import column
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.state.data_settings import FILE
 from tailscope_dashboard.state.files import DataFile
@@ -40,7 +38,7 @@ class Restoring:
         self._account, self._start, self._afresh = account, start, afresh
         # Uploads that wait for the other file of their link.
         self._waiting: list[DataFile] = []
-        self.view = pn.Column(sizing_mode="stretch_width", margin=0)
+        self.view = column()
         self._workspace.listen(self._changed)
         if self._workspace.awaited:
             window.start(self._bring_back(self._workspace.awaited))
@@ -60,7 +58,7 @@ class Restoring:
         found = earlier_link(identify(file), place, present, awaited, remembered)
         afresh = partial(self._afresh, file, place)
         if found is None:
-            await on_page(self._window.document, afresh)
+            await self._window.change(afresh)
         else:
             self._waiting.append(file)
             await self._bring_back(*found, otherwise=afresh)
@@ -95,7 +93,7 @@ class Restoring:
                     self._window.notice.warn(said)
 
         if any(each.digest not in found for each in link.files):
-            await on_page(self._window.document, missing)
+            await self._window.change(missing)
         else:
             self._window.in_background(partial(read_named, link, found, self._account.count), arrived, failed)
 

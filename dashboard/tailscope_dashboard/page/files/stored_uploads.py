@@ -7,7 +7,7 @@ import panel as pn
 
 from tailscope import wording
 from tailscope_dashboard.page.controls.widgets import button
-from tailscope_dashboard.page.files.allowance import megabytes
+from tailscope_dashboard.page.files.allowance import Account, megabytes
 from tailscope_dashboard.page.files.browser_storage import (
     MOST_BYTES,
     MOST_FILES,
@@ -15,14 +15,11 @@ from tailscope_dashboard.page.files.browser_storage import (
     Entry,
     StorageError,
 )
-from tailscope_dashboard.page.frames import pane
-from tailscope_dashboard.page.scheduling.updates import Latest, on_page
+from tailscope_dashboard.page.frames import column, pane, row
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.plots import markup
-from tailscope_dashboard.state.files import DataFile
 from tailscope_dashboard.storage.identity import FileId, identify
 from tailscope_dashboard.storage.links import Link
-from tailscope_dashboard.storage.opening import Start
 
 TITLE = "Kept in this browser"
 ABOUT = (
@@ -33,9 +30,9 @@ ABOUT = (
 
 
 class StoredUploads:
-    def __init__(self, window: Window, storage: BrowserStorage, start: Start) -> None:
+    def __init__(self, window: Window, storage: BrowserStorage, account: Account) -> None:
         self._window, self._workspace, self.storage = window, window.workspace, storage
-        self._given = [file.content for file in (*start.analysis.files, start.analysis.results) if file]
+        self._account = account
         # By digest: why a file is not kept, or nothing if it is. Each is offered to the browser once.
         self._offered: dict[str, str] = {}
         self._problem = window.look.text(html_attributes={"role": "status"})
@@ -48,15 +45,10 @@ class StoredUploads:
             margin=0,
             sizing_mode="stretch_width",
         )
-        self.view = pn.Column(
-            self._button, pane(self._problem, margin=0), sizing_mode="stretch_width", margin=0
-        )
-        self._runner = Latest(self._follow)
-        self._workspace.listen(
-            lambda names: self._runner.request() if self._offered or self._uploads else None
-        )
+        self.view = column(self._button, pane(self._problem, margin=0))
+        self._runner = window.latest(self._follow)
+        self._workspace.listen(lambda _: self._runner.request() if self._offered or account.uploads else None)
         window.start(self._show())
-        window.document.on_session_destroyed(lambda context: self._runner.close())
 
     def welcome(self, *files: FileId) -> None:
         """Try again to keep these, since the user has just uploaded them."""
@@ -64,19 +56,8 @@ class StoredUploads:
             self._offered.pop(file.digest, None)
         self._runner.request()
 
-    @property
-    def _uploads(self) -> list[tuple[DataFile, bytes]]:
-        analysis = self._workspace.analysis
-        return [
-            (file, file.content)
-            for file in (*analysis.files, analysis.results)
-            if file
-            and isinstance(file.content, bytes)
-            and all(file.content is not each for each in self._given)
-        ]
-
     async def _follow(self) -> None:
-        own, uploads = self._workspace.own, self._uploads
+        own, uploads = self._workspace.own, self._account.uploads
         link = await asyncio.to_thread(Link.to, own)
         ids = [identify(file) for file, _ in uploads]
         if any(each.digest not in self._offered for each in ids):
@@ -113,7 +94,7 @@ class StoredUploads:
 
     async def _show(self) -> None:
         count = len(await self.storage.entries())
-        ids = await asyncio.to_thread(list, map(identify, [file for file, _ in self._uploads]))
+        ids = await asyncio.to_thread(list, map(identify, [file for file, _ in self._account.uploads]))
         problems = " ".join(
             f"After a reload you must upload {each.name} again, since {why}."
             for each in ids
@@ -124,7 +105,7 @@ class StoredUploads:
             self._button.param.update(label=f"{TITLE}: {count}", visible=count > 0)
             self._problem.text = markup.element("p", problems, "reason") if problems else ""
 
-        await on_page(self._window.document, show)
+        await self._window.change(show)
 
     async def _list(self) -> None:
         entries = await self.storage.entries()
@@ -135,7 +116,7 @@ class StoredUploads:
             about = self._window.text(markup.paragraphs([ABOUT]))
             self._window.show_dialog(TITLE, about, *map(self._row, entries), last)
 
-        await on_page(self._window.document, show)
+        await self._window.change(show)
 
     def _row(self, entry: Entry) -> pn.Row:
         size = megabytes(entry.size) if entry.size >= 1e6 else f"{max(entry.size / 1e3, 1):.0f} kB"
@@ -145,7 +126,7 @@ class StoredUploads:
         visit = button("Open", "", lambda: self._window.start(self.storage.visit(entry.link)), **style)
         visit.visible = bool(entry.link)
         forget = button("Forget", "", partial(self._press_forget, [entry]), **style)
-        return pn.Row(name, visit, forget, sizing_mode="stretch_width", margin=0)
+        return row(name, visit, forget)
 
     def _press_forget(self, entries: list[Entry]) -> None:
         self._window.close_dialog()
@@ -164,4 +145,4 @@ class StoredUploads:
             self._offered |= {entry.digest: "it has been forgotten" for entry in entries}
             said = partial(self._window.notice.tell, f"This browser has forgotten {what}.")
         await self._show()
-        await on_page(self._window.document, said)
+        await self._window.change(said)

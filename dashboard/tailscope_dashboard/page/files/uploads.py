@@ -7,12 +7,13 @@ from typing import Any
 import panel_material_ui as mui
 
 from tailscope.reading import Choice, ChoiceNeeded
+from tailscope.reading.limits import MAX_FILE_BYTES
+from tailscope_dashboard.hooks.upload_button import FileInput
 from tailscope_dashboard.page.controls.widgets import FIELD, button, literal
-from tailscope_dashboard.page.files.allowance import Account
+from tailscope_dashboard.page.files.allowance import Account, megabytes
 from tailscope_dashboard.page.files.browser_storage import BrowserStorage
 from tailscope_dashboard.page.files.restoring import Restoring
 from tailscope_dashboard.page.files.stored_uploads import StoredUploads
-from tailscope_dashboard.page.files.upload_button import FileInput
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.plots import markup
 from tailscope_dashboard.state.data_settings import FILE, NO_COLUMN, Data
@@ -25,8 +26,6 @@ from tailscope_dashboard.storage.opening import Start
 from tailscope_dashboard.storage.saved import is_analysis, read_analysis
 from tailscope_dashboard.tabs.data import DataTab
 from tailscope_dashboard.workspace import UNNAMED
-
-KEPT = "Nothing was changed."
 
 
 def choice_widget(choice: Choice, answer: Callable[[str], None] | None = None) -> Any:
@@ -53,10 +52,10 @@ def choice_widget(choice: Choice, answer: Callable[[str], None] | None = None) -
 class Uploads:
     def __init__(self, window: Window, start: Start) -> None:
         self._window, self._workspace = window, window.workspace
-        self._account = Account(window.workspace)
-        window.document.on_session_destroyed(lambda context: self._account.close())
+        self._account = Account(window.workspace, start.analysis)
+        window.on_close(self._account.close)
         storage = BrowserStorage(window.document)
-        self.stored = StoredUploads(window, storage, start)
+        self.stored = StoredUploads(window, storage, self._account)
         self.restoring = Restoring(window, storage, self._account, start, self._open)
         self.first = self._input(
             "Upload a file",
@@ -115,10 +114,14 @@ class Uploads:
             self._account.receive(place, size)
             self._window.notice.warn(f"Receiving {name}…" if size else "")
 
+        largest = min(MAX_FILE_BYTES, Account.window_limit())
         return FileInput(
             growing,
             partial(self._received, place),
             self._refuse,
+            f"That file is larger than the limit of {megabytes(largest)}. "
+            "Keep only the columns or years that you need, or split the file.",
+            max_file_size=largest,
             label=label,
             uploaded_label=label,
             description=help_line,
@@ -187,7 +190,7 @@ class Uploads:
         self._window.in_background(self._account.count(file).read, then, otherwise)
 
     def _refuse(self, error: Exception) -> None:
-        self._window.notice.warn(f"{error} {KEPT}")
+        self._window.notice.warn(f"{error} Nothing was changed.")
 
     def _unnamed(self, file: DataFile) -> dict[str, Any]:
         """The settings of a link that does not name its file, as in format 1, if this one looks like it."""

@@ -4,13 +4,13 @@ import asyncio
 import logging
 import time
 from collections.abc import Awaitable, Callable
+from functools import partial
 from typing import ClassVar, TypeVar
 
 import panel as pn
 from bokeh.document import Document
-from panel.reactive import Syncable
 
-from tailscope_dashboard.page.hooks.speed import one_recount
+from tailscope_dashboard.hooks.session import is_loaded
 
 Result = TypeVar("Result")
 logger = logging.getLogger("tailscope")
@@ -65,12 +65,6 @@ class Latest:
                 Latest._ended = time.monotonic()
 
 
-def handle_under_lock() -> None:
-    """Panel would handle a move, or a click straight after typing, without the lock that the page needs."""
-    for handler in (Syncable._change_coroutine, Syncable._event_coroutine):
-        vars(handler)["lock"] = True
-
-
 async def on_page(document: Document, change: Callable[[], Result]) -> Result:
     """Make `change` while holding the document's lock, and send all of it in one message."""
     done: asyncio.Future[Result] = asyncio.get_running_loop().create_future()
@@ -79,15 +73,15 @@ async def on_page(document: Document, change: Callable[[], Result]) -> Result:
         if done.cancelled():
             return
         try:
-            with pn.io.hold(document), one_recount(document):
-                result = change()
+            with pn.io.hold(document):
+                settle = partial(done.set_result, change())
         except Exception as error:
-            done.set_exception(error)
-        else:
-            done.set_result(result)
+            settle = partial(done.set_exception, error)
+        # A change may cancel the task that waits for it.
+        if not done.cancelled():
+            settle()
 
-    # Panel discards what is held before the browser reports ready, though the page has already been sent.
-    while document.session_context is not None and not pn.state._loaded.get(document):
+    while document.session_context is not None and not is_loaded(document):
         await asyncio.sleep(0.05)
     if document.session_context is None:
         raise asyncio.CancelledError

@@ -11,6 +11,7 @@ from panel.io import JSCode
 
 from tailscope.batch import BatchResults
 from tailscope.reading.containers.grids.runs import RUN_JOINT
+from tailscope_dashboard.page.frames import column
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.plots.results import series_name
 from tailscope_dashboard.state.files import DataFile
@@ -33,9 +34,7 @@ class BatchTable:
     def __init__(self, window: Window, inputs: Mapping[str, DataFile]) -> None:
         self._window, self._workspace, self._inputs = window, window.workspace, inputs
         self._awaited: int | None = None
-        self.view = pn.Column(
-            sizing_mode="stretch_width", margin=(12, 0, 0, 0), styles={"contain": "inline-size"}
-        )
+        self.view = column(margin=(12, 0, 0, 0), styles={"contain": "inline-size"})
         self._show()
         self._workspace.listen(self._changed)
 
@@ -72,9 +71,7 @@ class BatchTable:
         self.view.objects = [] if file is None else [self._table(file.batch)]
 
     def _table(self, results: BatchResults) -> pn.widgets.Tabulator:
-        frame = results.frame.loc[
-            :, [column for column in results.frame if (results.frame[column] != "").any()]
-        ]
+        frame = results.frame.loc[:, [name for name in results.frame if (results.frame[name] != "").any()]]
         # Headings are HTML to Tabulator, so columns go by number and their names are escaped.
         titles = {
             f"c{number}": escape(results.levels.get(name, name.replace("_", " ")))
@@ -87,10 +84,10 @@ class BatchTable:
             frame,
             titles=titles,
             formatters={
-                column: NumberFormatter(format="0,0.[0000000000]", nan_format="–")
-                if column in numeric
+                name: NumberFormatter(format="0,0.[0000000000]", nan_format="–")
+                if name in numeric
                 else {"type": "plaintext"}
-                for column in titles
+                for name in titles
             },
             show_index=False,
             disabled=True,

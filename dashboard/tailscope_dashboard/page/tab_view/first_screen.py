@@ -6,8 +6,8 @@ from importlib.resources import files
 import panel as pn
 from bokeh import models
 
-from tailscope_dashboard.page.frames import FILLING, Frame, LiveText, pane, styles_of
-from tailscope_dashboard.page.tab_view.climate_button import ClimateButton
+from tailscope_dashboard.page.controls.widgets import button
+from tailscope_dashboard.page.frames import FILLING, Frame, LiveText, column, pane, row, styles_of
 from tailscope_dashboard.page.theme import Mode
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.plots import markup
@@ -15,7 +15,7 @@ from tailscope_dashboard.tabs.drawing import Drawing
 from tailscope_dashboard.tabs.tab import View
 
 STYLE = files("tailscope_dashboard.page.tab_view").joinpath("first_screen.css").read_text(encoding="utf-8")
-# The offer stands beside the warning that it answers, or under it where there is no room.
+# The button stands beside the warning that it answers, or under it where there is no room.
 WARNINGS = ":host { grid-area: warnings; flex-wrap: wrap; column-gap: 10px }"
 # Two plots share their rows, so that they are level whatever their legends and captions need.
 PLOTS = ":host { flex: 1 !important; grid-template-rows: auto 1fr auto; column-gap: 8px !important }"
@@ -27,7 +27,14 @@ class FirstScreen:
 
     def __init__(self, window: Window, controls: pn.Column, on_pick: Callable[[int], None] | None) -> None:
         look, self._mode = window.look, Mode()
-        self.offer = ClimateButton(window)
+        self._window = window
+        self._offered_year: int | None = None
+        self._climate_button = button(
+            "Answer in today's climate",
+            "Move every year of the record along its trend to today's climate, for all tabs.",
+            self._move_to_today,
+            visible=False,
+        )
         self.sentence = LiveText(
             look, markup.element("p", "Fitting…", "sentence"), html_attributes={"role": "status"}
         )
@@ -36,20 +43,16 @@ class FirstScreen:
         self.plots = models.Row(
             children=[frame.model for frame in self.frames], sizing_mode="stretch_width", stylesheets=[PLOTS]
         )
-        self.view = pn.Column(
+        self.view = column(
             pane(self.sentence.model, ":host { grid-area: finding }"),
-            pn.Row(
+            row(
                 pane(self._warnings.model, ":host { flex: 1 1 400px !important }"),
-                self.offer.view,
-                sizing_mode="stretch_width",
-                margin=0,
+                self._climate_button,
                 stylesheets=[WARNINGS],
             ),
             pane(self.plots, ":host { grid-area: plots; height: auto; padding-top: 8px }"),
             controls,
             stylesheets=[STYLE],
-            sizing_mode="stretch_width",
-            margin=0,
         )
 
     def arrange(self, mode: Mode) -> None:
@@ -72,6 +75,18 @@ class FirstScreen:
         self.frames[0].show(view.main)
         if view.beside is not None and self._mode.has_second_plot:
             self.frames[1].show(view.beside)
+
+    def offer_climate(self, drawing: Drawing) -> None:
+        """Show the button that answers a warning of a trend, if there is one."""
+        self._offered_year = drawing.view.offered_climate if drawing.view else None
+        self._climate_button.visible = self._offered_year is not None
+
+    def _move_to_today(self) -> None:
+        self._window.workspace.change({"data.climate": self._offered_year})
+        self._window.notice.tell(
+            f"All tabs now answer in the climate of {self._offered_year}. To undo that, empty the year under "
+            "Climate in the sidebar."
+        )
 
     def _lay_out(self, view: View | None) -> None:
         count = 0 if view is None else 1 + (view.beside is not None and self._mode.has_second_plot)

@@ -6,10 +6,9 @@ from functools import partial
 
 from tailscope import FitError, InputError
 from tailscope_dashboard.page.scheduling.band_turns import TURNS, is_open
-from tailscope_dashboard.page.scheduling.updates import Latest, on_page
+from tailscope_dashboard.page.scheduling.updates import Latest
 from tailscope_dashboard.page.tab_view.view import TabView
 from tailscope_dashboard.page.window import Window
-from tailscope_dashboard.state.progress import Jobs
 from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.tabs.drawing import Drawing
 from tailscope_dashboard.tabs.tab import Tab
@@ -24,33 +23,23 @@ class HiddenTabs:
         self, window: Window, tabs: Sequence[type[Tab]], view_of: Callable[[type[Tab]], TabView]
     ) -> None:
         self._window, self._tabs, self._view_of = window, tabs, view_of
-        self._runner = Latest(self._prepare, urgent=False)
-
-    def start(self) -> None:
-        TURNS.documents.add(self._window.document)
+        self._runner = window.latest(self._prepare, urgent=False)
+        window.workspace.listen(lambda names: self._runner.request())
         self._runner.request()
-
-    def request(self) -> None:
-        self._runner.request()
-
-    def close(self) -> None:
-        TURNS.documents.discard(self._window.document)
-        self._runner.close()
 
     async def _prepare(self) -> None:
-        document = self._window.document
         for kind in self._tabs:
             if not await self._turn():
                 return
-            view = await on_page(document, partial(self._view_of, kind))
+            view = await self._window.change(partial(self._view_of, kind))
             if view.visible or view.drawing is not None or not await self._turn():
                 continue
             drawing = await asyncio.to_thread(_drawn_if_short, view, self._window.workspace.scene(view.jobs))
             if drawing is not None and await self._turn():
-                await on_page(document, partial(self._show, view, drawing))
+                await self._window.change(partial(self._show, view, drawing))
 
     def _show(self, view: TabView, drawing: Drawing) -> None:
-        if not view.visible and drawing.scene.identity == self._window.workspace.scene(Jobs()).identity:
+        if not view.visible and drawing.scene.analysis is self._window.workspace.analysis:
             view.show_at_once(drawing)
 
     async def _turn(self) -> bool:

@@ -1,9 +1,8 @@
 """The sliders that an audience asks about: the return period, and the climate while one is chosen."""
 
-import panel as pn
-
 from tailscope.timing.warming import latest_year, year_of_warming
 from tailscope_dashboard.page.controls.sliders import SliderControl, control
+from tailscope_dashboard.page.frames import column
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.state.data_settings import Data
 from tailscope_dashboard.state.scene import Scene
@@ -43,9 +42,7 @@ class PresentedSliders:
         self._climate: SliderControl | None = None
         self._year = ClimateYear()
         self._year.param.watch(self._move_climate, "climate")
-        self.view = pn.Column(
-            visible=False, sizing_mode="stretch_width", margin=0, styles={"zoom": "calc(var(--zoom) * 0.9)"}
-        )
+        self.view = column(visible=False, styles={"zoom": "calc(var(--zoom) * 0.9)"})
 
     def describe(self, drawing: Drawing) -> None:
         look, year = self._window.look, self._chosen_year()

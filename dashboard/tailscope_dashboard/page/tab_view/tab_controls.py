@@ -4,11 +4,9 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-import panel as pn
-
 from tailscope_dashboard.page.controls.sliders import SliderControl, control
 from tailscope_dashboard.page.controls.widgets import Control, Fold, button, labelled
-from tailscope_dashboard.page.frames import LiveText, pane
+from tailscope_dashboard.page.frames import LiveText, column, pane
 from tailscope_dashboard.page.tab_view.presented_sliders import PresentedSliders, lead_slider
 from tailscope_dashboard.page.theme import NARROW
 from tailscope_dashboard.page.window import Window
@@ -51,10 +49,8 @@ class TabControls:
             )
             parts.append(self._fold.view)
         self._presented = PresentedSliders(tab, window)
-        self.working = pn.Column(*parts, sizing_mode="stretch_width", margin=0)
-        self.view = pn.Column(
-            self.working, self._presented.view, sizing_mode="stretch_width", margin=0, styles=PLACE
-        )
+        self.working = column(*parts)
+        self.view = column(self.working, self._presented.view, styles=PLACE)
         if lead := self._controls.get(lead_slider(tab)):
             lead.view.stylesheets = [FIRST_IF_NARROW]
 

@@ -5,12 +5,10 @@ import time
 from collections.abc import Callable
 from functools import partial
 
-import panel as pn
 from bokeh import models
 
-from tailscope_dashboard.page.frames import Gallery, pane, styles_of
+from tailscope_dashboard.page.frames import Gallery, column, pane, styles_of
 from tailscope_dashboard.page.scheduling.band_turns import TURNS, is_open
-from tailscope_dashboard.page.scheduling.updates import Latest, on_page
 from tailscope_dashboard.page.tab_view.first_screen import FirstScreen
 from tailscope_dashboard.page.tab_view.tab_controls import TabControls
 from tailscope_dashboard.page.theme import Mode
@@ -18,7 +16,7 @@ from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.plots import markup
 from tailscope_dashboard.plots.chart import Exhibit
 from tailscope_dashboard.state.progress import Jobs
-from tailscope_dashboard.state.scene import Analysis, Scene
+from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.tabs.drawing import Drawing, draw
 from tailscope_dashboard.tabs.tab import Tab
 
@@ -27,20 +25,20 @@ from tailscope_dashboard.tabs.tab import Tab
 REST = 0.05
 OPENING = 0.4
 SLOW = 0.5
-STRETCHES = (0.25, 1.5)
+BAND_SECONDS = (0.25, 1.5)
 
 
 class TabView:
     def __init__(self, tab: Tab, window: Window, on_pick: Callable[[int], None] | None = None) -> None:
         on_pick = on_pick or (self._picked if type(tab).picked is not Tab.picked else None)
-        self.tab, self._workspace, self._document = tab, window.workspace, window.document
+        self.tab, self._window, self._workspace = tab, window, window.workspace
         look = self._look = window.look
         self.jobs = Jobs()
-        self._main, self._details = Latest(self._draw_main), Latest(self._draw_details)
-        self._bands = Latest(self._resample)
-        self._stretch, self._rested_at = STRETCHES[0], 0.0
+        self._main, self._details = window.latest(self._draw_main), window.latest(self._draw_details)
+        self._bands = window.latest(self._resample)
+        self._band_seconds, self._rested_at = BAND_SECONDS[0], 0.0
         self._framed_for: list[object] = [None, None]
-        self._dimmings: dict[str, asyncio.TimerHandle] = {}
+        self._dimmings: dict[str, asyncio.Task[None]] = {}
         self.drawing: Drawing | None = None
         self.visible = self._outdated = False
         self._mode = Mode()
@@ -52,21 +50,17 @@ class TabView:
             sizing_mode="stretch_width",
             margin=(16, 0, 24, 0),
         )
-        self.view = pn.Column(
-            self._screen.view,
-            pane(self._screen.notes.model),
-            pane(self._below),
-            sizing_mode="stretch_width",
-            margin=(8, 18, 0, 18),
+        self.view = column(
+            self._screen.view, pane(self._screen.notes.model), pane(self._below), margin=(8, 18, 0, 18)
         )
 
     def refresh(self) -> None:
-        self._stretch, self._outdated = STRETCHES[0], True
+        self._band_seconds, self._outdated = BAND_SECONDS[0], True
         self._main.request()
 
     def opened(self) -> None:
         self._rest(OPENING)
-        if self.drawing and _basis(self.drawing.scene.analysis) != _basis(self._workspace.analysis):
+        if self.drawing and self._outdated:
             for part in self._answers:
                 _dim(part)
 
@@ -85,18 +79,18 @@ class TabView:
         return draw(type(self.tab), scene, self._mode.is_bare, TURNS.crowded)
 
     def show_at_once(self, drawing: Drawing) -> None:
+        self._outdated = False
         self._show(drawing)
         self.controls.describe(drawing)
 
-    def is_about_other_data(self, scene: Scene) -> bool:
-        """Whether a hidden tab would open on an answer that has nothing to do with this scene."""
-        return not self.visible and self.drawing is not None and self.drawing.scene.identity != scene.identity
-
-    def clear(self, scene: Scene) -> None:
-        self._gallery.show([])
-        self._screen.show(blank := Drawing(scene))
-        self.controls.describe(blank)
-        self.drawing = None
+    def outdate(self, scene: Scene, changed: set[str]) -> None:
+        """A hidden tab will open on its old answer dimmed or, if that is about other data, on none."""
+        self._outdated |= changed != {"page.tab"}
+        if not self.visible and self.drawing and self.drawing.scene.identity != scene.identity:
+            self._gallery.show([])
+            self._screen.show(blank := Drawing(scene))
+            self.controls.describe(blank)
+            self.drawing = None
 
     def restyle(self) -> None:
         for frame in (*self._screen.frames, *self._gallery.frames):
@@ -108,12 +102,6 @@ class TabView:
         self._screen.arrange(mode)
         self.controls.present(mode.is_bare)
 
-    def close(self) -> None:
-        for runner in (self._main, self._details, self._bands):
-            runner.close()
-        for timer in self._dimmings.values():
-            timer.cancel()
-
     async def _draw_main(self) -> None:
         if not self.visible:
             return
@@ -123,7 +111,7 @@ class TabView:
             self._dim_if_slow()
         with TURNS.drawing():
             drawing = await asyncio.to_thread(self.drawn, self._workspace.scene(self.jobs))
-            await on_page(self._document, lambda: self._show(drawing))
+            await self._window.change(lambda: self._show(drawing))
         self._rest(REST * moved)
         self._details.request()
 
@@ -132,12 +120,12 @@ class TabView:
         drawing = self.drawing
         if drawing is None or self._main.busy or self._details.waiting or not self.visible:
             return
-        await on_page(self._document, lambda: self._settle(drawing))
+        await self._window.change(lambda: self._settle(drawing))
         exhibits = (
             [] if self._mode.is_bare else await asyncio.to_thread(drawing.details, lambda: self._main.busy)
         )
         if drawing is self.drawing and not self._main.busy:
-            await on_page(self._document, lambda: self._show_details(drawing, exhibits))
+            await self._window.change(lambda: self._show_details(drawing, exhibits))
             self._bands.request()
 
     async def _resample(self) -> None:
@@ -148,12 +136,12 @@ class TabView:
         if unfinished := [job for job in drawing.scene.requested if not job.finished]:
 
             def outdated() -> bool:
-                watched = self.visible and is_open(self._document)
+                watched = self.visible and is_open(self._window.document)
                 return drawing is not self.drawing or self._main.busy or not watched
 
-            await TURNS.resample(unfinished, self._stretch, outdated)
+            await TURNS.resample(unfinished, self._band_seconds, outdated)
             if not outdated():
-                self._stretch = STRETCHES[1]
+                self._band_seconds = BAND_SECONDS[1]
                 self._main.request()
 
     def _show(self, drawing: Drawing) -> None:
@@ -161,15 +149,13 @@ class TabView:
         self._undim(self._screen.plots, self._screen.sentence.model)
         self._screen.show(drawing)
         self._gallery.model.visible = drawing.view is not None
-        if drawing.view is None:
-            return
-        if self._is_new(0, drawing):
+        if drawing.view is not None and self._is_new(0, drawing):
             for frame in self._screen.frames if self.tab.needs_record else self._screen.frames[1:]:
                 frame.reframe(afresh=True)
 
     def _settle(self, drawing: Drawing) -> None:
         self.controls.describe(drawing)
-        self._screen.offer.show(drawing)
+        self._screen.offer_climate(drawing)
         if not self._look.dragging:
             for frame in self._screen.frames:
                 frame.reframe()
@@ -201,20 +187,14 @@ class TabView:
         return self._screen.plots, self._screen.sentence.model, self._gallery.model
 
     def _dim_if_slow(self) -> None:
-        def dim(part: models.LayoutDOM) -> None:
-            if part.id in self._dimmings:
-                _dim(part)
-
         for part in self._answers:
             if part.id not in self._dimmings:
-                self._dimmings[part.id] = asyncio.get_running_loop().call_later(
-                    SLOW, self._document.add_next_tick_callback, partial(dim, part)
-                )
+                self._dimmings[part.id] = self._window.change_later(SLOW, partial(_dim, part))
 
     def _undim(self, *parts: models.LayoutDOM) -> None:
         for part in parts:
-            if timer := self._dimmings.pop(part.id, None):
-                timer.cancel()
+            if dimming := self._dimmings.pop(part.id, None):
+                dimming.cancel()
             # The browser keeps a style that is merely left out.
             if "opacity" in styles_of(part):
                 part.styles = {**styles_of(part), "opacity": "1", "cursor": "auto"}
@@ -236,8 +216,3 @@ class TabView:
 
 def _dim(part: models.LayoutDOM) -> None:
     part.styles = {**styles_of(part), "opacity": "0.4", "cursor": "progress"}
-
-
-def _basis(analysis: Analysis) -> object:
-    """All that an answer rests on."""
-    return {**analysis.values, "page.tab": ""}, analysis.pinned, analysis.results

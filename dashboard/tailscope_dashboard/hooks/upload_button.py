@@ -6,8 +6,6 @@ from typing import Any
 import panel_material_ui as mui
 
 from tailscope import InputError
-from tailscope.reading.limits import MAX_FILE_BYTES
-from tailscope_dashboard.page.files.allowance import Account, megabytes
 
 
 # Material finds a component's JavaScript by the name of its class.
@@ -19,12 +17,13 @@ class FileInput(mui.FileInput):
         growing: Callable[[str, int], None],
         received: Callable[[str, bytes], None],
         refused: Callable[[Exception], None],
+        too_large: str,
         **params: Any,
     ) -> None:
-        largest = min(MAX_FILE_BYTES, Account.window_limit())
         # The icon is fixed, because Material's own would tick a file that is then refused.
-        super().__init__(icon="cloud_upload", max_file_size=largest, **params)  # type: ignore[no-untyped-call]
+        super().__init__(icon="cloud_upload", **params)  # type: ignore[no-untyped-call]
         self._growing, self._received, self._refused = growing, received, refused
+        self._too_large = too_large
         self._pieces: list[bytes] = []
         self._file_name: str | None = None
         self._open = False
@@ -55,10 +54,7 @@ class FileInput(mui.FileInput):
             raise InputError("The browser could not read that file. Check that it is a file, not a folder.")
         if failed:
             # The browser checks the size before it starts to send.
-            raise InputError(
-                f"That file is larger than the limit of {megabytes(self.max_file_size or 0)}. "
-                "Keep only the columns or years that you need, or split the file."
-            )
+            raise InputError(self._too_large)
         if not self._open:
             return
         if self._file_name is None:

@@ -1,5 +1,6 @@
-"""A window gets an empty page at once, and its content is built while the browser reads the scripts."""
+"""For the first plot: an empty page goes out at once, and the real one is built while scripts load."""
 
+import json
 import logging
 import secrets
 from collections.abc import Callable
@@ -10,16 +11,19 @@ from weakref import WeakValueDictionary
 import panel as pn
 from bokeh.document import Document
 from bokeh.document.events import DocumentPatchedEvent
+from panel.io.resources import JS_VERSION
 from panel.io.state import set_curdoc
 from panel.util.parameters import edit_readonly
 from panel_material_ui.template.base import Page
 from tornado.web import RequestHandler
 
-from tailscope_dashboard.page.hooks.speed import quicken
-from tailscope_dashboard.page.theme import PAGE, THEME
-from tailscope_dashboard.plots import markup
-
 SHELL = Path(__file__).with_name("early_page.html")
+SCRIPT = Path(__file__).with_name("browser.js").read_text(encoding="utf-8")
+# A component stays hidden until it has these, and would ask for them only once it was built.
+SHEETS = [
+    f"static/extensions/panel/{name}.css?v={JS_VERSION}"
+    for name in ("css/loading", "css/listpanel", "bundled/theme/material")
+]
 # Building holds up the server, so scripts that are still on their way get this many milliseconds.
 HEAD_START = 30
 NOT_BUILT = (
@@ -42,26 +46,27 @@ class ScriptsFetched(RequestHandler):
 
 
 def new_page(**options: Any) -> Page:
-    page = Page(title="Tailscope", theme_config=THEME, template=SHELL, site_url="", sx=PAGE, **options)
+    page = Page(title="Tailscope", template=SHELL, site_url="", **options)
     # The page would follow the whole server's activity, and so hear of every other window's moves.
     with edit_readonly(page):
         page.busy = False
     return page
 
 
-def opening_page(document: Document, build: Callable[[], Page]) -> Page:
+def opening_page(document: Document, build: Callable[[], Page], **options: Any) -> Page:
     """The page that stands in until `build` has made the real one."""
 
-    def to_json(**options: Any) -> Any:
+    def to_json(**given: Any) -> Any:
         """A quick browser may ask for the content before it is built."""
         _fill(document)
-        return document.to_json(**options)
+        return document.to_json(**given)
 
-    quicken(document)
     vars(document).update(to_json=to_json, build=build)
-    key = document.template_variables["window"] = secrets.token_hex(8)
+    key, material = secrets.token_hex(8), Page._render_esm(server=True)
+    script = f"{SCRIPT}installHooks({json.dumps(material)})"
+    document.template_variables.update(window=key, sheets=SHEETS, material=material, hooks=script)
     _waiting[key] = document
-    return new_page()
+    return new_page(**options)
 
 
 def _fill(document: Document) -> None:
@@ -78,7 +83,7 @@ def _replace_root(document: Document, build: Callable[[], Page]) -> None:
         build().server_doc(document, location=False)
     except Exception:
         logger.exception("The page could not be built")
-        fault = pn.pane.HTML(markup.element("p", NOT_BUILT, "problem", "alert"))
+        fault = pn.pane.HTML(f'<p role="alert">{NOT_BUILT}</p>')
         new_page(main=[fault]).server_doc(document, location=False)
     finally:
         # The browser has yet to ask for the whole document, so it must not hear of changes to it.
