@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tailscope.arrays import Floats
-from tailscope.distributions.bounds import is_temperature
 from tailscope.distributions.return_levels import ReturnLevels
 from tailscope.intervals import Interval
 from tailscope.notes import Note
@@ -62,7 +61,7 @@ class ResampledEstimate:
             far = "This lies far beyond the record, so it rests on the model more than on the data."
             found = [each.reworded(far) for each in found if each.kind == "extrapolation"]
         crosses = np.min(self.return_level(years)) < 0 <= np.nanmin(self.axis.real(self.fit.values))
-        if crosses and not is_temperature(f"{self.axis.name} {self.axis.unit}"):
+        if crosses and self.axis.quantity.kind != "temperature":
             below = "It gives a level below zero, which the record never reaches. That may be impossible."
             found.append(Note(below, "implausible"))
         return found

@@ -13,7 +13,6 @@ from tailscope import wording
 from tailscope.assessment.estimates import Estimate, ResampledEstimate, Run
 from tailscope.assessment.models import Model, ModelOptions
 from tailscope.diagnostics import suggest_block
-from tailscope.distributions.bounds import physical_bounds
 from tailscope.distributions.return_levels import ReturnLevels
 from tailscope.errors import FitError, InputError
 from tailscope.notes import Note, named
@@ -148,16 +147,10 @@ def _fit(
     if model.takes_record:
         fit = model.fit(record, column=column, **chosen)
         return fit, fit.notes
-    values, kind = record.values(column), (_label(record.axis(column)), record.axis(column).sign)
+    bounds = record.axis(column).bounds
     if model.annual:
         maxima = record.annual_maxima(column)
-        # The maxima of quiet years may be missing from declustered values.
-        bounds = physical_bounds(np.append(values, maxima.values), *kind)
         fit = model.fit(maxima.values, bounds=bounds, **chosen)
         return fit, (*fit.notes, *maxima.notes)
-    fit = model.fit(values, per_year=per_year, bounds=physical_bounds(values, *kind), **chosen)
+    fit = model.fit(record.values(column), per_year=per_year, bounds=bounds, **chosen)
     return fit, fit.notes
-
-
-def _label(axis: Axis) -> str:
-    return f"{axis.name} {axis.unit}"

@@ -1,3 +1,5 @@
+from functools import cache
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -13,10 +15,12 @@ PERIODS = np.array([2, 10, 100, 1000.0])
 TRUE_LEVELS = -np.log(1 - (1 - 1 / PERIODS) ** (1 / 365.25))
 
 
+@cache
 def exponential(seed=0):
     return np.random.default_rng(seed).exponential(size=len(DAYS))
 
 
+@cache
 def persistent(memory, seed=0):
     noise = np.random.default_rng(seed).normal(size=len(DAYS))
     return signal.lfilter([np.sqrt(1 - memory**2)], [1, -memory], noise)
@@ -34,6 +38,7 @@ def annual(values, name="value", **options):
     return best_estimate(select(pd.DataFrame({name: values}), per_year=1), **options)
 
 
+@cache
 def rain(shape=0.2):
     return stats.genpareto.rvs(shape, scale=8, size=len(DAYS), random_state=1) * (persistent(0.5) > 0.5)
 
@@ -55,11 +60,11 @@ def prior_of(best):
 def test_annual_maxima_give_the_posterior_written_out_on_a_grid():
     maxima = np.sort(stats.genextreme.rvs(0.1, size=40, random_state=3))
     location, log_scale, shape = np.meshgrid(
-        np.linspace(-0.8, 0.8, 36), np.linspace(-0.8, 0.7, 36), np.linspace(-0.9, 0.8, 50), indexing="ij"
+        np.linspace(-0.8, 0.8, 20), np.linspace(-0.9, 0.9, 28), np.linspace(-0.95, 1, 36), indexing="ij"
     )
     gev = stats.genextreme(-shape.ravel(), location.ravel(), np.exp(log_scale.ravel()))
-    # The two calmest years are only counted.
-    weights = np.exp(gev.logpdf(maxima[2:, None]).sum(axis=0)) * gev.cdf(maxima[1]) ** 2
+    # The lowest fifth is only counted.
+    weights = gev.cdf(maxima[7]) ** 8 * gev.pdf(maxima[8:, None]).prod(axis=0)
     weights /= weights.sum()
     best = annual(maxima, prior=False)
     for period in (2, 10, 100, 1000):
@@ -112,7 +117,7 @@ RECORDS = {
     "undated events": lambda days: select(
         days[days.value > 6.2].reset_index(drop=True), per_year=365.25 * np.exp(-6.2)
     ),
-    "gaps": lambda days: select(days.mask(frame(exponential(99)) > 1.2)),
+    "gaps": lambda days: select(days.mask(frame(exponential(99)) > 1.2), quantity_x="other"),
     "scattered years": lambda days: select(days[np.isin(DAYS.year % 5, [0, 2, 3])]),
     "rounded": lambda days: select(days.round()),
 }
@@ -149,11 +154,12 @@ def test_a_season_and_hours_speak_of_years():
 @pytest.mark.parametrize(
     "values", [rain(), temperature().round(), exponential()], ids=["rain", "heat", "plain"]
 )
-@pytest.mark.parametrize("factor", [1e-6, 1.8, 1e6])
-def test_units_do_not_matter(values, factor):
-    best, scaled = fit(values), fit(factor * values)
-    assert scaled.return_level(PERIODS) == pytest.approx(factor * best.return_level(PERIODS), rel=1e-6)
-    assert scaled.interval(100).upper == pytest.approx(factor * best.interval(100).upper, rel=1e-6)
+def test_the_scale_of_unlabelled_values_does_not_matter(values):
+    best = fit(values)
+    for factor in (1e-6, 1.8, 1e6):
+        scaled = fit(factor * values)
+        assert scaled.return_level(PERIODS) == pytest.approx(factor * best.return_level(PERIODS), rel=1e-6)
+        assert scaled.interval(100).upper == pytest.approx(factor * best.interval(100).upper, rel=1e-6)
 
 
 def test_fahrenheit_is_celsius_and_low_extremes_mirror_high_ones():
@@ -190,14 +196,15 @@ def test_the_two_intervals_agree_and_narrow_with_the_level():
     assert best.interval([[10, 50]]).upper.shape == (1, 2)
 
 
-def test_the_prior_is_named_from_values_or_else_from_the_unit():
-    assert "rainfall" in prior_of(fit(rain()))
-    assert "temperature" in prior_of(fit(temperature()))
-    assert "river flow" in prior_of(fit(np.exp(0.8 * persistent(0.9) + 0.6 * CYCLE)))
-    assert "commoner" in prior_of(fit(exponential(), "Rain at Houston"))
+def test_the_prior_is_named_from_the_label_or_else_from_the_values():
+    assert "looks like rainfall" in prior_of(fit(rain()))
+    assert "looks like temperature" in prior_of(fit(temperature()))
+    assert "looks like river flow" in prior_of(fit(np.exp(0.8 * persistent(0.9) + 0.6 * CYCLE)))
+    assert "is of rainfall" in prior_of(fit(rain(), "Rain at Houston"))
+    assert "commoner" in prior_of(fit(exponential()))
     maxima = stats.gumbel_r.rvs(60, 20, size=40, random_state=0)
     assert "rainfall" in prior_of(annual(maxima, "Wettest day (mm)"))
-    assert "Little is assumed" in prior_of(annual(7000 + maxima, "Sea level (mm)"))
+    assert "is of sea level" in prior_of(annual(7000 + maxima, "Sea level (mm)"))
     assert "Little is assumed" in prior_of(annual(maxima))
 
 

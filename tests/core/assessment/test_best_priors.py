@@ -1,3 +1,5 @@
+from functools import cache
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,11 +11,13 @@ DAYS = pd.date_range("1970", "2019-12-31")
 CYCLE = np.sin(2 * np.pi * np.arange(len(DAYS)) / 365.25)
 
 
+@cache
 def persistent(memory, seed=0):
     noise = np.random.default_rng(seed).normal(size=len(DAYS))
     return signal.lfilter([np.sqrt(1 - memory**2)], [1, -memory], noise)
 
 
+@cache
 def rain(shape=0.2, seed=0):
     amounts = stats.genpareto.rvs(shape, scale=8, size=len(DAYS), random_state=seed)
     return amounts * (persistent(0.5, seed) > 0.5)
@@ -44,6 +48,36 @@ def test_a_river_that_runs_dry_is_known_by_its_recession(name):
     assert "river flow" in prior_of(flow, name)
 
 
+@pytest.mark.parametrize(
+    ("name", "noun", "shape"), [("Rain (mm)", "rainfall", 0.1), ("Snow (mm)", "snow", -0.1)]
+)
+def test_rain_and_snow_are_never_taken_for_a_river(name, noun, shape):
+    assert f"is of {noun}" in prior_of(rain(shape), name)
+    assert "river" not in prior_of(np.maximum(np.exp(0.8 * persistent(0.95) + 0.6 * CYCLE) - 0.7, 0), name)
+
+
+@pytest.mark.parametrize(
+    ("name", "other", "factor"),
+    [("Rain (mm)", "Rain (m)", 1e-3), ("Rain (mm)", "Rain (in)", 1 / 25.4), ("Q (m³/s)", "Q (ML/day)", 86.4)],
+)
+def test_neither_the_unit_nor_round_off_at_zero_matters(name, other, factor):
+    noisy = factor * (rain() + 1e-12 * persistent(0))
+    best, converted = best_estimate(record(rain(), name)), best_estimate(record(noisy, other))
+    assert converted.return_level([2, 100]) == pytest.approx(factor * best.return_level([2, 100]), rel=1e-5)
+    assert converted.notes == best.notes
+
+
+def test_the_user_has_the_last_word_on_the_kind():
+    assert "is of river flow" in prior_of(rain(), "Value (mm)", quantity_x="flow")
+    assert "commoner" in prior_of(rain(), "Rain (mm)", quantity_x="other")
+
+
+def test_low_flows_and_monthly_totals_do_not_get_the_tail_of_a_storm():
+    assert "river" not in prior_of(np.exp(0.8 * persistent(0.9) + 0.6 * CYCLE), "Flow (m³/s)", low_x=True)
+    months = pd.Series(rain(), DAYS, name="Rain (mm)").resample("MS").sum()
+    assert "rainfall" not in " ".join(best_estimate(months).notes)
+
+
 def test_all_of_a_storms_durations_share_a_family_and_a_seasons_total_does_not():
     weights = set()
     for duration in (None, "2D", "5D", "10D"):
@@ -67,7 +101,8 @@ def test_durations_that_contradict_each_other_say_so():
     raw = [each.return_level(100) for each in found.estimates]
     assert (np.maximum.accumulate(raw) > 1.15 * np.array(raw)).any()
     assert "crossing" in [note.kind for note in found.notes]
-    assert not depth_duration_frequency(pd.DataFrame({"rain": rain(0.15)}, DAYS)).notes
+    agreeing = depth_duration_frequency(pd.DataFrame({"rain": rain(0.15)}, DAYS))
+    assert {note.kind for note in agreeing.notes} <= {"prior"}
 
 
 @pytest.mark.parametrize(("unit", "shape"), [("mm", 0.3), ("mm", -0.2), ("°C", 0.1), ("m³/s", 0.5)])

@@ -1,7 +1,7 @@
 """What every joint curve promises, tried on isolines and return curves."""
 
 from contextlib import nullcontext, suppress
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 import pytest
@@ -26,6 +26,16 @@ GAUSSIAN = simulate("gaussian", size=4000, rho=0.5, margins="standard")
 X, Y = GAUSSIAN.frame.to_numpy().T
 
 
+@cache
+def fitted(method):
+    return method(X, Y)
+
+
+@cache
+def sample(seed):
+    return simulate("gaussian", size=4000, rho=0.5, margins="standard", seed=seed).frame.to_numpy().T
+
+
 def assert_valid(curve):
     assert np.isfinite(curve).all()
     assert (np.diff(curve[:, 0]) >= 0).all()
@@ -38,7 +48,7 @@ def diagonal(curve):
 
 @every_method
 def test_curves_are_valid_and_nested_for_any_p(method):
-    fit = method(X, Y)
+    fit = fitted(method)
     curves = [fit.curve(p) for p in (1 - 1e-9, 0.9, 0.3, 0.051, 0.049, 0.0101, 0.0099, 1e-4, 1e-9, 5e-324)]
     for curve in curves:
         assert_valid(curve)
@@ -48,7 +58,7 @@ def test_curves_are_valid_and_nested_for_any_p(method):
 @every_method
 @pytest.mark.parametrize("p", [0.3, 0.03, 0.002, 1e-5])
 def test_probability_inverts_curve(method, p):
-    fit = method(X, Y)
+    fit = fitted(method)
     np.testing.assert_allclose(fit.probability(*fit.curve(p).T), p, rtol=0.03)
 
 
@@ -56,12 +66,12 @@ def test_probability_inverts_curve(method, p):
 def test_ordinary_points_get_their_observed_share(method):
     for x, y in [(0, 0), (-1, 1), (0.8, 0.5), (-50, 1), (-50, -50)]:
         share = np.mean((x < X) & (y < Y))
-        assert method(X, Y).probability(x, y) == pytest.approx(share, rel=0.06)
+        assert fitted(method).probability(x, y) == pytest.approx(share, rel=0.06)
 
 
 @both_papers
 def test_probability_takes_any_shape_and_odd_points(method):
-    fit = method(X, Y)
+    fit = fitted(method)
     assert isinstance(fit.probability(1, 2), float)
     assert fit.probability(np.ones((3, 1)), np.arange(4)).shape == (3, 4)
     assert fit.probability([], []).shape == (0,)
@@ -73,7 +83,7 @@ def test_probability_takes_any_shape_and_odd_points(method):
 @every_method
 def test_units_row_order_and_swapping_do_not_matter(method):
     points = np.array([[2.5, 2.5], [0, 3], [3, 1]]).T
-    expected = method(X, Y).probability(*points)
+    expected = fitted(method).probability(*points)
     scaled = method(X * 1e6, Y * 1e-6).probability(points[0] * 1e6, points[1] * 1e-6)
     np.testing.assert_allclose(scaled, expected, rtol=1e-6)
     np.testing.assert_allclose(method(X[::-1], Y[::-1]).probability(*points), expected, rtol=1e-6)
@@ -82,7 +92,7 @@ def test_units_row_order_and_swapping_do_not_matter(method):
 
 @both_papers
 def test_band_is_seeded_free_of_units_and_ordered(method):
-    fit = method(X, Y)
+    fit = fitted(method)
     band = fit.band(0.002, resamples=20, block=5)
     threaded = fit.band_job(0.002, resamples=20, block=5).run(threads=2)
     np.testing.assert_array_equal(band.upper, threaded.upper)
@@ -97,9 +107,8 @@ def test_band_is_seeded_free_of_units_and_ordered(method):
 
 @both_papers
 def test_band_and_interval_hold_the_truth_and_are_as_wide_as_its_sampling_error(method):
-    samples = (simulate("gaussian", size=4000, rho=0.5, margins="standard", seed=seed) for seed in range(40))
-    spread = np.std([diagonal(method(*s.frame.to_numpy().T).curve(0.002)) for s in samples])
-    fit, truth = method(X, Y), diagonal(GAUSSIAN.truth.curve(0.002))
+    spread = np.std([diagonal(method(*sample(seed)).curve(0.002)) for seed in range(40)])
+    fit, truth = fitted(method), diagonal(GAUSSIAN.truth.curve(0.002))
     band = fit.band(0.002, resamples=80)
     assert diagonal(band.lower) < truth < diagonal(band.upper)
     assert 2.5 < (diagonal(band.upper) - diagonal(band.lower)) / spread < 6.5
@@ -188,7 +197,7 @@ def test_independent_rain_with_dry_days_gives_the_product_of_its_margins(method,
 @both_papers
 @pytest.mark.parametrize("p", [0, 1, -0.1, np.nan, "rare"])
 def test_impossible_p_is_refused(method, p):
-    fit = method(X, Y)
+    fit = fitted(method)
     for ask in (fit.curve, fit.band, fit.cautions, fit.count_check):
         with pytest.raises(ts.InputError, match="p is"):
             ask(p)

@@ -6,13 +6,14 @@ from functools import cached_property
 import numpy as np
 
 from tailscope.arrays import Floats
-from tailscope.assessment.best.watched import Watched, months_of
+from tailscope.assessment.best import tuned
+from tailscope.assessment.best.watched import SAME, Watched, months_of
 from tailscope.distributions.lmoments import sample_lmoments
 from tailscope.timing.calendars import YEAR_DAYS
 
-_TOP_SHARE = 0.05
-_FEWEST_AT_TOP = 100
 _PARTS_OF_YEAR = 36
+# Chance alone passes this chi-squared of twelve months once in a hundred records.
+_BY_CHANCE = 25
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,24 +36,15 @@ class Bulk:
     def all_year(self) -> bool:
         """Whether there is a value for about every day of the year."""
         seasons = self.watched.kind != "events" or np.ptp(np.unique(months_of(self.watched.days))) == 11
-        return bool(seasons and self.days > 330 * self.watched.record_years)
+        return bool(seasons and self.days > tuned.RISE_DAYS * self.watched.record_years)
 
     @cached_property
     def spread_and_skewness(self) -> tuple[float, float]:
         return _spread_and_skewness(self.ordered)
 
     @property
-    def variation(self) -> float:
-        """The spread over the mean, or 0 if any value is negative."""
-        return self.spread_and_skewness[0] / float(self.ordered.mean()) if self.ordered[0] >= 0 else 0.0
-
-    @property
-    def wet_skewness(self) -> float:
-        return _spread_and_skewness(self.ordered[self.ordered > self.ordered[0]])[1]
-
-    @property
     def top_spread(self) -> float:
-        return _spread_and_skewness(self.ordered[-int(_TOP_SHARE * self.days) :])[0]
+        return _spread_and_skewness(self.ordered[-int(tuned.TOP_SHARE * self.days) :])[0]
 
     @cached_property
     def annual_cycle(self) -> float:
@@ -60,22 +52,7 @@ class Bulk:
         highs, months = self.watched.daily_highs, months_of(self.watched.days[self.watched.day_starts])
         counts = np.bincount(months)
         explained = np.bincount(months, highs - highs.mean()) ** 2 @ (1 / np.maximum(counts, 1))
-        return float(explained / highs.var() - 25) / len(highs)
-
-    @property
-    def memory(self) -> float:
-        """The correlation of one day with the next."""
-        highs = self.watched.daily_highs
-        return 1 - float(np.diff(highs).var() / highs.var()) / 2
-
-    @property
-    def wet_memory(self) -> float:
-        """The same for the logarithms of wet days that follow each other."""
-        highs, days = self.watched.daily_highs, self.watched.days[self.watched.day_starts]
-        wet = highs > self.ordered[0]
-        logs = np.log(highs[wet] - self.ordered[0])
-        steps = np.diff(logs)[np.diff(days[wet]) == 1]
-        return 1 - float(steps.var() / logs.var()) / 2 if len(steps) > 1 and np.ptp(logs) else 0.0
+        return float(explained / highs.var() - _BY_CHANCE) / len(highs)
 
     def without_cycle(self) -> "Bulk":
         """Each day's departure from the mean of its time of year, over the usual departure then."""
@@ -91,19 +68,13 @@ class Bulk:
             replace(watched, values=values, days=days, years=years, per_year=per_year, row_years=None)
         )
 
-    def dry_share_and_spells(self) -> tuple[float, float]:
-        """The share of days at the lowest value, and the correlation of one wet day with the next."""
-        highs, wet = self.watched.daily_highs, self.watched.days[self.watched.day_starts]
-        wet = wet if self.watched.kind == "events" else wet[highs > self.ordered[0]]
-        dry = 1 - len(wet) / self.days
-        return dry, (float(np.mean(np.diff(wet) == 1)) - (1 - dry)) / max(dry, 1e-9)
-
     @cached_property
     def top_shape(self) -> tuple[float, float] | None:
         """The shape of the top twentieth of days by L-moments, and its error, if they outnumber the peaks."""
         ordered = self.ordered
-        count = int(min(_TOP_SHARE * self.days, np.count_nonzero(ordered > ordered[0]) / 4))
-        if count < max(_FEWEST_AT_TOP, 4 * self.watched.record_years):
+        wet = np.count_nonzero(ordered > ordered[0] + SAME * np.ptp(ordered))
+        count = int(min(tuned.TOP_SHARE * self.days, tuned.MOST_OF_WET_DAYS * wet))
+        if count < max(tuned.FEWEST_AT_TOP, tuned.PEAKS_A_YEAR * self.watched.record_years):
             return None
         # Equal values are spread evenly over their rounding interval.
         firsts = np.flatnonzero(np.append(True, ordered[1:] > ordered[:-1]))
@@ -114,7 +85,9 @@ class Bulk:
         if not spread > 0:
             return None
         events = max(int(np.count_nonzero(self.watched.separate_peaks[0] >= top[0])), 1)
-        return float(np.clip(2 - mean / spread, -0.8, 0.8)), 1.5 / events**0.5
+        return float(
+            np.clip(2 - mean / spread, -tuned.TOP_LIMIT, tuned.TOP_LIMIT)
+        ), tuned.TOP_ERROR / events**0.5
 
 
 def _spread_and_skewness(ordered: Floats) -> tuple[float, float]:

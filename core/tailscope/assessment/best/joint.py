@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tailscope.arrays import Floats, shaped
-from tailscope.assessment.best import remarks
+from tailscope.assessment.best import remarks, tuned
 from tailscope.assessment.best.chances import chance, variate
 from tailscope.assessment.best.reach import RAYS, YearlyReach, fit_methods
 from tailscope.assessment.best.scores import Scores
-from tailscope.assessment.best.single import FEWEST_YEARS, BestEstimate, best_estimate, yearly_chances
+from tailscope.assessment.best.single import BestEstimate, best_estimate, yearly_chances
 from tailscope.assessment.best.surface import Surface, Surfaces
 from tailscope.assessment.best.watched import Watched
 from tailscope.curves.geometry import never_rising, on_rays, radius_at_angle
@@ -24,6 +24,7 @@ from tailscope.errors import FitError, InputError
 from tailscope.inputs import check_between, check_count, flat, require_per_year
 from tailscope.intervals import Band, Interval
 from tailscope.notes import Note
+from tailscope.records.maxima import COMPLETE_SHARE
 from tailscope.records.record import Record
 from tailscope.resampling import Bootstrap, Replicates
 from tailscope.shared_refits import SharedRefit
@@ -180,10 +181,10 @@ def best_joint_estimate(record: Record, *, prior: bool = True) -> BestJointEstim
     watched = Watched.of(
         paired, record.times, require_per_year(record.per_year), record.kind, record.year_start
     ).as_observed(record, paired, None if record.declustering else record.series.samplings[0])
-    if min(watched.record_years, len(watched.maxima)) < FEWEST_YEARS - 0.1:
+    if min(watched.record_years, len(watched.maxima)) < tuned.FEWEST_YEARS - 1 + COMPLETE_SHARE:
         raise FitError(
             f"{x.axis.name} and {y.axis.name} overlap for only {watched.record_years:.2g} years, and a "
-            f"joint estimate needs {FEWEST_YEARS}. Use records that share more years."
+            f"joint estimate needs {tuned.FEWEST_YEARS}. Use records that share more years."
         )
     if not (methods := fit_methods(first, second)):
         raise FitError(

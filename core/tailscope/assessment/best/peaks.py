@@ -9,19 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from tailscope.arrays import Floats, Indices
-from tailscope.assessment.best.watched import Watched
+from tailscope.assessment.best import tuned
+from tailscope.assessment.best.watched import SAME, Watched
 from tailscope.distributions.rounding import recording_step
 
-PEAKS_A_YEAR = 4.0
-FEWEST_PEAKS = 6
-_WANTED_PEAKS = 25
-_CALM_YEARS = 0.05
-_LONGEST_GAP = 5
+# Values are pooled into about this many groups, the lowest of them this narrow, for speed.
 _GROUPS, _NARROW = 28, 0.05
-# The variance of the yearly count of peaks over its mean, and the weight that the peaks then get.
-_DISPERSIONS, _TRUSTS = (0.3, 0.7, 1.0, 1.4, 2.5), (0, 0.5, 0.5, 0.15, 0)
-# Sums of the same numbers in another order differ by less than this share of the range.
-_SAME = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,12 +37,12 @@ def find_peaks(watched: Watched) -> Peaks | None:
     """The weighted peaks and maxima, or None if too few differ."""
     if len(np.unique(watched.maxima)) < 3:
         return None
-    noise, years = _SAME * float(np.ptp(watched.values)), watched.covered_years
+    noise, years = SAME * float(np.ptp(watched.values)), watched.covered_years
     (peaks, peak_years), maxima = watched.separate_peaks, watched.maxima
     peak_floor = _floor(peaks, _wanted_peaks(watched), noise)
-    # The calmest years, dry ones among them, are only counted: they say little about floods.
-    watched_well = maxima[watched.exposures >= 0.7 * np.median(watched.exposures)]
-    annual_floor = _floor(watched_well, (1 - _CALM_YEARS) * len(watched_well), noise)
+    # The lowest maxima are only counted: they say little about floods.
+    watched_well = maxima[watched.well_watched]
+    annual_floor = _floor(watched_well, (1 - tuned.CENSORED_SHARE) * len(watched_well), noise)
     if peak_floor is None or annual_floor is None:
         if (floor := peak_floor if annual_floor is None else annual_floor) is None:
             return None
@@ -78,10 +71,10 @@ def find_peaks(watched: Watched) -> Peaks | None:
 
 
 def _wanted_peaks(watched: Watched) -> float:
-    wanted = max(PEAKS_A_YEAR * watched.record_years, _WANTED_PEAKS)
+    wanted = max(tuned.PEAKS_A_YEAR * watched.record_years, tuned.WANTED_PEAKS)
     if watched.kind == "events":
         return wanted
-    return max(min(wanted, len(watched.values) / 6), watched.record_years)
+    return max(min(wanted, len(watched.values) / tuned.ROWS_A_PEAK), watched.record_years)
 
 
 def _floor(values: Floats, wanted: float, noise: float) -> float | None:
@@ -91,7 +84,7 @@ def _floor(values: Floats, wanted: float, noise: float) -> float | None:
     """
     falling = np.sort(values)[::-1]
     kept = 1 + np.flatnonzero(-np.diff(falling) > 2 * noise)[1:]
-    if not len(kept := kept[kept >= FEWEST_PEAKS]):
+    if not len(kept := kept[kept >= tuned.FEWEST_PEAKS]):
         return None
     best = np.clip(np.searchsorted(kept, wanted, "right") - 1, np.searchsorted(kept, wanted / 2), None)
     return float(falling[kept[min(int(best), len(kept) - 1)]] + noise)
@@ -100,14 +93,14 @@ def _floor(values: Floats, wanted: float, noise: float) -> float | None:
 def _trust(watched: Watched, counts: Indices) -> float:
     if watched.kind == "events" and not watched.dated:
         return 1.0
-    if watched.kind != "events" and watched.per_year < 6:
+    if watched.kind != "events" and watched.per_year < tuned.ROWS_A_PEAK:
         return 0.0
     # A season has room for few long windows, so their count is not left to chance.
-    if watched.days_apart > _LONGEST_GAP:
+    if watched.days_apart > tuned.LONGEST_GAP:
         return 0.0
     rate = counts.sum() / watched.covered_years
     squares = np.sum((counts - rate * watched.exposures) ** 2) + rate**2 * watched.quiet_years
-    return float(np.interp(squares / counts.sum(), _DISPERSIONS, _TRUSTS))
+    return float(np.interp(squares / counts.sum(), tuned.DISPERSIONS, tuned.TRUSTS))
 
 
 def _tally(noise: float, *groups: tuple[Floats, Floats | float]) -> tuple[Floats, Floats]:

@@ -12,6 +12,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from tailscope.arrays import Floats, Indices
+from tailscope.assessment.best import tuned
 from tailscope.assessment.best.watched import Watched
 from tailscope.curves import JointCurve
 from tailscope.curves.geometry import radius_at_angle
@@ -21,15 +22,8 @@ from tailscope.methods.return_curves import fit_return_curves
 from tailscope.methods.spectral_measure import fit_spectral_measure
 
 RAYS = np.linspace(0, 1, 101)
-# On real pairs the return curves held best, whichever class the data suggested.
-WEIGHTS = {"Return curves": 0.75, "Isolines": 0.25, "Spectral measure": 0.15}
 # Values of -log p at which each method's curve is drawn.
 _RUNGS = np.array([0.05, 0.3, 0.7, 1.2, 2, 3, 4, 5, 6, 7.5, 9, 11, 14, 20, 30])
-_FEWEST_BEYOND = 25
-_MOST_ANGLES = 300
-_LOW_YEARS = 0.25
-_SMOOTHED_RAYS = 6
-_SHARP_CORNER = 1.015
 _TINY = 1e-9
 _GOLDEN = 0.6180339887498949
 
@@ -59,7 +53,7 @@ class YearlyReach:
 
     @cached_property
     def weights(self) -> Floats:
-        weights = np.array([WEIGHTS[name] for name in self.names])
+        weights = np.array([tuned.METHOD_WEIGHTS[name] for name in self.names])
         return np.asarray(weights / weights.sum())
 
     def radii(self, variates: Floats) -> Floats:
@@ -78,10 +72,10 @@ class YearlyReach:
     def _radii(self, variates: Floats, years: Indices, methods: slice = slice(None)) -> Floats:
         rarities, exposures = self.rarities[methods, years], self.watched.exposures[years]
         # The location of a unit Gumbel distribution by maximum likelihood, with the calmest years censored.
-        low = np.sort(rarities, axis=1)[:, [int(_LOW_YEARS * len(years))]]
+        low = np.sort(rarities, axis=1)[:, [int(tuned.CENSORED_PAIRS * len(years))]]
         seen = exposures @ np.exp(np.minimum(low - rarities, 0)) + self.watched.quiet_years
         offsets = low[:, 0] + np.log(np.maximum((rarities > low).sum(axis=1), 1) / seen)
-        wanted = gaussian_filter1d(offsets, _SMOOTHED_RAYS, mode="nearest")[:, None] + variates[:, None]
+        wanted = gaussian_filter1d(offsets, tuned.SMOOTHED_RAYS, mode="nearest")[:, None] + variates[:, None]
         rung = np.clip(np.searchsorted(_RUNGS, wanted) - 1, 0, len(_RUNGS) - 2)
         inner, outer = (np.take_along_axis(self.reaches[methods], each, axis=1) for each in (rung, rung + 1))
         along = (wanted - _RUNGS[rung]) / np.diff(_RUNGS)[rung]
@@ -93,7 +87,7 @@ class YearlyReach:
         sums, counts = [], []
         for ray in RAYS[::10]:
             reach = _along(*self.scores, ray)
-            excess = np.maximum(reach - np.quantile(reach, 1 - _share(len(reach), 0.05)), 0)
+            excess = np.maximum(reach - np.quantile(reach, 1 - _share(len(reach), tuned.CURVES_SHARE)), 0)
             sums.append(np.add.reduceat(excess, self.watched.year_starts) + _TINY)
             counts.append(np.add.reduceat(excess > 0, self.watched.year_starts, dtype=float) + _TINY)
         return np.transpose(sums), np.transpose(counts)
@@ -104,17 +98,17 @@ def fit_methods(x: Floats, y: Floats) -> list[JointCurve]:
     count = len(x)
     fitted: list[JointCurve] = []
     with suppress(FitError):
-        curves = fit_return_curves(x, y, method="composite", quantile=1 - _share(count, 0.05))
+        curves = fit_return_curves(x, y, method="composite", quantile=1 - _share(count, tuned.CURVES_SHARE))
         # The polynomial is the smoother, but cannot turn the sharp corner of nearly equal columns.
         by_ray = curves.with_options(method="hill")
-        fitted.append(by_ray if by_ray.eta > _SHARP_CORNER * curves.eta else curves)
+        fitted.append(by_ray if by_ray.eta > tuned.SHARP_CORNER * curves.eta else curves)
     with suppress(FitError):
-        quantile, base = 1 - _share(count, 0.03), _share(count, 0.01)
+        quantile, base = 1 - _share(count, tuned.ISOLINES_SHARE), _share(count, tuned.BASE_SHARE)
         fitted.append(fit_isolines(x, y, quantile=quantile, base_probability=base))
     # The spectral measure assumes that extremes keep coming together, and is far off where they do not.
     if fitted and fitted[0].pairs.clearly("dependent"):
         with suppress(FitError):
-            quantile = 1 - _share(count, min(0.05, _MOST_ANGLES / count))
+            quantile = 1 - _share(count, min(tuned.CURVES_SHARE, tuned.MOST_ANGLES / count))
             fitted.append(fit_spectral_measure(x, y, quantile=quantile).joint)
     return fitted
 
@@ -129,7 +123,7 @@ def between_margins(radii: Floats, x_ends: Floats, y_ends: Floats) -> Floats:
 
 
 def _share(count: int, usual: float) -> float:
-    return max(usual, min(_FEWEST_BEYOND / count, 0.4))
+    return max(usual, min(tuned.FEWEST_BEYOND / count, tuned.MOST_BEYOND))
 
 
 def _reaches(method: JointCurve) -> Floats:

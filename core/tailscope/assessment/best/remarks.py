@@ -6,17 +6,13 @@ import numpy as np
 
 from tailscope import wording
 from tailscope.arrays import Floats
+from tailscope.assessment.best import tuned
 from tailscope.assessment.best.chances import Chances
 from tailscope.assessment.best.watched import Watched
 from tailscope.distributions.return_levels import far_level_notes
 from tailscope.distributions.strays import find_stray
 from tailscope.notes import Note
 from tailscope.records.record import Axis, Record
-
-_SHORT_RECORD = 15
-_SURPRISING = 0.01
-_COARSE = 1.25
-_LIKELY_HIGHER = 0.7
 
 NO_LONGEST_PERIOD = Note(
     "The record cannot rule out that such a value never comes, so the period has no real upper limit.",
@@ -26,13 +22,13 @@ NO_LONGEST_PERIOD = Note(
 
 
 def on_fit(chances: Chances, watched: Watched, axis: Axis) -> Iterator[Note]:
-    if watched.record_years < _SHORT_RECORD:
+    if watched.record_years < tuned.SHORT_RECORD:
         yield Note(
             f"The record covers only {wording.counted(watched.record_years, 'year')}, which may all have "
             "been calm or all rough. Read the intervals, not the single figures.",
             "few_values",
         )
-    if chances.posterior.step > _COARSE * chances.posterior.spread:
+    if chances.posterior.step > tuned.COARSE * chances.posterior.spread:
         yield Note(
             f"{axis.name} is rounded in steps of {wording.number(chances.posterior.step, 2)}, more than "
             "its extremes usually differ by, so the levels are rough. Use finer readings if there are any.",
@@ -50,13 +46,24 @@ def on_fit(chances: Chances, watched: Watched, axis: Axis) -> Iterator[Note]:
         yield from _strays(chances, watched, axis)
 
 
+def on_calm_years(calm: int, years: int, axis: Axis) -> Note:
+    return Note(
+        f"In {calm:,} of {years:,} years, {axis.name} stayed far short of its usual extremes. Such years "
+        "count as calm, and do not shape the tail. If the gauge was not working then, mark them as missing.",
+        "calm_years",
+        "caution" if calm > 1 else "info",
+    )
+
+
 def _strays(chances: Chances, watched: Watched, axis: Axis) -> Iterator[Note]:
     """Would the fit hardly ever give a record with such largest annual maxima?"""
     rising, step = np.sort(watched.maxima), chances.posterior.step
-    if not (stray := find_stray(chances.average, watched.covered_years, rising, step, unlikely=_SURPRISING)):
+    if not (
+        stray := find_stray(chances.average, watched.covered_years, rising, step, unlikely=tuned.SURPRISING)
+    ):
         return
     *_, second, first = rising
-    if first - second > 2 * (second - np.median(rising)) > 0:
+    if first - second > tuned.STANDS_APART * (second - np.median(rising)) > 0:
         value = wording.with_unit(
             wording.recorded(axis.real(float(first)), np.ptp(watched.values)), axis.unit
         )
@@ -85,7 +92,7 @@ def on_prior(chances: Chances, alone: Chances, axis: Axis, span: float, asked: F
     rarest = asked.min(keepdims=True)
     level, other = chances.level(rarest), np.minimum(alone.level(rarest), alone.bound)
     odds = (alone.each_level(rarest)[0] > level) @ alone.posterior.weights
-    if odds > _LIKELY_HIGHER and level < other and alone.average(level) > 1.5 * rarest:
+    if odds > tuned.LIKELY_HIGHER and level < other and alone.average(level) > tuned.MUCH_COMMONER * rarest:
         value = wording.with_unit(wording.level(float(axis.real(other)[0]), span), axis.unit)
         yield Note(
             f"The prior makes the {wording.period(1 / rarest[0])}-year level milder than the record alone "

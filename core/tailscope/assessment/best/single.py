@@ -9,23 +9,22 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from tailscope.arrays import Floats, shaped
-from tailscope.assessment.best import remarks
+from tailscope.assessment.best import remarks, tuned
+from tailscope.assessment.best.calm import calm_years
 from tailscope.assessment.best.chances import Chances
 from tailscope.assessment.best.peaks import Peaks, find_peaks
 from tailscope.assessment.best.posterior import Posterior, fit_posterior
 from tailscope.assessment.best.priors import TailPrior, choose_prior, prior_for_windows
 from tailscope.assessment.best.watched import Watched
-from tailscope.distributions.bounds import Bounds, cut_notes, physical_bounds
+from tailscope.distributions.bounds import Bounds, cut_notes
 from tailscope.distributions.return_levels import LONGEST_PERIOD
 from tailscope.errors import FitError, InputError
 from tailscope.inputs import check_between, flat, require_per_year
 from tailscope.intervals import Interval
 from tailscope.notes import Note
-from tailscope.reading.units import unit_in_name
+from tailscope.records.maxima import COMPLETE_SHARE
 from tailscope.records.record import Axis, Record
 from tailscope.records.selection import select
-
-FEWEST_YEARS = 3
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -132,17 +131,18 @@ def best_estimate(record: Record | pd.Series, *, column: str = "x", prior: bool 
         per_year = sampling.per_year
     watched = Watched.of(rows.columns[number], rows.times, per_year, kind, record.year_start)
     watched = watched.as_observed(record, rows.columns[number], sampling)
-    if watched.record_years < FEWEST_YEARS - 0.1:
+    if watched.record_years < tuned.FEWEST_YEARS - 1 + COMPLETE_SHARE:
         length = f"{watched.record_years:.2g}"
         raise FitError(
             f"{axis.name} covers {length} year{'s' * (length != '1')}, and the chance in a year cannot be "
-            f"told from fewer than {FEWEST_YEARS}. Use a longer record."
+            f"told from fewer than {tuned.FEWEST_YEARS}. Use a longer record."
         )
-    bounds = physical_bounds(watched.values, f"{axis.unit} {axis.name}", axis.sign)
+    bounds = axis.bounds
     notes: list[Note] = []
     at_bound = int(np.count_nonzero(watched.maxima >= bounds[1]))
-    fitted = watched.only(watched.maxima < bounds[1]) if at_bound else watched
-    if (peaks := find_peaks(fitted)) and prior:
+    short = watched.only(watched.maxima < bounds[1])
+    fitted, peaks = _without_calm_years(short, axis)
+    if peaks and prior:
         posterior, note = _prior(record, number, fitted).fit(peaks)
         notes.append(note)
     elif peaks:
@@ -154,6 +154,9 @@ def best_estimate(record: Record | pd.Series, *, column: str = "x", prior: bool 
             f"{axis.name} has too few different extremes for a best estimate, which needs seven annual "
             "maxima or separate peaks. Use a longer record, or one that is rounded less coarsely."
         )
+    if fitted is not short:
+        posterior = replace(posterior, rates=posterior.rates * fitted.covered_years / short.covered_years)
+        notes.append(remarks.on_calm_years(len(short.maxima) - len(fitted.maxima), len(watched.maxima), axis))
     years = max(round(watched.covered_years), at_bound)
     chances = Chances(posterior, bounds[1], at_bound, years)
     notes += remarks.on_fit(chances, watched, axis)
@@ -163,14 +166,21 @@ def best_estimate(record: Record | pd.Series, *, column: str = "x", prior: bool 
     return BestEstimate(axis, watched.record_years, tuple(notes), chances, bounds, watched, steadied)
 
 
+def _without_calm_years(watched: Watched, axis: Axis) -> tuple[Watched, Peaks | None]:
+    """The years that shape the tail, and their peaks. Calm years stay if too few others would."""
+    if not len(watched.values):
+        return watched, None
+    rough = watched.only(~calm_years(watched, axis.quantity.kind not in ("temperature", "sea level")))
+    return (rough, peaks) if (peaks := find_peaks(rough)) else (watched, find_peaks(watched))
+
+
 def _prior(record: Record, number: int, fitted: Watched) -> TailPrior:
     axis, rows = record.axes[number], record._unwindowed
-    unit = axis.unit or unit_in_name(axis.column)
     if rows is None or record.duration is None:
-        return choose_prior(fitted, unit)
+        return choose_prior(fitted, axis)
     values = axis.oriented(rows.columns[number][np.searchsorted(rows.stamps, record.series.stamps)])
     unwindowed = Watched.of(values, record.series.times, fitted.per_year, fitted.kind, record.year_start)
-    return prior_for_windows(fitted, record.duration.days, unwindowed, unit)
+    return prior_for_windows(fitted, record.duration.days, _without_calm_years(unwindowed, axis)[0], axis)
 
 
 def as_record(data: Record | pd.Series) -> Record:

@@ -8,14 +8,13 @@ import pandas as pd
 from scipy.special import ndtr, ndtri
 
 from tailscope.arrays import Floats, Indices
+from tailscope.assessment.best import tuned
 from tailscope.assessment.best.reach import RAYS, YearlyReach, between_margins
 from tailscope.assessment.best.scores import Scores
 from tailscope.curves.geometry import never_rising, on_rays
 
 _VARIATES = np.concatenate([np.arange(-3.5, 0, 0.25), np.arange(0, 8, 0.5), [8, 10, 12, 15, 20, 30, 690]])
 _ERROR_VARIATES = np.array([0, 1, 2, 3, 4, 5, 6, 8, 11, 15.0])
-# A resample does not refit the methods, and without this the bands of simulated pairs are too narrow.
-_WIDENING = 1.7
 _ERROR_SHARES = ndtr(np.linspace(-3, 3, 25))
 
 
@@ -84,7 +83,7 @@ class Surfaces:
             np.array([np.interp(share, _ERROR_SHARES, row) for row in errors])
             for share, errors in zip(shares, self._errors, strict=True)
         )
-        radii = self._radii * (self.reach.resampled_radii(_VARIATES, years) / self._radii) ** _WIDENING
+        radii = self._radii * (self.reach.resampled_radii(_VARIATES, years) / self._radii) ** tuned.WIDENING
         return Surface(self.margins, between_margins(radii, *self._ends), (x, y))
 
     @cached_property

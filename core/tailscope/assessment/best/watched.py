@@ -7,12 +7,14 @@ import numpy as np
 import pandas as pd
 
 from tailscope.arrays import Flags, Floats, Indices
+from tailscope.assessment.best import tuned
+from tailscope.records.maxima import COMPLETE_SHARE
 from tailscope.records.record import Record
 from tailscope.timing.calendars import YEAR_DAYS, block_starts, wall_clock, year_blocks
 from tailscope.timing.sampling import Sampling
 
-DAYS_APART = 2
-_WHOLE = 0.94
+# Sums of the same numbers in another order differ by less than this share of the range.
+SAME = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +27,7 @@ class Watched:
     per_year: float
     kind: str
     dated: bool = True
-    days_apart: int = DAYS_APART
+    days_apart: int = tuned.DAYS_APART
     row_years: Floats | None = None
     """The share of a year that each row stands for, where that differs from row to row."""
 
@@ -43,8 +45,8 @@ class Watched:
             years = np.searchsorted(starts, days, "right")
         else:
             # A few rows a year, and no whole number of them, can only be a list of events.
-            kind = "events" if per_year < 10 and per_year % 1 else kind
-            apart = YEAR_DAYS / per_year if kind == "regular" else DAYS_APART + 1
+            kind = "events" if per_year < tuned.FEWEST_A_YEAR and per_year % 1 else kind
+            apart = YEAR_DAYS / per_year if kind == "regular" else tuned.DAYS_APART + 1
             days, years = (rows * apart).astype(np.intp), ((rows + 0.5) / per_year).astype(np.intp)
         return cls(values[rows], days, years, per_year, kind, dated)
 
@@ -53,7 +55,7 @@ class Watched:
         shares = None
         if sampling and sampling.day_weights is not None and self.per_year == sampling.per_year:
             shares = sampling.row_years(record.series.stamps[~np.isnan(values)])
-        return replace(self, days_apart=DAYS_APART + round(record.overlap), row_years=shares)
+        return replace(self, days_apart=tuned.DAYS_APART + round(record.overlap), row_years=shares)
 
     @property
     def record_years(self) -> float:
@@ -77,14 +79,18 @@ class Watched:
         if self.row_years is not None:
             return np.clip(np.add.reduceat(self.row_years, self.year_starts), 1e-3, 1)
         shares = np.minimum(rows / self.per_year, 1.0)
-        if (whole := shares > _WHOLE).all() or self.per_year < 12:
+        if (whole := shares >= COMPLETE_SHARE).all() or self.per_year < 12:
             return np.asarray(shares)
         # A gap counts by the extremes of its season: a year without its summer says nothing about heat.
-        months, high = months_of(self.days), self.values >= np.quantile(self.values, 0.97)
+        months, high = months_of(self.days), self.values >= np.quantile(self.values, tuned.SEASON_QUANTILE)
         rates = np.bincount(months, high) / np.maximum(np.bincount(months), 1)
         risks = np.add.reduceat(rates[months], self.year_starts) / rows
         usual = risks[whole].mean() if whole.any() else rates[np.unique(months)].mean()
         return np.where(whole, shares, np.clip(shares * risks / max(usual, 1e-9), 1e-3, 1))
+
+    @property
+    def well_watched(self) -> Flags:
+        return np.asarray(self.exposures >= tuned.WELL_WATCHED * np.median(self.exposures))
 
     @property
     def quiet_years(self) -> float:
@@ -119,11 +125,13 @@ class Watched:
     def whole_years(self) -> "Watched":
         """Without the years that have more gaps than most, since gaps may favour a season."""
         rows = np.diff(self.year_starts, append=len(self.values))
-        whole = rows > _WHOLE * np.median(rows)
-        return self.only(whole) if self.kind == "regular" and not whole.all() else self
+        whole = rows >= COMPLETE_SHARE * np.median(rows)
+        return self.only(whole) if self.kind == "regular" else self
 
     def only(self, years: Flags) -> "Watched":
         """The years that are flagged, in the order of `maxima`."""
+        if years.all():
+            return self
         kept = np.repeat(years, np.diff(self.year_starts, append=len(self.values)))
         shares = None if self.row_years is None else self.row_years[kept]
         return replace(
