@@ -198,6 +198,9 @@ def station_tables():
     def estimate(daily, periods, low, year):
         return best_estimate(select(daily.to_frame(), low_x=low)).return_level(periods)
 
+    def unlabelled(daily, periods, low, year):
+        return estimate(daily.rename("Value"), periods, low, year)
+
     def from_maxima(daily, periods, low, year):
         years = daily.groupby(daily.index.year)
         maxima = (years.min() if low else years.max()).reset_index(drop=True)
@@ -209,12 +212,13 @@ def station_tables():
     rows = []
     for kind in backtest.KINDS:
         cells = []
-        for job in (estimate, backtest.shuffled), (estimate, half(0)), (estimate, half(1)), (from_maxima,):
+        for job in (estimate,), (unlabelled,), (from_maxima,), (estimate, half(0)), (estimate, half(1)):
             score = backtest.score(job[0], kind, *job[1:])
             cells.append(f"{score.passed[10]:.2f}, {score.passed[100]:.2f} / {score.loss[100]:.3f}")
         # The few rivers were all used in tuning.
-        rows.append([kind.capitalize(), cells[0], *(["", ""] if "flow" in kind else cells[1:3]), cells[3]])
-    single = table(["", "All stations", "Tuned on", "Held out", "From annual maxima alone"], rows)
+        rows.append([kind.capitalize(), *cells[:3], *(["", ""] if "flow" in kind else cells[3:])])
+    headings = "With a unit", "With no name or unit", "From annual maxima alone", "Tuned on", "Held out"
+    single = table(["", *headings], rows)
 
     def curve(frame, period):
         return best_joint_estimate(select(frame, x="x", y="y")).curve(period)

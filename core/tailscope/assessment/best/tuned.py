@@ -5,6 +5,7 @@
 [simulated] Chosen on simulated records, whose truth is known: the same page.
 [judged]    A round figure that was not fitted to anything.
 
+Where no script records how a figure was first chosen, the tag names the scores that it answers to.
 A tuple marked as a ramp gives the values between which a weight rises from 0 to 1, and then falls again.
 """
 
@@ -19,7 +20,8 @@ class UsualTail(NamedTuple):
     weight: float
 
 
-# [stations] for the shapes, [backtest] for the rest. All but temperature's are for high extremes only.
+# [stations] for the shapes, [backtest] for the rest; the last three rows are [judged] from a few stations.
+# All but temperature's are for high extremes only.
 TAILS = {
     "rain": UsualTail(0.115, 0.06, 1.0),
     "flow": UsualTail(0.17, 0.08, 0.7),
@@ -30,7 +32,7 @@ TAILS = {
 }
 ANY_TAIL = UsualTail(0.1, 0.45, 0.03)  # [simulated] Its weight is kept back from all other beliefs.
 ANY_TAIL_IN_LIMITS = 0.1  # [simulated] Its weight in the half of an interval that ignores the kind.
-MAXIMA_WEIGHT = 0.5  # [simulated] Maxima alone can hardly overrule their kind, so it weighs less.
+MAXIMA_WEIGHT = 0.5  # [backtest] Maxima alone can hardly overrule their kind, so it weighs less.
 AGREEMENT = -4.5, -3, 1.5, 3  # [simulated] Ramp: the record's own shape less its kind's, in standard errors.
 FEWEST_A_YEAR = 10  # [judged] With fewer values a year, a record has no commoner values to go by.
 
