@@ -38,8 +38,8 @@ class ResampledEstimate:
     resampling: Callable[[], Mapping[str, Any]]
 
     def return_level(self, years: ArrayLike) -> float | Floats:
-        levels: Floats = self.fit.return_level(years)
-        return self.axis.real(levels)
+        levels: Floats = self.axis.real(self.fit.return_level(years))
+        return levels
 
     def return_period(self, value: ArrayLike) -> float | Floats:
         return self.fit.return_period(self.axis.sign * np.asarray(value))

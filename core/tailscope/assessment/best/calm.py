@@ -29,4 +29,4 @@ def calm_years(watched: Watched, by_ratio: bool) -> Flags:
     # It takes more to call most of the years calm.
     bar = stdtrit(freedom, 1 - tuned.CALM_CHANCE / count) * np.maximum(len(falling) / count - 1, 1)
     fails = (mean - tested > bar * error) & (falling[1:] < distinct[-tuned.FEWEST_ABOVE_CALM])
-    return watched.well_watched & (watched.maxima <= falling[1:][fails].max(initial=-np.inf))
+    return np.asarray(watched.well_watched & (watched.maxima <= falling[1:][fails].max(initial=-np.inf)))
