@@ -9,7 +9,7 @@ from tailscope import InputError, select, wording
 from tailscope.assessment.assess import Assessment
 from tailscope.assessment.best import BestEstimate, BestJointEstimate
 from tailscope.assessment.models import BEST, MODELS
-from tailscope.assessment.verdicts import BestVerdict, Verdict
+from tailscope.assessment.verdicts import Verdict
 from tailscope.curves import JointCurve
 from tailscope.distributions.return_levels import ReturnLevels
 from tailscope.inputs import require_per_year
@@ -45,7 +45,7 @@ def _chart(result: object, record: Record | None, p: float, quantile: float) -> 
             )
         case BestEstimate() if record is not None:
             column = "y" if result.axis == record.y_axis != record.x_axis else "x"
-            view, best = RecordView(record), BestVerdict(BEST, record, column, result)
+            view, best = RecordView(record), Verdict(BEST, record, column, result)
             return return_level_chart(view, [best], limits=best.interval(periods_drawn(view, best)))
         case ReturnLevels():
             model = next(each for each in MODELS.values() if each.name == result.name)

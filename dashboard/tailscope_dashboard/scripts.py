@@ -1,7 +1,9 @@
 """Show the code: a script that gives a tab's numbers through the public interface."""
 
 import re
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from tailscope import InputError
 from tailscope.records.selection import Selection
@@ -41,17 +43,18 @@ def _table(scene: Scene) -> str:
         simulation = analysis.get(Simulation)
         parameters = FAMILY_SETTINGS[simulation.family].among(analysis.values)
         options = {"size": int(simulation.size), "seed": int(simulation.seed), **parameters}
-        call = f"ts.simulate({simulation.family!r}, {keywords(options)})"
-        return f"simulation = {call}\ntable = simulation.frame"
+        return f"simulation = {_call('simulate', repr(simulation.family), options)}\ntable = simulation.frame"
     if name != FILE:
         return f"table = ts.Table(tailscope_data.load({name!r}), tailscope_data.EXAMPLES[{name!r}].units)"
-    paired = len(source.table.frame.columns) > len(source.parts[0].frame.columns)
-    reads = [_read(file) for file in analysis.files[: 1 + paired]]
-    daily = analysis.get(Data).daily or None
-    table = f"ts.pair_tables({', '.join(reads)}, daily={daily!r})" if paired else reads[0]
+    table = _read(analysis.files[0])
+    if source.pairing is not None:
+        table = _call("pair_tables", f"{table}, {_read(analysis.files[1])}", source.pairing)
     return f"# Run this in the folder that holds the data.\ntable = {table}"
 
 
 def _read(file: DataFile) -> str:
-    source = repr(file.run_names or Path(file.name).name)
-    return f"ts.read_table({', '.join(filter(None, [source, keywords(file.options)]))})"
+    return _call("read_table", repr(file.run_names or Path(file.name).name), file.options)
+
+
+def _call(function: str, arguments: str, options: Mapping[str, Any]) -> str:
+    return f"ts.{function}({', '.join(filter(None, [arguments, keywords(options)]))})"

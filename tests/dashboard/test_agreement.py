@@ -29,12 +29,19 @@ RECORD = pd.DataFrame(
     DAYS,
 )
 ONE_COLUMN = {"data.y": "(none)"}
+# The kind decides how the values move, so a script that dropped it would give other numbers.
+RENAMED = {
+    "data.name_x": "Gauge 7's rain",
+    "data.unit_x": "mm",
+    "data.quantity_x": "rain",
+    "data.name_y": "River",
+}
 CASES = {
     "one column": (RECORD, {**ONE_COLUMN, "levels.period": 75, "summary.x": 45.5, "resampling.level": 0.9}),
     "two columns": (RECORD, {"density.columns": "xy", "curves.period": 5, "thresholds.quantile": 0.9}),
     "low extremes": (RECORD * [-1, 1] + [60, 0], {"data.low_x": True, "density.columns": "xy"}),
     "both low": (1000 - RECORD / [1, 3], {"data.low_x": True, "data.low_y": True, "isolines.p": 0.01}),
-    "moved climate": (RECORD, {"data.warming": 2}),
+    "moved climate": (RECORD, {"data.warming": 2, **RENAMED}),
     "no dates": (RECORD.reset_index(drop=True), {"summary.x": 30, "summary.y": 650}),
     "simulation": (None, {"data.source": "simulation", "simulation.family": "gpd", "simulation.size": 3000}),
 }

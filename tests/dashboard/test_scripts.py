@@ -7,6 +7,9 @@ from scipy.spatial import KDTree
 
 from tailscope_dashboard.plots.chart import joined
 from tailscope_dashboard.scripts import write_script
+from tailscope_dashboard.state.datasets import Library
+from tailscope_dashboard.state.files import DataFile
+from tailscope_dashboard.state.scene import Analysis, Scene
 from tailscope_dashboard.tabs import TABS
 from tailscope_dashboard.tabs.drawing import draw
 
@@ -82,3 +85,18 @@ def test_names_cannot_become_code(scene_of, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / name).write_bytes(scene.analysis.files[0].content)
     assert run(scene, "thresholds")["numbers"][1] == pytest.approx(frame[column].quantile(0.9))
+
+
+def test_a_script_pairs_two_files_by_each_ones_time_step(tmp_path, monkeypatch):
+    hours = pd.date_range("2001", periods=24 * 60, freq="h", name="time")
+    frames = {
+        "rain.csv": pd.DataFrame({"rain": np.arange(60.0)}, hours[::24]),
+        "tide.csv": pd.DataFrame({"tide": np.arange(len(hours)) % 24.0}, hours),
+    }
+    monkeypatch.chdir(tmp_path)
+    for name, frame in frames.items():
+        frame.to_csv(name)
+    files = tuple(DataFile(name, (tmp_path / name).read_bytes()) for name in frames)
+    values = {"data.source": "file", "data.daily": "sum", "data.daily_y": "max"}
+    record = run(Scene(Analysis(values, files), Library()), "record")["record"]
+    np.testing.assert_array_equal([record.x, record.y], [np.arange(60), np.full(60, 23)])

@@ -8,7 +8,7 @@ from tailscope import FitError, InputError, best_estimate, select, wording
 from tailscope.assessment.assess import Assessment
 from tailscope.assessment.durations import has_durations
 from tailscope.assessment.holdout import hold_out
-from tailscope.assessment.models import BEST, MODELS
+from tailscope.assessment.models import MODELS
 from tailscope.assessment.verdicts import Verdict
 from tailscope.notes import Note
 from tailscope.timing.calendars import days_of_months, season_name
@@ -51,9 +51,10 @@ class ReturnLevels(Tab):
     )
 
     def options_of_models(self, scene: Scene, column: Column = "x") -> dict[str, Any]:
+        leading = [key for key in MODELS if key not in OTHERS]
         shown = [key for key in OTHERS if getattr(self, key) and key not in self.hidden(scene, column)]
         options = scene.analysis.get(LogHistospline).model_options(column)
-        return {"methods": (BEST.key, *shown), "prior": self.prior, **options}
+        return {"methods": (*leading, *shown), "prior": self.prior, **options}
 
     def assess(self, scene: Scene, column: Column = "x") -> Assessment:
         return scene.data.assess(column, **self.options_of_models(scene, column))
