@@ -46,7 +46,7 @@ CASES = {
     "simulation": (None, {"data.source": "simulation", "simulation.family": "gpd", "simulation.size": 3000}),
 }
 # The tabs whose scripts do not yet give every figure.
-SHORT_SCRIPTS = ("record", "trend")
+SHORT_SCRIPTS = ("record",)
 AXES = {"axes": ("auto", "linear", "log", "periods"), "log": (False, True)}
 
 
