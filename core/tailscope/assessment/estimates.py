@@ -38,11 +38,11 @@ class ResampledEstimate:
     resampling: Callable[[], Mapping[str, Any]]
 
     def return_level(self, years: ArrayLike) -> float | Floats:
-        levels: Floats = self.axis.real(self.fit.return_level(years))
-        return levels
+        return self.axis.real(self.fit.return_level(years))
 
     def return_period(self, value: ArrayLike) -> float | Floats:
-        return self.fit.return_period(self.axis.sign * np.asarray(value))
+        periods: Floats = self.fit.return_period(self.axis.sign * np.asarray(value))
+        return periods
 
     def interval(self, years: ArrayLike, *, level: float = 0.95) -> Interval | None:
         limits: Interval | None = self.run(self.fit.interval_job, years, level=level, **self.resampling())
