@@ -18,9 +18,7 @@ PACKAGES = {
 HOOKS = PACKAGES["tailscope_dashboard"] / "hooks"
 LIBRARIES = ("bokeh", "panel", "panel_material_ui")
 # Ways into the libraries' scripts that no underscore marks.
-SCRIPT_INTERNALS = (
-    r"Bokeh\.(require|index)|\.prototype\b|\b(child_views|markup_el|importShim|_wsError)\b"
-)
+SCRIPT_INTERNALS = r"Bokeh\.(require|index)|\.prototype\b|\b(child_views|markup_el|importShim|_wsError)\b"
 ORDER = {
     "tailscope": "timing reading distributions records curves diagnostics methods assessment batch",
     "tailscope_dashboard": "hooks state plots tabs report storage page commands",

@@ -45,8 +45,6 @@ CASES = {
     "no dates": (RECORD.reset_index(drop=True), {"summary.x": 30, "summary.y": 650}),
     "simulation": (None, {"data.source": "simulation", "simulation.family": "gpd", "simulation.size": 3000}),
 }
-# The tabs whose scripts do not yet give every figure.
-SHORT_SCRIPTS = ("record",)
 AXES = {"axes": ("auto", "linear", "log", "periods"), "log": (False, True)}
 
 
@@ -178,6 +176,4 @@ def test_the_sentence_the_csv_and_the_script_agree(case, tab, tmp_path, monkeypa
                 assert numbers(another) == numbers(one), one.title
 
     missing = [each.text for each in stated if not each.holds(names["numbers"]).any()]
-    if missing and tab.key in SHORT_SCRIPTS:
-        pytest.xfail(f"The script lacks {missing}.")
     assert missing == [], view.sentence

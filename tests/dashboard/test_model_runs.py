@@ -43,7 +43,7 @@ def test_a_split_run_is_one_record_also_when_saved(paths, monkeypatch):
         scene, names = Scene(each, Library()), {}
         assert scene.data.record.x.tolist() == RAIN.tolist()
         exec(write_script(TABS[0], scene), names)
-        assert names["numbers"] == [5400, 0, 360]
+        assert names["numbers"][:3] == [5400, 0, 360]
     assert len(open_paths(paths[:2], {}).analysis.files) == 1
 
 

@@ -1,7 +1,6 @@
 """Physical bounds, such as zero flow or 100% humidity: how to tell them, and what to say of a cut at one."""
 
 import math
-import re
 
 import numpy as np
 
@@ -14,45 +13,24 @@ Bounds = tuple[float, float]
 """The lowest and the highest possible value. Like the values, they are negated for low extremes."""
 UNBOUNDED = (-math.inf, math.inf)
 
-_TEMPERATURE = re.compile(r"°|℃|℉|\b(deg ?[cf]|celsius|fahrenheit|temp|temperature|t ?max|t ?min)\b")
-_AMOUNT = re.compile(
-    r"/(s|sec|h|hr|d|day|l|m³|m3)\b|\bs(-1|⁻¹)|%|\b(cfs|cms|cumecs?|mph|knots|pp[mb]|discharge|runoff|speed"
-    r"|(stream|in|out)?flow|(rain|snow)(fall)?|prcp|precip(itation)?)\b"
-)
-_SHARE = re.compile(r"humid|\b(rh|cloud|cover)")
 _FEWEST_IN_A_HEAP = 2
 _SAMPLED = 20_000
 
 
-def physical_bounds(values: Floats, label: str = "", sign: int | None = None) -> Bounds:
-    """The bounds of a column, from its values and its `label`: its unit, and its name if that may count.
+def physical_bounds(values: Floats, *, negated: bool = True) -> Bounds:
+    """The bounds that the values alone show. A record's `Quantity` also goes by its name and unit.
 
-    Zero is a bound of an amount that never changes sign. An amount is known by its label, by a heap of
-    zeros, or by crowding towards zero with a long tail away from it, as temperatures never do.
-    `sign` is -1 if the values were negated, 1 if not, and None if that is unknown. A cap on high extremes
-    errs on the unsafe side, so it needs a heap of values at it, or a humidity.
+    Zero is a bound of an amount that never changes sign. An amount is known by a heap of zeros, or by
+    crowding towards zero with a long tail away from it, as temperatures never do. Values below zero may be
+    an amount that was `negated`. If not, zero would cap their high extremes, which needs a heap at it.
     """
     values = present(values)
-    if not len(values) or is_temperature(label):
+    if not len(values) or values.min() < 0 < values.max():
         return UNBOUNDED
-    low, high = values.min(), values.max()
-    below_zero = sign is not None and max(sign * low, sign * high) <= 0
-    named = not below_zero and _AMOUNT.search(_words(label))
-    if low < 0 < high or not (named or _looks_like_amount(values, below_zero)):
+    high = values.max()
+    if not _looks_like_amount(values, below_zero=high <= 0 and not negated):
         return UNBOUNDED
-    top = math.inf
-    if "%" in label and max(high, -low) <= 100:
-        full = _SHARE.search(_words(label)) or np.count_nonzero(np.abs(values) == 100) >= _FEWEST_IN_A_HEAP
-        top = 100.0 if full else top
-    return (0.0, top) if high > 0 else (-top, 0.0)
-
-
-def is_temperature(label: str) -> bool:
-    return bool(_TEMPERATURE.search(_words(label)))
-
-
-def _words(label: str) -> str:
-    return label.lower().replace("_", " ")
+    return (0.0, math.inf) if high > 0 else (-math.inf, 0.0)
 
 
 def _looks_like_amount(values: Floats, below_zero: bool) -> bool:

@@ -201,7 +201,7 @@ def _bounds(found: Quantity, words: str, values: Floats) -> Bounds:
     label = f"{words} {found.name} {found.unit}".lower()
     named = found.kind != "other" or _NEVER_NEGATIVE.search(label)
     if not (named and values.min() >= 0 and values.max() > 0):
-        return physical_bounds(values, sign=1)
+        return physical_bounds(values, negated=False)
     if "%" in label and values.max() <= 100:
         return 0.0, 100.0 if _SHARE.search(label) or np.count_nonzero(values == 100) > 1 else math.inf
     return 0.0, math.inf

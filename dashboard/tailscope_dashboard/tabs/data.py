@@ -68,7 +68,10 @@ class DataTab(Tab):
         )
 
     def script(self, scene: Scene) -> str:
-        return "numbers = [record.rows, record.missing_x, record.per_year]"
+        return (
+            "extreme = record.x_axis.real(np.nanmax(record.as_recorded()))\n"
+            "numbers = [record.rows, record.missing_x, record.per_year, record.missing_y, extreme]"
+        )
 
 
 def _in_time(scene: Scene, column: Column, log: bool) -> Chart:

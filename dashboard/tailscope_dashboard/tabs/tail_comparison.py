@@ -50,7 +50,8 @@ def _candidates(scene: Scene, for_x: Sequence[str], for_y: Sequence[str] | None)
     if for_y is not None:
         for_y = [name for name in for_y if name in offered]
         if not for_x or len(for_x) != len(for_y):
-            raise InputError("Choose candidates for X, and as many for Y in the same order, beside the plot.")
+            advice = "Choose candidates for X, and as many for Y in the same order, beside the plot."
+            raise InputError("There are no pairs to compare with.", advice)
         return tuple(zip(for_x, for_y, strict=True))
     table, x = scene.dataset.source.table, scene.data.axis().column
     alike = [
@@ -59,7 +60,7 @@ def _candidates(scene: Scene, for_x: Sequence[str], for_y: Sequence[str] | None)
         if name != x and part.units.get(column, "") == table.units.get(x, "")
     ]
     if not (for_x or alike):
-        raise InputError("No other column has the unit of X. Choose candidates, or add a second file.")
+        raise InputError("No other column has the unit of X.", "Choose candidates, or add a second file.")
     return tuple((name,) for name in for_x or alike[:MOST_BY_DEFAULT])
 
 
@@ -77,7 +78,9 @@ def _samples(scene: Scene, candidates: Candidates, **options: Any) -> dict[str, 
     for names in candidates:
         tables, columns = zip(*(offered[name] for name in names), strict=True)
         if tables[0] is not tables[-1]:
-            raise InputError(f"{' and '.join(names)} are in different files. Choose each pair from one file.")
+            raise InputError(
+                f"{' and '.join(names)} are in different files.", "Choose each pair from one file."
+            )
         try:
             chosen = (
                 {"x": columns[0], "y": columns[1]}

@@ -11,26 +11,24 @@ LOWS = np.random.default_rng(0).uniform(1, 9, 30)
 
 
 @pytest.mark.parametrize(
-    ("key", "column", "label", "expected"),
+    ("key", "column", "expected"),
     [
-        ("delaware", "Flat Brook", "", (0, np.inf)),
-        ("rain", "Arizona", "", (0, np.inf)),
-        ("waves", "Wave height", "m", (0, np.inf)),
-        ("new_york", "Relative humidity", "Relative humidity %", (0, 100)),
-        ("new_york", "Temperature", "", UNBOUNDED),
+        ("delaware", "Flat Brook", (0, np.inf)),
+        ("rain", "Arizona", (0, np.inf)),
+        ("waves", "Wave height", (0, np.inf)),
+        ("new_york", "Temperature", UNBOUNDED),
     ],
 )
-def test_the_examples_bounds_and_their_mirror_images(key, column, label, expected):
+def test_the_examples_bounds_and_their_mirror_images(key, column, expected):
     values = tailscope_data.load(key)[column].to_numpy()
-    assert physical_bounds(values, label) == expected
-    assert physical_bounds(-values, label) == (-expected[1], -expected[0])
+    assert physical_bounds(values) == expected
+    assert physical_bounds(-values) == (-expected[1], -expected[0])
 
 
-def test_the_label_settles_what_the_values_leave_open():
-    assert physical_bounds(LOWS) == physical_bounds(LOWS**4, "°C") == UNBOUNDED
-    assert physical_bounds(LOWS, "m³/s") == physical_bounds(LOWS, "Low_flow") == (0, np.inf)
-    assert physical_bounds(LOWS - 2, "m³/s") == UNBOUNDED
+def test_values_may_leave_their_bounds_open():
+    assert physical_bounds(LOWS) == UNBOUNDED
     assert physical_bounds(np.repeat(np.arange(9.0), [2, 2, 3, 4, 5, 4, 3, 2, 1])) == UNBOUNDED
+    assert ts.select(pd.DataFrame({"Heat (°C)": LOWS**4})).x_axis.bounds == UNBOUNDED
 
 
 def test_levels_and_limits_stop_at_a_bound_and_say_so():
@@ -75,11 +73,6 @@ def test_levels_below_a_datum_are_not_capped_at_it(name):
         assert each.return_level(1000) == pytest.approx(
             ts.assess(above, methods=[each.model.key])[each.model.key].return_level(1000) - 0.01, abs=0.005
         )
-
-
-def test_only_a_share_stops_at_a_hundred_percent():
-    assert physical_bounds(10 * LOWS, "peak (% of channel capacity)", 1) == (0, np.inf)
-    assert physical_bounds(np.append(10 * LOWS, [100] * 3), "ice (%)", 1) == (0, 100)
 
 
 @pytest.mark.parametrize("zeros", [0.1, 0.24, 0.26, 0.6])

@@ -63,5 +63,5 @@ def levels_grid(scene: Scene, verdicts: Mapping[str, Verdict], title: str, capti
 
 def _periods(scene: Scene) -> tuple[int, ...]:
     if not scene.data.has_years:
-        raise InputError("The data has no dates. Set the observations per year, under Events and years.")
+        raise InputError("The data has no dates.", "Set the observations per year, under Events and years.")
     return scene.data.design_periods

@@ -44,8 +44,7 @@ def _chart(data: RecordView, found: DepthDurationFrequency, levels: pd.DataFrame
         layers += [line(name, places, values, colour, sources=()), dots]
     caption = (
         f"The best estimate of the {'highest' if found.axis.sign > 0 else 'lowest'} {DURATION_BY[found.by]} "
-        "over each duration, with one line for each return period. To study one duration on every tab, set "
-        "it in the sidebar."
+        "over each duration, with one line for each return period."
     )
     across = Scale(f"Duration ({unit})", log=places[-1] > 15 * places[0])
     return Chart(TITLE, across, Scale(_label(found)), layers, caption, wide=True)

@@ -142,7 +142,7 @@ def grid(data: RecordView, found: Sequence[Rarity], level: float) -> Grid:
         f"Upper {level:.0%} limit ({unit}s)": upper,
     }
     shown, exact = (pd.DataFrame({"Method": methods, **each, "Remark": remarks}) for each in (cells, numbers))
-    caption = "Each method uses the settings of its own tab."
+    caption = "Each method uses its own settings."
     if data.record.counts == "observations":
         caption += " The best estimate and fits to annual maxima count years. The others count every "
         caption += f"{data.counted}, so their periods are shorter where extremes come in runs."
