@@ -1,6 +1,6 @@
 """What a result says about itself."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, Literal, NamedTuple, Self
 
 Severity = Literal["info", "caution", "serious"]
@@ -73,6 +73,13 @@ def named(message: str | Exception, x: str = "column X", y: str = "column Y") ->
     note = getattr(message, "note", message)
     note = note if isinstance(note, Note) else Note(str(note))
     return note.reworded(_filled(note._unnamed, x, y))
+
+
+def joined(texts: Iterable[str], kind: str = "", severity: Severity = "caution") -> Note:
+    """Sentences and notes as one note, with all their advice at its end."""
+    notes = [text if isinstance(text, Note) else Note(text) for text in texts if text]
+    advice = " ".join(dict.fromkeys(note.advice for note in notes if note.advice))
+    return Note(" ".join(note.finding for note in notes), kind, severity, advice=advice)
 
 
 def _filled(text: str, x: str, y: str) -> str:

@@ -157,7 +157,7 @@ def test_labels_keep_off_each_other_the_data_and_the_edge():
     corners = []
     for x, (across, up) in zip(placed.x, placed.sides, strict=True):
         left = x if across > 0 else x - 0.14
-        assert 0.47 < left < 0.87
+        assert 0.49 < left < 0.87
         assert all(up != other or abs(left - taken) > 0.14 for taken, other in corners)
         corners.append((left, up))
     assert len(corners) == 3

@@ -9,13 +9,13 @@ import pandas as pd
 import pytest
 
 import tailscope as ts
+from tailscope.notes import joined, named
 from tailscope_dashboard.cli import main
 from tailscope_dashboard.plots.chart import Chart, Remark
-from tailscope_dashboard.report import write_report
+from tailscope_dashboard.report import paper, write_report
 from tailscope_dashboard.report.answers import Answers
 from tailscope_dashboard.report.figures import Figures
 from tailscope_dashboard.report.outlook import caveats, trend
-from tailscope_dashboard.report.paper import Paper
 from tailscope_dashboard.storage.links import read_link, write_link
 from tailscope_dashboard.storage.saved import read_analysis, write_analysis
 
@@ -177,23 +177,16 @@ def test_a_mistyped_date_stops_the_report_and_says_where_to_mend_it(scene_of, ta
         write_report(scene.analysis, scene.library)
 
 
-@pytest.mark.parametrize(
-    ("live", "printed"),
-    [
-        (
-            "The rarest are too thin to see here: turn on the log axis.",
-            "The rarest are too thin to see here.",
-        ),
-        ("It fits. Click a point to ask about it. It is 4.5 m.", "It fits. It is 4.5 m."),
-        ("It has no dates. For years, set the observations per year.", "It has no dates."),
-        ("It cannot be paired, but the Tail density tab can compare it.", "It cannot be paired."),
-        ("The ray lies under More settings.", ""),
-        ("Tab Creek is high. Choose a Y in the sidebar.", "Tab Creek is high."),
-        ("Years that set the record fill the table. Pressure falls. Check it for an error.", None),
-    ],
-)
-def test_paper_leaves_out_instructions_and_nothing_else(live, printed):
-    assert Paper(["Tab Creek"]).text(live) == (live if printed is None else printed)
+def test_paper_leaves_out_advice_and_nothing_else():
+    refusal = ts.InputError("Tab Creek is dry.", "Choose another column.")
+    notes = [
+        named(refusal).prefixed("GPD: "),
+        "Click rate sets the record.",
+        joined([refusal.note, "It is."]),
+    ]
+    assert paper.texts(notes) == ["GPD: Tab Creek is dry.", notes[1], "Tab Creek is dry. It is."]
+    assert notes[2] == "Tab Creek is dry. It is. Choose another column."
+    assert paper.exhibit(Remark("", notes)).paragraphs == paper.texts(notes)
 
 
 def test_title_and_remarks_are_kept_in_links_and_saved_analyses(scene_of):

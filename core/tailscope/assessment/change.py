@@ -54,7 +54,9 @@ class Climates:
 
     def __init__(self, table: Table, selection: Selection, column: str = "x", prior: bool = True) -> None:
         if dates_of(table.frame.index) is None:
-            raise InputError("The data has no dates, so no trend can be told. Choose a record that has them.")
+            raise InputError(
+                "The data has no dates, so no trend can be told.", "Choose a record that has them."
+            )
         self._table, self.prior, self._fits = table, prior, Stages(depth=40)
         climate = selection.climate if selection.moves else "today"
         self.selection = replace(_alone(selection, column), decluster=False, climate=climate)

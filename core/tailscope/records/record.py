@@ -191,9 +191,10 @@ class Record:
             if self.overlap and self.declustering is None:
                 text = (
                     f"The windows of the {axis.name} overlap, so a fit to all of them counts one event "
-                    "several times. Count events (decluster), or use annual maxima or the best estimate."
+                    "several times."
                 )
-                found.append(Note(text, "overlap"))
+                advice = "Count events (decluster), or use annual maxima or the best estimate."
+                found.append(Note(text, "overlap", advice=advice))
             elif self.counts == "observations" and (index := self.extremal_index(column)) and index < 0.5:
                 text = (
                     f"Extremes of {axis.name} come in clusters (extremal index {index:.2g}). The papers' "
@@ -227,8 +228,9 @@ class Record:
         if np.isnan(score).all():
             span = first if first == last else f"{first} to {last}"
             raise InputError(
-                f"The record has no value for {span}. Choose a date from {day_text(times[0], self.calendar)} "
-                f"to {day_text(times[-1], self.calendar)}, within any months that are selected."
+                f"The record has no value for {span}.",
+                f"Choose a date from {day_text(times[0], self.calendar)} "
+                f"to {day_text(times[-1], self.calendar)}, within any months that are selected.",
             )
         row = int(np.nanargmax(score))
         whole_event = self.declustering is not None and by == "both"
@@ -237,6 +239,17 @@ class Record:
 
     def values(self, column: str = "x") -> Floats:
         return (self.events or self.series).columns[self._number(column)]
+
+    def per_year_of(self, column: str = "x") -> float | None:
+        """A column's own values in a year. Y may come from another file, or cover another season."""
+        return self.per_year if self.events else self.series_per_year_of(column)
+
+    def series_per_year_of(self, column: str = "x") -> float | None:
+        """The same before any declustering."""
+        first, own = self.series.samplings[0], self.series.samplings[self._number(column)]
+        return (
+            own.per_year if own and first and self.series_per_year == first.per_year else self.series_per_year
+        )
 
     def as_recorded(self, column: str = "x") -> Floats:
         """`values` before any move to another climate."""

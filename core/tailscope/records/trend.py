@@ -55,11 +55,8 @@ def find_trend(
         way = "rise" if slope * sign > 0 else "fall"
         finding = f"The {extremes} {way} {'after the move to one climate' if moved else 'over the record'}"
         risk = "higher" if slope > 0 else "lower"
-        warning = f"{finding} ({p_text(p_value)}). " + (
-            "Try another covariate, or switch the slope's prior off."
-            if moved
-            else f"Every method assumes no trend, so today's risk may be {risk} than shown."
-        )
+        warning = f"{finding} ({p_text(p_value)})."
+        warning += f" Every method assumes no trend, so today's risk may be {risk} than shown." * (not moved)
         ends = [wording.number(each, 2) for each in sorted((abs(low), abs(high)))]
         rate = f", by {' to '.join(dict.fromkeys(ends))}"
     else:
@@ -67,7 +64,8 @@ def find_trend(
         rate = f": they allow anything from {signed(low)} to {signed(high)}"
     if unit is not None and math.isfinite(low):
         finding += f"{wording.with_unit(rate, unit)} a decade"
-    note = Note(warning, "trend_left" if moved else "trend")
+    advice = "Try another covariate, or switch the slope's prior off." * bool(moved and warning)
+    note = Note(warning, "trend_left" if moved else "trend", advice=advice)
     return Trend(p_value, slope * float(when[-1] - when[0]), len(maxima), note, (low, high), f"{finding}.")
 
 

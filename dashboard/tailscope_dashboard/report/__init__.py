@@ -4,12 +4,11 @@ from dataclasses import replace
 from importlib.resources import files
 
 from tailscope import InputError
+from tailscope_dashboard.hooks.bokeh_defaults import remember_defaults
 from tailscope_dashboard.plots import markup
-from tailscope_dashboard.plots.bokeh_defaults import remember_defaults
 from tailscope_dashboard.report.appendix import appendix, reading_doubts
 from tailscope_dashboard.report.brief import Brief
 from tailscope_dashboard.report.figures import Figures
-from tailscope_dashboard.report.paper import Paper
 from tailscope_dashboard.state.datasets import Library
 from tailscope_dashboard.state.progress import Jobs
 from tailscope_dashboard.state.scene import Analysis, Scene
@@ -33,9 +32,8 @@ def write_report(analysis: Analysis, library: Library | None = None) -> str:
     jobs = _finished_jobs(analysis, library)
     drawings = {kind: draw(kind, Scene(analysis, library, jobs)) for kind in TABS}
     scene = Scene(analysis, library, jobs)
-    brief, paper = Brief(scene), Paper.of(scene)
-    figures = Figures(paper)
-    body = brief.page(drawings, figures, paper) + appendix(brief, drawings, figures, paper)
+    brief, figures = Brief(scene), Figures()
+    body = brief.page(drawings, figures) + appendix(brief, drawings, figures)
     style = _packaged("plots", "text.css") + _packaged("report", "report.css")
     return (
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><link rel="icon" href="data:,">'

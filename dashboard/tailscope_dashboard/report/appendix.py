@@ -6,10 +6,9 @@ import pandas as pd
 
 from tailscope_dashboard.plots import markup
 from tailscope_dashboard.plots.chart import Exhibit, Grid
-from tailscope_dashboard.report import outlook
+from tailscope_dashboard.report import outlook, paper
 from tailscope_dashboard.report.brief import Brief
 from tailscope_dashboard.report.figures import Figures
-from tailscope_dashboard.report.paper import Paper
 from tailscope_dashboard.state.data_settings import FAMILY_SETTINGS, SIMULATION, Data, Resampling, Simulation
 from tailscope_dashboard.state.datasets import Dataset
 from tailscope_dashboard.state.scene import Analysis
@@ -23,7 +22,7 @@ from tailscope_dashboard.tabs.summary.rarity import JOINT_TABS
 from tailscope_dashboard.tabs.tab import Tab
 
 
-def appendix(brief: Brief, drawings: Mapping[type[Tab], Drawing], figures: Figures, paper: Paper) -> str:
+def appendix(brief: Brief, drawings: Mapping[type[Tab], Drawing], figures: Figures) -> str:
     scene, answers = brief.scene, brief.answers
     doubts = reading_doubts(scene.dataset)
     caveats = outlook.caveats(answers, answers.periods[answers.opening])

@@ -7,10 +7,9 @@ from importlib.metadata import version
 
 from tailscope import FitError, InputError, wording
 from tailscope_dashboard.plots import markup
-from tailscope_dashboard.report import outlook
+from tailscope_dashboard.report import outlook, paper
 from tailscope_dashboard.report.answers import Answers
 from tailscope_dashboard.report.figures import Figures
-from tailscope_dashboard.report.paper import Paper
 from tailscope_dashboard.report.picture import picture
 from tailscope_dashboard.state.cover import Cover, usual_title
 from tailscope_dashboard.state.scene import Scene
@@ -35,7 +34,7 @@ class Brief:
         self.remarks = [line.strip() for line in cover.remarks.splitlines() if line.strip()]
         self.remarks_fit = sum(-(-len(line) // LINE) for line in self.remarks) <= MOST_LINES
 
-    def page(self, drawings: Mapping[type[Tab], Drawing], figures: Figures, paper: Paper) -> str:
+    def page(self, drawings: Mapping[type[Tab], Drawing], figures: Figures) -> str:
         answers, periods = self.answers, self.answers.periods
         made = f"Made with Tailscope {version('tailscope')} on {datetime.date.today()}."
         remarks = self.remarks if self.remarks_fit else ["The author's remarks are on the next page."]
@@ -46,15 +45,15 @@ class Brief:
             f'<div class="remarks">{markup.paragraphs(remarks)}</div>' * bool(remarks),
             self._slider(),
             self._moving(map(self._answer, periods), "answer", ' aria-live="polite"'),
-            self._moving((self._caveat(period, paper) for period in periods), "caveat"),
+            self._moving((self._caveat(period) for period in periods), "caveat"),
             "<figure>",
             self._moving(map(markup.heading, charts)),
             figures.moving(charts, answers.opening, PICTURE_HEIGHT),
             markup.element("p", charts[answers.opening].caption, "caption"),
             "</figure>",
             self._table(),
-            self._event(drawings[Summary], paper),
-            self._moving(_headed("Trend", paper.text(outlook.trend(answers, period))) for period in periods),
+            self._event(drawings[Summary]),
+            self._moving(_headed("Trend", outlook.trend(answers, period)) for period in periods),
             markup.element("p", f"{self.scene.dataset.source.credit} {made}".strip(), "caption made"),
         ]
         return f'<main class="brief">{"".join(parts)}</main>'
@@ -103,7 +102,7 @@ class Brief:
                 return f'<figure class="design" data-rows="{rows}">{markup.heading(grid)}</figure>'
         return ""
 
-    def _event(self, summary: Drawing, paper: Paper) -> str:
+    def _event(self, summary: Drawing) -> str:
         if summary.view is None or not self.answers.leads:
             return ""
         asked = self.scene.analysis.get(Summary)
@@ -111,7 +110,7 @@ class Brief:
         heading = "The event asked about" if chosen else "The most extreme on record"
         return _headed(heading, paper.text(summary.view.sentence))
 
-    def _caveat(self, period: float, paper: Paper) -> str:
+    def _caveat(self, period: float) -> str:
         """Every serious one, or else the weightiest."""
         notes = [note for note in outlook.caveats(self.answers, period) if paper.text(note)]
         shown = [note for note in notes if note.severity == "serious"][:3] or notes[:1]

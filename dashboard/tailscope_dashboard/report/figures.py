@@ -16,7 +16,7 @@ from tailscope_dashboard.plots import markup
 from tailscope_dashboard.plots.axes import Ink
 from tailscope_dashboard.plots.chart import Chart, Exhibit
 from tailscope_dashboard.plots.live import LivePlot
-from tailscope_dashboard.report.paper import Paper
+from tailscope_dashboard.report import paper
 
 # Fixed sizes, because a plot is not redrawn for paper. The width fits A4 and Letter.
 WIDTH, HALF_WIDTH = 680, 335
@@ -28,14 +28,13 @@ PLACE = "<plot>"
 
 
 class Figures:
-    def __init__(self, paper: Paper) -> None:
-        self._paper = paper
+    def __init__(self) -> None:
         self._plots: list[models.Plot] = []
         self._frames: list[dict[str, Any]] = []
 
     def place(self, exhibit: Exhibit, main: bool = False) -> str:
         """Exhibits must be placed in the order of the page."""
-        exhibit = self._paper.exhibit(exhibit)
+        exhibit = paper.exhibit(exhibit)
         if not isinstance(exhibit, Chart):
             return f'<figure class="wide">{markup.heading(exhibit)}</figure>'
         wide = main or not _is_small(exhibit)

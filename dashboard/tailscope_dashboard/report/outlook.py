@@ -3,7 +3,7 @@
 import contextlib
 
 from tailscope import FitError, InputError, wording
-from tailscope.notes import Note
+from tailscope.notes import Note, joined
 from tailscope_dashboard.report.answers import Answers
 from tailscope_dashboard.state.record_view import Column
 from tailscope_dashboard.tabs import common
@@ -53,9 +53,9 @@ def caveats(answers: Answers, period: float) -> list[Note]:
     notes: list[str] = []
     for column in data.columns:
         found, name = verdicts(scene, column), data.axis(column).name
-        if refusal := " ".join(each.doubt for each in found if each.leads):
-            rough = f"The figures for {name} come from a plainer model, and are only a rough guide. "
-            notes.append(Note(rough * bool(found.fitted) + refusal, "refused"))
+        if refusal := joined(each.doubt for each in found if each.leads):
+            rough = f"The figures for {name} come from a plainer model, and are only a rough guide."
+            notes.append(joined([rough * bool(found.fitted), refusal], "refused"))
         for each in found.remarks(period) if found.fitted else ():
             plain = len(data.columns) == 1 or name in each or each.kind == "extrapolation"
             notes += [each if plain else each.prefixed(f"{name}: ")] * (each.kind != "refused")
@@ -67,7 +67,7 @@ def caveats(answers: Answers, period: float) -> list[Note]:
         try:
             best_pair(scene)
         except (FitError, InputError) as error:
-            notes.append(Note(f"There is no estimate for both at once. {scene.named(error)}", "no_pair"))
+            notes.append(joined(["There is no estimate for both at once.", scene.named(error)], "no_pair"))
     # Plain words for both columns stand in for the statistician's warning on each.
     trends = {name: data.record.trend(column) for column, name in data.names.items()}
     changing = [name for name, each in trends.items() if each and each.warning and not data.record.climate]

@@ -24,7 +24,7 @@ from tailscope.methods.tail_density.bivariate import (
 from tailscope.methods.tail_density.distances import TAIL_ESTIMATES, Quadrature, model_tail_density
 from tailscope.methods.tail_density.fit import fit_tail_density
 from tailscope.methods.tail_density.tail import Tail
-from tailscope.notes import Note
+from tailscope.notes import Note, joined
 
 _FAMILIES = {
     1: ("frechet", "gumbel", "gpd"),
@@ -170,7 +170,7 @@ def compare_tails(
             indices[name], overlays[name] = observed.against(candidate)
         except (FitError, InputError) as error:
             indices[name] = np.full(len(columns), np.nan)
-            notes.append(Note(f"{name} is not ranked. {error}", "left_out"))
+            notes.append(joined([f"{name} is not ranked.", error.note], "left_out"))
     if not overlays:
         raise FitError(" ".join(notes[-len(indices) :]))
 

@@ -28,7 +28,7 @@ class Covariate:
         present = ~np.isnan(values)
         known, position, counts = np.unique(years[present], return_inverse=True, return_counts=True)
         if not len(known):
-            raise InputError(f"{name} has no values, so no trend can follow it. Choose another covariate.")
+            raise InputError(f"{name} has no values, so no trend can follow it.", "Choose another covariate.")
         # The mean of part of a year would pass off the seasons as a change of climate.
         full = counts >= 0.75 * np.median(counts)
         return cls(name, known[full], (np.bincount(position, values[present]) / counts)[full])

@@ -44,7 +44,7 @@ def column_slope(
     response, along = np.log(extremes[usable]) if scaled else extremes[usable], along[usable]
     if not np.ptp(along):
         raise InputError(
-            f"Over the years of {name}, {covariate.name} does not vary. Choose another covariate."
+            f"Over the years of {name}, {covariate.name} does not vary.", "Choose another covariate."
         )
     # Warming spans little in a short record, and must not pass for the cause of all that varies in it.
     steepest = float(response.std() / max(along.std(), 0.3 if covariate.is_warming else 0))

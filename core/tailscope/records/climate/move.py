@@ -53,8 +53,8 @@ class Climate:
         value = float(self.covariate.at(year))
         if np.isnan(value) and (known := self.covariate.years) is not None:
             raise InputError(
-                f"{self.covariate.name} has too few values in {year}, so that year's climate is unknown. "
-                f"Choose a year that has them, from {known[0]} to {known[-1]}."
+                f"{self.covariate.name} has too few values in {year}, so that year's climate is unknown.",
+                f"Choose a year that has them, from {known[0]} to {known[-1]}.",
             )
         return replace(self, value=value, year=year)
 
@@ -108,9 +108,10 @@ class Climate:
             alone, used = (self.rate(each, column) for each in (slope.alone, slope.value))
             text = (
                 f"By itself {name} has a slope of {alone} {covariate.per[1]}, and the prior holds that to "
-                f"{used}. Check the unit. If the slope is real, as in a growing town, switch the prior off."
+                f"{used}. Check the unit."
             )
-            yield Note(text, "climate_prior")
+            advice = "If the slope is real, as in a growing town, switch the prior off."
+            yield Note(text, "climate_prior", advice=advice)
         beyond = max(slope.lowest - self.value, self.value - slope.highest) / (slope.highest - slope.lowest)
         if beyond > _NEAR_ENOUGH:
             low, high, wanted = map(covariate.text, (slope.lowest, slope.highest, self.value))

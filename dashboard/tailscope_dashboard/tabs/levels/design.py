@@ -9,6 +9,7 @@ from tailscope import InputError, wording
 from tailscope.assessment.assess import Assessment
 from tailscope.assessment.verdicts import Verdict
 from tailscope.distributions.lifetime import chance_in_lifetime
+from tailscope.notes import joined
 from tailscope_dashboard.plots.chart import Grid
 from tailscope_dashboard.state.record_view import DESIGN_PERIODS
 from tailscope_dashboard.state.scene import Scene
@@ -35,7 +36,7 @@ def design_grid(scene: Scene, found: Assessment) -> Grid:
         ends = " to ".join(data.level_words(sound[end], apart[0]) for end in (0, -1))
         caption.append(f"The methods disagree: the {apart[0]:,}-year level runs from {ends}.")
     caption += found.cautions(DESIGN_PERIODS[-1])
-    return levels_grid(scene, {each.label: each for each in found.fitted}, TITLE, " ".join(caption))
+    return levels_grid(scene, {each.label: each for each in found.fitted}, TITLE, joined(caption))
 
 
 def levels_grid(scene: Scene, verdicts: Mapping[str, Verdict], title: str, caption: str) -> Grid:

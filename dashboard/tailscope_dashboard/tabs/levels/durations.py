@@ -3,6 +3,7 @@
 import pandas as pd
 
 from tailscope.assessment.durations import DepthDurationFrequency, depth_duration_frequency
+from tailscope.notes import joined
 from tailscope.records.settings import DURATION_BY
 from tailscope_dashboard.plots import colours
 from tailscope_dashboard.plots.chart import Chart, Exhibit, Grid, Layer, Scale, line, points
@@ -54,4 +55,4 @@ def _grid(data: RecordView, found: DepthDurationFrequency, levels: pd.DataFrame)
     numbers = levels.rename(columns=lambda period: f"{period} years").rename_axis("Duration")
     caption = [f"{_label(found)}. Each duration is fitted alone, and then kept in order with the others."]
     cells = _cells(data, numbers).reset_index()
-    return Grid("Levels by duration", cells, " ".join([*caption, *found.notes]), numbers.reset_index())
+    return Grid("Levels by duration", cells, joined([*caption, *found.notes]), numbers.reset_index())

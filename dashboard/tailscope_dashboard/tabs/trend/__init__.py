@@ -8,6 +8,7 @@ from typing import Any
 from tailscope import FitError, InputError, Selection, wording
 from tailscope.assessment.change import Climates
 from tailscope.distributions.families.warming import WarmingDays
+from tailscope.notes import joined
 from tailscope.records.climate.covariates import WARMING, Covariate
 from tailscope.records.trend import Trend as TrendVerdict
 from tailscope.timing.model_dates import day_text
@@ -103,7 +104,7 @@ class Trend(Tab):
         if value is None and self.when.strip():
             event = find_event(data, {"label": "", "when": self.when.strip()})
             if event.x is None:
-                raise InputError(f"{data.axis().name} has no value on {event.name}. Choose another date.")
+                raise InputError(f"{data.axis().name} has no value on {event.name}.", "Choose another date.")
             value, time = data.real(event.x), event.time
         elif value is None:
             most = climates.maxima.iloc[int(data.real(climates.maxima["value"]).argmax())]
@@ -117,7 +118,8 @@ class Trend(Tab):
         sentence, (through_time, curves) = asked.sentence(trend), _charts(asked, known)
         if known is not None:
             slope = wording.number(climates.slope.value, 2)
-            sentence += f" The slope comes out as {slope}, and the truth is {known.slope:g}."
+            truth = f"The slope comes out as {slope}, and the truth is {known.slope:g}."
+            sentence = joined([sentence, truth])
         if (pinned := _pinned_curves(scene)) is not None:
             ends = *curves.limits()[1], *pinned.limits()[1]
             both = replace(curves.y, limits=(min(ends), max(ends)))

@@ -85,8 +85,8 @@ class Question:
         if not trend.warning and self.climates.climate.covariate.means is None:
             level = f"allowing for that doubt, {level}"
         event = self._in_each(f"a {self._noun} of {self.asked}", ("came", "comes", "would come"), periods)
-        move = " Move the slider to compare it with another climate." * (len(periods) == 1)
-        return f"{trend.finding} {capitalised(level)}. {capitalised(event)}.{move}"
+        move = "Move the slider to compare it with another climate." * (len(periods) == 1)
+        return Note(f"{trend.finding} {capitalised(level)}. {capitalised(event)}.", advice=move)
 
     def _in_each(self, subject: str, tenses: Sequence[str], answers: Sequence[str]) -> str:
         """Such as "today the level is 30; in 1950 it was 28". `tenses` are past, present and future."""
