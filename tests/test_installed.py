@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from driver import page_content, serving
+from servers import page_content, serving
 
 import tailscope as ts
 import tailscope_dashboard
@@ -26,6 +26,7 @@ def test_every_module_imports(package):
     assert len([import_module(name) for name in modules]) > 30
 
 
+@pytest.mark.slow
 def test_the_page_is_built_behind_a_login(tmp_path):
     (tmp_path / "users.json").write_text('{"ann": "secret"}')
     jar = urllib.request.HTTPCookieProcessor()

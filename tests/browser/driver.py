@@ -1,20 +1,16 @@
-"""A Tailscope server on loopback, and a Chromium window that uses it as a person would."""
+"""A Chromium window that uses Tailscope as a person would. Every wait is for a condition, not for a time."""
 
-import asyncio
 import contextlib
 import json
 import re
-import shutil
-import subprocess
-import sys
-import tempfile
 from pathlib import Path
 from urllib.parse import urlparse
 
-import psutil
+from install_programs import find_chromium
 from playwright.sync_api import expect
-from tornado.httpclient import HTTPRequest
-from tornado.websocket import websocket_connect
+from servers import PATIENCE_SECONDS, page_content, serving
+
+__all__ = ["HELPERS", "METHODS", "PATIENCE", "TABS", "Window", "launch", "page_content", "serving"]
 
 FLAGS = [
     "--disable-gpu",
@@ -23,16 +19,13 @@ FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
+    # No other host can be reached. Refusing requests one by one would turn off the browser's cache.
+    "--no-proxy-server",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
-PATIENCE = 60_000
+PATIENCE = 1000 * PATIENCE_SECONDS
 METHODS = ["Tail density", "Log-histospline", "Spectral measure", "Isolines", "Return curves"]
 TABS = ["Return levels", "Summary", "Trend", "Thresholds", *METHODS, "Data"]
-NOTHING_AHEAD = """
-from tailscope_dashboard import cli
-from tailscope_dashboard.page.tab_view import hidden_tabs
-hidden_tabs.IDLE_SECONDS = 3600
-cli.main()
-"""
 
 HELPERS = """
 window.plots = () => [...(window.Bokeh?.index?.all_views?.() ?? [])].filter(view =>
@@ -48,102 +41,93 @@ window.drawn = () => JSON.stringify(plots().map(layers))
 """
 
 
+SETTLING = """{
+  let socket = null, changes = 0, answered = null
+  const hear = data => {
+    const header = typeof data == "string" && data.length < 200 ? data : ""
+    if (header.includes("PATCH-DOC")) changes++
+    if (header.includes("SERVER-INFO-REPLY")) answered?.()
+  }
+  const {send} = WebSocket.prototype
+  WebSocket.prototype.send = function (data) {
+    if (!socket) (socket = this).addEventListener("message", event => hear(event.data))
+    if (socket == this) hear(data)
+    send.call(this, data)
+  }
+  // The answer comes behind all that was on its way, in either direction.
+  const roundTrip = () => new Promise((done, failed) => {
+    answered = done
+    socket.addEventListener("close", failed, {once: true})
+    if (socket.readyState != WebSocket.OPEN) failed(new Error("The connection is lost"))
+    for (const part of ['{"msgid": "0", "msgtype": "SERVER-INFO-REQ"}', "{}", "{}"]) send.call(socket, part)
+  })
+  const frame = () => new Promise(done => requestAnimationFrame(() => setTimeout(done)))
+  window.settled = async () => {
+    for (let before; before !== changes; ) {
+      before = changes
+      await roundTrip()
+      if (!(await fetch("idle")).ok) throw new Error("The server did not come to rest")
+      await roundTrip()
+      do await frame()
+      while (!plots().every(view => view.has_finished()))
+      await frame()
+    }
+  }
+}"""
+
+expect.set_options(timeout=PATIENCE)
+
+
 def launch(playwright):
-    return playwright.chromium.launch(executable_path=shutil.which("chromium"), args=FLAGS)
-
-
-class Server:
-    def __init__(self, process, url, log):
-        self.process, self.url, self._log = process, url, log
-
-    @property
-    def port(self):
-        sockets = psutil.Process(self.process.pid).net_connections()
-        return next(each.laddr.port for each in sockets if each.status == "LISTEN")
-
-    def errors(self):
-        """What the server has logged since it was last asked, if that holds an error."""
-        text = self._log.read()
-        return text if re.search("Traceback|ERROR", text) else ""
-
-
-@contextlib.contextmanager
-def serving(*arguments, port=0, ahead=True):
-    with tempfile.TemporaryDirectory() as folder, (Path(folder) / "log").open("w") as log:
-        command = [
-            sys.executable,
-            *(["-m", "tailscope_dashboard"] if ahead else ["-c", NOTHING_AHEAD]),
-            *map(str, arguments),
-            "--no-browser",
-            "--port",
-            str(port),
-        ]
-        with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=log, text=True) as process:
-            try:
-                found = re.search(r"http\S+", process.stdout.readline())
-                assert found, Path(log.name).read_text()
-                with Path(log.name).open(encoding="utf-8", errors="replace") as reader:
-                    yield Server(process, found[0], reader)
-            finally:
-                process.kill()
-
-
-def page_content(url, html, cookies=()):
-    """The whole document that a browser would ask for after this page, as JSON."""
-
-    async def pull():
-        token = re.search(r'"token":"([^"]+)"', html.decode())[1]
-        headers = {"Cookie": "; ".join(f"{each.name}={each.value}" for each in cookies)}
-        request = HTTPRequest(f"{url.replace('http', 'ws', 1)}ws", headers=headers)
-        socket = await websocket_connect(request, subprotocols=["bokeh", token])
-
-        async def received():
-            header, _, content = [await socket.read_message() for _ in range(3)]
-            return json.loads(header)["msgtype"], content
-
-        assert (await received())[0] == "ACK"
-        for part in ('{"msgid": "1", "msgtype": "PULL-DOC-REQ"}', "{}", "{}"):
-            await socket.write_message(part)
-        kind, content = await received()
-        socket.close()
-        assert kind == "PULL-DOC-REPLY"
-        return content
-
-    return asyncio.run(asyncio.wait_for(pull(), PATIENCE / 1000))
+    return playwright.chromium.launch(executable_path=find_chromium(), args=FLAGS)
 
 
 class Window:
-    """`faults` collects console errors, dialogs and requests to other hosts."""
+    """`faults` collects console errors, dialogs and requests to other hosts.
 
-    def __init__(self, browser, url, size=(1366, 768)):
-        self.faults = []
+    `watched` says that the address is that of a `watched_server`.
+    """
+
+    def __init__(self, browser, url, size=(1366, 768), watched=False):
+        self.faults, self._watched = [], watched
         self.context = browser.new_context(viewport={"width": size[0], "height": size[1]})
         self.context.set_default_timeout(PATIENCE)
-        self.context.route(_is_outside, self._refuse)
+        self.context.on("request", self._note_if_outside)
         self.page = page = self.context.new_page()
-        page.add_init_script(HELPERS)
+        page.add_init_script(HELPERS + SETTLING)
         page.on("console", lambda message: _is_fault(message) and self.faults.append(message.text))
         page.on("pageerror", lambda error: self.faults.append(str(error)))
         page.on("dialog", lambda dialog: (self.faults.append(f"dialog: {dialog.message}"), dialog.dismiss()))
         page.goto(url)
+        if watched:
+            # Fades and ripples still run, but end at once: each of their frames is painted by the processor.
+            self.context.new_cdp_session(page).send("Animation.setPlaybackRate", {"playbackRate": 1000})
 
-    def _refuse(self, route):
-        self.faults.append(f"outside request: {route.request.url}")
-        route.abort()
+    def _note_if_outside(self, request):
+        if _is_outside(request.url):
+            self.faults.append(f"outside request: {request.url}")
 
     def until(self, condition, argument=None):
-        self.page.wait_for_function(condition, arg=argument, polling=50)
+        self.page.wait_for_function(condition, arg=argument, polling=100)
+        return self
+
+    def address_holds(self, text):
+        return self.until("text => location.search.includes(text)", text)
 
     def ready(self):
         self.until("plots().length && plots().every(view => view.has_finished())")
-        expect(self.page.locator("#loader")).to_be_hidden(timeout=PATIENCE)
+        expect(self.page.locator("#loader")).to_be_hidden()
         # The header and the sidebar follow the first plot. A report has neither.
         if not self.page.url.startswith("file:"):
             self.page.locator("button", has_text="Lessons").first.wait_for(state="attached")
         return self
 
     def settled(self):
-        """Wait until the plots have stood still for a moment."""
+        """Wait until the server has no work left, not even a band, and the page has drawn all of it."""
+        if self._watched:
+            self.page.evaluate("settled()")
+            return self
+        # The command itself does not tell, so it must do that the plots stand still for a moment.
         before = None
         while before != (before := self.page.evaluate("drawn()")):
             self.page.wait_for_timeout(500)
@@ -153,28 +137,21 @@ class Window:
         self.page.get_by_role("tab", name=name, exact=True).click()
         return self
 
-    def opens(self, name, details=True):
-        """Open a tab, and wait for its answer and, unless there are none, for the first of its details."""
-        if self.page.get_by_role("tab", selected=True).inner_text() != name:
-            leaving = self.page.get_by_role("tabpanel").get_by_role("status").first.element_handle()
-            self.tab(name).until("leaving => !leaving.isConnected", leaving)
-        panel = self.page.get_by_role("tabpanel", name=name, exact=True)
-        expect(panel).to_be_visible(timeout=PATIENCE)
-        panel.locator("p.sentence").wait_for()
-        self.lacks("Fitting…").ready()
-        if details and name != "Batch":
-            panel.locator("h3").nth(2).wait_for()
-        return self
+    def opens(self, name):
+        """Open a tab, and wait for its answer and all its details."""
+        self.tab(name).settled()
+        self.page.get_by_role("tabpanel", name=name, exact=True).locator("p.sentence").wait_for()
+        return self.lacks("Fitting…")
 
     def text(self, wanted):
         return self.page.get_by_text(wanted).filter(visible=True)
 
     def sees(self, wanted):
-        expect(self.text(wanted).first).to_be_visible(timeout=PATIENCE)
+        expect(self.text(wanted).first).to_be_visible()
         return self
 
     def lacks(self, unwanted):
-        expect(self.text(unwanted)).to_have_count(0, timeout=PATIENCE)
+        expect(self.text(unwanted)).to_have_count(0)
         return self
 
     @property
@@ -182,7 +159,7 @@ class Window:
         return self.page.locator("p.sentence").filter(visible=True).inner_text()
 
     def says(self, wanted):
-        expect(self.page.locator("p.sentence").filter(visible=True)).to_contain_text(wanted, timeout=PATIENCE)
+        expect(self.page.locator("p.sentence").filter(visible=True)).to_contain_text(wanted)
         return self
 
     def layers(self, plot=0):
@@ -197,6 +174,11 @@ class Window:
     def press(self, name):
         self.button(name).click()
         return self
+
+    def log_in(self, name, password):
+        self.page.get_by_label("Name", exact=True).fill(name)
+        self.page.get_by_label("Password").fill(password)
+        return self.press("Log in")
 
     def slider(self, name):
         return self.page.get_by_role("slider", name=name, exact=True)

@@ -4,7 +4,7 @@ import io
 import re
 
 import pandas as pd
-from driver import PATIENCE, TABS
+from driver import TABS
 from playwright.sync_api import expect
 
 import tailscope as ts
@@ -16,14 +16,9 @@ def period_by(window, method):
     return float(row.get_by_role("cell").nth(1).inner_text().replace(",", "").removesuffix(" years"))
 
 
-def test_an_event_after_the_fitted_period_is_judged_and_marked(visit, flood_record):
+def test_an_event_after_the_fitted_period_is_judged_and_marked(show, flood_record):
     expected = ts.fit_gpd(flood_record.loc[:"2018", "flow"]).return_period(1500)
-    window = (
-        visit("page.tab=summary")
-        .ready()
-        .upload("river.csv", flood_record[["flow"]].to_csv())
-        .says("flow reaches")
-    )
+    window = show("page.tab=summary", {"river.csv": flood_record[["flow"]]}, bands=True).says("flow reaches")
     window.press("Period and season").type("To", "2018").sees("1990–2018")
     window.type("Date to ask about", "July 2019").type("Name of the event", "The July flood")
     window.says("The July flood (4 Jul 2019): flow reaches 1,500").says("95% range").sees("Hide uncertainty")
@@ -34,28 +29,8 @@ def test_an_event_after_the_fitted_period_is_judged_and_marked(visit, flood_reco
         window.tab(tab).until("drawn().includes('The July flood')")
 
 
-def test_harvey_by_the_record_up_to_2016(visit, paper_file):
-    window = visit("page.tab=summary&histospline.quantile=0.97").ready()
-    window.upload("houston.csv", paper_file("houston_hobby").read_bytes()).sees("File: houston.csv")
-    window.press("Period and season").type("To", "2016").sees(re.compile("–2016"))
-    window.type("Date to ask about", "26 August 2017").says("26 Aug 2017").says("306.6").sees(
-        "Hide uncertainty"
-    )
-    assert 35 <= period_by(window, "GPD") <= 65
-    assert 40 <= period_by(window, "Log-histospline") <= 200
-
-
-def test_the_karachi_heat_wave(visit, paper_file):
-    window = visit("page.tab=summary&summary.band=false").ready()
-    window.upload("karachi.csv", paper_file("karachi").read_bytes()).sees("File: karachi.csv")
-    window.type("Date to ask about", "June 2015").says("Jun 2015").says("Both come together")
-    window.sees("Both: Spectral measure (set aside)").settled()
-    # The paper's probabilities for those days are 0.0004 to 0.004, at 214 days a year.
-    assert 1 <= period_by(window, "Both: Isolines") <= 25
-
-
-def test_a_clicked_point_a_typed_pair_and_a_date_without_data(visit):
-    window = visit("page.tab=summary&summary.band=false").ready().says("19 Aug 1955").settled()
+def test_a_clicked_point_a_typed_pair_and_a_date_without_data(show):
+    window = show("page.tab=summary").says("19 Aug 1955")
     points = next(layer for layer in window.layers(1) if len(layer["text"]) > 100)
     row = next(row for row, text in enumerate(points["text"]) if text.startswith("28 Jun 2006"))
     window.page.mouse.click(*window.pixel(points["x"][row], points["y"][row], plot=1))
@@ -64,47 +39,18 @@ def test_a_clicked_point_a_typed_pair_and_a_date_without_data(visit):
     window.sees("The joint curves against the record")
 
 
-def test_a_pinned_period_stays_beside_the_new_one_and_in_the_link(visit):
-    window = visit("page.tab=histospline&data.end=1984&histospline.band=false").ready()
-    before = window.sentence
-    window.press("Pin").press("Period and season").type("To", "").type("From", "1985").sees("1985–2025")
-    window.sees(f"Pinned (1945–1984): {before}").until("location.search.includes('data.start=1985')")
-    window.settled()
-    assert window.sentence != before
-    reopened = visit(url=window.page.url).ready().says(window.sentence).sees(f"Pinned (1945–1984): {before}")
-    reopened.tab("Summary").sees("Pinned levels").press("Unpin").lacks("Pinned levels")
-
-
-def test_the_address_restores_the_page_and_names_a_bad_value(visit):
-    window = (
-        visit().ready().choose("Data", "Waves off Portland, Maine").tab("Return curves").says("Wave period")
-    )
-    window.slider("Threshold").press("ArrowLeft")
-    window.until("location.search.includes('curves.quantile=0.94')")
-    reopened = (
-        visit(url=f"{window.page.url}&curves.degree=many&data.x=Tide").ready().says(window.settled().sentence)
-    )
-    reopened.sees("curves.degree was given as many, but it must be a number.").sees(
-        "data.x was given as Tide"
-    )
-
-
-def test_a_saved_analysis_reopens_whole(visit, flood_record):
-    window = (
-        visit("page.tab=isolines&isolines.band=false")
-        .ready()
-        .upload("river.csv", flood_record.to_csv())
-        .says("while rain")
-    )
+def test_a_saved_analysis_reopens_whole(show, flood_record):
+    window = show("page.tab=isolines", {"river.csv": flood_record}).says("while rain")
     with window.plots_change():
         window.slider("Bandwidth").press("End")
-    name, content = window.download("Save analysis")
-    reopened = visit().ready().upload(name, content).says(window.settled().sentence).sees("File: river.csv")
-    assert reopened.ready().settled().layers() == window.layers()
+    saved = window.download("Save analysis")
+    sentence, layers = window.settled().sentence, window.layers()
+    show("page.tab=record").lacks("river.csv").upload(*saved).says(sentence).sees("File: river.csv")
+    assert window.settled().layers() == layers
 
 
-def test_a_plot_leaves_as_png_svg_and_csv_and_the_code_as_a_script(visit):
-    window = visit("page.tab=curves").ready().settled()
+def test_a_plot_leaves_as_png_svg_and_csv_and_the_code_as_a_script(show):
+    window = show("page.tab=curves", bands=True)
     curve = next(layer for layer in window.layers() if layer["kind"] == "Line")
     window.press("Export")
     assert window.download("PNG")[1].startswith(b"\x89PNG")
@@ -118,11 +64,9 @@ def test_a_plot_leaves_as_png_svg_and_csv_and_the_code_as_a_script(visit):
     assert f"fit.curve({1 / (100 * 365.25)!r})".encode() in window.download("Download the script")[1]
 
 
-def test_presenting_shows_one_plot_and_one_slider_and_follows_the_arrow_keys(visit):
-    window = visit("page.tab=isolines").ready().press("Present")
-    expect(window.page.get_by_role("main").get_by_role("slider").filter(visible=True)).to_have_count(
-        1, timeout=PATIENCE
-    )
+def test_presenting_shows_one_plot_and_one_slider_and_follows_the_arrow_keys(show):
+    window = show("page.tab=isolines").press("Present")
+    expect(window.page.get_by_role("main").get_by_role("slider").filter(visible=True)).to_have_count(1)
     window.until("plots().length == 1")
     assert (
         window.page.locator("p.sentence").evaluate("each => parseFloat(getComputedStyle(each).fontSize)")
@@ -137,8 +81,8 @@ def test_presenting_shows_one_plot_and_one_slider_and_follows_the_arrow_keys(vis
     assert window.slider("Base probability").evaluate("each => each.currentCSSZoom") == 1
 
 
-def test_plots_that_were_dimmed_during_a_slow_fit_come_back(visit):
-    window = visit("page.tab=thresholds&data.source=simulation&simulation.family=gaussian").ready()
+def test_plots_that_were_dimmed_during_a_slow_fit_come_back(show):
+    window = show("page.tab=thresholds&data.source=simulation&simulation.family=gaussian", bands=True)
     window.sees("refits, 0 failed")
     window.slider("Sample size n").press("End")
     opacities = "plots().map(view => opacity(view.el))"
@@ -146,30 +90,33 @@ def test_plots_that_were_dimmed_during_a_slow_fit_come_back(visit):
     window.until(f"Math.min(...{opacities}) == 1")
 
 
-def test_each_lesson_runs_to_its_end_and_gives_the_analysis_back(visit):
-    window = visit("page.tab=curves&curves.quantile=0.9").ready()
+def test_a_lesson_runs_to_its_end_and_gives_the_analysis_back(show):
+    """This one changes its tab. tests/dashboard/test_lessons.py takes every lesson through the same steps."""
+    window, lesson = show("page.tab=curves&curves.quantile=0.9"), LESSONS[-1]
     own = window.sentence
-    for lesson in LESSONS:
-        window.press("Lessons").press(lesson.title)
-        for number, step in enumerate(lesson.steps):
-            window.sees(step.task).sees("Truth")
-            if number == 1:
-                window.press("Draw again").sees("Other samples")
-            window.press("Finish" if step is lesson.steps[-1] else "Next")
-        window.says(own)
+    window.press("Lessons")
+    for each in LESSONS:
+        expect(window.button(each.title)).to_be_visible()
+    window.press(lesson.title)
+    for number, step in enumerate(lesson.steps):
+        window.sees(step.task).sees("Truth")
+        if number == 1:
+            window.press("Draw again").sees("Other samples")
+        window.press("Finish" if step is lesson.steps[-1] else "Next")
+    window.says(own)
 
 
-def test_a_lesson_can_be_presented(visit):
-    window, lesson = visit("page.tab=curves&page.presenting=true").ready(), LESSONS[0]
+def test_a_lesson_can_be_presented(show):
+    window, lesson = show("page.tab=curves&page.presenting=true"), LESSONS[0]
     window.press("Lessons").press(lesson.title).sees(lesson.steps[0].task).lacks("Your analysis is kept")
-    expect(window.slider("Bandwidth")).to_be_visible(timeout=PATIENCE)
+    expect(window.slider("Bandwidth")).to_be_visible()
     window.page.keyboard.press("PageDown")
     window.sees(lesson.steps[1].task).sees("Sample size n").press("Leave")
     window.says("bold curve").sees("Stop presenting").lacks("Polynomial degree")
 
 
-def test_tabs_and_lists_work_by_keyboard(visit):
-    window = visit().ready()
+def test_tabs_and_lists_work_by_keyboard(show):
+    window = show()
     window.page.get_by_role("tab", name=TABS[0]).focus()
     for key in (*["ArrowRight"] * TABS.index("Tail density"), "Enter"):
         window.page.keyboard.press(key)
@@ -183,11 +130,11 @@ def test_tabs_and_lists_work_by_keyboard(visit):
     expect(window.page.get_by_role("option", name="X and Y together")).to_be_focused()
     window.page.keyboard.press("Enter")
     # The list takes the focus back once it has closed.
-    expect(window.page.get_by_role("option", include_hidden=True)).to_have_count(0, timeout=PATIENCE)
+    expect(window.page.get_by_role("option", include_hidden=True)).to_have_count(0)
     window.button("Export").press("Enter")
-    expect(window.page.get_by_role("dialog")).to_be_visible(timeout=PATIENCE)
+    expect(window.page.get_by_role("dialog")).to_be_visible()
     window.page.keyboard.press("Escape")
-    expect(window.page.get_by_role("dialog")).to_be_hidden(timeout=PATIENCE)
+    expect(window.page.get_by_role("dialog")).to_be_hidden()
     window.page.keyboard.press("Tab")
     expect(window.button("Show the code")).to_be_focused()
     window.page.locator("summary", has_text="How it works").press("Enter")

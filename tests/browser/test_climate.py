@@ -3,8 +3,8 @@
 from playwright.sync_api import expect
 
 
-def test_one_click_moves_every_tab_to_todays_climate(visit):
-    window = visit("data.source=colorado&page.tab=levels").ready().sees("rise over the record")
+def test_one_click_moves_every_tab_to_todays_climate(show):
+    window = show("data.source=colorado&page.tab=levels").sees("rise over the record")
     before = window.sentence
     window.press("Answer in today's climate").sees("moved to the climate of 2025")
     window.lacks("rise over the record")

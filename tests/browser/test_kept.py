@@ -5,7 +5,7 @@ import json
 
 import pandas as pd
 import pytest
-from driver import serving
+from servers import watched_server
 
 from tailscope_dashboard.lessons import LESSONS
 
@@ -21,18 +21,13 @@ def workbook(flood_record):
     return stored.getvalue()
 
 
-def address_holds(window, text):
-    window.until("text => location.search.includes(text)", text)
-    return window
-
-
-def test_the_file_its_sheet_and_the_pin_outlast_a_reload_and_a_lesson(visit, workbook):
-    window = visit(ON_DATA).ready().upload("river.xlsx", workbook).says("flow is 1,500")
+def test_the_file_its_sheet_and_the_pin_outlast_a_reload_and_a_lesson(show, workbook):
+    window = show(ON_DATA).upload("river.xlsx", workbook).says("flow is 1,500")
     window.choose("Sheet", "Lower").says("flow is 4,500").press("Pin").sees("Kept in this browser: 1")
     window.choose("X", "rain").says("rain is 750")
     window.upload("river.xlsx", workbook).sees("is open already").says("rain is 750").sees("Unpin")
     window.press("Lessons").press(LESSONS[0].title)
-    address_holds(window.sees("step 1 of"), "lesson.at")
+    window.sees("step 1 of").address_holds("lesson.at")
     window.page.reload()
     window.sees("step 1 of").press("Leave").says("rain is 750").sees("Unpin")
 
@@ -40,13 +35,15 @@ def test_the_file_its_sheet_and_the_pin_outlast_a_reload_and_a_lesson(visit, wor
     window.lacks("Kept in this browser:")
 
     # A file that is uploaded during a lesson stays, even where the browser has no room to keep it.
-    window.page.evaluate(
-        "() => { IDBObjectStore.prototype.put = () => { throw new DOMException('', 'QuotaExceededError') } }"
-    )
+    window.page.evaluate("""() => {
+      window.put = IDBObjectStore.prototype.put
+      IDBObjectStore.prototype.put = () => { throw new DOMException("", "QuotaExceededError") }
+    }""")
     window.press("Lessons").press(LESSONS[0].title).sees("step 1 of")
     window.upload("tide.csv", "tide\n" + "1.5\n2.5\n4.5\n" * 50).says("tide is 4.5")
     window.sees("upload tide.csv again, since this browser's storage is full")
     window.press("Next").sees("step 2 of").lacks("tide is 4.5").press("Leave").says("tide is 4.5")
+    window.page.evaluate("() => { IDBObjectStore.prototype.put = put }")
 
 
 def test_a_restarted_server_gives_each_user_only_their_own_file(visit, flood_record, tmp_path):
@@ -55,27 +52,22 @@ def test_a_restarted_server_gives_each_user_only_their_own_file(visit, flood_rec
     tide = (2 * recent["rain"]).rename("tide").to_csv()
     (7 * recent).to_csv(tmp_path / "river.csv")
 
-    def log_in(name, password):
-        window.page.get_by_label("Name", exact=True).fill(name)
-        window.page.get_by_label("Password").fill(password)
-        window.press("Log in")
-
-    with serving("--basic-auth", users) as server:
+    with watched_server("--basic-auth", users) as server:
         port, window = server.port, visit(url=f"{server.url}?{ON_DATA}")
-        log_in("Zoë", "one")
+        window.log_in("Zoë", "one")
         window.ready().upload("river.csv", recent.to_csv()).says("flow is 1,500")
         window.upload("tide.csv", tide, second=True)
-        address_holds(window.sees("Kept in this browser: 2"), "second.id")
+        window.sees("Kept in this browser: 2").address_holds("second.id")
         assert not server.errors()
     window.sees("The connection to Tailscope is lost").choose("X", "tide")
     # It comes back with another record under the same name, and has forgotten who was logged in.
-    with serving(tmp_path / "river.csv", "--basic-auth", users, port=port) as server:
-        log_in("Zoë", "one")
-        link = address_holds(window.says("tide is 500"), "data.x=tide").page.url
+    with watched_server(tmp_path / "river.csv", "--basic-auth", users, port=port) as server:
+        window.log_in("Zoë", "one")
+        link = window.says("tide is 500").address_holds("data.x=tide").page.url
         window.choose("X", "flow").says("flow is 1,500")
         window.page.goto(f"{server.url.rstrip('/')}/logout")
         window.page.goto(link)
-        log_in("Ann", "two")
+        window.log_in("Ann", "two")
         window.sees("This browser does not keep them").sees("started with another file of that name")
         window.lacks("Kept in this browser")
         window.upload("renamed.csv", tide).sees("does not keep river.csv")

@@ -9,8 +9,8 @@ import time
 from pathlib import Path
 
 import pytest
-from driver import serving
 from install_programs import find_nginx
+from servers import watched_server
 
 MANUAL = Path(__file__).parents[2] / "docs" / "serving.md"
 CONFIGURATION = """
@@ -46,20 +46,14 @@ def test_a_link_survives_a_wrong_password_under_a_path_prefix(visit, tmp_path):
     home, users = f"http://127.0.0.1:{port}/tailscope/", tmp_path / "users.json"
     users.write_text(json.dumps({"Zoë": "Überschwemmung"}, ensure_ascii=False), encoding="utf-16")
     with (
-        serving("--basic-auth", users, "--allow-origin", home) as server,
+        watched_server("--basic-auth", users, "--allow-origin", home) as server,
         nginx(tmp_path, port, server.port),
     ):
         assert server.url == home
         window = visit(url=f"{home}?v=1&page.tab=isolines&data.start=1971&summary.label=50%25+%26+%C3%A9")
-
-        def log_in(password):
-            window.page.get_by_label("Name").fill("Zoë")
-            window.page.get_by_label("Password").fill(password)
-            window.press("Log in")
-
-        log_in("a guess")
+        window.log_in("Zoë", "a guess")
         window.sees("The name or the password is wrong")
-        log_in("Überschwemmung")
+        window.log_in("Zoë", "Überschwemmung")
         window.ready()
         assert window.page.url.startswith(f"{home}?")
         assert "summary.label=50%25+%26+%C3%A9" in window.page.url

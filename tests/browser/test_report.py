@@ -14,15 +14,15 @@ def pages(pdf):
 
 
 def test_the_slider_of_a_downloaded_report_works_offline_and_the_brief_prints_on_one_page(
-    visit, flood_record, tmp_path
+    show, visit, flood_record, tmp_path
 ):
     frame, remarks = flood_record["2010":], "We advise a <b>higher</b> wall. " * 17
-    window = visit("page.tab=record&resampling.resamples=100").ready()
-    window.upload("flood.csv", frame.to_csv()).says("flood.csv").press("Report")
+    window = show("page.tab=record&resampling.resamples=100", {"flood.csv": frame}, bands=True)
+    window.says("flood.csv").press("Report")
     window.page.get_by_role("textbox", name="Title").fill("The <i>mill</i> wall")
     window.page.get_by_role("textbox", name="Remarks").fill(remarks)
     (tmp_path / "report.html").write_bytes(window.download("Download the report")[1])
-    window.until("location.search.includes('report.title=The')")
+    window.address_holds("report.title=The")
 
     report = visit(url=(tmp_path / "report.html").as_uri()).ready()
     report.context.set_offline(True)

@@ -3,7 +3,7 @@
 import gzip
 
 import numpy as np
-from driver import serving
+from servers import watched_server
 
 
 def record(megabytes):
@@ -13,7 +13,7 @@ def record(megabytes):
 
 
 def test_an_upload_over_a_limit_gets_a_sentence_and_changes_nothing(visit):
-    with serving("--upload-limit", 2) as server:
+    with watched_server("--upload-limit", 2) as server:
         window = visit(url=f"{server.url}?page.tab=record").ready()
         window.upload("first.csv", record(0.3)).sees("Read from first.csv")
         window.upload("huge.csv", record(0.6)).sees("That file is larger than the limit of 0.5 MB")

@@ -4,12 +4,17 @@ import numpy as np
 import pytest
 
 from tailscope_dashboard.lessons import LESSONS
+from tailscope_dashboard.page.frames import Frame, Look
+from tailscope_dashboard.page.sidebar import draw_again
+from tailscope_dashboard.state.data_settings import Simulation
 from tailscope_dashboard.state.datasets import Library
+from tailscope_dashboard.state.progress import Jobs
 from tailscope_dashboard.state.scene import Analysis, Scene
 from tailscope_dashboard.state.settings import Slider
 from tailscope_dashboard.tabs.drawing import draw
 from tailscope_dashboard.tabs.groups import GROUPS, checked
 from tailscope_dashboard.tabs.trend import climates_of
+from tailscope_dashboard.workspace import Workspace
 
 DENSITY, HISTOSPLINE, SPECTRAL, ISOLINES, CURVES, CLIMATE = LESSONS
 SPLINE = "Log-histospline"
@@ -88,6 +93,28 @@ def test_a_step_is_short_and_names_a_control_as_the_page_does(lesson, number):
     ]
     assert any(group.param[name].label in step.task for group in groups for name in group.names())
     assert len(step.task + step.notice) <= 210
+
+
+@pytest.mark.parametrize("lesson", LESSONS, ids=lambda lesson: lesson.start["page.tab"])
+def test_a_lesson_runs_to_its_end_and_gives_the_analysis_back(lesson, caplog):
+    workspace = Workspace(Analysis({"page.tab": "curves", "curves.quantile": 0.9}))
+    own, frame = dict(workspace.analysis.values), Frame(Look(), {})
+
+    def shown():
+        drawing = draw(GROUPS[workspace.analysis.values["page.tab"]], workspace.scene(Jobs()))
+        for exhibit in reversed(drawing.exhibits()):
+            frame.show(exhibit)
+        return drawing.view.main.legend()
+
+    for number in range(len(lesson.steps)):
+        workspace.show_lesson((LESSONS.index(lesson), number), lesson.values(number))
+        assert "Truth" in shown()
+        if number == 1:
+            draw_again(workspace.live(Simulation))
+            assert "Other samples" in shown()
+    workspace.show_own()
+    assert workspace.analysis.values == own
+    assert "Traceback" not in caplog.text
 
 
 def test_the_plain_kernel_keeps_bumps_that_the_log_kernel_and_the_truth_lack():

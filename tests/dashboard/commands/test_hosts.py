@@ -4,7 +4,7 @@ import http.client
 import json
 
 import pytest
-from driver import serving
+from servers import watched_server
 
 SOCKET = {
     "Connection": "Upgrade",
@@ -16,7 +16,7 @@ SOCKET = {
 
 @pytest.fixture(scope="module")
 def port():
-    with serving() as server:
+    with watched_server() as server:
         yield server.port
 
 
@@ -57,7 +57,7 @@ def test_its_own_names_are_answered(port, name):
 def test_allowed_names_reach_the_login_and_others_do_not(tmp_path):
     (tmp_path / "users.json").write_text(json.dumps({"student": "a long password"}))
     allowed = ["--allow-origin", "classroom.invalid:8443", "--allow-origin", "*.school.invalid"]
-    with serving("--basic-auth", tmp_path / "users.json", *allowed) as server:
+    with watched_server("--basic-auth", tmp_path / "users.json", *allowed) as server:
         for host, status in {
             "classroom.invalid:8443": 200,
             "classroom.invalid": 200,

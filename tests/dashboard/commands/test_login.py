@@ -6,7 +6,7 @@ from urllib.parse import urlencode
 
 import pytest
 from bokeh.server.util import check_allowlist, create_hosts_allowlist
-from driver import serving
+from servers import watched_server
 
 from tailscope import InputError
 from tailscope_dashboard.commands.login import read_users
@@ -64,7 +64,7 @@ def test_a_malformed_origin_is_explained(given):
 def test_only_the_right_password_logs_in_and_only_to_this_page(tmp_path):
     users = tmp_path / "users.json"
     users.write_text(json.dumps({"ann": "right"}))
-    with serving("--basic-auth", users, "--allow-origin", "https://lab.invalid") as server:
+    with watched_server("--basic-auth", users, "--allow-origin", "https://lab.invalid") as server:
 
         def ask(path, cookie="", **form):
             connection = http.client.HTTPConnection("127.0.0.1", server.port, timeout=60)

@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 import psutil
 import pytest
-from driver import serving
+from servers import watched_server
 from tornado.httpclient import HTTPClientError, HTTPRequest
 from tornado.websocket import websocket_connect
 
@@ -43,7 +43,7 @@ def test_a_mistake_gets_one_line_with_the_next_step(arguments, words, capsys):
 
 
 def test_it_listens_on_loopback_only_and_refuses_other_origins(capsys):
-    with serving(SAVED) as server:
+    with watched_server(SAVED) as server:
         listening = [
             each.laddr
             for each in psutil.Process(server.process.pid).net_connections()
@@ -65,7 +65,10 @@ def test_it_listens_on_loopback_only_and_refuses_other_origins(capsys):
 
 def test_a_login_stands_before_the_page(tmp_path):
     (tmp_path / "users.json").write_text(json.dumps({"student": "a long password"}))
-    with serving("--basic-auth", tmp_path / "users.json") as server, DIRECT.open(server.url) as response:
+    with (
+        watched_server("--basic-auth", tmp_path / "users.json") as server,
+        DIRECT.open(server.url) as response,
+    ):
         assert "/login" in response.url
         page = response.read().decode()
     assert 'type="password"' in page
