@@ -1,5 +1,6 @@
 # make run            build an environment in .venv and open the dashboard (make run ARGS="record.csv")
 # make test           install the test tools, Chromium and nginx, and run every test
+# make test-quick     most tests of the core and the dashboard, with no browser, in a minute or two
 # make check          ruff and strict mypy
 # make test-versions  every test on the lowest declared versions, and on the newest Python (SHORT=1: a few)
 VENV ?= .venv
@@ -11,15 +12,19 @@ install = $(if $(UV),"$(UV)" pip install --quiet --python $(BIN)/python $(1) ||)
 # uv leaves compiling to the first import, and every later start should gain from it.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test check programs test-versions
+.PHONY: run test test-quick check programs test-versions
 
 run: $(VENV)/.run
 	$(BIN)/tailscope $(ARGS)
 
 # Two workers keep two cores busy, so BLAS threads would only spin. Files start in the order of conftest.py.
+PYTEST = OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder
+
 test: programs
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 \
-		$(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)
+	$(PYTEST) $(ARGS)
+
+test-quick: $(VENV)/.dev
+	$(PYTEST) --quick $(ARGS)
 
 check: $(VENV)/.dev
 	$(BIN)/ruff check .
