@@ -5,6 +5,7 @@ from axe_playwright_python.base import AXE_SCRIPT
 from driver import TABS
 
 import tailscope as ts
+import tailscope_data
 
 FILE = "<img src=x onerror=alert(2)>$$x$$.csv"
 X, Y = "<img src=x onerror=alert(1)>", "$$x$$ @{a} {a} :material/home:"
@@ -30,8 +31,10 @@ FINDINGS = """async ([part, rules]) => {
 
 
 @pytest.fixture(scope="module")
-def record(flood_record):
-    return flood_record.set_axis([X, Y], axis=1)
+def record():
+    """The link between these rivers fades, or the isolines' smoothing would have nothing to act on."""
+    example = tailscope_data.EXAMPLES["delaware"]
+    return tailscope_data.load("delaware")[[example.x, example.y]].set_axis([X, Y], axis=1)
 
 
 @pytest.fixture(scope="module", params=TABS)
@@ -104,10 +107,10 @@ def test_every_slider_is_in_view_and_changes_what_is_plotted(window, tab):
         window.press("More settings").lacks("Block length")
 
 
-def test_users_names_show_literally_in_messages_axes_tooltips_and_code(show, record):
+def test_users_names_show_literally_in_messages_axes_tooltips_and_code(show, flood_record):
     window = show("page.tab=record")
     assert window.page.get_by_role("tab").all_inner_texts() == TABS
-    window.upload(FILE, record.to_csv()).says(FILE).says(X)
+    window.upload(FILE, flood_record.set_axis([X, Y], axis=1).to_csv()).says(FILE).says(X)
     assert not has_markup(window)
     window.tab("Summary").type("Name of the event", X).says(f"{X} (4 Jul 2019)").opens("Return curves")
     labels = window.page.evaluate(

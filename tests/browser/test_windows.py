@@ -14,7 +14,7 @@ DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 LONG_PAIR = "data.source=simulation&simulation.family=logistic&simulation.size=100000"
 # All that a server hears of a window that is left alone, at none of the cost of drawing it.
 CONNECT = """async ([query, awaited]) => {
-  const [, token] = (await (await fetch(`?${query}`)).text()).match(/"token":"([^"]+)"/)
+  const [, token] = (await (await fetch(`./?${query}`)).text()).match(/"token":"([^"]+)"/)
   const socket = new WebSocket(`ws://${location.host}/ws`, ["bokeh", token])
   const heard = text => new Promise(done =>
     socket.addEventListener("message", ({data}) => data.includes?.(text) && done()))
@@ -32,33 +32,34 @@ CLOSE = "socket => new Promise(done => { socket.onclose = () => done(); socket.c
 
 
 @contextlib.contextmanager
-def unseen_window(window, query, until):
-    socket = window.page.evaluate_handle(CONNECT, [query, until])
-    try:
+def unseen_windows(browser, server, query, until, count=1):
+    # From an empty page, because Tailscope's own would take any socket for its connection.
+    with browser.new_page() as page:
+        page.goto(f"{server.url}idle")
+        sockets = [page.evaluate_handle(CONNECT, [query, until]) for _ in range(count)]
         yield
-    finally:
-        socket.evaluate(CLOSE)
+        for socket in sockets:
+            socket.evaluate(CLOSE)
 
 
-def test_a_band_comes_unasked_until_the_server_is_crowded(show):
+def test_a_band_comes_unasked_until_the_server_is_crowded(show, browser, server):
     window = show("page.tab=curves", bands=True).sees("95% band").sees("Hide uncertainty")
-    with contextlib.ExitStack() as others:
-        for _ in range(3):
-            others.enter_context(unseen_window(window, "page.tab=record&data.start=2020", until="Lessons"))
+    with unseen_windows(browser, server, "page.tab=record&data.start=2020", until="Lessons", count=3):
         window.slider("Return period").press("ArrowRight")
         window.sees("Show uncertainty").lacks("95% band").press("Show uncertainty").sees("95% band")
 
 
-def test_a_closed_window_stops_its_band(shared_window, server):
+def test_a_closed_window_stops_its_band(browser, server):
     """It is judged by the server's own seconds of work, which a busy machine does not stretch."""
     process = psutil.Process(server.process.pid)
     query = "v=2&page.tab=curves&curves.band=true&resampling.resamples=2000"
     began = process.cpu_times().user
-    with unseen_window(shared_window, f"{query}&{LONG_PAIR}", until="refits so far"):
+    with unseen_windows(browser, server, f"{query}&{LONG_PAIR}", until="refits so far"):
         closed = process.cpu_times().user
     while process.cpu_percent(1) > 1:
         # The whole band takes many times as long as its first showing.
         assert process.cpu_times().user - closed < closed - began + 1
+    assert not server.errors()
 
 
 def test_the_address_restores_the_page_and_its_pin_and_names_a_bad_value(show, visit):
