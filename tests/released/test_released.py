@@ -23,6 +23,15 @@ def today():
 def broken_arguments(then, now, others=()):
     """The arguments with which an old call would fail or mean something else. `others` are other releases."""
 
+    # No call names *args or **options.
+    then, now = (
+        {
+            place if str(place).startswith("VAR_") else name: [place, default]
+            for name, (place, default) in each.items()
+        }
+        for each in (then, now)
+    )
+
     def holds_place(name, place):
         if now[name][0] == place or place == "KEYWORD_ONLY":
             return now[name][0] == place or isinstance(now[name][0], int)
@@ -49,6 +58,7 @@ def test_a_broken_argument_would_be_caught():
     assert broken_arguments(then, {"years": [0, "100"], "level": [1, "0.95"], "seed": [2, "0"]}) == []
     assert broken_arguments(then, {"period": [0, "100"], "level": [1, "0.9"]}) == ["years", "level"]
     assert broken_arguments(then, then | {"level": ["KEYWORD_ONLY", "0.95"]}) == ["level"]
+    assert broken_arguments({"_": ["VAR_KEYWORD", REQUIRED]}, {"options": ["VAR_KEYWORD", REQUIRED]}) == []
     assert broken_arguments(then, then | {"seed": ["KEYWORD_ONLY", REQUIRED]}) == ["seed"]
 
 
