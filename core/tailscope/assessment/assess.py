@@ -13,7 +13,7 @@ from tailscope.assessment.stages import Stages
 from tailscope.assessment.verdicts import Verdict, judge
 from tailscope.errors import FitError
 from tailscope.inputs import check_choice
-from tailscope.notes import Note
+from tailscope.notes import Note, joined
 from tailscope.records.record import Record
 from tailscope.records.steps.events import without_overlap
 
@@ -47,16 +47,16 @@ class Assessment:
     def lead(self) -> Verdict:
         """The one to quote: the first of `fitted`. It stands in for a model that `leads` but was refused."""
         if not (fitted := self.fitted):
-            raise FitError(" ".join(self.doubts) or "No method was asked for. Choose at least one.")
+            raise FitError(joined(self.doubts) or "No method was asked for. Choose at least one.")
         return fitted[0]
 
     @property
     def doubts(self) -> list[Note]:
         """Why any model is refused or set aside."""
         return [
-            Note(f"No {wording.in_sentence(each.name)}: {each.doubt}", "refused", "info")
+            joined([f"No {wording.in_sentence(each.name)}:", each.doubt], "refused", "info")
             if each.fit is None
-            else Note(f"{each.name} does not suit this data. {each.doubt}", "unsuited")
+            else joined([f"{each.name} does not suit this data.", each.doubt], "unsuited")
             for each in self
             if each.doubt
         ]
@@ -116,7 +116,7 @@ def assess(
     'sound'
     """
     record = without_overlap(record)
-    chosen, per_year, verdicts = ModelOptions(**options), record.per_year or per_year, []
+    chosen, per_year, verdicts = ModelOptions(**options), record.per_year_of(column) or per_year, []
     for model in (MODELS[check_choice("method", key, MODELS)] for key in methods):
         key = (record, column, per_year, *(getattr(chosen, name) for name in model.options))
         make = partial(judge, model, record, column, chosen, per_year)

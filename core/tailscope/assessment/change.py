@@ -73,10 +73,6 @@ class Climates:
         return trend
 
     @property
-    def told(self) -> bool:
-        return bool(self.trend.warning)
-
-    @property
     def year_now(self) -> int:
         """The year of now's climate, or the first to reach its warming."""
         return self.climate.year or year_of_warming(self.climate.value)

@@ -16,7 +16,7 @@ from tailscope.assessment.stages import Stages
 from tailscope.distributions.return_levels import RECORDS_AHEAD
 from tailscope.errors import FitError, InputError
 from tailscope.methods.tail_density import TailDensity
-from tailscope.notes import Note
+from tailscope.notes import Note, joined
 from tailscope.records.record import Record
 
 BOTH = "both"
@@ -60,7 +60,7 @@ def rarity_by_kernel(record: Record, column: str, oriented: float, fit: Callable
             raise FitError("A kernel describes the record, and cannot reach this far into its tail.")
         return Rarity(column, TailDensity.name, float(fit().return_period(oriented)))
     except (FitError, InputError) as error:
-        return Rarity(column, TailDensity.name, doubt=str(error))
+        return Rarity(column, TailDensity.name, doubt=error.note)
 
 
 def rarity_together(
@@ -81,7 +81,7 @@ def best_rarity_together(fit: Callable[[], BestJointEstimate], x: float, y: floa
     try:
         best = fit()
     except (FitError, InputError) as error:
-        return Rarity(BOTH, BestJointEstimate.name, doubt=str(error), leads=True)
+        return Rarity(BOTH, BestJointEstimate.name, doubt=error.note, leads=True)
     limits = run(best.period_interval_job, x, y, block=1)
     periods = limits and (limits.lower, limits.upper)
     return Rarity(BOTH, best.name, float(best.return_period(x, y)), periods, leads=True)
@@ -134,5 +134,5 @@ def rarity_notes(
     led = {each.about for each in found if each.leads and not each.doubt}
     doubted = [each for each in found if each.doubt and not math.isnan(each.period) and each.about not in led]
     return said + [
-        Note(f"{each.method} does not suit this data. {each.doubt}", "unsuited") for each in doubted
+        joined([f"{each.method} does not suit this data.", each.doubt], "unsuited") for each in doubted
     ]

@@ -4,7 +4,7 @@ import contextlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,9 +15,10 @@ from tailscope.assessment.models import Model, ModelOptions
 from tailscope.diagnostics import suggest_block
 from tailscope.distributions.return_levels import ReturnLevels
 from tailscope.errors import FitError, InputError
-from tailscope.notes import Note, named
+from tailscope.notes import Note, joined, named
 from tailscope.records.record import Axis, Record
 
+Fit = TypeVar("Fit")
 AT_BOUND = (
     "Its fit ends at the most extreme value on record, as happens with few values or a hard limit, "
     "so it says nothing of rarer levels. Use a longer record or, for the GPD, a lower threshold."
@@ -35,7 +36,7 @@ class Verdict:
     model: Model
     record: Record
     column: str
-    fit: Any = None
+    fit: ReturnLevels | Estimate | None = None
     doubt: str = ""
     notes: tuple[Note, ...] = ()
 
@@ -64,13 +65,18 @@ class Verdict:
 
     def estimate(self, run: Run = run_now, **resampling: Any) -> Estimate:
         """The fit in the column's own values. `resampling` may give `resamples`, `seed` and `block`."""
-        fit: ReturnLevels | Estimate | None = self.fit
-        if fit is None:
+        if (fit := self.fit) is None:
             raise FitError(f"No {self.name}: {self.doubt}")
         if isinstance(fit, ReturnLevels):
             options = partial(self._with_block, **resampling)
             return ResampledEstimate(fit, self.axis, self.record.per_year is not None, run, options)
         return fit
+
+    def fit_as(self, kind: type[Fit]) -> Fit:
+        """The fit, for what only one kind of model can tell."""
+        if not isinstance(self.fit, kind):
+            raise FitError(f"No {self.name}: {self.doubt}")
+        return self.fit
 
     def return_level(self, years: ArrayLike) -> Any:
         return self.estimate().return_level(years)
@@ -117,9 +123,6 @@ class Verdict:
         return {**others, "block": self.block if block is None or self.model.annual else round(block)}
 
 
-BestVerdict = Verdict
-
-
 def judge(
     model: Model, record: Record, column: str, options: ModelOptions, per_year: float | None
 ) -> Verdict:
@@ -135,7 +138,7 @@ def judge(
         return Verdict(model, record, column, doubt=AT_BOUND)
     doubts = [note for note in notes if note.severity == "serious" or note.kind in model.unsuited_by]
     rest = tuple(note for note in notes if note not in doubts)
-    return Verdict(model, record, column, fit.with_drift(record.drift(column)), " ".join(doubts), rest)
+    return Verdict(model, record, column, fit.with_drift(record.drift(column)), joined(doubts), rest)
 
 
 def _fit(

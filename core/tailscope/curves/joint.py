@@ -84,7 +84,7 @@ class JointCurve(ABC):
         scores = self.exponential_curve(p)
         curve = np.column_stack([m.from_exponential(s) for m, s in zip(self.margins, scores.T, strict=True)])
         if not np.abs(curve).max() < 1e300:
-            raise FitError("The fitted tails are too heavy for so rare a curve. Choose a commoner one.")
+            raise FitError("The fitted tails are too heavy for so rare a curve.", "Choose a commoner one.")
         return never_rising(curve)
 
     def exponential_curve(self, p: float) -> Floats:

@@ -262,9 +262,9 @@ def _clustering_notes(record: Floats) -> tuple[Note, ...]:
         return ()
     text = (
         f"The extremes come in runs: {followers / count:.0%} of them follow another. This range treats rows "
-        "as independent, so it is too narrow. Set a block length that spans an event, or decluster."
+        "as independent, so it is too narrow."
     )
-    return (Note(text, "clustering"),)
+    return (Note(text, "clustering", advice="Set a block length that spans an event, or decluster."),)
 
 
 @dataclass(frozen=True, eq=False)

@@ -40,7 +40,7 @@ def resembled_kind(values: Floats, days: Indices | None, unit: Unit | None, poss
         return "rain" if _YEARLY_RAIN[0] < size < _YEARLY_RAIN[1] else ""
     wet = highs > _DRY * ordered[-1 - len(ordered) // 200]
     memory = _memory(highs, follows)
-    if amount and "rain" in possible and _showery(highs, wet, follows, skewness):
+    if amount and "rain" in possible and _showery(highs, wet, np.diff(days), skewness):
         return "rain"
     if amount and "snow" in possible and wet.mean() < 0.85 and memory > 0.995:
         return "snow"
@@ -55,13 +55,15 @@ def resembled_kind(values: Floats, days: Indices | None, unit: Unit | None, poss
     return ""
 
 
-def _showery(highs: Floats, wet: Flags, follows: Flags, skewness: float) -> bool:
+def _showery(highs: Floats, wet: Flags, waits: Indices, skewness: float) -> bool:
     """Wet days come in spells, and their amounts jump about. A river that runs dry recedes smoothly."""
+    follows = waits == 1
     both = wet[1:] & wet[:-1] & follows
     if np.count_nonzero(both) < 3:
         return False
-    # A list of wet days leaves the dry ones out.
-    listed = skewness > 0.25 and follows.mean() < 0.85 and wet.mean() > 0.7
+    # A list of wet days leaves the dry ones out. They too come in spells, as scattered gaps do not.
+    filled = 1 / np.minimum(waits, 30).mean()
+    listed = skewness > 0.25 and filled + 0.05 < follows.mean() < 0.85 and wet.mean() > 0.7
     in_spells = skewness > 0.4 and wet.mean() < 0.9 and _memory(wet.astype(float), follows) > 0.07
     logs = np.log(highs, where=wet, out=np.zeros(len(highs)))
     return bool(listed or in_spells) and bool(np.diff(logs)[both].var() > 0.7 * logs[wet].var())

@@ -7,8 +7,10 @@ import numpy as np
 
 from tailscope.arrays import Indices
 from tailscope.assessment.verdicts import Verdict
+from tailscope.distributions.gpd import GpdFit
 from tailscope.distributions.return_levels import observed_return_periods
 from tailscope.intervals import Band, Interval
+from tailscope.methods.log_histospline import LogHistosplineFit
 from tailscope_dashboard.plots import colours
 from tailscope_dashboard.plots.chart import (
     BY_SEVERITY,
@@ -127,13 +129,19 @@ def tail_chart(data: RecordView, spline: Verdict, gpd: Verdict, known: Any = Non
     def observed(ranks: Indices) -> Whole:
         return Whole(ordered[-ranks], ranks / (len(ordered) + 1))
 
-    bold = estimate(spline.name, values, spline.fit.sf(values), colours.LOG_HISTOSPLINE, framed=False)
+    bold = estimate(
+        spline.name,
+        values,
+        spline.fit_as(LogHistosplineFit).sf(values),
+        colours.LOG_HISTOSPLINE,
+        framed=False,
+    )
     layers = [
         points("Observed", *observed(ranks)[:2], size=4, whole=lambda: observed(np.arange(len(ordered)) + 1)),
         set_aside(bold, spline.doubt),
     ]
     if gpd.fit is not None and len(above := values[values >= gpd.fit.threshold]):
-        thin = line(gpd.name, above, gpd.fit.sf(above), colours.GPD, framed=False)
+        thin = line(gpd.name, above, gpd.fit_as(GpdFit).sf(above), colours.GPD, framed=False)
         layers.append(set_aside(thin, gpd.doubt))
     if known is not None:
         layers.append(truth(values, known.sf(values), framed=False))

@@ -110,7 +110,9 @@ class LogHistospline(Tab):
         sentence += f"; {wording.listed(others)}." if others else "."
 
         details: dict[str, Detail] = {}
-        if (spline := found[SPLINE.key]).fit is not None:
+        spline, automatic = found[SPLINE.key], {"block": float(lead.block)}
+        if isinstance(spline.fit, LogHistosplineFit):
+            automatic["smoothing"] = spline.fit.smoothing
             details["Log-log tail"] = partial(plots.tail_chart, data, spline, found[GPD.key], known)
             details["The fit"] = partial(_account, data, spline.fit)
         details["QQ plot"] = partial(plots.qq_chart, data, f"QQ plot: {lead.label}", lead.fit)
@@ -120,7 +122,7 @@ class LogHistospline(Tab):
             [*found.doubts, *found.notes, *found.cautions(period), *common.trend_notes(data, "x")],
             details,
             plots.density_chart(data, spline, known) if spline.fit else None,
-            automatic={"block": lead.block} | ({"smoothing": spline.fit.smoothing} if spline.fit else {}),
+            automatic=automatic,
         )
 
     def script(self, scene: Scene) -> str:

@@ -117,7 +117,7 @@ RECORDS = {
     "undated events": lambda days: select(
         days[days.value > 6.2].reset_index(drop=True), per_year=365.25 * np.exp(-6.2)
     ),
-    "gaps": lambda days: select(days.mask(frame(exponential(99)) > 1.2), quantity_x="other"),
+    "gaps": lambda days: select(days.mask(frame(exponential(99)) > 1.2)),
     "scattered years": lambda days: select(days[np.isin(DAYS.year % 5, [0, 2, 3])]),
     "rounded": lambda days: select(days.round()),
 }

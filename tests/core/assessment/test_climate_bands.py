@@ -53,7 +53,7 @@ def test_two_normal_errors_add_in_quadrature():
 def test_two_climates_differ_as_the_truth_does():
     climates = Climates(ts.Table(HOT.frame, {}), ts.Selection())
     found = climates.change(39, 1970)
-    assert climates.told
+    assert climates.trend.warning
     assert found.lower < HOT.truth.in_year(1970).location - HOT.truth.location < found.upper
     assert found.period_other == ts.best_estimate(ts.select(HOT.frame, climate=1970)).return_period(39)
     levels = climates.levels_by_year(1966, 2060, [2, 10])

@@ -117,3 +117,10 @@ def test_values_that_were_set_aside_stay_with_their_column():
     paired = pair_tables(replace(table("a", DAYS), set_aside=aside), table("b", DAYS))
     assert paired.provenance("level (a)").set_aside["value"].tolist() == [99]
     assert paired.provenance("level (b)").set_aside is None
+
+
+def test_y_counts_its_own_years_beside_a_list_of_events():
+    flows = Table(tailscope_data.load("delaware")[["Flat Brook"]], {})
+    paired = ts.select(pair_tables(wet_days(), flows), x="Value", y="Flat Brook")
+    for one, other in zip(ts.assess(ts.select(flows)).fitted, ts.assess(paired, "y").fitted, strict=True):
+        assert other.return_level(100) == pytest.approx(one.return_level(100))

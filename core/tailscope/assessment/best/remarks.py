@@ -82,8 +82,9 @@ def on_period(chances: Chances, watched: Watched, asked: Floats) -> Iterator[Not
     if watched.kind == "events" and levels.min() < watched.values.min():
         yield Note(
             f"The {wording.period(1 / asked.max())}-year level is milder than any event in the list, so it "
-            "is a guess. Choose a longer period, or use a list with smaller events too.",
+            "is a guess.",
             "extrapolation",
+            advice="Choose a longer period, or use a list with smaller events too.",
         )
 
 

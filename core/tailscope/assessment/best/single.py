@@ -125,10 +125,9 @@ def best_estimate(record: Record | pd.Series, *, column: str = "x", prior: bool 
     if not isinstance(prior, bool | np.bool_):
         raise InputError(f"prior is {prior!r}. Give True or False.")
     number = record._number(column)
-    axis, rows, per_year = record.axis(column), record.series, require_per_year(record.series_per_year)
+    axis, rows = record.axis(column), record.series
+    per_year = require_per_year(record.series_per_year_of(column))
     kind = sampling.kind if (sampling := rows.samplings[number]) else record.kind
-    if number and sampling and (first := rows.samplings[0]) and per_year == first.per_year:
-        per_year = sampling.per_year
     watched = Watched.of(rows.columns[number], rows.times, per_year, kind, record.year_start)
     watched = watched.as_observed(record, rows.columns[number], sampling)
     if watched.record_years < tuned.FEWEST_YEARS - 1 + COMPLETE_SHARE:

@@ -6,6 +6,7 @@ from typing import Any
 
 from tailscope import FitError, InputError, best_estimate, select, wording
 from tailscope.assessment.assess import Assessment
+from tailscope.assessment.best import BestEstimate
 from tailscope.assessment.durations import has_durations
 from tailscope.assessment.holdout import hold_out
 from tailscope.assessment.models import MODELS
@@ -125,7 +126,7 @@ class ReturnLevels(Tab):
 
 def _basis(found: Assessment) -> Remark:
     lead, *others = found.fitted
-    told = [f"{lead.fit.record_years:,.0f} years of data."] if lead.leads else []
+    told = [f"{lead.fit_as(BestEstimate).record_years:,.0f} years of data."] if lead.leads else []
     told += [note for note in lead.notes if note.severity == "info"]
     told += [f"{each.name}: {note}" for each in others for note in each.notes if note.kind == "zero_years"]
     return Remark(f"What the {wording.in_sentence(lead.name)} rests on", told or ["The record alone."])
