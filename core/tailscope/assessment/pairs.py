@@ -35,9 +35,7 @@ def assess_pair(
 ) -> list[JointVerdict]:
     link, verdicts, names = None, [], (record.axis("x").name, record.axis("y").name)
     with contextlib.suppress(FitError, InputError):
-        link = stage.remember(
-            suggest_dependence, ("pair",), lambda: suggest_dependence(record.x, record.values("y"))
-        )
+        link = stage.remember(suggest_dependence, ("pair",), lambda: suggest_dependence(*record.pair))
     for name, fitter in fitters.items():
         try:
             fit = fitter()
@@ -61,6 +59,6 @@ def _doubt(fit: JointCurve, link: DependenceSuggestion) -> str:
 
 def passed_together(record: Record, p: float) -> tuple[int, int]:
     """How often Y passed its own level of chance `p` when X passed its own, and how often X did."""
-    x, y = complete_pairs(record.x, record.values("y"))
+    x, y = complete_pairs(*record.pair)
     beyond_x, beyond_y = (column > np.quantile(column, 1 - p) for column in (x, y))
     return int(np.count_nonzero(beyond_x & beyond_y)), int(np.count_nonzero(beyond_x))

@@ -19,7 +19,7 @@ from tailscope.records.maxima import AnnualMaxima, dated_maxima, undated_maxima
 from tailscope.records.observations import Observation, joint_rarity
 from tailscope.records.rows import Rows
 from tailscope.records.trend import Trend, find_trend
-from tailscope.timing.calendars import DAY, wall_clock, year_blocks
+from tailscope.timing.calendars import DAY, step_name, wall_clock, year_blocks
 from tailscope.timing.dates import Date, date_text
 from tailscope.timing.durations import Duration
 from tailscope.timing.model_dates import day_text
@@ -59,6 +59,9 @@ class Record:
     """With a duration, the values that its windows were made of: on all dates, and never negated."""
     provenances: tuple[Provenance, ...] = (Provenance(), Provenance())
     """What each column's file tells of its years."""
+    within: Duration | None = None
+    """How far apart x and y may be and count as together. `y` then holds the most extreme value so near."""
+    _nearby: Floats | None = None
     x: Floats = field(default=_DERIVED, kw_only=True)
     y: Floats | None = field(default=_DERIVED, kw_only=True)
     times: pd.DatetimeIndex | None = field(default=_DERIVED, kw_only=True)
@@ -77,6 +80,7 @@ class Record:
     def _shown(self) -> dict[str, Any]:
         rows, pair = self.events or self.series, len(self.axes) > 1
         y, y_axis = (rows.columns[1], self.axes[1]) if pair else (None, None)
+        y = self._nearby if pair and self._nearby is not None and rows is self.series else y
         return dict(zip(_SHOWN, (rows.columns[0], y, rows.times, self.axes[0], y_axis), strict=True))
 
     def _fields_for(self, x: Any, y: Any, times: Any, x_axis: Axis, y_axis: Axis | None) -> dict[str, Any]:
@@ -93,7 +97,7 @@ class Record:
             kept = times is self.series.times and len(columns) <= len(self.series.samplings)
             found = (find_sampling(rows.stamps, each, kind=self.kind) for each in columns)
             rows = replace(rows, samplings=self.series.samplings if kept else tuple(found))
-        rates = {"series_per_year": self.per_year, "_unwindowed": None}
+        rates = {"series_per_year": self.per_year, "_unwindowed": None, "_nearby": None}
         return {**fields, **rates, "series": rows, "all_dates": rows, "events": None}
 
     def noted(self, text: str, kind: str, severity: Severity = "info") -> "Record":
@@ -221,9 +225,11 @@ class Record:
             reach = times[inside[0]] + pd.Timedelta(days=self.overlap + self._step / 2)
             inside = np.arange(inside[0], max(inside[-1] + 1, int(np.count_nonzero(times <= reach))))
         columns = [column[inside] for column in self.all_dates.columns]
+        if self.within and by == "both" and len(inside):
+            columns[1] = self.all_dates.nearby(1, self.within)[inside]
         score = columns[-1 if by == "y" else 0]
         if by == "both" and len(columns) == 2:
-            joint = joint_rarity(columns, self.series.columns)
+            joint = joint_rarity(columns, self.pair if self.within else self.series.columns)
             score = score if np.isnan(joint).all() else joint
         if np.isnan(score).all():
             span = first if first == last else f"{first} to {last}"
@@ -237,7 +243,23 @@ class Record:
         x, *y = (float(np.fmax.reduce(column) if whole_event else column[row]) for column in columns)
         return Observation(times[inside[row]], x, y[0] if y else None)
 
+    @property
+    def pair(self) -> tuple[Floats, Floats]:
+        """What joint fits take."""
+        return self.x, self.values("y") if self.y is None else self.y
+
+    @property
+    def together(self) -> str:
+        """When two values count as a pair, such as "on the same day" or "at most 2 days apart"."""
+        if self.kind == "annual" or self.declustering:
+            return "in the same event" if self.declustering else "in the same year"
+        if self.within:
+            return f"at most {self.within} apart"
+        steps = {"1 day": "on the same day", "1 hour": "in the same hour", "1 month": "in the same month"}
+        return steps.get(step_name(self._step), "at the same time")
+
     def values(self, column: str = "x") -> Floats:
+        """A column's own values, whatever the window for pairs."""
         return (self.events or self.series).columns[self._number(column)]
 
     def per_year_of(self, column: str = "x") -> float | None:

@@ -1,6 +1,7 @@
 """Columns on their times."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,8 @@ import pandas as pd
 from tailscope.arrays import Flags, Floats
 from tailscope.records.quantity import Quantity, find_quantity
 from tailscope.timing.calendars import YEAR_DAYS, Stamps, calendar_stamps, wall_clock
-from tailscope.timing.dates import between
+from tailscope.timing.dates import between, span
+from tailscope.timing.durations import Duration
 from tailscope.timing.provenance import Provenance
 from tailscope.timing.sampling import Sampling
 
@@ -36,6 +38,28 @@ class Rows:
             wall_clock(self.times) if "T" in (date or "") else self.stamps for date in (start, end)
         )
         return between(first, start, None, calendar) & between(last, None, end, calendar)
+
+    def range_of(self, start: str, end: str, calendar: str) -> slice:
+        """The rows of `between`, found without looking at them all."""
+        assert self.times is not None
+        edges = []
+        for side, date in enumerate((start, end)):
+            edge = span(date, calendar)[side].astype("M8[us]")
+            edge += np.timedelta64(int(self.end_intervals and "T" not in date), "s")
+            edges.append(int(np.searchsorted(self._microseconds, edge)))
+        return slice(*edges)
+
+    @cached_property
+    def _microseconds(self) -> Stamps:
+        assert self.times is not None
+        return wall_clock(self.times).astype("M8[us]", copy=False)
+
+    def nearby(self, column: int, window: Duration) -> Floats:
+        """For each row, the column's largest value at most this far before or after it."""
+        # A second more lets in the rows that lie exactly so far apart.
+        width = pd.Timedelta(days=2 * window.days).round("s") + pd.Timedelta(seconds=1)
+        rolling = pd.Series(self.columns[column], self.times).rolling(width, center=True, min_periods=1)
+        return np.asarray(rolling.max(), dtype=float)
 
     def own(self, column: int, known: Provenance) -> "Rows":
         """One column, on the rows that its own file has."""

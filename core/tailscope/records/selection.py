@@ -39,6 +39,10 @@ def select(table: Table | pd.DataFrame, selection: Selection | None = None, /, *
         if needs_dates and record.times is None:
             raise InputError(f"The data has no dates, which are needed for {needs_dates}. Switch that off.")
         record = apply(record, chosen, table.frame)
+    if chosen.exclude:
+        # What is left out can still be seen and asked about.
+        whole = replace(chosen, exclude=(), climate=None, warming=None, decluster=False, within=None)
+        record = replace(record, all_dates=select(table, whole).all_dates)
     return record
 
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from numbers import Real
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,6 +29,36 @@ _CHOICES: dict[str, Collection[str]] = {
 }
 
 
+class Exclusion(NamedTuple):
+    """ISO dates, both included. Without a `column`, it holds for all."""
+
+    start: str
+    end: str
+    reason: str = ""
+    column: str = ""
+
+    @classmethod
+    def of(cls, given: object) -> "Exclusion":
+        if not isinstance(given, tuple | list) or not 2 <= len(given) <= 4:
+            raise InputError(
+                f"exclude holds {given!r:.60}.",
+                "Give a list of first and last dates, such as [('1955-08-01', '1955-08-31')].",
+            )
+        start, end = date_text(given[0]), date_text(given[1])
+        if start[: len(end)] > end:
+            raise InputError(
+                f"The dates to leave out start at {start}, after their end, {end}.", "Swap them."
+            )
+        return cls(start, end, *(str(each or "") for each in given[2:]))
+
+    def __str__(self) -> str:
+        dates = " to ".join(dict.fromkeys(date.replace("T", " ") for date in self[:2]))
+        return dates + f" of {self.column}" * bool(self.column) + f" ({self.reason})" * bool(self.reason)
+
+    def covers(self, column: str) -> bool:
+        return self.column in ("", column)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Selection:
     """The options of `select`. None leaves a choice to the data."""
@@ -48,6 +79,8 @@ class Selection:
     end: str | None = None
     """ISO dates, both included: end="2016" keeps all of 2016."""
     months: tuple[int, ...] = ()
+    exclude: tuple[tuple[str, ...], ...] = ()
+    """Pairs of first and last dates that fits take as missing. A reason and a column's name may follow."""
     low_x: bool = False
     low_y: bool = False
     daily: str | None = None
@@ -63,6 +96,8 @@ class Selection:
     run_length: int | None = None
     """The quiet steps that end a cluster; by default 3 days, 1 day for finer data, or 3 undated rows."""
     decluster_quantile: float = 0.95
+    within: str | None = None
+    """Such as "2D": x and y count as together if they are at most this far apart."""
     per_year: float | None = None
     """Rows in a complete year, after daily values and months are taken but before declustering."""
     kind: str | None = None
@@ -78,6 +113,10 @@ class Selection:
     trend: str = "auto"
     """Whether values "shift" with the covariate, or "scale" in proportion."""
     trend_prior: bool = True
+
+    @property
+    def exclusions(self) -> list[Exclusion]:
+        return [Exclusion(*each) for each in self.exclude]
 
     @property
     def moves(self) -> bool:
@@ -112,6 +151,13 @@ class Selection:
         if self.start and self.end and self.start[: len(self.end)] > self.end:
             raise InputError(f"The start, {self.start}, lies after the end, {self.end}. Swap them.")
         keep("duration", None if str(self.duration) in ("None", "") else Duration.of(self.duration).code)
+        keep("within", Duration.of(self.within).code if self.within not in (None, "", 0, "0", "0D") else None)
+        spans = (
+            self.exclude if isinstance(self.exclude, tuple | list) else [self.exclude] * bool(self.exclude)
+        )
+        # Plain tuples, without what is empty, read well in a script.
+        found = dict.fromkeys(map(Exclusion.of, spans))
+        keep("exclude", tuple(each[: 4 if each.column else 2 + bool(each.reason)] for each in found))
         check_choice("duration_by", self.duration_by, DURATION_BY)
         months = {
             check_count("A month", month, 1, 12)

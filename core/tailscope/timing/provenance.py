@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from tailscope.arrays import Flags
-from tailscope.timing.calendars import Stamps, close_of
+from tailscope.timing.calendars import DAY, Stamps, close_of
+from tailscope.timing.dates import span
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +26,8 @@ class Provenance:
     """Whether each time closes the interval that its row stands for, as hour 24 does."""
     set_aside: pd.DataFrame | None = field(default=None, repr=False)
     """The column's rows of `Table.set_aside`, if it has any."""
+    left_out: tuple[tuple[str, str], ...] = ()
+    """The first and last dates of each stretch that the user left out."""
     times: pd.DatetimeIndex | None = field(default=None, repr=False)
     """In a paired table, the rows that the column's own file has."""
     name: str = ""
@@ -40,14 +43,19 @@ class Provenance:
         """Which of these rows the column's file has. The others are no gaps of its own."""
         return np.ones(len(times), bool) if self.times is None else times.isin(self.times)
 
-    def watched(self, start: str | None, end: str | None) -> Stamps | None:
-        """The starts and ends, as (n, 2), of the period less its gaps, within the chosen dates."""
-        if not self.period:
+    def watched(self, start: str | None, end: str | None, rows: Stamps | None = None) -> Stamps | None:
+        """The starts and ends, as (n, 2), of the period less its gaps, within the chosen dates.
+
+        Where no period is stated, the span of any `rows` stands in for it.
+        """
+        if not self.period and rows is None:
             return None
-        first, last = np.array(self.period, dtype="M8[us]")
+        ends = self.period if self.period or rows is None else (rows[0], rows[-1] + DAY)
+        first, last = np.array(ends, dtype="M8[us]")
         first = max(first, np.datetime64(start, "us")) if start else first
         last = min(last, close_of(np.datetime64(end)).astype("M8[us]")) if end else last
-        gaps = np.array(self.gaps, dtype="M8[us]").reshape(-1, 2)
+        left_out = [(span(a, self.calendar)[0], span(b, self.calendar)[1]) for a, b in self.left_out]
+        gaps = np.array([*self.gaps, *left_out], dtype="M8[us]").reshape(-1, 2)
         edges = np.unique(np.clip(np.append(gaps, [first, last]), first, last))
         in_gap = ((edges[:-1, None] >= gaps[:, 0]) & (edges[:-1, None] < gaps[:, 1])).any(axis=1)
         spans = np.column_stack([edges[:-1], edges[1:]])[~in_gap]

@@ -7,7 +7,17 @@ import pandas as pd
 
 from tailscope.records.record import Record
 from tailscope.records.settings import Selection
-from tailscope.records.steps import annual_cycle, climate, days, duration, events, period, quantities
+from tailscope.records.steps import (
+    annual_cycle,
+    climate,
+    days,
+    duration,
+    events,
+    exclusions,
+    period,
+    quantities,
+    together,
+)
 
 
 class Step(NamedTuple):
@@ -20,6 +30,7 @@ class Step(NamedTuple):
 
 
 STEPS = (
+    Step(exclusions.leave_out, ("exclude",), "leaving dates out"),
     Step(quantities.tell_quantities),
     Step(days.take_daily_values, ("daily", "daily_y"), "daily values"),
     Step(duration.take_windows, ("duration",), "a duration"),
@@ -29,4 +40,5 @@ STEPS = (
     Step(period.count_years),
     Step(climate.move_to_climate, ("climate", "warming"), "a move to another climate"),
     Step(events.count_events, ("decluster",)),
+    Step(together.pair_within, ("within",), "a window for pairs"),
 )

@@ -1,6 +1,7 @@
 """Which end of the values is studied, in which months and dates, and how many rows make a year."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -8,8 +9,10 @@ import pandas as pd
 from tailscope.errors import InputError
 from tailscope.notes import Note
 from tailscope.records.record import Record
+from tailscope.records.rows import Rows
 from tailscope.records.settings import Selection
 from tailscope.timing.calendars import MONTH_OF_DAY, day_of_leap_year, days_of_months
+from tailscope.timing.provenance import Provenance
 from tailscope.timing.repeated import column_sampling
 from tailscope.timing.years import Kind, Sampling
 
@@ -29,15 +32,9 @@ def keep_months_and_dates(record: Record, chosen: Selection, _: pd.DataFrame) ->
         limited = chosen.start or chosen.end
         in_range = rows.where(rows.between(chosen.start, chosen.end, record.calendar)) if limited else rows
         # The other months still show the step, and how many years a list of events covers.
+        kind = "regular" if record.duration else chosen.kind
         samplings = [
-            column_sampling(
-                (own := in_range.own(number, known)).stamps,
-                own.columns[0],
-                kind="regular" if record.duration else chosen.kind,
-                within=within,
-                calendar=known.calendar,
-                watched=known.watched(chosen.start, chosen.end),
-            )
+            _sampling(in_range.own(number, known), known, chosen, kind)
             for number, known in enumerate(record.provenances)
         ]
         if chosen.months and samplings[0] is not None and samplings[0].kind == "annual":
@@ -55,6 +52,16 @@ def keep_months_and_dates(record: Record, chosen: Selection, _: pd.DataFrame) ->
             advice = " in the selected dates and months. Widen them" if widen else ". Choose another column"
             raise InputError(" ".join([f"{axis.name} has no values{advice}.", *record.notes]))
     return replace(record, series=series, all_dates=all_dates)
+
+
+def _sampling(rows: Rows, known: Provenance, chosen: Selection, kind: str | None) -> Sampling | None:
+    within, dates = days_of_months(chosen.months), (chosen.start, chosen.end)
+    judge = partial(column_sampling, rows.stamps, rows.columns[0], within=within, calendar=known.calendar)
+    found = judge(kind=kind, watched=known.watched(*dates))
+    if known.left_out and found and found.kind == "events" and found.watched is None:
+        # Time that was left out of a list was not quiet.
+        return judge(kind="events", watched=known.watched(*dates, rows.stamps))
+    return found
 
 
 def count_years(record: Record, chosen: Selection, _: pd.DataFrame) -> Record:
