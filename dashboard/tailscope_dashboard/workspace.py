@@ -1,6 +1,7 @@
 """The one store of a browser window: its live settings, its files and its pinned result."""
 
 import contextlib
+import json
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, TypeVar
@@ -125,6 +126,13 @@ class Workspace:
             if values.get(chosen) is not None:
                 values = {other: None, **values}
         self.restore(replace(self.analysis, values={**self.analysis.values, **values}, **parts))
+
+    def select(self, options: Mapping[str, Any]) -> None:
+        """Set options of `Selection`. Any dates to exclude join those that are left out already."""
+        values = {f"data.{name}": json.loads(json.dumps(value)) for name, value in options.items()}
+        if "data.exclude" in values:
+            values["data.exclude"] = [*self.analysis.values["data.exclude"], *values["data.exclude"]]
+        self.change(values)
 
     def restore(self, analysis: Analysis) -> None:
         before, self.analysis = self.analysis, replace(analysis, values={**DEFAULTS, **analysis.values})

@@ -9,6 +9,7 @@ import panel as pn
 from tailscope import FitError, InputError, wording
 from tailscope.records.climate.covariates import WARMING, YEAR
 from tailscope.records.quantity import Quantity
+from tailscope_dashboard.page.controls.exclusions import ExclusionsControl
 from tailscope_dashboard.page.controls.sliders import control
 from tailscope_dashboard.page.controls.widgets import Fold, button, labelled, literal
 from tailscope_dashboard.page.files.uploads import Uploads
@@ -34,7 +35,7 @@ from tailscope_dashboard.tabs.groups import DEFAULTS
 COVARIATES = {"Global warming": WARMING, "The year": YEAR}
 CORRECT = "What {} is taken to measure. Click to correct its kind, name or unit."
 FOLDS = {
-    "Period and season": ("start", "end", "months"),
+    "Period and season": ("start", "end", "months", "exclude"),
     "Duration": ("duration", "duration_by"),
     "Climate": ("climate", "warming", "covariate", "trend", "trend_prior"),
     "Low extremes and time step": ("low_x", "low_y", "daily", "daily_y", "remove_cycle"),
@@ -54,8 +55,8 @@ class Sidebar:
     def __init__(self, window: Window, uploads: Uploads) -> None:
         self._window, self._workspace, self._uploads = window, window.workspace, uploads
         self._data = window.workspace.live(Data)
-        self._source, self._x, self._y, self._covariate = (
-            control(self._data, name, window.look) for name in ("source", "x", "y", "covariate")
+        self._source, self._x, self._y, self._within, self._covariate = (
+            control(self._data, name, window.look) for name in ("source", "x", "y", "within", "covariate")
         )
         self._simulation = pn.Column(sizing_mode="stretch_width", margin=0)
         self._family_panels: dict[str, list[Any]] = {}
@@ -80,6 +81,7 @@ class Sidebar:
             self._quantities["x"].view,
             self._y.view,
             self._quantities["y"].view,
+            self._within.view,
             pane(self._status),
             *(fold.view for fold in self._folds.values()),
             sizing_mode="stretch_width",
@@ -107,7 +109,10 @@ class Sidebar:
         source, library = None, self._workspace.library
         try:
             source = library.source(analysis.values, analysis.files)
-            return source, library.dataset(analysis.values, analysis.files).data
+            data = library.dataset(analysis.values, analysis.files).data
+            # Here, so that the page does not wait for the lags.
+            _ = data.windows
+            return source, data
         except (FitError, InputError):
             return source, None
 
@@ -128,6 +133,9 @@ class Sidebar:
             labelled(columns) if source else {"–": "", **labelled(asked)}, source.x if source else ""
         )
         self._y.offer(labelled([*columns, NO_COLUMN]), source.usual_y(self._data.x) if source else NO_COLUMN)
+        windows = data.windows if data else {}
+        self._within.view.visible = bool(windows)
+        self._within.offer(windows or {"–": ""})
         self._covariate.offer(COVARIATES | labelled(own), WARMING)
         self._uploads.second.visible = analysis.uses_files
         self._simulation.objects = self._simulation_views() if self._data.source == SIMULATION else []
@@ -142,10 +150,14 @@ class Sidebar:
         self._quantities["y"].view.visible = self._y.widget.value != NO_COLUMN
 
     def _views(self, settings: Any, names: Any) -> list[Any]:
-        look = self._window.look
-        return [
-            (self._covariate if name == "covariate" else control(settings, name, look)).view for name in names
-        ]
+        def view(name: str) -> Any:
+            if name == "exclude":
+                return ExclusionsControl(settings, self._window.look).view
+            return (
+                self._covariate if name == "covariate" else control(settings, name, self._window.look)
+            ).view
+
+        return list(map(view, names))
 
     def _simulation_views(self) -> list[Any]:
         simulation = self._workspace.live(Simulation)

@@ -9,6 +9,7 @@ from tailscope import wording
 from tailscope.distributions.families import FAMILIES, Family
 from tailscope.records.quantity import QUANTITIES
 from tailscope.records.selection import Selection
+from tailscope.records.settings import Exclusion
 from tailscope.timing.warming import latest_year
 from tailscope.timing.years import KINDS
 from tailscope_dashboard.state.settings import (
@@ -43,6 +44,18 @@ def _quantity_settings(column: str) -> tuple[Any, Any, Any]:
     )
 
 
+class Exclusions(param.List[Any]):
+    """Each is a list of a first and a last date, and perhaps a reason and a column."""
+
+    @staticmethod
+    def worded(span: list[str]) -> str:
+        return str(Exclusion.of(span))
+
+    def _validate(self, val: Any) -> None:
+        super()._validate(val)  # type: ignore[no-untyped-call]
+        Selection(exclude=val)
+
+
 class Data(Settings):
     key = "data"
     source = choice(
@@ -58,6 +71,12 @@ class Data(Settings):
     end = text(label="To", doc="The last date to fit, such as 2016. Later events can still be asked about.")
     months = param.ListSelector(
         default=[], objects=MONTHS, label="Months", doc="Keep only these months. Empty for the whole year."
+    )
+    exclude = Exclusions(default=[], label="Left out", doc="Dates that every fit takes as missing.")
+    within = name_from_data(
+        label="Together means",
+        doc="How far apart extremes of X and Y may be and still do their harm together. It changes the "
+        "joint answers, and neither column's own levels.",
     )
     low_x = switch(
         False, label="Low extremes of X", doc="Study the smallest values of X, as for drought or frost."
@@ -158,7 +177,7 @@ class Data(Settings):
         if self.warming is not None:
             values["climate"] = None
         if values["y"] == NO_COLUMN:
-            values.update({name: None for name in values if name == "y" or name.endswith("_y")})
+            values.update({name: None for name in values if name in ("y", "within") or name.endswith("_y")})
         if self.run_length is not None and self.run_length == int(self.run_length):
             values["run_length"] = int(self.run_length)
         return Selection(**{name: value for name, value in values.items() if value is not None}).for_fits()

@@ -1,5 +1,7 @@
 """The record as plots and sentences see it: in real units, with dates, and with its periods in years."""
 
+import contextlib
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -7,10 +9,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from tailscope import InputError, Selection, wording
+from tailscope import FitError, InputError, Selection, wording
 from tailscope.arrays import Floats, Indices
 from tailscope.assessment.assess import Assessment, assess
 from tailscope.assessment.verdicts import Verdict
+from tailscope.diagnostics.lags import coincidence_by_lag
 from tailscope.distributions.margins import sorted_quantile
 from tailscope.inputs import present
 from tailscope.intervals import Interval
@@ -18,13 +21,16 @@ from tailscope.reading.units import unit_in_name
 from tailscope.records.daily import DAILY
 from tailscope.records.selection import Record
 from tailscope.records.settings import DURATION_BY
+from tailscope.records.steps.exclusions import described
 from tailscope.timing.calendars import DAY, MONTH_NAMES, days_of_months, season_name, wall_clock
+from tailscope.timing.durations import Duration
 from tailscope.timing.model_dates import column_texts, time_text
 from tailscope_dashboard.state.record_fits import Column, RecordFits
 
 __all__ = ["Column", "RecordView"]
 
 DESIGN_PERIODS = (2, 5, 10, 20, 50, 100, 200, 500, 1000)
+WINDOWS = ("3h", "12h", "1D", "2D", "3D", "5D", "7D")
 STEPS = {"hour": 1 / 24, "day": 1, "week": 7, "month": 30.4}
 
 
@@ -156,6 +162,9 @@ class RecordView(RecordFits):
         told = [self.years("x") if same else ", ".join(f"{name} {span}" for name, span in spans.items())]
         if self.selection.months:
             told.append(f"{season_name(days_of_months(self.selection.months))} only")
+        columns = [self.axis(column).column for column in self.columns]
+        if left_out := [each for each in self.selection.exclusions if any(map(each.covers, columns))]:
+            told.append(f"without {described(left_out, 2)}")
         if self.selection.daily:
             statistics = filter(None, [self.selection.daily, self.selection.daily_y])
             told.append(f"daily {' and '.join(dict.fromkeys(DAILY[each] for each in statistics))}")
@@ -168,6 +177,28 @@ class RecordView(RecordFits):
         if self.record.climate is not None:
             told.append(f"moved to {self.record.climate.name}")
         return " · ".join(filter(None, [self.title, *told]))
+
+    @cached_property
+    def windows(self) -> dict[str, str]:
+        """What "together" could mean for this pair, by its words. Empty where there is no choice."""
+        record, sampling = self.record, self.record.series.samplings[0]
+        if not self.has_pairs or sampling is None or sampling.step > 1.5:
+            return {}
+        if record.declustering:
+            return {"In the same event": self.selection.within or ""}
+        suggested = 0
+        with contextlib.suppress(FitError, InputError):
+            suggested = self.stage(coincidence_by_lag, record).suggested_days
+        offered = {
+            *map(Duration.of, WINDOWS),
+            *filter(None, [record.within, suggested and Duration(suggested, "D")]),
+        }
+        same = replace(record, within=None).together
+        windows = {same[0].upper() + same[1:]: ""}
+        for each in sorted(offered, key=lambda each: each.days):
+            if each.days >= 0.99 * sampling.step or each == record.within:
+                windows[f"Within {each}" + " (suggested)" * (each.days == suggested)] = each.code
+        return windows
 
     def period(self, probability: float) -> float:
         return 1 / (probability * self.per_year) if probability > 0 else np.inf

@@ -127,7 +127,7 @@ def in_words(parameter: "param.Parameter[Any]", value: object, automatic: float 
     if isinstance(value, bool):
         return "on" if value else "off"
     if isinstance(value, list):
-        return ", ".join(map(str, value))
+        return ", ".join(map(getattr(parameter, "worded", str), value))
     names = {stored: label for label, stored in getattr(parameter, "names", {}).items()}
     return (
         "" if value is None else str(names.get(value, f"{value:.6g}" if isinstance(value, float) else value))

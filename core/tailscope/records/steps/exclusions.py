@@ -1,5 +1,6 @@
 """Stretches of time that the user leaves out. Fits take them as missing."""
 
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -37,6 +38,6 @@ def described(exclusions: list[Exclusion], most: int = _MOST_NAMED) -> str:
     """Each with its dates and reason, or where there are many, how many there are for each reason."""
     if len(exclusions) <= most:
         return wording.listed(list(map(str, exclusions)))
-    reasons = pd.Series([each.reason for each in exclusions]).value_counts(sort=False)
+    reasons = Counter(each.reason for each in exclusions)
     counts = ((wording.counted(count, "span"), reason) for reason, count in reasons.items())
     return wording.listed([f"{count} ({reason})" if reason else count for count, reason in counts])
