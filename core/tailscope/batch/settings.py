@@ -45,7 +45,11 @@ class Settings(ModelOptions):
 
         # Every series is an x in its turn.
         given = vars(self.selection).items()
-        alone = {name: value for name, value in given if name not in ("x", "y") and not name.endswith("_y")}
+        alone = {
+            name: value
+            for name, value in given
+            if name not in ("x", "y", "within") and not name.endswith("_y")
+        }
         keep("selection", Selection(**alone).for_fits())
         keep("read_options", {option: value for option, value in self.read_options.items() if value})
         keep("series", tuple(map(str, np.ravel(self.series))))

@@ -49,7 +49,9 @@ def coincidence_by_lag(record: Record) -> Lags:
     days = rows.stamps.astype("M8[D]").view(np.intp)
     highs = pd.DataFrame(np.column_stack(rows.columns)).groupby(days - days[0]).max()
     x, y = highs.reindex(np.arange(-LONGEST_LAG, days[-1] - days[0] + LONGEST_LAG + 1)).to_numpy().T
-    quantile = min(QUANTILE, round(1 - 3 * _FEWEST_EXTREMES / max(np.count_nonzero(~np.isnan(x)), 100), 2))
+    quantile = min(
+        QUANTILE, round(1 - 3 * _FEWEST_EXTREMES / max(int(np.count_nonzero(~np.isnan(x))), 100), 2)
+    )
     lags, high_y = np.arange(-LONGEST_LAG, LONGEST_LAG + 1), _above(y, quantile)
     near = np.flatnonzero(_above(x, quantile))[:, None] + lags
     extremes = np.count_nonzero(~np.isnan(y[near]), axis=0)

@@ -27,6 +27,7 @@ _HELP: dict[str, tuple[str | tuple[str, ...], str]] = {
     "start": ("DATE", "The first year, month or day, such as 1985 or 1985-06-01."),
     "end": ("DATE", "The last year, month or day."),
     "months": ("LIST", "The season, such as 12,1,2."),
+    "exclude": ("JSON", 'Dates to leave out, such as [["1955-08-01", "1955-08-31"]].'),
     "low_x": ("", "Study low extremes."),
     "daily": (DAILY, "Take daily values of finer data."),
     "duration": ("LENGTH", "Study windows such as 3D or 6h, and count each event once."),
@@ -120,7 +121,7 @@ def _add_selection_options(parser: ArgumentParser) -> None:
     """A flag for each field of `Selection`. Every series is an x in its turn, so low_x is --low."""
     add = parser.add_argument_group("selection", argument_default=SUPPRESS).add_argument
     for name, annotation, doc in _selection_fields():
-        if name in ("x", "y") or name.endswith("_y"):
+        if name in ("x", "y", "within") or name.endswith("_y"):
             continue
         word = name.removesuffix("_x")
         flag, own = f"--{word.replace('_', '-')}", re.sub(r"\bx\b", "each series", doc).replace("%", "%%")

@@ -34,6 +34,7 @@ from tailscope_dashboard.storage.opening import Start
 from tailscope_dashboard.tabs import TABS, TABS_WITH_RESULTS, in_page_order
 from tailscope_dashboard.tabs.batch import Batch
 from tailscope_dashboard.tabs.data import DataTab
+from tailscope_dashboard.tabs.levels import ReturnLevels
 from tailscope_dashboard.tabs.tab import Tab
 from tailscope_dashboard.workspace import Workspace
 
@@ -112,7 +113,7 @@ class Dashboard:
         """The answer comes first, and the rest of the page once the browser has drawn it."""
 
         def surround() -> None:
-            sidebar = Sidebar(self._window, self._uploads)
+            sidebar = Sidebar(self._window, self._uploads, self._tabs.grey)
             self._window.on_close(sidebar.close)
             self._top.objects, self._side.objects = [self._header.view], [sidebar.view]
 
@@ -127,7 +128,7 @@ class Dashboard:
 
     def _current(self) -> type[Tab]:
         wanted = self._workspace.analysis.values["page.tab"]
-        return next((tab for tab in self._on_offer if tab.key == wanted), self._on_offer[0])
+        return next((tab for tab in self._on_offer if tab.key == wanted), ReturnLevels)
 
     def _view_of(self, kind: type[Tab]) -> TabView:
         """A tab's view is built when it is first wanted."""

@@ -1,6 +1,7 @@
 """The sidebar: the data, its columns and the selection, which hold for all tabs."""
 
 import asyncio
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -33,6 +34,7 @@ from tailscope_dashboard.state.scene import Analysis
 from tailscope_dashboard.tabs.groups import DEFAULTS
 
 COVARIATES = {"Global warming": WARMING, "The year": YEAR}
+OnRecord = Callable[[Source | None, RecordView | None], None]
 CORRECT = "What {} is taken to measure. Click to correct its kind, name or unit."
 FOLDS = {
     "Period and season": ("start", "end", "months", "exclude"),
@@ -52,7 +54,8 @@ class QuantityFold(Fold):
 
 
 class Sidebar:
-    def __init__(self, window: Window, uploads: Uploads) -> None:
+    def __init__(self, window: Window, uploads: Uploads, on_record: OnRecord) -> None:
+        self._on_record = on_record
         self._window, self._workspace, self._uploads = window, window.workspace, uploads
         self._data = window.workspace.live(Data)
         self._source, self._x, self._y, self._within, self._covariate = (
@@ -117,6 +120,7 @@ class Sidebar:
             return source, None
 
     def _show(self, source: Source | None, data: RecordView | None) -> None:
+        self._on_record(source, data)
         analysis = self._workspace.analysis
         sources = {label: key for label, key in Data.param["source"].names.items() if key != FILE}
         if analysis.files or self._data.source == FILE:

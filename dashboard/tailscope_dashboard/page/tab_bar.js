@@ -14,6 +14,8 @@ export function render({model, view}) {
     for (const tab of tabs()) {
       const open = tab.id == key
       Object.assign(tab, {ariaSelected: String(open), tabIndex: open ? 0 : -1})
+      tab.title = model.unfit[tab.id] ?? ""
+      tab.classList.toggle("unfit", tab.id in model.unfit)
       if (open) {
         panel.ariaLabel = tab.textContent
         list.scrollLeft = tab.offsetLeft - (list.clientWidth - tab.offsetWidth) / 2
@@ -55,6 +57,7 @@ export function render({model, view}) {
   model.small = small.matches
   model.on("groups", build)
   model.on("active", () => mark(model.active))
+  model.on("unfit", () => mark(model.active))
   model.on("mode", () => { list.className = model.mode })
   list.className = model.mode
   build()

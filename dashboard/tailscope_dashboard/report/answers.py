@@ -73,7 +73,7 @@ class Answers:
             f"{data.axis(column).name} {data.beyond(column)} {data.quantity(value, column)}"
             for column, value in zip(data.columns, self.middles[number], strict=True)
         )
-        told = f"Both at once: {x} and {y} come together {wording.once_in(period)}"
+        told = f"Both at once: {x} and {y} come {data.record.together} {wording.once_in(period)}"
         limits = self.scene.resampled(pair.period_interval_job, *map(tuple, self.middles.T), block=1)
         if limits is None:
             return f"{told}."

@@ -189,10 +189,7 @@ class RecordView(RecordFits):
         suggested = 0
         with contextlib.suppress(FitError, InputError):
             suggested = self.stage(coincidence_by_lag, record).suggested_days
-        offered = {
-            *map(Duration.of, WINDOWS),
-            *filter(None, [record.within, suggested and Duration(suggested, "D")]),
-        }
+        offered = set(map(Duration.of, filter(None, [*WINDOWS, self.selection.within, suggested])))
         same = replace(record, within=None).together
         windows = {same[0].upper() + same[1:]: ""}
         for each in sorted(offered, key=lambda each: each.days):

@@ -30,11 +30,10 @@ TABS: tuple[type[Tab], ...] = (
 TABS_WITH_RESULTS: tuple[type[Tab], ...] = (*TABS, Batch)
 # The order of the page.
 QUESTIONS = {
-    "How high, how rare?": ("levels", "summary"),
-    "Changing?": ("trend",),
-    "What shape is the tail?": ("thresholds", "density", "histospline"),
-    "Do two extremes come together?": ("spectral", "isolines", "curves"),
     "What was seen?": ("record", "batch"),
+    "How high, how rare?": ("levels", "summary", "trend"),
+    "Will it hold?": ("risk",),
+    "The methods": ("thresholds", "density", "histospline", "spectral", "isolines", "curves"),
 }
 
 

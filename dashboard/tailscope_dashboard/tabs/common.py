@@ -100,11 +100,9 @@ def require_series(data: RecordView) -> None:
 
 
 def trend_notes(data: RecordView, *columns: Column) -> list[str]:
-    """Every method assumes that there is no trend, or else rests on the move to one climate."""
+    """What bears on every method: the selection's cautions, and any trend."""
     trends = [data.stage(data.record.trend, column) for column in columns or data.columns]
-    doubts = [
-        note for note in data.record.notes if note.kind.startswith("climate") and note.severity != "info"
-    ]
+    doubts = [note for note in data.record.notes if note.severity != "info"]
     return [*doubts, *(trend.warning for trend in trends if trend is not None and trend.warning)]
 
 
@@ -115,9 +113,9 @@ def record_notes(scene: Scene, *columns: Column) -> list[str]:
     doubts = [
         Note(each.reason, "doubt") for table in source.parts for each in table.choices if each.uncertain
     ]
-    found = map(scene.named, (*(note for note in read if note.kind != "doubt"), *record.notes))
-    cautions = dict.fromkeys(note for note in found if note.severity != "info")
-    return [*doubts, *cautions, *trend_notes(scene.data, *columns)]
+    found = (scene.named(note) for note in read if note.kind != "doubt")
+    cautions = [note for note in found if note.severity != "info"]
+    return list(dict.fromkeys([*doubts, *cautions, *trend_notes(scene.data, *columns)]))
 
 
 def model_name(verdict: Verdict) -> str:

@@ -6,13 +6,16 @@ from typing import Any
 from tailscope_dashboard.state.cover import Cover
 from tailscope_dashboard.state.data_settings import FAMILY_SETTINGS, Data, Resampling, Simulation
 from tailscope_dashboard.state.settings import Settings, choice, switch
-from tailscope_dashboard.tabs import TABS_WITH_RESULTS, in_page_order
+from tailscope_dashboard.tabs import TABS_WITH_RESULTS
+from tailscope_dashboard.tabs.levels import ReturnLevels
 
 
 class Showing(Settings):
     key = "page"
     tab = choice(
-        {tab.title: tab.key for tab in in_page_order(TABS_WITH_RESULTS)}, label="Tab", doc="The tab in view."
+        {ReturnLevels.title: ReturnLevels.key} | {tab.title: tab.key for tab in TABS_WITH_RESULTS},
+        label="Tab",
+        doc="The tab in view.",
     )
     presenting = switch(False, label="Present", doc="Large type, one plot and its main slider.")
 

@@ -23,6 +23,7 @@ class JointTab(Tab):
 
     fitter: ClassVar[Callable[..., Any]]
     fit_options: ClassVar[tuple[str, ...]]
+    needs = ("series", "pair")
     unlisted = ("p",)
     period = periods.joint_period()
     p = periods.probability()
@@ -61,7 +62,8 @@ class JointTab(Tab):
 
     def curve_view(self, data: RecordView, p: float, chart: Chart, details: Mapping[str, Detail]) -> View:
         fit, often = self.joint(data), data.once_in(data.period(p))
-        sentence = f"{corner_words(data, fit, p)} {often}. Every point of the bold curve is as rare."
+        sentence = f"{corner_words(data, fit, p)}, {data.record.together}, {often}."
+        sentence += " Every point of the bold curve is as rare."
         notes = [*fit.notes, *fit.cautions(p), *common.trend_notes(data)]
         return self.with_doubt(data, View(sentence, chart, notes, details, automatic=periods.shown(data, p)))
 
@@ -111,4 +113,4 @@ def corner_words(data: RecordView, fit: JointCurve, p: float) -> str:
         f"{data.say(float(margin.from_exponential(middle)), column)}"
         for column, margin in zip(data.columns, fit.margins, strict=True)
     )
-    return f"{x} while {y}"
+    return f"{x} and {y}"

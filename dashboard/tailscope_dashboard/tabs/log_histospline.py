@@ -21,6 +21,7 @@ COMPARED = (SPLINE.key, GPD.key, GEV.key)
 
 class LogHistospline(Tab):
     key, title = "histospline", SPLINE.name
+    needs = ("series",)
     main = ("smoothing", "bins", "extension", "quantile", "period")
     presented = "period"
     explanation = (

@@ -145,7 +145,7 @@ def _sentence(data: RecordView, fit: SpectralFit) -> str:
     seen = f"In the record it did on {both} of {wording.counted(alone, 'such ' + data.counted)}."
     return (
         f"This method assumes that the link holds however rare the event. If so, when {x} passes its "
-        f"{level}, {y} passes its own {level} {wording.percent(fit.chi, 2)} of the time "
-        f"(χ = {fit.chi:.2f}, from {len(fit.angles):,} extreme pairs with mean angle "
+        f"{level}, {y} passes its own {level} {data.record.together} {wording.percent(fit.chi, 2)} "
+        f"of the time (χ = {fit.chi:.2f}, from {len(fit.angles):,} extreme pairs with mean angle "
         f"{fit.angles @ fit.weights:.3f}). {seen}"
     )

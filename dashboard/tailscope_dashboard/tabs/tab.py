@@ -2,15 +2,18 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
-from tailscope.notes import Note
+from tailscope.notes import Note, Remedy
 from tailscope_dashboard.plots.chart import Chart, Exhibit
+from tailscope_dashboard.state.datasets import Source
+from tailscope_dashboard.state.record_view import RecordView
 from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.state.settings import Settings
 
 # Cautions that bear on any answer, wherever a tab lists them.
-HEADLINE_KINDS = ("doubt", "trend", "trend_left", "climate_extrapolation", "climate_few_years")
+HEADLINE_KINDS = ("doubt", "summed", "trend", "trend_left", "climate_extrapolation", "climate_few_years")
+MOST_REMEDIES = 3
 Detail = Callable[[], Exhibit | Sequence[Exhibit]]
 
 
@@ -36,12 +39,19 @@ class View:
     # The year to whose climate a button offers to move the record.
     offered_climate: int | None = None
 
+    @property
+    def remedies(self) -> list[Remedy]:
+        """Those of the notes that stand beside the sentence."""
+        found = [remedy for note in self.warnings()[0] for remedy in note.remedies][:MOST_REMEDIES]
+        today = Remedy("Answer in today's climate", {"climate": self.offered_climate})
+        return found + [today] * (self.offered_climate is not None)
+
     def warnings(self, serious_only: bool = False) -> tuple[list[Note], list[Note]]:
         """The notes to show beside the sentence, and the others. A tab lists those on its answer first."""
         notes = [note if isinstance(note, Note) else Note(note) for note in self.notes]
         serious = [note for note in notes if note.severity == "serious"]
         cautions = [] if serious_only else [note for note in notes if note.severity == "caution"]
-        wanted = [note for note in cautions if note.kind in HEADLINE_KINDS]
+        wanted = [note for note in cautions if note.kind in HEADLINE_KINDS or note.remedies]
         # One of each kind is enough there.
         first = serious + [
             note
@@ -81,8 +91,20 @@ class Tab(Settings):
     # False where the sentence is about the record as it was, or names its climates itself.
     speaks_of_one_climate: ClassVar[bool] = True
     needs_record: ClassVar[bool] = True
+    needs: ClassVar[tuple[Literal["series", "pair", "dates"], ...]] = ()
     # The slider that an audience asks about, if that is not the first in `main`. It may be another tab's.
     presented: ClassVar[str] = ""
+
+    @classmethod
+    def unfit(cls, source: Source, data: RecordView) -> str:
+        """Why the tab cannot apply to this record whatever its settings, if it cannot."""
+        if "series" in cls.needs and data.record.kind == "annual":
+            return "This needs all the observations, and the record holds one maximum a year."
+        if "pair" in cls.needs and len(source.table.frame.columns) < 2:
+            return "This looks at two columns together, and the data has one. Add a second file."
+        return "This needs dates, and the data has none." * (
+            "dates" in cls.needs and data.record.times is None
+        )
 
     def view(self, scene: Scene) -> View:
         """Raises InputError or FitError, with the next step, if the tab cannot work on this data."""

@@ -18,6 +18,7 @@ from tailscope_dashboard.tabs.tail_comparison import columns_on_offer, compariso
 
 class TailDensity(Tab):
     key, title = "density", "Tail density"
+    needs = ("series",)
     main = (
         "quantile",
         "bandwidth",
@@ -128,10 +129,11 @@ class TailDensity(Tab):
             found = fit.curves(threshold)
             chart = plots.density_chart(data, found, self.log, known and known.margins[0])
             levels = zip(("x",), (threshold,), strict=True)
-        passed = " while ".join(
+        passed = " and ".join(
             f"{data.axis(column).name} is {data.beyond(column)} {data.say(level, column)}"
             for column, level in levels
         )
+        passed += f", {data.record.together}," * pairs
         sentence = f"{passed} {data.once_in(data.period(found.exceedances / fit.observations))}. "
         sentence += (
             f"The plot shows how those {found.exceedances:,} values spread, with {_width(fit, pairs)}."

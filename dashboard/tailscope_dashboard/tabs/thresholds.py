@@ -31,6 +31,7 @@ THRESHOLDS = [f"{tab}.quantile" for tab in ("density", "histospline", "spectral"
 
 class Thresholds(Tab):
     key, title = "thresholds", "Thresholds"
+    needs = ("series",)
     main = ("quantile",)
     overlays_pin = False
     actions: ClassVar = {

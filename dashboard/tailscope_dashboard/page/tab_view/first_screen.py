@@ -6,8 +6,8 @@ from importlib.resources import files
 import panel as pn
 from bokeh import models
 
-from tailscope_dashboard.page.controls.widgets import button
 from tailscope_dashboard.page.frames import FILLING, Frame, LiveText, column, pane, row, styles_of
+from tailscope_dashboard.page.tab_view.remedies import Remedies
 from tailscope_dashboard.page.theme import Mode
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.plots import markup
@@ -27,14 +27,7 @@ class FirstScreen:
 
     def __init__(self, window: Window, controls: pn.Column, on_pick: Callable[[int], None] | None) -> None:
         look, self._mode = window.look, Mode()
-        self._window = window
-        self._offered_year: int | None = None
-        self._climate_button = button(
-            "Answer in today's climate",
-            "Move every year of the record along its trend to today's climate, for all tabs.",
-            self._move_to_today,
-            visible=False,
-        )
+        self.remedies = Remedies(window)
         self.sentence = LiveText(
             look, markup.element("p", "Fitting…", "sentence"), html_attributes={"role": "status"}
         )
@@ -47,7 +40,7 @@ class FirstScreen:
             pane(self.sentence.model, ":host { grid-area: finding }"),
             row(
                 pane(self._warnings.model, ":host { flex: 1 1 400px !important }"),
-                self._climate_button,
+                self.remedies.view,
                 stylesheets=[WARNINGS],
             ),
             pane(self.plots, ":host { grid-area: plots; height: auto; padding-top: 8px }"),
@@ -75,18 +68,6 @@ class FirstScreen:
         self.frames[0].show(view.main)
         if view.beside is not None and self._mode.has_second_plot:
             self.frames[1].show(view.beside)
-
-    def offer_climate(self, drawing: Drawing) -> None:
-        """Show the button that answers a warning of a trend, if there is one."""
-        self._offered_year = drawing.view.offered_climate if drawing.view else None
-        self._climate_button.visible = self._offered_year is not None
-
-    def _move_to_today(self) -> None:
-        self._window.workspace.change({"data.climate": self._offered_year})
-        self._window.notice.tell(
-            f"All tabs now answer in the climate of {self._offered_year}. To undo that, empty the year under "
-            "Climate in the sidebar."
-        )
 
     def _lay_out(self, view: View | None) -> None:
         count = 0 if view is None else 1 + (view.beside is not None and self._mode.has_second_plot)

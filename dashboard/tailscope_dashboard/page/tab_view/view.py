@@ -155,7 +155,7 @@ class TabView:
 
     def _settle(self, drawing: Drawing) -> None:
         self.controls.describe(drawing)
-        self._screen.offer_climate(drawing)
+        self._screen.remedies.show(drawing)
         if not self._look.dragging:
             for frame in self._screen.frames:
                 frame.reframe()

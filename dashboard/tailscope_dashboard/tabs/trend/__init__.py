@@ -54,6 +54,7 @@ def _as_climate(value: float, scene: Scene | None) -> str:
 
 class Trend(Tab):
     key, title = "trend", "Trend"
+    needs = ("dates",)
     main = ("year", "levels.period", "when", "value")
     borrowed = ("levels.prior",)
     speaks_of_one_climate = False
