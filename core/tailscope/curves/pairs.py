@@ -188,4 +188,4 @@ class Resample(Pairs):
 
 
 def margin_notes(margins: Margins) -> tuple[Note, ...]:
-    return (*margins[0].notes(COLUMN["x"]), *margins[1].notes(COLUMN["y"]))
+    return (*margins[0].notes(column="x"), *margins[1].notes(column="y"))

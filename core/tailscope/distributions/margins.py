@@ -135,9 +135,9 @@ class Margin:
         with np.errstate(divide="ignore"):
             return self.from_exponential(-np.log(probability))
 
-    def notes(self, name: str) -> tuple[Note, ...]:
-        """Reasons to doubt the fitted tail of the column that goes by this `name`."""
-        return tuple(self._notes(name))
+    def notes(self, name: str = "", *, column: str = "x") -> tuple[Note, ...]:
+        """Reasons to doubt the fitted tail. They call it by its `name`, or else as column "x" or "y"."""
+        return tuple(self._notes(name or COLUMN[column]))
 
     def _notes(self, name: str) -> Iterator[Note]:
         if self.exceedances < 30:

@@ -21,6 +21,7 @@ from tailscope_dashboard.plots import markup
 from tailscope_dashboard.state.data_settings import (
     FAMILY_SETTINGS,
     FILE,
+    MORE_FOLDS,
     MOST_DRAWS,
     NO_COLUMN,
     OF_QUANTITY,
@@ -42,6 +43,7 @@ FOLDS = {
     "Climate": ("climate", "warming", "covariate", "trend", "trend_prior"),
     "Low extremes and time step": ("low_x", "low_y", "daily", "daily_y", "remove_cycle"),
     "Events and years": ("decluster", "run_length", "decluster_quantile", "per_year", "kind", "year_start"),
+    **MORE_FOLDS,
 }
 
 

@@ -108,7 +108,7 @@ def _observed_years(data: RecordView, column: Column, shortest: float) -> Layer:
 
 
 def density_chart(data: RecordView, spline: Verdict, known: Any = None) -> Chart:
-    fit = spline.fit
+    fit = spline.fit_as(LogHistosplineFit)
     edges = fit.histogram_edges
     values = np.geomspace(edges[0], edges[-1], 300)
     # Per unit of log value, so that equal areas on the log axis hold equal shares.
@@ -140,8 +140,8 @@ def tail_chart(data: RecordView, spline: Verdict, gpd: Verdict, known: Any = Non
         points("Observed", *observed(ranks)[:2], size=4, whole=lambda: observed(np.arange(len(ordered)) + 1)),
         set_aside(bold, spline.doubt),
     ]
-    if gpd.fit is not None and len(above := values[values >= gpd.fit.threshold]):
-        thin = line(gpd.name, above, gpd.fit_as(GpdFit).sf(above), colours.GPD, framed=False)
+    if isinstance(gpd.fit, GpdFit) and len(above := values[values >= gpd.fit.threshold]):
+        thin = line(gpd.name, above, gpd.fit.sf(above), colours.GPD, framed=False)
         layers.append(set_aside(thin, gpd.doubt))
     if known is not None:
         layers.append(truth(values, known.sf(values), framed=False))

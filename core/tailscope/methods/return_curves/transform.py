@@ -31,7 +31,7 @@ def paired_margins(pairs: Pairs, quantile: float) -> tuple[Margins, Margins, tup
         margin = fit_margin(column, quantile, name=name)
         forward.append(margin)
         back.append(_with_body(margin, paired))
-        notes += margin.notes(COLUMN[name])
+        notes += margin.notes(column=name)
     return (forward[0], forward[1]), (back[0], back[1]), tuple(notes)
 
 
