@@ -1,6 +1,6 @@
 """Extremes that come in clusters: the extremal index, and declustering by runs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,27 @@ _FEWEST_EXCEEDANCES = 10
 _LONGEST_GRID = 50_000_000
 
 
+@dataclass(frozen=True, eq=False)
+class Spans:
+    """The rows of each event: its `peak`, and its `first` and `last` beyond the threshold."""
+
+    peak: Indices
+    first: Indices
+    last: Indices
+    edges: Indices
+    """As (n, 2), the slice of rows in which another column's peak belongs to the event."""
+
+    @classmethod
+    def of_single_rows(cls, rows: Indices) -> "Spans":
+        return cls(rows, rows, rows, np.column_stack([rows, rows + 1]))
+
+    def take(self, events: Indices) -> "Spans":
+        return Spans(self.peak[events], self.first[events], self.last[events], self.edges[events])
+
+    def maxima(self, column: Floats) -> Floats:
+        return np.fmax.reduceat(np.append(column, np.nan), self.edges.ravel())[::2]
+
+
 @dataclass(frozen=True)
 class Declustering:
     """How a series became events. `thresholds` are oriented, one for each column."""
@@ -25,6 +46,7 @@ class Declustering:
     exceedances: int
     clusters: int
     events: int
+    spans: Spans | None = field(default=None, repr=False, compare=False)
 
 
 def extremal_index(values: Floats, quantile: float = 0.95) -> float | None:
@@ -70,17 +92,14 @@ def decluster(
     small = np.setdiff1d(_local_peaks(score, positions, run_length), above, assume_unique=True)
     after = np.searchsorted(first, small, "right")
     small = small[(after == 0) | (small > last[after - 1])]
-    rows = np.concatenate([peaks, small])
-    order = np.argsort(rows)
-    rows = rows[order]
-    summary = Declustering(run_length, quantile, thresholds, len(above), len(peaks), len(rows))
-    if len(columns) == 1:
-        return rows, [columns[0][rows]], summary
+    order = np.argsort(np.concatenate([peaks, small]))
+    rows, first, last = (np.concatenate([each, small])[order] for each in (peaks, first, last))
     # The other column may peak a little earlier or later. Half a run each way keeps events apart.
-    starts = positions[np.concatenate([first, small])[order]] - run_length // 2
-    ends = positions[np.concatenate([last, small])[order]] + run_length // 2
+    starts, ends = positions[first] - run_length // 2, positions[last] + run_length // 2
     edges = np.column_stack([np.searchsorted(positions, starts), np.searchsorted(positions, ends, "right")])
-    return rows, [np.fmax.reduceat(np.append(c, np.nan), edges.ravel())[::2] for c in columns], summary
+    spans = Spans(rows, first, last, edges)
+    summary = Declustering(run_length, quantile, thresholds, len(above), len(peaks), len(rows), spans)
+    return rows, [columns[0][rows]] if len(columns) == 1 else list(map(spans.maxima, columns)), summary
 
 
 def _shares_below(column: Floats) -> Floats:

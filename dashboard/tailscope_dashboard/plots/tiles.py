@@ -1,0 +1,89 @@
+"""Grids of coloured cells: the months that a record lacks, and χ between many columns."""
+
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from tailscope import wording
+from tailscope.arrays import Indices
+from tailscope.timing.calendars import MONTH_NAMES
+from tailscope_dashboard.plots import colours
+from tailscope_dashboard.plots.chart import Chart, Scale, path, points
+
+# Mid tones, which stand out on a light page and on a dark one.
+MISSING = {
+    "Complete": "#A9B8C6",
+    "Under 10% missing": "#F0C987",
+    "More missing": "#E69F00",
+    "Empty": "#B5442A",
+}
+CHI_EDGES = (0.1, 0.2, 0.35, 0.5, 0.7)
+CHI_COLOURS = ("#D5DEE6", "#A6CBE8", "#62A8DC", "#2F7CC0", "#5648B0", "#8A1F86")
+NO_CHI = "#9A948A"
+# Up to this many columns, cells are large enough to stand apart.
+MOST_APART = 30
+LONGEST_NAME, LETTERS_ACROSS = 28, 110
+
+
+def missing_chart(title: str, missing: pd.DataFrame, caption: str) -> Chart:
+    """`missing` has the share of each month, in a row for each year. NaN has no cell."""
+    rows, columns = np.nonzero(missing.notna().to_numpy())
+    shares, years = missing.to_numpy()[rows, columns], missing.index.to_numpy()[rows]
+    classes = np.select([shares == 0, shares < 0.1, shares < 1], [0, 1, 2], 3)
+    text = np.array(
+        [
+            f"{MONTH_NAMES[month]} {year}\n{wording.percent(share, 2)} missing"
+            for month, year, share in zip(columns.tolist(), years.tolist(), shares.tolist(), strict=True)
+        ]
+    )
+    layers = [
+        points(name, years[own], 11 - columns[own], colour, text[own].tolist(), tile=(0.86, 0.86), alpha=1)
+        for number, (name, colour) in enumerate(MISSING.items())
+        if (own := classes == number).any()
+    ]
+    step = next(each for each in (1, 2, 5, 10, 20, 50, 100, len(missing)) if len(missing) <= 14 * each)
+    ticks = tuple((float(year), str(year)) for year in missing.index if year % step == 0)
+    across = Scale("Year", limits=(years.min() - 0.5, years.max() + 0.5), named_ticks=ticks)
+    up = Scale("Month", limits=(-0.5, 11.5), ticks=tuple(name[:3] for name in MONTH_NAMES[::-1]))
+    return Chart(title, across, up, layers, caption, wide=len(missing) > 60)
+
+
+def chi_chart(title: str, chi: pd.DataFrame, codes: Indices, caption: str) -> Chart:
+    """A cell for each pair, with the first column at the top left. A click on a cell gives its code."""
+    names, size = [str(name) for name in chi.columns], len(chi)
+    down, across = np.indices(chi.shape)
+    values, apart = chi.to_numpy(), down != across
+    classes = np.searchsorted(CHI_EDGES, values.round(2), "right")
+    words = [
+        f"Under {CHI_EDGES[0]}",
+        *(f"{a} to {b}" for a, b in pairwise(CHI_EDGES)),
+        f"{CHI_EDGES[-1]} to 1",
+    ]
+    known = ~np.isnan(values)
+    parts = [(words[each], colour, known & (classes == each)) for each, colour in enumerate(CHI_COLOURS)]
+    width = 0.92 if size <= MOST_APART else 1
+    layers = []
+    for name, colour, own in [*parts, ("Too few shared extremes", NO_CHI, ~known)]:
+        if not (own := own & apart).any():
+            continue
+        cells = zip(across[own].tolist(), down[own].tolist(), values[own].tolist(), strict=True)
+        text = [f"X: {names[x]}\nY: {names[y]}\nχ = {wording.shape(value)}" for x, y, value in cells]
+        style = {"tile": (width, width), "rows": codes[own].tolist(), "alpha": 1}
+        layers.append(points(name, across[own] + 1, size - down[own], colour, text, **style))
+    # Names would run into each other along the foot, so there the columns go by their numbers.
+    numbered = size * max(map(len, names)) > LETTERS_ACROSS
+    short = [name if len(name) <= LONGEST_NAME else f"{name[: LONGEST_NAME - 1]}…" for name in names]
+    below = [str(place + 1) if numbered else name for place, name in enumerate(names)]
+    beside = [f"{name}  {place + 1}" if numbered else name for place, name in enumerate(short)]
+    limits = (0.5, size + 0.5)
+    x = Scale("X", limits=limits, named_ticks=tuple(enumerate(below, 1)))
+    y = Scale("Y", limits=limits, named_ticks=tuple(enumerate(beside[::-1], 1)))
+    return Chart(title, x, y, layers, caption, wide=True, hint=f"{caption} Click a cell to study that pair.")
+
+
+def with_outline(chart: Chart, name: str, across: int, down: int) -> Chart:
+    """The matrix with a frame around one cell, counted from the top left."""
+    left, top = across + 0.5, len(chart.y.named_ticks) - down + 0.5
+    corners = np.array([(0, 0), (1, 0), (1, -1), (0, -1), (0, 0)]) + np.array([left, top])
+    return chart.with_layers([path(name, corners, colours.INK, size=2.5, sources=[])])
