@@ -10,6 +10,8 @@ from install_programs import find_chromium
 from playwright.sync_api import expect
 from servers import PATIENCE_SECONDS, page_content, serving
 
+from tailscope_dashboard import tabs
+
 __all__ = ["HELPERS", "METHODS", "PATIENCE", "TABS", "Window", "launch", "page_content", "serving"]
 
 FLAGS = [
@@ -25,7 +27,7 @@ FLAGS = [
 ]
 PATIENCE = 1000 * PATIENCE_SECONDS
 METHODS = ["Tail density", "Log-histospline", "Spectral measure", "Isolines", "Return curves"]
-TABS = ["Return levels", "Summary", "Trend", "Thresholds", *METHODS, "Data"]
+TABS = [tab.title for tab in tabs.in_page_order(tabs.TABS)]
 
 HELPERS = """
 window.plots = () => [...(window.Bokeh?.index?.all_views?.() ?? [])].filter(view =>

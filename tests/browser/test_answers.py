@@ -40,7 +40,7 @@ def test_a_clicked_point_a_typed_pair_and_a_date_without_data(show):
 
 
 def test_a_saved_analysis_reopens_whole(show, flood_record):
-    window = show("page.tab=isolines", {"river.csv": flood_record}).says("while rain")
+    window = show("page.tab=isolines", {"river.csv": flood_record}).says("and rain is above")
     with window.plots_change():
         window.slider("Bandwidth").press("End")
     saved = window.download("Save analysis")

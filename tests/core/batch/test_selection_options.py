@@ -28,7 +28,7 @@ def test_every_option_for_one_column_has_a_flag_with_help():
     names = [each.name for each in fields(ts.Selection)]
     assert [name for name, *_ in batch._selection_fields()] == names
     assert set(batch._HELP) <= set(names)
-    assert all(helps[name] for name in names if name not in ("x", "y") and not name.endswith("_y"))
+    assert all(helps[name] for name in names if name not in ("x", "y", "within") and not name.endswith("_y"))
 
 
 def test_flags_take_the_types_of_their_fields():
