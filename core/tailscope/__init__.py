@@ -30,11 +30,13 @@ _HOMES = {
     "fit_spectral_measure": "methods.spectral_measure",
     "fit_tail_density": "methods.tail_density",
     "fit_trend": "distributions.trends",
+    "largest_events": "assessment.largest",
     "pair_tables": "records.pairing",
     "read_table": "reading",
     "run_batch": "batch",
     "select": "records.selection",
     "simulate": "distributions.simulation",
+    "tail_dependence": "diagnostics.many_columns",
 }
 __all__ = list(_HOMES)
 
@@ -43,7 +45,9 @@ if TYPE_CHECKING:
     from tailscope.assessment.best import best_estimate as best_estimate
     from tailscope.assessment.best import best_joint_estimate as best_joint_estimate
     from tailscope.assessment.durations import depth_duration_frequency as depth_duration_frequency
+    from tailscope.assessment.largest import largest_events as largest_events
     from tailscope.batch import run_batch as run_batch
+    from tailscope.diagnostics.many_columns import tail_dependence as tail_dependence
     from tailscope.distributions.families import fit_family as fit_family
     from tailscope.distributions.gev import fit_gev as fit_gev
     from tailscope.distributions.gev import fit_gev_lmoments as fit_gev_lmoments
