@@ -33,6 +33,7 @@ _HOMES = {
     "largest_events": "assessment.largest",
     "pair_tables": "records.pairing",
     "read_table": "reading",
+    "risk": "assessment.risk",
     "run_batch": "batch",
     "select": "records.selection",
     "simulate": "distributions.simulation",
@@ -46,6 +47,7 @@ if TYPE_CHECKING:
     from tailscope.assessment.best import best_joint_estimate as best_joint_estimate
     from tailscope.assessment.durations import depth_duration_frequency as depth_duration_frequency
     from tailscope.assessment.largest import largest_events as largest_events
+    from tailscope.assessment.risk import risk as risk
     from tailscope.batch import run_batch as run_batch
     from tailscope.diagnostics.many_columns import tail_dependence as tail_dependence
     from tailscope.distributions.families import fit_family as fit_family

@@ -30,15 +30,17 @@ class Exports(BrowserPart):
         self._window, self._current = window, current
 
     def report(self, busy: Any) -> None:
-        """Ask for a title and remarks, which are kept with the other settings."""
+        """Ask for a title, remarks and an appendix, which are kept with the other settings."""
         workspace, fields = self._window.workspace, {}
         for name, typed in Cover.among(workspace.analysis.values).items():
             words = {"label": Cover.param[name].label, "description": Cover.param[name].doc, "value": typed}
-            fields[f"{Cover.key}.{name}"] = (
-                mui.TextInput(**FIELD, **words)
-                if name == "title"
-                else mui.TextAreaInput(rows=5, sizing_mode="stretch_width", margin=FIELD["margin"], **words)
-            )
+            if name == "remarks":
+                field: Any = mui.TextAreaInput(rows=5, sizing_mode="stretch_width", margin=(9, 0), **words)
+            elif choices := getattr(Cover.param[name], "names", None):
+                field = mui.Select(options=dict(choices), **FIELD, **words)
+            else:
+                field = mui.TextInput(**FIELD, **words)
+            fields[f"{Cover.key}.{name}"] = field
         for name, field in fields.items():
             field.param.watch(lambda event, name=name: workspace.change({name: event.new}), "value")
 
