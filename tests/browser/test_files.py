@@ -30,7 +30,7 @@ def test_the_upload_button_works_by_keyboard(show):
     window = show(DATA)
     with window.page.expect_file_chooser() as chooser:
         window.button("Upload a file").press("Enter")
-    assert not chooser.value.is_multiple()
+    assert chooser.value.is_multiple()
 
 
 def test_an_upload_larger_than_one_message_arrives_whole(show, tmp_path):

@@ -57,18 +57,16 @@ def test_a_file_from_the_command_line_takes_no_room():
 
 def test_a_refused_file_is_dropped_as_it_arrives_and_the_next_is_taken():
     account, received, refused = window(), [], []
-    button = FileInput(
-        lambda name, size: account.receive(0, size), lambda *file: received.append(file), refused.append, ""
-    )
+    button = FileInput(lambda name, size: account.receive(0, size), received.extend, refused.append, "")
 
     def send(*pieces):
         button._handle_msg({"status": "initializing"})
-        for name, piece in pieces:
-            button._handle_msg({"status": "upload_event", "name": name, "data": piece})
+        for name, chunk, piece in pieces:
+            button._handle_msg({"status": "upload_event", "name": name, "chunk": chunk, "data": piece})
         button._handle_msg({"status": "finished"})
 
-    send(*[("large.csv", bytes(60))] * 5)
+    send(*[("large.csv", chunk, bytes(60)) for chunk in range(1, 6)])
     assert (len(refused), received) == (1, [])
-    send(("a.csv", b"1"), ("a.csv", b"2"), ("dropped with it.csv", b"3"))
-    assert (len(refused), received) == (1, [("a.csv", b"12")])
+    send(("a.csv", 1, b"1"), ("a.csv", 2, b"2"), ("a.csv", 1, b"3"))
+    assert (len(refused), received) == (1, [("a.csv", b"12"), ("a.csv", b"3")])
     window(100), window(100), window(100), window().check(file(100))

@@ -15,25 +15,24 @@ class FileInput(mui.FileInput):
     def __init__(
         self,
         growing: Callable[[str, int], None],
-        received: Callable[[str, bytes], None],
+        received: Callable[[list[tuple[str, bytes]]], None],
         refused: Callable[[Exception], None],
         too_large: str,
         **params: Any,
     ) -> None:
         # The icon is fixed, because Material's own would tick a file that is then refused.
-        super().__init__(icon="cloud_upload", **params)  # type: ignore[no-untyped-call]
+        super().__init__(icon="cloud_upload", multiple=True, **params)  # type: ignore[no-untyped-call]
         self._growing, self._received, self._refused = growing, received, refused
         self._too_large = too_large
-        self._pieces: list[bytes] = []
-        self._file_name: str | None = None
+        self._files: list[tuple[str, list[bytes]]] = []
         self._open = False
 
     def _handle_msg(self, msg: Any) -> None:
         try:
             if msg["status"] == "initializing":
-                self._pieces, self._file_name, self._open = [], None, True
+                self._files, self._open = [], True
             elif msg["status"] == "upload_event":
-                self._add(str(msg["name"]), bytes(msg["data"]))
+                self._add(str(msg["name"]), bytes(msg["data"]), is_first=msg["chunk"] == 1)
             else:
                 # This empties the browser's field, so that the same file can be given again.
                 self._send_msg({"status": "finished"})
@@ -42,12 +41,12 @@ class FileInput(mui.FileInput):
             self._stop()
             self._refused(error)
 
-    def _add(self, name: str, piece: bytes) -> None:
-        # Of several files dropped together, the first is taken.
-        if self._open and self._file_name in (None, name):
-            self._file_name = name
-            self._pieces.append(piece)
-            self._growing(name, sum(map(len, self._pieces)))
+    def _add(self, name: str, piece: bytes, is_first: bool) -> None:
+        if self._open:
+            if is_first or not self._files:
+                self._files.append((name, []))
+            self._files[-1][1].append(piece)
+            self._growing(name, sum(len(each) for _, pieces in self._files for each in pieces))
 
     def _end(self, failed: bool) -> None:
         if failed and self._open:
@@ -57,12 +56,12 @@ class FileInput(mui.FileInput):
             raise InputError(self._too_large)
         if not self._open:
             return
-        if self._file_name is None:
+        if not self._files:
             raise InputError("That file is empty. Check that it was saved or downloaded in full.")
-        content = b"".join(self._pieces)
+        files = [(name, b"".join(pieces)) for name, pieces in self._files]
         self._stop()
-        self._received(self._file_name, content)
+        self._received(files)
 
     def _stop(self) -> None:
-        self._pieces, self._open = [], False
+        self._files, self._open = [], False
         self._growing("", 0)

@@ -117,7 +117,7 @@ class Uploads:
         largest = min(MAX_FILE_BYTES, Account.window_limit())
         return FileInput(
             growing,
-            partial(self._received, place),
+            lambda files: self._received(place, *files[0]),
             self._refuse,
             f"That file is larger than the limit of {megabytes(largest)}. "
             "Keep only the columns or years that you need, or split the file.",
