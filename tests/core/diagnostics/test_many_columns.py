@@ -6,7 +6,6 @@ import pytest
 
 import tailscope as ts
 from tailscope.diagnostics import many_columns
-from tailscope.diagnostics.many_columns import tail_dependence
 from tailscope.distributions.dependence import tail_dependence as chi_of_a_pair
 
 
@@ -26,7 +25,7 @@ def test_chi_is_the_formula_in_plain_pandas_with_gaps_and_ties(monkeypatch):
     monkeypatch.setattr(many_columns, "_CELLS_A_CHUNK", 5000)
     frame = stations(2, 2).round(1).mask(np.random.default_rng(1).random((6000, 4)) < 0.2)
     frame.iloc[:2500, 0] = np.nan
-    chi, calm = tail_dependence(frame, quantile=0.9), frame <= frame.quantile(0.9)
+    chi, calm = ts.tail_dependence(frame, quantile=0.9), frame <= frame.quantile(0.9)
     assert list(chi.index) == list(chi.columns) == list(frame.columns)
     for a, b in itertools.product(frame, repeat=2):
         shared = calm[frame[a].notna() & frame[b].notna()]
@@ -36,7 +35,7 @@ def test_chi_is_the_formula_in_plain_pandas_with_gaps_and_ties(monkeypatch):
 
 def test_chi_meets_the_logistic_truth_and_the_thresholds_tab():
     frame = ts.simulate("logistic", size=50_000, seed=3, alpha=0.5).frame
-    chi = tail_dependence(frame)
+    chi = ts.tail_dependence(frame)
     assert chi.iloc[0, 1] == pytest.approx(2 - 2**0.5, abs=0.04)
     assert chi.iloc[0, 1] == pytest.approx(chi_of_a_pair(*frame.to_numpy().T, [0.98]).chi[0], abs=0.003)
     assert chi.attrs["quantile"] == 0.98
@@ -44,13 +43,13 @@ def test_chi_meets_the_logistic_truth_and_the_thresholds_tab():
 
 def test_low_extremes_are_the_high_ones_of_the_negated_table():
     frame = stations(2, 2)
-    pd.testing.assert_frame_equal(tail_dependence(-frame, low=True), tail_dependence(frame))
+    pd.testing.assert_frame_equal(ts.tail_dependence(-frame, low=True), ts.tail_dependence(frame))
 
 
 def test_columns_that_cannot_be_compared_have_no_chi():
     frame = stations(1, 3).assign(constant=1.0, empty=np.nan, words="x")
     frame.iloc[:3000, 0] = frame.iloc[3000:, 1] = np.nan
-    chi = tail_dependence(frame)
+    chi = ts.tail_dependence(frame)
     assert chi.loc["a2"].notna().to_dict() == {"a0": 1, "a1": 1, "a2": 1, "constant": 0, "empty": 0}
     assert np.isnan(chi.loc["a0", "a1"])
     assert sorted(many_columns.grouped(chi).columns) == sorted(chi.columns)
@@ -66,12 +65,12 @@ def test_columns_that_cannot_be_compared_have_no_chi():
 )
 def test_bad_input_is_named(table, options, words):
     with pytest.raises(ts.InputError, match=words):
-        tail_dependence(table, **options)
+        ts.tail_dependence(table, **options)
 
 
 def test_groups_come_side_by_side_and_the_most_like_are_of_the_group():
     frame = stations()
-    order = many_columns.grouped(tail_dependence(frame)).columns
+    order = many_columns.grouped(ts.tail_dependence(frame)).columns
     assert len(list(itertools.groupby(name[0] for name in order))) == 3
     assert many_columns.most_like(frame, "b2", 4, 0.95) == ["b0", "b1", "b2", "b3"]
 

@@ -1,4 +1,7 @@
-"""The Summary tab: how rare an event was, by the best estimate and then by each method."""
+"""The Events tab: the largest events, and how rare one was by the best estimate and by each method.
+
+Its settings keep the key "summary", under which links and saved analyses hold them.
+"""
 
 import contextlib
 import math
@@ -10,51 +13,75 @@ import numpy as np
 
 from tailscope import FitError, InputError, wording
 from tailscope.assessment.rarity import rarity_notes
-from tailscope.timing.model_dates import exact_text
+from tailscope.records.separate_events import most_extreme_events
 from tailscope_dashboard.plots.chart import Chart
 from tailscope_dashboard.plots.marks import with_events, with_pinned
 from tailscope_dashboard.plots.record import series_chart
-from tailscope_dashboard.state.events import MOST_MARKS, Event, Marks, columns_of, find_event, marked_events
+from tailscope_dashboard.state.events import (
+    BLANK,
+    Event,
+    Marks,
+    columns_of,
+    find_event,
+    marked_events,
+    name_of,
+    when_text,
+    with_mark,
+)
 from tailscope_dashboard.state.record_view import RecordView
 from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.state.settings import amount, choice, text
 from tailscope_dashboard.tabs import common, periods
 from tailscope_dashboard.tabs.levels import ReturnLevels
 from tailscope_dashboard.tabs.levels.design import TITLE
-from tailscope_dashboard.tabs.summary import design, telling
+from tailscope_dashboard.tabs.summary import days, design, listing, telling
 from tailscope_dashboard.tabs.summary.rarity import rarities, true_periods, verdicts
 from tailscope_dashboard.tabs.summary.script import rarity_script
 from tailscope_dashboard.tabs.tab import Action, Detail, Tab, View
 
 
 class Summary(Tab):
-    key, title = "summary", "Summary"
-    main = ("when", "x", "y", "label", "lifetime", "period")
+    key, title = "summary", "Events"
+    main = ("when", "label", "x", "y", "beside", "period")
     unlisted = ("marks", "p")
     overlays_pin = False
     presented = "levels.period"
     actions: ClassVar = {
         "mark": Action(
-            "Mark on all plots", "Show this event by name on every plot that has a place for it.", "Marked."
+            "Mark on all plots", "Keep this event in view on every plot that has a place for it.", "Marked."
         ),
         "clear": Action("Clear marks", "Remove all marked events."),
     }
     explanation = (
-        "Click a point, or type a date or a value, to ask how rare it was. The date may lie outside the "
-        "period that is fitted: to judge an event by what was known before it, end the period earlier in "
-        "the sidebar.",
+        "Click an event or a point, or type a date or a value, to ask how rare it was. The date may be left "
+        "out of the fits, or lie outside their period: to judge an event by what was known before it, end "
+        "the period earlier in the sidebar.",
+        "The list counts each storm or spell once. An event lasts while X is among its most extreme 5% of "
+        "values, and ends after three quiet days, or one for finer data. With Count events, the list has "
+        "the events that are fitted.",
         "A return period is an average wait, not a timetable. The 100-year level has a 1% chance each "
         "year, and about a 40% chance of being passed within 50 years.",
-        "To compare two periods or two sets of settings, press Pin, and then change them.",
+        "To compare two periods, two events or two sets of settings, press Pin, and then change them.",
     )
 
     when = text(
         label="Date to ask about",
-        doc="A day, month or year, such as 2017-08-26 or June 2015. Empty for the most extreme value of X.",
+        doc="A day, month or year, such as 2017-08-26, June 2015, or as your file spells it. Empty for the "
+        "most extreme value of X.",
     )
     x = amount(label="Or a value of X", doc="Ask about this value instead of a date.")
     y = amount(label="And a value of Y", doc="With a value of X, ask about both at once.")
-    label = text(label="Name of the event", doc="What to call it in the sentence and on plots.")
+    label = text(label="Name of the event", doc="What to call it in the sentence, in the list and on plots.")
+    beside = choice(
+        {"The whole record": "record", "The event, day by day": "days"},
+        label="Second plot",
+        doc="What to draw beside the event's rarity. The other one follows below.",
+    )
+    count = choice(
+        {str(count): count for count in (20, 10, 50, 100, 500)},
+        label="Events listed",
+        doc="How many of the largest events the list holds.",
+    )
     lifetime = choice(
         {f"{years} years": years for years in common.DESIGN_LIVES},
         label="Design life",
@@ -71,13 +98,17 @@ class Summary(Tab):
         hidden = set() if "y" in data.columns else {"y"}
         if not data.has_pairs or data.record.kind == "annual":
             hidden |= {"period", "axes"}
-        return hidden | ({"when"} if data.record.times is None or self._by_value(data) else set())
+        if data.record.times is None or self._by_value(data):
+            return hidden | {"when", "beside"}
+        return hidden if days.title_of(data) else hidden | {"beside"}
 
     def _by_value(self, data: RecordView) -> bool:
         return self.x is not None or (self.y is not None and "y" in data.columns)
 
     def picked(self, scene: Scene, row: int) -> dict[str, Any]:
-        return {f"summary.{name}": value for name, value in _question_at(scene.data, row).items()}
+        asked = _question_at(scene.data, row)
+        asked["label"] = name_of(asked, self.marks) or ""
+        return {f"summary.{name}": value for name, value in asked.items()}
 
     def question(self, data: RecordView) -> dict[str, Any]:
         """The question in the form of a mark."""
@@ -89,7 +120,7 @@ class Summary(Tab):
             data.ordered()
             asked = _question_at(data, int(np.nanargmax(data.recorded())))
         if asked.get("when"):
-            return {"label": self.label, "when": asked["when"]}
+            return {"label": self.label or name_of(asked, self.marks) or "", "when": asked["when"]}
         return {"label": self.label, "x": asked["x"], "y": asked["y"], "columns": columns_of(data)}
 
     def for_audience(self, scene: Scene) -> View:
@@ -99,21 +130,26 @@ class Summary(Tab):
         data, question = scene.data, self.question(scene.data)
         p = periods.probability_of(self, data) if data.has_pairs else math.nan
         record, automatic = self._record_chart(scene, p), periods.shown(data, p) if data.has_pairs else {}
-        details: dict[str, Detail] = {TITLE: partial(design.design_grid, scene)}
-        if scene.pinned is not None:
-            details["Pinned levels"] = partial(design.design_grid, scene.pinned, "Pinned levels")
         try:
             event = find_event(data, question)
         except InputError as error:
             changes = {name: each for name, each in self._changes(question).items() if name == "clear"}
+            details = self._details(scene, None, [])
             return View(str(error), record, [], details, automatic=automatic, changes=changes)
-        found, then, before = rarities(scene, event, self.band), _comparable_pin(scene), []
+        found, then, before, pinned = rarities(scene, event, self.band), _comparable_pin(scene), [], ""
         with contextlib.suppress(FitError, InputError):
-            before = rarities(then, event, self.band, cross_checks=False) if then else []
+            if then is not None:
+                earlier = self._pinned_event(then) or event
+                before = rarities(then, earlier, self.band, cross_checks=False)
+                pinned = telling.sentence(then.data, earlier, before, scene.level)
         levels = design.event_chart(scene, event, then if before else None, pointed_out)
+        close = self._days(data, event)
+        charts = [*filter(None, [levels]), *([*close, record] if self.beside == "days" else [record, *close])]
         if not any((mark.x, mark.y) == (event.x, event.y) for mark in marked_events(data, self.marks)):
-            asked = [replace(event, name=event.name or "Asked")]
-            record, levels = with_events(record, asked, data), levels and with_events(levels, asked, data)
+            charts = [
+                with_events(each, [replace(event, name=event.name or "Asked")], data) for each in charts
+            ]
+        details = self._details(scene, event, charts[2:])
         if levels is not None:
             known = true_periods(scene, event)
             details[telling.CROSS_CHECK] = partial(telling.chart, data, found, before, scene.level, known)
@@ -123,14 +159,40 @@ class Summary(Tab):
         notes = rarity_notes(found, data.names, data.length, data.period_unit)
         return View(
             telling.sentence(data, event, found, scene.level),
-            levels or record,
+            charts[0],
             [*notes, *_fit_notes(scene, event, pointed_out), *common.record_notes(scene, *data.columns)],
             details,
-            levels and record,
+            next(iter(charts[1:]), None),
             automatic=automatic,
             changes=self._changes(question),
-            pinned=telling.sentence(then.data, event, before, scene.level) if then and before else "",
+            pinned=pinned,
         )
+
+    def _pinned_event(self, pinned: Scene) -> Event | None:
+        """A pin keeps a question that was asked before it. Without one, it answers today's."""
+        then = pinned.analysis.get(Summary)
+        asked = then.when.strip(), then.x, then.y
+        if asked in (("", None, None), (self.when.strip(), self.x, self.y)):
+            return None
+        return find_event(pinned.data, then.question(pinned.data))
+
+    def _details(self, scene: Scene, event: Event | None, charts: list[Chart]) -> dict[str, Detail]:
+        # The page shows the list with the sentence, so it is not left for later.
+        listed = listing.listing(scene, self.count, event, self.marks)
+        details: dict[str, Detail] = {
+            listing.TITLE: lambda: listed,
+            "The event in the record": lambda: charts,
+        }
+        details[TITLE] = partial(design.design_grid, scene)
+        if scene.pinned is not None:
+            details["Pinned levels"] = partial(design.design_grid, scene.pinned, "Pinned levels")
+        return details
+
+    def _days(self, data: RecordView, event: Event) -> list[Chart]:
+        if event.time is None or not days.title_of(data):
+            return []
+        events = data.stage(most_extreme_events, data.record, self.count)
+        return [days.days_chart(data, column, event.time, events) for column in data.columns]
 
     def _record_chart(self, scene: Scene, p: float) -> Chart:
         data, hint = scene.data, "Click a point to ask about it."
@@ -149,8 +211,7 @@ class Summary(Tab):
 
     def _changes(self, question: dict[str, Any]) -> dict[str, dict[str, Any]]:
         mark = question if question["label"] or "when" in question else {**question, "label": "Asked"}
-        others = [each for each in self.marks if each | {"label": ""} != mark | {"label": ""}]
-        changes: dict[str, dict[str, Any]] = {"mark": {"summary.marks": [*others, mark][-MOST_MARKS:]}}
+        changes: dict[str, dict[str, Any]] = {"mark": {"summary.marks": with_mark(self.marks, mark)}}
         return changes | ({"clear": {"summary.marks": []}} if self.marks else {})
 
     def script(self, scene: Scene) -> str:
@@ -166,11 +227,10 @@ def _comparable_pin(scene: Scene) -> Scene | None:
 
 
 def _question_at(data: RecordView, row: int) -> dict[str, Any]:
-    times, blank = data.record.times, {"when": "", "x": None, "y": None, "label": ""}
-    if times is not None and times.is_unique:
-        return blank | {"when": exact_text(times[row], data.record.calendar)}
+    if (times := data.record.times) is not None and times.is_unique:
+        return BLANK | {"when": when_text(data, times[row])}
     values = {column: float(data.real(data.values(column)[row], column)) for column in data.columns}
-    return blank | {column: value for column, value in values.items() if not np.isnan(value)}
+    return BLANK | {column: value for column, value in values.items() if not np.isnan(value)}
 
 
 def _fit_notes(scene: Scene, event: Event, period: float | None) -> list[str]:

@@ -67,7 +67,7 @@ def joint_chart(scene: Scene, p: float, resample: bool, axes: str = "auto") -> C
         limits = scene.resampled(best.band_job, period, block=1) if resample else None
         fits.append(best)
         layers += [curve, *joint.band_layers(data, limits, colours.BEST, real=True)]
-    title = f"Both passed together {data.once_in(period, yearly=bool(layers))}"
+    title = f"Both passed together, {data.record.together}, {data.once_in(period, yearly=bool(layers))}"
     width = 1.2 if layers else 2
     for each in joint_verdicts(scene):
         with contextlib.suppress(FitError, InputError):
@@ -94,6 +94,7 @@ def joint_grid(scene: Scene, p: float) -> Grid:
         rows.append((wording.set_aside(each.name, each.doubt), seen, expected, remark))
     headings = ["Curve", "Observations beyond (range along it)", "Expected (95% range)", "Remark"]
     caption = (
-        "Each point of a good curve has about the expected number of observations beyond it in both columns."
+        "Each point of a good curve has about the expected number of observations beyond it in both columns, "
+        f"{scene.data.record.together}."
     )
     return Grid("The joint curves against the record", pd.DataFrame(rows, columns=headings), caption)

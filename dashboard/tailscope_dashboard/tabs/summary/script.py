@@ -1,4 +1,4 @@
-"""The Summary tab's script: the event, and its return periods by the methods that the sentence quotes."""
+"""The Events tab's script: the event, and its return periods by the methods that the sentence quotes."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -21,7 +21,10 @@ def rarity_script(scene: Scene, question: Mapping[str, Any]) -> str:
     data, event = scene.data, find_event(scene.data, question)
     found, levels = rarities(scene, event, resample=False), scene.analysis.get(ReturnLevels)
     lines = [f"resampling = dict({keywords(scene.resampling)})"]
-    lines += [f"event = record.value_at({question['when']!r})"] if "when" in question else []
+    if event.row is not None and event.time is not None:
+        lines.append(f"row = {event.row}  # the event of {data.when(event.time)}")
+    elif "when" in question:
+        lines.append(f"event = record.value_at({question['when']!r})")
     answers = {"Confidence": 'resampling["level"]'}
 
     def add(subject: str, rarity: Rarity, steps: Steps) -> None:
@@ -30,7 +33,8 @@ def rarity_script(scene: Scene, question: Mapping[str, Any]) -> str:
             answers[f"{name}, {subject}, {rarity.method}"] = each
 
     for column in event.values:
-        value = f"record.{column}_axis.real(event.{column})" if "when" in question else repr(question[column])
+        seen = f"event.{column}" if event.row is None else f"record.as_recorded({column!r})[row]"
+        value = f"record.{column}_axis.real({seen})" if "when" in question else repr(question[column])
         call = code.assess_call(data, levels.options_of_models(scene, column), column)
         lines += ["", f"{column} = {value}", f"{column}_verdicts = {call}"]
         answers[code.value_name(data, column, "Value")] = column

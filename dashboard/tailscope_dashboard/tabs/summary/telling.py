@@ -36,13 +36,13 @@ def sentence(data: RecordView, event: Event, found: Sequence[Rarity], level: flo
     parts, range_name = [], f"{level:.0%} range "
     for about in (*event.values, *[BOTH] * any(each.about == BOTH for each in found)):
         if about == BOTH:
-            claim = "Both come together"
+            claim = f"Both come together, {data.record.together},"
         else:
             column: Column = "y" if about == "y" else "x"
             verb = "reaches" if data.axis(column).sign > 0 else "falls to"
             claim = f"{data.axis(column).name} {verb} {data.say_recorded(event.values[column], column)}"
         if not (answers := relied_on(found, about)):
-            parts.append(f"{claim}, but no method suits this data well enough to say how rarely.")
+            parts.append(f"{claim.rstrip(',')}, but no method suits this data well enough to say how rarely.")
             continue
         told = f"{claim} {_how_often(data, answers)}"
         limits = [limit for each in answers for limit in each.limits or ()]
@@ -143,6 +143,7 @@ def grid(data: RecordView, found: Sequence[Rarity], level: float) -> Grid:
     }
     shown, exact = (pd.DataFrame({"Method": methods, **each, "Remark": remarks}) for each in (cells, numbers))
     caption = "Each method uses its own settings."
+    caption += f" Both means {data.record.together}." * any(each.about == BOTH for each in found)
     if data.record.counts == "observations":
         caption += " The best estimate and fits to annual maxima count years. The others count every "
         caption += f"{data.counted}, so their periods are shorter where extremes come in runs."
