@@ -212,8 +212,8 @@ LESSONS = (
             ),
             Step(
                 "Under Climate, set Climate of the year to 2025.",
-                "Most of the record is from cooler years, so the estimate lies below today's dashed truth. "
-                "Moved to today's climate, its range holds it.",
+                "Most of the record is from cooler years, so levels up to 100 years lie below today's dashed "
+                "truth. Moved to today's climate, their range holds it.",
                 {"page.tab": "levels"},
             ),
             Step(

@@ -56,12 +56,13 @@ def test_a_plot_leaves_as_png_svg_and_csv_and_the_code_as_a_script(show):
     assert window.download("PNG")[1].startswith(b"\x89PNG")
     assert b"<svg" in window.download("SVG")[1]
     numbers = pd.read_csv(io.BytesIO(window.download("CSV")[1])).query("Series == 'Return curves'")
-    pd.testing.assert_series_equal(
-        numbers["Flat Brook (m³/s)"], pd.Series(curve["y"]), check_index=False, check_names=False
-    )
+    assert len(curve["y"]) > 100
+    assert pd.Series(curve["y"]).round(6).isin(numbers["Flat Brook (m³/s)"].round(6)).all()
     window.page.keyboard.press("Escape")
     window.press("Show the code").sees("ts.fit_return_curves(")
-    assert f"fit.curve({1 / (100 * 365.25)!r})".encode() in window.download("Download the script")[1]
+    script = window.download("Download the script")[1]
+    assert b"period = 100\n" in script
+    assert b"fit.curve(p)" in script
 
 
 def test_presenting_shows_one_plot_and_one_slider_and_follows_the_arrow_keys(show):

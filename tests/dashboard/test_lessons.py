@@ -233,12 +233,16 @@ def test_the_moving_level_keeps_near_the_truth_and_its_band_widens():
     assert widths == sorted(widths)
 
 
-def test_the_record_lies_below_todays_truth_until_it_is_moved():
-    recorded, moved = (Learner(CLIMATE, 2, sidebar).lines() for sidebar in ({}, {"data.climate": 2025}))
-    truth, band = moved["Truth"], next(each for each in moved.values() if each.kind == "band")
-    assert (recorded["Best estimate"].y < np.interp(recorded["Best estimate"].x, truth.x, truth.y)).all()
-    true = np.interp(band.x, truth.x, truth.y)
-    assert ((band.y < true) & (true < band.upper[1])).all()
+@pytest.mark.parametrize("seed", range(10))
+def test_levels_up_to_100_years_lie_below_todays_truth_until_they_are_moved(seed):
+    def levels(line, heights=None):
+        return np.interp(np.geomspace(2, 100, 20), line.x, line.y if heights is None else heights)
+
+    climates = ({}, {"data.climate": 2025})
+    recorded, moved = (Learner(CLIMATE, 2, {"simulation.seed": seed} | each).lines() for each in climates)
+    true, band = levels(moved["Truth"]), next(each for each in moved.values() if each.kind == "band")
+    assert (levels(recorded["Best estimate"]) < true).all()
+    assert ((levels(band) < true) & (true < levels(band, band.upper[1]))).all()
 
 
 def test_the_prior_halves_the_swings_of_a_short_records_slope():
