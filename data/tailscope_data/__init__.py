@@ -64,6 +64,16 @@ EXAMPLES: dict[str, Example] = {
             y="Wave period",
         ),
         Example(
+            key="harbour",
+            title="New York sea level and a stream",
+            description="Daily highest sea level at the Battery, New York, and the flow of a stream 80 km "
+            "inland, 1945-2019.",
+            source="NOAA and the U.S. Geological Survey, by way of the pyextremes and synhydro packages",
+            units={"Sea level": "m", "Stream flow": "m³/s"},
+            x="Sea level",
+            y="Stream flow",
+        ),
+        Example(
             key="new_york",
             title="New York heat and humidity",
             description="Hourly temperature and humidity at LaGuardia Airport, June to August 2013.",

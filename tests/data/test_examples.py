@@ -7,6 +7,8 @@ import pytest
 import tailscope_data
 from tailscope.reading import read_table
 
+# A storm can hold the tide under its datum all day.
+LOWEST = {"Sea level": -1}
 each_example = pytest.mark.parametrize("example", tailscope_data.EXAMPLES.values(), ids=lambda e: e.key)
 
 
@@ -18,7 +20,9 @@ def test_an_example_matches_its_entry_in_the_catalogue(example):
     assert isinstance(frame.index, pd.DatetimeIndex)
     assert frame.index.is_monotonic_increasing
     assert frame.index.is_unique
-    assert all(frame[name].min() >= (-60 if unit == "°C" else 0) for name, unit in example.units.items())
+    assert all(
+        frame[name].min() >= LOWEST.get(name, -60 * (unit == "°C")) for name, unit in example.units.items()
+    )
     assert np.isfinite(frame.max()).all()
     assert str(frame.index[0].year) in example.description
     assert str(frame.index[-1].year) in example.description
@@ -36,6 +40,11 @@ def test_the_reader_takes_an_example_as_it_is(example):
 
 def test_the_delawares_largest_flood_is_that_of_august_1955():
     assert tailscope_data.load("delaware")["Delaware at Port Jervis"].idxmax() == pd.Timestamp("1955-08-19")
+
+
+def test_the_harbours_highest_seas_are_hurricanes_sandy_and_donna():
+    highest = tailscope_data.load("harbour")["Sea level"].nlargest(2)
+    assert highest.index.strftime("%Y-%m-%d").tolist() == ["2012-10-29", "1960-09-12"]
 
 
 def test_the_examples_stay_small():
