@@ -8,11 +8,13 @@ import numpy as np
 import param
 
 from tailscope import wording
+from tailscope.inputs import LARGEST_VALUE
 
 if TYPE_CHECKING:
     from tailscope_dashboard.state.scene import Scene
 
 Wording = Callable[[float, "Scene | None"], str]
+Stops = Callable[["Scene"], Sequence[float]]
 ROUND_MANTISSAS = (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
 
 
@@ -56,6 +58,20 @@ class Period(Slider):
     ) -> None:
         super().__init__(default, steps=steps, label=label, doc=doc, reading=reading, long_reading=True)
         self.bounds = (min(steps) if least is None else least, max(steps))
+
+
+class Measure(Slider):
+    """A number in the data's own units, whose `stops` follow the data. Any other can be typed, or None."""
+
+    __slots__ = ["stops"]
+
+    def __init__(self, *, stops: Stops, label: str, doc: str, reading: Wording) -> None:
+        super().__init__(None, steps=(0, 1), label=label, doc=doc, reading=reading, long_reading=False)
+        self.bounds, self.stops = (-LARGEST_VALUE, LARGEST_VALUE), stops
+
+
+def measure(*, stops: Stops, label: str, doc: str, reading: Wording) -> Any:
+    return Measure(stops=stops, label=label, doc=doc, reading=reading)
 
 
 def slider(
@@ -117,6 +133,16 @@ def log_steps(low: float, high: float) -> list[float]:
 
 def even_steps(low: float, high: float, step: float) -> list[float]:
     return [round(float(value), 10) for value in np.arange(low, high + step / 2, step)]
+
+
+def round_steps(values: Sequence[float], most: int = 120) -> list[float]:
+    """Multiples of the finest round step that spans the values in about `most` steps or fewer."""
+    low, high = min(values), max(values)
+    span = max(high - low, 1e-9 * abs(high)) if high > low else abs(high) or 1.0
+    power = 10.0 ** math.floor(math.log10(span / most))
+    step = next(each * power for each in (1, 2, 5, 10) if each == 10 or each * power * most >= span)
+    counts = range(math.floor(low / step), math.ceil((low + span) / step) + 1)
+    return [float(f"{count * step:.12g}") for count in counts]
 
 
 def in_words(parameter: "param.Parameter[Any]", value: object, automatic: float | None = None) -> str:

@@ -8,6 +8,7 @@ from tailscope_dashboard.tabs.isolines import Isolines
 from tailscope_dashboard.tabs.levels import ReturnLevels
 from tailscope_dashboard.tabs.log_histospline import LogHistospline
 from tailscope_dashboard.tabs.return_curves import ReturnCurves
+from tailscope_dashboard.tabs.risk import RiskTab
 from tailscope_dashboard.tabs.spectral import SpectralMeasure
 from tailscope_dashboard.tabs.summary import Summary
 from tailscope_dashboard.tabs.tab import Tab
@@ -19,6 +20,7 @@ TABS: tuple[type[Tab], ...] = (
     DataTab,
     ReturnLevels,
     Trend,
+    RiskTab,
     Thresholds,
     TailDensity,
     LogHistospline,

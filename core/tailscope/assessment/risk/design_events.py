@@ -86,7 +86,7 @@ def likeliest_event(
     logs = np.where(np.isnan(needed), -np.inf, -np.log(1 + count / len(rows)) * needed / began)
     best = _densest(np.column_stack(grown(np.nan_to_num(needed))), np.exp(logs - logs.max()))
     ends = _GROWTHS[steps[best] - 1 : steps[best] + 1]
-    growth = brentq(lambda each: np.nan_to_num(load_at(each, best) - height), *ends)
+    growth = brentq(lambda each: float(np.nan_to_num(load_at(each, best) - height)), *ends)
     return grown(growth, best)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from numbers import Real
 from typing import overload
 
 import numpy as np
@@ -271,9 +272,10 @@ def _base(load: Load, prior: bool) -> tuple[BestEstimate, tuple[Note, ...]]:
     return fit, (*fit.notes, *remarks.on_load(load))
 
 
-def _year(name: str, year: int) -> int:
-    whole = int(year) if isinstance(year, float) and year.is_integer() else year
-    return check_count(name, whole, *YEARS)
+def _year(name: str, year: float) -> int:
+    if not (isinstance(year, Real) and YEARS[0] <= year <= YEARS[1] and year == int(year)):
+        raise InputError(f"{name} is {year!r}. Give a year from {YEARS[0]} to {YEARS[1]}.")
+    return int(year)
 
 
 def _lifetime_chances(chances: ArrayLike) -> list[float]:

@@ -1,6 +1,8 @@
 """The slider of a setting, with readable steps and an automatic value."""
 
+import contextlib
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import panel_material_ui as mui
@@ -12,7 +14,7 @@ from tailscope_dashboard.page.controls.widgets import Control, button, literal
 from tailscope_dashboard.page.frames import Look, column, pane
 from tailscope_dashboard.plots import markup
 from tailscope_dashboard.state.scene import Scene
-from tailscope_dashboard.state.settings import Period, Settings, Slider, plainly
+from tailscope_dashboard.state.settings import Measure, Period, Settings, Slider, plainly
 
 # A reading that wraps only at some values would move the slider under the hand.
 OWN_LINE = {
@@ -72,6 +74,9 @@ class SliderControl(Control):
                 del shown["options"]
             with self._quietly():
                 self.widget.param.update(**shown)
+                if "options" in shown:
+                    # The browser knows a value by its place, which moves with the stops.
+                    self.widget.param.trigger("value")
         if self._auto_button is not None:
             self._auto_button.param.update(
                 disabled=self.value is None, label="Auto ✓" if self.value is None else "Auto"
@@ -110,14 +115,14 @@ class SliderControl(Control):
             label = literal(self._parameter.reading(value, self._scene))
         except (FitError, InputError):
             label = plainly(value, None)
-        if value in self._parameter.steps:
+        if value in self._steps():
             self._labels[value] = label
         return label
 
     def _changed(self, event: Any) -> None:
         if not self._following:
             self._look.dragging = True
-            low, high = min(self._parameter.steps), max(self._parameter.steps)
+            low, high = self._parameter.bounds
             self._set(min(max(event.new, low), high))
             self._look.dragging = self.widget.value != self.widget.value_throttled
 
@@ -129,16 +134,11 @@ class SliderControl(Control):
         self._look.on_release()
 
 
-class PeriodControl(SliderControl):
-    """A slider over round periods, with a field for any other. It also stands for a setting p, if any."""
+class TypedControl(SliderControl):
+    """A slider with a field for any value. The field empties once the setting is changed in another way."""
 
     _field: mui.TextInput
-    _typed: tuple[object, object]
-
-    @property
-    def value(self) -> Any:
-        """None while the period follows from the record or from p."""
-        return None if getattr(self._settings, "p", None) else super().value or None
+    _typed: object
 
     def follow(self) -> None:
         super().follow()
@@ -158,10 +158,9 @@ class PeriodControl(SliderControl):
             super().redo(shown)
 
     def _extras(self) -> list[Any]:
-        self._typed = self._state()
-        self._no_p: dict[str, float | None] = {"p": None} if hasattr(self._settings, "p") else {}
+        self._typed, label = self._state(), self._parameter.label.lower()
         self._field = mui.TextInput(
-            label=f"Type a {self._parameter.label.lower()}",
+            label=f"Type {'a ' * isinstance(self._parameter, Period)}{label}",
             placeholder="Type…",
             size="small",
             width=72,
@@ -174,8 +173,65 @@ class PeriodControl(SliderControl):
         self._complaint = column()
         return [self._field, self._complaint]
 
-    def _state(self) -> tuple[object, object]:
-        return getattr(self._settings, self._name), getattr(self._settings, "p", None)
+    def _state(self) -> dict[str, Any]:
+        return {self._name: getattr(self._settings, self._name)}
+
+    def _entered(self, event: Any) -> None:
+        if self._following:
+            return
+        try:
+            values = self._read(event.new)
+        except ValueError as error:
+            self._complain(f"Not used: {error}.")
+            return
+        self._look.dragging, self._typed = False, values
+        self._settings.param.update(**values)
+        self._complain("")
+
+    def _complain(self, problem: str) -> None:
+        self._field.error_state = bool(problem)
+        why = markup.element("p", problem, "reason", "alert")
+        self._complaint.objects = [pane(self._look.text(why))] if problem else []
+
+    def _read(self, typed: str) -> dict[str, float | None]:
+        """The settings that the text asks for. An empty field asks for the default."""
+        return {self._name: self._number(typed)}
+
+
+class MeasureControl(TypedControl):
+    """Its stops follow the data and the other settings, but never while a hand is on a slider."""
+
+    _stops: Sequence[float] = ()
+
+    def describe(self, scene: Scene | None, automatic: float | None) -> None:
+        if scene is not None and not (self._look.dragging and self._stops):
+            with contextlib.suppress(FitError, InputError):
+                self._stops = self._parameter.stops(scene)
+                # The unit may have changed.
+                if self._labels.get(self._stops[0]) != literal(
+                    self._parameter.reading(self._stops[0], scene)
+                ):
+                    self._labels = {}
+        super().describe(scene, automatic)
+
+    def _steps(self) -> list[float]:
+        return list(self._stops) or super()._steps()
+
+
+class PeriodControl(TypedControl):
+    """A slider over round periods. It also stands for a setting p, if there is one."""
+
+    @property
+    def value(self) -> Any:
+        """None while the period follows from the record or from p."""
+        return None if getattr(self._settings, "p", None) else super().value or None
+
+    @property
+    def _no_p(self) -> dict[str, float | None]:
+        return {"p": None} if hasattr(self._settings, "p") else {}
+
+    def _state(self) -> dict[str, Any]:
+        return {name: getattr(self._settings, name) for name in (self._name, *self._no_p)}
 
     def _steps(self) -> list[float]:
         if self._scene is None:
@@ -187,26 +243,7 @@ class PeriodControl(SliderControl):
     def _set(self, value: float | None) -> None:
         self._settings.param.update(**{self._name: value}, **self._no_p)
 
-    def _entered(self, event: Any) -> None:
-        if self._following:
-            return
-        try:
-            values = self._read(event.new)
-        except ValueError as error:
-            self._complain(f"Not used: {error}.")
-            return
-        self._look.dragging = False
-        self._typed = values[self._name], values.get("p")
-        self._settings.param.update(**values)
-        self._complain("")
-
-    def _complain(self, problem: str) -> None:
-        self._field.error_state = bool(problem)
-        why = markup.element("p", problem, "reason", "alert")
-        self._complaint.objects = [pane(self._look.text(why))] if problem else []
-
     def _read(self, typed: str) -> dict[str, float | None]:
-        """The settings that the text asks for. An empty field asks for the default."""
         values = {self._name: self._parameter.default} | self._no_p
         if not typed.strip():
             return values
@@ -224,8 +261,6 @@ class PeriodControl(SliderControl):
 
 
 def control(settings: Settings, name: str, look: Look) -> Control:
-    if isinstance(type(settings).param[name], Period):
-        return PeriodControl(settings, name, look)
-    if isinstance(type(settings).param[name], Slider):
-        return SliderControl(settings, name, look)
-    return Control(settings, name, look)
+    kinds = {Period: PeriodControl, Measure: MeasureControl, Slider: SliderControl}
+    parameter = type(settings).param[name]
+    return next((kinds[each] for each in kinds if isinstance(parameter, each)), Control)(settings, name, look)
