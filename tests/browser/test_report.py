@@ -29,7 +29,7 @@ def test_the_slider_of_a_downloaded_report_works_offline_and_the_brief_prints_on
     page, best = report.page, ts.best_joint_estimate(ts.select(frame, x="flow", y="rain"))
     assert page.locator(".brief h1").inner_text() == "The <i>mill</i> wall"
     assert page.locator(".remarks").inner_text().strip() == remarks.strip()
-    assert page.evaluate("plots().length") > 20
+    assert page.evaluate("plots().length") > 2
     for key, period in (("Shift", 100), ("ArrowRight", 200), ("Home", 2), ("End", 1000)):
         report.slider("Return period").press(key)
         first, second, both = page.locator(".answer .sentence").filter(visible=True).all_inner_texts()

@@ -1,8 +1,10 @@
 """The report's brief, its appendix, and what it leaves out on paper."""
 
+import errno
 import html
 import json
 import re
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -62,6 +64,7 @@ def test_the_command_writes_one_file_in_which_the_users_text_stays_text(tmp_path
     PAIR.set_axis(["Click rate =1+1 $$x^{$$", HOSTILE], axis=1).to_csv(tmp_path / "record.csv")
     output = tmp_path / "report.html"
     flags = ["--title", f"Wall {HOSTILE}", "--remarks", f"Choose the higher wall.\n{HOSTILE}", "--set", QUICK]
+    flags += ["--appendix", "all"]
     assert main(["report", str(tmp_path / "record.csv"), "-o", str(output), *flags]) == 0
     report = output.read_text(encoding="utf-8")
     assert output.stat().st_size < 5e6
@@ -75,6 +78,7 @@ def test_the_command_writes_one_file_in_which_the_users_text_stays_text(tmp_path
         f"The 100-year level of {HOSTILE}",
         "Both at once",
         "39% within the design life of 50 years",
+        "The curve is for both values at once",
         "Main caveat",
         "What should we design for?",
         "The most extreme on record",
@@ -111,6 +115,21 @@ def test_every_stop_of_the_slider_says_what_the_library_says(scene_of, low):
     )
 
 
+def test_a_failed_write_leaves_the_earlier_report_whole(tmp_path, monkeypatch, capsys):
+    def fill_the_disk(path, content):
+        with path.open("wb") as file:
+            file.write(content[:10])
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    FLOW.to_csv(record := tmp_path / "record.csv")
+    (output := tmp_path / "report.html").write_text("earlier")
+    monkeypatch.setattr(Path, "write_bytes", fill_the_disk)
+    assert main(["report", str(record), "-o", str(output), "--appendix", "none"]) != 0
+    assert "No space left" in capsys.readouterr().err
+    assert output.read_text() == "earlier"
+    assert set(tmp_path.iterdir()) == {record, output}
+
+
 MAXIMA = pd.DataFrame({"year": range(1951, 2011), "peak": np.random.default_rng(0).gumbel(500, 100, 60)})
 FLOW = PAIR[["flow"]]
 
@@ -138,6 +157,25 @@ def test_the_brief_suits_its_record_and_gives_no_orders(scene_of, request, frame
     assert not re.findall(LIVE, words(report))
     assert "fault of its own" not in report
     assert scene.analysis.values.get("report.remarks", "").strip() in report
+
+
+@pytest.mark.parametrize(
+    ("frame", "query", "sections", "authors"),
+    [
+        (MAXIMA, "page.tab=isolines", ["Return levels"], {"Coles"}),
+        (FLOW, "density.quantile=0.9", ["Return levels", "Tail density"], {"Coles", "Huang", "Béranger"}),
+        (PAIR, "risk.height_1=9", ["Risk", "Return levels"], {"Coles", "Huang"}),
+        (PAIR, "risk.height_1=9&risk.load=sum", ["Risk"], {"Coles", "Cooley", "André", "de"}),
+    ],
+)
+def test_the_appendix_holds_and_cites_what_was_used(scene_of, words_only, frame, query, sections, authors):
+    report = write_report(scene_of(f"{QUICK}&{query}", frame).analysis)
+    assert re.findall("<h2>(.*?)</h2>", report)[1:-3] == sections
+    assert (
+        set(re.findall(r"<li>(\w+)", without_scripts(report).partition("Methods and citations")[2]))
+        == authors
+    )
+    assert not re.findall(LIVE, words(report))
 
 
 def test_a_trend_is_told_and_is_the_main_caveat_until_the_record_is_moved(scene_of):

@@ -2,6 +2,8 @@
 
 import argparse
 import gc
+import os
+import shutil
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -23,6 +25,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-y", "--y", metavar="COLUMN", help="default: the second; give '' for X alone")
     parser.add_argument("--title", metavar="TEXT", help="the heading; default: the columns' names")
     parser.add_argument("--remarks", metavar="TEXT", help="your own words, under the title")
+    parser.add_argument(
+        "--appendix",
+        choices=("used", "all", "none"),
+        help="what was used (the default), every method, or none",
+    )
     parser.add_argument(
         "--set",
         action="append",
@@ -61,7 +68,7 @@ def _write(args: argparse.Namespace) -> int:
         fields["data.x"] = args.x
     if args.y is not None:
         fields["data.y"] = args.y or NO_COLUMN
-    for name in ("title", "remarks"):
+    for name in ("title", "remarks", "appendix"):
         if getattr(args, name) is not None:
             fields[f"report.{name}"] = getattr(args, name)
     problems: list[str] = []
@@ -78,8 +85,25 @@ def _write(args: argparse.Namespace) -> int:
         raise InputError("The data has no dates. Give the value itself, with --set summary.x=VALUE.")
     report = write_report(scene.analysis, scene.library)
     try:
-        output.write_text(report, encoding="utf-8", errors="replace")
+        _replace(output, report.encode(errors="replace"))
     except OSError as error:
         raise InputError(f"{output} cannot be written: {error.strerror}. Give -o another place.") from None
     print(f"Wrote {output}")
     return 0
+
+
+def _replace(path: Path, content: bytes) -> None:
+    """A write that fails, as on a full disk, leaves an earlier file whole."""
+    if path.exists() and not (path.is_file() and os.access(path, os.W_OK)):
+        # A pipe cannot be replaced, and a file that is read-only should refuse.
+        path.write_bytes(content)
+        return
+    path = path.resolve()
+    unfinished = path.with_name(f".tailscope-{os.getpid()}.part")
+    try:
+        unfinished.write_bytes(content)
+        if path.exists():
+            shutil.copymode(path, unfinished)
+        unfinished.replace(path)
+    finally:
+        unfinished.unlink(missing_ok=True)

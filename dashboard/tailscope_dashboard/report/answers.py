@@ -14,6 +14,7 @@ from tailscope.intervals import Band, Interval
 from tailscope_dashboard.state.record_view import DESIGN_PERIODS, Column
 from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.tabs import common
+from tailscope_dashboard.tabs.joint import both_at_once
 from tailscope_dashboard.tabs.levels import ReturnLevels
 from tailscope_dashboard.tabs.levels.telling import level_statement
 from tailscope_dashboard.tabs.summary.rarity import best_pair, verdicts
@@ -103,6 +104,12 @@ class Answers:
         subject = "Each of these" if len(self.leads) > 1 else "Passing it"
         within = f", and of {in_life} within the design life of {life} years" * (life > 1)
         return f"{subject} has a chance of {each_year} in any one year{within}."
+
+    def not_for_sizing(self, period: float) -> str:
+        if self.pair is None:
+            return ""
+        told = both_at_once(self.data, *self.middles[self.periods.index(period)]).finding
+        return f"{told} Size a defence on the load itself, with Tailscope's Risk analysis."
 
     def comparison(self, period: float) -> str:
         """The pinned levels, where they differ."""

@@ -2,10 +2,11 @@
 
 import contextlib
 import datetime
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from importlib.metadata import version
 
 from tailscope import FitError, InputError, wording
+from tailscope.notes import Note
 from tailscope_dashboard.plots import markup
 from tailscope_dashboard.report import outlook, paper
 from tailscope_dashboard.report.answers import Answers
@@ -14,6 +15,7 @@ from tailscope_dashboard.report.picture import picture
 from tailscope_dashboard.state.cover import Cover, usual_title
 from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.tabs.drawing import Drawing
+from tailscope_dashboard.tabs.levels import ReturnLevels
 from tailscope_dashboard.tabs.levels.design import TITLE, levels_grid
 from tailscope_dashboard.tabs.summary import Summary
 from tailscope_dashboard.tabs.tab import Tab
@@ -24,57 +26,79 @@ MOST_LINES, LINE = 6, 105
 
 
 class Brief:
+    """Its slider moves the return period. `opening` is the stop at which it opens."""
+
     def __init__(self, scene: Scene) -> None:
-        cover = scene.analysis.get(Cover)
-        self.scene, self.answers = scene, Answers(scene)
-        self.title = cover.title.strip() or usual_title(scene.data)
-        self.context = scene.data.context
+        self.scene, self.answers, self._cover = scene, Answers(scene), scene.analysis.get(Cover)
+        self.opening, self.context = self.answers.opening, scene.data.context
         if scene.data.years("x") != scene.data.years(scene.data.columns[-1]):
             self.context += f" · both {scene.data.years('x', 'y') or 'in no year'}"
-        self.remarks = [line.strip() for line in cover.remarks.splitlines() if line.strip()]
+        self.remarks = [line.strip() for line in self._cover.remarks.splitlines() if line.strip()]
         self.remarks_fit = sum(-(-len(line) // LINE) for line in self.remarks) <= MOST_LINES
 
+    @property
+    def title(self) -> str:
+        return self._cover.title.strip() or self.usual_title()
+
+    def usual_title(self) -> str:
+        return usual_title(self.scene.data)
+
+    def ask_for_ranges(self) -> None:
+        self.answers.ask_for_ranges()
+
+    def caveats(self) -> list[Note]:
+        return outlook.caveats(self.answers, self.answers.periods[self.opening])
+
+    def rests_on(self) -> list[type[Tab]]:
+        """The tabs that give its answer."""
+        return [ReturnLevels]
+
+    def has_joint_curve(self) -> bool:
+        return self.answers.pair is not None
+
     def page(self, drawings: Mapping[type[Tab], Drawing], figures: Figures) -> str:
-        answers, periods = self.answers, self.answers.periods
         made = f"Made with Tailscope {version('tailscope')} on {datetime.date.today()}."
         remarks = self.remarks if self.remarks_fit else ["The author's remarks are on the next page."]
-        charts = [picture(answers, period) for period in periods]
         parts = [
             markup.element("h1", self.title),
             markup.element("p", self.context, "caption context"),
             f'<div class="remarks">{markup.paragraphs(remarks)}</div>' * bool(remarks),
-            self._slider(),
-            self._moving(map(self._answer, periods), "answer", ' aria-live="polite"'),
-            self._moving((self._caveat(period) for period in periods), "caveat"),
-            "<figure>",
-            self._moving(map(markup.heading, charts)),
-            figures.moving(charts, answers.opening, PICTURE_HEIGHT),
-            markup.element("p", charts[answers.opening].caption, "caption"),
-            "</figure>",
-            self._table(),
-            self._event(drawings[Summary]),
-            self._moving(_headed("Trend", outlook.trend(answers, period)) for period in periods),
+            *self.body(drawings, figures),
             markup.element("p", f"{self.scene.dataset.source.credit} {made}".strip(), "caption made"),
         ]
-        return f'<main class="brief">{"".join(parts)}</main>'
+        overleaf = f'<div class="remarks overleaf"><h2>Remarks</h2>{markup.paragraphs(self.remarks)}</div>'
+        return f'<main class="brief">{"".join(parts)}</main>{overleaf * (not self.remarks_fit)}'
 
-    def _moving(self, versions: Iterable[str], kind: str = "", attributes: str = "") -> str:
+    def body(self, drawings: Mapping[type[Tab], Drawing], figures: Figures) -> list[str]:
+        answers, periods = self.answers, self.answers.periods
+        charts = [picture(answers, period) for period in periods]
+        readings = [f"{wording.period(each)} {self.scene.data.period_unit}s" for each in periods]
+        return [
+            self.slider("Return period", readings) * bool(answers.leads),
+            self.moving(map(self._answer, periods), "answer", ' aria-live="polite"'),
+            self.moving((self.main_caveat(outlook.caveats(answers, each)) for each in periods), "caveat"),
+            "<figure>",
+            self.moving(map(markup.heading, charts)),
+            figures.moving(charts, self.opening, PICTURE_HEIGHT),
+            markup.element("p", charts[self.opening].caption, "caption"),
+            "</figure>",
+            self._table(),
+            self.event(drawings[Summary]),
+            self.moving(headed("Trend", outlook.trend(answers, period)) for period in periods),
+        ]
+
+    def moving(self, versions: Iterable[str], kind: str = "", attributes: str = "") -> str:
         stops = "".join(
-            f"<div{' hidden' * (number != self.answers.opening)}>{each}</div>"
-            for number, each in enumerate(versions)
+            f"<div{' hidden' * (number != self.opening)}>{each}</div>" for number, each in enumerate(versions)
         )
         return f'<div class="moving {kind}"{attributes}>{stops}</div>'
 
-    def _slider(self) -> str:
+    def slider(self, label: str, readings: Sequence[str]) -> str:
         """The script shows it, because without scripts it would move nothing."""
-        answers, unit = self.answers, self.scene.data.period_unit
-        if not answers.leads:
-            return ""
-        readings = (markup.element("b", f"{wording.period(each)} {unit}s") for each in answers.periods)
+        shown = self.moving(markup.element("b", each) for each in readings)
         return (
-            '<div class="slider" hidden><label for="period">Return period</label>'
-            f'<input id="period" type="range" min="0" max="{len(answers.periods) - 1}" '
-            f'value="{answers.opening}" autocomplete="off">{self._moving(readings)}</div>'
+            f'<div class="slider" hidden><label for="slider">{label}</label><input id="slider" type="range" '
+            f'min="0" max="{len(readings) - 1}" value="{self.opening}" autocomplete="off">{shown}</div>'
         )
 
     def _answer(self, period: float) -> str:
@@ -82,6 +106,7 @@ class Brief:
         return (
             markup.paragraphs(answers.sentences(period), "sentence")
             + markup.element("p", answers.chances(period), "chances")
+            + markup.element("p", answers.not_for_sizing(period), "chances")
             + markup.element("p", answers.comparison(period), "caption")
         )
 
@@ -102,21 +127,25 @@ class Brief:
                 return f'<figure class="design" data-rows="{rows}">{markup.heading(grid)}</figure>'
         return ""
 
-    def _event(self, summary: Drawing) -> str:
+    def event(self, summary: Drawing) -> str:
         if summary.view is None or not self.answers.leads:
             return ""
         asked = self.scene.analysis.get(Summary)
         chosen = asked.when.strip() or asked.x is not None or asked.y is not None
         heading = "The event asked about" if chosen else "The most extreme on record"
-        return _headed(heading, paper.text(summary.view.sentence))
+        told = headed(heading, paper.text(summary.view.sentence))
+        return told + markup.element("p", summary.view.pinned * bool(chosen), "caption")
 
-    def _caveat(self, period: float) -> str:
+    def main_caveat(self, caveats: Sequence[Note]) -> str:
         """Every serious one, or else the weightiest."""
-        notes = [note for note in outlook.caveats(self.answers, period) if paper.text(note)]
+        notes = [note for note in caveats if paper.text(note)]
         shown = [note for note in notes if note.severity == "serious"][:3] or notes[:1]
+        if self._cover.appendix == "none":
+            # No other page will tell the rest.
+            return headed("Caveats", " ".join(paper.texts(notes)))
         more = " The appendix has further notes." * (len(notes) > len(shown) + 1)
-        return _headed("Main caveat", " ".join(paper.texts(shown)) + more)
+        return headed("Main caveat", " ".join(paper.texts(shown)) + more)
 
 
-def _headed(heading: str, text: str) -> str:
+def headed(heading: str, text: str) -> str:
     return f"<p>{markup.element('b', f'{heading}.')} {markup.element('span', text)}</p>" if text else ""

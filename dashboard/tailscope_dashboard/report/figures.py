@@ -53,9 +53,9 @@ class Figures:
             placed += [self.place(each) for each in (*run, last)]
         return f'<div class="exhibits">{"".join(placed)}</div>'
 
-    def moving(self, charts: Sequence[Chart], opening: int, height: int) -> str:
+    def moving(self, charts: Sequence[Chart], opening: int, height: int, width: int = WIDTH) -> str:
         """One plot that report.js turns into any of these charts. Its axes grow only past the opening one."""
-        plot = self._plot(charts[opening], WIDTH, height)
+        plot = self._plot(charts[opening], width, height)
         plot.figure.update(name="moving", output_backend="svg")
         drawn = []
         for chart in (*charts, charts[opening]):

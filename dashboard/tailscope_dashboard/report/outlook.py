@@ -1,11 +1,13 @@
 """What should give the brief's reader pause: the trend, and the caveats in order of weight."""
 
 import contextlib
+from collections.abc import Iterable
 
 from tailscope import FitError, InputError, wording
 from tailscope.notes import Note, joined
 from tailscope_dashboard.report.answers import Answers
 from tailscope_dashboard.state.record_view import Column
+from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.tabs import common
 from tailscope_dashboard.tabs.summary.rarity import best_pair, verdicts
 from tailscope_dashboard.tabs.trend import climates_of, trend_of
@@ -48,7 +50,6 @@ def _in_another_climate(answers: Answers, column: Column, period: float) -> str:
 
 
 def caveats(answers: Answers, period: float) -> list[Note]:
-    """The weightiest first. The last one always holds."""
     scene, data = answers.scene, answers.data
     notes: list[str] = []
     for column in data.columns:
@@ -73,12 +74,19 @@ def caveats(answers: Answers, period: float) -> list[Note]:
     changing = [name for name, each in trends.items() if each and each.warning and not data.record.climate]
     notes += [Note(LEFT_OUT.format(wording.listed(changing)), "trend")] * bool(changing)
     notes += [each for each in common.record_notes(scene, *data.columns) if scene.named(each).kind != "trend"]
-    ranked = sorted(map(scene.named, dict.fromkeys(notes)), key=_weight, reverse=True)
+    return ranked(scene, notes)
+
+
+def ranked(scene: Scene, notes: Iterable[str]) -> list[Note]:
+    """The weightiest first, and last one that always holds."""
     always = (
         "The figures rest on one record, and rare events may differ from any that it holds. Plan on the "
         "range, not on the single figure."
     )
-    return [*ranked, Note(always, "general", "info")]
+    return [
+        *sorted(map(scene.named, dict.fromkeys(notes)), key=_weight, reverse=True),
+        Note(always, "general", "info"),
+    ]
 
 
 def _weight(note: Note) -> tuple[bool, int]:

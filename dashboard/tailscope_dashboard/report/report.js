@@ -2,7 +2,7 @@
 (() => {
   // The height of a Letter page inside its margins, in pixels, less a little. A4 is taller.
   const PAGE = 945
-  const brief = document.querySelector(".brief"), slider = document.getElementById("period")
+  const brief = document.querySelector(".brief"), slider = document.getElementById("slider")
   const frames = JSON.parse(document.getElementById("frames").textContent)
   const table = brief.querySelector(".design")
 

@@ -7,9 +7,11 @@ from typing import Any, ClassVar
 import numpy as np
 
 from tailscope.assessment.pairs import assess_pair
+from tailscope.assessment.risk.counts import RecordedYears
 from tailscope.curves import JointCurve
 from tailscope.intervals import Band
-from tailscope.notes import Note
+from tailscope.notes import Note, joined
+from tailscope.records.record import Axis
 from tailscope_dashboard.plots import colours, joint
 from tailscope_dashboard.plots.chart import Chart, Layer, set_aside
 from tailscope_dashboard.state.record_view import RecordView
@@ -54,7 +56,8 @@ class JointTab(Tab):
             *self.beside_curve(scene, p, limits),
         ]
         title = f"Both passed together {data.once_in(data.period(p))}"
-        return joint.curve_chart(data, title, layers, p, self.axes, scene.truth, fit)
+        chart = joint.curve_chart(data, title, layers, p, self.axes, scene.truth, fit)
+        return replace(chart, caption=joined([chart.caption, corner_line(data, fit, p)]))
 
     def beside_curve(self, scene: Scene, p: float, limits: Band | None) -> list[Layer]:
         """What the method draws besides its curve and band."""
@@ -104,13 +107,30 @@ class JointTab(Tab):
         return code.script(lines, {**levels, code.period_name(data): "period"})
 
 
-def corner_words(data: RecordView, fit: JointCurve, p: float) -> str:
-    """The curve's point that is equally rare in both columns."""
+def corner(fit: JointCurve, p: float) -> list[float]:
+    """The curve's point that is equally rare in both columns, in oriented values."""
     scores = fit.exponential_curve(p)
     middle = float(np.interp(0, scores[:, 0] - scores[:, 1], scores[:, 0]))
+    return [float(margin.from_exponential(middle)) for margin in fit.margins]
+
+
+def corner_words(data: RecordView, fit: JointCurve, p: float) -> str:
     x, y = (
-        f"{data.axis(column).name} is {data.beyond(column)} "
-        f"{data.say(float(margin.from_exponential(middle)), column)}"
-        for column, margin in zip(data.columns, fit.margins, strict=True)
+        f"{data.axis(column).name} is {data.beyond(column)} {data.say(value, column)}"
+        for column, value in zip(data.columns, corner(fit, p), strict=True)
     )
-    return f"{x} and {y}"
+    return f"{x} while {y}"
+
+
+def corner_line(data: RecordView, fit: JointCurve, p: float) -> Note:
+    return both_at_once(data, *map(Axis.real, data.record.axes, corner(fit, p)))
+
+
+def both_at_once(data: RecordView, x: float, y: float) -> Note:
+    """What a joint curve is not for, shown on the record with these real values from it."""
+    told = "The curve is for both values at once"
+    if data.has_years:
+        both, either = data.stage(RecordedYears, data.record, data.columns).passed_pair(x, y)
+        told += f". Of {both.of:,} years, {both.years:,} passed both values of its middle point"
+        told += f", and {either.years:,} at least one"
+    return Note(f"{told}.", "both_at_once", "info", advice="To size a defence, use the Risk tab.")

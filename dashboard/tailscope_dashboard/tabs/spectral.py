@@ -9,13 +9,14 @@ from tailscope.assessment.pairs import passed_together
 from tailscope.curves import JointCurve
 from tailscope.methods.spectral_measure import CONCENTRATIONS, polar_sample, smooth_angles, weigh_angles
 from tailscope.methods.spectral_measure import SpectralMeasure as SpectralFit
+from tailscope.notes import joined
 from tailscope_dashboard.plots import spectral
 from tailscope_dashboard.plots.chart import Chart
 from tailscope_dashboard.state.record_view import RecordView
 from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.state.settings import choice, log_steps, slider, switch
 from tailscope_dashboard.tabs import code, common, periods
-from tailscope_dashboard.tabs.joint import JointTab
+from tailscope_dashboard.tabs.joint import JointTab, corner_line
 from tailscope_dashboard.tabs.tab import View
 
 
@@ -92,11 +93,14 @@ class SpectralMeasure(JointTab):
 
     def for_audience(self, scene: Scene) -> View:
         p = periods.probability_of(self, scene.data)
-        return self.curve_view(scene.data, p, replace(self.curve_chart(scene, p), caption=""), {})
+        chart = replace(
+            self.curve_chart(scene, p), caption=corner_line(scene.data, self.joint(scene.data), p)
+        )
+        return self.curve_view(scene.data, p, chart, {})
 
     def _curve_detail(self, scene: Scene, p: float) -> Chart:
         chart = self.curve_chart(scene, p)
-        caption = " ".join([chart.caption, *map(scene.named, self.joint(scene.data).cautions(p))])
+        caption = joined([*map(scene.named, self.joint(scene.data).cautions(p)), chart.caption])
         return replace(chart, caption=caption, hint=f"{caption} The period is under More settings.")
 
     def doubt(self, data: RecordView) -> str:
