@@ -23,9 +23,8 @@ import tailscope as ts
 from tailscope.notes import Note
 from tailscope.records.checks.faults import find_faults
 from tailscope.records.checks.readings import Readings
-from tailscope.records.record import Record
+from tailscope.records.record import FAULTS, Record
 
-KINDS = ("false_zeros", "running_total", "outliers", "jump")
 QUANTITIES = {
     **{word: word for word in ("rain", "flow", "snow", "wind")},
     **dict.fromkeys(("tmax", "tmin", "hot", "cold"), "temperature"),
@@ -155,7 +154,7 @@ def harmful_faults(station: Station) -> Iterator[tuple[str, Station, np.ndarray]
 
 
 def alarms(station: Station, values: np.ndarray | None = None) -> list[Note]:
-    return [note for note in station.record(values).notes if note.kind in KINDS]
+    return [note for note in station.record(values).notes if note.kind in FAULTS]
 
 
 def share(count: int, total: int) -> str:

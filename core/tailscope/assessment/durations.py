@@ -30,7 +30,7 @@ _CHECKED_PERIOD = 100
 
 @dataclass(frozen=True, eq=False, repr=False)
 class DepthDurationFrequency:
-    """Totals or means, as `by` says, in the column's own values. `axis` is that of the totals or means."""
+    """Each window's total, mean, minimum or maximum, as `by` says. `axis` is that of those values."""
 
     axis: Axis
     by: str
@@ -54,19 +54,21 @@ class DepthDurationFrequency:
         A longer window has no more extreme a mean and, if no value is negative, no smaller a total. Going
         outwards from the selected duration, a level that breaks either rule is moved just enough to keep it.
         """
-        days, sign = self.days, self.axis.sign
+        days = self.days
+        # A longer window has no higher a minimum and no lower a maximum, whichever tail is studied.
+        sign = {"min": 1, "max": -1}.get(self.by, self.axis.sign)
         per_mean = days[:, None] if self.by == "sum" else 1.0
         means = (
             sign * np.array([each.return_level(flat(years, "years")) for each in self.estimates]) / per_mean
         )
-        totals_rise = self._never_negative and sign > 0
+        totals_rise = self._never_negative and sign > 0 and self.by in ("sum", "mean")
         for row in range(self._anchor + 1, len(days)):
             least = means[row - 1] * days[row - 1] / days[row] if totals_rise else -np.inf
             means[row] = np.clip(means[row], least, means[row - 1])
         for row in reversed(range(self._anchor)):
             most = means[row + 1] * days[row + 1] / days[row] if totals_rise else np.inf
             means[row] = np.clip(means[row], means[row + 1], most)
-        return self.axis.real(means * per_mean)
+        return np.asarray(sign * means * per_mean + 0.0)
 
     def table(self, years: ArrayLike = (2, 5, 10, 25, 50, 100)) -> pd.DataFrame:
         durations = pd.Index(map(str, self.durations), name="duration")

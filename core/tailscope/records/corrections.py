@@ -24,7 +24,9 @@ class Adjustment(NamedTuple):
     @classmethod
     def of(cls, given: object) -> "Adjustment":
         sized = isinstance(given, tuple | list) and 3 <= len(given) <= 5
-        if not (isinstance(given, tuple | list) and sized and all(map(_is_number, given[2:4])) and given[2] > 0):
+        if not (
+            isinstance(given, tuple | list) and sized and all(map(_is_number, given[2:4])) and given[2] > 0
+        ):
             raise InputError(
                 f"adjust holds {given!r:.60}.",
                 "Give a list of first and last dates, each with a factor above zero and perhaps a shift, "
@@ -40,7 +42,9 @@ class Adjustment(NamedTuple):
     def change(self) -> str:
         """Such as "multiplied by 25.4" or "lowered by 32 and divided by 1.8"."""
         factor, shift = self.factor, self.shift if self.factor >= 1 else self.shift / self.factor
-        scaled = f"{'multiplied' if factor > 1 else 'divided'} by {wording.number(max(factor, 1 / factor), 4)}"
+        scaled = (
+            f"{'multiplied' if factor > 1 else 'divided'} by {wording.number(max(factor, 1 / factor), 4)}"
+        )
         shifted = f"{'raised' if shift > 0 else 'lowered'} by {wording.number(abs(shift), 5)}"
         steps = [scaled] * (factor != 1) + [shifted] * (shift != 0)
         return " and ".join(steps if factor >= 1 else steps[::-1]) or "unchanged"

@@ -28,6 +28,7 @@ from tailscope.timing.years import KINDS, Kind, find_sampling
 
 __all__ = ["Axis", "Observation", "Record", "Rows"]
 
+FAULTS = ("false_zeros", "running_total", "outliers", "jump")
 _UNDATED_BLOCKS = 30
 _QUANTILE = 0.95
 _SHOWN = ("x", "y", "times", "x_axis", "y_axis")
@@ -190,7 +191,7 @@ class Record:
         """Where the record breaks the methods' assumptions: a trend, or clusters counted as many extremes."""
         found = []
         for column, axis in zip("xy", self.axes, strict=False):
-            if (trend := self.trend(column)) and trend.warning:
+            if (trend := self.trend(column)) and trend.warning and not self.jumps(column):
                 found.append(trend.warning)
             if self.overlap and self.declustering is None:
                 text = (
@@ -206,6 +207,15 @@ class Record:
                 )
                 found.append(Note(text, "clusters"))
         return tuple(found)
+
+    def faults(self, column: str = "x") -> tuple[Note, ...]:
+        """The checks' notes that bear on this column's extremes."""
+        own = (note for note in self.notes if note.column == self.axis(column).column)
+        return tuple(note for note in own if note.kind in FAULTS and note.severity != "info")
+
+    def jumps(self, column: str = "x") -> bool:
+        """Whether the column's datum or unit seems to change, which would pass for a trend."""
+        return any(note.kind == "jump" for note in self.faults(column))
 
     def value_at(self, start: Date, end: Date | None = None, *, by: str = "both") -> Observation:
         """The most extreme row of a year, month, day or span, also outside the selected dates.

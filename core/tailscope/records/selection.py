@@ -30,7 +30,7 @@ def select(table: Table | pd.DataFrame, selection: Selection | None = None, /, *
     """
     chosen = selection or Selection()
     chosen = replace(chosen, **options) if options else chosen
-    table = table if isinstance(table, Table) else Table(table, {})
+    table = as_table(table)
     record = _as_read(table, chosen)
     changed = {name for name, value in vars(chosen).items() if value != getattr(Selection, name)}
     for apply, wanted_by, needs_dates in STEPS:
@@ -44,6 +44,22 @@ def select(table: Table | pd.DataFrame, selection: Selection | None = None, /, *
         whole = replace(chosen, exclude=(), climate=None, warming=None, decluster=False, within=None)
         record = replace(record, all_dates=select(table, whole).all_dates)
     return record
+
+
+def as_table(given: object) -> Table:
+    if isinstance(given, Table):
+        return given
+    if isinstance(given, pd.DataFrame):
+        return Table(given, {})
+    if isinstance(given, Record):
+        raise InputError(
+            "This takes a table, and was given a record.",
+            "Pass the table that the record was selected from, with the same options.",
+        )
+    advice = (
+        "Use its to_frame()." if isinstance(given, pd.Series) else "Pass one from read_table, or a DataFrame."
+    )
+    raise InputError(f"This takes a table, and was given a {type(given).__name__}.", advice)
 
 
 def _as_read(table: Table, chosen: Selection) -> Record:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from numbers import Real
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,13 +12,14 @@ from tailscope.errors import InputError
 from tailscope.inputs import check_between, check_choice, check_count
 from tailscope.records.climate.covariates import LAST_YEAR, MOST_WARMING, WARMING, YEAR
 from tailscope.records.climate.fitting import TRENDS
+from tailscope.records.corrections import Adjustment, ValidRange
 from tailscope.records.daily import DAILY
 from tailscope.records.quantity import QUANTITIES
 from tailscope.timing.dates import date_text
 from tailscope.timing.durations import Duration
 from tailscope.timing.years import KINDS
 
-DURATION_BY = {"auto": "window", "sum": "total", "mean": "mean"}
+DURATION_BY = {"auto": "window", "sum": "total", "mean": "mean", "min": "minimum", "max": "maximum"}
 _CHOICES: dict[str, Collection[str]] = {
     "quantity_x": QUANTITIES,
     "quantity_y": QUANTITIES,
@@ -59,6 +60,10 @@ class Exclusion(NamedTuple):
         return self.column in ("", column)
 
 
+def _listed(given: object) -> list[Any]:
+    return list(given) if isinstance(given, tuple | list) else [given] * bool(given)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Selection:
     """The options of `select`. None leaves a choice to the data."""
@@ -81,6 +86,12 @@ class Selection:
     months: tuple[int, ...] = ()
     exclude: tuple[tuple[str, ...], ...] = ()
     """Pairs of first and last dates that fits take as missing. A reason and a column's name may follow."""
+    differences: bool | tuple[str, ...] = ()
+    """Take what each step added to a running total: of the columns with these names, or of all if True."""
+    adjust: tuple[tuple[Any, ...], ...] = ()
+    """First and last dates, with a factor for the values between. A shift and a column's name may follow."""
+    valid: tuple[tuple[Any, ...], ...] = ()
+    """Pairs of the lowest and highest values that are not missing. A column's name may follow."""
     low_x: bool = False
     low_y: bool = False
     daily: str | None = None
@@ -90,7 +101,7 @@ class Selection:
     duration: str | None = None
     """Such as "3D" or "6 hours": each value becomes that of the window which ends at its row."""
     duration_by: str = "auto"
-    """The window's "sum" or "mean"."""
+    """The window's "sum" or "mean", or its "min" or "max" for a level that is held at every step."""
     remove_cycle: bool = False
     decluster: bool = False
     run_length: int | None = None
@@ -117,6 +128,17 @@ class Selection:
     @property
     def exclusions(self) -> list[Exclusion]:
         return [Exclusion(*each) for each in self.exclude]
+
+    @property
+    def adjustments(self) -> list[Adjustment]:
+        return [Adjustment(*each) for each in self.adjust]
+
+    @property
+    def valid_ranges(self) -> list[ValidRange]:
+        return [ValidRange(*each) for each in self.valid]
+
+    def takes_differences(self, column: str) -> bool:
+        return self.differences if isinstance(self.differences, bool) else column in self.differences
 
     @property
     def moves(self) -> bool:
@@ -152,12 +174,17 @@ class Selection:
             raise InputError(f"The start, {self.start}, lies after the end, {self.end}. Swap them.")
         keep("duration", None if str(self.duration) in ("None", "") else Duration.of(self.duration).code)
         keep("within", Duration.of(self.within).code if self.within not in (None, "", 0, "0", "0D") else None)
-        spans = (
-            self.exclude if isinstance(self.exclude, tuple | list) else [self.exclude] * bool(self.exclude)
-        )
         # Plain tuples, without what is empty, read well in a script.
-        found = dict.fromkeys(map(Exclusion.of, spans))
+        found = dict.fromkeys(map(Exclusion.of, _listed(self.exclude)))
         keep("exclude", tuple(each[: 4 if each.column else 2 + bool(each.reason)] for each in found))
+        keep("adjust", tuple(dict.fromkeys(tuple(Adjustment.of(each)) for each in _listed(self.adjust))))
+        keep("valid", tuple(dict.fromkeys(tuple(ValidRange.of(each)) for each in _listed(self.valid))))
+        if self.differences is not True:
+            if not all(isinstance(name, str) for name in _listed(self.differences)):
+                raise InputError(
+                    f"differences is {self.differences!r:.60}.", "Give True, or names of columns."
+                )
+            keep("differences", tuple(dict.fromkeys(_listed(self.differences))))
         check_choice("duration_by", self.duration_by, DURATION_BY)
         months = {
             check_count("A month", month, 1, 12)

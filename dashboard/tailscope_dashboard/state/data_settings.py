@@ -1,12 +1,14 @@
 """The settings that hold for all tabs: the source, the selection, a simulation, and resampling."""
 
 import calendar
+from collections.abc import Callable
 from typing import Any
 
 import param
 
 from tailscope import wording
 from tailscope.distributions.families import FAMILIES, Family
+from tailscope.records.corrections import Adjustment, ValidRange
 from tailscope.records.quantity import QUANTITIES
 from tailscope.records.selection import Selection
 from tailscope.records.settings import Exclusion
@@ -45,16 +47,24 @@ def _quantity_settings(column: str) -> tuple[Any, Any, Any]:
     )
 
 
-class Exclusions(param.List[Any]):
-    """Each is a list of a first and a last date, and perhaps a reason and a column."""
+_ENTRIES: dict[str, Callable[[Any], object]] = {
+    "exclude": Exclusion.of,
+    "differences": "{} taken as a running total".format,
+    "adjust": Adjustment.of,
+    "valid": ValidRange.of,
+}
 
-    @staticmethod
-    def worded(span: list[str]) -> str:
-        return str(Exclusion.of(span))
+
+class Entries(param.List[Any]):
+    """The entries of the `Selection` option of the same name."""
+
+    def worded(self, entry: object) -> str:
+        return str(_ENTRIES[self.name or ""](entry))
 
     def _validate(self, val: Any) -> None:
         super()._validate(val)  # type: ignore[no-untyped-call]
-        Selection(exclude=val)
+        if self.name:
+            Selection(**{self.name: val})
 
 
 class Data(Settings):
@@ -73,7 +83,10 @@ class Data(Settings):
     months = param.ListSelector(
         default=[], objects=MONTHS, label="Months", doc="Keep only these months. Empty for the whole year."
     )
-    exclude = Exclusions(default=[], label="Left out", doc="Dates that every fit takes as missing.")
+    exclude = Entries(default=[], label="Left out", doc="Dates that every fit takes as missing.")
+    differences = Entries(default=[], label="Differences", doc="Running totals, taken step by step.")
+    adjust = Entries(default=[], label="Adjusted", doc="Dates whose values get another unit or datum.")
+    valid = Entries(default=[], label="Valid range", doc="Values beyond it are taken as missing.")
     within = name_from_data(
         label="Together means",
         doc="How far apart extremes of X and Y may be and still do their harm together. It changes the "
@@ -96,9 +109,16 @@ class Data(Settings):
         doc="Study totals or means over this long, such as 3 days or 6 hours. Empty for single values.",
     )
     duration_by = choice(
-        {"Automatic": "auto", "Total, as for rain": "sum", "Mean, as for flow or heat": "mean"},
+        {
+            "Automatic": "auto",
+            "Total, as for rain": "sum",
+            "Mean, as for flow or heat": "mean",
+            "Minimum, as for a heatwave": "min",
+            "Maximum, as for a cold spell": "max",
+        },
         label="Over the duration, take the",
-        doc="Add up the values of each window, or average them. A window with a gap is missing.",
+        doc="Add up the values of each window, average them, or take the level that all of them reach. "
+        "A window with a gap is missing.",
     )
     remove_cycle = switch(
         False,

@@ -1,13 +1,15 @@
 """Settings and checks that several tabs share."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import param
 
-from tailscope import InputError, wording
+from tailscope import InputError, select, wording
 from tailscope.assessment.verdicts import Verdict
 from tailscope.notes import Note
+from tailscope.records.record import FAULTS
+from tailscope.table import Table
 from tailscope_dashboard.plots.pairs import AXES
 from tailscope_dashboard.state.record_view import Column, RecordView
 from tailscope_dashboard.state.scene import Scene
@@ -101,21 +103,38 @@ def require_series(data: RecordView) -> None:
 
 def trend_notes(data: RecordView, *columns: Column) -> list[str]:
     """What bears on every method: the selection's cautions, and any trend."""
-    trends = [data.stage(data.record.trend, column) for column in columns or data.columns]
-    doubts = [note for note in data.record.notes if note.severity != "info"]
+    record, columns = data.record, columns or data.columns
+    trends = [data.stage(record.trend, column) for column in columns if not record.jumps(column)]
+    doubts = [note for note in _cautions(data, columns) if note.kind != "daily_mean"]
     return [*doubts, *(trend.warning for trend in trends if trend is not None and trend.warning)]
+
+
+def _cautions(data: RecordView, columns: Sequence[Column]) -> list[Note]:
+    names = ("", *(data.axis(column).column for column in columns))
+    return [note for note in data.record.notes if note.severity != "info" and note.column in names]
+
+
+def _is_faulty(table: Table, column: str) -> bool:
+    return any(note.kind in FAULTS for note in select(table, x=column).notes)
 
 
 def record_notes(scene: Scene, *columns: Column) -> list[str]:
     """What the reader and the selection found that bears on a best estimate, which clusters do not."""
     record, source = scene.data.record, scene.dataset.source
     read = [note for column in columns for note in source.table.notes_on(record.axis(column).column)]
-    doubts = [
-        Note(each.reason, "doubt") for table in source.parts for each in table.choices if each.uncertain
-    ]
+    unsure = [each for table in source.parts for each in table.choices if each.uncertain]
+    # The checks tell of far values too, and only while they bear on the answer.
+    checked = any(each.option == "outliers" for each in unsure) and any(
+        scene.stage(_is_faulty, source.table, record.axis(column).column) for column in columns
+    )
+    doubts = [Note(each.reason, "doubt") for each in unsure if not (checked and each.option == "outliers")]
     found = (scene.named(note) for note in read if note.kind != "doubt")
     cautions = [note for note in found if note.severity != "info"]
-    return list(dict.fromkeys([*doubts, *cautions, *trend_notes(scene.data, *columns)]))
+    return list(
+        dict.fromkeys(
+            [*doubts, *cautions, *trend_notes(scene.data, *columns), *_cautions(scene.data, columns)]
+        )
+    )
 
 
 def model_name(verdict: Verdict) -> str:

@@ -52,7 +52,9 @@ def _ordinary(sizes: Floats | Indices, years: float) -> float:
 def _stuck(readings: Readings, firsts: Indices, lasts: Indices) -> Runs:
     lengths, held, rising = lasts - firsts + 1, readings.values[firsts], readings.rising
     rarity = np.log((len(readings) + 3) / (len(firsts) + 1))
-    stuck = lengths > (max(3, 1 + _SURPRISE_OF_YEARS / rarity) if readings.annual else max(9, _SURPRISE / rarity))
+    stuck = lengths > (
+        max(3, 1 + _SURPRISE_OF_YEARS / rarity) if readings.annual else max(9, _SURPRISE / rarity)
+    )
     if not stuck.any():
         return firsts[stuck], lasts[stuck]
     stuck &= lengths >= _TIMES_STILLER * _ordinary(lengths, readings.years)
@@ -66,7 +68,9 @@ def _stuck(readings: Readings, firsts: Indices, lasts: Indices) -> Runs:
 def _never_near_zero(readings: Readings) -> bool:
     """Whether zero lies well below all the other values, of a quantity that would pass through them."""
     kind, rising = readings.quantity.kind, readings.rising
-    unbroken = kind == "flow" or (kind == "wind" and readings.step > 0.9) or (kind == "rain" and readings.annual)
+    unbroken = (
+        kind == "flow" or (kind == "wind" and readings.step > 0.9) or (kind == "rain" and readings.annual)
+    )
     if not unbroken or (zeros := int(np.searchsorted(rising, 0, "right"))) > len(rising) / 2:
         return False
     lowest = np.unique(rising[zeros : zeros + max(10, len(rising) // 20)])
@@ -96,7 +100,9 @@ def _too_dry(readings: Readings, firsts: Indices, lasts: Indices) -> Runs:
     if not len(firsts) or readings.stamps is None:
         return firsts, lasts
     # Data goes missing by the month, and the few dry days on either side are true ones.
-    starts = np.flatnonzero(np.diff(readings.stamps.astype("M8[M]").view(np.intp), prepend=-(10**9), append=10**9))
+    starts = np.flatnonzero(
+        np.diff(readings.stamps.astype("M8[M]").view(np.intp), prepend=-(10**9), append=10**9)
+    )
     first_days = np.minimum(starts[np.searchsorted(starts, firsts)], lasts)
     last_days = np.maximum(starts[np.searchsorted(starts, lasts + 1, "right") - 1] - 1, firsts)
     return (

@@ -45,15 +45,17 @@ class Jump(NamedTuple):
 
 
 def find_jump(readings: Readings) -> Jump | None:
-    values, kind = readings.values, readings.stated_kind
+    values, kind, found = readings.values, readings.stated_kind, None
     if kind != "temperature" and (readings.rising[0] >= 0 or not readings.annual):
         sized = readings if values.all() else readings.where(values != 0)
         if ends := _odd_stretch(sized, np.log(np.abs(sized.values)), readings, np.log(_SMALLEST_FACTOR)):
             places = np.append(np.searchsorted(readings.rows, sized.rows), len(values))
-            return _measured(readings, places[ends[0]] if ends[0] else 0, places[ends[1]])
-    if kind not in _AMOUNTS and (ends := _odd_stretch(readings, values, readings, 0)):
-        return _measured(readings, *ends)
-    return None
+            found = _measured(readings, places[ends[0]] if ends[0] else 0, places[ends[1]])
+    # A shift may show in the logarithms too, but the values themselves date it better.
+    if kind in _AMOUNTS or (found and found.factor != 1 and not found.shift):
+        return found
+    ends = _odd_stretch(readings, values, readings, 0)
+    return _measured(readings, *ends) if ends else found
 
 
 def _blocks(readings: Readings, whole: Readings) -> tuple[Indices, bool]:
@@ -81,7 +83,7 @@ def _odd_stretch(readings: Readings, levels: Floats, whole: Readings, least: flo
     covered = np.diff(np.searchsorted(whole.rows, readings.rows[starts]), append=len(whole))
     full = covered >= (0.7 * middle(covered) if whole.step < 35 else 0)
     starts, stops, means, peaks = starts[full], (starts + counts)[full], means[full], peaks[full]
-    if len(means) < _FEWEST_YEARS - 1:
+    if len(means) < _FEWEST_YEARS - 1 or np.ptp(means) <= max(least, 1e-9 * abs(means[0])):
         return None
     first, stop = _best_split(means)
     inside = np.zeros(len(means), bool)
@@ -130,7 +132,7 @@ def _apart(levels: Floats, inside: Flags) -> tuple[float, float]:
 
 
 def _place(window: Readings, levels: Floats, rise: float) -> int:
-    """The likeliest first value after `levels` go from about zero to about `rise`, if each recalls the last."""
+    """Where `levels` most likely go from about zero to about `rise`, if each recalls the last."""
     misses = levels - np.where(levels / rise > 0.5, rise, 0)
     variance = max(float(np.mean(misses**2)), 1e-6 * rise**2)
     memory = np.clip(1 - np.mean(np.minimum(np.diff(levels) ** 2, 4 * variance)) / (2 * variance), 0, 0.99)
@@ -139,7 +141,7 @@ def _place(window: Readings, levels: Floats, rise: float) -> int:
     gains = (rise * (2 * news - rise) + later.sum() - np.cumsum(later)) / (2 * variance * (1 - memory**2))
     if window.stamps is not None:
         # Units and datums are mostly changed with the month or the year.
-        for unit, odds in (("M8[M]", 10), ("M8[Y]", 5)):
+        for unit, odds in (("M8[M]", 30), ("M8[Y]", 12)):
             gains += np.log(odds) * (np.diff(window.stamps.astype(unit).view(np.intp)) > 0)
     return int(gains.argmax()) + 1
 

@@ -10,7 +10,7 @@ from tailscope import wording
 from tailscope.arrays import Flags, Floats, Indices
 from tailscope.notes import Note, Remedy, Severity
 from tailscope.records.axis import Axis
-from tailscope.records.checks.faults import faults_of
+from tailscope.records.checks.faults import Faults, faults_of
 from tailscope.records.checks.flat_runs import Runs
 from tailscope.records.checks.jumps import Jump
 from tailscope.records.checks.readings import Readings, ranked
@@ -21,7 +21,6 @@ from tailscope.records.settings import Selection
 from tailscope.timing.calendars import YEAR_DAYS, day_of_leap_year, days_of_months, wall_clock
 from tailscope.timing.model_dates import column_texts
 
-KINDS = ("false_zeros", "running_total", "outliers", "jump")
 _MOST_NAMED = 3
 # More dates than this would make a link too long, so their values are left out instead.
 _MOST_EXCLUDED = 60
@@ -41,13 +40,13 @@ class Checked:
     def notes(self) -> Iterator[Note]:
         stamps = None if self.rows.times is None else wall_clock(self.rows.times)
         faults = faults_of(self.values, stamps, self.axis.quantity, self.chosen.per_year)
-        if faults.running_total and not getattr(self.chosen, f"differences_{self.letter}"):
+        if faults.running_total and not self.chosen.takes_differences(self.axis.column):
             yield self._on_running_total()
         if faults.jump:
             yield self._on_jump(faults.jump)
         for sign, spikes in ((1, faults.high_spikes), (-1, faults.low_spikes)):
             if len(spikes) and len(selected := spikes[self._in_months[spikes]]):
-                yield self._on_spikes(selected, spikes, sign)
+                yield self._on_spikes(selected, faults, sign)
         if len(faults.flat_firsts):
             counted = np.append(0, np.cumsum(self._in_months))
             selected = counted[faults.flat_lasts + 1] > counted[faults.flat_firsts]
@@ -77,6 +76,7 @@ class Checked:
 
     def _on_running_total(self) -> Note:
         schedule, ends = find_schedule(self._readings), self._readings.rows[[0, -1]]
+        named = () if isinstance(self.chosen.differences, bool) else self.chosen.differences
         resets = f"until it starts again each {schedule.cycle}" if schedule else "apart from any resets"
         return self._note(
             f"{self.axis.name} looks like a running total: {self._when(ends[:1], ends[1:])} it only rises, "
@@ -85,7 +85,7 @@ class Checked:
             "serious",
             (ends[:1], ends[1:]),
             "Take its differences.",
-            Remedy("Take differences", {f"differences_{self.letter}": True}),
+            Remedy("Take differences", {"differences": (*named, self.axis.column)}),
         )
 
     def _on_jump(self, jump: Jump) -> Note:
@@ -96,12 +96,16 @@ class Checked:
         span = np.array([jump.first]), np.array([last])
         cause = "datum" if jump.factor == 1 else "unit"
         if jump.first:
-            found, part = f"jumps {self._when(span[0])} and back {self._when(np.array([jump.stop]))}", "between"
+            found, part = (
+                f"jumps {self._when(span[0])} and back {self._when(np.array([jump.stop]))}",
+                "between",
+            )
         else:
             found, part = f"jumps {self._when(np.array([jump.stop]))}", "before"
+        change = mended.change if jump.known else mended.change.replace(" by ", " by about ")
         text = (
             f"{self.axis.name} {found}, as if its {cause} had changed. The values {part} match the rest if "
-            f"{mended.change}{'' if jump.known else ', by estimate'}. One fit cannot hold for both parts."
+            f"{change}. One fit cannot hold for both parts."
         )
         if self.rows.times is None:
             return Note(text, "jump", "serious", advice="Mend it in the file.", column=self.axis.column)
@@ -118,14 +122,19 @@ class Checked:
         unit = f"Check which part is in {self.axis.unit}." * bool(self.axis.unit and jump.factor != 1)
         return self._note(f"{text} {unit}".strip(), "jump", "serious", span, "", *remedies)
 
-    def _on_spikes(self, spikes: Indices, all_spikes: Indices, sign: int) -> Note:
-        far, rest = sign * self.values[spikes], sign * np.delete(self.values, all_spikes)
+    def _on_spikes(self, spikes: Indices, faults: Faults, sign: int) -> Note:
+        far, rest = sign * self.values[spikes], sign * self.values
+        rest[faults.high_spikes if sign > 0 else faults.low_spikes] = np.nan
+        for first, last in zip(faults.flat_firsts, faults.flat_lasts, strict=True):
+            rest[first : last + 1] = np.nan
         edge, one, side = np.nanmax(rest), len(spikes) == 1, "above" if sign > 0 else "below"
         apart = far.min() > edge
         worst = np.sort(spikes[np.argsort(-far, kind="stable")[:_MOST_NAMED]])
         named = [f"{self._amount(self.values[row])} {self._when(np.array([row]))}" for row in worst]
         named += [f"{len(spikes) - len(worst):,} more"] * (len(spikes) > len(worst))
-        others = f"the rest, which reach {self._amount(sign * edge)}" if apart else "the values on either side"
+        others = (
+            f"the rest, which reach {self._amount(sign * edge)}" if apart else "the values on either side"
+        )
         text = (
             f"In {self.axis.name}, {wording.listed(named)} {'lies' if one else 'lie'} far {side} {others}, "
             f"and may be {'an error' if one else 'errors'}."
@@ -140,7 +149,9 @@ class Checked:
         if apart and (self.rows.times is None or len(runs[0]) > _MOST_EXCLUDED):
             remedy = self._limiting(remedy.label, sign, sign * edge)
         advice = f"Check {'it' if one else 'them'} at the source: a true extreme must stay in."
-        return self._note(text, "outliers", "serious" if sign == self.sign else severity, runs, advice, remedy)
+        return self._note(
+            text, "outliers", "serious" if sign == self.sign else severity, runs, advice, remedy
+        )
 
     def _on_flat_runs(self, firsts: Indices, lasts: Indices) -> Note:
         readings, held = self._readings, self.values[firsts]
@@ -157,8 +168,8 @@ class Checked:
             value = self._amount(held[0]) if not np.ptp(held) else "one value"
             found, cause, reason = f"stays at {value}", "a stuck sensor or filled gaps", "stuck"
         text = (
-            f"{self.axis.name} {found} {self._when(firsts, lasts)}, which the rest of the record makes hard to "
-            f"believe. It looks like {cause}."
+            f"{self.axis.name} {found} {self._when(firsts, lasts)}, which the rest of the record makes "
+            f"hard to believe. It looks like {cause}."
         )
         remedy = self._leaving_out(firsts, lasts, reason, count == 1)
         only_zeros = not held.any() and count == np.count_nonzero(readings.values <= 0)
@@ -172,7 +183,9 @@ class Checked:
         dated = self.rows.times is not None
         spans = self._spans(runs[0][:_MOST_SPANS], runs[1][:_MOST_SPANS]) if dated else ()
         offered = tuple(each for each in remedies if dated or "exclude" not in each.options)
-        return Note(text, kind, severity, advice=advice, column=self.axis.column, spans=spans, remedies=offered)
+        return Note(
+            text, kind, severity, advice=advice, column=self.axis.column, spans=spans, remedies=offered
+        )
 
     def _leaving_out(self, firsts: Indices, lasts: Indices, reason: str, one: bool = False) -> Remedy:
         spans = tuple((*span, reason, self.axis.column) for span in self._spans(firsts, lasts))
@@ -199,7 +212,11 @@ class Checked:
         longest = np.sort(np.argsort(firsts - lasts, kind="stable")[:_MOST_NAMED])
         for span in self._spans(firsts[longest], lasts[longest]):
             first, last = (date.replace("T", " ") for date in span)
-            told.append(f"from {first} to {last}" if first != last else f"{'on' if first[4:8:3] == '--' else 'in'} {first}")
+            told.append(
+                f"from {first} to {last}"
+                if first != last
+                else f"{'on' if first[4:8:3] == '--' else 'in'} {first}"
+            )
         more = len(firsts) - len(longest)
         return wording.listed(told + [f"at {wording.counted(more, 'other time')}"] * bool(more))
 

@@ -9,13 +9,10 @@ from tailscope.arrays import Flags, Floats, Indices
 from tailscope.records.quantity import Quantity
 from tailscope.timing.calendars import DAY, YEAR_DAYS, Stamps
 
-# So few rows without dates are more likely years than days.
-_MOST_YEARS = 300
-
 
 @dataclass(frozen=True, eq=False)
 class Readings:
-    """`rows` are the values' places in their column. Without `stamps`, the `days` are a guess."""
+    """`rows` are the values' places in their column. Without `stamps`, the `days` follow from the rows."""
 
     values: Floats
     rows: Indices
@@ -29,7 +26,7 @@ class Readings:
     ) -> "Readings":
         rows = np.arange(len(column))
         if stamps is None:
-            days = rows * (YEAR_DAYS / (per_year or (1 if len(column) < _MOST_YEARS else YEAR_DAYS)))
+            days = rows * (YEAR_DAYS / (per_year or YEAR_DAYS))
         else:
             days = stamps.view(np.int64) / (DAY / np.timedelta64(1, np.datetime_data(stamps.dtype)))
         whole, missing = cls(column, rows, days, stamps, quantity), np.isnan(column)

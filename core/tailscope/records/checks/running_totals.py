@@ -66,7 +66,10 @@ def is_running_total(readings: Readings) -> bool:
 
 
 def _noise(readings: Readings) -> float:
-    return _ROUND_OFF * abs(float(readings.rising[-1 - len(readings) // 100]))
+    """A lake's level is large and its steps are small, so both set a limit."""
+    steps = np.abs(readings.changes[:: 1 + len(readings) // 2000])
+    step = ranked(steps[steps > 0], 0.95) if steps.any() else 0.0
+    return min(_ROUND_OFF * abs(float(readings.rising[-1 - len(readings) // 100])), step / 100)
 
 
 def find_schedule(readings: Readings) -> Schedule | None:

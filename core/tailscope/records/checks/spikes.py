@@ -16,7 +16,7 @@ _REACH, _REACH_OF_YEARS = 20, 11
 _LIGHT_TAILED = ("rain", "wind", "temperature", "sea level", "snow")
 # No flood is this many times the next, however it rose and fell.
 _BEYOND_ANY_FLOOD = 15
-# A lone value is this many times as high as its neighbours, and on a log scale so much sharper than most peaks.
+# A lone value is this many times as high as its neighbours, and in logs so much sharper than most peaks.
 _SHARP, _SHARPER = 5, 4
 # A flood leaves at least this share of its height in the next value.
 _RECESSION = 0.03
@@ -68,7 +68,11 @@ def _out_of_reach(readings: Readings, values: Floats, rising: Floats) -> Indices
             # A dry land's floods vary by factors, and an unknown quantity's tail may be as heavy as any.
             power = 2.3 if kind in (*_LIGHT_TAILED, "flow") else (np.log(count) + _SURPRISE) / 2
             limit = max(limit, usual * np.exp(min(power * np.log(high / low), 100)))
-        return np.flatnonzero(values > limit) if high > low and count >= 2 * _FEWEST_OTHERS else none
+        if not low or high == low or count < 2 * _FEWEST_OTHERS or rising[-1] <= limit:
+            return none
+        # A great flood is less far from the next greatest.
+        nearest = rising[np.searchsorted(rising, limit, "right") - 1]
+        return np.flatnonzero(values > limit) if rising[-1] - usual > _GAP * (nearest - usual) else none
     rank = min(max(int(2 * readings.years), 20), count // 8)
     high, lower = rising[-rank], rising[-4 * rank]
     if kind not in _LIGHT_TAILED or rank < 10 or not rising[count // 2] < lower < high:
@@ -105,6 +109,8 @@ def _lone(readings: Readings, values: Floats, rising: Floats) -> Indices:
     sharpness = np.log(peak / np.maximum(beside, (usual - floor) / 10))
     limit = max(np.log(_SHARP), _SHARPER * ranked(sharpness[tops], 0.75))
     years = min(int(readings.years), count // 100)
-    lone = high[(sharpness > limit) & (after - before < _RECESSION * peak) & (values[high] > rising[-3 - years])]
+    lone = high[
+        (sharpness > limit) & (after - before < _RECESSION * peak) & (values[high] > rising[-3 - years])
+    ]
     # A cloudburst can look the same, so one of them must be among the values that decide the fit.
     return lone if (values[lone] > rising[-3 - years // 5]).any() else none

@@ -10,12 +10,14 @@ from tailscope.records.settings import Selection
 from tailscope.records.steps import (
     annual_cycle,
     climate,
+    corrections,
     days,
     duration,
     events,
     exclusions,
     period,
     quantities,
+    soundness,
     together,
 )
 
@@ -31,13 +33,18 @@ class Step(NamedTuple):
 
 STEPS = (
     Step(exclusions.leave_out, ("exclude",), "leaving dates out"),
+    Step(corrections.take_differences, ("differences",)),
+    Step(corrections.adjust_values, ("adjust",), "an adjustment"),
+    Step(corrections.keep_valid_values, ("valid",)),
     Step(quantities.tell_quantities),
+    Step(soundness.check_columns),
     Step(days.take_daily_values, ("daily", "daily_y"), "daily values"),
     Step(duration.take_windows, ("duration",), "a duration"),
     Step(annual_cycle.remove_cycle, ("remove_cycle",), "the removal of the annual cycle"),
     Step(period.turn_low_extremes),
     Step(period.keep_months_and_dates),
     Step(period.count_years),
+    Step(soundness.note_daily_means),
     Step(climate.move_to_climate, ("climate", "warming"), "a move to another climate"),
     Step(events.count_events, ("decluster",)),
     Step(together.pair_within, ("within",), "a window for pairs"),

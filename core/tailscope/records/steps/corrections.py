@@ -20,11 +20,11 @@ def take_differences(record: Record, chosen: Selection, _: pd.DataFrame) -> Reco
     rows, provenances = record.series, list(record.provenances)
     columns, stamps = list(rows.columns), None if rows.times is None else wall_clock(rows.times)
     for number, axis in enumerate(record.axes):
-        if not (chosen.differences_x, chosen.differences_y)[number]:
+        if not chosen.takes_differences(axis.column):
             continue
         readings = Readings.of(columns[number], stamps, Quantity(), chosen.per_year)
         if len(readings) < 3:
-            raise InputError(f"{axis.name} has too few values to take differences.", "Switch that off.")
+            raise InputError(f"{axis.name} has too few values to take differences.", "Take it as it is.")
         schedule = find_schedule(readings)
         columns[number] = np.full(len(columns[number]), np.nan)
         columns[number][readings.rows] = amounts(readings, schedule)
@@ -40,7 +40,7 @@ def take_differences(record: Record, chosen: Selection, _: pd.DataFrame) -> Reco
         notes = [Note(text, "differences", "info", column=axis.column)]
         if not is_running_total(readings):
             text = f"{axis.name} does not look like a running total, so its differences may mean nothing."
-            notes.append(Note(text, "differences", "serious", advice="Switch them off.", column=axis.column))
+            notes.append(Note(text, "differences", "serious", advice="Take it as it is.", column=axis.column))
         record = replace(record, notes=(*record.notes, *notes))
     rows = replace(rows, columns=tuple(columns), end_intervals=provenances[0].times_end_intervals)
     return replace(record, series=rows, provenances=tuple(provenances))
@@ -64,7 +64,10 @@ def keep_valid_values(record: Record, chosen: Selection, _: pd.DataFrame) -> Rec
     for number, axis in enumerate(record.axes):
         for each in chosen.valid_ranges:
             if each.column in ("", axis.column):
-                low, high = -np.inf if each.low is None else each.low, np.inf if each.high is None else each.high
+                low, high = (
+                    -np.inf if each.low is None else each.low,
+                    np.inf if each.high is None else each.high,
+                )
                 beyond = (columns[number] < low) | (columns[number] > high)
                 columns[number] = np.where(beyond, np.nan, columns[number])
                 text = f"{each._replace(column=axis.name)}: {wording.counted(int(beyond.sum()), 'value')}."

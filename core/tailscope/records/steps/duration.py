@@ -1,4 +1,4 @@
-"""Totals or means over a window that ends at each row. A window with a gap is missing."""
+"""Totals, means or extremes over a window that ends at each row. A window with a gap is missing."""
 
 from dataclasses import replace
 
@@ -41,12 +41,12 @@ def take_windows(record: Record, chosen: Selection, frame: pd.DataFrame) -> Reco
         by = ("sum" if quantity.adds_up else "mean") if by == "auto" else by
         by_time = by == "mean" or quantity.nature in ("rate", "state")
         seen = stamps[present], column[present]
-        windows[present], steps = _totals(*seen, sampling, duration, by_time, known.calendar)
+        windows[present], steps = _windows(*seen, sampling, duration, by, by_time, known.calendar)
         if by == "sum":
             record = replace(record, notes=(*record.notes, *quantity.on_summing()))
             factor, quantity = quantity.totalled(sampling.step)
             windows *= factor
-        else:
+        elif by == "mean":
             windows /= steps
         if np.isnan(windows).all():
             raise InputError(
@@ -65,10 +65,19 @@ def take_windows(record: Record, chosen: Selection, frame: pd.DataFrame) -> Reco
     return replace(record, axes=tuple(axes), series=series, duration=duration, _unwindowed=rows)
 
 
-def _totals(
-    stamps: Stamps, values: Floats, sampling: Sampling, duration: Duration, by_time: bool, calendar: str
+def _windows(
+    stamps: Stamps,
+    values: Floats,
+    sampling: Sampling,
+    duration: Duration,
+    by: str,
+    by_time: bool,
+    calendar: str,
 ) -> tuple[Floats, float]:
-    """Each window's sum, and the steps in a window. `by_time` counts a row for as many steps as it spans."""
+    """Each window's sum, "min" or "max", and the steps in a window.
+
+    In a sum, `by_time` counts a row for as many steps as it spans.
+    """
     step = sampling.step
     count = max(1, round(duration.days / step))
     if not sampling.step_changes and abs(duration.days / step - count) > 0.05:
@@ -83,11 +92,13 @@ def _totals(
     follows = np.abs(intervals / spans - 1) < 0.4
     ticks = np.round(1000 * np.cumsum(spans + ~follows * spans.max())).astype(np.int64)
     length = duration.days / step if sampling.step_changes else count
-    weights = spans if by_time else 1.0
-    rolling = pd.DataFrame({"total": values * weights, "span": spans}, pd.to_timedelta(ticks, "us"))
-    sums = rolling.rolling(pd.Timedelta(round(1000 * (length - 0.4 * spans.min())), "us")).sum()
-    whole = np.abs(sums["span"].to_numpy() - length) < 0.1 * spans.min()
+    weights = spans if by_time and by in ("sum", "mean") else 1.0
+    frame = pd.DataFrame({"value": values * weights, "span": spans}, pd.to_timedelta(ticks, "us"))
+    rolling = frame.rolling(pd.Timedelta(round(1000 * (length - 0.4 * spans.min())), "us"))
+    whole = np.abs(rolling["span"].sum().to_numpy() - length) < 0.1 * spans.min()
+    if by in ("min", "max"):
+        return np.where(whole, rolling["value"].agg(by), np.nan), length
     # A running sum leaves crumbs, which would part ties and turn dry spells into tiny totals.
     size = np.quantile(np.abs(values[values != 0]), 0.99) if values.any() else 1.0
-    totals = np.round(sums["total"].to_numpy(), min(300, 11 - int(np.log10(size))))
+    totals = np.round(rolling["value"].sum().to_numpy(), min(300, 11 - int(np.log10(size))))
     return np.where(whole, totals, np.nan), length
