@@ -7,6 +7,7 @@ import param
 
 from tailscope import InputError, select, wording
 from tailscope.assessment.verdicts import Verdict
+from tailscope.diagnostics.gaps import unpaired_extremes
 from tailscope.notes import Note
 from tailscope.records.record import FAULTS
 from tailscope.table import Table
@@ -106,7 +107,8 @@ def trend_notes(data: RecordView, *columns: Column) -> list[str]:
     record, columns = data.record, columns or data.columns
     trends = [data.stage(record.trend, column) for column in columns if not record.jumps(column)]
     doubts = [note for note in _cautions(data, columns) if note.kind != "daily_mean"]
-    return [*doubts, *(trend.warning for trend in trends if trend is not None and trend.warning)]
+    unpaired = data.stage(unpaired_extremes, record) if len(columns) > 1 else []
+    return [*doubts, *unpaired, *(trend.warning for trend in trends if trend is not None and trend.warning)]
 
 
 def _cautions(data: RecordView, columns: Sequence[Column]) -> list[Note]:

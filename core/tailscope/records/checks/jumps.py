@@ -49,13 +49,23 @@ def find_jump(readings: Readings) -> Jump | None:
     if kind != "temperature" and (readings.rising[0] >= 0 or not readings.annual):
         sized = readings if values.all() else readings.where(values != 0)
         if ends := _odd_stretch(sized, np.log(np.abs(sized.values)), readings, np.log(_SMALLEST_FACTOR)):
-            places = np.append(np.searchsorted(readings.rows, sized.rows), len(values))
-            found = _measured(readings, places[ends[0]] if ends[0] else 0, places[ends[1]])
+            found = _measured(readings, *(_among_zeros(readings, end) for end in ends))
     # A shift may show in the logarithms too, but the values themselves date it better.
     if kind in _AMOUNTS or (found and found.factor != 1 and not found.shift):
         return found
     ends = _odd_stretch(readings, values, readings, 0)
     return _measured(readings, *ends) if ends else found
+
+
+def _among_zeros(readings: Readings, count: int) -> int:
+    """Where the first `count` values other than zero end: with a month, if dry days leave that open."""
+    if not count:
+        return 0
+    last, following = np.flatnonzero(readings.values)[count - 1 : count + 1].tolist()
+    if readings.stamps is None:
+        return int(following)
+    months = readings.stamps[last : following + 1].astype("M8[M]")
+    return int(last + np.searchsorted(months, months[-1]) if months[0] < months[-1] else following)
 
 
 def _blocks(readings: Readings, whole: Readings) -> tuple[Indices, bool]:
@@ -171,6 +181,10 @@ def _measured(readings: Readings, first: int, stop: int) -> Jump:
     near = max(10, round(5 * YEAR_DAYS / readings.step))
     beside = np.append(values[max(0, first - near) : first], values[stop : stop + near])
     shift = _mean_and_spread(beside)[0] - _mean_and_spread(odd if first else odd[-near:])[0]
+    # Where values change slowly, the step itself is a surer measure than wet and dry years.
+    steps = np.abs(readings.changes[max(0, stop - 10) : stop + 10])
+    if ranked(steps, 0.75) < spread / 3 and abs(readings.changes[stop - 1] - shift) < spread:
+        shift = readings.changes[stop - 1] if readings.follow(np.array([stop]))[0] else shift
     return Jump(first, stop, 1.0, float(f"{shift:.4g}"), known=False)
 
 
