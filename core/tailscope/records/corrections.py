@@ -23,19 +23,17 @@ class Adjustment(NamedTuple):
 
     @classmethod
     def of(cls, given: object) -> "Adjustment":
-        sized = isinstance(given, tuple | list) and 3 <= len(given) <= 5
-        if not (
-            isinstance(given, tuple | list) and sized and all(map(_is_number, given[2:4])) and given[2] > 0
-        ):
+        parts = list(given) if isinstance(given, tuple | list) else []
+        if not (3 <= len(parts) <= 5 and all(map(_is_number, parts[2:4])) and parts[2] > 0):
             raise InputError(
                 f"adjust holds {given!r:.60}.",
                 "Give a list of first and last dates, each with a factor above zero and perhaps a shift, "
                 "such as [('1950', '1970', 25.4, 0)].",
             )
-        start, end = (date_text(date) if date else "" for date in given[:2])
+        start, end = (date_text(date) if date else "" for date in parts[:2])
         if end and start[: len(end)] > end:
             raise InputError(f"The dates to adjust start at {start}, after their end, {end}.", "Swap them.")
-        _, _, factor, shift, column = (*given, *(0, "")[len(given) - 3 :])
+        factor, shift, column = parts[2:] + [0, ""][len(parts) - 3 :]
         return cls(start, end, float(factor), float(shift), str(column or ""))
 
     @property

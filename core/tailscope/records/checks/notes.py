@@ -45,8 +45,8 @@ class Checked:
         if faults.jump:
             yield self._on_jump(faults.jump)
         for sign, spikes in ((1, faults.high_spikes), (-1, faults.low_spikes)):
-            if len(spikes) and len(selected := spikes[self._in_months[spikes]]):
-                yield self._on_spikes(selected, faults, sign)
+            if len(spikes) and len(inside := spikes[self._in_months[spikes]]):
+                yield self._on_spikes(inside, faults, sign)
         if len(faults.flat_firsts):
             counted = np.append(0, np.cumsum(self._in_months))
             selected = counted[faults.flat_lasts + 1] > counted[faults.flat_firsts]
@@ -197,7 +197,8 @@ class Checked:
         return Remedy(label, {"adjust": (*self.chosen.adjust, tuple(adjustment))})
 
     def _limiting(self, label: str, sign: int, edge: float) -> Remedy:
-        kept = ValidRange(*(None, float(edge))[::sign], self.axis.column)
+        low, high = (None, float(edge))[::sign]
+        kept = ValidRange(low, high, self.axis.column)
         return Remedy(label, {"valid": (*self.chosen.valid, tuple(kept))})
 
     def _amount(self, value: float) -> str:

@@ -25,10 +25,12 @@ class Readings:
         cls, column: Floats, stamps: Stamps | None, quantity: Quantity, per_year: float | None = None
     ) -> "Readings":
         rows = np.arange(len(column))
+        days: Floats
         if stamps is None:
             days = rows * (YEAR_DAYS / (per_year or YEAR_DAYS))
         else:
-            days = stamps.view(np.int64) / (DAY / np.timedelta64(1, np.datetime_data(stamps.dtype)))
+            tick = np.ones(1, stamps.dtype.str.replace("M", "m"))[0]
+            days = stamps.view(np.int64) / float(DAY / tick)
         whole, missing = cls(column, rows, days, stamps, quantity), np.isnan(column)
         return whole.where(~missing) if missing.any() else whole
 

@@ -24,7 +24,7 @@ class Cycle(NamedTuple):
     phase: Callable[[Stamps], Indices]
 
 
-_CYCLES = (
+_CYCLES: tuple[Cycle, ...] = (
     Cycle("day", 1, lambda stamps: stamps.astype("M8[m]").view(np.intp) % 1440),
     Cycle("week", 7, lambda stamps: stamps.astype("M8[m]").view(np.intp) % (7 * 1440)),
     Cycle("month", 30, lambda stamps: (stamps - stamps.astype("M8[M]")).astype("m8[m]").view(np.intp)),
@@ -114,4 +114,4 @@ def amounts(readings: Readings, schedule: Schedule | None) -> Floats:
     added[restarts] = np.nan
     added[known] = values[known]
     # Subtraction leaves crumbs, which would part ties.
-    return np.round(added, min(300, 11 - int(np.log10(np.abs(values).max() or 1))))
+    return np.asarray(np.round(added, min(300, 11 - int(np.log10(np.abs(values).max() or 1)))))

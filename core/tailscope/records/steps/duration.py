@@ -97,7 +97,8 @@ def _windows(
     rolling = frame.rolling(pd.Timedelta(round(1000 * (length - 0.4 * spans.min())), "us"))
     whole = np.abs(rolling["span"].sum().to_numpy() - length) < 0.1 * spans.min()
     if by in ("min", "max"):
-        return np.where(whole, rolling["value"].agg(by), np.nan), length
+        held = rolling["value"].min() if by == "min" else rolling["value"].max()
+        return np.where(whole, held, np.nan), length
     # A running sum leaves crumbs, which would part ties and turn dry spells into tiny totals.
     size = np.quantile(np.abs(values[values != 0]), 0.99) if values.any() else 1.0
     totals = np.round(rolling["value"].sum().to_numpy(), min(300, 11 - int(np.log10(size))))
