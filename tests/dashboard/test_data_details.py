@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tailscope.diagnostics.many_columns import tail_dependence
+import tailscope as ts
 from tailscope_dashboard.plots.files import numbers, picture
 from tailscope_dashboard.tabs import data_details
 
@@ -26,7 +26,7 @@ def test_each_cell_tells_its_pair_and_a_click_chooses_it(scene_of):
     frame = stations(7)
     scene = scene_of("data.x=s0&data.y=s1&data.start=2001&data.name_x=Upstream&data.unit_y=m", frame)
     chart, pairs = data_details.details(scene)[data_details.MATRIX]()
-    chi, across, up = tail_dependence(frame["2001":]), dict(chart.x.named_ticks), dict(chart.y.named_ticks)
+    chi, across, up = ts.tail_dependence(frame["2001":]), dict(chart.x.named_ticks), dict(chart.y.named_ticks)
     assert len(cells(chart)) == 7 * 6
     for x, y, text, row in cells(chart):
         changes = data_details.picked(scene, row)
@@ -46,8 +46,13 @@ def test_each_cell_tells_its_pair_and_a_click_chooses_it(scene_of):
 def test_of_many_columns_those_most_like_x_are_shown(scene_of, monkeypatch):
     monkeypatch.setattr(data_details, "MOST_COLUMNS", 4)
     chart, _ = data_details.details(scene_of("data.x=s4", stations(12)))[data_details.MATRIX]()
-    assert "Of 12 columns, the 4 most like s4" in chart.title
+    assert "Of 12 columns, the 4 most like “s4”" in chart.title
     assert sorted(dict(chart.x.named_ticks).values()) == ["s1", "s10", "s4", "s7"]
+
+
+def test_chance_is_not_taken_for_a_lag(scene_of):
+    scene = scene_of("data.x=s0&data.y=s1", stations(2, 8000))
+    assert data_details.details(scene)[data_details.LAGS]().caption.endswith("No lag stands out.")
 
 
 def test_lags_and_missing_months_of_a_pair(scene_of):
@@ -61,4 +66,4 @@ def test_lags_and_missing_months_of_a_pair(scene_of):
     assert "None" in found["Missing months of X"].paragraphs[0]
     told = {layer.name: layer.text for layer in found["Missing months of Y"].layers}
     assert told["Empty"] == ["February 2003\n100% missing"]
-    assert told["More missing"] == ["March 2003\n32% missing"]
+    assert told["10% or more missing"] == ["March 2003\n32% missing"]

@@ -157,6 +157,8 @@ def test_the_joint_answer_says_what_together_means(
     assert f"rain reaches {rain} " in drawing.view.sentence
     assert f"Both come together, {together}, " in drawing.view.sentence
     assert any(each.title.startswith(f"Both passed together, {together}, ") for each in drawing.exhibits())
+    assert "rain peaks at 12" in drawing.view.beside.legend()
+    assert "both values at once" in drawing.details()[-1].paragraphs[0]
     if "decluster" in query:
         monkeypatch.chdir(tmp_path)
         river.to_csv("record.csv")

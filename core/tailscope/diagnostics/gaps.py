@@ -34,8 +34,9 @@ def missing_by_month(record: Record, column: str = "x") -> pd.DataFrame:
     stamps = rows.stamps
     first, last = stamps[[0, -1]].astype("M8[M]")
     months = np.arange(first.astype("M8[Y]"), last.astype("M8[Y]") + np.timedelta64(1, "Y"), dtype="M8[M]")
-    seen = np.unique(stamps[~np.isnan(rows.columns[number])])
-    places = (seen.astype("M8[M]") - months[0]).astype(np.intp)
+    seen = stamps[~np.isnan(rows.columns[number])]
+    seen = seen[np.append(True, seen[1:] > seen[:-1])]
+    places = np.searchsorted(months.astype("M8[s]"), seen.astype("M8[s]"), "right") - 1
     if sampling.step > 1.5:
         # A month holds four weeks or five, so only the whole lack of values is sure.
         covered = (np.bincount(places, minlength=len(months)) > 0).astype(float)

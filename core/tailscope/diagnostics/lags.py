@@ -32,13 +32,17 @@ class Lags:
         return 1 - self.quantile
 
     @property
-    def suggested_days(self) -> int:
-        """The furthest lag that is as common as the same day, and clearly commoner than distant ones."""
+    def clear(self) -> Flags:
+        """The lags that are clearly commoner than distant ones."""
         # The seasons bring extremes together at every lag.
         usual = max(float(np.nanmedian(self.shares[np.abs(self.days) > LONGEST_LAG / 2])), self.by_chance)
         by_luck = bdtrc(np.round(self.shares * self.extremes).astype(int) - 1, self.extremes, 1.2 * usual)
-        clear = (self.shares >= self.shares[LONGEST_LAG]) & (by_luck < 0.01 / len(self.days))
-        return int(np.abs(self.days[clear]).max(initial=0))
+        return np.asarray(by_luck < 0.01 / len(self.days))
+
+    @property
+    def suggested_days(self) -> int:
+        """The furthest clear lag that is as common as the same day."""
+        return int(np.abs(self.days[self.clear & (self.shares >= self.shares[LONGEST_LAG])]).max(initial=0))
 
 
 def coincidence_by_lag(record: Record) -> Lags:

@@ -9,13 +9,13 @@ from tailscope import wording
 from tailscope.arrays import Indices
 from tailscope.timing.calendars import MONTH_NAMES
 from tailscope_dashboard.plots import colours
-from tailscope_dashboard.plots.chart import Chart, Scale, path, points
+from tailscope_dashboard.plots.chart import Chart, Scale, line, points
 
 # Mid tones, which stand out on a light page and on a dark one.
 MISSING = {
     "Complete": "#A9B8C6",
     "Under 10% missing": "#F0C987",
-    "More missing": "#E69F00",
+    "10% or more missing": "#E69F00",
     "Empty": "#B5442A",
 }
 CHI_EDGES = (0.1, 0.2, 0.35, 0.5, 0.7)
@@ -71,19 +71,22 @@ def chi_chart(title: str, chi: pd.DataFrame, codes: Indices, caption: str) -> Ch
         text = [f"X: {names[x]}\nY: {names[y]}\nχ = {wording.shape(value)}" for x, y, value in cells]
         style = {"tile": (width, width), "rows": codes[own].tolist(), "alpha": 1}
         layers.append(points(name, across[own] + 1, size - down[own], colour, text, **style))
-    # Names would run into each other along the foot, so there the columns go by their numbers.
-    numbered = size * max(map(len, names)) > LETTERS_ACROSS
-    short = [name if len(name) <= LONGEST_NAME else f"{name[: LONGEST_NAME - 1]}…" for name in names]
-    below = [str(place + 1) if numbered else name for place, name in enumerate(names)]
-    beside = [f"{name}  {place + 1}" if numbered else name for place, name in enumerate(short)]
+    below = beside = [name if len(name) <= LONGEST_NAME else f"{name[: LONGEST_NAME - 1]}…" for name in names]
+    # Along the foot, long names would push each other out. Of very many, an axis shows those that fit.
+    if size <= MOST_APART and size * max(map(len, below)) > LETTERS_ACROSS:
+        below = [f"({place + 1})" for place in range(size)]
+        beside = [f"{name} {number}" for name, number in zip(beside, below, strict=True)]
     limits = (0.5, size + 0.5)
     x = Scale("X", limits=limits, named_ticks=tuple(enumerate(below, 1)))
     y = Scale("Y", limits=limits, named_ticks=tuple(enumerate(beside[::-1], 1)))
-    return Chart(title, x, y, layers, caption, wide=True, hint=f"{caption} Click a cell to study that pair.")
+    hint = f"{caption} Click a cell to study that pair" + (", or drag to zoom." if size > MOST_APART else ".")
+    return Chart(title, x, y, layers, caption, wide=True, hint=hint)
 
 
-def with_outline(chart: Chart, name: str, across: int, down: int) -> Chart:
-    """The matrix with a frame around one cell, counted from the top left."""
-    left, top = across + 0.5, len(chart.y.named_ticks) - down + 0.5
-    corners = np.array([(0, 0), (1, 0), (1, -1), (0, -1), (0, 0)]) + np.array([left, top])
-    return chart.with_layers([path(name, corners, colours.INK, size=2.5, sources=[])])
+def with_outline(chart: Chart, name: str, across: int, down: int | None = None) -> Chart:
+    """The matrix with a frame around one cell, counted from the top left, or around a whole column."""
+    size = len(chart.y.named_ticks)
+    left, right = across + 0.5, across + 1.5
+    bottom, top = (0.5, size + 0.5) if down is None else (size - down - 0.5, size - down + 0.5)
+    x, y = [left, right, right, left, left], [top, top, bottom, bottom, top]
+    return chart.with_layers([line(name, x, y, colours.INK, sources=[])])

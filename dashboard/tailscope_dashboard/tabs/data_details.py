@@ -61,9 +61,10 @@ def _matrix(scene: Scene) -> list[Exhibit]:
     dates = Selection(start=chosen.start, end=chosen.end, months=chosen.months, exclude=chosen.exclude)
     like = x if len(names) > MOST_COLUMNS else None
     chi, chart, pairs = stage(_chi_exhibits, table, names, dates, chosen.low_x, like)
+    if pairs.cells["χ"].eq(wording.shape(np.nan)).all():
+        return [Remark(MATRIX, ["No two columns share enough extremes to tell."])]
     places = chi.columns.get_indexer(pd.Index([data.axis(column).column for column in data.columns]))
-    if len(places) == 2 and places.min() >= 0:
-        chart = tiles.with_outline(chart, "X and Y now", *places)
+    chart = tiles.with_outline(chart, "Chosen", *places[places >= 0])
     return [chart, pairs]
 
 
@@ -78,7 +79,7 @@ def _chi_exhibits(
     quantile, title = many_columns.usual_quantile(frame), MATRIX
     if like is not None:
         frame = frame[many_columns.most_like(frame, like, MOST_COLUMNS, quantile, low)]
-        title += f" Of {len(names):,} columns, the {MOST_COLUMNS} most like {like}"
+        title += f" Of {len(names):,} columns, the {MOST_COLUMNS} most like “{like}”"
     chi = many_columns.grouped(many_columns.tail_dependence(frame, quantile=quantile, low=low))
     caption = (
         f"χ is 1 if two columns always have their {'lowest' if low else 'highest'} "
@@ -128,8 +129,10 @@ def _lags(data: RecordView) -> Chart:
     top = int(np.argmax(shares))
     caption = (
         f"Of the most extreme {wording.percent(1 - lags.quantile)} of days of {x}, the share on which {y} "
-        f"was as extreme. It is highest {_lag_words(int(lags.days[top])).lower()}."
+        f"was as extreme. "
     )
+    highest = f"It is highest {_lag_words(int(lags.days[top])).lower()}."
+    caption += highest if lags.clear[top] else "No lag stands out."
     if lags.suggested_days > reach and not data.record.declustering:
         caption += f" Consider Together means: within {wording.counted(lags.suggested_days, 'day')}."
     up = Scale("Y extreme too (%)", limits=(0, 1.08 * max(shares[top], 200 * lags.by_chance)))

@@ -42,7 +42,7 @@ from tailscope_dashboard.tabs.tab import Action, Detail, Tab, View
 
 class Summary(Tab):
     key, title = "summary", "Events"
-    main = ("when", "label", "x", "y", "beside", "period")
+    main = ("when", "label", "x", "y", "beside", "period", "lifetime")
     unlisted = ("marks", "p")
     overlays_pin = False
     presented = "levels.period"
@@ -100,7 +100,10 @@ class Summary(Tab):
             hidden |= {"period", "axes"}
         if data.record.times is None or self._by_value(data):
             return hidden | {"when", "beside"}
-        return hidden if days.title_of(data) else hidden | {"beside"}
+        if not days.title_of(data):
+            return hidden | {"beside"}
+        # The joint curve then lies below, out of sight of its slider.
+        return hidden | {"period"} if self.beside == "days" else hidden
 
     def _by_value(self, data: RecordView) -> bool:
         return self.x is not None or (self.y is not None and "y" in data.columns)
@@ -156,6 +159,7 @@ class Summary(Tab):
         details["Return period by method"] = partial(telling.grid, data, found, scene.level)
         if data.has_pairs:
             details["The joint curves against the record"] = partial(design.joint_grid, scene, p)
+            details["What the joint curve is for"] = partial(design.joint_remark, scene, p)
         notes = rarity_notes(found, data.names, data.length, data.period_unit)
         return View(
             telling.sentence(data, event, found, scene.level),
@@ -198,7 +202,9 @@ class Summary(Tab):
         data, hint = scene.data, "Click a point to ask about it."
         if not data.has_pairs:
             return replace(scene.stage(series_chart, data, "x"), hint=hint)
-        chart = replace(design.joint_chart(scene, p, self.band, self.axes), caption="", hint=hint)
+        caption = "The curves are for both values at once."
+        chart = design.joint_chart(scene, p, self.band, self.axes)
+        chart = replace(chart, caption=caption, hint=f"{caption} Click a point.")
         with contextlib.suppress(FitError, InputError):
             if pinned := _comparable_pin(scene):
                 then, own = pinned.analysis.get(Summary), p * data.per_year / pinned.data.per_year

@@ -6,14 +6,14 @@ import pandas as pd
 from tailscope.arrays import Floats
 from tailscope.records.separate_events import SeparateEvents
 from tailscope_dashboard.plots import colours
-from tailscope_dashboard.plots.chart import Chart, Scale, Whole, guide, line, padded, points
+from tailscope_dashboard.plots.chart import Chart, Layer, Limits, Scale, Whole, guide, line, padded, points
+from tailscope_dashboard.plots.clouds import largest
 from tailscope_dashboard.plots.scales import value_scale
 from tailscope_dashboard.state.record_view import Column, RecordView
 
 # What is shown before and after an event: so many steps, but no fewer days than these.
 STEPS_AROUND, FEWEST_DAYS_AROUND = 7, 2
 MOST_MARKERS = 120
-MILLISECONDS_A_DAY = 86_400_000
 
 
 def title_of(data: RecordView) -> str:
@@ -25,51 +25,61 @@ def title_of(data: RecordView) -> str:
 
 def days_chart(data: RecordView, column: Column, time: pd.Timestamp, events: SeparateEvents) -> Chart:
     """The values as recorded around this time, also on dates that no fit uses."""
-    record, number = data.record, data.columns.index(column)
-    times, sampling = record.all_dates.times, record.series.samplings[0]
-    assert times is not None
-    assert sampling is not None
+    record, number, step = data.record, data.columns.index(column), _step(data)
     first, last = _span(data, time, events)
-    around = max(pd.Timedelta(days=max(STEPS_AROUND * sampling.step, FEWEST_DAYS_AROUND)), (last - first) / 4)
-    rows = slice(times.searchsorted(first - around), times.searchsorted(last + around, "right"))
-    places, oriented = _places(times[rows]), record.all_dates.columns[number][rows]
-    values, left, right = (
-        data.real(oriented, column),
-        *_places(pd.DatetimeIndex([first - around, last + around])),
-    )
+    around = max(STEPS_AROUND * step, pd.Timedelta(days=FEWEST_DAYS_AROUND), (last - first) / 4)
+    times, oriented = _between(data, number, first - around, last + around)
+    places, values = _places(times), data.real(oriented, column)
+    left, right = _places(pd.DatetimeIndex([first - around, last + around]))
     # An absent row breaks the line, as a blank one does.
-    gaps = np.flatnonzero(np.diff(places) > 1.5 * sampling.step * MILLISECONDS_A_DAY) + 1
+    gaps = np.flatnonzero(times[1:] - times[:-1] > 1.5 * step) + 1
     x, y = np.insert(places, gaps, places[gaps] - 1), np.insert(values, gaps, np.nan)
-    name = data.names[column]
-    layers = [line(name, x, y, colours.ISOLINES, in_legend=False, whole=lambda: Whole(places, values))]
-    shown = np.flatnonzero(~np.isnan(values))
-    shown = shown[np.argsort(-oriented[shown], kind="stable")[:MOST_MARKERS]]
-    seen = zip(times[rows][shown], oriented[shown], strict=True)
+    name, colour = data.names[column], colours.ISOLINES if column == "x" else colours.SPECTRAL
+    shown = largest(oriented, MOST_MARKERS)
+    seen = zip(times[shown], oriented[shown], strict=True)
     text = [f"{data.when(each)}\n{data.say_recorded(value, column)}" for each, value in seen]
-    layers.append(
-        points(name, places[shown], values[shown], colours.ISOLINES, text, in_legend=False, sources=[])
-    )
-    heights = [*values]
+    layers = [
+        line(name, x, y, colour, in_legend=False, whole=lambda: Whole(places, values)),
+        points(name, places[shown], values[shown], colour, text, in_legend=False, sources=[]),
+    ]
+    # In another climate, the threshold is one of moved values.
     if events.rule and number < len(events.rule.thresholds) and not record.climate:
-        heights.append(threshold := float(data.real(events.rule.thresholds[number], column)))
-        layers.append(guide("Event threshold", [left, right], [threshold] * 2))
+        threshold = data.real([events.rule.thresholds[number]] * 2, column)
+        layers.append(guide("Event threshold", [left, right], threshold))
+    heights = padded(np.concatenate([each.y for each in layers]), share=0.1)
+    if column == "x" and "y" in data.columns:
+        half_a_run = events.rule.run_length // 2 * step if events.rule else pd.Timedelta(0)
+        window = pd.Timedelta(days=record.within.days if record.within else 0)
+        ends = min(first - half_a_run, time - window), max(last + half_a_run, time + window)
+        layers += _other_peak(data, *ends, heights)
     across = Scale("Date", limits=(left, right), shows="time", calendar=record.calendar)
     title = title_of(data) + f": {name}" * (column == "y")
-    chart = Chart(title, across, value_scale(data, column, limits=padded(heights, share=0.1)), layers)
-    return _with_other_peak(chart, data, rows) if column == "x" and "y" in data.columns else chart
+    return Chart(title, across, value_scale(data, column, limits=heights), layers)
 
 
-def _with_other_peak(chart: Chart, data: RecordView, rows: slice) -> Chart:
+def _other_peak(data: RecordView, first: pd.Timestamp, last: pd.Timestamp, heights: Limits) -> list[Layer]:
     """Y has other units, so only the time of its peak has a place among the values of X."""
-    times, (_, others) = data.record.all_dates.times, data.record.all_dates.columns
-    if times is None or np.isnan(others[rows]).all():
-        return chart
-    row = int(np.nanargmax(others[rows]))
-    place, (bottom, top) = _places(times[rows])[row], chart.limits()[1]
-    name = f"{data.names['y']} peaks at {data.say_recorded(others[rows][row], 'y')}"
-    return chart.with_layers(
-        [line(name, [place] * 2, [bottom, top], colours.SPECTRAL, dash="dashed", sources=[])]
-    )
+    times, values = _between(data, 1, first, last)
+    if np.isnan(values).all():
+        return []
+    row = int(np.nanargmax(values))
+    name = f"{data.names['y']} peaks at {data.say_recorded(values[row], 'y')}"
+    return [line(name, [_places(times)[row]] * 2, heights, colours.SPECTRAL, dash="dashed", sources=[])]
+
+
+def _between(
+    data: RecordView, number: int, first: pd.Timestamp, last: pd.Timestamp
+) -> tuple[pd.DatetimeIndex, Floats]:
+    rows = data.record.all_dates
+    assert rows.times is not None
+    inside = slice(rows.times.searchsorted(first), rows.times.searchsorted(last, "right"))
+    return rows.times[inside], rows.columns[number][inside]
+
+
+def _step(data: RecordView) -> pd.Timedelta:
+    sampling = data.record.series.samplings[0]
+    assert sampling is not None
+    return pd.Timedelta(days=sampling.step).round("s")
 
 
 def _span(data: RecordView, time: pd.Timestamp, events: SeparateEvents) -> tuple[pd.Timestamp, pd.Timestamp]:

@@ -8,13 +8,14 @@ import pandas as pd
 
 from tailscope import FitError, InputError, wording
 from tailscope_dashboard.plots import colours, joint
-from tailscope_dashboard.plots.chart import Chart, Grid, Layer, padded, path, set_aside
+from tailscope_dashboard.plots.chart import Chart, Grid, Layer, Remark, padded, path, set_aside
 from tailscope_dashboard.plots.marks import with_pinned
 from tailscope_dashboard.plots.return_levels import periods_drawn, return_level_chart
 from tailscope_dashboard.state.events import Event
 from tailscope_dashboard.state.record_view import DESIGN_PERIODS
 from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.tabs import common
+from tailscope_dashboard.tabs.joint import both_at_once
 from tailscope_dashboard.tabs.levels.design import TITLE, levels_grid
 from tailscope_dashboard.tabs.summary.rarity import best_pair, joint_verdicts, verdicts
 
@@ -76,6 +77,18 @@ def joint_chart(scene: Scene, p: float, resample: bool, axes: str = "auto") -> C
                 layers.append(set_aside(replace(curve, size=width, headline=width == 2), each.doubt))
                 fits.append(each.fit)
     return joint.curve_chart(data, title, layers, p, axes, scene.truth, next(iter(fits), None))
+
+
+def joint_remark(scene: Scene, p: float) -> list[Remark]:
+    """What the best estimate's curve is not for. The three methods say so on their own tabs."""
+    try:
+        best = best_pair(scene)
+        curve = best.curve(scene.data.period(p))
+    except (FitError, InputError):
+        return []
+    odds = np.log(best.x.return_period(curve[:, 0]) / best.y.return_period(curve[:, 1]))
+    x, y = (float(np.interp(0, np.maximum.accumulate(odds), column)) for column in curve.T)
+    return [Remark("What the joint curve is for", [both_at_once(scene.data, x, y)])]
 
 
 def joint_grid(scene: Scene, p: float) -> Grid:

@@ -98,7 +98,7 @@ def _listing(data: RecordView, events: SeparateEvents, leads: tuple[Verdict | No
         if lead is not None and known.any():
             periods = np.full(len(real), np.nan)
             periods[known] = lead.return_period(real[known])
-            columns.append(("Return period", [wording.wait(each, unit) for each in periods], periods))
+            columns.append(("Return period", [_wait(each, lead, unit) for each in periods], periods))
             numbers[f"{column.upper()}: return period ({unit}s), {lead.name}"] = periods
     headings, cells, values = zip(*columns, strict=True)
     ranks = pd.DataFrame(np.column_stack(values)).rank(method="dense", na_option="top").to_numpy(np.intp)
@@ -111,6 +111,11 @@ def _listing(data: RecordView, events: SeparateEvents, leads: tuple[Verdict | No
 
 def _recorded(value: float, span: float) -> str:
     return "missing" if np.isnan(value) else wording.recorded(value, span)
+
+
+def _wait(period: float, lead: Verdict, unit: str) -> str:
+    """A period that counts years never falls below one, however common the value."""
+    return wording.in_years(period) if lead.model.yearly and period < 1.95 else wording.wait(period, unit)
 
 
 def _lengths(data: RecordView, events: SeparateEvents) -> tuple[list[str], Floats | Indices]:
