@@ -15,14 +15,15 @@ _GUARD = re.compile(r"(^|[;\t\r\n])'(?=[\s\"']*[=+\-@＝＋－＠])")
 def write_csv(frame: pd.DataFrame, target: str | PathLike[str] | IO[Any], *, index: bool = False) -> None:
     """Write UTF-8 CSV in which no text cell or header can run as a formula. Numbers stay numbers.
 
-    Text that starts with =, +, - or @ gets an apostrophe in front.
+    Text that starts with =, +, - or @ gets an apostrophe in front. A file starts with a byte-order mark,
+    without which Excel garbles m³/s and accents.
     """
     safe = frame.reset_index(allow_duplicates=True) if index else frame.copy(deep=False)
     for position, dtype in enumerate(safe.dtypes):
         if dtype.kind not in "biufcmM":
             safe.isetitem(position, safe.iloc[:, position].astype(object).map(_as_text).to_numpy())
     safe = safe.rename(columns=_as_text)
-    safe.to_csv(target, index=False, encoding="utf-8", lineterminator="\r\n")
+    safe.to_csv(target, index=False, encoding="utf-8-sig", lineterminator="\r\n")
 
 
 def _as_text(cell: Any) -> Any:

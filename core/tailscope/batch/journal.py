@@ -2,6 +2,8 @@
 
 import json
 import sqlite3
+import zlib
+from contextlib import suppress
 from pathlib import Path
 
 from tailscope.batch.fitting import Row
@@ -27,32 +29,40 @@ class Journal:
             self._store.execute("PRAGMA locking_mode = EXCLUSIVE")
             with self._store:
                 self._store.execute("BEGIN EXCLUSIVE")
-                self._store.execute("CREATE TABLE IF NOT EXISTS chunks (key TEXT PRIMARY KEY, rows TEXT)")
+                self._store.execute("CREATE TABLE IF NOT EXISTS chunks (key TEXT PRIMARY KEY, rows BLOB)")
         except sqlite3.Error as error:
             self._store.close()
-            if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
-                raise InputError(
-                    "Another run is writing this output. Wait for it, or choose another."
-                ) from None
-            raise InputError(
-                f"{path} cannot be used to resume ({error}). Delete it to start afresh."
-            ) from None
+            raise self._explained(error) from None
 
     def find(self, key: str) -> list[Row] | None:
-        found = self._store.execute("SELECT rows FROM chunks WHERE key = ?", (key,)).fetchone()
-        return None if found is None else list(json.loads(found[0]))
+        try:
+            found = self._store.execute("SELECT rows FROM chunks WHERE key = ?", (key,)).fetchone()
+            # SQLite does not notice a changed digit, but the checksum of the packed rows does.
+            return None if found is None else list(json.loads(zlib.decompress(found[0])))
+        except (sqlite3.Error, zlib.error, TypeError) as error:
+            raise self._explained(error) from None
 
     def add(self, key: str, rows: list[Row]) -> None:
+        packed = zlib.compress(json.dumps(rows).encode(), 1)
         try:
             with self._store:
-                self._store.execute("INSERT OR REPLACE INTO chunks VALUES (?, ?)", (key, json.dumps(rows)))
+                self._store.execute("INSERT OR REPLACE INTO chunks VALUES (?, ?)", (key, packed))
         except sqlite3.Error as error:
-            raise InputError(
-                f"Progress cannot be saved ({error}). Free some disk space and run again."
-            ) from None
+            raise self._explained(error) from None
 
     def close(self, *, finished: bool) -> None:
-        empty = self._store.execute("SELECT 1 FROM chunks LIMIT 1").fetchone() is None
+        empty = False
+        # Whatever ended the run must not be hidden by a second fault here.
+        with suppress(sqlite3.Error):
+            empty = self._store.execute("SELECT 1 FROM chunks LIMIT 1").fetchone() is None
         self._store.close()
         if self.path and (finished or empty):
             self.path.unlink(missing_ok=True)
+
+    def _explained(self, error: Exception) -> InputError:
+        code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+        if code == sqlite3.SQLITE_BUSY:
+            return InputError("Another run is writing this output. Wait for it, or choose another.")
+        if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_CANTOPEN) or not self.path:
+            return InputError(f"Progress cannot be saved ({error}). Free some disk space and run again.")
+        return InputError(f"{self.path} cannot be used to resume ({error}). Delete it to start afresh.")

@@ -191,10 +191,11 @@ def write_results(frame: pd.DataFrame, path: Path, settings: dict[str, Any], gri
         with unfinished.open("rb+") as file:
             os.fsync(file.fileno())
         unfinished.replace(path)
-    except OSError as error:
+    # The NetCDF library reports a full disk as a RuntimeError.
+    except (OSError, RuntimeError) as error:
         raise InputError(
-            f"{path} cannot be written ({error.strerror}). "
-            "Close it if it is open, and run again: the fits are kept."
+            f"{path} cannot be written ({getattr(error, 'strerror', None) or error}). "
+            "Free some disk space, or close the file if it is open, and run again: the fits are kept."
         ) from None
     finally:
         unfinished.unlink(missing_ok=True)

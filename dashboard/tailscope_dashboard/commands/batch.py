@@ -31,7 +31,7 @@ _HELP: dict[str, tuple[str | tuple[str, ...], str]] = {
     "low_x": ("", "Study low extremes."),
     "daily": (DAILY, "Take daily values of finer data."),
     "duration": ("LENGTH", "Study windows such as 3D or 6h, and count each event once."),
-    "duration_by": (("auto", "sum", "mean"), "What to take of each window (by its unit)."),
+    "duration_by": (("auto", "sum", "mean", "min", "max"), "What to take of each window (by its unit)."),
     "remove_cycle": ("", "Remove the annual cycle in location and scale."),
     "decluster": ("", "Count each event once."),
     "run_length": ("STEPS", "The quiet steps that end an event."),

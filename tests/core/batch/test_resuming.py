@@ -7,7 +7,7 @@ import psutil
 import pytest
 
 from tailscope import InputError
-from tailscope.batch import chunks, read_results, run_batch
+from tailscope.batch import chunks, read_results, run, run_batch
 from tailscope.batch.journal import Journal
 
 QUICK = {"workers": 1, "methods": ["gpd"], "chunk": 2}
@@ -85,6 +85,50 @@ def test_a_full_disk_leaves_no_half_written_output_and_loses_no_fit(tmp_path, gr
             run_batch(grid, tmp_path / "levels.csv", **QUICK)
     assert {path.name for path in tmp_path.iterdir()} == {"model.nc", "levels.csv.resume"}
     assert run_batch(grid, tmp_path / "levels.csv", **QUICK).resumed == 12
+
+
+@pytest.mark.parametrize("output", ["levels.csv", "levels.parquet", "levels.nc"])
+@pytest.mark.parametrize("full_from", ["Journal", "write_results"])
+def test_a_disk_that_fills_up_gives_a_sentence(tmp_path, wide, monkeypatch, output, full_from):
+    resource = pytest.importorskip("resource")
+    real, limits = getattr(run, full_from), resource.getrlimit(resource.RLIMIT_FSIZE)
+
+    def with_no_room(*arguments):
+        resource.setrlimit(resource.RLIMIT_FSIZE, (300, limits[1]))
+        try:
+            return real(*arguments)
+        finally:
+            resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(run, full_from, with_no_room)
+        with pytest.raises(InputError, match="Free some disk space"):
+            run_batch(wide, tmp_path / output, **QUICK)
+    assert not (tmp_path / output).exists()
+    assert run_batch(wide, tmp_path / output, **QUICK).resumed == 3 * (full_from == "write_results")
+
+
+def test_a_damaged_resume_file_gives_a_sentence_or_the_right_levels(grid, interrupted):
+    resume = interrupted.with_name("levels.csv.resume")
+    whole, right, refused = resume.read_bytes(), run_batch(grid, **QUICK).frame, 0
+    places = range(50, len(whole), len(whole) // 12)
+    overwritten = (whole[:at] + b"7" * 700 + whole[at + 700 :] for at in places)
+    for damaged in (b"not a database", whole[: len(whole) // 2], *overwritten):
+        resume.write_bytes(damaged)
+        try:
+            outcome = run_batch(grid, interrupted, **QUICK).frame
+        except InputError as error:
+            refused += 1
+            outcome = str(error)
+        assert "Delete it to start afresh" in outcome if isinstance(outcome, str) else outcome.equals(right)
+    assert refused >= 4
+
+
+def test_excel_is_told_the_encoding_of_a_csv_output(tmp_path, stations):
+    stations.rename(columns={"Ayr": "Zürich (m³/s)"}).to_csv(tmp_path / "wide.csv")
+    run_batch(tmp_path / "wide.csv", tmp_path / "levels.csv", **QUICK)
+    assert (tmp_path / "levels.csv").read_bytes().startswith(b"\xef\xbb\xbffile,")
+    assert read_results(tmp_path / "levels.csv").frame["series"][0] == "Zürich (m³/s)"
 
 
 def test_two_runs_cannot_share_an_output(tmp_path, wide):
