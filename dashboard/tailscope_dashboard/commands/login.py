@@ -75,7 +75,7 @@ class _Login(BasicLoginHandler):
             self.redirect(page)
 
     def _problem(self) -> str:
-        name, password = self.get_argument("username", ""), self.get_argument("password", "")
+        name, password = self.get_argument("username", ""), self.get_argument("password", "", strip=False)
         try:
             # Read each time, so that users can be added while the server runs.
             users = read_users(self._users)

@@ -86,4 +86,7 @@ def test_only_the_right_password_logs_in_and_only_to_this_page(tmp_path):
         assert ask("/login", username="bo", password="new") == ("./login?next=%2F&error=users", "")
         users.write_text('{"bo": "new"}')
         assert ask("/login", username="bo", password="new")[0] == "./"
+        users.write_text('{"bo": " new "}')
+        assert ask("/login", username="bo ", password=" new ")[0] == "./"
+        assert ask("/login", username="bo", password="new")[1] == ""
         assert not server.errors()
