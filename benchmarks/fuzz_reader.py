@@ -17,6 +17,7 @@ from pathlib import Path
 
 from tailscope import InputError, read_table
 from tailscope.reading import read_series_table
+from tailscope.reading.providers import PROVIDERS
 
 FORMATS = Path(__file__).parents[1] / "tests" / "formats"
 HANG_SECONDS = 20
@@ -47,10 +48,10 @@ OPTIONS = {
     "separator": ["comma", "semicolon", "tab", "space", "none"],
     "decimal": ["comma"],
     "header_row": ["none", "1", "3"],
-    "provider": ["none", "ghcn", "gsom", "isd", "usgs", "ana", "grdc", "nrfa", "rws", "kartverket", "eccc"],
+    "provider": ["none", *PROVIDERS],
     "dates": ["none", "Column 1", "DATE"],
     "date_order": ["dmy", "mdy", "ymd"],
-    "spread": ["keep"],
+    "spread": ["keep", "stack"],
     "station": ["all"],
     "repeats": ["sum", "keep"],
     "tenths": ["convert"],

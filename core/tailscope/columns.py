@@ -14,8 +14,15 @@ _FEWEST = 10
 _ROWS_JUDGED = 5000
 _CODE_NAME = re.compile(
     r"(.*[\W_])?(id|code|codigo|cd|flag|qc|qual(ity)?|status|type|class|category|param(eter)?|sym(bol)?"
-    r"|method|source|version|grade|time ?zone|tz)"
+    r"|method|source|version|grade|time ?zone|tz|ind(icator)?|q[af]|valid(ity)?|qualit\w+|calidad|kwaliteit)"
+    r"|(qc|flag|ind|quality)[\W_].*"
 )
+_HOUSEKEEPING = re.compile(
+    r"\b(p ?temp|(panel|logger|internal|enclosure|board|cpu) ?temp\w*|rssi|snr|signal (strength|quality)"
+    r"|uptime|(record|scan|serial) (no|number)|(supply|input|panel|logger|solar) ?volt\w*|v ?(batt?|supply)"
+    r"|(batter(y|ie)|bateria|batt?|akku) ?(v|mv|%|volt\w*|level|spannung))(?!\w)"
+)
+_BATTERY = re.compile(r"(batt|batter(y|ie)|bateria|akku)( (min|avg))?")
 _CALENDAR_NAME = re.compile(
     r"(.*[\W_])?(year|yr|month|date|doy|yday|jday|day.?of.?(the.)?(year|week|month)|julian.?day)"
     r"|wy|day|week|weekday|season|hour|minute|time"
@@ -48,6 +55,8 @@ def _is_label(name: str, column: "pd.Series[Any]") -> bool:
     if values.min() == values.max():
         return True
     words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name.strip()).lower()
+    if _is_housekeeping(words, values):
+        return True
     whole = bool((values == np.rint(values)).all())
     if whole and _CALENDAR_NAME.fullmatch(words) and _is_calendar(values, words):
         return True
@@ -61,6 +70,15 @@ def _is_label(name: str, column: "pd.Series[Any]") -> bool:
     if isinstance(column.index, pd.DatetimeIndex) and _tells_time(head, column.index[known[:_ROWS_JUDGED]]):
         return True
     return whole and (_are_packed_dates(head) or _are_codes(values, words))
+
+
+def _is_housekeeping(words: str, values: Floats) -> bool:
+    """True for what a logger records of itself. A battery is steady, unlike New York's tide gauge."""
+    label = " ".join(re.findall(r"[^\W_]+|%", words))
+    if _BATTERY.fullmatch(label):
+        low, high = np.quantile(values, [0.1, 0.9])
+        return bool(high < 1.2 * low)
+    return bool(_HOUSEKEEPING.search(label))
 
 
 def _is_calendar(values: Floats, words: str) -> bool:
@@ -105,7 +123,7 @@ def _are_packed_dates(values: Floats) -> bool:
 
 
 def _are_codes(values: Floats, words: str) -> bool:
-    """A handful of whole numbers, over and over. A unit, or mostly zeros, mark rare amounts such as snow."""
+    """A handful of whole numbers, over and over. A unit, or zeros and tens, mark amounts such as snow."""
     distinct = len(pd.unique(values))
-    amounts = re.search(r"[(\[]", words) or (np.mean(values == 0) > 0.5 and distinct > 2)
+    amounts = re.search(r"[(\[]", words) or (np.mean(values == 0) > 0.5 and distinct > 2 and values.max() > 9)
     return distinct <= min(5, len(values) / _FEWEST) and not amounts

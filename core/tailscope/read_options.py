@@ -11,7 +11,7 @@ READ_OPTIONS: dict[str, str] = {
     "dates": "The column that holds the dates; several with commas between, year first; or none.",
     "date_order": "The order of day, month and year: dmy, mdy or ymd.",
     "century": "The century in which a record with two-digit years starts, such as 1900.",
-    "spread": "Days or months that run across the columns: stack them into one series, or keep them.",
+    "spread": "Hours, days or months that run across the columns: stack them into one series, or keep them.",
     "columns": "Columns to read as measurements although they look like codes, with commas between.",
     "missing": "Further marks for a missing value, with spaces or semicolons between, such as '-1 999'.",
     "sentinels": "Numbers such as -999 that look like marks for a missing value: auto, missing or keep.",

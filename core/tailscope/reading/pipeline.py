@@ -18,9 +18,10 @@ from tailscope.reading.containers.grids.runs import run_files
 from tailscope.reading.containers.grids.series import read_grid
 from tailscope.reading.options import Reading
 from tailscope.reading.providers import find_provider, ghcn, read_own_layout
-from tailscope.reading.reshape import rows, stations, wide
+from tailscope.reading.reshape import blocks, rows, stations, wide
 from tailscope.reading.text import read_text
 from tailscope.reading.times.row_times import fill_down, find_row_times
+from tailscope.reading.units import units_in_rows
 from tailscope.reading.values.measurements import read_measurements
 from tailscope.reading.values.suspects import screen_outliers
 from tailscope.table import Table, set_aside_rows
@@ -55,7 +56,7 @@ def read_file(
         raise InputError(NO_ROWS)
 
     # 2. Providers and reshaping: one time on each row.
-    cells = wide.align_blocks(wide.turn_upright(ghcn.widen_element_rows(cells), reading), reading)
+    cells = blocks.align_blocks(wide.turn_upright(ghcn.widen_element_rows(cells), reading), reading)
     provider = find_provider(cells, reading)
     cells = provider.prepare(cells, reading) if provider.prepare else cells
     cells = fill_down(wide.stack_across(cells, reading), reading)
@@ -84,6 +85,10 @@ def read_file(
     elif chosen := stations.choose_station(groups[station][keep], station, every_station, reading):
         keep &= np.asarray(groups.pop(station) == chosen)
     aside = rows.report_flagged(keep, dating, [*groups.values()], frame.shape[1], reading)
+    if variable:
+        # A value that is set aside makes no row of its own among the other variables' values.
+        keep[[row for flagged in reading.flagged if flagged.reason for row in flagged.rows]] = False
+    values = [name for name in frame.columns if frame.shape[1] == 1 or name.lower() == "value"]
     times, keys = dating.times[keep] if dating else None, [group[keep] for group in groups.values()]
     frame, sources = rows.arrange(frame if keep.all() else frame[keep], times, keys, reading)
     empty = np.searchsorted(np.flatnonzero(keep), cells.empty_rows)
@@ -93,7 +98,11 @@ def read_file(
     # 6. A last look at each finished series.
     aside += screen_outliers(frame, reading)
     frame.attrs.update(reading.attrs.items())
-    units = {own: units[sources[own]] for own in frame.columns if units[sources[own]]}
+    stated = units_in_rows(cells, variable)
+    units = {own: units[sources[own]] for own in frame.columns}
+    for own in (own for own in frame.columns if sources[own] in values and not units[own]):
+        units[own] = next((stated[key] for key in (*own.split(": "), "") if key in stated), "")
+    units = {own: unit for own, unit in units.items() if unit}
     set_aside = pd.concat(aside, ignore_index=True) if aside else set_aside_rows()
     known = _under_own_names(frame, sources, len(groups) > 1) if station in groups else {}
     notes, choices = reading.all_notes(sources), tuple(reading.choices.values())

@@ -1,6 +1,9 @@
 """Which columns are not measurements, judged by their names and then by their values."""
 
 import re
+from collections import Counter
+from collections.abc import Mapping
+from itertools import pairwise
 
 import numpy as np
 
@@ -8,14 +11,14 @@ from tailscope.arrays import Floats
 from tailscope.reading.cells import Column, Integers, sample, words
 
 DATE_NAME = re.compile(
-    r"(.* )?(dates?|datum|fecha|datetime|timestamp|yyyymm(dd(hh(mm)?)?)?|aaaammjj(hh)?"
+    r"(.* )?(dates?|datum|fecha|datetime|timestamp|yyyymm(dd(hh(mm)?)?)?|aaaamm(jj(hh(mn)?)?)?"
     r"|yymmdd|yyyy mm dd)( .*)?"
     r"|(.* )?(time|dt)|time .*|data|day|tag|jour|zeit|t|month|epoch|unix|valid|дата|日付|日期"
 )
 PART_NAMES = {
     "year": re.compile(
         r"((water|hydro|hydrological|calendar|local|utc|obs) ?)?(year|yr)"
-        r"|yy|yyyy|wy|jahr|annee|an|ano|anno|jaar|ar|rok|season|год|年"
+        r"|yy|yyyy|wy|jahr|annee|an|ano|anno|jaar|ar|rok|tahun|vuosi|season|год|年"
     ),
     "month": re.compile(r"((local|utc|obs) )?month|mon?|mm?|mn?th|monat|mois|mese?|maand|месяц|月"),
     "day": re.compile(r"((local|utc|obs) )?day|day of month|dd|dy|da|d|tag|jour|dia|giorno|dag|день|日"),
@@ -30,7 +33,7 @@ CLOCK_NAME = re.compile(
 STATION_NAME = re.compile(
     r"(.* )?(stations?|site|stn|gauge|gage|buoy|estacion|estacao|poste)"
     r"( ?(id|no|nr|num|number|code|codigo|name))?"
-    r"|staid|climate id|wmo( id)?|usaf"
+    r"|staid|climate id|wmo( id)?|usaf|monitoring location id"
 )
 VARIABLE_NAME = re.compile(r"(variable|element|parameter|param|datatype|measure|pollutant)( (name|id|code))?")
 ACCUMULATION_NAME = re.compile(r"(.* )?accum(ulation)? days|days of accumulation.*|period over which.*")
@@ -88,6 +91,22 @@ def is_label(name: str, values: Floats, stations: Integers, *, unnamed_first: bo
         return len(np.unique(known)) <= 10 and whole
     places = len(np.unique(stations[np.isfinite(values)] + 1j * known))
     return places == len(np.unique(stations[np.isfinite(values)])) < len(known)
+
+
+def repeated_flags(columns: Mapping[str, Floats]) -> list[str]:
+    """Columns of a few small whole numbers that repeat one name, with a measurement between each two."""
+    stems = [re.sub(r"( \(\d+\)|\.\d+)$", "", name) for name in columns]
+    flags = []
+    for stem in (
+        stem for stem, count in Counter(stems).items() if count > 1 and not re.search(r"[(\[]", stem)
+    ):
+        own = [name for name, other in zip(columns, stems, strict=True) if other == stem]
+        values = np.concatenate([columns[name] for name in own])
+        codes = np.unique(values[~np.isnan(values)])
+        few = len(codes) <= min(10, len(values) / 4) and np.isin(codes, np.arange(-9, 256)).all()
+        if few and (stem, stem) not in pairwise(stems):
+            flags += own
+    return flags
 
 
 def names_an_id(name: str) -> bool:

@@ -14,6 +14,10 @@ MISSING_MARK = re.compile(
     re.IGNORECASE,
 )
 TRACE_MARK = re.compile(r"t|tr\.?|trace|ip", re.IGNORECASE)
+SUMMARY = re.compile(
+    r"(grand |sub)?(totals?|sum(me|a)?|mean|average|avg|median|max(imum)?|min(imum)?|count|std|st ?dev"
+    r"|gesamt|mittel(wert)?|moyenne|media|rows?|ann?ual)( .*)?"
+)
 YEAR = re.compile("(1[0-9]|20)[0-9][0-9]")
 ZONE_HOURS = {
     **dict.fromkeys(["z", "utc", "gmt", "wet"], 0),
@@ -41,11 +45,18 @@ _MONTHS = (
     "januari februari maart april mei juni juli augustus september oktober november december",
     "janner feb mrz apr maj jun jul augusti sep okt nov desember",
     "jan feb mrt",
+    "januari pebruari maret april mei juni juli agt september oktober nopember desember",
+    "styczeń luty marzec kwiecień maj czerwiec lipiec sierpień wrzesień październik listopad grudzień",
+    "leden únor březen duben květen červen červenec srpen září říjen listopad prosinec",
+    "tammi helmi maalis huhti touko kesä heinä elo syys loka marras joulu ".replace(" ", "kuu "),
+    "ocak şubat mart nisan mayıs haziran temmuz ağustos eylül ekim kasım aralık",
+    "январь февраль март апрель май июнь июль август сентябрь октябрь ноябрь декабрь",
 )
+# Where two months start alike, the one listed first has the short form.
 MONTH_NUMBERS = {
     name[:length]: number
-    for language in _MONTHS
-    for number, name in enumerate(language.split(), 1)
+    for language in reversed(_MONTHS)
+    for number, name in reversed([*enumerate(plain(language).split(), 1)])
     for length in range(3, len(name) + 1)
     if name[:length] != "jui"
 }

@@ -3,12 +3,18 @@
 The libraries for these are slow to import and most files are text, so each is imported when needed.
 """
 
+from tailscope.errors import InputError
 from tailscope.reading.cells import RawTable
 from tailscope.reading.options import Reading
 
 
 def read_binary(data: bytes, reading: Reading) -> RawTable | None:
     """The cells of a workbook, a Parquet file or R data, or None for anything else."""
+    if data[:1024].lstrip(b"\xef\xbb\xbf \r\n").startswith(b"%PDF"):
+        raise InputError(
+            "The file is a PDF document, which cannot be read. Download the data as CSV, or copy its table "
+            "into a spreadsheet and check the numbers."
+        )
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         from tailscope.reading.containers.workbooks import read_workbook
 

@@ -21,6 +21,7 @@ from tailscope.reading.providers import own_readers, read_own_layout
 from tailscope.reading.text import read_text
 from tailscope.reading.text.body import build_cells
 from tailscope.reading.text.headers import HEAD_ROWS, find_heading, given_header, names_and_units
+from tailscope.reading.text.pages import has_pages, read_pages
 from tailscope.reading.text.splitting import to_columns
 
 _SHEETS_COMPARED = 30
@@ -102,6 +103,10 @@ def _read_sheet(sheet: calamine.CalamineSheet, reading: Reading) -> RawTable:
     if sheet.width == 1 and whole_lines > len(head) / 2:
         # A CSV file that was opened with the wrong separator has whole lines in its first column.
         return read_text(to_utf8("\n".join(row[-1] for row in _rows(sheet)).encode(), reading), reading)
+    if has_pages(_as_lines(head).decode().split("\n"), "\t"):
+        lines = _as_lines(_rows(sheet)).decode().split("\n")
+        if cells := read_pages(lines, "\t", reading):
+            return cells
     heading = find_heading(head, skipped, reading)
     names, units = names_and_units(head, heading)
     preamble = "\n".join(",".join(row).strip(",") for row in head[: heading.start])

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from tailscope.reading.cells import RawTable, as_text, distinct, plain_numbers, sample
 from tailscope.reading.options import Reading
-from tailscope.reading.providers import ghcn, nrfa, rijkswaterstaat, usgs
+from tailscope.reading.providers import ghcn, imgw, nrfa, rijkswaterstaat, usgs, zrxp
 from tailscope.reading.providers.provider import Flag, Provider, accumulated, failed, find_column, is_named
 from tailscope.reading.units import unit_of_file
 from tailscope.wording import counted
@@ -29,6 +29,17 @@ def _unpack_flags(cells: RawTable, _: Reading) -> RawTable:
         columns[name] = pc.replace_substring_regex(text, ",.*", "")
         columns[f"{name}_FLAG"] = pc.replace_substring_regex(text, "^[^,]*,?", "")
     return replace(cells, columns=columns)
+
+
+def _part_letters(cells: RawTable, _: Reading) -> RawTable:
+    """Part '3.873M' into a level in metres and a flag. The f under its name only marks the flag's place."""
+    columns = dict(cells.columns)
+    levels = [name for name in cells.columns if is_named("ASLV.*|Residual", name)]
+    for name in levels:
+        text = as_text(columns[name])
+        columns[name] = pc.replace_substring_regex(text, r"(\d) ?[A-Z]$", r"\1")
+        columns[f"{name} flag"] = pc.replace_substring_regex(text, "[^A-Z]", "")
+    return replace(cells, columns=columns, units=dict.fromkeys(levels, "m"))
 
 
 def _best_versions(cells: RawTable, reading: Reading) -> RawTable:
@@ -106,6 +117,7 @@ PROVIDERS = {
         },
     ),
     "usgs": usgs.USGS,
+    "usgs-api": usgs.WATER_DATA,
     "eccc": Provider(
         "Environment and Climate Change Canada",
         signature=("Total_(Precip(itation)?|Rain|Snow)_Flag",),
@@ -175,10 +187,25 @@ PROVIDERS = {
     ),
     "meteo-france": Provider(
         "Météo-France",
-        signature=("NUM_POSTE", "AAAAMMJJ.*"),
+        signature=("(NUM_)?POSTE", "AAAAMM.*|DATE"),
+        confirm=lambda cells: bool(find_column(cells, "AAAAMMJJ.*|Q(RR1?|T[NX]|FX[YI])")),
         codes="Q.*|H(TN|TX|XY|XI2?|XI3S|UN|UX)",
         units={"RR1?": "mm", "T[NXM]?": "°C", "FFM?|FX[YI]": "m/s"},
+        flag_column="Q{}",
+        flags=(failed(r"^2([.,]0*)?$"),),  # 2 is doubtful; 0, 1 and 9 have passed some check.
     ),
+    "bodc": Provider(
+        "British Oceanographic Data Centre",
+        signature=("Cycle", "Date", "ASLV.*|Residual"),
+        prepare=_part_letters,
+        codes="Cycle",
+        missing={".*": (-99,)},
+        flag_column="{}_flag",
+        # T marks an interpolated value, which is kept.
+        flags=(Flag("[MN]", "failed", "Values that the provider calls improbable", unmistakable=True),),
+    ),
+    "imgw": imgw.IMGW,
+    "zrxp": zrxp.ZRXP,
     "nrfa": nrfa.NRFA,
     "kartverket": Provider(
         "Kartverket",

@@ -28,6 +28,8 @@ class Flag:
     kind: Literal["failed", "unusual", "trace", "accumulated", "censored", "regulated", "daily_mean"]
     meaning: str
     columns: str = ".*"
+    # Whether it is believed even against nearly all of a column.
+    unmistakable: bool = False
 
 
 def failed(pattern: str) -> Flag:

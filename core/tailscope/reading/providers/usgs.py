@@ -1,13 +1,16 @@
-"""The U.S. Geological Survey: daily values and peaks as tab-delimited RDB, and peaks as WATSTORE cards."""
+"""The U.S. Geological Survey: its Water Data tables, the older tab-delimited RDB, and WATSTORE cards."""
 
 import re
+from dataclasses import replace
 
+import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from tailscope.reading import limits
-from tailscope.reading.cells import RawTable
+from tailscope.reading.cells import RawTable, as_text, matches
 from tailscope.reading.options import Reading
-from tailscope.reading.providers.provider import Flag, Provider, find_column
+from tailscope.reading.providers.provider import Flag, Provider, find_column, is_named
 from tailscope.reading.text.splitting import is_comment, split_lines, to_columns
 
 _PEAK_CARD = rb"3\d{8}[\d ]{7}(1[5-9]|20)\d\d[\d ]{4}[\d .]{7}"
@@ -21,6 +24,26 @@ _CARD_FIELDS = {
 }
 _HEADER = rb'\n"?agency_cd"?([\t,;])"?site_no'
 _FLOW = "peak_va|discharge"
+# Each with its old code, under the qualifier that Water Data has for it.
+_PEAK_FLAGS = {
+    "HISTORIC": Flag("7", "unusual", "Historic peaks, known only because they were large"),
+    "DAMFAILURE": Flag("3", "unusual", "Peaks caused by a dam failure"),
+    "OPPORTUNISTIC": Flag("O", "unusual", "Opportunistic peaks, from outside the systematic record"),
+    "LESSTHAN": Flag("4", "censored", "Peaks that were less than the value given, which is used", _FLOW),
+    "GREATERTHAN": Flag(
+        "8", "censored", "Peaks that were greater than the value given, which is used", _FLOW
+    ),
+    "REGULATED": Flag("6", "regulated", "Peaks affected by regulation or diversion"),
+    "UNKNOWNREGULATION": Flag(
+        "5", "regulated", "Peaks affected to an unknown degree by regulation or diversion"
+    ),
+    "URBAN": Flag("C", "regulated", "Peaks affected by urbanisation or other changes to the basin"),
+    "MAXDAILYMEAN": Flag(
+        "1", "daily_mean", "Peaks that are a daily mean, and so understate the flood", _FLOW
+    ),
+}
+_API_COLUMNS = "x|y|monitoring_location_id|parameter_code|time|value|unit_of_measure|qualifiers?"
+_API_FACTS = ("monitoring_location_id", "parameter_code", "statistic_id", "time", "water_year", "qualifier")
 
 
 def _read_cards(data: bytes, _: Reading) -> RawTable | None:
@@ -59,6 +82,32 @@ def _in_water_years(cells: RawTable, reading: Reading) -> RawTable:
     return cells
 
 
+def _needed_columns(cells: RawTable, reading: Reading) -> RawTable:
+    """Of a Water Data download, what the general reader takes for a long table, with the flow first."""
+    columns = {name: cells.columns[name] for name in cells.columns if is_named(_API_COLUMNS, name)}
+    found = {key: as_text(cells.columns[name]) for key in _API_FACTS if (name := find_column(cells, key))}
+    if "parameter_code" not in found:
+        return cells
+    parameters = found["parameter_code"].fill_null("")
+    flow = matches(parameters, "^0*60$")
+    if "water_year" in found:
+        reading.attrs["year_start"] = 10
+        columns = {name: column for name, column in columns.items() if name not in ("x", "y")}
+        for code, name in (("60", "discharge"), ("65", "gage height")):
+            parameters = pc.replace_substring_regex(parameters, f"^0*{code}$", name)
+    if {"water_year", "qualifier", "time", "monitoring_location_id"} <= found.keys():
+        # A historic flood is marked only on its discharge, but its stage is no more ordinary.
+        floods = pc.binary_join_element_wise(found["monitoring_location_id"], found["time"], " ")
+        historic = pc.is_in(floods, floods.filter(matches(found["qualifier"], "HISTORIC")))
+        columns[find_column(cells, "qualifier")] = pc.if_else(historic, "HISTORIC", found["qualifier"])
+    if "statistic_id" in found:
+        series = pc.binary_join_element_wise(parameters, found["statistic_id"].fill_null(""), "_")
+        parameters = series if len(series.unique()) > len(parameters.unique()) else parameters
+    columns[find_column(cells, "parameter_code")] = parameters
+    order = np.argsort(~flow, kind="stable")
+    return replace(cells, columns={name: column.take(order) for name, column in columns.items()})
+
+
 USGS = Provider(
     "U.S. Geological Survey",
     signature=("agency_cd|peak_cd", "site_no|peak_va"),
@@ -72,15 +121,14 @@ USGS = Provider(
     },
     missing={".*": (-999999,)},
     flag_column="peak_cd",
-    flags=(
-        Flag("7", "unusual", "Historic peaks, known only because they were large"),
-        Flag("3", "unusual", "Peaks caused by a dam failure"),
-        Flag("O", "unusual", "Opportunistic peaks, from outside the systematic record"),
-        Flag("4", "censored", "Peaks that were less than the value given, which is used", _FLOW),
-        Flag("8", "censored", "Peaks that were greater than the value given, which is used", _FLOW),
-        Flag("6", "regulated", "Peaks affected by regulation or diversion"),
-        Flag("5", "regulated", "Peaks affected to an unknown degree by regulation or diversion"),
-        Flag("C", "regulated", "Peaks affected by urbanisation or other changes to the basin"),
-        Flag("1", "daily_mean", "Peaks that are a daily mean, and so understate the flood", _FLOW),
-    ),
+    flags=tuple(_PEAK_FLAGS.values()),
+)
+
+WATER_DATA = Provider(
+    "U.S. Geological Survey, Water Data",
+    signature=("monitoring_location_id", "parameter_code", "time", "value"),
+    prepare=_needed_columns,
+    missing={"value": (-999999,)},
+    flag_column="qualifiers?",
+    flags=tuple(replace(flag, pattern=rf"\b{word}\b", columns="value") for word, flag in _PEAK_FLAGS.items()),
 )

@@ -133,14 +133,14 @@ def _settle_repeats(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     differing = int(extra.sum() - whole_rows.duplicated().sum())
     # Many different values under one time are separate events, or finer data that has lost its clock.
     crowded = differing > 0.2 * len(frame) and frame.index.nlevels == 1
+    events = bool(differing) and frame.index.nlevels == 1 and _lists_events(frame.index.to_numpy())
     when = str(frame.index.get_level_values(0)[extra][0]).removesuffix(" 00:00:00")
     summary = f"Repeated timestamps: {counted(int(extra.sum()), 'row')}, first at {when}"
     fate = "Every row was kept" if crowded else "The first value at each time was kept"
-    doubt = f"{summary}; {differing:,} with other values than the earlier row. {fate}." if differing else ""
+    doubt = f"{summary}; {differing:,} with other values than the earlier row. {fate}."
     rules = {rule: text for rule, text in _REPEATS.items() if rule != "keep" or frame.index.nlevels == 1}
-    rule = reading.choose(
-        "repeats", "Rows with the same time", "keep" if crowded else "first", rules, doubt=doubt
-    )
+    guess, sure = "keep" if crowded or events else "first", not differing or (events and not crowded)
+    rule = reading.choose("repeats", "Rows with the same time", guess, rules, doubt="" if sure else doubt)
     if not reading.choices["repeats"].uncertain:
         exact = not differing and rule not in ("keep", "sum")
         reading.note(
@@ -152,6 +152,14 @@ def _settle_repeats(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
         return frame
     groups = involved.groupby(level=levels if len(levels) > 1 else 0, observed=True)
     return pd.concat([frame[~shared], groups.sum(min_count=1) if rule == "sum" else groups.agg(rule)])
+
+
+def _lists_events(times: Stamps) -> bool:
+    """True for times that lie days apart and keep to no step. Yearly peaks have a loose step."""
+    steps = np.diff(np.unique(times)) / np.timedelta64(1, "D")
+    if len(steps) < 3 or (usual := np.median(steps)) < 1:
+        return False
+    return bool(np.mean(np.abs(steps - usual) <= (0.4 if usual > 300 else 0.11) * usual) < 0.6)
 
 
 def _side_by_side(frame: pd.DataFrame, reading: Reading) -> tuple[pd.DataFrame, dict[str, str]]:

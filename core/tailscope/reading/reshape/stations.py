@@ -1,5 +1,6 @@
 """Long tables, with several stations or variables down the rows."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import reduce
 from itertools import combinations, islice
@@ -65,6 +66,25 @@ def with_joint_labels(cells: RawTable, dating: RowTimes | None) -> RawTable:
     return cells
 
 
+def label_columns(cells: RawTable, times: Iterable[str], others: list[str], reading: Reading) -> list[str]:
+    """Those of `others` that may tell apart the series of a wide table, whose rows are dated by `times`."""
+    keys = reduce(_combined, (cells.columns[name] for name in times), np.zeros(cells.height, dtype=np.int64))
+    repeats = _repeats(keys)
+
+    def is_label(name: str) -> bool:
+        column, label = cells.columns[name], words(name)
+        named = STATION_NAME.fullmatch(label) or VARIABLE_NAME.fullmatch(label)
+        if named or name == reading.options.get("station_column"):
+            return True
+        if not repeats:
+            return False
+        if is_code(name, column) or {kind_of(text) for text in sample(column, 20)} == {Kind.TEXT}:
+            return True
+        return _could_group(name, column, True) and _repeats(_combined(keys, column)) <= 0.1 * repeats
+
+    return list(filter(is_label, others))
+
+
 def find_groups(cells: RawTable, dating: RowTimes | None, reading: Reading) -> tuple[str | None, str | None]:
     """The columns that tell the stations apart and the variables apart, where there are several."""
     columns = dict(islice(cells.columns.items(), _COLUMNS_SEARCHED))
@@ -76,7 +96,9 @@ def find_groups(cells: RawTable, dating: RowTimes | None, reading: Reading) -> t
         columns = {
             n: c if dated.all() else c.filter(dated) for n, c in columns.items() if n not in dating.columns
         }
-    candidates = [name for name, column in columns.items() if _could_group(name, column, repeats > 0)]
+    # The peaks of two parameters need not share any date.
+    coded = [n for n in columns if dating and VARIABLE_NAME.fullmatch(words(n)) and is_code(n, columns[n])]
+    candidates = [n for n, column in columns.items() if _could_group(n, column, repeats > 0 or n in coded)]
     variable = next((name for name in candidates if VARIABLE_NAME.fullmatch(words(name))), None)
     if variable:
         keys = _combined(keys, columns[variable])
@@ -85,8 +107,9 @@ def find_groups(cells: RawTable, dating: RowTimes | None, reading: Reading) -> t
     named = [name for name in columns if STATION_NAME.fullmatch(words(name))]
     station = None
     if repeats:
+        stacked = "spread" in reading.choices and reading.choices["spread"].value == "stack"
         for name in sorted(candidates, key=lambda name: name not in named):
-            expected = name in named or repeats > 0.2 * len(keys)
+            expected = name in named or stacked or repeats > 0.2 * len(keys)
             if expected and _repeats(_combined(keys, columns[name])) <= 0.1 * repeats:
                 station = name
                 break

@@ -12,6 +12,7 @@ from tailscope.reading.spellings import Kind, kind_of
 from tailscope.reading.text.aligned import read_aligned
 from tailscope.reading.text.body import build_cells
 from tailscope.reading.text.headers import HEAD_ROWS, find_heading, given_header, names_and_units
+from tailscope.reading.text.pages import has_pages, read_pages
 from tailscope.reading.text.splitting import (
     GAP,
     checked_quotes,
@@ -27,7 +28,6 @@ _HEAD_BYTES = 2_000_000
 _OTHER_FORMATS = {
     rb"(?i)\s*<(!doctype|html|\?xml|table)": "a web page or XML",
     rb'\s*(\{\s*"|\[\s*[\[{])': "JSON",
-    rb"%PDF": "a PDF document",
 }
 
 
@@ -49,6 +49,8 @@ def read_text(data: bytes, reading: Reading) -> RawTable:
     separator = choose_separator(lines, declared[1].decode() if declared else "", reading)
     lines = lines if separator == " " else _join_quoted_lines(lines, separator)
     limits.check_shape(1, max((line.count(separator) for line in lines if separator.strip(" ")), default=0))
+    if has_pages(lines, separator) and (pages := read_pages(data.decode().split("\n"), separator, reading)):
+        return pages
     lines = with_header_parted_alike(lines, separator)
     rows = [split_line(line, separator) for line in lines]
     heading = find_heading(rows, skipped, reading, spaced=separator == " ")

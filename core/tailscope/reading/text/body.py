@@ -1,7 +1,5 @@
 """The rows below the header: drop those that are not data, and refuse those that do not fit the header."""
 
-import re
-
 import numpy as np
 import pyarrow.compute as pc
 
@@ -10,15 +8,11 @@ from tailscope.errors import InputError
 from tailscope.reading.cells import NO_ROWS, Column, RawTable, matches, plain_numbers, sample, words
 from tailscope.reading.options import Reading, listed
 from tailscope.reading.roles import DATE_NAME, counts_rows, names_a_time
-from tailscope.reading.spellings import VALUES, YEAR, Kind, kind_of
+from tailscope.reading.spellings import SUMMARY, VALUES, YEAR, Kind, kind_of
 from tailscope.reading.text.splitting import COMMENT_LINE
 from tailscope.reading.units import tidy_unit
 from tailscope.wording import counted
 
-_SUMMARY = re.compile(
-    r"(grand |sub)?(totals?|sum(me|a)?|mean|average|avg|median|max(imum)?|min(imum)?|count|std|st ?dev"
-    r"|gesamt|mittel(wert)?|moyenne|media|rows?)( .*)?"
-)
 _SUSPECTS_JUDGED = 20_000
 
 
@@ -118,7 +112,7 @@ def _data_rows(
         sentence = kind_of(label) is Kind.TEXT and " " in label
         alone = sentence and not any(kind_of(cell) in VALUES for cell in cells)
         rare = pc.sum(pc.equal(column, label)).as_py() == 1
-        if not (rare and (alone or _SUMMARY.fullmatch(words(label)))):
+        if not (rare and (alone or SUMMARY.fullmatch(words(label)))):
             break
         remarks[k] = True
     if (remarks := remarks & keep).any():

@@ -24,7 +24,8 @@ SEPARATORS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space":
 GAP = "  "
 # The start of a remark, which a spreadsheet's #N/A or #DIV/0! is not.
 COMMENT_LINE = r'^[" ]*(%|//|!|```|#($|[^A-Z]|[A-Z]($|[^A-Z/])|[A-Z]{2,}($|[^A-Z/!?])))'
-TOKEN = re.compile(r'"[^"]*"|\S+')
+# A quotation may open after another separator too, and its spaces still part nothing.
+TOKEN = re.compile(r'"[^"]*"(?![,;|])|(?:(?<![^\s,;|])"[^"]*"|\S)+')
 
 
 def is_comment(line: str) -> bool:
@@ -102,6 +103,11 @@ def _guess(lines: list[str]) -> tuple[str, str]:
             scores[name] = sum(c.isdigit() for cell in cells for c in cell)
     if not any(scores.values()):
         return next(iter(scores)), ""
+    if max(scores, key=scores.__getitem__) == "space":
+        # The numbers within a station's name are not columns.
+        fitting = (name for name in scores if scores[name] and _fits_header(filled, body, SEPARATORS[name]))
+        if name := next(fitting, ""):
+            return name, ""
     tied = [name for name, score in scores.items() if score >= 0.95 * max(scores.values())]
     if len(tied) == 1 or tied[0] not in ("comma", "space") or "none" not in tied:
         return tied[0], ""
@@ -119,6 +125,15 @@ def _guess(lines: list[str]) -> tuple[str, str]:
     if any(separator not in line.strip() for line in body if kind_of(line) is Kind.NUMBER):
         return "none", ""
     return tied[0], f"“{body[-1].strip()}” was read as separate columns, but could be one number."
+
+
+def _fits_header(lines: list[str], body: list[str], separator: str) -> bool:
+    """True if a header has a name for each cell of the rows, and each cell is one value or holds words."""
+    rows = [split_line(line, separator) for line in body]
+    whole = all(kind_of(c) is not Kind.TEXT or re.search(r"[^\W\d]{2}", c) for row in rows for c in row)
+    headers = (split_line(line, separator) for line in lines[:50])
+    named = {len(names) for names in headers if all(kind_of(name) is Kind.TEXT for name in names)}
+    return whole and len({*map(len, rows)}) == 1 and len(rows[0]) in named - {1}
 
 
 def with_header_parted_alike(lines: list[str], separator: str) -> list[str]:

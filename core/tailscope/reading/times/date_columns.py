@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import permutations
 
 import numpy as np
 import pyarrow as pa
@@ -21,7 +22,7 @@ from tailscope.reading.cells import (
 )
 from tailscope.reading.options import Reading
 from tailscope.reading.roles import DATE_NAME, PART_NAMES
-from tailscope.reading.spellings import MONTH_NUMBERS, YEAR, Kind, kind_of
+from tailscope.reading.spellings import YEAR, Kind, kind_of
 from tailscope.reading.times.dates import (
     LEFT_OUT,
     add_seconds,
@@ -31,6 +32,7 @@ from tailscope.reading.times.dates import (
     parse_times,
     with_time_of_day,
 )
+from tailscope.reading.times.headings import month_number
 from tailscope.timing.calendars import MONTH_NAMES, Stamps
 
 _COMPACT = re.compile(r"(1[5-9]|2[0-4])\d\d(0[1-9]|1[0-2])([0-2]\d|3[01])((\d\d){0,3})")
@@ -145,7 +147,7 @@ def part_values(part: str, column: Column) -> Floats:
     values = plain_numbers(column)
     if part == "month" and is_text(column) and np.isnan(values).all():
         texts, rows = distinct(column)
-        months = [MONTH_NUMBERS.get(plain(text).strip("."), np.nan) for text in texts.to_pylist()]
+        months = [month_number(text) or np.nan for text in texts.to_pylist()]
         return np.array(months, float)[rows]
     return np.where(np.isfinite(values), values, np.nan)
 
@@ -174,8 +176,67 @@ def named_parts(cells: RawTable, names: list[str]) -> dict[str, str]:
     return parts
 
 
-def unnamed_parts(cells: RawTable, names: list[str], *, after_id: bool = False) -> dict[str, str]:
-    """Leading columns that run like years, months and days, in a file that has other columns too."""
+def unnamed_parts(cells: RawTable, names: list[str]) -> dict[str, str]:
+    """Columns that run like years, months and days, in a file that has other columns too."""
+    steady, parts = parts_in_any_order(cells, names)
+    leading = (
+        {} if steady else _leading_parts(cells, names) or _leading_parts(cells, names[1:], after_id=True)
+    )
+    if leading or not parts:
+        return leading
+    after = max(map(names.index, parts.values())) + 1
+    return _with_finer_parts(cells, parts, names[after:-1]) if "day" in parts else parts
+
+
+def parts_in_any_order(cells: RawTable, names: list[str]) -> tuple[bool, dict[str, str]]:
+    """Whether some neighbouring columns go from day to day, and those that best make dates in order."""
+    values = {name: part_values("month", cells.columns[name][:2000]) for name in names[:10]}
+    whole = {name for name, column in values.items() if np.mean(np.floor(column) == column) > 0.95}
+    best, parts = 0.0, {}
+    for kinds in (("year", "month", "day"), ("year", "month")):
+        runs = (names[start : start + len(kinds)] for start in range(len(values) - len(kinds) + 1))
+        for run in (run for run in runs if whole >= set(run) and len(run) < len(cells.columns)):
+            for order in permutations(run):
+                # Scattered dates, as of floods, are believed only in a file without names.
+                score = _calendar_score(
+                    *(values[name] for name in order), scattered=cells.unnamed >= set(run)
+                )
+                if score > best:
+                    best, parts = score, dict(zip(kinds, order, strict=True))
+    return best > 2, parts
+
+
+def _calendar_score(years: Floats, months: Floats, days: Floats | None = None, *, scattered: bool) -> float:
+    """Above 2 for dates that go from day to day, less for other dates in order of time, and else 0."""
+    in_full = np.mean((years >= 1500) & (years <= 2300)) > 0.95
+    years = years if in_full else np.where(years < 100, years + 2000, 0)
+    times = calendar_days(years, months, 1 if days is None else days)
+    steps = np.diff(times[~np.isnat(times)]) / np.timedelta64(1, "D")
+    if np.isnat(times).mean() > 0.05 or len(steps := steps[steps != 0]) < (4 if in_full else 32):
+        return 0
+    if 0.15 <= np.mean(steps > 0) <= 0.85:
+        return 0
+    usual = float(np.isin(np.abs(steps), (28, 29, 30, 31) if days is None else (1,)).mean())
+    if usual > 0.7:
+        return usual + 2 * (days is not None)
+    return 0.1 if scattered and in_full and days is not None and np.nanmax(days) > 12 else 0
+
+
+def _with_finer_parts(cells: RawTable, parts: dict[str, str], names: list[str]) -> dict[str, str]:
+    """With those of the next columns that it takes to tell the rows apart."""
+    for part, name in zip(("year", "month", "day", *_SECONDS)[len(parts) :], names, strict=False):
+        keys = np.column_stack([plain_numbers(cells.columns[known][:5000]) for known in parts.values()])
+        # The minutes of hourly data add nothing to the time, but are no measurement either.
+        written = " ".join({*sample(cells.columns[name])})
+        idle = part in ("minute", "second") and re.fullmatch(r"[0-5]?\d(\.00)?", written)
+        if (len(np.unique(keys, axis=0)) == len(keys) and not idle) or not is_part(part, cells.columns[name]):
+            break
+        parts = parts | {part: name}
+    return parts
+
+
+def _leading_parts(cells: RawTable, names: list[str], *, after_id: bool = False) -> dict[str, str]:
+    """A year in the first column, with whatever finer parts follow it."""
     if len(names) < 2 or (after_id and names[0] not in cells.unnamed):
         return {}
     first = part_values("year", cells.columns[names[0]])
@@ -188,14 +249,7 @@ def unnamed_parts(cells: RawTable, names: list[str], *, after_id: bool = False) 
         return parts if monthly and not after_id else {}
     if len(np.unique(first)) == len(first):
         return parts if np.median(np.abs(steps)) == 1 else {}
-    for part, name in zip(("month", "day", *_SECONDS), names[1:-1], strict=False):
-        keys = np.column_stack([plain_numbers(cells.columns[known][:5000]) for known in parts.values()])
-        # The minutes of hourly data add nothing to the time, but are no measurement either.
-        written = " ".join({*sample(cells.columns[name])})
-        idle = part in ("minute", "second") and re.fullmatch(r"[0-5]?\d(\.00)?", written)
-        if (len(np.unique(keys, axis=0)) == len(keys) and not idle) or not is_part(part, cells.columns[name]):
-            break
-        parts[part] = name
+    parts = _with_finer_parts(cells, parts, names[1:-1])
     if len(parts) == 1 and len(names) > 2 and is_part("day of year", cells.columns[names[1]]):
         parts["day of year"] = names[1]
     return parts if len(parts) > 1 and np.mean(np.abs(steps) <= 1) > 0.9 else {}
@@ -229,20 +283,27 @@ def from_parts(cells: RawTable, parts: dict[str, str], reading: Reading) -> RowT
     return RowTimes(times, list(parts.values()))
 
 
-def calendar_years(name: str, years: Floats, months: Floats, reading: Reading) -> Floats:
-    """The calendar year of each row, where the column `name` keeps its year from December into January."""
+def _first_month(years: Floats, months: Floats) -> int:
+    """The month in which the year changes, if it stays the same from December into January; otherwise 1."""
     same = years[1:] == years[:-1]
     starts = months[1:][~same]
     if not len(starts) or not (same & (months[:-1] == 12) & (months[1:] == 1)).any():
-        return years
+        return 1
     start = np.median(starts)
     in_order = np.isin(np.diff(months)[same], (0, 1, -11)).mean() > 0.95
-    if not (in_order and start in range(2, 13) and np.mean(starts == start) > 0.8):
+    return int(start) if in_order and start in range(2, 13) and np.mean(starts == start) > 0.8 else 1
+
+
+def calendar_years(
+    name: str, years: Floats, months: Floats, reading: Reading, start: int | None = None
+) -> Floats:
+    """The calendar year of each row, where the years in the column `name` start in another month."""
+    if (start := start or _first_month(years, months)) == 1:
         return years
     # Water years are named by their end. Other years, and seasons such as 1950/51, by their start.
     by_end = bool(re.fullmatch(r"water ?(year|yr)|wy", words(name)))
     reading.note(
-        f"The file's years start in {MONTH_NAMES[int(start) - 1]}, and were taken to be named by the "
+        f"The file's years start in {MONTH_NAMES[start - 1]}, and were taken to be named by the "
         f"calendar year in which they {'end' if by_end else 'start'}.",
         "dates",
     )

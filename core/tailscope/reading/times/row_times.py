@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from tailscope.notes import Note
 from tailscope.reading.cells import Column, RawTable, as_text, is_text, plain_numbers, sample, words
 from tailscope.reading.options import Reading, listed
 from tailscope.reading.roles import CLOCK_NAME, DATE_NAME, PART_NAMES
@@ -20,10 +21,13 @@ from tailscope.reading.times.date_columns import (
     is_part,
     named_parts,
     part_values,
+    parts_in_any_order,
     unnamed_parts,
     whole_dates,
 )
 from tailscope.reading.times.dates import clock_seconds, with_time_of_day
+
+_DATE_PARTS = [PART_NAMES[part] for part in ("year", "month", "day", "day of year")]
 
 
 def fill_down(cells: RawTable, reading: Reading) -> RawTable:
@@ -74,16 +78,39 @@ def _guess(cells: RawTable, reading: Reading) -> tuple[RowTimes | None, str]:
         name = next(name for name in names if varieties[name] >= 0.8 * most)
         times = whole_dates(name, _with_zone(cells.columns[name], cells), reading)
         return _with_clock(RowTimes(times, [name]), cells, reading), ""
-    if "year" in parts:
+    # Beside a named year, the month and the day may have names that are not known.
+    finer = parts_in_any_order(cells, names)[1] if len(parts) in (1, 2) and "day of year" not in parts else {}
+    if "year" in parts and not finer.items() > parts.items():
         return _with_clock(from_parts(cells, parts, reading), cells, reading), ""
-    if parts := unnamed_parts(cells, names) or unnamed_parts(cells, names[1:], after_id=True):
+    if parts := unnamed_parts(cells, names):
         doubt = f"The date ({', '.join(parts)}) was taken from {listed(parts.values())}, by the values alone."
-        return from_parts(cells, parts, reading), doubt
-    for name in names:
-        if re.search("date|datum|fecha", words(name)) and sample(cells.columns[name], 1):
-            example = listed(sample(cells.columns[name], 1))
-            return None, f"{name} holds values such as {example}, which are not dates. The rows are undated."
+        return _with_clock(from_parts(cells, parts, reading), cells, reading), doubt
+    how = "under “Date columns” (the option dates), year first and with commas between."
+    if suspect := next((name for name in names if _may_hold_dates(name, cells.columns[name])), None):
+        example = listed(sample(cells.columns[suspect], 1))
+        return None, (
+            f"No dates were found. {listed([suspect])} holds values such as {example}, which are not dates "
+            f"that can be read. Write them as 2024-01-31, or name the columns that make the date {how}"
+        )
+    advice = f"If the file has dates, name their columns {how}"
+    reading.note(Note("No dates were found, so the rows are taken in order.", advice=advice), "undated")
     return None, ""
+
+
+def _may_hold_dates(name: str, column: Column) -> bool:
+    """True for a column that is named like a date or a part of one, or whose values are written like one."""
+    texts, label = sample(column, 20), words(name)
+    if not texts or len(set(texts)) == 1 < len(texts):
+        return False
+    if re.search("date|datum|fecha", label) or (
+        len(label) > 2 and any(part.fullmatch(label) for part in _DATE_PARTS)
+    ):
+        return True
+    year = r"(?<![\d.,])(1[6-9]|20)\d\d"
+    worded = all(kind_of(text) is Kind.TEXT and re.search(rf"{year}|\d\D+\d+\D+\d", text) for text in texts)
+    return worded or (
+        all(re.fullmatch(rf"{year}\d*", text) for text in texts) and texts == sorted(texts) and len(texts) > 4
+    )
 
 
 def _from_given(cells: RawTable, names: list[str], reading: Reading) -> RowTimes:

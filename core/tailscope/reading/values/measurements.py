@@ -1,6 +1,8 @@
 """Pick out the measurement columns, and turn what is written and flagged in them into what was measured."""
 
 import re
+from dataclasses import replace
+from typing import NoReturn
 
 import numpy as np
 import pandas as pd
@@ -13,9 +15,10 @@ from tailscope.reading.cells import Integers, RawTable, distinct, matches, plain
 from tailscope.reading.options import MISSING_OR_KEEP, Flagged, Reading, listed
 from tailscope.reading.providers import GENERAL
 from tailscope.reading.providers.provider import Flag, Provider, find_column, is_named, lookup
-from tailscope.reading.roles import ACCUMULATION_NAME, is_code, is_label
+from tailscope.reading.roles import ACCUMULATION_NAME, is_code, is_label, repeated_flags
 from tailscope.reading.values.numbers import decimal_marks, parse_numbers
 from tailscope.reading.values.suspects import blank_marks, blank_suspects, declared_marks
+from tailscope.table import ChoiceNeeded
 from tailscope.wording import counted
 
 
@@ -49,6 +52,8 @@ def read_measurements(
         )
         for name in empty:
             del columns[name]
+    if not columns and (written := [name for name in empty if cells.columns[name].null_count < cells.height]):
+        _refuse_as_missing(written, reading)
     if not columns:
         raise InputError(
             f"No column holds measurements: the columns are {listed(cells.columns, 8)}. "
@@ -62,11 +67,22 @@ def read_measurements(
             or units[name]
             or lookup(provider.units, name)
             or unit_text.unit_in_legend(legends.get(name, ""))
-            or (unit_text.unit_of_file(cells.preamble) if len(columns) == 1 else "")
         )
+    if not any(units[name] for name in columns):
+        units |= unit_text.units_stated_above(columns, cells.preamble)
     units |= _convert_tenths(columns, legends, cells, provider, reading)
     _note_accumulations(cells, reading)
     return pd.DataFrame(columns), units
+
+
+def _refuse_as_missing(names: list[str], reading: Reading) -> NoReturn:
+    if (choice := reading.choices.get("flagged")) and choice.value == "missing":
+        message = (
+            f"Every value of {listed(names)} failed the provider's quality check, or is missing. "
+            "Use another file, or choose to keep the values that failed."
+        )
+        raise ChoiceNeeded(message, replace(choice, uncertain=True, reason=message))
+    raise InputError(f"Every value of {listed(names)} is marked as missing. Use a file for another period.")
 
 
 def _numeric_columns(
@@ -89,6 +105,8 @@ def _numeric_columns(
         needed = len(cells.columns) == 1 or name in wanted
         if parsed and (needed or not is_label(name, parsed[0], stations, unnamed_first=unnamed_first)):
             columns[name], units[name] = parsed
+    for name in set(repeated_flags(columns)).difference(wanted):
+        del columns[name], units[name]
     if others := [name for name in cells.columns if name not in columns and name not in used]:
         reading.note(
             f"Left out {counted(len(others), 'column')} of text, codes or flags: {listed(others, 12)}.",
@@ -164,14 +182,17 @@ def _ruling(flag: Flag, name: str, values: Floats, count: int, reading: Reading)
         return Note(flag.meaning, flag.kind, "info" if flag.kind == "trace" else "caution"), False
     # Flags against nearly all of a column more likely mean something else in this file.
     doubt = ""
-    if count > max(5, 0.9 * np.count_nonzero(~np.isnan(values))):
+    nearly_all = count > max(5, 0.9 * np.count_nonzero(~np.isnan(values)))
+    if nearly_all and not flag.unmistakable:
         doubt = f"Nearly all of {name} seems to have failed the provider's quality check, but was kept."
         reading.column_doubts["flagged"][name] = doubt
     rule = reading.options.get("flagged", "keep" if doubt else "missing")
     if doubt or not reading.column_doubts["flagged"]:
         reading.choose("flagged", "Values that failed a quality check", rule, MISSING_OR_KEEP, doubt=doubt)
     if rule == "missing":
-        return Note(f"{flag.meaning}, counted as missing", "flagged", "info"), True
+        return Note(
+            f"{flag.meaning}, counted as missing", "flagged", "caution" if nearly_all else "info"
+        ), True
     return Note(f"{flag.meaning}, kept", "flagged"), False
 
 

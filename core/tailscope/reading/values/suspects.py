@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 import pandas as pd
@@ -34,7 +34,9 @@ _RULES = {
     "keep": "Keep as values",
 }
 _MOST_DISTINCT, _LARGEST_SHARE = 5, 0.1
-_FEWEST_OTHERS = 10
+_FEWEST_OTHERS = _FEWEST_HELD = 10
+# A nearer value that repeats may be real, as is the level below which old floods went unrecorded.
+_SPREADS_TO_A_MARK = 3
 # Were the tail as heavy as the other values suggest, a gap would be this wide by chance once in e^7.
 _SURPRISE = 7.0
 
@@ -59,10 +61,13 @@ def blank_suspects(columns: dict[str, Floats], reading: Reading) -> None:
     doubts, found = [], False
     for name, values in columns.items():
         rest = present(values)
-        for mark in _candidates(rest):
+        held = _far_and_held(rest)
+        for mark in sorted({*_candidates(rest), *held}, key=lambda mark: (-abs(mark), mark)):
             others = rest[rest != mark]
             count = len(rest) - len(others)
             verdict = _judge(mark, count, others)
+            if mark in held and not (verdict and verdict[0]):
+                verdict = True, False
             if verdict is None:
                 continue
             found = True
@@ -93,7 +98,30 @@ def _candidates(values: Floats) -> list[float]:
     if not len(outside):
         return []
     distinct = np.unique(outside)
-    return sorted(distinct[is_usual_mark(distinct)].tolist(), key=abs, reverse=True)
+    nines = [end for end in distinct[[0, -1]].tolist() if re.fullmatch(r"-?9{3,}(\.9+)?", f"{end:.15g}")]
+    return [*distinct[is_usual_mark(distinct)].tolist(), *nines]
+
+
+def _far_and_held(values: Floats) -> list[float]:
+    """Values that repeat in runs, far from the rest or alone below zero. Runs of zeros are not marks."""
+    if not len(values) or all(
+        not end or np.sum(values == end) < _FEWEST_HELD for end in (values.min(), values.max())
+    ):
+        return []
+    rest, counts = np.unique(values, return_counts=True)
+    in_runs = values[2:][(values[2:] == values[1:-1]) & (values[2:] == values[:-2])]
+    held = (counts >= _FEWEST_HELD) & (rest != 0) & np.isin(rest, in_runs)
+    # Up to two marks at each end, the most first.
+    for low, high in sorted(product(range(3), repeat=2), key=sum, reverse=True)[:-1]:
+        inner = rest[low : len(rest) - high].tolist()
+        if len(inner) <= _FEWEST_OTHERS or not (held[:low].all() and held[len(rest) - high :].all()):
+            continue
+        far = _SPREADS_TO_A_MARK * (inner[-1] - inner[0])
+        below = inner[_FEWEST_OTHERS] - inner[0] if low and rest[low - 1] < 0 <= inner[0] else far
+        gaps = inner[0] - float(rest[low - 1]), float(rest[-high]) - inner[-1]
+        if (not low or gaps[0] > below) and (not high or gaps[1] > far):
+            return [*rest[:low].tolist(), *rest[len(rest) - high :].tolist()]
+    return []
 
 
 def _judge(mark: float, count: int, others: Floats) -> tuple[bool, bool] | None:
@@ -167,7 +195,7 @@ def _doubt(column: "pd.Series[float]", far: Floats) -> str:
     when = day_text(column.index[rows][0], calendar) if dated else f"row {rows.argmax() + 1:,}"
     where = f"at {when}" if count == 1 else f"{count:,} values, the first at {when}"
     return (
-        f"In {column.name}, {listed((f'{value:.7g}' for value in far), quote=False)} ({where}) "
+        f"In {column.name}, {listed((f'{value:.8g}' for value in far), quote=False)} ({where}) "
         f"{'lies' if len(far) == 1 else 'lie'} far beyond the rest, which run from {rest.min():.7g} to "
         f"{rest.max():.7g}, and may be a code or an error."
     )
