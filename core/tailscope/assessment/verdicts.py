@@ -131,7 +131,7 @@ def judge(
         fit, remarks = _fit(model, record, column, options, per_year)
     except (FitError, InputError) as error:
         return Verdict(model, record, column, doubt=named(error, name, name))
-    notes = [named(note, name, name) for note in remarks]
+    notes = [named(note, name, name) for note in remarks if note not in record.notes]
     if not isinstance(fit, ReturnLevels):
         return Verdict(model, record, column, fit, notes=tuple(notes))
     if any(note.kind == "shape_at_bound" for note in notes):

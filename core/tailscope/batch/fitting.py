@@ -48,7 +48,10 @@ def fit_series(table: Table, settings: Settings, reference: Reference | None = N
     with reasons_to(reasons):
         record = select(table, _of_column(settings.selection, str(table.frame.columns[0])))
         row = _record_figures(record)
-        notes = [*table.notes, *record.notes, *record.warnings]
+        # The reader doubts far values too, and one fault is told once.
+        twice = any(note.kind == "outliers" for note in record.notes)
+        read = [note for note in table.notes if not (twice and "“Values far beyond the rest”" in note)]
+        notes = [*read, *record.notes, *record.warnings]
     if reasons:
         return failed(reasons[0])
     fitted = False

@@ -28,6 +28,9 @@ _HELP: dict[str, tuple[str | tuple[str, ...], str]] = {
     "end": ("DATE", "The last year, month or day."),
     "months": ("LIST", "The season, such as 12,1,2."),
     "exclude": ("JSON", 'Dates to leave out, such as [["1955-08-01", "1955-08-31"]].'),
+    "differences": ("", "Take what each step added to a running total."),
+    "adjust": ("JSON", 'Dates with a factor and a shift, such as [["1950", "1970", 25.4, 0]].'),
+    "valid": ("JSON", "The lowest and highest values that are not missing, such as [[0, 500]]."),
     "low_x": ("", "Study low extremes."),
     "daily": (DAILY, "Take daily values of finer data."),
     "duration": ("LENGTH", "Study windows such as 3D or 6h, and count each event once."),
@@ -126,7 +129,7 @@ def _add_selection_options(parser: ArgumentParser) -> None:
         word = name.removesuffix("_x")
         flag, own = f"--{word.replace('_', '-')}", re.sub(r"\bx\b", "each series", doc).replace("%", "%%")
         value, text = _HELP.get(name, (word.upper(), own))
-        if annotation == "bool":
+        if annotation.startswith("bool"):
             add(flag, dest=name, action=BooleanOptionalAction, help=text)
         elif isinstance(value, tuple):
             add(flag, dest=name, choices=value, help=text)

@@ -10,6 +10,7 @@ import panel as pn
 from tailscope import FitError, InputError, wording
 from tailscope.records.climate.covariates import WARMING, YEAR
 from tailscope.records.quantity import Quantity
+from tailscope_dashboard.page.controls.corrections import CorrectionsControl
 from tailscope_dashboard.page.controls.exclusions import ExclusionsControl
 from tailscope_dashboard.page.controls.sliders import control
 from tailscope_dashboard.page.controls.widgets import Fold, button, labelled, literal
@@ -19,9 +20,9 @@ from tailscope_dashboard.page.scheduling.updates import Latest, on_page
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.plots import markup
 from tailscope_dashboard.state.data_settings import (
+    CORRECTIONS,
     FAMILY_SETTINGS,
     FILE,
-    MORE_FOLDS,
     MOST_DRAWS,
     NO_COLUMN,
     OF_QUANTITY,
@@ -43,7 +44,7 @@ FOLDS = {
     "Climate": ("climate", "warming", "covariate", "trend", "trend_prior"),
     "Low extremes and time step": ("low_x", "low_y", "daily", "daily_y", "remove_cycle"),
     "Events and years": ("decluster", "run_length", "decluster_quantile", "per_year", "kind", "year_start"),
-    **MORE_FOLDS,
+    "Corrections": CORRECTIONS,
 }
 
 
@@ -163,6 +164,8 @@ class Sidebar:
                 self._covariate if name == "covariate" else control(settings, name, self._window.look)
             ).view
 
+        if names == CORRECTIONS:
+            return [CorrectionsControl(settings, self._window.look).view]
         return list(map(view, names))
 
     def _simulation_views(self) -> list[Any]:

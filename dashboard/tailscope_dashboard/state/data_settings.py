@@ -34,7 +34,6 @@ MONTHS = {calendar.month_abbr[number]: number for number in range(1, 13)}
 DAILY = {"Daily maximum": "max", "Daily minimum": "min", "Daily mean": "mean", "Daily sum": "sum"}
 MOST_DRAWS = 8
 CORRECTIONS = ("differences", "adjust", "valid")
-MORE_FOLDS: dict[str, tuple[str, ...]] = {}
 OF_QUANTITY = {column: (f"quantity_{column}", f"name_{column}", f"unit_{column}") for column in "xy"}
 
 

@@ -165,6 +165,9 @@ class RecordView(RecordFits):
         columns = [self.axis(column).column for column in self.columns]
         if left_out := [each for each in self.selection.exclusions if any(map(each.covers, columns))]:
             told.append(f"without {described(left_out, 2)}")
+        mended = {"differences": "differences of a running total", "adjusted": "adjusted in part"}
+        mended["invalid"] = "without values out of range"
+        told += dict.fromkeys(mended[note.kind] for note in self.record.notes if note.kind in mended)
         if self.selection.daily:
             statistics = filter(None, [self.selection.daily, self.selection.daily_y])
             told.append(f"daily {' and '.join(dict.fromkeys(DAILY[each] for each in statistics))}")

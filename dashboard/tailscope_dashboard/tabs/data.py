@@ -23,7 +23,16 @@ from tailscope_dashboard.tabs import common
 from tailscope_dashboard.tabs.tab import Detail, Tab, View
 
 MOST_COLUMNS_LISTED = 40
-CHANGE_VALUES = ("daily", "daily_y", "duration", "remove_cycle", "climate", "warming")
+CHANGE_VALUES = (
+    "differences",
+    "adjust",
+    "daily",
+    "daily_y",
+    "duration",
+    "remove_cycle",
+    "climate",
+    "warming",
+)
 
 
 class DataTab(Tab):

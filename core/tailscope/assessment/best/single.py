@@ -137,7 +137,7 @@ def best_estimate(record: Record | pd.Series, *, column: str = "x", prior: bool 
             f"told from fewer than {tuned.FEWEST_YEARS}. Use a longer record."
         )
     bounds = axis.bounds
-    notes: list[Note] = []
+    notes = list(record.faults(column))
     at_bound = int(np.count_nonzero(watched.maxima >= bounds[1]))
     short = watched.only(watched.maxima < bounds[1])
     fitted, peaks = _without_calm_years(short, axis)
