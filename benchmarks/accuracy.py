@@ -14,6 +14,7 @@ STUDIES = (
     "spectral_measure",
     "joint_curves",
     "trends",
+    "risk",
 )
 
 

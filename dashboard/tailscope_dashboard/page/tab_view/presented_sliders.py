@@ -1,4 +1,4 @@
-"""The sliders that an audience asks about: the return period, and the climate while one is chosen."""
+"""The sliders that an audience asks about: a period or some heights, and the climate while one is chosen."""
 
 from tailscope.timing.warming import latest_year, year_of_warming
 from tailscope_dashboard.page.controls.sliders import SliderControl, control
@@ -6,7 +6,7 @@ from tailscope_dashboard.page.frames import column
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.state.data_settings import Data
 from tailscope_dashboard.state.scene import Scene
-from tailscope_dashboard.state.settings import Settings, Slider, slider
+from tailscope_dashboard.state.settings import Measure, Settings, Slider, slider
 from tailscope_dashboard.tabs.drawing import Drawing
 from tailscope_dashboard.tabs.groups import GROUPS
 from tailscope_dashboard.tabs.tab import Tab
@@ -36,9 +36,9 @@ class PresentedSliders:
 
     def __init__(self, tab: Tab, window: Window) -> None:
         self._tab, self._window = tab, window
-        key, _, self._name = lead_slider(tab).rpartition(".")
-        self._owner = window.workspace.live(GROUPS[key]) if key else tab
-        self._lead: SliderControl | None = None
+        measures = [name for name in tab.main if name in tab.param and isinstance(tab.param[name], Measure)]
+        self._names = list(filter(None, dict.fromkeys([lead_slider(tab), *measures])))
+        self._sliders: dict[str, SliderControl] = {}
         self._climate: SliderControl | None = None
         self._year = ClimateYear()
         self._year.param.watch(self._move_climate, "climate")
@@ -46,17 +46,19 @@ class PresentedSliders:
 
     def describe(self, drawing: Drawing) -> None:
         look, year = self._window.look, self._chosen_year()
-        if self._name:
-            if self._lead is None:
-                made = control(self._owner, self._name, look)
+        names = [name for name in self._names if name not in drawing.hidden]
+        for name in names:
+            if name not in self._sliders:
+                key, _, short = name.rpartition(".")
+                made = control(self._window.workspace.live(GROUPS[key]) if key else self._tab, short, look)
                 assert isinstance(made, SliderControl)
-                self._lead = made
-            automatic = drawing.view.automatic if drawing.view and self._owner is self._tab else {}
-            self._lead.describe(drawing.scene if drawing.has_record else None, automatic.get(self._name))
+                self._sliders[name] = made
+            automatic = drawing.view.automatic.get(name) if drawing.view else None
+            self._sliders[name].describe(drawing.scene if drawing.has_record else None, automatic)
         if year is not None:
             self._year.climate = year
             self._climate = self._climate or SliderControl(self._year, "climate", look)
-        shown = [self._climate if year is not None else None, self._lead]
+        shown = [self._climate if year is not None else None, *map(self._sliders.get, names)]
         if (views := [each.view for each in shown if each is not None]) != self.view.objects:
             self.view.objects = views
 
