@@ -24,7 +24,7 @@ def test_no_tab_opens_on_the_data_that_was_shown_before(visit):
         window = visit(url=f"{server.url}?page.tab=thresholds&data.start=2005&{NO_BANDS}").ready()
         window.opens("Thresholds").opens("Return levels")
         window.choose("Data", "Simulation").lacks("m³/s").page.evaluate(WATCH)
-        window.tab("Summary").sees("How rare was this?").ready()
+        window.tab("Events").sees("How rare was this?").ready()
         window.tab("Thresholds").sees("Why these suggestions")
         assert not [text for text in window.page.evaluate("[...seen]") if text and "m³/s" in text]
         assert not server.errors()

@@ -18,7 +18,7 @@ SLIDERS = {
     "Spectral measure": ["Threshold", "Concentration ν", "Return period"],
     "Isolines": ["Return period", "Axis smoothing β", "Bandwidth", "Base probability", "Threshold"],
     "Return curves": ["Return period", "Threshold", "Polynomial degree", "Ray of the QQ plot w"],
-    "Summary": ["Joint return period"],
+    "Events": ["Joint return period"],
 }
 FINDINGS = """async ([part, rules]) => {
   const {violations, passes, incomplete} = await axe.run(part ?? document, {
@@ -78,7 +78,7 @@ def has_markup(window):
 
 
 def test_users_names_show_literally(window, tab):
-    if tab in ("Spectral measure", "Isolines", "Return curves", "Summary"):
+    if tab in ("Spectral measure", "Isolines", "Return curves", "Events"):
         window.says(X).says(Y)
     assert not has_markup(window)
 
@@ -112,7 +112,7 @@ def test_users_names_show_literally_in_messages_axes_tooltips_and_code(show, flo
     assert window.page.get_by_role("tab").all_inner_texts() == TABS
     window.upload(FILE, flood_record.set_axis([X, Y], axis=1).to_csv()).says(FILE).says(X)
     assert not has_markup(window)
-    window.tab("Summary").type("Name of the event", X).says(f"{X} (4 Jul 2019)").opens("Return curves")
+    window.tab("Events").type("Name of the event", X).says(f"{X} (4 Jul 2019)").opens("Return curves")
     labels = window.page.evaluate(
         "['below', 'left'].map(side => plots()[0].model[side][0].axis_label).map(each => [each.type, "
         "each.text])"

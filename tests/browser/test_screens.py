@@ -70,7 +70,7 @@ def test_a_projector_shows_the_warning_the_context_and_a_whole_lesson(show):
             assert in_view(window, box(part))
         assert in_view(fills_its_place(window), plot_box(window))
 
-    window.opens("Summary").sees("once in 100 years")
+    window.opens("Events").sees("once in 100 years")
     with window.plots_change():
         window.slider("Return period").press("ArrowRight")
     window.sees("once in 150 years").press("Answer in today's climate").sees("climate of 2025")

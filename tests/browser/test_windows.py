@@ -77,7 +77,7 @@ def test_the_address_restores_the_page_and_its_pin_and_names_a_bad_value(show, v
     reopened.sees("curves.degree was given as many, but it must be a number.").sees(
         "data.x was given as Tide"
     )
-    reopened.tab("Summary").sees("Pinned levels").press("Unpin").lacks("Pinned levels")
+    reopened.tab("Events").sees("Pinned levels").press("Unpin").lacks("Pinned levels")
 
 
 def test_two_windows_share_nothing(show, visit, server):
