@@ -120,6 +120,22 @@ def test_options_are_added_beyond_the_others_and_removed_from_the_end(scene_of):
     }
 
 
+def test_a_column_without_a_unit_takes_its_allowances_and_says_so(scene_of):
+    view = draw(
+        RiskTab, scene_of("risk.height_1=3&risk.allowance_x=0.5 m by 2075", HARBOUR[["Sea level"]])
+    ).view
+    assert "the 3 m wall" in view.sentence
+    assert "taken to be in m" in view.warnings()[0][0]
+
+
+def test_no_intake_is_low_enough_for_a_river_that_runs_dry(scene_of):
+    flow = (HARBOUR[["Stream flow"]] - 0.3).clip(lower=0)
+    view = draw(RiskTab, scene_of("data.low_x=true&risk.height_1=0", flow)).view
+    assert "No height keeps the chance to 10%" in view.sentence
+    dry = (flow.groupby(flow.index.year).min() == 0).sum().item()
+    assert view.details[telling.OPTIONS]().cells["Passed on record"][0] == f"in {dry} of 30 years"
+
+
 def test_a_pin_keeps_its_own_height(scene_of):
     view = draw(RiskTab, scene_of(f"{link(height_1=3)}&{link('pin.', height_1=2.6)}")).view
     assert "the 3 m wall" in view.sentence

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -110,6 +110,11 @@ def parse_formula(text: str) -> Formula:
             f"The formula has {len(text):,} characters, and may have {LONGEST}. Shorten it, or add the load "
             "to your file as a column."
         )
+    return _parsed(text)
+
+
+@lru_cache(maxsize=64)
+def _parsed(text: str) -> Formula:
     parser = _Parser(text)
     root = parser.whole()
     if not parser.columns:

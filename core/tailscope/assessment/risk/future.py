@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from tailscope.arrays import Floats, Indices
+from tailscope.arrays import Flags, Floats, Indices
 from tailscope.assessment.best import BestEstimate
 from tailscope.assessment.best.chances import chance, variate
 from tailscope.assessment.risk.allowances import Allowance
@@ -16,11 +16,11 @@ from tailscope.assessment.risk.loads import TOP_ROWS, Load, Move, as_line
 from tailscope.errors import InputError
 
 MOST_KNOTS = 7
-# A year's largest loads may miss those between its knots by this share of their standard deviation.
-_TOLERANCE = 0.03
+# A year's largest loads may on average miss those between its knots by this share of their deviation.
+_TOLERANCE = 0.02
 _PERIODS = 1 / chance(np.linspace(-2.5, 20, 46))
 # Limits are slow to find, and so smooth that this many heights give them for a whole life.
-_LIMIT_HEIGHTS = 9
+_LIMIT_HEIGHTS = 7
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,11 +78,11 @@ class Stretch:
 
     def chances(self, heights: Floats) -> Floats:
         """Of each height (columns) in each year (rows)."""
-        nearer = self.shares[:, None] <= 0.5
-        found = self.first.chances(self._as_rare(heights, self.first))
-        if nearer.all():
-            return found
-        return np.where(nearer, found, self.last.chances(self._as_rare(heights, self.last)))
+        found, late = np.empty((len(self.shares), len(heights))), self.shares > 0.5
+        for knot, years in ((self.first, ~late), (self.last, late)):
+            if years.any():
+                found[years] = knot.chances(self._as_rare(heights, knot, years))
+        return found
 
     def chance_limits(self, height: float, level: float) -> Floats:
         """The lower and the upper limit (rows) in each year (columns)."""
@@ -94,11 +94,17 @@ class Stretch:
             return at(self.first)
         return chance((1 - self.shares) * variate(at(self.first)) + self.shares * variate(at(self.last)))
 
-    def _as_rare(self, heights: Floats, knot: Knot) -> Floats:
+    def _as_rare(self, heights: Floats, knot: Knot, years: Flags | slice = slice(None)) -> Floats:
         """The heights that are as rare at the knot as these are in each year."""
         if self.first is self.last:
-            return np.broadcast_to(heights, (len(self.shares), len(heights)))
-        return np.array([heights + np.interp(heights, table, knot.table - table) for table in self._tables])
+            return np.tile(heights, (len(self.shares[years]), 1))
+        # `np.interp` in every year's table at once.
+        tables = self._tables[years]
+        above = np.count_nonzero(tables[:, None] < heights[:, None], axis=2).clip(1, len(_PERIODS) - 1)
+        rows, below = np.arange(len(tables))[:, None], above - 1
+        low, high = tables[rows, below], tables[rows, above]
+        way = (heights.clip(low, high) - low) / np.where(high > low, high - low, 1)
+        return np.asarray(heights + (1 - way) * (knot.table[below] - low) + way * (knot.table[above] - high))
 
     @cached_property
     def _tables(self) -> Floats:
@@ -186,4 +192,4 @@ def _between(tops: Floats) -> tuple[Floats, Floats]:
     steps = (tops - tops[0]) / (scale := np.abs(tops).max() or 1.0)
     shares = np.clip(steps @ steps[-1] / (steps[-1] @ steps[-1] or 1.0), 0, 1)
     shares[-1] = 1
-    return shares, scale * np.abs(steps - np.outer(shares, steps[-1])).max(axis=1)
+    return shares, scale * np.abs(steps - np.outer(shares, steps[-1])).mean(axis=1)

@@ -47,15 +47,15 @@ def on_load(load: Load) -> Iterator[Note]:
             )
 
 
-def on_future(future: Future, last: int, asked_for_trend: bool) -> Iterator[Note]:
-    """`last` is the last year of the life."""
+def on_future(future: Future, start: int, last: int, asked_for_trend: bool) -> Iterator[Note]:
+    """The life runs from `start` to `last`."""
     record, climate = future.load.record, future.load.record.climate
     for number, (column, axis) in enumerate(zip("xy", record.axes, strict=False)):
         if column not in future.load.formula.columns:
             if future.allowances[number]:
                 yield Note(f"The load does not hold {axis.name}, so its allowance changes nothing.", "unused")
         elif allowance := future.allowances[number]:
-            yield from _on_allowance(allowance, axis, last)
+            yield from _on_allowance(allowance, axis, start, last)
             if asked_for_trend:
                 text = f"{axis.name} follows its allowance, not its trend: both would count one change twice."
                 yield Note(text, "allowance_and_trend")
@@ -66,12 +66,12 @@ def on_future(future: Future, last: int, asked_for_trend: bool) -> Iterator[Note
                     f"{axis.name} has a trend, and its allowance is added to the record's years taken "
                     "together, which leaves out the change so far.",
                     "trend",
-                    advice="Move the record to today's climate first.",
+                    advice=f"Move the record to the climate of {allowance.first_year} first.",
                 )
         elif future.trending[number] and climate:
             yield Note(
                 f"{axis.name} is carried forward along its fitted trend, {climate.slope_text(number)}. That "
-                "is an extrapolation, and the range allows for the slope's doubt alone.",
+                "is an extrapolation. The slope's doubt raises the chances, often a lot, so read the range.",
                 "climate_extrapolation",
             )
     if climate and any(future.trending):
@@ -84,10 +84,16 @@ def on_future(future: Future, last: int, asked_for_trend: bool) -> Iterator[Note
         )
 
 
-def _on_allowance(allowance: Allowance, axis: Axis, last: int) -> Iterator[Note]:
+def _on_allowance(allowance: Allowance, axis: Axis, start: int, last: int) -> Iterator[Note]:
     ends = max(year for year, _ in allowance.add + allowance.multiply)
     told = f"{axis.name} has an allowance of {allowance.words(axis.unit)}."
     yield Note(told, "allowance", "info")
+    if allowance.first_year > start and allowance.at(start) != (1, 0):
+        yield Note(
+            f"The allowance that {axis.name} has for {allowance.first_year} applies in full from {start}.",
+            "allowance_starts",
+            advice="For a gradual change, give an earlier year with none.",
+        )
     if ends < last:
         yield Note(
             f"The allowance for {axis.name} ends in {ends}, and stays level for the last "

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cache
 from numbers import Real
 from typing import overload
 
@@ -13,6 +14,7 @@ from scipy.optimize import brentq
 from tailscope import wording
 from tailscope.arrays import Floats, Indices, shaped
 from tailscope.assessment.best import BestEstimate
+from tailscope.assessment.best.chances import variate
 from tailscope.assessment.best.single import as_record, yearly_chances
 from tailscope.assessment.risk import remarks
 from tailscope.assessment.risk.allowances import YEARS, Allowance, Table
@@ -102,7 +104,7 @@ class Risk:
     @overload
     def height(self, lifetime_chance: ArrayLike) -> Floats: ...
     def height(self, lifetime_chance: ArrayLike) -> float | Floats:
-        """The height that is passed within the life with this chance."""
+        """The height that is passed within the life with this chance, or else the load's physical bound."""
         found = [self._height(each) for each in _lifetime_chances(lifetime_chance)]
         return shaped(self._real(np.array(found)), np.shape(lifetime_chance))
 
@@ -156,9 +158,9 @@ class Risk:
         """How often the record passed the height, as it was recorded."""
         load = self._future.load
         recorded = self._stage(RecordedYears, load.record, load.formula.columns)
-        return recorded.passed(
-            self.axis.sign * load.formula(*recorded.values) > self._oriented(height).item()
-        )
+        loads, oriented = self.axis.sign * load.formula(*recorded.values), self._oriented(height).item()
+        # A river that runs dry reaches zero, and that is all that it can do.
+        return recorded.passed(loads >= oriented if oriented == self.axis.bounds[1] else loads > oriented)
 
     def cautions(self, height: float) -> tuple[Note, ...]:
         """Reasons to distrust the chances of this height. Doubts about the whole fit are in `notes`."""
@@ -263,7 +265,7 @@ def risk(
     base, notes = stage(_base, loaded, prior)
     future = Future(loaded, base, allowances, trend, prior)
     stretches = future.stretches(np.arange(start, start + life))
-    notes += tuple(remarks.on_future(future, start + life - 1, trend))
+    notes += tuple(remarks.on_future(future, start, start + life - 1, trend))
     return Risk(loaded.axis, start, life, notes, future, stretches, prior, stage)
 
 
@@ -302,11 +304,15 @@ def _at_least_once(chances: Floats) -> Floats:
 def _solve(chance_of: Callable[[float], float], wanted: float, levels: Floats) -> float:
     """The height lies between the mildest and the worst year's `levels` for the same chance."""
     low, high = float(levels.min()), float(levels.max())
-    if low == high or chance_of(low) <= wanted:
+
+    @cache
+    def excess(height: float) -> float:
+        """Nearly straight in the height, so that few steps are needed."""
+        return float(np.diff(variate(np.array([wanted, chance_of(height)])))[0])
+
+    if low == high or excess(low) >= 0:
         return low
-    if chance_of(high) >= wanted:
-        return high
-    return float(brentq(lambda height: chance_of(height) - wanted, low, high, xtol=1e-9 * (high - low)))
+    return high if excess(high) <= 0 else float(brentq(excess, low, high, xtol=1e-8 * (high - low)))
 
 
 def _interval(limits: Floats, question: ArrayLike, level: float) -> Interval:

@@ -1,9 +1,12 @@
 """The options in words and tables, for the page and for the brief."""
 
+import contextlib
+from itertools import product
+
 import numpy as np
 import pandas as pd
 
-from tailscope import wording
+from tailscope import FitError, wording
 from tailscope.assessment.best import BestJointEstimate
 from tailscope.notes import Note
 from tailscope_dashboard.plots.chart import Grid
@@ -20,10 +23,10 @@ _SLIGHT = 1e-4
 
 
 def is_wall(asked: Question) -> bool:
-    """Whether the load is a height of water, which a wall holds back."""
+    """Whether the load is a height of the sea, which a wall holds back."""
     axis, first = asked.risk.axis, asked.data.axis(asked.columns[0])
-    water = first.quantity.kind == "sea level" or first.quantity.is_level
-    return water and axis.sign > 0 and axis.unit == first.unit and asked.kind != "either"
+    sea = first.quantity.kind == "sea level"
+    return sea and axis.sign > 0 and first.unit in (axis.unit, "") and asked.kind != "either"
 
 
 def chance(probability: float) -> str:
@@ -92,9 +95,11 @@ def chances_sentence(asked: Question, options: list[Option]) -> str:
 
 
 def needed_sentence(asked: Question) -> str:
-    what = "limits of " if asked.kind == "either" else ""
-    height = amount(asked, asked.safe_height)
-    return f"Keeping the chance to {wording.chance(asked.tab.target)} takes {what}{height}."
+    target, height = wording.chance(asked.tab.target), amount(asked, asked.safe_height)
+    if not _meets(asked, asked.safe_height, asked.tab.target):
+        return f"No height keeps the chance to {target}, since even {height} is reached more often."
+    what = f"limits of {height.replace(' or ', ' and ')}" if asked.kind == "either" else height
+    return f"Keeping the chance to {target} takes {what}."
 
 
 def assumptions(asked: Question) -> str:
@@ -102,7 +107,7 @@ def assumptions(asked: Question) -> str:
     risk, data, last = asked.risk, asked.data, int(asked.risk.years[-1])
     told = [f"The load is {asked.definition}."] * bool(asked.definition)
     allowed = [
-        f"{asked.names[column]} {each.words(data.axis(column).unit)}"
+        f"{asked.names[column]} {each.words(data.axis(column).unit or asked.written[column].assumed_unit)}"
         for column, each in asked.allowances.items()
     ]
     trending = [
@@ -130,6 +135,10 @@ def notes(asked: Question) -> list[str]:
     if asked.kind == "weighted" and asked.tab.weight is None:
         text = f"The weight of {asked.weight:g} is only a place to start, and says nothing of your site."
         own.insert(0, Note(text, "weight", advice="Set it to what one unit of Y adds to the load."))
+    for column, written in asked.written.items():
+        if unit := written.assumed_unit:
+            text = f"{asked.names[column]} has no unit, so it is taken to be in {unit}, as its allowance is."
+            own.insert(0, Note(text, "units", advice="Give it its unit in the sidebar."))
     of_record = common.record_notes(asked.scene, *asked.columns)
     if asked.moves_record or any(note.kind == "trend" for note in own):
         of_record = [note for note in of_record if asked.scene.named(note).kind != "trend"]
@@ -174,7 +183,10 @@ def backwards_grid(asked: Question) -> Grid:
     ends = zip(np.ravel(limits.lower), np.ravel(limits.upper), strict=True)
     cells = {
         heading: list(map(chance, targets)),
-        "It takes": [amount(asked, height) for height in heights],
+        "It takes": [
+            amount(asked, each) if _meets(asked, each, target) else "No height"
+            for each, target in zip(heights, targets, strict=True)
+        ],
         f"{level:.0%} range": [f"{amount(asked, low)} to {amount(asked, high)}" for low, high in ends],
     }
     numbers = {heading: targets, **_heights(asked, heights)}
@@ -186,11 +198,10 @@ def backwards_grid(asked: Question) -> Grid:
 def events_grid(asked: Question) -> Grid:
     risk, data = asked.risk, asked.data
     years = [risk.start, *[int(risk.years[-1])] * (risk.changes and risk.life > 1)]
-    rows = [
-        (label(asked, each), year, *risk.event_at(each.height, year))
-        for each in asked.options
-        for year in years
-    ]
+    rows = []
+    for option, year in product(asked.options, years):
+        with contextlib.suppress(FitError):
+            rows.append((label(asked, option), year, *risk.event_at(option.height, year)))
     numbers = pd.DataFrame(rows, columns=["Option", "Year", f"X: {data.label('x')}", f"Y: {data.label('y')}"])
     cells = numbers.astype(str)
     for column, heading in zip(data.columns, numbers.columns[2:], strict=True):
@@ -239,6 +250,14 @@ def _heights(asked: Question, heights: object, suffix: str = "") -> dict[str, ob
         ]
         for column in asked.data.columns
     }
+
+
+def _meets(asked: Question, height: float, target: float) -> bool:
+    """No intake is low enough for a river that often runs dry."""
+    return (
+        asked.risk.axis.oriented(height) < asked.risk.axis.bounds[1]
+        or asked.risk.lifetime_chance(height) <= target
+    )
 
 
 def _span(asked: Question) -> float:

@@ -224,6 +224,12 @@ def test_a_window_pairs_each_row_with_the_largest_y_near_it():
     assert found.passed(7).years == (load.groupby(DAYS.year).max() > 7).sum()
 
 
+def test_an_allowance_that_does_not_span_the_life_says_so(record):
+    assert "allowance_starts" in kinds(risk(record, start=2025, add={"x": {2075: 0.5}}))
+    assert "allowance_ends" in kinds(risk(record, start=2025, life=100, add=RISE))
+    assert not {"allowance_starts", "allowance_ends"} & kinds(risk(record, start=2020, add=RISE))
+
+
 def test_a_gauge_that_fails_in_storms_is_pointed_out(record):
     frame = coast()
     frame.loc[frame.iloc[:, 0].nlargest(3).index, "Waves (m)"] = np.nan
