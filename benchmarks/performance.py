@@ -2,7 +2,8 @@
 
 python benchmarks/performance.py [PART ...]
 
-It needs the extras `dev` and `peers`. The parts `waits`, `speed` and `page` also need the folder ../shared.
+It needs the extras `dev` and `peers`. The parts `waits`, `speed`, `page` and `exploring` also need the
+folder ../shared.
 """
 
 import compileall
@@ -11,7 +12,7 @@ from importlib import import_module
 
 from common import ROOT
 
-PARTS = ("waits", "speed", "growth", "page", "classroom", "batch")
+PARTS = ("waits", "speed", "growth", "page", "exploring", "classroom", "batch")
 
 
 def main() -> None:

@@ -105,7 +105,7 @@ class Timer:
 
 
 class Moves(dict[str, tuple[float, float]]):
-    """Each slider's median time, with the baseline's."""
+    """Each move's median time, with that of the baseline's slider."""
 
     def add(self, times: dict[str, float], floor: Timer, label: str = "") -> None:
         # A shared machine changes speed, so the baseline is timed again beside each group.
@@ -114,4 +114,4 @@ class Moves(dict[str, tuple[float, float]]):
 
     def __str__(self) -> str:
         rows = ((name, took, base, f"{took / base:.2f}") for name, (took, base) in self.items())
-        return table(("Slider", "Median (ms)", "Baseline (ms)", "Ratio"), rows)
+        return table(("Move", "Median (ms)", "Baseline (ms)", "Ratio"), rows)

@@ -18,13 +18,29 @@ from tailscope.methods.tail_density import JointTailDensity, TailDensity
 from tailscope.records.record import Record
 from tailscope_dashboard.plots import colours, joint, spectral, tail_density
 from tailscope_dashboard.plots.chart import Chart, path
-from tailscope_dashboard.plots.holoviews import overlay
+from tailscope_dashboard.plots.holoviews import linked, overlay
+from tailscope_dashboard.plots.record import (
+    has_seasons,
+    linked_series,
+    overview_chart,
+    scatter_chart,
+    season_chart,
+)
 from tailscope_dashboard.plots.return_levels import periods_drawn, return_level_chart
 from tailscope_dashboard.state.record_view import RecordView
 
 
 def plot_result(result: object, record: Record | None, p: float, quantile: float) -> Any:
+    if isinstance(result, Record):
+        return _explorer(RecordView(result))
     return overlay(_chart(result, record, p, quantile))
+
+
+def _explorer(data: RecordView) -> Any:
+    series = [linked_series(data, column) for column in data.columns]
+    others = [scatter_chart(data)] if "y" in data.columns else []
+    others += [season_chart(data, column) for column in data.columns if has_seasons(data)]
+    return linked(series, overview_chart(series[0]), others)
 
 
 def _chart(result: object, record: Record | None, p: float, quantile: float) -> Chart:
@@ -73,5 +89,5 @@ def _chart(result: object, record: Record | None, p: float, quantile: float) -> 
                 data(*result.columns), result.contours(result.threshold_at(quantile))
             )
     raise InputError(
-        f"A {type(result).__name__} cannot be plotted. Pass the result of one of the fit_ functions."
+        f"A {type(result).__name__} cannot be plotted. Pass a record, or the result of a fit_ function."
     )

@@ -13,10 +13,10 @@ from bokeh.models.widgets import Div
 from tailscope_dashboard.plots import markup
 from tailscope_dashboard.plots.axes import Ink
 from tailscope_dashboard.plots.chart import Chart, Exhibit, Grid
-from tailscope_dashboard.plots.live import LivePlot
+from tailscope_dashboard.plots.live import Links, LivePlot
 
 STYLE = files("tailscope_dashboard.plots").joinpath("text.css").read_text(encoding="utf-8")
-DETAIL = {"height": "290px", "flex": "none"}
+DETAIL_HEIGHT = 290
 # Without the containment, a plot would hold on to the largest height that it ever had.
 FILLING = {
     "height": "auto",
@@ -101,11 +101,15 @@ class Frame:
     """A heading, and below it a plot with its caption if the exhibit is a chart."""
 
     def __init__(
-        self, look: Look, size: Mapping[str, str], on_pick: Callable[[int], None] | None = None
+        self,
+        look: Look,
+        size: Mapping[str, str],
+        on_pick: Callable[[int], None] | None = None,
+        links: Links | None = None,
     ) -> None:
         self._look = look
-        self._on_pick = on_pick
-        self._plot: LivePlot | None = None
+        self._on_pick, self._links = on_pick, links
+        self.plot: LivePlot | None = None
         self._heading, self._caption = LiveText(look), LiveText(look)
         self._holder = models.Column(sizing_mode="stretch_width", styles=dict(size))
         self.model = models.Column(
@@ -124,40 +128,57 @@ class Frame:
         )
         if not isinstance(exhibit, Chart):
             return
-        if self._plot is not None and self._plot.can_show(exhibit):
-            self._plot.update(exhibit)
+        if self.plot is not None and self.plot.can_show(exhibit):
+            self.plot.update(exhibit)
         else:
-            self._plot = LivePlot(exhibit, self._look.ink, self._on_pick)
-            self._let_scroll(self._plot)
-            self._holder.children = [self._plot.figure]
+            self.plot = LivePlot(exhibit, self._look.ink, self._on_pick, self._links)
+            self.choose_drag()
+            self._holder.children = [self.plot.figure]
+
+    def set_height(self, pixels: int) -> None:
+        self._holder.styles = {**styles_of(self._holder), "height": f"{pixels}px"}
 
     def reframe(self, afresh: bool = False) -> None:
-        if self._plot is not None:
-            self._plot.reframe(afresh)
+        if self.plot is not None:
+            self.plot.reframe(afresh)
 
     def restyle(self) -> None:
-        if self._plot is not None:
-            self._plot.set_ink(self._look.ink)
-            self._let_scroll(self._plot)
+        if self.plot is not None:
+            self.plot.set_ink(self._look.ink)
+            self.choose_drag()
 
-    def _let_scroll(self, plot: LivePlot) -> None:
-        """On a small screen, a finger on a plot must move the page and not zoom."""
-        if self._look.small:
-            plot.figure.toolbar.active_drag = None
+    def zoom_out(self) -> None:
+        if self.plot is not None:
+            self.plot.zoom_out()
+
+    def choose_drag(self) -> None:
+        if self.plot is None:
+            return
+        # On a small screen, a finger on a plot must move the page, unless it was asked to select.
+        if self._look.small and not (self._links and self._links.selecting):
+            self.plot.figure.toolbar.active_drag = None
+        else:
+            self.plot.choose_drag()
 
 
 class Gallery:
     """Frames that flow into as many columns as fit."""
 
-    def __init__(self, look: Look, on_pick: Callable[[int], None] | None = None) -> None:
+    def __init__(
+        self,
+        look: Look,
+        on_pick: Callable[[int], None] | None = None,
+        links: Links | None = None,
+        narrowest: int = 440,
+    ) -> None:
         self._look = look
-        self._on_pick = on_pick
+        self._on_pick, self._links = on_pick, links
         self.frames: list[Frame] = []
         self._grid = models.Column(
             sizing_mode="stretch_width",
             styles={
                 "display": "grid",
-                "grid-template-columns": "repeat(auto-fill, minmax(min(440px, 100%), 1fr))",
+                "grid-template-columns": f"repeat(auto-fill, minmax(min({narrowest}px, 100%), 1fr))",
                 "gap": "22px 28px",
                 "align-items": "start",
             },
@@ -168,8 +189,9 @@ class Gallery:
     def show(self, exhibits: Sequence[Exhibit]) -> None:
         del self.frames[len(exhibits) :]
         while len(self.frames) < len(exhibits):
-            self.frames.append(Frame(self._look, DETAIL, self._on_pick))
+            self.frames.append(Frame(self._look, {"flex": "none"}, self._on_pick, self._links))
         for frame, exhibit in zip(self.frames, exhibits, strict=True):
+            frame.set_height((isinstance(exhibit, Chart) and exhibit.height) or DETAIL_HEIGHT)
             frame.show(exhibit)
             wide = exhibit.wide if isinstance(exhibit, Grid | Chart) else False
             frame.model.styles = {"min-width": "0", "grid-column": "1 / -1" if wide else "auto"}

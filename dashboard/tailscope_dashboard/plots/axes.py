@@ -10,6 +10,8 @@ from tailscope_dashboard.plots.chart import Scale
 
 FONT = "Roboto, system-ui, sans-serif"
 GRID = "rgba(128, 136, 146, 0.22)"
+# Bokeh escapes the column's text, and the template holds none of the user's.
+HOVER = '<div style="white-space: pre; color: #1c2430; font: 13px sans-serif">@text</div>'
 TICKS = """
 const size = Math.abs(tick)
 if (size != 0 && (size < 1e-4 || size >= 1e7)) return Number(tick.toPrecision(6)).toExponential()
@@ -45,14 +47,27 @@ class Ink:
         }
 
 
+def labelled(scale: Scale) -> dict[str, Any]:
+    return {
+        "axis_label": models.PlainText(text=scale.label) if scale.label else None,
+        "visible": not scale.hidden,
+    }
+
+
 def named_ticks(scale: Scale) -> dict[str, Any]:
     names = {place: models.PlainText(text=name) for place, name in scale.named_ticks}
     return {"ticker": list(names), "major_label_overrides": names}
 
 
+def date_ticks() -> models.DatetimeTickFormatter:
+    """However close the zoom, each tick tells its year."""
+    clock = dict.fromkeys(("hours", "hourmin", "minutes"), "%H:%M\n%d %b %Y")
+    return models.DatetimeTickFormatter(days="%d %b\n%Y", months="%b\n%Y").clone(**clock)
+
+
 def axis_for(scale: Scale, ink: Ink) -> models.Axis:
     style: dict[str, Any] = {
-        "axis_label": models.PlainText(text=scale.label),
+        **labelled(scale),
         "axis_label_text_font_style": "normal",
         "axis_label_text_font": FONT,
         "major_label_text_font": FONT,
@@ -63,9 +78,7 @@ def axis_for(scale: Scale, ink: Ink) -> models.Axis:
         **ink.of_axis(),
     }
     if scale.shows == "time":
-        return models.DatetimeAxis(
-            formatter=models.DatetimeTickFormatter(days="%d %b\n%Y", months="%b\n%Y"), **style
-        )
+        return models.DatetimeAxis(formatter=date_ticks(), **style)
     if scale.named_ticks:
         style |= {**named_ticks(scale), "major_label_policy": models.NoOverlap(min_distance=6)}
         style["major_label_text_line_height"] = 1.0

@@ -9,16 +9,22 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from tailscope import wording
-from tailscope.arrays import Floats
+from tailscope.arrays import Floats, Indices
 from tailscope_dashboard.plots import colours
+from tailscope_dashboard.state.brushing import Brushed
+from tailscope_dashboard.state.record_view import RecordView
 
 Dash = Literal["solid", "dashed", "dotted", "dashdot"]
 Limits = tuple[float, float]
+# A part of a chart: its limits across and up.
+Box = tuple[Limits, Limits]
 # Where a label stands from its point: right (1) or left (-1), and above (1), level (0) or below (-1).
 Side = tuple[int, int]
 MARGIN = 0.04
 # The edges of a band that low extremes turn over.
 BY_SEVERITY = ("milder limit", "more extreme limit")
+# The name and colour of what is brushed.
+SELECTED, LIT = "Selected", colours.TAIL_DENSITY
 # The opacity of each shade of a cloud.
 CLOUD_ALPHAS = tuple(np.linspace(0, 0.97, 48).tolist())
 
@@ -37,6 +43,8 @@ class Scale:
     stands_for: str = ""
     # The places and words of the ticks, if they are not plain numbers.
     named_ticks: tuple[tuple[float, str], ...] = ()
+    # True where a neighbouring plot shows the axis.
+    hidden: bool = False
 
     @property
     def quantity(self) -> str:
@@ -53,9 +61,12 @@ class Whole(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Layer:
-    """One series. Lines break at NaN. A band runs from (x, y) to `upper`; a cloud spans x and y."""
+    """One series. Lines break at NaN. A band runs from (x, y) to `upper`; a cloud spans x and y.
 
-    kind: Literal["line", "area", "band", "points", "labels", "cloud"]
+    Stripes take the whole height, and their x holds the start and the end of each in turn.
+    """
+
+    kind: Literal["line", "area", "band", "points", "labels", "cloud", "stripes"]
     name: str
     x: Floats
     y: Floats
@@ -86,6 +97,17 @@ class Layer:
     whole: Callable[[], Whole] | None = None
     # The layers that this one merges, converts or cuts off. An export holds those in its place.
     sources: Sequence["Layer"] | None = None
+    # A thinned drawing gives the points that a closer view has room for.
+    within: Callable[[Box], "Layer"] | None = None
+    # The layers that light up these rows of the record: as many, and of the same kinds, for any rows.
+    light: Callable[[Indices], Sequence["Layer"]] | None = None
+
+    def seen(self, view: Box) -> "Layer":
+        """The points of a closer view, in this layer's style."""
+        if self.within is None:
+            return self
+        near = self.within(view)
+        return replace(self, x=near.x, y=near.y, text=near.text, rows=near.rows, shades=near.shades)
 
     def originals(self) -> list["Layer"]:
         return [self] if self.sources is None else [one for each in self.sources for one in each.originals()]
@@ -106,6 +128,21 @@ class Layer:
 
 
 @dataclass(frozen=True, eq=False)
+class Brush:
+    """How a box that is dragged over a chart selects rows of `data`, and how the chart outlines a selection.
+
+    Unless it is `upright`, only its width counts.
+    """
+
+    data: RecordView
+    select: Callable[[Box], Brushed | None]
+    outline: Callable[[Brushed], Layer]
+    upright: bool = False
+    # True where there is nothing to zoom into, so that a drag always selects.
+    always: bool = False
+
+
+@dataclass(frozen=True, eq=False)
 class Chart:
     """`caption` says what a good fit looks like; `place` maps a pair of the record onto special axes."""
 
@@ -116,12 +153,37 @@ class Chart:
     caption: str = ""
     place: Callable[[float, float], tuple[float, float]] | None = None
     wide: bool = False
+    # In pixels, for a detail that needs more than the usual.
+    height: int = 0
     # What a click does, which only the live page says.
     hint: str = ""
     # What was fitted, for when the chart leaves the page.
     context: str = ""
     # From real values to the axes, if those restate them.
     convert: Callable[[Floats, Floats], tuple[Floats, Floats]] | None = None
+    brush: Brush | None = None
+    # A series is zoomed only across, and its height follows. An overview steers the series' time axis.
+    role: Literal["", "series", "overview"] = ""
+
+    def within(self, view: Box) -> "Chart":
+        """The chart as a closer view shows it."""
+        layers = [layer.seen(view) for layer in self.layers]
+        up = view[1]
+        if self.role == "series":
+            low, high = view[0]
+            heights = [each.y[(each.x >= low) & (each.x <= high)] for each in layers if each.framed]
+            shown = drawable(np.concatenate(heights), self.y.log)
+            up = self.limits()[1] if np.isnan(shown).all() else padded(shown, self.y.log)
+        return replace(self, layers=layers, x=replace(self.x, limits=view[0]), y=replace(self.y, limits=up))
+
+    def lit(self, brushed: Brushed | None) -> "Chart":
+        """The chart with the brushed rows lit up. Without any, their layers are there but empty."""
+        if self.brush is None:
+            return self
+        if brushed is None or brushed.data is not self.brush.data:
+            brushed = Brushed(self.brush.data)
+        lights = [each for layer in self.layers if layer.light for each in layer.light(brushed.rows)]
+        return self.with_layers(unframed(unlisted(each)) for each in [self.brush.outline(brushed), *lights])
 
     def converted(self, layer: Layer) -> Layer:
         """A layer in real values, placed on this chart's axes."""
@@ -260,6 +322,11 @@ def band(
 
 def ribbon(name: str, x: ArrayLike, lower: ArrayLike, upper: ArrayLike, colour: str, **style: Any) -> Layer:
     return band(name, (x, lower), (x, upper), colour, **style)
+
+
+def stripes(name: str, spans: Sequence[Limits], colour: str, **style: Any) -> Layer:
+    edges = _floats(spans).ravel()
+    return Layer("stripes", name, edges, edges * np.nan, colour, alpha=0.18, framed=False, **style)
 
 
 def histogram(name: str, edges: ArrayLike, heights: ArrayLike, alpha: float = 0.3) -> Layer:

@@ -68,6 +68,9 @@ def _draw(axes: Axes, chart: Chart, layer: Layer) -> object:
         return axes.pcolormesh(
             *edges, layer.shades, cmap=shades, vmin=0, vmax=shades.N, rasterized=True, zorder=0
         )
+    if layer.kind == "stripes":
+        style: dict[str, Any] = {"color": layer.colour, "alpha": layer.alpha, "zorder": 0.5}
+        return next(iter([axes.axvspan(start, end, **style) for start, end in x.reshape(-1, 2)]), None)
     if layer.kind == "line":
         return axes.plot(x, y, color=layer.colour, lw=0.75 * layer.size, ls=layer.dash, alpha=layer.alpha)[0]
     if layer.tile is not None:
@@ -140,7 +143,8 @@ def numbers(exhibit: Chart | Grid) -> bytes:
 
 def _points(chart: Chart) -> pd.DataFrame:
     layers = [each for drawn in chart.layers for each in drawn.originals()]
-    series = [each for layer in layers if layer.kind not in ("cloud", "labels") for each in _series(layer)]
+    layers = [layer for layer in layers if layer.kind not in ("cloud", "labels", "stripes")]
+    series = [each for layer in layers for each in _series(layer)]
     # Namesakes are numbered, such as the rings of one contour.
     total, seen, parts = Counter(name for name, _ in series), Counter[str](), []
     for name, part in series:

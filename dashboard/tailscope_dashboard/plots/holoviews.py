@@ -1,42 +1,99 @@
 """A chart as a HoloViews overlay, which a notebook shows and can combine with other plots."""
 
+from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 import holoviews as hv
 import numpy as np
+from bokeh import models
 from bokeh.colors import RGB
-from bokeh.models import PlainText
+from holoviews.plotting.links import RangeToolLink
 
-from tailscope_dashboard.plots.chart import CLOUD_ALPHAS, Chart, Layer, drawable
+from tailscope_dashboard.plots.axes import HOVER, date_ticks, named_ticks
+from tailscope_dashboard.plots.chart import CLOUD_ALPHAS, Chart, Layer, Limits, drawable
+from tailscope_dashboard.state.brushing import Brushed
+
+WIDE, LOW, STRIP = 760, 170, 45
 
 
 def overlay(chart: Chart) -> Any:
+    _load()
+    return _overlay(chart, [layer for layer in chart.layers if layer.x.size]).opts(**_options(chart))
+
+
+def linked(series: Sequence[Chart], overview: Chart, others: Sequence[Chart]) -> Any:
+    """Live plots, in which the series share their time axis, and what is brushed in one lights up in all."""
+    _load()
+    brushed = hv.streams.Pipe(data=None)
+    stacked = [_live(chart, brushed, frame_width=WIDE, frame_height=LOW) for chart in series]
+    size = {"frame_width": WIDE, "frame_height": STRIP, "default_tools": [], "shared_axes": False}
+    strip = _element(overview, overview.layers[0]).opts(**_options(overview, **size, yaxis="bare"))
+    RangeToolLink(strip, stacked[0], axes=["x"])
+    size = {"frame_width": WIDE, "frame_height": 260, "shared_axes": False}
+    return hv.Layout([*stacked, strip, *(_live(chart, brushed, **size) for chart in others)]).cols(1)
+
+
+def _live(chart: Chart, brushed: Any, **options: Any) -> Any:
+    lit, is_series = lru_cache(maxsize=1)(chart.lit), chart.role == "series"
+    whole = chart.limits()
+
+    def draw(data: Brushed | None, x_range: Limits | None, y_range: Limits | None = None) -> Any:
+        view = x_range or whole[0], y_range or whole[1]
+        seen = lit(data) if view == whole else lit(data).within(view)
+        # HoloViews needs the same elements in every frame, so empty ones stay.
+        return _overlay(seen, seen.layers)
+
+    def select(bounds: tuple[float, float, float, float] | None) -> None:
+        if chart.brush is not None:
+            brushed.send(bounds and chart.brush.select((bounds[::2], bounds[1::2])))
+
+    view = hv.streams.RangeX() if is_series else hv.streams.RangeXY()
+    plot = hv.DynamicMap(draw, streams=[brushed, view])
+    hv.streams.BoundsXY(source=plot).add_subscriber(select)
+    return plot.opts(**_options(chart, tools=["box_select"], **options))
+
+
+def _load() -> None:
     if "bokeh" not in hv.Store.renderers:
         hv.extension("bokeh", logo=False)
 
+
+def _overlay(chart: Chart, layers: Sequence[Layer]) -> Any:
+    # Plots side by side share an axis only if it measures the same thing.
+    axes = {
+        "x": hv.Dimension("x", label=chart.x.quantity or "x"),
+        "y": hv.Dimension("y", label=chart.y.label or "y"),
+    }
+    return hv.Overlay([_element(chart, layer).redim(**axes) for layer in layers])
+
+
+def _options(chart: Chart, **others: Any) -> dict[str, Any]:
     # HoloViews would read braces in a title as fields, and Bokeh dollars as mathematics.
     def name_axes(plot: Any, element: Any) -> None:
-        plot.state.xaxis.axis_label = PlainText(text=chart.x.label)
-        plot.state.yaxis.axis_label = PlainText(text=chart.y.label)
-        plot.state.title.text = PlainText(text=chart.title)
+        plot.state.xaxis.axis_label = models.PlainText(text=chart.x.label)
+        plot.state.yaxis.axis_label = models.PlainText(text=chart.y.label)
+        plot.state.title.text = models.PlainText(text=chart.title)
+        if chart.x.named_ticks and not chart.x.log:
+            plot.state.xaxis.update(**named_ticks(chart.x))
 
     across, up = chart.limits()
-    elements = [_element(chart, layer) for layer in chart.layers if layer.x.size]
-    # Plots side by side share an axis only if it measures the same thing.
-    axes = {"x": hv.Dimension("x", label=chart.x.label), "y": hv.Dimension("y", label=chart.y.label)}
-    return hv.Overlay([element.redim(**axes) for element in elements]).opts(
-        frame_width=560,
-        frame_height=360,
-        logx=chart.x.log,
-        logy=chart.y.log,
-        xlim=across,
-        ylim=up,
-        title=" ",
-        legend_position="right",
-        show_grid=True,
-        hooks=[name_axes],
-        backend="bokeh",
-    )
+    dates = {"xticks": models.DatetimeTicker(), "xformatter": date_ticks()} if chart.x.shows == "time" else {}
+    return {
+        "frame_width": 560,
+        "frame_height": 360,
+        "logx": chart.x.log,
+        "logy": chart.y.log,
+        "xlim": across,
+        "ylim": up,
+        "title": " ",
+        "show_grid": True,
+        "hooks": [name_axes],
+        "backend": "bokeh",
+        **({} if chart.role == "overview" else {"legend_position": "right"}),
+        **dates,
+        **others,
+    }
 
 
 def _element(chart: Chart, layer: Layer) -> Any:
@@ -53,8 +110,12 @@ def _element(chart: Chart, layer: Layer) -> Any:
         element = hv.Curve((x, y), label=label)
         style |= {"line_width": layer.size, "line_dash": layer.dash}
     elif layer.kind == "points":
-        element = hv.Scatter((x, y), label=label)
-        style |= {"size": layer.size, "marker": layer.marker}
+        text = list(layer.text) or [""] * len(x)
+        element = hv.Scatter((x, y, text), vdims=["y", "text"], label=label)
+        style |= {"size": layer.size, "marker": layer.marker, "nonselection_alpha": layer.alpha}
+        style |= {"tools": [models.HoverTool(tooltips=HOVER, visible=False)]} if layer.text else {}
+    elif layer.kind == "stripes":
+        element = hv.VSpans((x[::2], x[1::2]), label=label)
     elif layer.kind == "labels":
         aligns = ["left" if across > 0 else "right" for across, _ in layer.label_sides()]
         baselines = [("middle", "bottom", "top")[up] for _, up in layer.label_sides()]

@@ -1,7 +1,8 @@
 """The Data tab: the record, and how it was read and selected."""
 
-from dataclasses import replace
+from collections.abc import Mapping
 from functools import partial
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -10,17 +11,23 @@ from tailscope import wording
 from tailscope.notes import named
 from tailscope.table import Table
 from tailscope_dashboard.plots.chart import Chart, Grid, Remark
-from tailscope_dashboard.plots.record import (
-    PEAKS,
-    histogram_chart,
-    scatter_chart,
-    series_chart,
+from tailscope_dashboard.plots.left_out import (
+    scatter_with_excluded,
+    series_with_excluded,
     with_set_aside,
+    with_spans,
+)
+from tailscope_dashboard.plots.record import (
+    has_seasons,
+    histogram_chart,
+    linked_series,
+    scatter_chart,
+    season_chart,
 )
 from tailscope_dashboard.state.record_view import Column, RecordView
 from tailscope_dashboard.state.scene import Scene
-from tailscope_dashboard.tabs import common
-from tailscope_dashboard.tabs.tab import Detail, Tab, View
+from tailscope_dashboard.tabs import common, data_details
+from tailscope_dashboard.tabs.tab import Action, Detail, Tab, View
 
 MOST_COLUMNS_LISTED = 40
 CHANGE_VALUES = (
@@ -41,11 +48,23 @@ class DataTab(Tab):
     overlays_pin = speaks_of_one_climate = False
     explanation = (
         "Check the record before you trust a fit: wrong units, a code for missing values or a change of "
-        "instrument all end up in the tail. Hover over a point for its date and values. Drag across a plot "
-        "to zoom, and use the tools at its edge to pan or reset.",
+        "instrument all end up in the tail. Hover over a point for its date and values.",
+        "Drag across a plot, or along the strip under the series, to zoom. Every corner of the line is a "
+        "real value at its own time, every value is drawn once they fit, and gaps stay open.",
+        "Choose Drag to select, and the rows under a drag light up in the other plots. Months are always "
+        "selected, on the plot of when in the year. Leave out only what is wrong or does not belong: without "
+        "its real extremes, a record gives levels that are too mild.",
         "Every method assumes that the climate of the record does not change. If the extremes show a trend, "
         "a note says so; pin one period and compare it with another.",
     )
+
+    actions: ClassVar[Mapping[str, Action]] = {
+        "all_dates": Action("Use all dates and months", "Undo the choice of a period and a season."),
+        "put_back": Action(
+            "Put everything back",
+            "Fit all the dates that were left out again. The sidebar puts them back one by one.",
+        ),
+    }
 
     log = common.log_axes()
 
@@ -56,25 +75,33 @@ class DataTab(Tab):
         data, stage, source = scene.data, scene.stage, scene.dataset.source
         log = self.log and common.allows_log_axes(data)
         details: dict[str, Detail] = {}
+        if "y" in data.columns:
+            details["Both together"] = lambda: scatter_with_excluded(scatter_chart(data, log), data)
+        for column in data.columns if stage(has_seasons, data) else ():
+            details[f"When in the year: {column.upper()}"] = partial(stage, season_chart, data, column, log)
         for column in data.columns:
             details[f"Histogram of {column.upper()}"] = partial(
                 stage, histogram_chart, data, column, scene.truth
             )
-        if "y" in data.columns:
-            details["Y in time"] = partial(_in_time, scene, "y", log)
+        details |= data_details.details(scene)
         details["This selection"] = partial(_selection, scene)
         details["How it was read"] = lambda: [
             each for table in source.parts for each in stage(_reading, table)
         ]
         told = [*common.record_notes(scene, *data.columns), *data.record.notes, *data.record.warnings]
         told += [note for note in map(named, source.table.notes) if note.kind in ("pairing", "daily")]
+        series = [with_spans(_in_time(scene, column, log), data, column, told) for column in data.columns]
         return View(
             _sentence(data, source.table.name),
-            replace(_in_time(scene, "x", log), wide=True),
+            series[0],
             list(dict.fromkeys(told)),
             details,
-            beside=scatter_chart(data, log) if "y" in data.columns else None,
+            beside=series[1] if series[1:] else None,
+            changes=_undoings(data),
         )
+
+    def picked(self, scene: Scene, row: int) -> dict[str, Any]:
+        return data_details.picked(scene, row)
 
     def script(self, scene: Scene) -> str:
         return (
@@ -84,7 +111,8 @@ class DataTab(Tab):
 
 
 def _in_time(scene: Scene, column: Column, log: bool) -> Chart:
-    chart, chosen = scene.stage(series_chart, scene.data, column, log), scene.dataset.selection
+    data, chosen = scene.data, scene.dataset.selection
+    chart = series_with_excluded(linked_series(data, column, log), data, column)
     aside = scene.data.record.provenances[scene.data.columns.index(column)].set_aside
     # A value as it was read has no place among sums, means or anomalies.
     if aside is None or any(vars(chosen).get(step) for step in CHANGE_VALUES):
@@ -92,8 +120,16 @@ def _in_time(scene: Scene, column: Column, log: bool) -> Chart:
     if scene.data.record.times is not None:
         aside = aside.set_index("time").sort_index().loc[chosen.start : chosen.end].reset_index()
         aside = aside[aside["time"].dt.month.isin(chosen.months or range(1, 13))]
-    largest = aside.nlargest(PEAKS, "value") if len(aside) > PEAKS else aside
-    return with_set_aside(chart, scene.data, column, largest)
+    return with_set_aside(chart, data, column, aside)
+
+
+def _undoings(data: RecordView) -> dict[str, dict[str, Any]]:
+    chosen, changes = data.selection, dict[str, dict[str, Any]]()
+    if chosen.start or chosen.end or chosen.months:
+        changes["all_dates"] = {"data.start": "", "data.end": "", "data.months": []}
+    if chosen.exclude:
+        changes["put_back"] = {"data.exclude": []}
+    return changes
 
 
 def _sentence(data: RecordView, name: str) -> str:

@@ -12,7 +12,15 @@ from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.state.settings import Settings
 
 # Cautions that bear on any answer, wherever a tab lists them.
-HEADLINE_KINDS = ("doubt", "summed", "trend", "trend_left", "climate_extrapolation", "climate_few_years")
+HEADLINE_KINDS = (
+    "doubt",
+    "summed",
+    "unpaired",
+    "trend",
+    "trend_left",
+    "climate_extrapolation",
+    "climate_few_years",
+)
 MOST_REMEDIES = 3
 Detail = Callable[[], Exhibit | Sequence[Exhibit]]
 

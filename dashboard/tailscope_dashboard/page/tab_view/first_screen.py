@@ -1,16 +1,18 @@
 """A tab's first screen: its sentence, the warnings on it, the main plots, and a place for the controls."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from importlib.resources import files
 
 import panel as pn
 from bokeh import models
 
 from tailscope_dashboard.page.frames import FILLING, Frame, LiveText, column, pane, row, styles_of
+from tailscope_dashboard.page.tab_view.following import Following
 from tailscope_dashboard.page.tab_view.remedies import Remedies
 from tailscope_dashboard.page.theme import Mode
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.plots import markup
+from tailscope_dashboard.plots.chart import Exhibit
 from tailscope_dashboard.tabs.drawing import Drawing
 from tailscope_dashboard.tabs.tab import View
 
@@ -25,14 +27,16 @@ FRAME = {"grid-row": "1 / -1", "grid-template": "subgrid / minmax(0, 1fr)", "hei
 class FirstScreen:
     """`notes` holds those that do not stand beside the sentence, and belongs below."""
 
-    def __init__(self, window: Window, controls: pn.Column, on_pick: Callable[[int], None] | None) -> None:
+    def __init__(
+        self, window: Window, controls: pn.Column, on_pick: Callable[[int], None] | None, following: Following
+    ) -> None:
         look, self._mode = window.look, Mode()
         self.remedies = Remedies(window)
         self.sentence = LiveText(
             look, markup.element("p", "Fitting…", "sentence"), html_attributes={"role": "status"}
         )
         self._warnings, self.notes = LiveText(look), LiveText(look)
-        self.frames = Frame(look, FILLING, on_pick), Frame(look, FILLING, on_pick)
+        self.frames = [Frame(look, FILLING, on_pick, following.links) for _ in range(2)]
         self.plots = models.Row(
             children=[frame.model for frame in self.frames], sizing_mode="stretch_width", stylesheets=[PLOTS]
         )
@@ -47,6 +51,10 @@ class FirstScreen:
             controls,
             stylesheets=[STYLE],
         )
+
+    @property
+    def detail_frames(self) -> list[Frame]:
+        return []
 
     def arrange(self, mode: Mode) -> None:
         self._mode = mode
@@ -65,6 +73,13 @@ class FirstScreen:
         self.sentence.show(markup.finding(view.sentence, view.pinned, view.context))
         self._warnings.show(markup.warnings(first, len(others)))
         self.notes.show(markup.bullets(others, "notes"))
+        self._show_plots(view)
+
+    def show_details(self, view: View, exhibits: Sequence[Exhibit]) -> Sequence[Exhibit]:
+        """Show any that have a place here, and return what belongs below."""
+        return [view.beside, *exhibits] if view.beside and not self._mode.has_second_plot else exhibits
+
+    def _show_plots(self, view: View) -> None:
         self.frames[0].show(view.main)
         if view.beside is not None and self._mode.has_second_plot:
             self.frames[1].show(view.beside)

@@ -7,9 +7,11 @@ from functools import partial
 
 from bokeh import models
 
-from tailscope_dashboard.page.frames import Gallery, column, pane, styles_of
+from tailscope_dashboard.page.frames import Frame, Gallery, column, pane, styles_of
 from tailscope_dashboard.page.scheduling.band_turns import TURNS, is_open
 from tailscope_dashboard.page.tab_view.first_screen import FirstScreen
+from tailscope_dashboard.page.tab_view.following import Following
+from tailscope_dashboard.page.tab_view.linked_screen import LinkedScreen
 from tailscope_dashboard.page.tab_view.tab_controls import TabControls
 from tailscope_dashboard.page.theme import Mode
 from tailscope_dashboard.page.window import Window
@@ -17,6 +19,7 @@ from tailscope_dashboard.plots import markup
 from tailscope_dashboard.plots.chart import Exhibit
 from tailscope_dashboard.state.progress import Jobs
 from tailscope_dashboard.state.scene import Scene
+from tailscope_dashboard.tabs.data import DataTab
 from tailscope_dashboard.tabs.drawing import Drawing, draw
 from tailscope_dashboard.tabs.tab import Tab
 
@@ -43,8 +46,13 @@ class TabView:
         self.visible = self._outdated = False
         self._mode = Mode()
         self.controls = TabControls(tab, window)
-        self._screen = FirstScreen(window, self.controls.view, on_pick)
-        self._gallery = Gallery(look, on_pick)
+        following = Following(window, lambda: self._frames)
+        self._screen = (
+            LinkedScreen(window, self.controls, following)
+            if isinstance(tab, DataTab)
+            else FirstScreen(window, self.controls.view, on_pick, following)
+        )
+        self._gallery = Gallery(look, on_pick, following.links)
         self._below = models.Column(
             children=[self._gallery.model, look.text(self._explanation(), styles={"margin-top": "20px"})],
             sizing_mode="stretch_width",
@@ -93,7 +101,7 @@ class TabView:
             self.drawing = None
 
     def restyle(self) -> None:
-        for frame in (*self._screen.frames, *self._gallery.frames):
+        for frame in self._frames:
             frame.restyle()
 
     def arrange(self, mode: Mode) -> None:
@@ -165,11 +173,10 @@ class TabView:
         self.controls.show_progress(drawing.scene.requested)
         if drawing.view is None or self._mode.is_bare:
             return
-        second = None if self._mode.has_second_plot else drawing.view.beside
-        self._gallery.show([second, *exhibits] if second else exhibits)
+        self._gallery.show(self._screen.show_details(drawing.view, exhibits))
         afresh = self._is_new(1, drawing)
         if afresh or not self._look.dragging:
-            for frame in self._gallery.frames:
+            for frame in (*self._screen.detail_frames, *self._gallery.frames):
                 frame.reframe(afresh)
 
     def _is_new(self, part: int, drawing: Drawing) -> bool:
@@ -181,6 +188,10 @@ class TabView:
     def _picked(self, row: int) -> None:
         if self.drawing is not None:
             self._workspace.change(self.tab.picked(self.drawing.scene, row))
+
+    @property
+    def _frames(self) -> list[Frame]:
+        return [*self._screen.frames, *self._screen.detail_frames, *self._gallery.frames]
 
     @property
     def _answers(self) -> tuple[models.LayoutDOM, ...]:
