@@ -23,6 +23,8 @@ CHI_COLOURS = ("#D5DEE6", "#A6CBE8", "#62A8DC", "#2F7CC0", "#5648B0", "#8A1F86")
 NO_CHI = "#9A948A"
 # Up to this many columns, cells are large enough to stand apart.
 MOST_APART = 30
+# Each row has room for its name until the matrix would outgrow a laptop's screen.
+ROW_PIXELS, HEIGHTS = 22, (220, 620)
 LONGEST_NAME, LETTERS_ACROSS = 28, 110
 
 
@@ -77,10 +79,11 @@ def chi_chart(title: str, chi: pd.DataFrame, codes: Indices, caption: str) -> Ch
         below = [f"({place + 1})" for place in range(size)]
         beside = [f"{name} {number}" for name, number in zip(beside, below, strict=True)]
     limits = (0.5, size + 0.5)
-    x = Scale("X", limits=limits, named_ticks=tuple(enumerate(below, 1)))
-    y = Scale("Y", limits=limits, named_ticks=tuple(enumerate(beside[::-1], 1)))
+    x = Scale("First column", limits=limits, named_ticks=tuple(enumerate(below, 1)))
+    y = Scale("Second column", limits=limits, named_ticks=tuple(enumerate(beside[::-1], 1)))
+    height = int(np.clip(ROW_PIXELS * size + 60, *HEIGHTS))
     hint = f"{caption} Click a cell to study that pair" + (", or drag to zoom." if size > MOST_APART else ".")
-    return Chart(title, x, y, layers, caption, wide=True, hint=hint)
+    return Chart(title, x, y, layers, caption, wide=True, hint=hint, height=height)
 
 
 def with_outline(chart: Chart, name: str, across: int, down: int | None = None) -> Chart:

@@ -135,9 +135,9 @@ def _lags(data: RecordView) -> Chart:
     caption += highest if lags.clear[top] else "No lag stands out."
     if lags.suggested_days > reach and not data.record.declustering:
         caption += f" Consider Together means: within {wording.counted(lags.suggested_days, 'day')}."
-    up = Scale("Y extreme too (%)", limits=(0, 1.08 * max(shares[top], 200 * lags.by_chance)))
+    up = Scale("Extreme too (%)", limits=(0, 1.08 * max(shares[top], 200 * lags.by_chance)))
     return Chart(
-        LAGS, Scale("Days from X's extreme to Y's", limits=(edges[0], edges[-1])), up, layers, caption
+        LAGS, Scale(f"Days after an extreme of {x}", limits=(edges[0], edges[-1])), up, layers, caption
     )
 
 

@@ -9,6 +9,7 @@ from bokeh import models
 
 from tailscope_dashboard.page.frames import Frame, Gallery, column, pane, styles_of
 from tailscope_dashboard.page.scheduling.band_turns import TURNS, is_open
+from tailscope_dashboard.page.tab_view.events_screen import EventsScreen
 from tailscope_dashboard.page.tab_view.first_screen import FirstScreen
 from tailscope_dashboard.page.tab_view.following import Following
 from tailscope_dashboard.page.tab_view.linked_screen import LinkedScreen
@@ -21,6 +22,7 @@ from tailscope_dashboard.state.progress import Jobs
 from tailscope_dashboard.state.scene import Scene
 from tailscope_dashboard.tabs.data import DataTab
 from tailscope_dashboard.tabs.drawing import Drawing, draw
+from tailscope_dashboard.tabs.summary import Summary
 from tailscope_dashboard.tabs.tab import Tab
 
 # Seconds: the pause that counts as a rest, a browser's time to set up a tab, the wait after which old
@@ -47,10 +49,11 @@ class TabView:
         self._mode = Mode()
         self.controls = TabControls(tab, window)
         following = Following(window, lambda: self._frames)
+        screen = EventsScreen if isinstance(tab, Summary) else FirstScreen
         self._screen = (
             LinkedScreen(window, self.controls, following)
             if isinstance(tab, DataTab)
-            else FirstScreen(window, self.controls.view, on_pick, following)
+            else screen(window, self.controls.view, on_pick, following)
         )
         self._gallery = Gallery(look, on_pick, following.links)
         self._below = models.Column(
