@@ -206,7 +206,7 @@ def test_spikes_without_dates_are_left_out_by_their_value():
 )
 @pytest.mark.parametrize("dates", [slice(None, "1970"), slice("1975", "1995")])
 def test_a_jump_is_dated_and_undone(series, change, dates):
-    note, record = mended(changed(series, dates, change), "jump", remedy=int(dates.start is None))
+    note, record = mended(changed(series, dates, change), "jump", remedy=1)
     assert note.spans[0][1][:4] == dates.stop
     np.testing.assert_allclose(record.x, series, atol=0.15)
 
@@ -215,6 +215,37 @@ def test_a_jump_in_the_middle_of_a_month_and_the_later_part_scaled():
     faulty = changed(FLOW, slice("2001-06-17", None), lambda values: values * 35.3147)
     np.testing.assert_allclose(mended(faulty, "jump", remedy=2)[1].x, FLOW)
     assert mended(faulty, "jump")[1].times[0] == pd.Timestamp("2001-06-17")
+
+
+@pytest.mark.parametrize("years", [[*range(1955, 1965), *range(1980, 1991)], range(1950, 2013, 3)])
+def test_scattered_years_in_inches(years):
+    faulty = RAIN.mask(RAIN.index.year.isin(years), RAIN / 25.4)
+    np.testing.assert_allclose(mended(faulty, "jump", remedy=1)[1].x, RAIN)
+    np.testing.assert_allclose(mended(faulty, "jump", remedy=2)[1].x, RAIN / 25.4)
+
+
+def test_a_running_total_in_some_years_is_not_taken_for_another_unit():
+    years = RAIN.index.year
+    _, record = mended(
+        RAIN.mask((years > 1990) & (years < 1996), RAIN.groupby(years).cumsum()), "running_total"
+    )
+    assert np.nanmax(record.x) <= RAIN.max()
+
+
+def test_a_weighing_gauge_that_trembles():
+    random, hours = np.random.default_rng(0), pd.date_range("2000", "2004", freq="h")
+    rain = pd.Series(random.exponential(2, len(hours)) * (random.random(len(hours)) < 0.02), hours)
+    weighed = (50 + rain.cumsum() + random.normal(0, 0.03, len(hours))).round(2).rename("precipitation")
+    _, record = mended(weighed, "running_total")
+    np.testing.assert_allclose(record.x[1:], rain[1:], atol=0.25)
+
+
+def test_a_new_datum_that_is_small_beside_the_tide():
+    hours, random = pd.date_range("2000", "2012", freq="h"), np.random.default_rng(0)
+    surge = pd.Series(random.normal(0, 2, len(hours)), hours, name="sea level (ft)").ewm(halflife=20).mean()
+    tide = surge + 2 * np.sin(np.arange(len(hours)) * 2 * np.pi / 12.42)
+    _, record = mended(tide + 0.8 * (hours < "2005-03-01"), "jump", remedy=1)
+    assert np.mean(np.abs(record.x - tide) < 0.1) > 0.99
 
 
 def test_a_steep_trend_is_no_jump():

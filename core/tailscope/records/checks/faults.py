@@ -66,6 +66,6 @@ def find_faults(readings: Readings) -> Faults:
         return Faults(False, *flat)
     if jump := find_jump(readings):
         # Until it is mended, one part would pass for spikes in the other.
-        first, stop = readings.rows[jump.first] if jump.first else 0, readings.rows[jump.stop]
-        return Faults(False, *flat, jump._replace(first=int(first), stop=int(stop)))
+        edges = np.where(jump.edges > 0, readings.rows[jump.edges], 0)
+        return Faults(False, *flat, jump._replace(edges=edges))
     return Faults(False, *flat, None, *(readings.rows[find_spikes(readings, sign)] for sign in (1, -1)))

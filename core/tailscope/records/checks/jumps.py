@@ -6,16 +6,16 @@ import numpy as np
 
 from tailscope.arrays import Flags, Floats, Indices
 from tailscope.records.checks.readings import Readings, middle, ranked
-from tailscope.timing.calendars import YEAR_DAYS
+from tailscope.timing.calendars import DAY, YEAR_DAYS
 
 _FEWEST_YEARS, _MOST_BLOCKS, _SHORT_BLOCKS = 8, 160, 40
 # The jump, in standard deviations of the yearly means, in standard errors, and in those of the yearly peaks.
 _APART, _SURE, _PEAKS_APART = 3.5, 10, 2.0
-# Within a few years, a season can pass for a jump.
-_APART_IF_SHORT = 8
+# More is asked of scattered years, and of a record so short that a season can pass for a jump.
+_FAR_APART = 8
 # The share of the jump that must be made at once, and that the peaks must make too.
 _AT_ONCE = 0.55
-_SMALLEST_FACTOR, _FEWEST_VALUES = 1.5, 4
+_SMALLEST_FACTOR, _FEWEST_VALUES, _BLURRED_DAYS = 1.5, 4, 60
 _AMOUNTS = ("rain", "flow", "wind", "snow")
 
 _TENS = (10, 100, 1000)
@@ -31,13 +31,13 @@ _DEGREES = ((1.8, 32), (1, 273.15), (1.8, -459.67), (10, 0))
 
 
 class Jump(NamedTuple):
-    """The values from place `first` up to `stop` match the others once multiplied by `factor` and shifted.
+    """Stretches whose values match the others once multiplied by `factor` and shifted.
 
-    With one jump they are the earlier part, and otherwise a stretch between two jumps.
+    `edges` holds the place of each one's first value, and the place after its last. The latest values are
+    never among them.
     """
 
-    first: int
-    stop: int
+    edges: Indices
     factor: float
     shift: float
     known: bool
@@ -48,19 +48,17 @@ def find_jump(readings: Readings) -> Jump | None:
     values, kind, found = readings.values, readings.stated_kind, None
     if kind != "temperature" and (readings.rising[0] >= 0 or not readings.annual):
         sized = readings if values.all() else readings.where(values != 0)
-        if ends := _odd_stretch(sized, np.log(np.abs(sized.values)), readings, np.log(_SMALLEST_FACTOR)):
-            found = _measured(readings, *(_among_zeros(readings, end) for end in ends))
+        if places := _jumps(sized, np.log(np.abs(sized.values)), readings, np.log(_SMALLEST_FACTOR)):
+            found = _measured(readings, [_among_zeros(readings, place) for place in places])
     # A shift may show in the logarithms too, but the values themselves date it better.
     if kind in _AMOUNTS or (found and found.factor != 1 and not found.shift):
         return found
-    ends = _odd_stretch(readings, values, readings, 0)
-    return _measured(readings, *ends) if ends else found
+    places = _jumps(readings, values, readings, 0)
+    return _measured(readings, places) if places else found
 
 
 def _among_zeros(readings: Readings, count: int) -> int:
     """Where the first `count` values other than zero end: with a month, if dry days leave that open."""
-    if not count:
-        return 0
     last, following = np.flatnonzero(readings.values)[count - 1 : count + 1].tolist()
     if readings.stamps is None:
         return int(following)
@@ -82,10 +80,10 @@ def _blocks(readings: Readings, whole: Readings) -> tuple[Indices, bool]:
     return np.unique(np.searchsorted(days, starts)), True
 
 
-def _odd_stretch(readings: Readings, levels: Floats, whole: Readings, least: float) -> tuple[int, int] | None:
-    """The places between which `levels` stand apart from the rest, by `least` or more."""
+def _jumps(readings: Readings, levels: Floats, whole: Readings, least: float) -> list[int]:
+    """The places where `levels` go from one height to another or back, by `least` or more."""
     if len(levels) < 12:
-        return None
+        return []
     starts, yearly = _blocks(readings, whole)
     counts = np.diff(starts, append=len(levels))
     means, peaks = np.add.reduceat(levels, starts) / counts, np.maximum.reduceat(levels, starts)
@@ -94,44 +92,67 @@ def _odd_stretch(readings: Readings, levels: Floats, whole: Readings, least: flo
     full = covered >= (0.7 * middle(covered) if whole.step < 35 else 0)
     starts, stops, means, peaks = starts[full], (starts + counts)[full], means[full], peaks[full]
     if len(means) < _FEWEST_YEARS - 1 or np.ptp(means) <= max(least, 1e-9 * abs(means[0])):
-        return None
-    first, stop = _best_split(means)
-    inside = np.zeros(len(means), bool)
-    inside[first:stop] = True
-    (size, spread), (peak_size, peak_spread) = (_apart(each, inside) for each in (means, peaks))
-    weight = np.sqrt((stop - first) * (1 - (stop - first) / len(means)))
-    needed = max(_APART if yearly else _APART_IF_SHORT, _SURE / weight) * spread
-    if not spread or abs(size) <= max(least, needed):
-        return None
-    if peak_size / size < _AT_ONCE or abs(peak_size) < max(least, _PEAKS_APART * peak_spread):
-        return None
-    outside, ends = middle(means[~inside]), [0, len(levels)]
-    for side, (edge, level, rise) in enumerate(((first, outside, size), (stop, outside + size, -size))):
-        if edge in (0, len(means)):
+        return []
+    splits = [(_best_stretch(means), _APART if yearly else _FAR_APART)]
+    if yearly and not whole.annual:
+        splits.insert(0, (_higher_group(means), _FAR_APART))
+    elif readings.quantity.kind == "snow" and not yearly:
+        return []
+    for inside, apart in splits:
+        if not (size := _rise(means, peaks, inside, apart, least)):
             continue
-        # Either block at the edge may hold the jump. A trend or a long swing changes little over so few.
-        near = means[max(0, edge - 2) : edge + 2] / rise
-        if near[-2:].max() - near[:2].min() < _AT_ONCE:
-            return None
-        window = slice(starts[edge - 1], stops[edge])
-        ends[side] = window.start + _place(readings.where(window), levels[window] - level, rise)
-    # Spikes can move a year's mean and its peak, but not most of its values.
-    odd, rest = levels[slice(*ends)] / size, np.delete(levels, slice(*ends)) / size
-    if min(len(odd), len(rest)) < _FEWEST_VALUES or ranked(odd, 0.4) - ranked(rest, 0.6) < 0.3:
-        return None
-    return (0, ends[0]) if ends[1] == len(levels) else (ends[0], ends[1])
+        outside, places = middle(means[~inside]), list[int]()
+        for edge in np.flatnonzero(inside[1:] != inside[:-1]) + 1:
+            level, rise = (outside, size) if inside[edge] else (outside + size, -size)
+            # Either block at the edge may hold the jump. A trend or a long swing changes little over so few.
+            near = means[max(0, edge - 2) : edge + 2] / rise
+            if near[-2:].max() - near[:2].min() < _AT_ONCE:
+                return []
+            window = slice(max([starts[edge - 1], *places]), stops[edge])
+            if window.stop - window.start < 2:
+                return []
+            places.append(window.start + _place(readings.where(window), levels[window] - level, rise))
+        # Spikes can move a year's mean and its peak, but not most of its values.
+        odd = _alternate(places, len(levels)) != inside[-1]
+        if np.diff([0, *places, len(levels)]).min() < _FEWEST_VALUES:
+            continue
+        if (middle(levels[odd]) - middle(levels[~odd])) / size > _AT_ONCE:
+            return places
+    return []
 
 
-def _best_split(means: Floats) -> tuple[int, int]:
+def _alternate(places: list[int], count: int) -> Flags:
+    """Which values lie an odd number of these places before the end."""
+    return np.repeat(np.arange(len(places), -1, -1) % 2 == 1, np.diff([0, *places, count]))
+
+
+def _best_stretch(means: Floats) -> Flags:
     """The stretch whose mean differs most surely from that of the rest."""
     count = len(means)
-    sums = np.append(0, np.cumsum(means - means.mean()))
-    lengths = np.arange(count + 1)[None, :] - np.arange(count + 1)[:, None]
-    gains = (sums[None, :] - sums[:, None]) ** 2 / np.where(
-        (lengths > 0) & (lengths < count), lengths * (count - lengths), np.inf
-    )
-    first, stop = divmod(int(gains.argmax()), count + 1)
-    return first, stop
+    sums, places = np.append(0, np.cumsum(means - means.mean())), np.arange(count + 1)
+    lengths = places[None, :] - places[:, None]
+    sizes = np.where((lengths > 0) & (lengths < count), lengths * (count - lengths), np.inf)
+    first, stop = divmod(int(((sums[None, :] - sums[:, None]) ** 2 / sizes).argmax()), count + 1)
+    return (places[:-1] >= first) & (places[:-1] < stop)
+
+
+def _higher_group(means: Floats) -> Flags:
+    """The upper of the two groups that fit best, wherever their years lie."""
+    rising, below = np.sort(means), np.arange(1, len(means))
+    gains = np.cumsum(rising - rising.mean())[:-1] ** 2 / (below * below[::-1])
+    return np.asarray(means > rising[gains.argmax()])
+
+
+def _rise(means: Floats, peaks: Floats, inside: Flags, apart: float, least: float) -> float:
+    """How far the blocks inside lie above the others, or zero unless their means and peaks both show it."""
+    size, spread = _apart(means, inside)
+    weight = np.sqrt(np.count_nonzero(inside) * (1 - inside.mean()))
+    if not spread or abs(size) <= max(least, max(apart, _SURE / weight) * spread):
+        return 0.0
+    peak_size, peak_spread = _apart(peaks, inside)
+    # A very clear jump of the means needs only to matter to the peaks.
+    needed = _PEAKS_APART * peak_spread * (0.5 if abs(size) > _FAR_APART * spread else 1)
+    return size if peak_size / size >= _AT_ONCE and abs(peak_size) >= max(least, needed) else 0.0
 
 
 def _apart(levels: Floats, inside: Flags) -> tuple[float, float]:
@@ -156,10 +177,22 @@ def _place(window: Readings, levels: Floats, rise: float) -> int:
     return int(gains.argmax()) + 1
 
 
-def _measured(readings: Readings, first: int, stop: int) -> Jump:
+def _by_whole_years(readings: Readings, places: list[int]) -> list[int]:
+    """Where most jumps come with the new year, so do those that a spell of odd weather has blurred."""
+    if readings.stamps is None or len(places) < 3:
+        return places
+    years = (readings.stamps[places] + 182 * DAY).astype("M8[Y]")
+    firsts = np.searchsorted(readings.stamps, years.astype(readings.stamps.dtype)).clip(1, len(readings) - 1)
+    near = np.abs(readings.days[firsts] - readings.days[places]) < _BLURRED_DAYS
+    return sorted(np.where(near, firsts, places).tolist()) if np.mean(firsts == places) > 0.5 else places
+
+
+def _measured(readings: Readings, places: list[int]) -> Jump:
     """A shift leaves the values' spread as it was, and a new unit changes it with their size."""
     values, kind = readings.values, readings.stated_kind
-    odd, rest = values[first:stop], np.append(values[:first], values[stop:])
+    places = _by_whole_years(readings, places)
+    edges, inside = np.array([0] * (len(places) % 2) + places), _alternate(places, len(values))
+    odd, rest, stop = values[inside], values[~inside], places[-1]
     (odd_mean, odd_spread), (mean, spread) = _mean_and_spread(odd), _mean_and_spread(rest)
     wider = np.log(spread / odd_spread) if spread and odd_spread else 0.0
     # Few values tell their spread only roughly.
@@ -168,7 +201,7 @@ def _measured(readings: Readings, first: int, stop: int) -> Jump:
         for factor, shift in (*_DEGREES, *((1 / a, -b / a) for a, b in _DEGREES)):
             fits = abs(odd_mean * factor + shift - mean) < max(0.6 * spread, 0.07 * abs(mean - odd_mean))
             if fits and abs(wider - np.log(factor)) < (1 if kind == "temperature" else 0.15):
-                return Jump(first, stop, factor, shift, known=True)
+                return Jump(edges, factor, shift, known=True)
     larger = np.log(_size(rest) / _size(odd))
     usual = np.array([each**power for each in _FACTORS.get(kind, _FACTORS["other"]) for power in (1, -1.0)])
     nearest = float(usual[np.abs(np.log(usual) - larger).argmin()])
@@ -176,16 +209,15 @@ def _measured(readings: Readings, first: int, stop: int) -> Jump:
     known = bool(abs(np.log(nearest) - larger) < 0.15 * abs(np.log(nearest)))
     scaled = abs(wider) - abs(wider - larger) > (0 if known else 0.3 + 2 * doubt)
     if kind in _AMOUNTS or (scaled and kind != "temperature"):
-        return Jump(first, stop, nearest if known else float(f"{np.exp(larger):.3g}"), 0.0, known)
+        return Jump(edges, nearest if known else float(f"{np.exp(larger):.3g}"), 0.0, known)
     # A trend is no part of the jump, so only the years next to it are compared.
     near = max(10, round(5 * YEAR_DAYS / readings.step))
-    beside = np.append(values[max(0, first - near) : first], values[stop : stop + near])
-    shift = _mean_and_spread(beside)[0] - _mean_and_spread(odd if first else odd[-near:])[0]
+    shift = _mean_and_spread(values[stop : stop + near])[0] - _mean_and_spread(odd[-near:])[0]
     # Where values change slowly, the step itself is a surer measure than wet and dry years.
     steps = np.abs(readings.changes[max(0, stop - 10) : stop + 10])
     if ranked(steps, 0.75) < spread / 3 and abs(readings.changes[stop - 1] - shift) < spread:
         shift = readings.changes[stop - 1] if readings.follow(np.array([stop]))[0] else shift
-    return Jump(first, stop, 1.0, float(f"{shift:.4g}"), known=False)
+    return Jump(edges, 1.0, float(f"{shift:.4g}"), known=False)
 
 
 def _without_strays(values: Floats) -> Floats:

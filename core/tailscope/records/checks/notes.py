@@ -14,7 +14,7 @@ from tailscope.records.checks.faults import Faults, faults_of
 from tailscope.records.checks.flat_runs import Runs
 from tailscope.records.checks.jumps import Jump
 from tailscope.records.checks.readings import Readings, ranked
-from tailscope.records.checks.running_totals import find_schedule
+from tailscope.records.checks.running_totals import find_schedule, is_running_total
 from tailscope.records.corrections import Adjustment, ValidRange
 from tailscope.records.rows import Rows
 from tailscope.records.settings import Selection
@@ -89,38 +89,37 @@ class Checked:
         )
 
     def _on_jump(self, jump: Jump) -> Note:
-        last = self._readings.rows[np.searchsorted(self._readings.rows, jump.stop) - 1]
-        first, until, after = self._dates(np.array([jump.first, last, jump.stop]))
-        start = first if jump.first else ""
-        mended = Adjustment(start, until, jump.factor, jump.shift, self.axis.column)
-        span = np.array([jump.first]), np.array([last])
-        cause = "datum" if jump.factor == 1 else "unit"
-        if jump.first:
-            found, part = (
-                f"jumps {self._when(span[0])} and back {self._when(np.array([jump.stop]))}",
-                "between",
-            )
-        else:
-            found, part = f"jumps {self._when(np.array([jump.stop]))}", "before"
+        readings, firsts, stops = self._readings, jump.edges[::2], jump.edges[1::2]
+        span = firsts, readings.rows[np.searchsorted(readings.rows, stops) - 1]
+        part = readings.where((readings.rows >= firsts[0]) & (readings.rows < stops[0]))
+        if len(part) > 1 and is_running_total(part):
+            text = f"{self.axis.name} looks like a running total {self._when(*span)}, unlike the rest."
+            return self._note(text, "running_total", "serious", span, "", self._leaving_out(*span, "total"))
+        mended = Adjustment("", "", jump.factor, jump.shift, self.axis.column)
         change = mended.change if jump.known else mended.change.replace(" by ", " by about ")
-        text = (
-            f"{self.axis.name} {found}, as if its {cause} had changed. The values {part} match the rest if "
-            f"{change}. One fit cannot hold for both parts."
-        )
-        if self.rows.times is None:
-            return Note(text, "jump", "serious", advice="Mend it in the file.", column=self.axis.column)
-        verb = "Shift" if jump.factor == 1 else "Convert" if jump.shift else "Scale"
-        if jump.first:
-            remedies = [self._adjusting(f"{verb} that part", mended), self._leaving_out(*span, "jump")]
+        cause, once = "datum" if jump.factor == 1 else "unit", len(stops) == 1 and not firsts[0]
+        if once:
+            found = f"jumps {self._when(stops)}, as if its {cause} had changed. The values before"
         else:
-            start_there = Remedy(f"Start in {after[:7] if len(after) > 7 else after}", {"start": after})
-            remedies = [start_there, self._adjusting(f"{verb} the earlier part", mended)]
-        if not jump.first and jump.factor != 1:
+            found = f"seems to have another {cause} {self._when(*span)}. Those values"
+        text = f"{self.axis.name} {found} match the rest if {change}. One fit cannot hold for both parts."
+        text += f" Check which is in {self.axis.unit}." * bool(self.axis.unit and jump.factor != 1)
+        if self.rows.times is None:
+            return self._note(text, "jump", "serious", span, "Mend it in the file.")
+        verb, start = (
+            "Shift" if jump.factor == 1 else "Convert" if jump.shift else "Scale",
+            self._dates(stops)[-1],
+        )
+        remedies = [
+            Remedy(f"Start in {start[:7]}", {"start": start}) if once else self._leaving_out(*span, "jump"),
+            self._adjusting(f"{verb} {'the earlier part' if once else 'those values'}", mended, jump.edges),
+        ]
+        if jump.factor != 1:
             # Either part may be the one in the unit that the column states.
-            undone = Adjustment(after, "", 1 / jump.factor, 0 - jump.shift / jump.factor, self.axis.column)
-            remedies.append(self._adjusting(f"{verb} the later part", undone))
-        unit = f"Check which part is in {self.axis.unit}." * bool(self.axis.unit and jump.factor != 1)
-        return self._note(f"{text} {unit}".strip(), "jump", "serious", span, "", *remedies)
+            undone = mended._replace(factor=1 / jump.factor, shift=0 - jump.shift / jump.factor)
+            others = np.append(np.append(0, jump.edges) if firsts[0] else jump.edges[1:], len(self.values))
+            remedies.append(self._adjusting(f"{verb} the {'later part' if once else 'rest'}", undone, others))
+        return self._note(text, "jump", "serious", span, "", *remedies)
 
     def _on_spikes(self, spikes: Indices, faults: Faults, sign: int) -> Note:
         far, rest = sign * self.values[spikes], sign * self.values
@@ -190,11 +189,17 @@ class Checked:
     def _leaving_out(self, firsts: Indices, lasts: Indices, reason: str, one: bool = False) -> Remedy:
         spans = tuple((*span, reason, self.axis.column) for span in self._spans(firsts, lasts))
         what = {"false zeros": "the zero", "stuck": "the stuck value", "far value": "the far value"}
-        label = "Leave that part out" if reason == "jump" else f"Leave out {what[reason]}{'s' * (not one)}"
+        label = f"Leave out {what[reason]}{'s' * (not one)}" if reason in what else "Leave those values out"
         return Remedy(label, {"exclude": spans})
 
-    def _adjusting(self, label: str, adjustment: Adjustment) -> Remedy:
-        return Remedy(label, {"adjust": (*self.chosen.adjust, tuple(adjustment))})
+    def _adjusting(self, label: str, change: Adjustment, edges: Indices) -> Remedy:
+        """A stretch that reaches an end of the record stays open there."""
+        spans = zip(edges[::2], edges[1::2], self._spans(edges[::2], edges[1::2] - 1), strict=True)
+        added = (
+            change._replace(start=start * bool(first), end=end * bool(stop < len(self.values)))
+            for first, stop, (start, end) in spans
+        )
+        return Remedy(label, {"adjust": (*self.chosen.adjust, *map(tuple, added))})
 
     def _limiting(self, label: str, sign: int, edge: float) -> Remedy:
         low, high = (None, float(edge))[::sign]

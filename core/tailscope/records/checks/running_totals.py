@@ -40,6 +40,12 @@ class Schedule(NamedTuple):
 
 
 def is_running_total(readings: Readings) -> bool:
+    # A weighing gauge trembles from one hour to the next, but hardly from one day to the next.
+    daily = readings.where(slice(None, None, max(1, round(1 / readings.step))))
+    return _only_rises(readings) or (readings.step < 0.3 and len(daily) > 30 and _only_rises(daily))
+
+
+def _only_rises(readings: Readings) -> bool:
     kind, values, changes = readings.stated_kind, readings.values, readings.changes
     # A snowpack that is read once a month can melt between two readings.
     if kind in ("temperature", "wind", "sea level") or (kind == "snow" and readings.step > 2):

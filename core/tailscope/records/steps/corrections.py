@@ -50,12 +50,16 @@ def adjust_values(record: Record, chosen: Selection, _: pd.DataFrame) -> Record:
     rows, notes = record.series, list(record.notes)
     columns = tuple(column.copy() for column in rows.columns)
     for axis, values in zip(record.axes, columns, strict=True):
-        for each in chosen.adjustments:
-            if each.column in ("", axis.column):
-                inside = rows.between(each.start or None, each.end or None, record.calendar)
-                values[inside] = values[inside] * each.factor + each.shift
-                text = f"Adjusted: {each._replace(column=axis.name)}."
-                notes.append(Note(text, "adjusted", column=axis.column))
+        own = [
+            each._replace(column=axis.name) for each in chosen.adjustments if each.column in ("", axis.column)
+        ]
+        for each in own:
+            inside = rows.between(each.start or None, each.end or None, record.calendar)
+            values[inside] = values[inside] * each.factor + each.shift
+        if own:
+            more = [wording.counted(len(own) - 2, "more span")] * (len(own) > 2)
+            text = f"Adjusted: {wording.listed([*map(str, own[:2]), *more])}."
+            notes.append(Note(text, "adjusted", column=axis.column))
     return replace(record, series=replace(rows, columns=columns), notes=tuple(notes))
 
 

@@ -36,7 +36,9 @@ class CorrectionsControl:
                 rows.append([self._text(Data.param[name].worded(entry)), undo])
                 rows += [[self._field(entry, figure) for figure in _FIGURES]] if name == "adjust" else []
         rows = rows or [[self._text(NONE)]]
-        self.view.objects = [pn.Row(*row, sizing_mode="stretch_width", margin=0) for row in rows]
+        self.view.objects = [
+            pn.Row(*row, sizing_mode="stretch_width", margin=0, styles={"column-gap": "6px"}) for row in rows
+        ]
 
     def _text(self, words: str) -> Any:
         return pane(self._look.text(markup.element("p", words, "reason")))
