@@ -36,8 +36,8 @@ def test_each_cell_tells_its_pair_and_a_click_chooses_it(scene_of):
         )
         assert ("data.name_x" in changes, "data.unit_y" in changes) == (across[x] != "s0", up[y] != "s1")
     assert data_details.picked(scene, 12) == {}
-    outline = chart.layers[-1].xy[:4].mean(axis=0)
-    assert (across[outline[0]], up[outline[1]]) == ("s0", "s1")
+    frames = chart.layers[-1]
+    assert (across[frames.x[:4].mean()], up[frames.y[6:10].mean()]) == ("s0", "s1")
     assert pairs.numbers["χ"].iloc[0] == chi.where(chi < 1).max().max()
     assert picture(chart, "png").startswith(b"\x89PNG")
     assert numbers(chart).count(b"\n") == 1 + 7 * 6

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from tailscope import wording
-from tailscope.arrays import Indices
+from tailscope.arrays import Floats, Indices
 from tailscope.timing.calendars import MONTH_NAMES
 from tailscope_dashboard.plots import colours
-from tailscope_dashboard.plots.chart import Chart, Scale, line, points
+from tailscope_dashboard.plots.chart import Chart, Scale, joined, path, points
 
 # Mid tones, which stand out on a light page and on a dark one.
 MISSING = {
@@ -18,7 +18,8 @@ MISSING = {
     "10% or more missing": "#E69F00",
     "Empty": "#B5442A",
 }
-CHI_EDGES = (0.1, 0.2, 0.35, 0.5, 0.7)
+# A narrower class would only show sampling noise.
+CHI_STEPS = (0.05, 0.1, 0.15, 0.2)
 CHI_COLOURS = ("#D5DEE6", "#A6CBE8", "#62A8DC", "#2F7CC0", "#5648B0", "#8A1F86")
 NO_CHI = "#9A948A"
 # Up to this many columns, cells are large enough to stand apart.
@@ -56,13 +57,14 @@ def chi_chart(title: str, chi: pd.DataFrame, codes: Indices, caption: str) -> Ch
     names, size = [str(name) for name in chi.columns], len(chi)
     down, across = np.indices(chi.shape)
     values, apart = chi.to_numpy(), down != across
-    classes = np.searchsorted(CHI_EDGES, values.round(2), "right")
-    words = [
-        f"Under {CHI_EDGES[0]}",
-        *(f"{a} to {b}" for a, b in pairwise(CHI_EDGES)),
-        f"{CHI_EDGES[-1]} to 1",
-    ]
     known = ~np.isnan(values)
+    edges = _chi_edges(values[known & apart])
+    classes = np.searchsorted(edges, values.round(2), "right")
+    words = [
+        f"Under {edges[0]:g}",
+        *(f"{a:g} to {min(b, 1):g}" for a, b in pairwise(edges)),
+        f"{edges[-1]:g} or more",
+    ]
     parts = [(words[each], colour, known & (classes == each)) for each, colour in enumerate(CHI_COLOURS)]
     width = 0.92 if size <= MOST_APART else 1
     layers = []
@@ -86,10 +88,22 @@ def chi_chart(title: str, chi: pd.DataFrame, codes: Indices, caption: str) -> Ch
     return Chart(title, x, y, layers, caption, wide=True, hint=hint, height=height)
 
 
+def _chi_edges(values: Floats) -> Floats:
+    """Round limits between the colours, close enough to tell apart the groups of a tight network."""
+    for step in CHI_STEPS:
+        first = max(np.floor(values.min(initial=1) / step), 0) + 1
+        edges = (step * (first + np.arange(len(CHI_COLOURS) - 1))).round(2)
+        if values.max(initial=0) < edges[-1] + step:
+            break
+    return np.asarray(edges)
+
+
 def with_outline(chart: Chart, name: str, across: int, down: int | None = None) -> Chart:
-    """The matrix with a frame around one cell, counted from the top left, or around a whole column."""
+    """The matrix with frames around one column and perhaps one row, counted from the top left."""
     size = len(chart.y.named_ticks)
-    left, right = across + 0.5, across + 1.5
-    bottom, top = (0.5, size + 0.5) if down is None else (size - down - 0.5, size - down + 0.5)
-    x, y = [left, right, right, left, left], [top, top, bottom, bottom, top]
-    return chart.with_layers([line(name, x, y, colours.INK, sources=[])])
+    boxes = [
+        (across, across + 1, 0, size),
+        *([] if down is None else [(0, size, size - down - 1, size - down)]),
+    ]
+    frames = joined([(a, c), (b, c), (b, d), (a, d), (a, c)] for a, b, c, d in boxes) + 0.5
+    return chart.with_layers([path(name, frames, colours.RETURN_CURVES, size=1.5, sources=[])])

@@ -20,7 +20,9 @@ LISTED = f"""
     / minmax(0, 1fr) 270px;
   --plot-least: 230px;
 }}
-{NARROW} {{ :host(.listed) {{ grid-template: "finding" "warnings" "list" "plots" "controls" / minmax(0, 1fr) }} }}
+{NARROW} {{
+  :host(.listed) {{ grid-template: "finding" "warnings" "list" "plots" "controls" / minmax(0, 1fr) }}
+}}
 """
 
 
