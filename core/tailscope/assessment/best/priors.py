@@ -12,6 +12,7 @@ from tailscope.assessment.best import tuned
 from tailscope.assessment.best.bulk import Bulk
 from tailscope.assessment.best.peaks import Peaks, find_peaks
 from tailscope.assessment.best.posterior import Posterior, fit_posterior
+from tailscope.assessment.best.region import Region
 from tailscope.assessment.best.watched import Watched
 from tailscope.notes import Note
 from tailscope.records.record import Axis
@@ -51,13 +52,21 @@ class TailPrior:
     settled: tuple[float, ...] = (0.0, 0.0, 0.0)
     """The shares of usual, own and open belief that are decided already. The peaks decide the rest."""
 
-    def fit(self, peaks: Peaks) -> tuple[Posterior, Note]:
-        """The posterior, whose limits give even odds that the kind tells nothing, and the prior in words."""
+    def fit(self, peaks: Peaks, region: Region | None = None) -> tuple[Posterior, Note, float]:
+        """The posterior, the prior in words, and the probability that the site is like its `region`."""
         found, parts, shares = self.weigh(peaks)
         wary = _wary_shares() @ parts
         weights = shares @ (parts / parts.sum(axis=1, keepdims=True))
-        posterior = replace(found, weights=weights, limit_weights=(weights + wary / wary.sum()) / 2)
-        return posterior, self._note(shares)
+        limits, agreement = (weights + wary / wary.sum()) / 2, 0.0
+        if region:
+            deviations = np.sqrt(region.between + region.doubts)
+            likelihood = parts[2] / OPEN.density(found.shapes)
+            alike = likelihood * Belief(region.means[0], deviations[0], "").density(found.shapes)
+            alike *= Belief(region.means[1], deviations[1], "").density(region.dispersions(found))
+            odds = (1 / tuned.UNLIKE - 1) * tuned.ANY_DISPERSION * alike.sum() / parts[2].sum()
+            agreement, alike = float(odds / (1 + odds)), alike / max(alike.sum(), 1e-300)
+            weights, limits = (agreement * alike + (1 - agreement) * each for each in (weights, limits))
+        return replace(found, weights=weights, limit_weights=limits), self._note(shares), agreement
 
     def weigh(self, peaks: Peaks) -> tuple[Posterior, Floats, Floats]:
         """The tails, their weights under each belief (rows), and the beliefs' posterior shares."""

@@ -13,8 +13,9 @@ from tailscope.assessment.best import remarks, tuned
 from tailscope.assessment.best.calm import calm_years
 from tailscope.assessment.best.chances import Chances
 from tailscope.assessment.best.peaks import Peaks, find_peaks
+from tailscope.assessment.best.pooling import NOT_OF_THE_SITE, Pooling, pooling_of, region_of
 from tailscope.assessment.best.posterior import Posterior, fit_posterior
-from tailscope.assessment.best.priors import TailPrior, choose_prior, prior_for_windows
+from tailscope.assessment.best.priors import OPEN, TailPrior, choose_prior, prior_for_windows
 from tailscope.assessment.best.watched import Watched
 from tailscope.distributions.bounds import Bounds, cut_notes
 from tailscope.distributions.return_levels import LONGEST_PERIOD
@@ -23,8 +24,10 @@ from tailscope.inputs import check_between, flat, require_per_year
 from tailscope.intervals import Interval
 from tailscope.notes import Note
 from tailscope.records.maxima import COMPLETE_SHARE
+from tailscope.records.neighbours import Neighbours
 from tailscope.records.record import Axis, Record
-from tailscope.records.selection import select
+from tailscope.records.selection import Selection, as_table, select
+from tailscope.table import Table
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,6 +43,8 @@ class BestEstimate:
     _timeline: Watched
     _steadied: Peaks | None = None
     """The peaks, if a prior had a say in their fit."""
+    pooling: Pooling | None = None
+    """What was taken from neighbours, if any were given."""
 
     def __repr__(self) -> str:
         limits = self.interval(100)
@@ -108,12 +113,19 @@ class BestEstimate:
         return replace(self._chances, posterior=replace(posterior, drift=self._chances.posterior.drift))
 
 
-def best_estimate(record: Record | pd.Series, *, column: str = "x", prior: bool = True) -> BestEstimate:
+def best_estimate(
+    record: Record | pd.Series,
+    *,
+    column: str = "x",
+    prior: bool = True,
+    neighbours: Table | pd.DataFrame | None = None,
+) -> BestEstimate:
     """The level that a year passes with a chance of 1 / T, allowing for what the record leaves unsure.
 
     A generalised Pareto tail is fitted to about four separate peaks a year and to the annual maxima. The
     chance of passing a level is averaged over all the tails that the record allows, and then inverted.
     `prior` leans the tail's shape towards that of records like this one; the notes say how.
+    `neighbours` holds other stations as dated columns, nearest first, in place of any that were selected.
 
     >>> days = pd.date_range("1970", "2019-12-31")
     >>> rain = pd.Series(np.random.default_rng(0).exponential(10, len(days)), days)
@@ -141,9 +153,17 @@ def best_estimate(record: Record | pd.Series, *, column: str = "x", prior: bool 
     at_bound = int(np.count_nonzero(watched.maxima >= bounds[1]))
     short = watched.only(watched.maxima < bounds[1])
     fitted, peaks = _without_calm_years(short, axis)
-    if peaks and prior:
-        posterior, note = _prior(record, number, fitted).fit(peaks)
-        notes.append(note)
+    others = _neighbours(record, column, neighbours)
+    if others and not np.array_equal(
+        others.site.series.columns[number], rows.columns[number], equal_nan=True
+    ):
+        others = None
+        notes.append(NOT_OF_THE_SITE)
+    region, agreement = region_of(others, axis) if others and peaks else None, 0.0
+    if peaks and (prior or region):
+        beliefs = _prior(record, number, fitted) if prior else TailPrior(OPEN)
+        posterior, note, agreement = beliefs.fit(peaks, region)
+        notes += [note] if prior and agreement < tuned.BORNE_OUT else []
     elif peaks:
         posterior = fit_posterior(peaks, np.zeros_like)
     elif at_bound and np.ptp(watched.values):
@@ -161,8 +181,25 @@ def best_estimate(record: Record | pd.Series, *, column: str = "x", prior: bool 
     notes += remarks.on_fit(chances, watched, axis)
     if peaks and (drift := record.drift(column)):
         chances = replace(chances, posterior=replace(posterior, drift=drift))
-    steadied = peaks if prior else None
-    return BestEstimate(axis, watched.record_years, tuple(notes), chances, bounds, watched, steadied)
+    steadied = peaks if prior or region else None
+    pooling = pooling_of(others, region, agreement, watched, axis) if others else None
+    notes += pooling.notes if pooling else ()
+    return BestEstimate(axis, watched.record_years, tuple(notes), chances, bounds, watched, steadied, pooling)
+
+
+def _neighbours(record: Record, column: str, given: Table | pd.DataFrame | None) -> Neighbours | None:
+    if given is None:
+        return getattr(record, "neighbours", None) if column == "x" else None
+    if not isinstance(given, Table | pd.DataFrame):
+        raise InputError(
+            f"neighbours is a {type(given).__name__}.",
+            "Give a table with a dated column for each station, or give their names to select.",
+        )
+    table = as_table(given)
+    names = tuple(map(str, table.frame.columns.tolist()))
+    if len(set(names)) < len(names):
+        raise InputError("Two of the neighbours have the same name.", "Give each column its own.")
+    return Neighbours(table, names, record, getattr(record, "_selection", Selection()), column)
 
 
 def _without_calm_years(watched: Watched, axis: Axis) -> tuple[Watched, Peaks | None]:

@@ -78,3 +78,14 @@ FEWEST_BEYOND, MOST_BEYOND, MOST_ANGLES = 25, 0.4, 300
 CENSORED_PAIRS, SMOOTHED_RAYS = 0.25, 6  # [backtest] The share of years that is only counted; of 100 rays.
 SHARP_CORNER = 1.015  # [simulated] The ratio of two estimates of η from which the rays' own is used.
 WIDENING = 1.7  # [simulated] A resample does not refit the methods, so its departure is too small.
+
+# [backtest] Neighbours. Pairs are for the shape and for the log of the dispersion.
+LARGEST_OF = 1  # Stations are compared by the expected largest of this many years, and of 2 and 4 times that.
+NEAREST = 5  # The station of rank r, from 0, weighs its years over NEAREST + r.
+BETWEEN_STATIONS, USUAL_STATIONS = (
+    (0.06, 0.12),
+    6,
+)  # The usual deviations, and the stations that they count as.
+SHARED_STORMS = 2  # The neighbours' error counts this many times, since the site's record shares it.
+UNLIKE, ANY_DISPERSION = 0.1, 0.7  # The prior chance that the site is unlike them, and its deviation then.
+OUT_OF_PLACE = 3  # [judged] In standard deviations.
