@@ -163,4 +163,5 @@ def _alone(selection: Selection, column: str) -> Selection:
     unset = {f"{stem}y": getattr(Selection, f"{stem}y") for stem in paired}
     of_x, of_y = selection.daily, selection.daily_y if selection.y else None
     daily = (of_x or of_y) if column == "x" else (of_y or of_x)
-    return replace(selection, **own, **unset, daily=daily, daily_y=None)
+    neighbours = selection.neighbours if column == "x" else ()
+    return replace(selection, **own, **unset, daily=daily, daily_y=None, neighbours=neighbours)

@@ -16,8 +16,10 @@ from tailscope.records.axis import Axis
 from tailscope.records.climate.move import Climate
 from tailscope.records.clusters import Declustering, extremal_index
 from tailscope.records.maxima import AnnualMaxima, dated_maxima, undated_maxima
+from tailscope.records.neighbours import Neighbours
 from tailscope.records.observations import Observation, joint_rarity
 from tailscope.records.rows import Rows
+from tailscope.records.settings import Selection
 from tailscope.records.trend import Trend, find_trend
 from tailscope.timing.calendars import DAY, step_name, wall_clock, year_blocks
 from tailscope.timing.dates import Date, date_text
@@ -63,6 +65,9 @@ class Record:
     within: Duration | None = None
     """How far apart x and y may be and count as together. `y` then holds the most extreme value so near."""
     _nearby: Floats | None = None
+    neighbours: Neighbours | None = field(default=None, kw_only=True)
+    """The other stations that inform the best estimate of x."""
+    _selection: Selection = field(default=Selection(), kw_only=True)
     x: Floats = field(default=_DERIVED, kw_only=True)
     y: Floats | None = field(default=_DERIVED, kw_only=True)
     times: pd.DatetimeIndex | None = field(default=_DERIVED, kw_only=True)

@@ -10,6 +10,7 @@ from tailscope.columns import default_column
 from tailscope.errors import InputError
 from tailscope.inputs import as_column
 from tailscope.records.axis import Axis
+from tailscope.records.neighbours import Neighbours
 from tailscope.records.record import Record
 from tailscope.records.rows import Rows
 from tailscope.records.settings import Selection
@@ -43,6 +44,8 @@ def select(table: Table | pd.DataFrame, selection: Selection | None = None, /, *
         # What is left out can still be seen and asked about.
         whole = replace(chosen, exclude=(), climate=None, warming=None, decluster=False, within=None)
         record = replace(record, all_dates=select(table, whole).all_dates)
+    if chosen.neighbours:
+        record = replace(record, neighbours=Neighbours(table, chosen.neighbours, record, chosen))
     return record
 
 
@@ -91,7 +94,7 @@ def _as_read(table: Table, chosen: Selection) -> Record:
     axes = tuple(Axis(name, table.units.get(name, "")) for name in names)
     rows = Rows(times, tuple(columns), end_intervals=known[0].times_end_intervals)
     calendar = known[0].calendar if known[0].calendar == known[-1].calendar else "standard"
-    return Record(axes, rows, calendar, provenances=known)
+    return Record(axes, rows, calendar, provenances=known, _selection=chosen)
 
 
 def _column(frame: pd.DataFrame, place: int) -> Any:

@@ -124,6 +124,8 @@ class Selection:
     trend: str = "auto"
     """Whether values "shift" with the covariate, or "scale" in proportion."""
     trend_prior: bool = True
+    neighbours: tuple[str, ...] = ()
+    """Other columns of x's quantity, nearest first. Each is selected like x, for its best estimate."""
 
     @property
     def exclusions(self) -> list[Exclusion]:
@@ -185,6 +187,10 @@ class Selection:
                     f"differences is {self.differences!r:.60}.", "Give True, or names of columns."
                 )
             keep("differences", tuple(dict.fromkeys(_listed(self.differences))))
+        names = _listed(np.ravel(self.neighbours).tolist() if np.ndim(self.neighbours) else self.neighbours)
+        if not all(isinstance(name, str) for name in names):
+            raise InputError(f"neighbours is {self.neighbours!r:.60}.", "Give a list of names of columns.")
+        keep("neighbours", tuple(dict.fromkeys(names)))
         check_choice("duration_by", self.duration_by, DURATION_BY)
         months = {
             check_count("A month", month, 1, 12)

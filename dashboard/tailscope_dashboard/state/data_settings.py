@@ -185,6 +185,9 @@ class Data(Settings):
         label="Steady the slope (prior)",
         doc="Lean the slope towards what such records usually show. One record says little about it.",
     )
+    neighbours = several(
+        label="Neighbours", doc="Other stations, nearest first, that inform X's best estimate."
+    )
 
     def selection(self, **defaults: Any) -> Selection:
         """`defaults` stand in for settings that are empty."""

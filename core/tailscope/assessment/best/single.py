@@ -26,7 +26,7 @@ from tailscope.notes import Note
 from tailscope.records.maxima import COMPLETE_SHARE
 from tailscope.records.neighbours import Neighbours
 from tailscope.records.record import Axis, Record
-from tailscope.records.selection import Selection, as_table, select
+from tailscope.records.selection import as_table, select
 from tailscope.table import Table
 
 
@@ -189,7 +189,7 @@ def best_estimate(
 
 def _neighbours(record: Record, column: str, given: Table | pd.DataFrame | None) -> Neighbours | None:
     if given is None:
-        return getattr(record, "neighbours", None) if column == "x" else None
+        return record.neighbours if column == "x" else None
     if not isinstance(given, Table | pd.DataFrame):
         raise InputError(
             f"neighbours is a {type(given).__name__}.",
@@ -199,7 +199,7 @@ def _neighbours(record: Record, column: str, given: Table | pd.DataFrame | None)
     names = tuple(map(str, table.frame.columns.tolist()))
     if len(set(names)) < len(names):
         raise InputError("Two of the neighbours have the same name.", "Give each column its own.")
-    return Neighbours(table, names, record, getattr(record, "_selection", Selection()), column)
+    return Neighbours(table, names, record, record._selection, column)
 
 
 def _without_calm_years(watched: Watched, axis: Axis) -> tuple[Watched, Peaks | None]:
