@@ -1,7 +1,7 @@
 """The options of the reader. They stand apart from it, so that `--help` need not import it."""
 
 READ_OPTIONS: dict[str, str] = {
-    "member": "The file to read inside a zip archive.",
+    "member": "The file to read inside a zip archive; all, to join them in time; or largest.",
     "sheet": "The sheet of a workbook, or the object in an R file.",
     "encoding": "The text encoding, such as utf-8, cp1252 or shift_jis.",
     "separator": "What lies between columns: comma, semicolon, tab, pipe, space, none, or one character.",
@@ -22,7 +22,7 @@ READ_OPTIONS: dict[str, str] = {
     "tenths": "Columns that the provider stores in tenths: convert or keep.",
     "station_column": "The column that tells the stations of a long table apart, or none.",
     "station": "The station to read from a long table, or all for one column each.",
-    "repeats": "Rows with the same time: first, last, mean, max, min, sum or keep.",
+    "repeats": "Rows with the same time, also in joined files: first, last, mean, max, min, sum or keep.",
     "variable": "The variable of a NetCDF or Zarr file.",
     "location": "The grid cell or station of a NetCDF or Zarr file.",
 }

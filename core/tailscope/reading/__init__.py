@@ -3,7 +3,8 @@
 from tailscope.errors import InputError
 from tailscope.read_options import READ_OPTIONS
 from tailscope.reading.containers.archives import Source
-from tailscope.reading.pipeline import Files, read_file
+from tailscope.reading.pipeline import Files
+from tailscope.reading.several_files import read_source
 from tailscope.table import Choice, ChoiceNeeded, Table
 
 __all__ = ["READ_OPTIONS", "Choice", "ChoiceNeeded", "Table", "read_series_table", "read_table"]
@@ -40,9 +41,10 @@ def read_table(
 ) -> Table:
     r"""Read the measurements in a file: text, Excel, Parquet, R data or NetCDF, packed or not.
 
-    `source` is a path, bytes or an open file, and its kind is told from its content. A list of paths joins
-    the NetCDF files of one run. Whatever option is left out is guessed; `READ_OPTIONS` explains each, and
-    `Table.choices` lists the guesses made.
+    `source` is a path, bytes or an open file, and its kind is told from its content. Files with the same
+    columns are joined in time: give a list of paths, a pattern such as "tide_*.csv", or a zip archive.
+    Whatever option is left out is guessed; `READ_OPTIONS` explains each, and `Table.choices` lists the
+    guesses made.
     Raises `ChoiceNeeded` if no reading is safe without an option, and `InputError` for any other fault.
 
     >>> table = read_table(b"Datum;Regen (mm)\n30.01.2024;1,5\n31.01.2024;-999\n")
@@ -50,7 +52,7 @@ def read_table(
     ([1.5, nan], {'Regen (mm)': 'mm'})
     """
     options = {option: value for option, value in locals().items() if option in READ_OPTIONS}
-    return read_file(source, name, options, every_station=False)
+    return read_source(source, name, options, every_station=False)
 
 
 def read_series_table(source: Source, *, name: str | None = None, **options: str | int | None) -> Table:
@@ -61,4 +63,4 @@ def read_series_table(source: Source, *, name: str | None = None, **options: str
     """
     if unknown := sorted(options.keys() - READ_OPTIONS.keys()):
         raise InputError(f"There is no option {unknown[0]!r}. The options are {', '.join(READ_OPTIONS)}.")
-    return read_file(source, name, options, every_station=True)
+    return read_source(source, name, options, every_station=True)
