@@ -8,17 +8,21 @@ from typing import Any, TypeVar
 from urllib.parse import urlencode
 
 from tailscope import InputError
+from tailscope.records.pairing import paired_names
 from tailscope.timing.dates import date_text
 from tailscope_dashboard.state.data_settings import FILE, NO_COLUMN, OF_QUANTITY, Data, Resampling
 from tailscope_dashboard.state.datasets import NO_FILE, Library
+from tailscope_dashboard.state.events import after_typing
 from tailscope_dashboard.state.files import DataFile
-from tailscope_dashboard.state.pinned_reading import READING, pin_without_files
+from tailscope_dashboard.state.pinned_reading import READING, before_pairing, pin_without_files
 from tailscope_dashboard.state.progress import Jobs
 from tailscope_dashboard.state.scene import Analysis, Scene
 from tailscope_dashboard.state.settings import Settings
+from tailscope_dashboard.state.two_files import OF_Y, without_second
+from tailscope_dashboard.storage.identity import identify
 from tailscope_dashboard.storage.links import Link, read_lesson
 from tailscope_dashboard.storage.opening import Start, opening_tab
-from tailscope_dashboard.tabs.groups import DEFAULTS, GROUPS
+from tailscope_dashboard.tabs.groups import DEFAULTS, GROUPS, is_of_the_window
 
 Group = TypeVar("Group", bound=Settings)
 
@@ -27,7 +31,8 @@ OF_THE_COLUMNS = (
     *("histospline.lower_bound", "summary.x", "summary.y", "trend.value"),
     *("density.others_x", "density.others_y", "isolines.dependence"),
 )
-OF_THE_SOURCE = (
+# Another family of a simulation is tried with the same methods, so their settings stay.
+OF_THE_FAMILY = (
     *(name for name in Data.defaults() if name != "data.source"),
     *OF_THE_COLUMNS,
     *("batch.row", "summary.when", "summary.label", "summary.marks", "resampling.block", "trend.when"),
@@ -43,6 +48,7 @@ class Workspace:
     """`analysis` is an unchanging copy of the present state, replaced at each change.
 
     `awaited` is the link whose files have not come yet. `lesson` numbers the lesson and step in view.
+    `open_files` holds every file that the window has open, by its digest.
     """
 
     def __init__(self, analysis: Analysis) -> None:
@@ -54,6 +60,10 @@ class Workspace:
         self.awaited: Link | None = None
         self.lesson: tuple[int, int] | None = None
         self._aside: Analysis | None = None
+        self.open_files: dict[str, DataFile] = {}
+        # Each record as it was last seen: a file by its digest, and any other source by its name.
+        self._last_seen: dict[str, Analysis] = {}
+        self._remember()
 
     @classmethod
     def opened(cls, start: Start, arguments: Mapping[str, str]) -> tuple["Workspace", list[str]]:
@@ -61,11 +71,15 @@ class Workspace:
         query, problems = urlencode(arguments), list(start.problems)
         link = Link.read(query, problems)
         analysis, awaited = start.on(link, whole="v" in arguments)
-        workspace = cls(analysis)
+        workspace = cls(start.analysis if analysis.files else analysis)
+        workspace.restore(analysis)
+        workspace.add_files(*start.others)
         workspace.awaited = awaited
         if awaited and awaited.files:
             workspace.library.absent = f"Bringing back {' and '.join(each.name for each in awaited.files)}…"
         problems += workspace.drop_unusable()
+        if "v" not in arguments and "data.y" not in arguments:
+            workspace.offer_y()
         if lesson := read_lesson(query, problems):
             workspace.show_lesson(lesson[0], lesson[1].values, lesson[1].pinned)
         problems += ["The other settings were kept."] if problems else []
@@ -125,6 +139,12 @@ class Workspace:
         for chosen, other in (("data.climate", "data.warming"), ("data.warming", "data.climate")):
             if values.get(chosen) is not None:
                 values = {other: None, **values}
+        changed = {name for name in NEW_COLUMNS & values.keys() if values[name] != self.analysis.values[name]}
+        if changed:
+            moved = "data.y" in changed or ("data.x" in changed and self._swaps_y(values["data.x"]))
+            columns = "x" * ("data.x" in changed) + "y" * moved
+            outdated = (*OF_THE_COLUMNS, *(f"data.{name}" for each in columns for name in OF_QUANTITY[each]))
+            values = {**{name: DEFAULTS[name] for name in outdated}, **values}
         self.restore(replace(self.analysis, values={**self.analysis.values, **values}, **parts))
 
     def select(self, options: Mapping[str, Any]) -> None:
@@ -143,6 +163,7 @@ class Workspace:
                 self._groups[key].param.update(**GROUPS[key].among(self.analysis.values))
         finally:
             self._restoring = False
+        self._remember()
         changed |= {
             part
             for part in ("files", "pinned", "results")
@@ -158,9 +179,10 @@ class Workspace:
         """Reset the columns and dates that the data rules out, as a link's may be, and name each."""
         values, problems = self.analysis.values, {}
         with contextlib.suppress(InputError):
-            table = self.library.source(values, self.analysis.files).table
+            source = self.library.source(values, self.analysis.files)
+            columns = (*source.table.frame.columns, *source.paired_names)
             for name in ("data.x", "data.y"):
-                if values[name] not in (*table.frame.columns, "", NO_COLUMN if name == "data.y" else ""):
+                if values[name] not in (*columns, "", NO_COLUMN if name == "data.y" else ""):
                     problems[name] = f"{name} was given as {values[name][:60]}, but there is no such column."
         for name in ("data.start", "data.end", "summary.when", "trend.when"):
             try:
@@ -172,13 +194,115 @@ class Workspace:
         self.change({name: DEFAULTS[name] for name in problems})
         return list(problems.values())
 
+    def offer_y(self, key: str = "") -> str:
+        """Choose a Y for a file that has none, if this tab or else the one in view needs one, and say so."""
+        values, tab = self.analysis.values, GROUPS[key or self.analysis.values["page.tab"]]
+        if (
+            not self.analysis.uses_files
+            or values["data.y"] != NO_COLUMN
+            or "pair" not in getattr(tab, "needs", ())
+        ):
+            return ""
+        source = self.library.source(values, self.analysis.files)
+        if (y := source.partner(values["data.x"])) == NO_COLUMN:
+            copy = source.usual_y(values["data.x"])
+            return f"{copy} only repeats X, so it was not taken as Y." * (copy != NO_COLUMN)
+        self.change({"page.tab": tab.key, "data.y": "" if y == source.usual_y(values["data.x"]) else y})
+        return f"This tab looks at two columns, so Y is now {y}. You can change it in the sidebar."
+
+    def add_files(self, *files: DataFile) -> None:
+        """List these as open, without showing them."""
+        self.open_files |= {identify(file).digest: file for file in files}
+        self._tell({"open_files"} if files else set())
+
+    def last_seen(self, digest: str) -> Analysis | None:
+        return self._last_seen.get(digest)
+
     def open_file(self, file: DataFile, values: Mapping[str, Any]) -> None:
+        """Show a file with no selection but `values`. Those of a link bring their pin with them."""
         self.show_own()
-        pinned = self.analysis.pinned if "data.source" in values else pin_without_files(self.analysis.pinned)
+        pinned = self.analysis.pinned if "data.source" in values else None
         self.wait_for(None)
-        fresh = {name: DEFAULTS[name] for name in OF_THE_SOURCE}
-        self.change(
-            {**fresh, **opening_tab(file), **values, "data.source": FILE}, files=(file,), pinned=pinned
+        self._show(Analysis(_fresh(FILE), (file,), pinned), {**opening_tab(file), **values})
+
+    def return_to(self, digest: str) -> None:
+        """Show an open file as it was last seen."""
+        self.show_own()
+        self.wait_for(None)
+        self._show(self._last_seen.get(digest) or Analysis(_fresh(FILE), (self.open_files[digest],)))
+
+    def open_saved(self, analysis: Analysis) -> None:
+        """It takes the place of all that the window has open."""
+        self.show_own()
+        self.wait_for(None)
+        self.open_files, self._last_seen = {}, {}
+        self.restore(analysis)
+        self._tell({"open_files"})
+
+    def with_second(self, file: DataFile) -> Analysis:
+        """The file in view with another beside it, whose like column is Y if they can be paired."""
+        now, files = self.own, (self.own.files[0], file)
+        values = without_second(now.values, now.files) if now.files[1:] else now.values
+        values = {**DEFAULTS, **values, "pairing.by_day": True}
+        y = paired_names(files[0].table, file.table)[1].get(values["data.x"], "")
+        paired = {**values, **{name: DEFAULTS[name] for name in (*OF_Y, *OF_THE_COLUMNS)}, "data.y": y}
+        values = values if self.library.source(paired, files).unpaired else paired
+        return replace(now, values=values, files=files, pinned=before_pairing(now.pinned, now.files))
+
+    def unpair(self) -> None:
+        self.restore(_first_alone(self.analysis))
+
+    def close_file(self, digest: str) -> None:
+        """Remove a file. A record that was paired with it goes on alone, and another file takes its place."""
+        self.show_own()
+        for key, seen in self._last_seen.items():
+            if _digests(seen)[1:] == [digest]:
+                self._last_seen[key] = _first_alone(seen)
+        if _digests(self.analysis)[1:] == [digest]:
+            self.unpair()
+        if _digests(self.analysis)[:1] == [digest]:
+            others = [each for each in self.open_files if each != digest]
+            if self.analysis.uses_files and others:
+                self.return_to(others[-1])
+            else:
+                if self.analysis.uses_files:
+                    self._show_source(DEFAULTS["data.source"])
+                self.change({}, files=(), pinned=pin_without_files(self.analysis.pinned))
+        if self.analysis.results and identify(self.analysis.results).digest == digest:
+            self.change({}, results=None)
+        self.release(digest)
+
+    def release(self, digest: str) -> None:
+        """Let go of a file that is not in use."""
+        self.open_files.pop(digest, None)
+        self._last_seen = {key: seen for key, seen in self._last_seen.items() if digest not in _digests(seen)}
+        self._tell({"open_files"})
+
+    def _remember(self) -> None:
+        if self.lesson is not None:
+            return
+        now, digests = replace(self.analysis, results=None), _digests(self.analysis)
+        self.open_files |= zip(digests, now.files, strict=True)
+        if now.uses_files:
+            self._last_seen[digests[0]] = replace(
+                now, pinned=None if pin_without_files(now.pinned) else now.pinned
+            )
+        else:
+            self._last_seen[now.values["data.source"]] = Analysis(now.values)
+
+    def _show_source(self, name: str) -> None:
+        now = self.analysis
+        seen = self._last_seen.get(_digests(now)[0] if name == FILE and now.files else name)
+        self._show(Analysis(seen.values if seen else _fresh(name), now.files, now.pinned))
+
+    def _show(self, record: Analysis, values: Mapping[str, Any] | None = None) -> None:
+        """Turn to another record, with its own settings. A pin on an example stays, to compare."""
+        now = self.analysis
+        own = {name: value for name, value in record.values.items() if not is_of_the_window(name)}
+        stays = {name: value for name, value in now.values.items() if is_of_the_window(name)}
+        pinned = record.pinned or pin_without_files(now.pinned)
+        self.restore(
+            replace(now, values={**own, **stays, **(values or {})}, files=record.files, pinned=pinned)
         )
 
     def _set(self, key: str, events: tuple[Any, ...]) -> None:
@@ -186,16 +310,16 @@ class Workspace:
             return
         values = {f"{key}.{event.name}": event.new for event in events}
         outdated: tuple[str, ...] = ()
+        if "data.source" in values and self.lesson is None:
+            self._show_source(values["data.source"])
+            return
         if "data.source" in values or "simulation.family" in values:
-            outdated = OF_THE_SOURCE
-        elif values.keys() & NEW_COLUMNS:
-            moved = "data.y" in values or ("data.x" in values and self._swaps_y(values["data.x"]))
-            columns = "x" * ("data.x" in values) + "y" * moved
-            outdated = (*OF_THE_COLUMNS, *(f"data.{name}" for each in columns for name in OF_QUANTITY[each]))
-        elif values.keys() & {"summary.when", "summary.x", "summary.y"}:
-            # A name that was given to a marked event must not pass to the next one.
-            named = [mark["label"] for mark in self.analysis.values["summary.marks"]]
-            outdated = ("summary.label",) if self.analysis.values["summary.label"] in named else ()
+            outdated = OF_THE_FAMILY
+        elif key in ("data", "summary", "trend"):
+            table = None
+            with contextlib.suppress(InputError):
+                table = self.library.source(self.analysis.values, self.analysis.files).table
+            values = after_typing(values, self.analysis.values, table)
         self.change({**{name: DEFAULTS[name] for name in outdated}, **values})
 
     def _swaps_y(self, x: str) -> bool:
@@ -204,3 +328,19 @@ class Workspace:
             source = self.library.source(values, self.analysis.files)
             return not values["data.y"] and source.usual_y(x) != source.usual_y(values["data.x"])
         return False
+
+
+def _fresh(source: str) -> dict[str, Any]:
+    """A file's second column may be anything, so it becomes Y only when one is needed."""
+    return {"data.source": source, "data.y": NO_COLUMN if source == FILE else ""}
+
+
+def _digests(analysis: Analysis) -> list[str]:
+    return [identify(file).digest for file in analysis.files]
+
+
+def _first_alone(analysis: Analysis) -> Analysis:
+    values = without_second(analysis.values, analysis.files) if analysis.uses_files else analysis.values
+    return replace(
+        analysis, values=values, files=analysis.files[:1], pinned=pin_without_files(analysis.pinned)
+    )

@@ -26,6 +26,22 @@ def test_an_upload_is_analysed_and_a_bad_one_changes_nothing(show, flood_record)
     window.press("Low extremes and time step").switch("Low extremes of X").says("lowest value of rain")
 
 
+def test_files_are_joined_listed_paired_and_removed(show, flood_record):
+    def drop(*years):
+        texts = {f"flow_{year}.csv": flood_record.loc[year, ["flow"]].to_csv() for year in years}
+        files = [{"name": name, "mimeType": "", "buffer": text.encode()} for name, text in texts.items()]
+        window.page.locator("input[type=file]").first.set_input_files(files)
+
+    window = show(DATA)
+    drop("2018", "2017")
+    window.says("730 rows").sees("Joined 2 files in time")
+    drop("2019")
+    window.says("365 rows").press("Join flow_2017.csv to flow_2018.csv").says("1,095 rows")
+    window.upload("old.csv", flood_record.loc["1990"].to_csv()).says("old.csv")
+    window.press("Pair flow_2017.csv").sees("no time in common").lacks("Y is now")
+    window.press("Remove old.csv").says("flow_2017.csv to flow_2019.csv: 1,095 rows").lacks("old.csv")
+
+
 def test_the_upload_button_works_by_keyboard(show):
     window = show(DATA)
     with window.page.expect_file_chooser() as chooser:
@@ -49,7 +65,7 @@ def test_one_column_works_alone_and_the_pair_tabs_say_what_to_do(visit, flood_re
         window = visit(url=f"{server.url}?{NO_BANDS}").ready().says("100-year level of flow").sees("flow.csv")
         window.tab("Log-histospline").says("flow is above").tab("Isolines").sees("Choose a Y in the sidebar")
         window.upload("rain.csv", (5 * flood_record[["rain"]]).to_csv(), second=True).says(
-            "and rain is above"
+            "rain is above"
         )
         window.tab("Tail density").choose("Compare the tail with", "Other columns").sees(
             "Distance from the observed tail"

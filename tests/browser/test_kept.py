@@ -23,7 +23,7 @@ def workbook(flood_record):
 
 def test_the_file_its_sheet_and_the_pin_outlast_a_reload_and_a_lesson(show, workbook):
     window = show(ON_DATA).upload("river.xlsx", workbook).says("flow is 1,500")
-    window.choose("Sheet", "Lower").says("flow is 4,500").press("Pin").sees("Kept in this browser: 1")
+    window.choose("Sheet", "Lower").says("flow is 4,500").press("Pin")
     window.choose("X", "rain").says("rain is 750")
     window.upload("river.xlsx", workbook).sees("is open already").says("rain is 750").sees("Unpin")
     window.press("Lessons").press(LESSONS[0].title)
@@ -31,8 +31,11 @@ def test_the_file_its_sheet_and_the_pin_outlast_a_reload_and_a_lesson(show, work
     window.page.reload()
     window.sees("step 1 of").press("Leave").says("rain is 750").sees("Unpin")
 
-    window.press("Kept in this browser").press("Forget all").sees("you must upload river.xlsx again")
-    window.lacks("Kept in this browser:")
+    # After a look at an example, the address does not name the file, and the browser's list brings it back.
+    window.choose("Data", "Simulation").press("Unpin").until("!location.search.includes('river')")
+    window.settled().page.reload()
+    window.press("river.xlsx").says("rain is 750").sees("river.xlsx, sheet Lower")
+    window.press("Remove river.xlsx").lacks("river.xlsx")
 
     # A file that is uploaded during a lesson stays, even where the browser has no room to keep it.
     window.page.evaluate("""() => {
@@ -57,7 +60,7 @@ def test_a_restarted_server_gives_each_user_only_their_own_file(visit, flood_rec
         window.log_in("Zoë", "one")
         window.ready().upload("river.csv", recent.to_csv()).says("flow is 1,500")
         window.upload("tide.csv", tide, second=True)
-        window.sees("Kept in this browser: 2").address_holds("second.id")
+        window.address_holds("second.id").settled()
         assert not server.errors()
     window.sees("The connection to Tailscope is lost").choose("X", "tide")
     # It comes back with another record under the same name, and has forgotten who was logged in.
@@ -69,7 +72,7 @@ def test_a_restarted_server_gives_each_user_only_their_own_file(visit, flood_rec
         window.page.goto(link)
         window.log_in("Ann", "two")
         window.sees("This browser does not keep them").sees("started with another file of that name")
-        window.lacks("Kept in this browser")
+        assert not window.button("Remove").count()
         window.upload("renamed.csv", tide).sees("does not keep river.csv")
         window.upload("river.csv", recent.to_csv()).says("tide is 500")
         assert not server.errors()

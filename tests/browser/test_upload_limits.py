@@ -15,7 +15,7 @@ def record(megabytes):
 def test_an_upload_over_a_limit_gets_a_sentence_and_changes_nothing(visit):
     with watched_server("--upload-limit", 2) as server:
         window = visit(url=f"{server.url}?page.tab=record").ready()
-        window.upload("first.csv", record(0.3)).sees("Read from first.csv")
+        window.upload("first.csv", record(0.3)).sees("Read from first.csv").settled()
         window.upload("huge.csv", record(0.6)).sees("That file is larger than the limit of 0.5 MB")
         assert "exceeds maximum file size" in window.faults.pop()
         assert window.page.locator("svg.MuiSvgIcon-colorError").count() == 0
@@ -23,7 +23,7 @@ def test_an_upload_over_a_limit_gets_a_sentence_and_changes_nothing(visit):
         window.sees("would take 0.6 MB of memory, and its limit is 0.5 MB")
         window.upload("empty.csv", "").sees("That file is empty")
         window.upload("packed.csv.gz", gzip.compress(b"flow\n" + b"1.5\n2.5\n4.5\n" * 30_000))
-        window.sees("would take 0.72 MB of memory").sees("Nothing was changed").sees("Read from first.csv")
+        window.sees("would take 0.72 MB of memory").sees("Nothing was changed").sees("Read from first.csv").settled()
         # A file that replaces another needs no room beside it.
         window.upload("next.csv", record(0.4)).sees("Read from next.csv")
         assert not server.errors()

@@ -62,6 +62,11 @@ def test_a_format_1_link_opens_on_the_servers_file_and_says_so():
     assert "does not say which file" in problems[0]
 
 
+def test_a_typed_link_keeps_its_pin():
+    workspace, _ = opened(Start(Analysis({})), "data.end=2000&pin.data.end=1990")
+    assert workspace.analysis.pinned == {"data.end": "1990"}
+
+
 def test_a_link_holds_both_a_lesson_and_the_analysis_behind_it():
     shown = Analysis({"data.source": "simulation", "simulation.seed": 7})
     workspace, problems = opened(Start(Analysis({})), f"{LINK.query}&{write_lesson((2, 1), shown)}")

@@ -14,7 +14,9 @@ from tailscope import InputError
 from tailscope_dashboard.state.datasets import Library
 from tailscope_dashboard.state.scene import Analysis, Scene
 from tailscope_dashboard.storage.formats import upgraded
+from tailscope_dashboard.storage.identity import identify
 from tailscope_dashboard.storage.links import Link, read_link, write_link
+from tailscope_dashboard.storage.matching import read_named
 from tailscope_dashboard.storage.saved import batch_options, read_analysis, write_analysis
 from tailscope_dashboard.tabs.drawing import draw
 from tailscope_dashboard.tabs.groups import DEFAULTS
@@ -38,9 +40,12 @@ def renamed(settings):
     }
 
 
-def with_index(**changes):
+def with_index(content=None, **changes):
     stored = io.BytesIO()
-    with zipfile.ZipFile(SAVED) as old, zipfile.ZipFile(stored, "w") as new:
+    with (
+        zipfile.ZipFile(io.BytesIO(content or SAVED.read_bytes())) as old,
+        zipfile.ZipFile(stored, "w") as new,
+    ):
         for name in old.namelist():
             content = old.read(name)
             new.writestr(
@@ -91,6 +96,41 @@ def test_a_version_2_link_opens_whole_and_names_its_files():
     assert {name: {**DEFAULTS, **link.values}[name] for name in settings} == settings
     assert link.pinned == upgraded(stored["pinned"], 2)
     assert link.named == Link.to(read_analysis("saved", STORED / "version-2.tailscope")[0]).named
+
+
+def test_a_version_3_analysis_and_its_link_open_whole():
+    path = STORED / "version-3.tailscope"
+    analysis, problems = read_analysis(path.name, path)
+    stored = json.loads((STORED / "version-3-link.json").read_text(encoding="utf-8"))
+    link = Link.read(stored["query"], problems)
+    assert problems == []
+    assert index_of(path.read_bytes())["settings"].items() <= analysis.values.items()
+    assert {name: {**DEFAULTS, **link.values}[name] for name in stored["settings"]} == stored["settings"]
+    assert link.named == Link.to(analysis).named
+    # Two uploads of six-hourly tides, as daily maxima, with a zip archive of two years' daily rain.
+    x, y = Scene(analysis, Library()).data.pair()
+    assert (x.tolist(), y.tolist()) == ([day % 50 + 3 for day in range(730)], [day % 7 for day in range(730)])
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_older_formats_neither_join_an_archive_nor_pair_by_day(version):
+    tide, rain = read_analysis("saved", STORED / "version-3.tailscope")[0].files
+    # The largest member is the first of two that are as large.
+    for files, values in (
+        ((rain,), [day % 7 for day in range(365)]),
+        ((tide, rain), tide.table.frame["tide"]),
+    ):
+        new = write_analysis(Analysis({"data.source": "file"}, files))
+        saved, problems = read_analysis(
+            "old", with_index(new, version=version, settings={"data.source": "file"})
+        )
+        query = Link.to(Analysis({"data.source": "file"}, files)).query.replace("v=3", f"v={version}")
+        link = Link.read(query, problems)
+        found = read_named(link, {identify(file).digest: file for file in files}, lambda file: file)[0]
+        assert problems == []
+        for old in (saved, Analysis(link.values, found), read_analysis("again", write_analysis(saved))[0]):
+            record = Scene(old, Library()).data.record
+            assert (record.x.tolist(), record.y) == (list(values), None)
 
 
 def test_format_1_keeps_the_column_that_it_had(scene_of):

@@ -11,6 +11,7 @@ from tailscope.inputs import as_column, check_choice
 from tailscope.notes import Note, named
 from tailscope.reading.units import unit_in_name
 from tailscope.records.daily import DAILY, daily_values
+from tailscope.records.quantity import Quantity
 from tailscope.records.rows import Rows
 from tailscope.table import Choice, ChoiceNeeded, ColumnNote, Table, set_aside_rows
 from tailscope.timing.calendars import (
@@ -26,6 +27,8 @@ from tailscope.timing.model_dates import day_text
 from tailscope.timing.provenance import Provenance
 from tailscope.timing.years import Sampling, annual_start, find_sampling
 
+AUTO = "auto"
+
 
 def pair_tables(
     first: Table, second: Table, *, daily: str | None = None, daily_of: Mapping[str, str] | None = None
@@ -34,7 +37,8 @@ def pair_tables(
 
     Times are matched to the nearest step: by date for daily data, by year for annual maxima. If the steps
     differ, `daily` ("max", "min", "mean" or "sum") says how data finer than a day becomes daily, and
-    `daily_of` gives another statistic for some of the paired table's columns.
+    `daily_of` gives another statistic for some of the paired table's columns. With "auto", what adds up,
+    such as rain, is summed, and the rest take their maximum.
     """
     labels = _labels(first, second)
     tables = list(map(_renamed, (first, second), paired_names(first, second), labels))
@@ -105,6 +109,15 @@ def paired_names(first: Table, second: Table) -> list[dict[str, str]]:
     ]
 
 
+def daily_statistic(quantity: Quantity, low: bool = False) -> str:
+    """What keeps a day's extreme: the total of what is known to add up, and else the highest or lowest."""
+    return "sum" if quantity.nature and quantity.adds_up else "min" if low else "max"
+
+
+def is_finer_than_daily(table: Table) -> bool:
+    return _sampling(table.frame, table.name, Provenance.of(table.frame.attrs).calendar).step < 0.95
+
+
 def _labels(first: Table, second: Table) -> list[str]:
     labels = [first.name or "first file", second.name or "second file"]
     return ["first file", "second file"] if labels[0] == labels[1] else labels
@@ -140,10 +153,11 @@ def _daily_choice(labels: list[str], steps: list[float], daily: str | None) -> C
     if max(steps) > 1.05:
         raise InputError(f"{found} Bring them to one step first.")
     alternatives = {name: f"Daily {word}" for name, word in DAILY.items()}
+    alternatives[AUTO] = "What suits each column"
     choice = Choice("daily", "Finer data becomes", daily or "max", alternatives, reason=found)
     if daily is None:
         raise ChoiceNeeded(f"{found} Choose a daily max, min, mean or sum to pair them by day.", choice)
-    check_choice("daily", daily, DAILY)
+    check_choice("daily", daily, alternatives)
     return choice
 
 
@@ -152,7 +166,11 @@ def _to_days(table: Table, daily: str, daily_of: Mapping[str, str]) -> Table:
     for name, known in table._provenances.items():
         rows = Rows(pd.DatetimeIndex(table.frame.index), (as_column(table.frame[name], name),))
         quantity = rows.quantity(known.name, table.units.get(name, ""))
-        statistic = check_choice("daily", daily_of.get(name, daily), DAILY)
+        statistic = daily_of.get(name, daily)
+        if statistic == AUTO:
+            statistic = daily_statistic(quantity)
+            notes += _unsure(name, quantity, statistic)
+        check_choice("daily", statistic, DAILY)
         days = daily_values(rows, replace(quantity, name=name), known, statistic)
         columns[name], units[name] = days.values, days.quantity.unit
         notes += [ColumnNote.about(note, {name: note}) for note in days.notes]
@@ -165,6 +183,16 @@ def _to_days(table: Table, daily: str, daily_of: Mapping[str, str]) -> Table:
         notes=tuple(notes),
         set_aside=set_aside_rows(),
     )
+
+
+def _unsure(name: str, quantity: Quantity, statistic: str) -> list[Note]:
+    if quantity.nature and quantity.told_by != "values":
+        return []
+    text = (
+        f"The file does not say whether {name} adds up as rain does. Its daily {DAILY[statistic]} was taken."
+    )
+    note = Note(text, "daily_guess", advice="If that is wrong, say what it measures.")
+    return [ColumnNote.about(note, {name: note})]
 
 
 def _on_common_times(

@@ -33,8 +33,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="*",
         type=Path,
         metavar="FILE",
-        help="a record (and a second one to pair with it), a saved analysis, or a batch result and its "
-        "inputs",
+        help="a record, which may be split over files such as tide_*.csv (and a second one to pair with it), "
+        "a saved analysis, or a batch result and its inputs",
     )
     parser.add_argument("--port", type=int, help=f"default: the first free one from {PORTS[0]}")
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
@@ -67,7 +67,7 @@ def run(args: argparse.Namespace) -> int:
     from tailscope_dashboard.storage.opening import open_paths
 
     Account.server_limit = args.upload_limit * 1e6
-    server = _listen(open_paths(args.files, read_options(args)), args, access)
+    server = _listen(open_paths(args.files, read_options(args), on_page=True), args, access)
     address = next(origin.url for origin in _origins(args, server.port) if "*" not in origin.url)
     print(f"Tailscope is running at {address} (Ctrl+C stops it).", flush=True)
     if not args.no_browser:

@@ -15,7 +15,7 @@ from tailscope_dashboard.page.sidebar import COVARIATES
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.state.data_settings import FILE
 from tailscope_dashboard.state.progress import Jobs
-from tailscope_dashboard.state.scene import Analysis
+from tailscope_dashboard.state.scene import Analysis, needs_files
 from tailscope_dashboard.state.settings import Name
 from tailscope_dashboard.storage.links import Link, write_lesson
 from tailscope_dashboard.tabs.groups import GROUPS
@@ -104,5 +104,6 @@ class Address(BrowserPart):
 def _query(analysis: Analysis, awaited: Link | None) -> str:
     link = Link.to(analysis)
     if awaited is not None:
-        link = replace(link, files=awaited.files or link.files, results=link.results or awaited.results)
+        files = awaited.files if needs_files(link.values, link.pinned) else ()
+        link = replace(link, files=files or link.files, results=link.results or awaited.results)
     return link.query

@@ -201,6 +201,8 @@ class Dashboard:
 
     def _choose(self, key: str) -> None:
         if any(tab.key == key for tab in self._on_offer):
+            if said := self._workspace.offer_y(key):
+                self._window.notice.tell(said)
             self._workspace.change({"page.tab": key})
 
     def _restyle(self, event: Any) -> None:

@@ -14,6 +14,7 @@ from tailscope_dashboard.page.controls.corrections import CorrectionsControl
 from tailscope_dashboard.page.controls.exclusions import ExclusionsControl
 from tailscope_dashboard.page.controls.sliders import control
 from tailscope_dashboard.page.controls.widgets import Fold, button, labelled, literal
+from tailscope_dashboard.page.files.file_list import FileList
 from tailscope_dashboard.page.files.uploads import Uploads
 from tailscope_dashboard.page.frames import pane
 from tailscope_dashboard.page.scheduling.updates import Latest, on_page
@@ -78,14 +79,15 @@ class Sidebar:
         }
         self.view = pn.Column(
             self._source.view,
+            FileList(window, uploads),
             uploads.first,
-            uploads.second,
             uploads.restoring.view,
             uploads.stored.view,
             self._simulation,
             self._x.view,
             self._quantities["x"].view,
             self._y.view,
+            uploads.second,
             self._quantities["y"].view,
             self._within.view,
             pane(self._status),
@@ -136,15 +138,16 @@ class Sidebar:
         asked = [name for name in (self._data.x, self._data.y) if name not in ("", NO_COLUMN)]
         columns = asked if source is None else list(source.table.frame.columns)
         own = [name for name in columns if name not in (WARMING, YEAR)]
-        self._x.offer(
-            labelled(columns) if source else {"–": "", **labelled(asked)}, source.x if source else ""
-        )
-        self._y.offer(labelled([*columns, NO_COLUMN]), source.usual_y(self._data.x) if source else NO_COLUMN)
+        x, y = (source.paired_names.get(name) if source else None for name in (self._data.x, self._data.y))
+        if source:
+            x, y = x or source.x, y or source.usual_y(x or self._data.x)
+        self._x.offer(labelled(columns) if source else {"–": "", **labelled(asked)}, x or "")
+        self._y.offer(labelled([*columns, NO_COLUMN]), y or NO_COLUMN)
         windows = data.windows if data else {}
         self._within.view.visible = bool(windows)
         self._within.offer(windows or {"–": ""})
         self._covariate.offer(COVARIATES | labelled(own), WARMING)
-        self._uploads.second.visible = analysis.uses_files
+        self._uploads.second.visible = analysis.uses_files and self._y.widget.value == NO_COLUMN
         self._simulation.objects = self._simulation_views() if self._data.source == SIMULATION else []
         self._status.text = markup.element("p", _status(data) if data else "", "reason")
         # A selection that is in force must not be hidden.

@@ -48,6 +48,16 @@ class Analysis:
     def uses_files(self) -> bool:
         return bool(self.files) and self.values.get("data.source") == FILE
 
+    def to_share(self) -> "Analysis":
+        """Without the uploads that it does not show, which a link or a saved file must not give away."""
+        shows_results = self.values.get("data.source") == FILE or self.values.get("page.tab") == "batch"
+        files = self.files if needs_files(self.values, self.pinned) else ()
+        return replace(self, files=files, results=self.results if shows_results else None)
+
+
+def needs_files(values: Mapping[str, Any], pinned: Mapping[str, Any] | None) -> bool:
+    return FILE in (values.get("data.source"), (pinned or {}).get("data.source"))
+
 
 class Scene:
     """Without `jobs` nothing is resampled. `draw` numbers the further samples of a simulation."""

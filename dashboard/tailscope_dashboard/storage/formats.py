@@ -3,16 +3,19 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import PurePath
 from typing import Any
 
 from tailscope.reading.providers.ghcn import DAILY
 from tailscope.reading.providers.provider import lookup
+from tailscope.reading.several_files import ALL, LARGEST
 from tailscope.table import Table
 from tailscope_dashboard.state.data_settings import NO_COLUMN
 from tailscope_dashboard.state.files import DataFile
 from tailscope_dashboard.state.scene import Analysis
+from tailscope_dashboard.storage.identity import FileId
 
-VERSION = 2
+VERSION = 3
 JOINT_TABS = ("summary", "spectral", "isolines", "curves")
 # A link leaves out what was the default. So each format lists the defaults that the next one changed, and
 # the new settings that would otherwise change what it shows.
@@ -23,6 +26,7 @@ OLD_DEFAULTS: dict[int, dict[str, Any]] = {
         **{f"{tab}.period": 0 for tab in JOINT_TABS},
         **{f"{tab}.band": False for tab in ("histospline", "spectral", "isolines", "curves")},
     },
+    2: {"pairing.by_day": False},
 }
 COLUMNS = ("data.x", "data.y")
 _USGS_SERIES_NUMBER = re.compile(r"^\d+_(?=\d{5})")
@@ -37,6 +41,17 @@ def upgraded(values: Mapping[str, Any], version: int) -> dict[str, Any]:
         names = (f"{tab}.axes" for tab in JOINT_TABS)
         values = {**values, **{name: "linear" for name in names if values.get(name, "auto") == "auto"}}
     return dict(values)
+
+
+def named_as_before_format_3(file: FileId) -> FileId:
+    """Of a zip archive, only the largest member was read. A link can tell an archive only by its name."""
+    is_archive = PurePath(file.name).suffix.lower() in (".zip", "")
+    return replace(file, options={"member": LARGEST, **file.options}) if is_archive else file
+
+
+def read_as_before_format_3(file: DataFile) -> DataFile:
+    is_joined = any((choice.option, choice.value) == ("member", ALL) for choice in file.table.choices)
+    return DataFile(file.name, file.content, {**file.options, "member": LARGEST}) if is_joined else file
 
 
 def read_as_in_format_1(analysis: Analysis) -> Analysis:

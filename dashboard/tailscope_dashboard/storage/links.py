@@ -9,7 +9,7 @@ from urllib.parse import parse_qsl, quote, urlencode
 
 from tailscope.read_options import READ_OPTIONS
 from tailscope_dashboard.state.scene import Analysis
-from tailscope_dashboard.storage.formats import VERSION, upgraded
+from tailscope_dashboard.storage.formats import VERSION, named_as_before_format_3, upgraded
 from tailscope_dashboard.storage.identity import FileId, identify
 from tailscope_dashboard.tabs.groups import DEFAULTS, checked, is_text
 
@@ -29,6 +29,7 @@ class Link:
 
     @classmethod
     def to(cls, analysis: Analysis) -> "Link":
+        analysis = analysis.to_share()
         results = identify(analysis.results) if analysis.results else None
         return cls(analysis.values, analysis.pinned, tuple(map(identify, analysis.files)), results)
 
@@ -37,7 +38,10 @@ class Link:
         values, pinned, found = read_link(query)
         problems += found
         first, second, results = (_file_id(_under(place, query)) for place in PLACES)
-        return cls(values, pinned, tuple(each for each in (first, first and second) if each), results)
+        files = tuple(each for each in (first, first and second) if each)
+        if dict(parse_qsl(query)).get("v") in ("1", "2"):
+            files = tuple(map(named_as_before_format_3, files))
+        return cls(values, pinned, files, results)
 
     @property
     def named(self) -> tuple[FileId, ...]:

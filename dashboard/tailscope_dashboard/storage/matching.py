@@ -3,10 +3,11 @@
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 
-from tailscope_dashboard.state.data_settings import FILE, NO_COLUMN
+from tailscope_dashboard.state.data_settings import FILE
 from tailscope_dashboard.state.files import DataFile
 from tailscope_dashboard.state.pinned_reading import pin_without_files
-from tailscope_dashboard.storage.identity import FileId
+from tailscope_dashboard.state.two_files import without_second
+from tailscope_dashboard.storage.identity import FileId, identify
 from tailscope_dashboard.storage.links import Link
 
 
@@ -30,7 +31,7 @@ def earlier_link(
     last = Link.read(remembered.get(file.digest, ""), [])
     if not place and last.files and last.files[0].digest == file.digest:
         if last.files[1:] and last.files[1].digest not in remembered:
-            last = without_second(last)
+            last = first_alone(last)
         last = replace(last, pinned=last.pinned or pin_without_files(present.pinned), results=None)
         other = f"This is not the {link.files[0].name} of the link. " if awaited and awaited.files else ""
         return last, f"{other}{file.name} opens as you last left it in this browser, with its settings."
@@ -53,8 +54,8 @@ def _with_new_content(link: Link, place: int, file: FileId) -> tuple[Link, str]:
     )
 
 
-def without_second(link: Link) -> Link:
-    values = {**link.values, "data.y": NO_COLUMN}
+def first_alone(link: Link) -> Link:
+    values = without_second(link.values)
     return replace(link, values=values, pinned=pin_without_files(link.pinned), files=link.files[:1])
 
 
@@ -66,7 +67,8 @@ def read_named(
     def named(wanted: FileId) -> DataFile:
         file = found[wanted.digest]
         same = (file.name, file.options) == (wanted.name, wanted.options)
-        return file if same else count(DataFile(wanted.name, file.content, wanted.options))
+        identify(file := file if same else count(DataFile(wanted.name, file.content, wanted.options)))
+        return file
 
     files = tuple(named(each).read() for each in link.files)
     has_results = link.results is not None and link.results.digest in found

@@ -8,8 +8,9 @@ from pathlib import Path
 from tailscope import InputError, select
 from tailscope.reading.containers.grids.files import is_grid
 from tailscope.reading.containers.grids.runs import RUN_JOINT, find_runs, run_name, undated_name
-from tailscope_dashboard.state.data_settings import FILE
-from tailscope_dashboard.state.files import DataFile
+from tailscope.reading.several_files import expand_patterns
+from tailscope_dashboard.state.data_settings import FILE, NO_COLUMN
+from tailscope_dashboard.state.files import DataFile, as_records
 from tailscope_dashboard.state.scene import Analysis
 from tailscope_dashboard.storage.identity import identify
 from tailscope_dashboard.storage.links import Link
@@ -18,19 +19,25 @@ from tailscope_dashboard.tabs.data import DataTab
 from tailscope_dashboard.tabs.levels import ReturnLevels
 
 MOST_YEARS = 20_000
+MOST_OPEN = 20
 
 
 @dataclass(frozen=True, eq=False)
 class Start:
-    """What every new window opens on. `inputs` are the files that a batch result's rows may load."""
+    """What every new window opens on. `inputs` are the files that a batch result's rows may load.
+
+    `others` are open too, but not in view.
+    """
 
     analysis: Analysis
     problems: Sequence[str] = ()
     inputs: Mapping[str, DataFile] = field(default_factory=dict)
+    others: Sequence[DataFile] = ()
 
     def __post_init__(self) -> None:
         # Known now, as they were read, since they may change on disk while the server runs.
-        Link.to(self.analysis)
+        for file in filter(None, (*self.analysis.files, self.analysis.results, *self.others)):
+            identify(file)
 
     def on(self, link: Link, whole: bool) -> tuple[Analysis, Link | None]:
         """The analysis for a link, and the link again if it names files that must first be found.
@@ -41,7 +48,7 @@ class Start:
         analysis = (
             replace(given, values=link.values, pinned=link.pinned)
             if whole
-            else replace(given, values={**given.values, **link.values})
+            else replace(given, values={**given.values, **link.values}, pinned=link.pinned or given.pinned)
         )
         files = link.files if link.files != tuple(map(identify, given.files)) else ()
         results = link.results if link.results != (given.results and identify(given.results)) else None
@@ -51,8 +58,9 @@ class Start:
         return analysis, replace(link, files=files, results=results) if files or results else None
 
 
-def open_paths(paths: Sequence[Path], options: Mapping[str, str]) -> Start:
-    if not paths:
+def open_paths(paths: Sequence[Path], options: Mapping[str, str], on_page: bool = False) -> Start:
+    """The page can hold more records than two, and leaves a single file's Y until a tab needs one."""
+    if not (paths := expand_patterns(paths)):
         return Start(Analysis({}))
     for path in paths:
         if not path.exists():
@@ -68,13 +76,17 @@ def open_paths(paths: Sequence[Path], options: Mapping[str, str]) -> Start:
             (),
             _inputs(results, first, paths[1:]),
         )
-    runs = _records(paths)
-    if len(runs) > 2:
+    records = _records(paths, options)
+    if len(records) > (MOST_OPEN if on_page else 2):
         raise InputError(
-            f"{len(paths)} files were given, and two can be paired. For more, use tailscope batch."
+            f"These files hold {len(records)} records that cannot be joined in time, and two can be paired.",
+            "For more, use tailscope batch.",
         )
-    files = tuple(_file(run, _name(run), {} if number else options).read() for number, run in enumerate(runs))
-    return Start(Analysis({"data.source": FILE, **opening_tab(files[0])}, files))
+    records = [file.read() for file in records]
+    files, others = (records[:1], records[1:]) if records[2:] else (records, [])
+    alone = {"data.y": NO_COLUMN} if on_page and len(files) == 1 else {}
+    values = {"data.source": FILE, **alone, **opening_tab(files[0])}
+    return Start(Analysis(values, tuple(files)), others=others)
 
 
 def opening_tab(file: DataFile) -> dict[str, str]:
@@ -87,18 +99,21 @@ def opening_tab(file: DataFile) -> dict[str, str]:
     return {}
 
 
-def _records(paths: Sequence[Path]) -> list[tuple[Path, ...]]:
-    """The files of each record. More grids than can be paired must be one run, whatever their names."""
-    if len(paths) == 1 or len(set(paths)) < len(paths):
-        return [(path,) for path in paths]
+def _records(paths: Sequence[Path], options: Mapping[str, str]) -> list[DataFile]:
+    """The options are the first's. More grids than can be paired are one run, whatever their names."""
+    if len(set(paths)) < len(paths):
+        return [DataFile(path.name, path, {} if place else options) for place, path in enumerate(paths)]
     runs = find_runs(paths)
     if len(runs) > 2 and all(map(is_grid, paths)):
-        return [tuple(paths)]
-    return runs
-
-
-def _name(run: tuple[Path, ...]) -> str:
-    return run_name([path.name for path in run])
+        runs = [tuple(paths)]
+    files = []
+    for run in runs:
+        like_first = undated_name(run[0].name) == undated_name(runs[0][0].name)
+        files.append(_file(run, run_name([path.name for path in run]), options if like_first else {}))
+    grids = [file for file, run in zip(files, runs, strict=True) if is_grid(run[0])]
+    tables = as_records([file for file in files if file not in grids])
+    first, *rest = [*grids, *tables] if files[0] in grids else [*tables, *grids]
+    return [first, *(replace(file, options={}) if file.options else file for file in rest)]
 
 
 def _file(run: tuple[Path, ...], name: str, options: Mapping[str, str]) -> DataFile:

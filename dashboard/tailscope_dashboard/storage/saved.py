@@ -15,7 +15,12 @@ from tailscope.reading.limits import check_unpacked_size
 from tailscope_dashboard.state.data_settings import Data, Resampling
 from tailscope_dashboard.state.files import DataFile
 from tailscope_dashboard.state.scene import Analysis
-from tailscope_dashboard.storage.formats import VERSION, read_as_in_format_1, upgraded
+from tailscope_dashboard.storage.formats import (
+    VERSION,
+    read_as_before_format_3,
+    read_as_in_format_1,
+    upgraded,
+)
 from tailscope_dashboard.tabs.groups import DEFAULTS, checked
 from tailscope_dashboard.tabs.levels import OTHERS, ReturnLevels
 from tailscope_dashboard.tabs.log_histospline import LogHistospline
@@ -27,7 +32,7 @@ LARGEST_INDEX = 5_000_000
 
 
 def write_analysis(analysis: Analysis) -> bytes:
-    stored = io.BytesIO()
+    analysis, stored = analysis.to_share(), io.BytesIO()
     with zipfile.ZipFile(stored, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
 
         def store(file: DataFile, member: str) -> dict[str, Any]:
@@ -76,9 +81,12 @@ def read_analysis(name: str, content: bytes | Path) -> tuple[Analysis, list[str]
             def settings(values: dict[str, Any]) -> dict[str, Any]:
                 return upgraded(checked(values, problems), index["version"])
 
+            files = [stored(entry) for entry in index["files"]]
+            if index["version"] < 3:
+                files = list(map(read_as_before_format_3, files))
             analysis = Analysis(
                 settings(index["settings"]),
-                tuple(stored(entry).read() for entry in index["files"]),
+                tuple(file.read() for file in files),
                 None if index["pinned"] is None else settings(index["pinned"]),
                 index["results"] and stored(index["results"]).read_batch(),
             )

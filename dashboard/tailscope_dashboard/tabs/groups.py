@@ -6,6 +6,7 @@ from typing import Any
 from tailscope_dashboard.state.cover import Cover
 from tailscope_dashboard.state.data_settings import FAMILY_SETTINGS, Data, Resampling, Simulation
 from tailscope_dashboard.state.settings import Settings, choice, switch
+from tailscope_dashboard.state.two_files import Pairing
 from tailscope_dashboard.tabs import TABS_WITH_RESULTS
 from tailscope_dashboard.tabs.levels import ReturnLevels
 
@@ -23,6 +24,7 @@ class Showing(Settings):
 _COMMON: tuple[type[Settings], ...] = (
     Showing,
     Data,
+    Pairing,
     Simulation,
     *FAMILY_SETTINGS.values(),
     Resampling,
@@ -36,6 +38,16 @@ DEFAULTS: dict[str, Any] = {
 
 # Settings that were replaced: the new name, and the new value for each old one.
 RENAMED = {f"{tab}.log": (f"{tab}.axes", {True: "log", False: "auto"}) for tab in ("isolines", "curves")}
+
+
+def is_of_the_window(name: str) -> bool:
+    """Whether a setting is a question or a preference, which stays when another record is shown.
+
+    Any other may suit only the record that it was chosen for.
+    """
+    key, _, short = name.partition(".")
+    shared = key.startswith("sim") or key in ("page", "resampling", "batch")
+    return short in ("period", "lifetime", "band") or (shared and short not in ("block", "row"))
 
 
 def is_text(name: str) -> bool:

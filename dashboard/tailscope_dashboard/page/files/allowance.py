@@ -8,6 +8,7 @@ from weakref import WeakSet
 from tailscope import InputError
 from tailscope_dashboard.state.files import DataFile
 from tailscope_dashboard.state.scene import Analysis
+from tailscope_dashboard.storage.identity import identify
 from tailscope_dashboard.workspace import Workspace
 
 # So that no one window can take the room of a whole class.
@@ -38,8 +39,8 @@ class Account:
 
     @property
     def uploads(self) -> list[tuple[DataFile, bytes]]:
-        """Those in use, each with its content."""
-        return self._uploads_among(self._in_use())
+        """Those that are open, each with its content."""
+        return self._uploads_among(self._in_window())
 
     def receive(self, place: int, size: int) -> None:
         """Count `size` bytes as waiting at one button. They may yet replace the files in use."""
@@ -56,6 +57,20 @@ class Account:
         """Refuse unless there is room for these files in place of those in use."""
         self._make_room(sum(self._sizes(files).values()), files)
         self._files.update(file for file in files if file)
+
+    def make_way(self) -> list[DataFile]:
+        """Close the oldest files that are not in use, until the rest fit. The browser still keeps them."""
+        in_use, closed = {identify(file).digest for file in self._in_use() if file}, []
+        for digest, file in list(self._workspace.open_files.items()):
+            room = min(self.window_limit(), self.server_limit - self._taken(()))
+            if (
+                digest not in in_use
+                and self._sizes([file])
+                and sum(self._sizes(self._in_window()).values()) > room
+            ):
+                self._workspace.release(digest)
+                closed.append(file)
+        return closed
 
     def close(self) -> None:
         self._open.discard(self)
@@ -77,15 +92,18 @@ class Account:
 
     def _taken(self, files: tuple[DataFile | None, ...]) -> int:
         """The bytes of all uploads, but for these files and those that they would replace."""
-        apart = self._sizes([*files, *self._in_use()])
+        apart = self._sizes([*files, *self._in_window()])
         own = sum(size for key, size in self._sizes(self._files).items() if key not in apart)
         return own + sum(
-            sum(other._arriving.values()) + sum(other._sizes([*other._files, *other._in_use()]).values())
+            sum(other._arriving.values()) + sum(other._sizes([*other._files, *other._in_window()]).values())
             for other in self._open - {self}
         )
 
     def _in_use(self) -> tuple[DataFile | None, ...]:
         return *self._workspace.analysis.files, self._workspace.analysis.results
+
+    def _in_window(self) -> list[DataFile | None]:
+        return list(dict.fromkeys([*self._in_use(), *self._workspace.open_files.values()]))
 
     def _uploads_among(self, files: Iterable[DataFile | None]) -> list[tuple[DataFile, bytes]]:
         held = [(file, file.content) for file in files if file and isinstance(file.content, bytes)]

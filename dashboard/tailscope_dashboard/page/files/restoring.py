@@ -14,10 +14,12 @@ from tailscope_dashboard.page.frames import column
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.state.data_settings import FILE
 from tailscope_dashboard.state.files import DataFile
+from tailscope_dashboard.state.scene import needs_files
 from tailscope_dashboard.storage.identity import FileId, identify
 from tailscope_dashboard.storage.links import Link
-from tailscope_dashboard.storage.matching import earlier_link, read_named, without_second
+from tailscope_dashboard.storage.matching import earlier_link, first_alone, read_named
 from tailscope_dashboard.storage.opening import Start
+from tailscope_dashboard.tabs.groups import is_of_the_window
 
 # Beside the two upload buttons, in the window's account.
 FROM_STORAGE = 2
@@ -43,19 +45,32 @@ class Restoring:
         if self._workspace.awaited:
             window.start(self._bring_back(self._workspace.awaited))
 
-    def take(self, file: DataFile, place: int) -> None:
-        """Open an upload with the settings that it had, if it had any."""
-        self._window.start(self._take(file, place))
+    def take(self, file: DataFile, place: int, picked: bool = False) -> None:
+        """Open a file with the settings that it had, if any. One `picked` from the list keeps the tab."""
+        self._window.start(self._take(file, place, picked))
 
     def _changed(self, names: set[str]) -> None:
         if "awaited" in names and self._workspace.awaited is None:
             self._waiting, self.view.objects = [], []
 
-    async def _take(self, file: DataFile, place: int) -> None:
+    async def _take(self, file: DataFile, place: int, picked: bool) -> None:
         own, awaited = self._workspace.own, self._workspace.awaited
         present = await asyncio.to_thread(Link.to, own)
         remembered = {entry.digest: entry.link for entry in await self._storage.entries()}
-        found = earlier_link(identify(file), place, present, awaited, remembered)
+        for digest in self._workspace.open_files:
+            seen = self._workspace.last_seen(digest)
+            remembered[digest] = Link.to(seen).query if seen else remembered.get(digest, "")
+        # A pick of one file must not pass for a newer download of its namesake.
+        found = earlier_link(
+            identify(file),
+            place,
+            Link({}, present.pinned) if picked and not awaited else present,
+            awaited,
+            remembered,
+        )
+        if found and picked and not awaited:
+            stays = {name: value for name, value in own.values.items() if is_of_the_window(name)}
+            found = replace(found[0], values={**found[0].values, **stays}), ""
         afresh = partial(self._afresh, file, place)
         if found is None:
             await self._window.change(afresh)
@@ -69,7 +84,7 @@ class Restoring:
         """With `otherwise`, the link's settings come too. Without, they are in the workspace already."""
         before = self._workspace.awaited, self._workspace.analysis.files
         refusals: list[str] = []
-        found = {each.digest: file for each in link.named if (file := await self._find(each, refusals))}
+        found = {each.digest: file for each in link.named if (file := await self.find(each, refusals))}
 
         def is_current() -> bool:
             return before == (self._workspace.awaited, self._workspace.analysis.files)
@@ -97,14 +112,17 @@ class Restoring:
         else:
             self._window.in_background(partial(read_named, link, found, self._account.count), arrived, failed)
 
-    async def _find(self, wanted: FileId, refusals: list[str]) -> DataFile | None:
+    async def find(self, wanted: FileId, refusals: list[str]) -> DataFile | None:
+        """The file with this content, from the window, the server or the browser."""
+
         def growing(size: int) -> None:
             check_file_size(size)
             self._account.receive(FROM_STORAGE, size)
 
         given, own = self._start.analysis, self._workspace.analysis
         inputs = [file for file in self._start.inputs.values() if file.name == wanted.name]
-        for file in (*own.files, own.results, *self._waiting, *given.files, given.results, *inputs):
+        held = (*own.files, own.results, *self._workspace.open_files.values(), *self._waiting)
+        for file in (*held, *given.files, given.results, *inputs):
             if file and (await asyncio.to_thread(identify, file)).digest == wanted.digest:
                 return file
         try:
@@ -151,10 +169,7 @@ class Restoring:
             self._window.notice.warn(message)
 
     def _wait(self, link: Link, found: dict[str, DataFile], refusals: list[str]) -> None:
-        if not link.files or FILE not in (
-            link.values.get("data.source"),
-            (link.pinned or {}).get("data.source"),
-        ):
+        if not link.files or not needs_files(link.values, link.pinned):
             # Nothing in view needs those files.
             self._workspace.wait_for(None)
             if refusals:
@@ -171,7 +186,7 @@ class Restoring:
             why.append(f"This browser does not keep {lacking}. Upload {them}, and all comes back as it was.")
         ways = {}
         if link.files[1:] and link.files[0].digest in found:
-            first = without_second(link)
+            first = first_alone(link)
             ways[f"Go on without {link.files[1].name}"] = lambda: self._window.start(
                 self._bring_back(first, otherwise=partial(self._afresh, found[first.files[0].digest], 0))
             )

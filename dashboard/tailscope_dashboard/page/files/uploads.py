@@ -1,11 +1,14 @@
 """Taking files from the browser. Nothing changes until a file has been read whole."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import panel_material_ui as mui
 
+from tailscope import InputError
+from tailscope.notes import Note
 from tailscope.reading import Choice, ChoiceNeeded
 from tailscope.reading.limits import MAX_FILE_BYTES
 from tailscope_dashboard.hooks.upload_button import FileInput
@@ -17,15 +20,18 @@ from tailscope_dashboard.page.files.stored_uploads import StoredUploads
 from tailscope_dashboard.page.window import Window
 from tailscope_dashboard.plots import markup
 from tailscope_dashboard.state.data_settings import FILE, NO_COLUMN, Data
-from tailscope_dashboard.state.files import DataFile
-from tailscope_dashboard.state.pinned_reading import before_pairing, before_reading_again
+from tailscope_dashboard.state.datasets import Source
+from tailscope_dashboard.state.files import DataFile, as_records, joined
+from tailscope_dashboard.state.pinned_reading import before_reading_again, pin_without_files
 from tailscope_dashboard.state.scene import Analysis
-from tailscope_dashboard.storage.identity import identify
+from tailscope_dashboard.storage.identity import FileId, identify
 from tailscope_dashboard.storage.links import Link
-from tailscope_dashboard.storage.opening import Start
+from tailscope_dashboard.storage.opening import MOST_OPEN, Start
 from tailscope_dashboard.storage.saved import is_analysis, read_analysis
 from tailscope_dashboard.tabs.data import DataTab
 from tailscope_dashboard.workspace import UNNAMED
+
+JOINING_KINDS = ("joined", "overlap", "unread_file")
 
 
 def choice_widget(choice: Choice, answer: Callable[[str], None] | None = None) -> Any:
@@ -54,41 +60,104 @@ class Uploads:
         self._window, self._workspace = window, window.workspace
         self._account = Account(window.workspace, start.analysis)
         window.on_close(self._account.close)
+        # What was refused while an earlier file was being read, whose news must not wipe it.
+        self._refusal = ""
         storage = BrowserStorage(window.document)
         self.stored = StoredUploads(window, storage, self._account)
         self.restoring = Restoring(window, storage, self._account, start, self._open)
         self.first = self._input(
             "Upload a file",
-            "Choose or drop a record in any usual format, a saved analysis or a batch result.",
+            "Choose or drop a record in any usual format, a saved analysis or a batch result. Several files "
+            "with the same columns are joined in time. This browser keeps them until you remove them.",
             0,
         )
-        self.second = self._input("Add a second file", "Pair another record by time, or compare its tail.", 1)
-        self.second.variant = "text"
+        self.second = self._input("Take Y from another file", "Pair another record with this one by time.", 1)
+        self.second.param.update(variant="text", margin=0)
 
-    def _open(self, file: DataFile, place: int) -> None:
+    async def pick(self, digest: str, place: int) -> None:
+        """Show a file of the list, or pair it with the one in view if `place` is 1."""
+        workspace, refusals = self._workspace, list[str]()
+        if not place and workspace.last_seen(digest) and not workspace.awaited:
+            await self._window.change(partial(self._return_to, digest))
+            return
+        kept = next((entry for entry in self.stored.kept if entry.digest == digest), None)
+        file = await self.restoring.find(FileId(kept.name if kept else "The file", digest), refusals)
+        if file is None:
+            said = " ".join(refusals) or "This browser no longer keeps that file. Upload it again."
+            await self._window.change(partial(self._window.notice.warn, said))
+            return
+        if digest not in workspace.open_files and kept and (named := Link.read(kept.link, []).files):
+            file = self._account.count(replace(file, options=named[0].options))
+        self._recognise([file], place, picked=True)
+
+    def _return_to(self, digest: str) -> None:
+        self._workspace.return_to(digest)
+        self._window.notice.tell(self._workspace.offer_y())
+
+    def join(self, digest: str) -> None:
+        """Make one record of the file in view and another, with the selection of the first."""
+        now, parts = self._workspace.own, [self._workspace.own.files[0], self._workspace.open_files[digest]]
+
+        def show(read: DataFile) -> None:
+            self._account.check(read, now.results)
+            self.stored.welcome(identify(read))
+            self._workspace.show_own()
+            if self._workspace.analysis.files[1:]:
+                self._workspace.unpair()
+            self._workspace.change(
+                {}, files=(read,), pinned=pin_without_files(self._workspace.analysis.pinned)
+            )
+            for each in (identify(part).digest for part in parts):
+                self._workspace.close_file(each)
+                self._window.start(self.stored.forget(each))
+            self._announce(read)
+
+        self._refusal = ""
+        self._window.in_background(partial(joined, parts), partial(self._read, then=show), self._refuse)
+
+    def _open(self, file: DataFile, place: int, second: DataFile | None = None) -> None:
         """Read `file` as the record, or as the second file if `place` is 1."""
 
         def opened(read: DataFile) -> None:
-            files = (*self._workspace.analysis.files[:place], read)
-            self._account.check(*files, self._workspace.analysis.results)
+            self._account.check(read, self._workspace.analysis.results)
             awaited, pinned = self._workspace.awaited, self._workspace.own.pinned
-            if place:
-                pinned, now = self._workspace.analysis.pinned, self._workspace.analysis.files
-                self._workspace.change({"data.y": ""}, files=files, pinned=before_pairing(pinned, now))
-                self._announce(
-                    read, f" Where the times match, its first column is now Y.{self._unpinned(pinned)}"
-                )
-                return
             self._workspace.show_own()
             values = self._unnamed(read)
             self._workspace.open_file(read, values)
-            if awaited and awaited.files:
+            if second:
+                self._read(second, self._pair)
+            elif awaited and awaited.files:
                 other = f"This is not the {awaited.files[0].name} of the link, so it opens afresh."
                 self._announce(read, warning=other)
             else:
-                self._announce(read, self._unpinned(pinned), UNNAMED.format(read.name) if values else "")
+                more = f"{self._unpinned(pinned)} {'' if values else self._workspace.offer_y()}".rstrip()
+                self._announce(read, more, UNNAMED.format(read.name) if values else "")
 
-        self._read(file, opened)
+        self._read(file, self._pair if place and self._workspace.own.uses_files else opened)
+
+    def _pair(self, second: DataFile) -> None:
+        workspace, before = self._workspace, self._workspace.own
+
+        def attempt() -> tuple[Analysis, Source]:
+            paired = workspace.with_second(second)
+            return paired, workspace.library.source(paired.values, paired.files)
+
+        def show(found: tuple[Analysis, Source]) -> None:
+            paired, source = found
+            if workspace.own.files != before.files or not workspace.own.uses_files:
+                return
+            self._account.check(*paired.files, paired.results)
+            workspace.show_own()
+            changes = {name: value for name, value in paired.values.items() if value != before.values[name]}
+            workspace.change(changes, files=paired.files, pinned=paired.pinned)
+            if source.unpaired:
+                self._window.notice.warn(source.unpaired)
+                return
+            y = paired.values["data.y"] or source.usual_y(paired.values["data.x"])
+            told = [note for note in source.table.notes_on(y) if note.kind in ("pairing", "daily")]
+            self._announce(second, " ".join(["", *told, f"Y is now {y}."]) + self._unpinned(before.pinned))
+
+        self._window.in_background(attempt, show, self._refuse)
 
     def _unpinned(self, before: object) -> str:
         return (
@@ -102,10 +171,14 @@ class Uploads:
             files[place] = read
             self._account.check(*files, self._workspace.analysis.results)
             values = self._workspace.analysis.values
-            columns = self._workspace.library.source(values, tuple(files)).table.frame.columns
+            source = self._workspace.library.source(values, tuple(files))
+            columns = (*source.table.frame.columns, *source.paired_names)
             lost = {name: "" for name in ("data.x", "data.y") if values[name] not in (*columns, NO_COLUMN)}
             self._workspace.change(lost, files=tuple(files), pinned=pinned)
-            self._window.notice.tell(f"Read {len(read.table.frame):,} rows from {read.name}.")
+            if source.unpaired:
+                self._window.notice.warn(source.unpaired)
+            else:
+                self._window.notice.tell(f"Read {len(read.table.frame):,} rows from {read.title}.")
 
         self._read(self._workspace.analysis.files[place].with_option(option, value), replace_file, failed)
 
@@ -117,7 +190,7 @@ class Uploads:
         largest = min(MAX_FILE_BYTES, Account.window_limit())
         return FileInput(
             growing,
-            lambda files: self._received(place, *files[0]),
+            partial(self._received, place),
             self._refuse,
             f"That file is larger than the limit of {megabytes(largest)}. "
             "Keep only the columns or years that you need, or split the file.",
@@ -131,23 +204,47 @@ class Uploads:
             margin=(6, 0, 2, 0),
         )
 
-    def _received(self, place: int, name: str, content: bytes) -> None:
-        file = self._account.count(DataFile(name, content))
+    def _received(self, place: int, contents: list[tuple[str, bytes]]) -> None:
+        self._recognise([self._account.count(DataFile(*each)) for each in contents], place)
 
+    def _recognise(self, files: list[DataFile], place: int, picked: bool = False) -> None:
         def recognise() -> Callable[[], None]:
-            if is_analysis(name, content):
-                saved = read_analysis(name, content)
-                return partial(self._restore, saved, Link.to(saved[0]))
-            identify(file)
-            if file.is_batch_result():
-                return partial(self._show_results, file.read_batch())
-            return partial(self._take, file, place)
+            for file in files:
+                if isinstance(file.content, bytes) and is_analysis(file.name, file.content):
+                    if files[1:]:
+                        raise InputError(
+                            f"{file.name} is a saved analysis and holds its own data. Give it alone."
+                        )
+                    saved = read_analysis(file.name, file.content)
+                    return partial(self._restore, saved, Link.to(saved[0]))
+            results = next((file.read_batch() for file in files if file.is_batch_result()), None)
+            records = as_records([file for file in files if file is not results])
+            if len(records) > MOST_OPEN:
+                advice = "Give fewer, or fit them all with tailscope batch."
+                raise InputError(f"These are {len(records)} records that cannot be joined in time.", advice)
+            for file in filter(None, (*records, results)):
+                identify(self._account.count(file))
+            for file in records if records[2:] or (place and records[1:]) else ():
+                file.read()
+            return partial(self._take, records, results, place, picked)
 
+        self._refusal = ""
+        if files[1:]:
+            self._window.notice.warn(f"Reading {len(files)} files…")
         self._window.in_background(recognise, lambda take: take(), self._refuse)
 
-    def _take(self, file: DataFile, place: int) -> None:
-        self.stored.welcome(identify(file))
-        self.restoring.take(file, place)
+    def _take(self, records: list[DataFile], results: DataFile | None, place: int, picked: bool) -> None:
+        """Two records that come together are paired, as on the command line. More are only listed."""
+        if records[1:]:
+            self._account.check(*records, results)
+        if results:
+            self._show_results(results)
+        self.stored.welcome(*map(identify, records))
+        if len(records) == 2 and not place and not self._workspace.awaited:
+            self._open(records[0], 0, second=records[1])
+        elif records:
+            self._workspace.add_files(*records[1:])
+            self.restoring.take(records[0], place, picked)
 
     def _show_results(self, results: DataFile) -> None:
         self._account.check(*self._workspace.analysis.files, results)
@@ -159,9 +256,7 @@ class Uploads:
     def _restore(self, saved: tuple[Analysis, list[str]], link: Link) -> None:
         self._account.check(*saved[0].files, saved[0].results)
         self.stored.welcome(*link.named)
-        self._workspace.show_own()
-        self._workspace.wait_for(None)
-        self._workspace.restore(saved[0])
+        self._workspace.open_saved(saved[0])
         self._window.notice.warn(" ".join([*saved[1], "All else was restored."]) if saved[1] else "")
 
     def _read(
@@ -187,9 +282,15 @@ class Uploads:
             dialog = self._window.show_dialog("One question about the file", question, widget, go_on)
 
         self._window.notice.warn(f"Reading {file.name}…")
-        self._window.in_background(self._account.count(file).read, then, otherwise)
+
+        def read() -> DataFile:
+            identify(self._account.count(file))
+            return file.read()
+
+        self._window.in_background(read, then, otherwise)
 
     def _refuse(self, error: Exception) -> None:
+        self._refusal = str(error)
         self._window.notice.warn(f"{error} Nothing was changed.")
 
     def _unnamed(self, file: DataFile) -> dict[str, Any]:
@@ -202,6 +303,11 @@ class Uploads:
 
     def _announce(self, file: DataFile, more: str = "", warning: str = "") -> None:
         doubts = [choice.reason for choice in file.table.choices if choice.uncertain]
+        joining = [note for note in file.table.notes if isinstance(note, Note) and note.kind in JOINING_KINDS]
+        warning = " ".join(
+            [self._refusal, warning, *(note for note in joining if note.severity != "info")]
+        ).strip()
+        more = " ".join(["", *(note for note in joining if note.severity == "info")]) + more
         if doubts:
             self._workspace.change({"page.tab": DataTab.key})
             self._window.notice.warn(
@@ -210,4 +316,4 @@ class Uploads:
         elif warning:
             self._window.notice.warn(warning)
         else:
-            self._window.notice.tell(f"Read {len(file.table.frame):,} rows from {file.name}.{more}")
+            self._window.notice.tell(f"Read {len(file.table.frame):,} rows from {file.title}.{more}")
