@@ -149,8 +149,28 @@ def test_twelve_stations_stay_apart():
     assert read(rows, spread="stack").frame.shape == (360, 1)
 
 
-def test_a_total_does_not_stand_in_for_december():
-    assert "Total" in read([["No", "Year", *ENGLISH[:11], "Total"], *([7, *row] for row in by_year())]).frame
+def test_a_total_does_not_stand_in_for_december_and_part_of_a_year_is_asked_about():
+    rows = [["Year", *ENGLISH[:11], "Total"], *by_year()]
+    assert ("Total" in read(rows).frame, doubts(read(rows))) == (True, {"spread"})
+    assert_reads(read(rows, spread="stack"), MONTHLY[MONTHS.month < 12])
+
+
+def test_a_yearbook_that_lacks_a_month_is_not_shifted():
+    rows = [row[:4] + row[5:] for row in pages("{0}")]
+    assert "Value" not in read(rows).frame
+
+
+@pytest.mark.parametrize("mark", [",", ".", "\xa0"])
+def test_years_with_a_mark_between_thousands(mark):
+    rows = [[f"{year:,}".replace(",", mark), *own] for year, *own in by_year()]
+    assert_reads(read([["Thn", *ENGLISH], *rows], "\t"), MONTHLY)
+    rows = [[day.day, day.month, f"{day.year:,}".replace(",", mark), value] for day, value in DAILY.items()]
+    assert_reads(read(rows, "\t"), DAILY)
+
+
+def test_a_range_of_years_in_parquet():
+    data = pd.DataFrame({"flow": DAILY[:30].to_numpy()}, pd.RangeIndex(1981, 2011, name="year")).to_parquet()
+    assert read_table(data).frame.index.year.tolist() == list(range(1981, 2011))
 
 
 @pytest.mark.parametrize("names", [("From", "To"), ("Start year", "Water year"), ("Desde", "Hasta")])
@@ -318,6 +338,7 @@ def test_parts_of_other_steps(truth, order):
         "Date_A=a A - Date_B=b B",
         "No=n Fecha=a A Fecha=b B",
         "A Date=a B Date=b",
+        "Date=a Visit=n - B Date=b A Date=a",
         "Date=a Time=t A Date=b Time=t B Date=a Remark=n",
     ],
 )

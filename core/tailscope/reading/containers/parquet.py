@@ -1,5 +1,6 @@
 """Parquet files to cells."""
 
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
@@ -8,6 +9,7 @@ from tailscope.errors import InputError
 from tailscope.reading import limits
 from tailscope.reading.cells import Column, RawTable, tidy
 from tailscope.reading.options import Reading, listed
+from tailscope.reading.roles import names_a_time
 
 
 def read_parquet(data: bytes, reading: Reading) -> RawTable:
@@ -32,11 +34,23 @@ def read_parquet(data: bytes, reading: Reading) -> RawTable:
         )
         names = ["" if name.startswith("__index_level_") else name for name in table.column_names]
         columns = [typed_column(column.combine_chunks(), reading) for column in table.columns]
+        for index in _ranges_of_years(file.schema_arrow, len(table)):
+            names, columns = [str(index.name), *names], [pa.array(index, pa.float64()), *columns]
     except (pa.ArrowException, OSError, UnicodeError) as error:
         raise InputError(f"The Parquet file cannot be read ({error}). Write or download it again.") from error
     # pandas writes its index last, though it belongs first.
     order = sorted(range(len(names)), key=lambda k: bool(names[k]))
     return RawTable.named([names[k] for k in order], [columns[k] for k in order])
+
+
+def _ranges_of_years(schema: pa.Schema, rows: int) -> list[pd.RangeIndex]:
+    """pandas keeps an index of years that follow one another only in the file's metadata."""
+    try:
+        stored = [index for index in schema.pandas_metadata["index_columns"] if isinstance(index, dict)]
+        ranges = [pd.RangeIndex(i["start"], i["stop"], i["step"], name=i["name"]) for i in stored]
+        return [index for index in ranges if len(index) == rows and names_a_time(str(index.name))]
+    except (TypeError, LookupError, ValueError, OverflowError):
+        return []
 
 
 def _text_size(chunk: Column) -> int:

@@ -8,6 +8,7 @@ import pyarrow as pa
 from tailscope.reading.cells import RawTable, matches, plain_numbers
 from tailscope.reading.options import Reading
 from tailscope.reading.providers.provider import Provider
+from tailscope.reading.times.row_times import with_whole_years
 
 _STATISTICS = {3: "max", 2: "mean", 1: "min"}
 
@@ -15,7 +16,7 @@ _STATISTICS = {3: "max", 2: "mean", 1: "min"}
 def _has_both_months(cells: RawTable) -> bool:
     """The fifth column counts the months from November, and the tenth from January."""
     columns = [column[:50] for column in cells.columns.values()] if len(cells.columns) == 10 else []
-    if not columns or not matches(columns[0], r"^\d{9}$").all():
+    if not columns or not matches(columns[0], r"^(\d{3}\D?){3}$").all():
         return False
     return bool(np.mean(np.isin(plain_numbers(columns[4]) - plain_numbers(columns[9]), (2, -10))) > 0.9)
 
@@ -23,7 +24,7 @@ def _has_both_months(cells: RawTable) -> bool:
 def _in_calendar_years(cells: RawTable, reading: Reading) -> RawTable:
     if not _has_both_months(cells):
         return cells
-    station, _, _, year, position, day, stage, flow, temperature, _ = cells.columns.values()
+    station, _, _, year, position, day, stage, flow, temperature, _ = with_whole_years(cells).columns.values()
     reading.attrs["year_start"] = 11
     if encoding := reading.choices.get("encoding"):
         # Only the names have accents, and they are left out.

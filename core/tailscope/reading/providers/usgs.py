@@ -104,6 +104,9 @@ def _needed_columns(cells: RawTable, reading: Reading) -> RawTable:
         series = pc.binary_join_element_wise(parameters, found["statistic_id"].fill_null(""), "_")
         parameters = series if len(series.unique()) > len(parameters.unique()) else parameters
     columns[find_column(cells, "parameter_code")] = parameters
+    if "time" in found and matches(found["time"], r"^\d+(\.\d+)?$").all():
+        # Only under the name of a date do the day numbers of a spreadsheet count before 1955.
+        columns["date"] = columns.pop(find_column(cells, "time"))
     order = np.argsort(~flow, kind="stable")
     return replace(cells, columns={name: column.take(order) for name, column in columns.items()})
 

@@ -82,14 +82,19 @@ def _blocks(cells: RawTable) -> dict[str, list[str]]:
         return any(_holds(Kind.NUMBER, cells.columns[n]) and not is_code(n, cells.columns[n]) for n in block)
 
     blocks = {names[start]: names[start + 1 : end] for start, end in pairwise([*starts, len(names)])}
-    if measured(names[: starts[0]]) and not measured(names[starts[-1] + 1 :]):
+    after = sum(
+        measured(own[:1]) or _holds(Kind.CLOCK, cells.columns[own[0]]) for own in blocks.values() if own
+    )
+    if sum(measured(names[:start][-1:]) for start in starts) > after and not measured(
+        names[starts[-1] + 1 :]
+    ):
         # Each series stands before its dates.
         blocks = {names[end]: names[start + 1 : end] for start, end in pairwise([-1, *starts])}
+    elif not measured(blocks[names[starts[0]]]):
+        # Two dates with no values between them, such as a start and an end, belong to one row.
+        return {}
     else:
         blocks[names[starts[0]]][:0] = names[: starts[0]]
-    # Two dates with no values between them, such as a start and an end, belong to one row.
-    if not measured(next(iter(blocks.values()))):
-        return {}
     return {name: block for name, block in blocks.items() if measured(block)}
 
 

@@ -15,11 +15,11 @@ from tailscope.reading.cells import Column, RawTable, as_text, distinct, matches
 from tailscope.reading.options import Reading, listed
 from tailscope.reading.reshape.stations import label_columns
 from tailscope.reading.roles import DATE_NAME, PART_NAMES
-from tailscope.reading.spellings import Kind, first_days, kind_of, runs_through_time
+from tailscope.reading.spellings import SUMMARY, Kind, first_days, kind_of, runs_through_time
 from tailscope.reading.times.date_columns import calendar_years, is_part, part_values
 from tailscope.reading.times.dates import calendar_days, with_time_of_day
 from tailscope.reading.times.headings import Sets, clock_sets, month_sets, names_an_hour, numbered_sets
-from tailscope.reading.times.row_times import find_row_times
+from tailscope.reading.times.row_times import find_row_times, with_whole_years
 from tailscope.reading.units import unit_in_name
 
 _SEASON = r"^(\d{4}) ?[-/–] ?\d\d(\d\d)?$"
@@ -42,7 +42,8 @@ def stack_across(cells: RawTable, reading: Reading) -> RawTable:
     """The table with one value on each row, if a part of the time runs across; otherwise as it is."""
     if not 5 <= len(cells.columns) <= 400:
         return cells
-    across = _days(cells) or _months(cells) or _years(cells) or _hours(cells, reading)
+    whole = with_whole_years(cells)
+    across = _days(whole) or _months(whole) or _years(whole) or _hours(whole, reading)
     if not across:
         return cells
     names = [*next(iter(across.series.values())).values()]
@@ -100,7 +101,10 @@ def _on_real_days(
         names["year"] = "season"
         parts["year"] = pc.replace_substring_regex(as_text(parts["year"]), _SEASON, r"\1")
     years, months = part_values("year", parts["year"]), part_values("month", parts["month"])
-    in_turn = across.part == "month" and (np.diff(months[:12]) % 12 == 1).all()
+    in_turn = (
+        across.part == "month"
+        and (np.diff(months[: len(next(iter(across.series.values())))]) % 12 == 1).all()
+    )
     start = int(months[0]) if in_turn else None
     if start and start > 1 and "last year" in across.down:
         names["year"], reading.attrs["year_start"] = "year", start
@@ -179,14 +183,15 @@ def _with_year_and_month(cells: RawTable) -> RawTable:
 
 
 def _months(cells: RawTable) -> Across | None:
-    if len(cells.columns) < 13:
-        return None
-    if not (series := month_sets(list(cells.columns))):
-        return _months_by_values(cells)
+    series = month_sets(list(cells.columns))
+    names = [*next(iter(series.values()), {}).values()]
+    if len(names) < 12 and ((guess := _months_by_values(cells)) or not series):
+        return guess
     down = _parts_down(cells, series)
     if "year" not in down or PART_NAMES["month"].fullmatch(words(down.pop("month", ""))):
         return None
-    names = [*next(iter(series.values())).values()]
+    if len(names) < 12:
+        return Across("month", cells, series, down, likely=False, certain=False)
     certain = "day" in down or not names[0].isdigit() or _have_seasons(_numbers(cells, names))
     return Across("month", cells, series, down, certain=certain)
 
@@ -199,6 +204,8 @@ def _months_by_values(cells: RawTable) -> Across | None:
         series = {"Value": dict(enumerate(twelve, 1))}
         down = _parts_down(cells, series)
         if "year" not in down or "month" in down or names[first - 1] not in down.values():
+            continue
+        if any(SUMMARY.fullmatch(words(name)) for name in twelve):
             continue
         values = _numbers(cells, twelve)
         if is_part("day", cells.columns[twelve[0]]) and values[twelve[0]].diff().eq(1).mean() > 0.8:

@@ -3,8 +3,10 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
+from itertools import pairwise
 
 from tailscope.reading.cells import narrow, plain, words
+from tailscope.reading.roles import PART_NAMES
 from tailscope.reading.spellings import MONTH_NUMBERS, SUMMARY
 
 # For each series, its columns by their month, day or minute.
@@ -50,7 +52,8 @@ def twelve_months(labels: Sequence[str]) -> dict[int, int]:
         start, count = votes.most_common(1)[0] if votes else (0, 0)
         # Numbers may agree by chance, and a total does not stand in for a month that is left out.
         strict = any(re.search(r"\d", name) or SUMMARY.fullmatch(words(name)) for name in names)
-        if count >= (12 if strict else 7):
+        strict |= any(PART_NAMES[part].fullmatch(words(names[0])) for part in ("year", "day"))
+        if count >= max(12 if strict else 7, sum(map(bool, months)) - 1):
             found.append((count, start == 0, -first, start))
     if not found:
         return {}
@@ -59,7 +62,10 @@ def twelve_months(labels: Sequence[str]) -> dict[int, int]:
 
 
 def month_sets(names: Sequence[str]) -> Sets:
-    """The sets of twelve columns such as Jan or Rain_Jan, in any order, under what their names share."""
+    """The sets of twelve columns such as Jan or Rain_Jan, in any order, under what their names share.
+
+    Failing those, the named months of a part of the year.
+    """
 
     def parted(name: str) -> tuple[str, int] | None:
         if month := month_number(name):
@@ -72,7 +78,8 @@ def month_sets(names: Sequence[str]) -> Sets:
     # The first column, whatever its name, is left for the year.
     if not sets and (months := twelve_months(names[1:])):
         return {"Value": {month: names[1 + position] for position, month in months.items()}}
-    return sets
+    worded = [name for name in names if words(name) in MONTH_NUMBERS]
+    return sets or _sets(worded, parted, lambda months: 4 <= len(set(months)) == len(months))
 
 
 def numbered_sets(names: Iterable[str], count: int) -> Sets:
@@ -97,8 +104,8 @@ def clock_sets(names: Iterable[str]) -> Sets:
         return stem.strip() if _HOUR_WORD.sub("", words(stem)).strip() else "", 60 * hour + int(found[3] or 0)
 
     def fill_a_day(minutes: list[int]) -> bool:
-        even = [(minutes[0] + k * 1440 / len(minutes)) % 1440 for k in range(len(minutes))]
-        return len(minutes) >= 4 and [minute % 1440 for minute in minutes] == even
+        steps, even = {(b - a) % 1440 for a, b in pairwise(minutes)}, 1440 / len(minutes)
+        return len(minutes) >= 4 and steps in ({even}, {1440 - even})
 
     # 6h, 12h, 18h and 24h are more likely durations.
     sets = _sets(names, parted, fill_a_day)

@@ -49,13 +49,25 @@ def fill_down(cells: RawTable, reading: Reading) -> RawTable:
     return replace(cells, columns=columns)
 
 
+def with_whole_years(cells: RawTable) -> RawTable:
+    """The table with its years and packed dates as they were before a spreadsheet formatted them."""
+    columns = dict(cells.columns)
+    for position, (name, column) in enumerate(islice(cells.columns.items(), COLUMNS_SEARCHED)):
+        if re.search(r"\b(date|datum|fecha|yyyymmdd|year)\b", words(name)):
+            columns[name] = _whole_numbers(column)
+        elif position < 6 and (head := _whole_numbers(first := column[:200])) is not first:
+            # Without such a name, only their order tells them from measurements.
+            values = plain_numbers(head)
+            years = ((values >= 1500) & (values <= 2300)).all() and np.sum(abs(np.diff(values)) > 1) <= len(
+                values
+            ) / 10
+            packed = ((values >= 1500_01_01) & (values <= 2300_12_31)).all() and (np.diff(values) >= 0).all()
+            columns[name] = _whole_numbers(column) if years or packed else column
+    return replace(cells, columns=columns)
+
+
 def find_row_times(cells: RawTable, reading: Reading) -> RowTimes | None:
-    repaired = {
-        name: _whole_numbers(column)
-        for name, column in islice(cells.columns.items(), COLUMNS_SEARCHED)
-        if re.search(r"\b(date|datum|fecha|yyyymmdd|year)\b", words(name))
-    }
-    cells = replace(cells, columns=cells.columns | repaired | _whole_clocks(cells))
+    cells = replace(cells, columns=with_whole_years(cells).columns | _whole_clocks(cells))
     given = reading.options.get("dates")
     doubt = ""
     if given == "none":
@@ -85,7 +97,7 @@ def _guess(cells: RawTable, reading: Reading) -> tuple[RowTimes | None, str]:
     if parts := unnamed_parts(cells, names):
         doubt = f"The date ({', '.join(parts)}) was taken from {listed(parts.values())}, by the values alone."
         return _with_clock(from_parts(cells, parts, reading), cells, reading), doubt
-    how = "under “Date columns” (the option dates), year first and with commas between."
+    how = "under “Date columns”, year first and with commas between."
     if suspect := next((name for name in names if _may_hold_dates(name, cells.columns[name])), None):
         example = listed(sample(cells.columns[suspect], 1))
         return None, (
