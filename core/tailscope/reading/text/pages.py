@@ -80,18 +80,18 @@ def read_pages(lines: Iterable[str], separator: str, reading: Reading) -> RawTab
             }
             values = row if separator.strip(" ") else _aligned(row, page.header, dates, real)
             days += [(station, *date, values.get(at)) for at, date in real.items()]
-    station, *parts, values = zip(*sorted(days, key=lambda day: day[:4]), strict=True)
+    labels, *parts, cells = zip(*sorted(days, key=lambda day: day[:4]), strict=True)
     span = f"{min(years)} to {max(years)}" if len(set(years)) > 1 else years[0]
     reading.note(
         f"Read {counted(len(pages), 'table')} of days by months, for {span}, as one daily series. "
         "Rows of totals and means were left out.",
         "reshaped",
     )
-    columns = {"station name": pa.array(station)} if len(set(stations)) > 1 else {}
+    columns = {"station name": pa.array(labels)} if len(set(stations)) > 1 else {}
     columns |= {
         name: pa.array(part, pa.float64()) for name, part in zip(("year", "month", "day"), parts, strict=True)
     }
-    return RawTable(columns | {"Value": pa.array(values, pa.string())}, preamble="\n".join(pages[0].titles))
+    return RawTable(columns | {"Value": pa.array(cells, pa.string())}, preamble="\n".join(pages[0].titles))
 
 
 def _pages(lines: Iterable[str], separator: str) -> Iterator[_Page]:
