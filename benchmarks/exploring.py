@@ -33,6 +33,8 @@ PIXEL = """([plot, [across, up]]) => {
 }"""
 # The probe that times the baseline's slider, started by the mouse.
 ON_RELEASE = "addEventListener('pointerup', event => { __probe.key = event.timeStamp }, true)"
+# On a busy machine, a drag's first move may come so late that it would pass for a long press.
+NO_LONG_PRESS = "Bokeh.require('core/ui_gestures').UIGestures.press_threshold = 1e6"
 
 
 def write_record(path: Path) -> None:
@@ -72,7 +74,7 @@ def run() -> str:
             timer.open(f"{server.url}?page.tab=record&data.y=wind")
             timer.page.get_by_text("How hourly.parquet was read").wait_for(timeout=120_000)
             timer.rest()
-            timer.page.evaluate(ON_RELEASE)
+            timer.page.evaluate(f"{ON_RELEASE}; {NO_LONG_PRESS}")
             moves.add({name: timed(timer, *drag, "Zoom out") for name, drag in ZOOMS.items()}, floor)
             timer.page.get_by_role("button", name="Drag to select").click()
             timer.rest()

@@ -12,6 +12,8 @@ POINTS = """([plot, kind, lit, colour]) => plots()[plot].model.renderers
   .filter(({glyph}) => JSON.stringify([glyph.line_color, glyph.fill_color]).includes(colour) == lit)
   .flatMap(({data_source: source}) => Array.from(source.data.x, (x, row) => [x, source.data.y[row]]))
   .filter(([x, y]) => isFinite(x + y))"""
+# On a busy machine, a drag's first move may come so late that it would pass for a long press.
+NO_LONG_PRESS = "Bokeh.require('core/ui_gestures').UIGestures.press_threshold = 1e6"
 
 
 def at(date):
@@ -32,6 +34,7 @@ def pairs(frame):
 
 def drag(window, plot, start, end):
     window.page.evaluate("plot => plots()[plot].el.scrollIntoView({block: 'nearest'})", plot)
+    window.page.evaluate(NO_LONG_PRESS)
     mouse = window.page.mouse
     mouse.move(*window.pixel(*start, plot), steps=2)
     mouse.down()

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter
 
 from tailscope.arrays import Flags, Floats, Indices
+from tailscope.inputs import present
 from tailscope_dashboard.plots import colours
 from tailscope_dashboard.plots.chart import (
     CLOUD_ALPHAS,
@@ -37,6 +38,7 @@ MARKERS = 300
 SHADES = len(CLOUD_ALPHAS) - 1
 # Up to this many points, each gets a marker.
 FEW = 1200
+SAMPLE = 10_000
 
 
 class Picture(NamedTuple):
@@ -140,7 +142,8 @@ def _places(values: Floats, log: bool, cells: int, axis: int) -> tuple[Floats, I
 
     Rounded values would draw stripes, so those that repeat are spread halfway to their neighbours.
     """
-    span = np.array([values.min(), values.max()] if np.ptp(values) else padded(values[:1], log))
+    span = np.array([values.min(), values.max()])
+    span = span if np.ptp(span) else np.array(padded(span, log))
     shown, (low, high) = (np.log(values), np.log(span)) if log else (values, span)
     slots = ((shown - low) * (FINE * cells / (high - low))).astype(np.intp).clip(0, FINE * cells - 1)
     counts = np.bincount(slots)
@@ -149,9 +152,11 @@ def _places(values: Floats, log: bool, cells: int, axis: int) -> tuple[Floats, I
     below, above = np.zeros((2, len(counts)))
     below[filled[1:]] = above[filled[:-1]] = gaps / 2
     below[counts < 2] = above[counts < 2] = 0
-    shares = np.random.default_rng(axis).random(len(slots))
-    spread = slots + 0.5 - below[slots] + shares * (below + above)[slots]
-    return span, (spread / FINE).astype(np.intp).clip(0, cells - 1)
+    widths, places = below + above, slots // FINE
+    rows = np.flatnonzero((widths > 1)[slots])
+    own, shares = slots[rows], np.random.default_rng(axis).random(len(rows))
+    places[rows] = ((own + 0.5 - below[own] + shares * widths[own]) / FINE).clip(0, cells - 1)
+    return span, places
 
 
 def _shades(counts: Indices) -> NDArray[np.uint8]:
@@ -171,13 +176,15 @@ def _extremes(across: Floats, up: Floats, counts: Indices, cells: Indices, signs
     if not signs[0]:
         return largest(signs[1] * up, MARKERS)
     turn = np.s_[:: -signs[1], :: -signs[0]]
-    beyond = counts[turn].cumsum(axis=0).cumsum(axis=1)[turn].ravel()[cells]
+    beyond = counts[turn].cumsum(axis=0).cumsum(axis=1)[turn].ravel().astype(float)
     singly = [largest(sign * values, MARKERS // 6) for sign, values in zip(signs, (across, up), strict=True)]
-    return np.unique(np.concatenate([np.argpartition(beyond, MARKERS)[:MARKERS], *singly]))
+    return np.unique(np.concatenate([largest((-beyond)[cells], MARKERS), *singly]))
 
 
 def largest(values: Floats, count: int) -> Indices:
-    rows = np.flatnonzero(~np.isnan(values))
+    # The largest of a sample show at little cost which values cannot be among them.
+    sample = np.sort(present(values[:: max(1, len(values) // SAMPLE)]))
+    rows = np.flatnonzero(values >= (sample[-count] if len(sample) >= count else -np.inf))
     return rows if len(rows) <= count else rows[np.argpartition(values[rows], -count)[-count:]]
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from tailscope import InputError
-from tailscope.arrays import Floats, Indices
+from tailscope.arrays import Indices
 from tailscope.timing.calendars import MONTH_NAMES, MONTH_OF_DAY, days_of_months, season_name
 from tailscope_dashboard.plots import colours
 from tailscope_dashboard.plots.chart import (
@@ -47,7 +47,7 @@ def series_chart(data: RecordView, column: Column, log: bool = False) -> Chart:
         inside = trace.between(view[0])
         rows = trace.rows[inside]
         if len(rows) > ALL_MARKED:
-            rows = rows[_highest(sign * trace.values[inside], FEW_MARKED)]
+            rows = rows[largest(sign * trace.values[inside], FEW_MARKED)]
         return marked("Values", places, values, rows, data, size=4, in_legend=False, sources=())
 
     def light(rows: Indices) -> list[Layer]:
@@ -55,7 +55,7 @@ def series_chart(data: RecordView, column: Column, log: bool = False) -> Chart:
         dotted = part if len(rows) <= ALL_MARKED else part.lone
         return [part.line(SELECTED, LIT, size=1), dotted.dots(SELECTED, LIT, alpha=1, size=6)]
 
-    peaks = trace.rows[_highest(sign * trace.values, min(PEAKS, 1 + len(trace.rows) // 10))]
+    peaks = trace.rows[largest(sign * trace.values, min(PEAKS, 1 + len(trace.rows) // 10))]
     layers = [
         trace.line("Record", colours.DATA, size=1, in_legend=False, whole=lambda: Whole(places, values)),
         trace.lone.dots("Lone values", colours.DATA, size=3, in_legend=False, sources=()),
@@ -75,13 +75,6 @@ def _trace(data: RecordView, column: Column, log: bool) -> Trace:
         # Nothing is known between separate events, so no line joins them.
         floor = float(values[rows][np.argmin(data.values(column)[rows])])
     return Trace(rows, axis.places[rows], values[rows], joined, floor)
-
-
-def _highest(values: Floats, count: int) -> Indices:
-    """`largest`, but quick on a long series: the largest of a sample show which values cannot be."""
-    sample = values[:: max(1, len(values) // 10_000)]
-    near = np.flatnonzero(values >= sample[largest(sample, count)].min(initial=np.inf))
-    return near[largest(values[near], count)]
 
 
 def linked_series(data: RecordView, column: Column, log: bool = False) -> Chart:
