@@ -43,7 +43,7 @@ def drag(window, plot, start, end):
     return window.settled()
 
 
-def test_zooming_finds_the_flood_of_1955_on_its_own_day_and_the_real_pairs(show):
+def test_zooming_finds_the_flood_of_1955_on_its_own_day_and_the_real_pairs(show, flood_record):
     flow = tailscope_data.load("delaware")[["Delaware at Port Jervis", "Flat Brook"]]
     river, brook = (column for _, column in flow.items())
     window = show("page.tab=record")
@@ -66,6 +66,9 @@ def test_zooming_finds_the_flood_of_1955_on_its_own_day_and_the_real_pairs(show)
     window.press("Zoom out").settled()
     assert window.axes()[1] > at("2020")
     assert len(points(window, SCATTER)) < len(inside)
+
+    start, end, *_ = show("page.tab=record", {"alone.csv": flood_record.loc["2015", ["flow"]]}).axes()
+    assert at("2014-12") < start < end < at("2016-02")
 
 
 def test_brushed_rows_light_up_and_become_the_season_or_are_left_out(show, flood_record):

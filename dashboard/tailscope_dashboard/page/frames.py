@@ -135,6 +135,9 @@ class Frame:
             self.choose_drag()
             self._holder.children = [self.plot.figure]
 
+    def empty(self) -> None:
+        self.plot, self._holder.children = None, []
+
     def set_height(self, pixels: int) -> None:
         self._holder.styles = {**styles_of(self._holder), "height": f"{pixels}px"}
 

@@ -60,11 +60,15 @@ class LinkedScreen(FirstScreen):
 
     def _show_plots(self, view: View) -> None:
         charts = [each for each in (view.main, view.beside) if isinstance(each, Chart)]
+        ends = [end for chart in charts for end in chart.limits()[0]]
         for frame, chart in zip(self.frames, charts, strict=False):
+            across = replace(chart.x, label="", limits=(min(ends), max(ends)), hidden=chart is not charts[-1])
             # A low plot has no room for a label beside it.
-            bare = replace(chart.x, label="", hidden=chart is not charts[-1]), replace(chart.y, label="")
-            frame.show(replace(chart, title=chart.y.label, x=bare[0], y=bare[1]))
-        self.frames[-1].show(overview_chart(charts[0]))
+            frame.show(replace(chart, title=chart.y.label, x=across, y=replace(chart.y, label="")))
+        if len(charts) == 1:
+            # An earlier Y would go on fitting the time axis to its own dates.
+            self.frames[1].empty()
+        self.frames[-1].show(overview_chart(replace(charts[0], x=replace(across, hidden=False))))
 
     def _lay_out(self, view: View | None) -> None:
         count = 0 if view is None else 1 + (view.beside is not None)
