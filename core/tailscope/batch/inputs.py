@@ -1,6 +1,5 @@
 """What a run fits: its files, their labels, and which columns of a table are series."""
 
-import glob
 import os
 import re
 from collections import Counter
@@ -19,6 +18,7 @@ from tailscope.reading.cells import words
 from tailscope.reading.containers.grids.files import is_grid, require_grids
 from tailscope.reading.containers.grids.runs import run_name
 from tailscope.reading.options import listed
+from tailscope.reading.several_files import expand_patterns
 from tailscope.table import Table
 
 File = str | os.PathLike[str]
@@ -42,13 +42,12 @@ def input_files(files: File | Iterable[File]) -> list[Path]:
             raise InputError(
                 "A batch run takes the names of files. Save the data as Parquet or NetCDF first."
             )
-        matches = [file] if os.path.exists(file) else sorted(glob.glob(os.fspath(file)))
-        if not matches:
-            raise InputError(f"There is no file {os.fspath(file)}. Check its name.")
-        paths |= dict.fromkeys(Path(match).resolve() for match in matches)
+        paths |= dict.fromkeys(match.resolve() for match in expand_patterns([file]))
     if not paths:
         raise InputError("There are no files to fit. Name at least one.")
     for path in paths:
+        if not path.exists():
+            raise InputError(f"There is no file {path}. Check its name.")
         if not os.access(path, os.R_OK):
             raise InputError(f"{path} may not be read. Check its permissions.")
         if is_grid(path):

@@ -20,14 +20,15 @@ def read_options(args: Namespace) -> dict[str, str]:
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="The file to read.")
+    parser.add_argument("files", metavar="FILE", nargs="+", help="The file, or several to join in time.")
     add_read_options(parser)
 
 
 def run(args: Namespace) -> int:
     from tailscope.reading import read_table
 
-    description = read_table(args.file, **read_options(args)).describe()
+    source = args.files if len(args.files) > 1 else args.files[0]
+    description = read_table(source, **read_options(args)).describe()
     # Output piped on Windows has a legacy encoding, which lacks most of the world's letters.
     encoding = sys.stdout.encoding or "utf-8"
     print(description.encode(encoding, "replace").decode(encoding))

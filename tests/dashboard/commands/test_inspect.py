@@ -21,6 +21,13 @@ def test_inspect_shows_the_reading_and_takes_overrides(tmp_path, capsys):
     assert "2020-01-03 to 2020-03-03" in capsys.readouterr().out
 
 
+def test_inspect_joins_several_files(tmp_path, capsys):
+    for year in (2001, 2002):
+        (tmp_path / f"{year}.csv").write_text(f"date,rain\n{year}-01-20,1.5\n{year}-01-21,2.5\n")
+    assert inspect.run(parse(*map(str, sorted(tmp_path.iterdir())))) == 0
+    assert "2001-01-20 to 2002-01-21" in capsys.readouterr().out
+
+
 def test_every_option_has_a_flag():
     flags = [f"--{option.replace('_', '-')}={option}" for option in READ_OPTIONS]
     assert inspect.read_options(parse("file", *flags)) == {option: option for option in READ_OPTIONS}
