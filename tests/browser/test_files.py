@@ -64,9 +64,7 @@ def test_one_column_works_alone_and_the_pair_tabs_say_what_to_do(visit, flood_re
     with watched_server(tmp_path / "flow.csv") as server:
         window = visit(url=f"{server.url}?{NO_BANDS}").ready().says("100-year level of flow").sees("flow.csv")
         window.tab("Log-histospline").says("flow is above").tab("Isolines").sees("Choose a Y in the sidebar")
-        window.upload("rain.csv", (5 * flood_record[["rain"]]).to_csv(), second=True).says(
-            "rain is above"
-        )
+        window.upload("rain.csv", (5 * flood_record[["rain"]]).to_csv(), second=True).says("rain is above")
         window.tab("Tail density").choose("Compare the tail with", "Other columns").sees(
             "Distance from the observed tail"
         )

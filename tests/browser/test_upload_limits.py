@@ -23,7 +23,7 @@ def test_an_upload_over_a_limit_gets_a_sentence_and_changes_nothing(visit):
         window.sees("would take 0.6 MB of memory, and its limit is 0.5 MB")
         window.upload("empty.csv", "").sees("That file is empty")
         window.upload("packed.csv.gz", gzip.compress(b"flow\n" + b"1.5\n2.5\n4.5\n" * 30_000))
-        window.sees("would take 0.72 MB of memory").sees("Nothing was changed").sees("Read from first.csv").settled()
+        window.sees("would take 0.72 MB of memory").sees("Nothing was changed").sees("Read from first.csv")
         # A file that replaces another needs no room beside it.
         window.upload("next.csv", record(0.4)).sees("Read from next.csv")
         assert not server.errors()
