@@ -34,7 +34,7 @@ OF_THE_COLUMNS = (
 # Another family of a simulation is tried with the same methods, so their settings stay.
 OF_THE_FAMILY = (
     *(name for name in Data.defaults() if name != "data.source"),
-    *OF_THE_COLUMNS,
+    *(*OF_THE_COLUMNS, *RISK_OF_X, *RISK_OF_Y),
     *("batch.row", "summary.when", "summary.label", "summary.marks", "resampling.block", "trend.when"),
 )
 NEW_COLUMNS = {
@@ -144,6 +144,8 @@ class Workspace:
             moved = "data.y" in changed or ("data.x" in changed and self._swaps_y(values["data.x"]))
             columns = "x" * ("data.x" in changed) + "y" * moved
             outdated = (*OF_THE_COLUMNS, *(f"data.{name}" for each in columns for name in OF_QUANTITY[each]))
+            outdated += RISK_OF_X * bool(values.keys() - {"data.y", "data.low_y"})
+            outdated += RISK_OF_Y * (moved or "data.low_y" in values)
             values = {**{name: DEFAULTS[name] for name in outdated}, **values}
         self.restore(replace(self.analysis, values={**self.analysis.values, **values}, **parts))
 

@@ -12,12 +12,15 @@ import tailscope_data
 from tailscope import wording
 from tailscope_dashboard.report import write_report
 from tailscope_dashboard.scripts import write_script
+from tailscope_dashboard.state.data_settings import Data
+from tailscope_dashboard.state.scene import Analysis
 from tailscope_dashboard.tabs.drawing import draw
 from tailscope_dashboard.tabs.isolines import Isolines
 from tailscope_dashboard.tabs.levels import ReturnLevels
 from tailscope_dashboard.tabs.return_curves import ReturnCurves
 from tailscope_dashboard.tabs.risk import RiskTab, telling
 from tailscope_dashboard.tabs.spectral import SpectralMeasure
+from tailscope_dashboard.workspace import Workspace
 
 HARBOUR = tailscope_data.load("harbour")["1990":]
 WALLS = {"height_1": 2.6, "height_2": 3.1, "allowance_x": "+50 cm by 2075"}
@@ -134,6 +137,14 @@ def test_no_intake_is_low_enough_for_a_river_that_runs_dry(scene_of):
     assert "No height keeps the chance to 10%" in view.sentence
     dry = (flow.groupby(flow.index.year).min() == 0).sum().item()
     assert view.details[telling.OPTIONS]().cells["Passed on record"][0] == f"in {dry} of 30 years"
+
+
+def test_options_outlive_another_y_but_not_another_x():
+    workspace = Workspace(Analysis({"risk.height_1": 5000, "risk.allowance_y": "+20% by 2080"}))
+    workspace.live(Data).y = "Delaware at Trenton"
+    assert [workspace.analysis.values[f"risk.{name}"] for name in ("height_1", "allowance_y")] == [5000, ""]
+    workspace.live(Data).x = "Flat Brook"
+    assert workspace.analysis.values["risk.height_1"] is None
 
 
 def test_a_pin_keeps_its_own_height(scene_of):
