@@ -23,6 +23,7 @@ from tailscope_dashboard.storage.identity import identify
 from tailscope_dashboard.storage.links import Link, read_lesson
 from tailscope_dashboard.storage.opening import Start, opening_tab
 from tailscope_dashboard.tabs.groups import DEFAULTS, GROUPS, is_of_the_window
+from tailscope_dashboard.tabs.risk.question import HEIGHTS
 
 Group = TypeVar("Group", bound=Settings)
 
@@ -31,6 +32,12 @@ OF_THE_COLUMNS = (
     *("histospline.lower_bound", "summary.x", "summary.y", "trend.value"),
     *("density.others_x", "density.others_y", "isolines.dependence"),
 )
+# Heights and allowances outlive a change of the other column, since Y is often chosen after them.
+RISK_OF_X = tuple(
+    f"risk.{name}"
+    for name in (*HEIGHTS, "called", "limit_x", "allowance_x", "weight", "load_name", "load_unit", "harm")
+)
+RISK_OF_Y = ("risk.limit_y", "risk.allowance_y", "risk.weight")
 # Another family of a simulation is tried with the same methods, so their settings stay.
 OF_THE_FAMILY = (
     *(name for name in Data.defaults() if name != "data.source"),
@@ -144,8 +151,8 @@ class Workspace:
             moved = "data.y" in changed or ("data.x" in changed and self._swaps_y(values["data.x"]))
             columns = "x" * ("data.x" in changed) + "y" * moved
             outdated = (*OF_THE_COLUMNS, *(f"data.{name}" for each in columns for name in OF_QUANTITY[each]))
-            outdated += RISK_OF_X * bool(values.keys() - {"data.y", "data.low_y"})
-            outdated += RISK_OF_Y * (moved or "data.low_y" in values)
+            outdated += RISK_OF_X * bool(changed - {"data.y", "data.low_y"})
+            outdated += RISK_OF_Y * (moved or "data.low_y" in changed)
             values = {**{name: DEFAULTS[name] for name in outdated}, **values}
         self.restore(replace(self.analysis, values={**self.analysis.values, **values}, **parts))
 
