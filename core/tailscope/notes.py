@@ -47,7 +47,7 @@ class Note(str):
         unnamed = f"{getattr(text, '_unnamed', text)} {advice}".strip()
         note = super().__new__(cls, _filled(unnamed, "column X", "column Y"))
         note.kind, note.severity, note._unnamed = kind, severity, unnamed
-        note.advice = advice or getattr(text, "advice", "")
+        note.advice = f"{getattr(text, 'advice', '')} {advice}".strip()
         note.column, note.spans, note.remedies = column, spans, remedies
         return note
 

@@ -267,7 +267,7 @@ def test_files_of_different_steps_pair_once_a_daily_value_is_chosen():
     surge = pd.DataFrame({"surge": np.arange(len(hours)) % 24.0}, index=hours)
     rain = pd.DataFrame({"rain": np.arange(400.0)}, index=hours[::24])
     files = tuple(DataFile(f"{frame.columns[0]}.csv", frame.to_csv().encode()) for frame in (surge, rain))
-    apart = Scene(Analysis({"data.source": "file"}, files), Library())
+    apart = Scene(Analysis({"data.source": "file", "pairing.by_day": False}, files), Library())
     assert any("different time steps" in note for note in draw(TAB["record"], apart).view.notes)
     x, y = Scene(Analysis({"data.source": "file", "data.daily": "max"}, files), Library()).data.pair()
     np.testing.assert_array_equal([x, y], [np.full(400, 23), np.arange(400)])

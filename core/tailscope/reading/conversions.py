@@ -87,7 +87,7 @@ def conversion(unit: str, wanted: str, step: float | None = None) -> tuple[float
 def parse_unit(unit: str) -> Unit | None:
     text = re.sub(r"\bML\b|\bMl\b", "megalitres", tidy_unit(unit.strip())).lower().translate(_PLAIN)
     text = re.sub(r"^in (?=[a-z]{2,}$)| of water.*", "", text.replace("**", "").replace(" per ", "/"))
-    text = re.sub(r"^tenths? (of )?(an? )?", "0.1 ", text)
+    text = re.sub(r"^(tenths?|1/10) ?(of )?(an? )?", "0.1 ", text)
     text = re.sub(r"cubic (\w+)", r"\g<1>3", re.sub(r"^ms(?=\^?-1)", "m s", text))
     degrees = re.fullmatch(r"(0\.1 ?)?(?:[°º]|deg(?:rees?)?)?[ _]?(\S+)", text)
     for names, (size, zero) in _TEMPERATURES.items():

@@ -9,7 +9,7 @@ import numpy as np
 
 from tailscope.arrays import Floats, Indices
 from tailscope.distributions.bounds import UNBOUNDED, Bounds, physical_bounds
-from tailscope.notes import Note
+from tailscope.notes import Note, Remedy
 from tailscope.reading.conversions import FLOW, LENGTH, SPEED, VOLUME, Unit, parse_unit
 from tailscope.reading.units import unit_in_name
 from tailscope.records.resemblance import resembled_kind
@@ -47,6 +47,7 @@ _PLACES = re.compile(
 _LYING = re.compile(r"depth|height|swe|equivalent|snwd|wteq|pack|gr(ou)?nd")
 _LEVEL = re.compile(r"\b(height|level|stage|depth|elevation|waves?)\b")
 _NEVER_NEGATIVE = re.compile(r"/(s|sec|h|hr|d|day|l|m³|m3)\b|\bs(-1|⁻¹)|%|\b(mph|knots|pp[mb]|speed)\b")
+_OF_OTHERS = re.compile(r"[%×]|deg|pp[mb]|g ?/|g m|psu|ntu|^[kmµ]?[wjv]\b|deviation")
 _SHARE = re.compile(r"humid|\b(rh|hum\b|cloud|cover)")
 _PER_TIME = re.compile(r"\s*(/|\bper\b)\s*[\w ]+$|\s+[a-z]+(\^|\*\*)?(-1|⁻¹)$")
 # In m/s. Water gathers in mm/h or kg m-2 s-1, and air moves in km/h at the slowest.
@@ -109,6 +110,13 @@ class Quantity:
         text = f"Readings of {self.name} do not add up, so their sum is no level that was ever reached."
         return [Note(text, "summed", advice="Take their maximum or their mean.")]
 
+    def on_unknown_total(self) -> Note:
+        text = f"It is not known what {self.name} measures, so it is added up over the duration, as rain is."
+        mean = Remedy("Take the mean", {"duration_by": "mean"})
+        return Note(
+            text, "summed", advice="For readings such as wind or a level, take the mean.", remedies=(mean,)
+        )
+
     def degrees_per_celsius(self, values: Floats) -> float | None:
         """None unless it is known to be a temperature. Without a unit, a hot summer tells Fahrenheit."""
         if self.kind != "temperature" or self.told_by == "values":
@@ -125,9 +133,11 @@ def find_quantity(name: str, unit: str, values: Floats, days: Indices | None, ki
     found = Quantity(name, unit, kind or "other", told_by="you" if kind else "")
     if not kind:
         possible = _kinds_in(unit, parsed)
+        # Of all kinds, only rain is plain enough to be told against a unit that cannot be read.
+        evident = possible if parsed or not unit else tuple({"rain"} & set(possible))
         if named := possible[0] if len(possible) == 1 else _named_kind(words, possible):
             found = replace(found, kind=named, told_by="label")
-        elif not _LEVEL.search(words) and (like := resembled_kind(values, days, parsed, possible)):
+        elif not _LEVEL.search(words) and (like := resembled_kind(values, days, parsed, evident)):
             found = replace(found, kind=like, told_by="values")
     return replace(found, nature=_nature(found, parsed, words, values), bounds=_bounds(found, words, values))
 
@@ -149,7 +159,10 @@ def _kinds_in(unit: str, parsed: Unit | None) -> tuple[str, ...]:
     if not unit:
         return tuple(QUANTITIES)
     if parsed is None:
-        return ("temperature", "other") if re.fullmatch(r"[°º]|deg(rees?)?", unit.lower()) else ("other",)
+        if re.fullmatch(r"[°º]|deg(rees?)?", unit.lower()):
+            return "temperature", "other"
+        # A unit that is mistyped or merely unknown rules nothing out.
+        return ("other",) if _OF_OTHERS.search(unit.lower()) else tuple(QUANTITIES)
     if parsed.powers == SPEED:
         if parsed.size > _SLOWEST_SPEED:
             return "wind", "rain", "other"

@@ -94,7 +94,9 @@ def _as_read(table: Table, chosen: Selection) -> Record:
     axes = tuple(Axis(name, table.units.get(name, "")) for name in names)
     rows = Rows(times, tuple(columns), end_intervals=known[0].times_end_intervals)
     calendar = known[0].calendar if known[0].calendar == known[-1].calendar else "standard"
-    return Record(axes, rows, calendar, provenances=known, _selection=chosen)
+    # Pairing may have summed a column already.
+    notes = tuple(note for name in names for note in table.notes_on(name) if note.kind == "summed")
+    return Record(axes, rows, calendar, notes=notes, provenances=known, _selection=chosen)
 
 
 def _column(frame: pd.DataFrame, place: int) -> Any:

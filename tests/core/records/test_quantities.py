@@ -210,3 +210,22 @@ def test_values_put_into_a_record_reach_every_estimate(options):
     assert ts.best_estimate(doubled).return_level(20) == pytest.approx(2 * same.return_level(20))
     assert dataclasses.replace(record, y=None, y_axis=None).axes == record.axes[:1]
     assert dataclasses.replace(record, axes=record.axes[:1]).y is None
+
+
+@pytest.mark.parametrize("unit", ["1/10 mm", "mms"])
+def test_an_odd_unit_does_not_unmake_rain(unit):
+    plain, odd = (ts.select(table(RAIN, each), warming=3) for each in ("mm", unit))
+    assert ts.best_estimate(odd).return_level(100) == pytest.approx(ts.best_estimate(plain).return_level(100))
+    assert quantity(FLOW, "µg/m³").kind == quantity(FLOW, "furlongs").kind == "other"
+
+
+def test_a_total_of_an_unknown_quantity_offers_the_mean():
+    gusts = table(pd.Series(np.random.default_rng(0).weibull(3, len(RAIN)), RAIN.index))
+    (note,) = (note for note in ts.select(gusts, duration="3D").notes if note.kind == "summed")
+    mended = ts.select(gusts, duration="3D", **note.remedies[0].options)
+    assert "summed" not in [note.kind for note in mended.notes]
+
+
+def test_a_y_too_short_for_a_climate_says_how_to_get_the_answer_for_x():
+    with pytest.raises(ts.InputError, match="set Y to none"):
+        ts.select(pd.concat([RAIN, HEAT["2005":]], axis=1), y=HEAT.name, warming=2)

@@ -69,13 +69,18 @@ def _covariate(key: str, frame: pd.DataFrame, first_month: int, months: tuple[in
 
 def _slope(record: Record, column: str, covariate: Covariate, chosen: Selection) -> Slope:
     axis, maxima = record.axis(column), record.annual_maxima(column)
-    return column_slope(
-        axis.real(present(record.values(column))),
-        axis.real(maxima.values),
-        maxima.years,
-        covariate,
-        axis.quantity,
-        low=axis.sign < 0,
-        trend=chosen.trend,
-        with_prior=chosen.trend_prior,
-    )
+    try:
+        return column_slope(
+            axis.real(present(record.values(column))),
+            axis.real(maxima.values),
+            maxima.years,
+            covariate,
+            axis.quantity,
+            low=axis.sign < 0,
+            trend=chosen.trend,
+            with_prior=chosen.trend_prior,
+        )
+    except InputError as error:
+        if column == "x":
+            raise
+        raise InputError(error.note, "For X's answer alone, set Y to none.") from None

@@ -43,7 +43,8 @@ def take_windows(record: Record, chosen: Selection, frame: pd.DataFrame) -> Reco
         seen = stamps[present], column[present]
         windows[present], steps = _windows(*seen, sampling, duration, by, by_time, known.calendar)
         if by == "sum":
-            record = replace(record, notes=(*record.notes, *quantity.on_summing()))
+            unknown = [quantity.on_unknown_total()] * (chosen.duration_by == "auto" and not quantity.nature)
+            record = replace(record, notes=(*record.notes, *quantity.on_summing(), *unknown))
             factor, quantity = quantity.totalled(sampling.step)
             windows *= factor
         elif by == "mean":
