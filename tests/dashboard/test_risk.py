@@ -18,7 +18,7 @@ from tailscope_dashboard.tabs.drawing import draw
 from tailscope_dashboard.tabs.isolines import Isolines
 from tailscope_dashboard.tabs.levels import ReturnLevels
 from tailscope_dashboard.tabs.return_curves import ReturnCurves
-from tailscope_dashboard.tabs.risk import RiskTab, telling
+from tailscope_dashboard.tabs.risk import LOADS, RiskTab, telling
 from tailscope_dashboard.tabs.spectral import SpectralMeasure
 from tailscope_dashboard.workspace import Workspace
 
@@ -145,6 +145,16 @@ def test_options_outlive_another_y_but_not_another_x():
     assert [workspace.analysis.values[f"risk.{name}"] for name in ("height_1", "allowance_y")] == [5000, ""]
     workspace.live(Data).x = "Flat Brook"
     assert workspace.analysis.values["risk.height_1"] is None
+
+
+@pytest.mark.parametrize("y", ["Stream flow", "(none)"])
+@pytest.mark.parametrize("load", LOADS.values())
+def test_every_slider_that_is_shown_has_stops_around_its_value(scene_of, load, y):
+    scene = scene_of(f"{link(load=load)}&data.y={y}")
+    drawing = draw(RiskTab, scene)
+    for name in ("height_1", "weight", "limit_x", "limit_y"):
+        stops = RiskTab.param[name].stops(scene)
+        assert name in drawing.hidden or stops[0] < drawing.view.automatic[name] < stops[-1]
 
 
 def test_a_pin_keeps_its_own_height(scene_of):

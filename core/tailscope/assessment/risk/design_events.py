@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
+from scipy.spatial.distance import cdist
 
 from tailscope.arrays import Floats
 from tailscope.assessment.best import best_estimate
@@ -20,7 +21,7 @@ from tailscope.records.record import Record
 
 # As many rows as this share of the record, within these limits, speak for the mix of the two columns.
 _SHARE, _FEWEST, _MOST = 0.01, 20, 150
-_GROWTHS = np.append(0, np.geomspace(0.2, 12, 47))
+_GROWTHS = np.append(0, np.geomspace(0.2, 12, 31))
 _PERIODS = np.geomspace(2, 1e12, 40)
 
 
@@ -104,5 +105,5 @@ def _densest(points: Floats, weights: Floats) -> int:
     weights = weights / weights.sum()
     spread = np.sqrt(weights @ (points - weights @ points) ** 2)
     scaled = (points - weights @ points) / np.where(spread > 0, 1.06 * spread * (weights @ weights) ** 0.2, 1)
-    distances = ((scaled[:, None] - scaled) ** 2).mean(axis=2)
+    distances = cdist(scaled, scaled, "sqeuclidean") / points.shape[1]
     return int(np.argmax((np.exp(-distances / 2) @ weights) * (weights > 0)))

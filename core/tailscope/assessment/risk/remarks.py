@@ -61,7 +61,7 @@ def on_future(future: Future, start: int, last: int, asked_for_trend: bool) -> I
                 yield Note(text, "allowance_and_trend")
             if climate:
                 yield _on_both(climate, allowance, axis)
-            elif (trend := record.trend(column)) and trend.warning:
+            elif (trend := record.trend(column)) and trend.warning and not record.jumps(column):
                 yield Note(
                     f"{axis.name} has a trend, and its allowance is added to the record's years taken "
                     "together, which leaves out the change so far.",

@@ -271,7 +271,8 @@ def risk(
 
 def _base(load: Load, prior: bool) -> tuple[BestEstimate, tuple[Note, ...]]:
     fit = load.fit(load.values, load.drift(load.unmoved), prior)
-    return fit, (*fit.notes, *remarks.on_load(load))
+    faults = (note for column in load.formula.columns for note in load.record.faults(column))
+    return fit, tuple(dict.fromkeys([*faults, *fit.notes, *remarks.on_load(load)]))
 
 
 def _year(name: str, year: float) -> int:

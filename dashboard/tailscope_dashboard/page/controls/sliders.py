@@ -207,10 +207,9 @@ class MeasureControl(TypedControl):
         if scene is not None and not (self._look.dragging and self._stops):
             with contextlib.suppress(FitError, InputError):
                 self._stops = self._parameter.stops(scene)
-                # The unit may have changed.
-                if self._labels.get(self._stops[0]) != literal(
-                    self._parameter.reading(self._stops[0], scene)
-                ):
+                # The unit may have changed. A slider that does not apply has no stops.
+                first = self._steps()[0]
+                if self._labels.get(first) != literal(self._parameter.reading(first, scene)):
                     self._labels = {}
         super().describe(scene, automatic)
 

@@ -40,7 +40,8 @@ LOADS = {
 
 
 def question(scene: Scene) -> Question:
-    return Question(scene, scene.analysis.get(RiskTab))
+    """Remembered, because each stop of each slider asks for it."""
+    return scene.stage.remember(question, scene, lambda: Question(scene, scene.analysis.get(RiskTab)))
 
 
 def _height(number: int) -> Any:
@@ -57,7 +58,9 @@ def _height(number: int) -> Any:
 
 def _limit(column: Column) -> Any:
     return measure(
-        stops=lambda scene: stops_of(question(scene).alone(column)),
+        stops=lambda scene: (
+            stops_of(asked.alone(column)) if (asked := question(scene)).kind == "either" else ()
+        ),
         label=f"Limit of {column.upper()}",
         doc=f"Harm is done once this is passed. Empty is today's {USUAL_PERIOD}-year level.",
         reading=lambda value, scene: wording.with_unit(
@@ -67,8 +70,9 @@ def _limit(column: Column) -> Any:
 
 
 def _weights(scene: Scene) -> list[float]:
-    usual = question(scene).usual_weight
-    return [0, *log_steps(usual / 30, usual * 30)]
+    if (asked := question(scene)).kind != "weighted":
+        return []
+    return [0, *log_steps(asked.usual_weight / 30, asked.usual_weight * 30)]
 
 
 def _allowance(column: str) -> Any:

@@ -230,6 +230,13 @@ def test_an_allowance_that_does_not_span_the_life_says_so(record):
     assert not {"allowance_starts", "allowance_ends"} & kinds(risk(record, start=2020, add=RISE))
 
 
+def test_a_fault_of_either_column_is_a_fault_of_the_load():
+    frame = coast()
+    frame.loc["2005":, "Sea level (m)"] += 3
+    assert "jump" in kinds(risk(pair(frame), "y + x", name="Water"))
+    assert "jump" not in kinds(risk(pair(frame), "y"))
+
+
 def test_a_gauge_that_fails_in_storms_is_pointed_out(record):
     frame = coast()
     frame.loc[frame.iloc[:, 0].nlargest(3).index, "Waves (m)"] = np.nan
