@@ -32,6 +32,7 @@ from tailscope_dashboard.tabs.data import DataTab
 from tailscope_dashboard.workspace import UNNAMED
 
 JOINING_KINDS = ("joined", "overlap", "unread_file")
+PAIRING_KINDS = ("pairing", "daily", "daily_guess")
 
 
 def choice_widget(choice: Choice, answer: Callable[[str], None] | None = None) -> Any:
@@ -154,8 +155,12 @@ class Uploads:
                 self._window.notice.warn(source.unpaired)
                 return
             y = paired.values["data.y"] or source.usual_y(paired.values["data.x"])
-            told = [note for note in source.table.notes_on(y) if note.kind in ("pairing", "daily")]
-            self._announce(second, " ".join(["", *told, f"Y is now {y}."]) + self._unpinned(before.pinned))
+            x = source.paired_names.get(paired.values["data.x"], paired.values["data.x"]) or source.x
+            notes = dict.fromkeys([*source.table.notes_on(x), *source.table.notes_on(y)])
+            told = " ".join([*(note for note in notes if note.kind in PAIRING_KINDS), f"Y is now {y}."])
+            told += self._unpinned(before.pinned)
+            is_sure = all(note.severity == "info" for note in notes if note.kind in PAIRING_KINDS)
+            self._announce(second, told, "" if is_sure else told, is_new=False)
 
         self._window.in_background(attempt, show, self._refuse)
 
@@ -224,8 +229,13 @@ class Uploads:
                 raise InputError(f"These are {len(records)} records that cannot be joined in time.", advice)
             for file in filter(None, (*records, results)):
                 identify(self._account.count(file))
-            for file in records if records[2:] or (place and records[1:]) else ():
-                file.read()
+            for file in records if records[1:] else ():
+                try:
+                    file.read()
+                except InputError as error:
+                    # A question can be put only about a file that is about to be shown.
+                    if records[2:] or place or self._workspace.awaited or not isinstance(error, ChoiceNeeded):
+                        raise InputError(f"{file.name}: {error}") from None
             return partial(self._take, records, results, place, picked)
 
         self._refusal = ""
@@ -301,13 +311,15 @@ class Uploads:
         named = {analysis.values["data.x"], analysis.values["data.y"]} - {"", NO_COLUMN}
         return dict(analysis.values) if named <= set(file.table.frame.columns) else {}
 
-    def _announce(self, file: DataFile, more: str = "", warning: str = "") -> None:
+    def _announce(self, file: DataFile, more: str = "", warning: str = "", is_new: bool = True) -> None:
         doubts = [choice.reason for choice in file.table.choices if choice.uncertain]
         joining = [note for note in file.table.notes if isinstance(note, Note) and note.kind in JOINING_KINDS]
         warning = " ".join(
             [self._refusal, warning, *(note for note in joining if note.severity != "info")]
         ).strip()
-        more = " ".join(["", *(note for note in joining if note.severity == "info")]) + more
+        if is_new:
+            read = f"Read {len(file.table.frame):,} rows" + ("." if joining else f" from {file.title}.")
+            more = " ".join([read, *(note for note in joining if note.severity == "info")]) + more
         if doubts:
             self._workspace.change({"page.tab": DataTab.key})
             self._window.notice.warn(
@@ -316,4 +328,4 @@ class Uploads:
         elif warning:
             self._window.notice.warn(warning)
         else:
-            self._window.notice.tell(f"Read {len(file.table.frame):,} rows from {file.title}.{more}")
+            self._window.notice.tell(more)
