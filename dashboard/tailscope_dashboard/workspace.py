@@ -22,6 +22,7 @@ from tailscope_dashboard.state.two_files import OF_Y, without_second
 from tailscope_dashboard.storage.identity import identify
 from tailscope_dashboard.storage.links import Link, read_lesson
 from tailscope_dashboard.storage.opening import Start, opening_tab
+from tailscope_dashboard.storage.saved import OLDER
 from tailscope_dashboard.tabs.groups import DEFAULTS, GROUPS, is_of_the_window
 from tailscope_dashboard.tabs.risk.question import HEIGHTS
 
@@ -75,7 +76,7 @@ class Workspace:
     @classmethod
     def opened(cls, start: Start, arguments: Mapping[str, str]) -> tuple["Workspace", list[str]]:
         """The workspace for a web address, and a sentence on each thing in it that could not be used."""
-        query, problems = urlencode(arguments), list(start.problems)
+        query, problems = urlencode(arguments), [each for each in start.problems if each != OLDER]
         link = Link.read(query, problems)
         analysis, awaited = start.on(link, whole="v" in arguments)
         workspace = cls(start.analysis if analysis.files else analysis)
@@ -90,6 +91,8 @@ class Workspace:
         if lesson := read_lesson(query, problems):
             workspace.show_lesson(lesson[0], lesson[1].values, lesson[1].pinned)
         problems += ["The other settings were kept."] if problems else []
+        # A reload has a whole link, and need not say this again.
+        problems += [OLDER] if OLDER in start.problems and "v" not in arguments else []
         if "v" in arguments and analysis.uses_files and not link.files:
             problems.append(UNNAMED.format(analysis.files[0].name))
         return workspace, problems
@@ -216,7 +219,9 @@ class Workspace:
         if (y := source.partner(values["data.x"])) == NO_COLUMN:
             copy = source.usual_y(values["data.x"])
             return f"{copy} only repeats X, so it was not taken as Y." * (copy != NO_COLUMN)
-        self.change({"page.tab": tab.key, "data.y": "" if y == source.usual_y(values["data.x"]) else y})
+        # No setting was made for an earlier Y, so none is outdated.
+        chosen = {"page.tab": tab.key, "data.y": "" if y == source.usual_y(values["data.x"]) else y}
+        self.restore(replace(self.analysis, values={**values, **chosen}))
         return f"This tab looks at two columns, so Y is now {y}. You can change it in the sidebar."
 
     def add_files(self, *files: DataFile) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tailscope import InputError
+from tailscope import InputError, pair_tables
 from tailscope_dashboard.scripts import write_script
 from tailscope_dashboard.state.data_settings import NO_COLUMN, Data
 from tailscope_dashboard.state.files import DataFile, as_records, joined
@@ -144,6 +144,27 @@ def test_hours_pair_with_days_as_suits_their_quantity(column, settings, statisti
         (tmp_path / each.name).write_bytes(each.content)
     exec(write_script(DataTab, shown), names := {})
     np.testing.assert_array_equal(names["record"].x, shown.data.record.x)
+
+
+def test_corrections_stay_with_their_own_files_column():
+    workspace = showing(A, B, x="tmin_c", adjust=[["", "", 2, 0, "tmin_c"]])
+    workspace.select({"exclude": [["2001", "2001", "", "tmin_c (b.csv)"]]})
+    for _ in ("paired", "alone"):
+        np.testing.assert_allclose(scene(workspace).data.ordered(), 2 * np.sort(COLD["tmin_c"]))
+        workspace.unpair()
+
+
+@pytest.mark.parametrize("step", ["h", "D"])
+def test_a_level_is_not_summed_along_with_the_rain(step):
+    rain, tide = frame("rain (mm)", times=HOURS).resample(step).sum(), frame("tide (m)", seed=1, times=HOURS)
+    files = file("rain.csv", rain), file("tide.csv", tide)
+    data = scene(showing(*files, daily="sum")).data
+    np.testing.assert_allclose(
+        data.pair(), [rain.resample("D").sum().iloc[:, 0], tide.resample("D").max().iloc[:, 0]]
+    )
+    assert "maximum" in data.context
+    with pytest.raises(InputError, match=r"“tide”.*“tide \(m\)”"):
+        pair_tables(*(each.table for each in files), daily="sum", daily_of={"tide": "max"})
 
 
 def test_a_failed_pairing_says_why_and_names_only_the_first_file():

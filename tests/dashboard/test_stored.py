@@ -4,6 +4,7 @@ import io
 import json
 import zipfile
 from pathlib import Path
+from urllib.parse import parse_qsl
 
 import pandas as pd
 import pytest
@@ -17,11 +18,13 @@ from tailscope_dashboard.storage.formats import upgraded
 from tailscope_dashboard.storage.identity import identify
 from tailscope_dashboard.storage.links import Link, read_link, write_link
 from tailscope_dashboard.storage.matching import read_named
+from tailscope_dashboard.storage.opening import open_paths
 from tailscope_dashboard.storage.saved import batch_options, read_analysis, write_analysis
 from tailscope_dashboard.tabs.drawing import draw
 from tailscope_dashboard.tabs.groups import DEFAULTS
 from tailscope_dashboard.tabs.levels import ReturnLevels
 from tailscope_dashboard.tabs.summary import Summary
+from tailscope_dashboard.workspace import Workspace
 
 STORED = Path(__file__).with_name("stored")
 SAVED = STORED / "version-1.tailscope"
@@ -131,6 +134,14 @@ def test_older_formats_neither_join_an_archive_nor_pair_by_day(version):
         for old in (saved, Analysis(link.values, found), read_analysis("again", write_analysis(saved))[0]):
             record = Scene(old, Library()).data.record
             assert (record.x.tolist(), record.y) == (list(values), None)
+
+
+def test_an_older_analysis_says_once_that_its_best_estimate_may_differ():
+    start = open_paths([STORED / "version-2.tailscope"], {})
+    (remark,) = Workspace.opened(start, {})[1]
+    assert "earlier Tailscope" in remark
+    assert Workspace.opened(start, dict(parse_qsl(Link.to(start.analysis).query)))[1] == []
+    assert not open_paths([STORED / "version-3.tailscope"], {}).problems
 
 
 def test_format_1_keeps_the_column_that_it_had(scene_of):

@@ -9,6 +9,7 @@ import pandas as pd
 from tailscope.errors import InputError
 from tailscope.inputs import as_column, check_choice
 from tailscope.notes import Note, named
+from tailscope.reading.options import listed
 from tailscope.reading.units import unit_in_name
 from tailscope.records.daily import DAILY, daily_values
 from tailscope.records.quantity import Quantity
@@ -42,6 +43,11 @@ def pair_tables(
     """
     labels = _labels(first, second)
     tables = list(map(_renamed, (first, second), paired_names(first, second), labels))
+    columns = [name for table in tables for name in table.frame.columns]
+    if unknown := [name for name in daily_of or {} if name not in columns]:
+        raise InputError(
+            f"daily_of names {listed(unknown)}.", f"Choose from the columns {listed(columns, 12)}."
+        )
     calendar, other_calendar = (Provenance.of(table.frame.attrs).calendar for table in tables)
     if calendar != other_calendar and {calendar, other_calendar} != {"standard", "noleap"}:
         raise InputError(

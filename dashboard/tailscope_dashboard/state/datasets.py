@@ -156,6 +156,12 @@ class Library:
 
 
 def _selected(source: Source, selection: Selection) -> Dataset:
+    if selection.daily == "sum" and selection.y and not selection.daily_y:
+        # Y follows X's time step, but a sum of levels or temperatures would mean nothing.
+        said = {"quantity_x": selection.quantity_y, "unit_x": selection.unit_y}
+        quantity = select(source.table, x=selection.y, **said).axis().quantity
+        if quantity.nature == "state":
+            selection = replace(selection, daily_y=daily_statistic(quantity, selection.low_y))
     title = source.title or source.table.name
     return Dataset(source, selection, RecordView(select(source.table, selection), selection, title))
 
@@ -214,7 +220,8 @@ def _paired_by_day(
     x, y = _usual_pair(alone.parts, by_position)
     columns = {"x": names[0].get(data["x"], data["x"]) or x}
     columns["y"] = names[0].get(data["y"], data["y"]) or (x if columns["x"] == y else y)
-    own = {columns["y"]: data["daily_y"]} if data["daily_y"] and columns["y"] != NO_COLUMN else {}
+    is_column = any(columns["y"] in new.values() for new in names)
+    own = {columns["y"]: data["daily_y"]} if data["daily_y"] and is_column else {}
     daily = data["daily"] or (AUTO if automatic else own.get(columns["y"]))
     if not daily:
         return alone
@@ -222,9 +229,12 @@ def _paired_by_day(
     for part, new in zip(alone.parts, names, strict=True):
         for axis, name in ((axis, name) for axis in "xy" for name in new if new[name] == columns[axis]):
             said = {"quantity_x": data[f"quantity_{axis}"] or None, "unit_x": data[f"unit_{axis}"] or None}
-            if daily == AUTO and is_finer_than_daily(part):
-                statistic = daily_statistic(select(part, x=name, **said).axis().quantity, data[f"low_{axis}"])
-                if data[f"low_{axis}"] or any(said.values()):
+            if not is_finer_than_daily(part) or not (daily == AUTO or (daily, axis) == ("sum", "y")):
+                continue
+            quantity = select(part, x=name, **said).axis().quantity
+            statistic = daily_statistic(quantity, data[f"low_{axis}"])
+            if daily == AUTO or quantity.nature == "state":
+                if daily != AUTO or data[f"low_{axis}"] or any(said.values()):
                     own.setdefault(new[name], statistic)
                 told.append(f"daily {DAILY[own.get(new[name], statistic)]} of {new[name]}")
     source = _paired(alone, files, by_position, daily=daily, **({"daily_of": own} if own else {}))

@@ -10,6 +10,10 @@ from tailscope_dashboard.state.files import DataFile
 from tailscope_dashboard.state.settings import Settings, switch
 
 OF_Y = tuple(f"data.{name}" for name in (*OF_QUANTITY["y"], "low_y", "daily_y", "within"))
+NAMING_ONE = ("data.x", "data.y", "data.covariate")
+NAMING_SEVERAL = {"data.differences", "data.neighbours"}
+# Lists whose entries may end in a column, and its place in them.
+COLUMN_AT = {"data.exclude": 3, "data.adjust": 4, "data.valid": 2}
 
 
 class Pairing(Settings):
@@ -28,16 +32,19 @@ def continues(first: DataFile, other: DataFile) -> bool:
 
 
 def renamed(values: Mapping[str, Any], names: Mapping[str, str]) -> dict[str, Any]:
-    """The settings, with each column that they name under its new name."""
-    columns = {
-        key: names.get(values[key], values[key])
-        for key in ("data.x", "data.y", "data.covariate")
-        if key in values
-    }
-    spans = [
-        [*span[:3], *(names.get(name, name) for name in span[3:])] for span in values.get("data.exclude", [])
-    ]
-    return {**values, **columns, **({"data.exclude": spans} if spans else {})}
+    """The settings, with each column under its new name. What concerns a column named "" is dropped."""
+    new: dict[str, Any] = {key: names.get(values[key], values[key]) for key in NAMING_ONE if key in values}
+    for key in NAMING_SEVERAL & values.keys():
+        new[key] = [name for each in values[key] if (name := names.get(each, each))]
+    for key in COLUMN_AT.keys() & values.keys():
+        new[key] = []
+        for entry in values[key]:
+            head, column = entry[: COLUMN_AT[key]], entry[COLUMN_AT[key] :]
+            if not column or column[0] not in names:
+                new[key].append(entry)
+            elif names[column[0]]:
+                new[key].append([*head, names[column[0]]])
+    return {**values, **new}
 
 
 def without_second(values: Mapping[str, Any], files: tuple[DataFile, ...] = ()) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from tailscope_dashboard.state.files import DataFile, as_records
 from tailscope_dashboard.state.scene import Analysis
 from tailscope_dashboard.storage.identity import identify
 from tailscope_dashboard.storage.links import Link
-from tailscope_dashboard.storage.saved import is_analysis, read_analysis
+from tailscope_dashboard.storage.saved import is_analysis, read_analysis, remarks_on
 from tailscope_dashboard.tabs.data import DataTab
 from tailscope_dashboard.tabs.levels import ReturnLevels
 
@@ -69,7 +69,8 @@ def open_paths(paths: Sequence[Path], options: Mapping[str, str], on_page: bool 
     if is_analysis(first.name, first):
         if len(paths) > 1:
             raise InputError(f"{first.name} is a saved analysis and holds its own data. Give it alone.")
-        return Start(*read_analysis(first.name, first))
+        analysis, problems = read_analysis(first.name, first)
+        return Start(analysis, [*problems, *remarks_on(first)])
     if (results := DataFile(first.name, first)).is_batch_result():
         return Start(
             Analysis({"page.tab": "batch"}, results=results.read_batch()),

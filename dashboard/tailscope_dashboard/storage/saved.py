@@ -29,6 +29,10 @@ FORMAT = "tailscope-analysis"
 SUFFIX = ".tailscope"
 INDEX = "analysis.json"
 LARGEST_INDEX = 5_000_000
+OLDER = (
+    "This analysis was saved by an earlier Tailscope. The best estimate has been tuned since, so its figures "
+    "may differ a little from those that you saw then."
+)
 
 
 def write_analysis(analysis: Analysis) -> bytes:
@@ -101,6 +105,12 @@ def read_analysis(name: str, content: bytes | Path) -> tuple[Analysis, list[str]
             f"{name} is damaged, or is not a saved analysis. Save it again from the page."
         ) from None
     return analysis, problems
+
+
+def remarks_on(content: bytes | Path) -> list[str]:
+    """What to say on opening an analysis that has proved readable."""
+    with _opened(content) as archive, archive.open(INDEX) as member:
+        return [OLDER] if json.loads(member.read(LARGEST_INDEX))["version"] < 3 else []
 
 
 def batch_options(path: str | Path) -> dict[str, Any]:

@@ -27,7 +27,7 @@ from tailscope_dashboard.state.scene import Analysis
 from tailscope_dashboard.storage.identity import FileId, identify
 from tailscope_dashboard.storage.links import Link
 from tailscope_dashboard.storage.opening import MOST_OPEN, Start
-from tailscope_dashboard.storage.saved import is_analysis, read_analysis
+from tailscope_dashboard.storage.saved import is_analysis, read_analysis, remarks_on
 from tailscope_dashboard.tabs.data import DataTab
 from tailscope_dashboard.workspace import UNNAMED
 
@@ -220,8 +220,13 @@ class Uploads:
                         raise InputError(
                             f"{file.name} is a saved analysis and holds its own data. Give it alone."
                         )
-                    saved = read_analysis(file.name, file.content)
-                    return partial(self._restore, saved, Link.to(saved[0]))
+                    saved, problems = read_analysis(file.name, file.content)
+                    said = [
+                        *problems,
+                        *["All else was restored."] * bool(problems),
+                        *remarks_on(file.content),
+                    ]
+                    return partial(self._restore, saved, Link.to(saved), said)
             results = next((file.read_batch() for file in files if file.is_batch_result()), None)
             records = as_records([file for file in files if file is not results])
             if len(records) > MOST_OPEN:
@@ -263,11 +268,11 @@ class Uploads:
         self._workspace.change({"page.tab": "batch", "batch.row": -1}, results=results)
         self._window.notice.hide()
 
-    def _restore(self, saved: tuple[Analysis, list[str]], link: Link) -> None:
-        self._account.check(*saved[0].files, saved[0].results)
+    def _restore(self, saved: Analysis, link: Link, said: list[str]) -> None:
+        self._account.check(*saved.files, saved.results)
         self.stored.welcome(*link.named)
-        self._workspace.open_saved(saved[0])
-        self._window.notice.warn(" ".join([*saved[1], "All else was restored."]) if saved[1] else "")
+        self._workspace.open_saved(saved)
+        self._window.notice.warn(" ".join(said))
 
     def _read(
         self,
