@@ -100,6 +100,23 @@ def test_a_deserts_dry_year_passes():
     assert not found(changed(rain.round(1), "1990", lambda _: 0.0))
 
 
+def test_a_rainy_season_that_fails_passes_but_a_year_of_zeros_does_not():
+    random, days = np.random.default_rng(0), pd.date_range("1970", "2019-12-31")
+    wet = random.random(len(days)) < np.where(days.month <= 5, 0.35, 0.01)
+    rain = pd.Series(random.exponential(14, len(days)) * wet, days, name="rain").round(1)
+    assert not found(changed(rain, slice("2012-02-15", "2012-12"), lambda _: 0.0))
+    assert found(changed(rain, "2012", lambda _: 0.0))
+
+
+def test_a_hurricanes_surge_passes():
+    years = pd.date_range("1975", "2019", freq="YS")
+    surges = pd.Series(np.linspace(0.5, 1.05, len(years)), name="sea level (m)").sample(
+        frac=1, random_state=0
+    )
+    assert not found(changed(surges.set_axis(years), "2008", lambda _: 4.0))
+    assert found(changed(surges.set_axis(years), "2008", lambda _: 10.0))
+
+
 @pytest.mark.parametrize("name", ["swe (mm)", "value"])
 def test_a_snowpack_passes(name):
     melt = np.maximum(HEAT - 8, 0).fillna(0).to_numpy()

@@ -8,8 +8,8 @@ from tailscope.timing.calendars import YEAR_DAYS
 
 # A run is doubted if it is this many times as long as the longest of an ordinary year.
 _TIMES_DRIER, _TIMES_STILLER = 6, 6
-# The fewest values above zero that a dry run must have missed.
-_FEWEST_MISSED = 30
+# The fewest values above zero that a dry run must have missed, and their share of a dry land's year.
+_FEWEST_MISSED, _DROUGHT = 30, 0.85
 # Were repeats as common as elsewhere in the record, a stuck run would start once in e^this years or days.
 _SURPRISE_OF_YEARS, _SURPRISE = 11, 25
 # Low flows and flows under ice are often written as one value for months.
@@ -92,7 +92,9 @@ def _too_dry(readings: Readings, firsts: Indices, lasts: Indices) -> Runs:
     due = np.cumsum(wet[months])
     missed = due[lasts] - due[firsts]
     ordinary = _ordinary(missed, readings.years)
-    doubted = missed >= max(_FEWEST_MISSED, _TIMES_DRIER * ordinary)
+    # In a dry land, a drought can take most of a year's few wet days.
+    drought = min(2 * _FEWEST_MISSED, _DROUGHT * due[-1] / readings.years)
+    doubted = missed >= max(_FEWEST_MISSED, drought, _TIMES_DRIER * ordinary)
     if doubted.any() and readings.quantity.kind not in ("rain", "snow"):
         before = values[np.where(firsts > 0, firsts - 1, np.minimum(lasts + 1, len(values) - 1))]
         doubted &= before > _RECEDED * rising[zeros:].mean()

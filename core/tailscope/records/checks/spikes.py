@@ -40,6 +40,7 @@ def _beyond_gap(readings: Readings, values: Floats, rising: Floats) -> Indices:
     peaks_only = readings.step > 20
     base = rising[count // 20] if peaks_only else rising[count // 2]
     least = _GAP_OF_YEARS if peaks_only else _GAP_OF_HEAT if readings.quantity.kind == "temperature" else _GAP
+    least *= _room(readings)
     # Where values heap up at one end, as dry days do, the spread at the other end is the measure.
     heights = np.maximum(rising[start:] - base, (base - rising[count // 100]) / 2)
     for gap in np.flatnonzero((heights[1:] > least * heights[:-1]) & (heights[:-1] > 0)):
@@ -58,12 +59,17 @@ def _beyond_gap(readings: Readings, values: Floats, rising: Floats) -> Indices:
     return np.empty(0, np.intp)
 
 
+def _room(readings: Readings) -> float:
+    """A hurricane's surge dwarfs all other years at a gauge."""
+    return 2 if readings.annual and readings.quantity.kind == "sea level" else 1
+
+
 def _out_of_reach(readings: Readings, values: Floats, rising: Floats) -> Indices:
     """Many spikes leave no gap. They are measured from lower in the tail, where they are too few to count."""
     none, count, kind = np.empty(0, np.intp), len(rising), readings.quantity.kind
     if readings.annual:
         low, usual, high = rising[[count // 5, count // 2, -1 - count // 5]]
-        limit = usual + _REACH_OF_YEARS * (high - low)
+        limit = usual + _REACH_OF_YEARS * _room(readings) * (high - low)
         if kind != "temperature" and low > 0:
             # A dry land's floods vary by factors, and an unknown quantity's tail may be as heavy as any.
             power = 2.3 if kind in (*_LIGHT_TAILED, "flow") else (np.log(count) + _SURPRISE) / 2
@@ -77,6 +83,8 @@ def _out_of_reach(readings: Readings, values: Floats, rising: Floats) -> Indices
     high, lower = rising[-rank], rising[-4 * rank]
     if kind not in _LIGHT_TAILED or rank < 10 or not rising[count // 2] < lower < high:
         return none
+    # Rounding can leave two ranks nearly equal.
+    lower = min(lower, high - (high - rising[count // 2]) / 10)
     # One storm may go that far, but four do not go half as far.
     fourth, reach = (rising[[-4, -1]] - high) / (high - lower)
     if reach < _REACH and fourth < _REACH / 2:
