@@ -27,10 +27,10 @@ class Readings:
         rows = np.arange(len(column))
         days: Floats
         if stamps is None:
-            days = rows * (YEAR_DAYS / (per_year or YEAR_DAYS))
+            days = np.arange(len(column), dtype=float) * (YEAR_DAYS / (per_year or YEAR_DAYS))
         else:
             tick = np.ones(1, stamps.dtype.str.replace("M", "m"))[0]
-            days = stamps.view(np.int64) / float(DAY / tick)
+            days = np.asarray(stamps.view(np.int64) / (DAY / tick), float)
         whole, missing = cls(column, rows, days, stamps, quantity), np.isnan(column)
         return whole.where(~missing) if missing.any() else whole
 
