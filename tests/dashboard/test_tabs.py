@@ -191,9 +191,10 @@ def test_a_region_stays_in_one_piece_on_the_map(given, drawn):
 
 def test_undated_data_is_never_given_years(scene_of):
     scene = scene_of(frame=pd.DataFrame(np.random.default_rng(0).pareto(4, (3000, 2)), columns=["a", "b"]))
-    for tab in set(TABS) - {TAB["trend"]}:
+    for tab in set(TABS) - {TAB["trend"], TAB["risk"]}:
         view = draw(tab, scene).view
         assert "year" not in view.sentence, tab.title
+    assert "per year" in draw(TAB["risk"], scene).problem
     assert "10,000 observations" in draw(TAB["histospline"], scene).view.sentence
 
 
