@@ -4,6 +4,7 @@ import holoviews as hv
 import numpy as np
 import pandas as pd
 import pytest
+from bokeh.models import BoxSelectTool
 
 import tailscope as ts
 from tailscope.notes import Note
@@ -171,7 +172,7 @@ def test_the_dates_of_a_note_are_shaded_on_its_own_column(hourly):
 
 def test_a_notebook_follows_a_zoom_and_a_brush(hourly):
     sea, wind, _, pairs, *_ = layout = plot(ts.select(hourly, x="sea", y="wind"))
-    hv.render(layout)
+    assert len(list(hv.render(layout).select({"type": BoxSelectTool}))) == 5
     sea.event(x_range=(at("2002-03-04"), at("2002-03-09")))
     line = as_series(sea[()].values()[0].array())
     assert line.to_dict() == hourly.loc["2002-03-03 23:00":"2002-03-09 01:00", "sea"].to_dict()

@@ -10,8 +10,6 @@ from tailscope_dashboard.plots.chart import Scale
 
 FONT = "Roboto, system-ui, sans-serif"
 GRID = "rgba(128, 136, 146, 0.22)"
-# Bokeh escapes the column's text, and the template holds none of the user's.
-HOVER = '<div style="white-space: pre; color: #1c2430; font: 13px sans-serif">@text</div>'
 TICKS = """
 const size = Math.abs(tick)
 if (size != 0 && (size < 1e-4 || size >= 1e7)) return Number(tick.toPrecision(6)).toExponential()

@@ -10,11 +10,12 @@ from bokeh import models
 from bokeh.colors import RGB
 from holoviews.plotting.links import RangeToolLink
 
-from tailscope_dashboard.plots.axes import HOVER, date_ticks, named_ticks
+from tailscope_dashboard.plots.axes import date_ticks, named_ticks
 from tailscope_dashboard.plots.chart import CLOUD_ALPHAS, Chart, Layer, Limits, drawable
 from tailscope_dashboard.state.brushing import Brushed
 
-WIDE, LOW, STRIP = 760, 170, 45
+# In pixels.
+WIDE, LOW, STRIP, LEFT = 760, 170, 45, 80
 
 
 def overlay(chart: Chart) -> Any:
@@ -51,7 +52,7 @@ def _live(chart: Chart, brushed: Any, **options: Any) -> Any:
     view = hv.streams.RangeX() if is_series else hv.streams.RangeXY()
     plot = hv.DynamicMap(draw, streams=[brushed, view])
     hv.streams.BoundsXY(source=plot).add_subscriber(select)
-    return plot.opts(**_options(chart, tools=["box_select"], **options))
+    return plot.opts(**_options(chart, **options))
 
 
 def _load() -> None:
@@ -74,6 +75,8 @@ def _options(chart: Chart, **others: Any) -> dict[str, Any]:
         plot.state.xaxis.axis_label = models.PlainText(text=chart.x.label)
         plot.state.yaxis.axis_label = models.PlainText(text=chart.y.label)
         plot.state.title.text = models.PlainText(text=chart.title)
+        # Plots above each other stay in line.
+        plot.state.min_border_left = LEFT
         if chart.x.named_ticks and not chart.x.log:
             plot.state.xaxis.update(**named_ticks(chart.x))
 
@@ -110,10 +113,11 @@ def _element(chart: Chart, layer: Layer) -> Any:
         element = hv.Curve((x, y), label=label)
         style |= {"line_width": layer.size, "line_dash": layer.dash}
     elif layer.kind == "points":
-        text = list(layer.text) or [""] * len(x)
+        text = [each.replace("\n", "; ") for each in layer.text] or [""] * len(x)
         element = hv.Scatter((x, y, text), vdims=["y", "text"], label=label)
-        style |= {"size": layer.size, "marker": layer.marker, "nonselection_alpha": layer.alpha}
-        style |= {"tools": [models.HoverTool(tooltips=HOVER, visible=False)]} if layer.text else {}
+        tools: list[Any] = [models.BoxSelectTool(renderers=[])] if chart.brush else []
+        tools += [models.HoverTool(tooltips=[("", "@text")], visible=False)] if layer.text else []
+        style |= {"size": layer.size, "marker": layer.marker, "tools": tools}
     elif layer.kind == "stripes":
         element = hv.VSpans((x[::2], x[1::2]), label=label)
     elif layer.kind == "labels":

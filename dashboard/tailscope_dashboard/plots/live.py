@@ -15,10 +15,12 @@ from bokeh.models.glyph import Glyph
 from bokeh.models.renderers.glyph_renderer import GlyphRenderer
 
 from tailscope_dashboard.plots import colours
-from tailscope_dashboard.plots.axes import FONT, GRID, HOVER, Ink, axis_for, labelled, named_ticks
+from tailscope_dashboard.plots.axes import FONT, GRID, Ink, axis_for, labelled, named_ticks
 from tailscope_dashboard.plots.chart import CLOUD_ALPHAS, Box, Chart, Layer, Limits, Scale, drawable
 from tailscope_dashboard.state.brushing import Brushed
 
+# Bokeh escapes the column's text, and the template holds none of the user's.
+HOVER = '<div style="white-space: pre; color: #1c2430; font: 13px sans-serif">@text</div>'
 DEPTHS: dict[str, Any] = {
     "cloud": "image",
     "area": "underlay",
