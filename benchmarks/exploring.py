@@ -11,7 +11,7 @@ from driver import serving
 from playwright.sync_api import sync_playwright
 from timer import Moves, Timer, baseline_app
 
-ROWS, DRAGS = 1_000_000, 6
+ROWS, DRAGS = 1_000_000, 5
 X, SCATTER, SEASON = 0, 3, 4
 # The plot, and the corners of the drag as shares of its frame from the bottom left.
 ZOOMS = {
@@ -69,14 +69,16 @@ def run() -> str:
         write_record(record := Path(folder, "hourly.parquet"))
         with baseline_app() as baseline_url, serving(record) as server:
             browser = latency.launch(playwright)
-            timer, floor, moves = Timer(latency, browser), Timer(latency, browser), Moves()
+            timer, floor, moves = Timer(latency, browser), Timer(latency, browser, DRAGS), Moves()
             floor.open(baseline_url)
             timer.open(f"{server.url}?page.tab=record&data.y=wind")
             timer.page.get_by_text("How hourly.parquet was read").wait_for(timeout=120_000)
             timer.rest()
             timer.page.evaluate(f"{ON_RELEASE}; {NO_LONG_PRESS}")
-            moves.add({name: timed(timer, *drag, "Zoom out") for name, drag in ZOOMS.items()}, floor)
+            for name, drag in ZOOMS.items():
+                moves.add({name: timed(timer, *drag, "Zoom out")}, floor)
             timer.page.get_by_role("button", name="Drag to select").click()
             timer.rest()
-            moves.add({name: timed(timer, *drag, "Clear") for name, drag in BRUSHES.items()}, floor)
+            for name, drag in BRUSHES.items():
+                moves.add({name: timed(timer, *drag, "Clear")}, floor)
     return str(moves)
