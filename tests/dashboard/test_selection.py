@@ -38,7 +38,7 @@ def test_y_keeps_its_own_time_step_in_either_file():
 
 
 def test_a_summed_tide_is_not_passed_off_as_a_level():
-    scene = paired(RAIN, TIDE, daily="sum")
+    scene = paired(RAIN, TIDE, daily="sum", daily_y="sum")
     assert "summed" in [note.kind for note in record_notes(scene, "y")]
     assert "summed" not in [note.kind for note in record_notes(scene, "x")]
 

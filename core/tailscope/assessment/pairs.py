@@ -13,7 +13,7 @@ from tailscope.errors import FitError, InputError
 from tailscope.inputs import complete_pairs
 from tailscope.methods.isolines import Isolines
 from tailscope.methods.return_curves import ReturnCurves
-from tailscope.notes import named
+from tailscope.notes import Note, named
 from tailscope.records.record import Record
 
 AGAINST_THE_DATA = {
@@ -44,6 +44,15 @@ def assess_pair(
             continue
         verdicts.append(JointVerdict(name, fit, "" if link is None else _doubt(fit, link)))
     return verdicts
+
+
+def window_notes(record: Record) -> list[Note]:
+    """The papers' methods see each extreme of Y on several rows, beside milder values of X."""
+    text = (
+        "With a window, this method sees a weaker link than there is, and can make rare pairs several times "
+        "too rare. Rely on the best estimate."
+    )
+    return [Note(text, "within")] * bool(record.within)
 
 
 def _doubt(fit: JointCurve, link: DependenceSuggestion) -> str:

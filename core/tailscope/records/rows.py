@@ -56,9 +56,16 @@ class Rows:
 
     def nearby(self, column: int, window: Duration) -> Floats:
         """For each row, the column's largest value at most this far before or after it."""
+        return self._highest(column, 2 * window.days, center=True)
+
+    def lately(self, column: int, window: Duration) -> Floats:
+        """The same for values at most this far before it. Two columns' are then at most that far apart."""
+        return self._highest(column, window.days, center=False)
+
+    def _highest(self, column: int, days: float, *, center: bool) -> Floats:
         # A second more lets in the rows that lie exactly so far apart.
-        width = pd.Timedelta(days=2 * window.days).round("s") + pd.Timedelta(seconds=1)
-        rolling = pd.Series(self.columns[column], self.times).rolling(width, center=True, min_periods=1)
+        width = pd.Timedelta(days=days).round("s") + pd.Timedelta(seconds=1)
+        rolling = pd.Series(self.columns[column], self.times).rolling(width, center=center, min_periods=1)
         return np.asarray(rolling.max(), dtype=float)
 
     def own(self, column: int, known: Provenance) -> "Rows":

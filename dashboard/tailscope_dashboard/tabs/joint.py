@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from tailscope.assessment.pairs import assess_pair
+from tailscope.assessment.pairs import assess_pair, window_notes
 from tailscope.assessment.risk.counts import RecordedYears
 from tailscope.curves import JointCurve
 from tailscope.intervals import Band
@@ -67,7 +67,7 @@ class JointTab(Tab):
         fit, often = self.joint(data), data.once_in(data.period(p))
         sentence = f"{corner_words(data, fit, p)}, {data.record.together}, {often}."
         sentence += " Every point of the bold curve is as rare."
-        notes = [*fit.notes, *fit.cautions(p), *common.trend_notes(data)]
+        notes = [*window_notes(data.record), *fit.notes, *fit.cautions(p), *common.trend_notes(data)]
         return self.with_doubt(data, View(sentence, chart, notes, details, automatic=periods.shown(data, p)))
 
     def with_doubt(self, data: RecordView, view: View) -> View:

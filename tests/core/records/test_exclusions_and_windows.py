@@ -98,3 +98,9 @@ def test_lags_match_pandas_and_suggest_the_true_one(days):
 def test_unrelated_columns_suggest_no_window():
     frames = (lagged(0, seed).assign(y=lagged(0, seed + 100)["y"]) for seed in range(20))
     assert [coincidence_by_lag(ts.select(each, y="y")).suggested_days for each in frames] == [0] * 20
+
+
+def test_a_wider_window_does_not_make_a_linked_pair_rarer():
+    records = (ts.select(FLOWS, y="y", within=within) for within in (None, "2D", "5D"))
+    periods = [ts.best_joint_estimate(each).return_period([2500, 4600], [60, 180]) for each in records]
+    assert (np.diff(periods, axis=0) < 0).all()

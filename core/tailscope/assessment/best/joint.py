@@ -176,8 +176,12 @@ def best_joint_estimate(record: Record, *, prior: bool = True) -> BestJointEstim
     if not isinstance(record, Record) or record.y is None:
         raise InputError("A joint estimate needs a record of two columns. Select a second column.")
     x, y = (best_estimate(record, column=column, prior=prior) for column in "xy")
-    first, second = Pairs.checked(record.x, record.y).complete
-    paired = np.where(np.isnan(record.y), np.nan, record.x)
+    across, up = record.x, record.y
+    if record.within:
+        # Were only Y's extremes repeated over the window, the link would seem weaker than it is.
+        across, up = (record.series.lately(column, record.within) for column in (0, 1))
+    first, second = Pairs.checked(across, up).complete
+    paired = np.where(np.isnan(up), np.nan, across)
     watched = Watched.of(
         paired, record.times, require_per_year(record.per_year), record.kind, record.year_start
     ).as_observed(record, paired, None if record.declustering else record.series.samplings[0])

@@ -52,8 +52,9 @@ class CorrectionsControl:
 
         def typed(event: Any) -> None:
             try:
-                number: dict[str, Any] = {figure: float(event.new.replace("−", "-"))}
-                changed = list(Adjustment.of(known._replace(**number)))
+                figures = {name: getattr(known, name) for name in _FIGURES}
+                figures[figure] = float(event.new.replace("−", "-"))
+                changed = list(Adjustment.of([*known[:2], *figures.values(), *known[4:]]))
             except ValueError:
                 field.param.update(
                     error_state=True,
