@@ -19,6 +19,7 @@ def test_options_go_from_the_page_to_a_brief_of_one_printed_page(show, visit, tm
     assert window.settled().sentence != before
     sentence = window.press("Report").sentence
     (tmp_path / "report.html").write_bytes(window.download("Download the report")[1])
+    window.press("Present").settled().lacks("Names of the options").sees("Option 1: 2.83 m")
 
     report = visit(url=(tmp_path / "report.html").as_uri()).ready()
     report.context.set_offline(True)

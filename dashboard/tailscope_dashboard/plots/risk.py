@@ -83,10 +83,9 @@ def boundary_chart(data: RecordView, risk: Risk, options: Sequence[Drawn], curve
     # A grid that follows the options would be remade at every move, so it only doubles when they leave it.
     spans = (_reach(data, "x", limits[0]), _reach(data, "y", limits[1]))
     lines = [layer for option in options for layer in data.stage(_boundary, risk, option, spans)]
-    later = f" Dashed is its place in {risk.years[-1]}." * risk.changes
-    caption = (
-        f"Pairs beyond a line pass that option, and its diamond is the likeliest pair to reach it.{later}"
-    )
+    later = f" Dashed is {risk.years[-1]}." * risk.changes
+    caption = f"Pairs beyond a line pass that option; the likeliest is the diamond.{later}"
+    caption += " The dotted curve is for both values at once, not for sizing." * bool(curve)
     layers = [*chart.layers[: -len(events) or None], *lines, *_beyond(data, risk, options), *events]
     return replace(chart, layers=layers, caption=caption)
 

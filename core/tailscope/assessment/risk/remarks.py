@@ -88,7 +88,7 @@ def _on_allowance(allowance: Allowance, axis: Axis, start: int, last: int) -> It
     ends = max(year for year, _ in allowance.add + allowance.multiply)
     told = f"{axis.name} has an allowance of {allowance.words(axis.unit)}."
     yield Note(told, "allowance", "info")
-    if allowance.first_year > start and allowance.at(start) != (1, 0):
+    if allowance.first_year > start and not np.array_equal(allowance.at(start), (1, 0)):
         yield Note(
             f"The allowance that {axis.name} has for {allowance.first_year} applies in full from {start}.",
             "allowance_starts",
