@@ -22,46 +22,64 @@ _FIGURES = {
 class CorrectionsControl:
     def __init__(self, data: Data, look: Look) -> None:
         self._data, self._look = data, look
+        self._rows: dict[tuple[str, int], tuple[Any, dict[str, mui.TextInput], pn.Column]] = {}
+        self._none = pane(look.text(markup.element("p", NONE, "reason")))
         self.view = pn.Column(sizing_mode="stretch_width", margin=0)
         data.param.watch(lambda *events: self._show(), list(CORRECTIONS))
         self._show()
 
     def _show(self) -> None:
-        rows = []
+        # Rows are kept and rewritten, since a click on a button that is being replaced is lost.
+        shown: list[Any] = []
         for name in CORRECTIONS:
-            for entry in getattr(self._data, name):
-                undo = button(
-                    "Undo", "Take the values as recorded.", partial(self._undo, name, entry), variant="text"
-                )
-                rows.append([self._text(Data.param[name].worded(entry)), undo])
-                rows += [[self._field(entry, figure) for figure in _FIGURES]] if name == "adjust" else []
-        rows = rows or [[self._text(NONE)]]
-        self.view.objects = [
-            pn.Row(*row, sizing_mode="stretch_width", margin=0, styles={"column-gap": "6px"}) for row in rows
-        ]
+            for place, entry in enumerate(getattr(self._data, name)):
+                if (name, place) not in self._rows:
+                    self._rows[name, place] = self._row(name, place)
+                words, fields, view = self._rows[name, place]
+                words.text = markup.element("p", Data.param[name].worded(entry), "reason")
+                for figure, field in fields.items():
+                    field.value = _figure(entry, figure)
+                shown.append(view)
+        if (shown := shown or [self._none]) != self.view.objects:
+            self.view.objects = shown
 
-    def _text(self, words: str) -> Any:
-        return pane(self._look.text(markup.element("p", words, "reason")))
+    def _row(self, name: str, place: int) -> tuple[Any, dict[str, mui.TextInput], pn.Column]:
+        words = self._look.text()
+        undo = button(
+            "Undo", "Take the values as recorded.", partial(self._undo, name, place), variant="text"
+        )
+        fields = {figure: self._field(place, figure) for figure in _FIGURES if name == "adjust"}
+        wide: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": 0}
+        below = pn.Row(*fields.values(), styles={"column-gap": "6px"}, **wide)
+        return words, fields, pn.Column(pn.Row(pane(words), undo, **wide), below, **wide)
 
-    def _undo(self, name: str, entry: Any) -> None:
-        setattr(self._data, name, [each for each in getattr(self._data, name) if each != entry])
+    def _undo(self, name: str, place: int) -> None:
+        entries = getattr(self._data, name)
+        setattr(self._data, name, [*entries[:place], *entries[place + 1 :]])
 
-    def _field(self, entry: list[Any], figure: str) -> mui.TextInput:
-        (label, why), known = _FIGURES[figure], Adjustment.of(entry)
-        field = mui.TextInput(label=label, description=why, value=f"{getattr(known, figure):.6g}", **FIELD)
+    def _field(self, place: int, figure: str) -> mui.TextInput:
+        label, why = _FIGURES[figure]
+        field = mui.TextInput(label=label, description=why, **FIELD)
 
         def typed(event: Any) -> None:
+            entries = list(self._data.adjust)
+            field.param.update(error_state=False, helper_text="")
+            if place >= len(entries) or event.new == _figure(entries[place], figure):
+                return
             try:
+                known = Adjustment.of(entries[place])
                 figures = {name: getattr(known, name) for name in _FIGURES}
                 figures[figure] = float(event.new.replace("−", "-"))
-                changed = list(Adjustment.of([*known[:2], *figures.values(), *known[4:]]))
+                entries[place] = list(Adjustment.of([*known[:2], *figures.values(), *known[4:]]))
             except ValueError:
-                field.param.update(
-                    error_state=True,
-                    helper_text="Not used: give a number" + " above 0" * (figure == "factor"),
-                )
+                wanted = "a number above 0" if figure == "factor" else "a number"
+                field.param.update(error_state=True, helper_text=f"Not used: give {wanted}.")
                 return
-            self._data.adjust = [changed if each == entry else each for each in self._data.adjust]
+            self._data.adjust = entries
 
         field.param.watch(typed, "value")
         return field
+
+
+def _figure(entry: object, figure: str) -> str:
+    return f"{getattr(Adjustment.of(entry), figure):.6g}"
