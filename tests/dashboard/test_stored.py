@@ -13,12 +13,13 @@ from hypothesis import strategies as st
 
 from tailscope import InputError
 from tailscope_dashboard.state.datasets import Library
+from tailscope_dashboard.state.files import DataFile
 from tailscope_dashboard.state.scene import Analysis, Scene
 from tailscope_dashboard.storage.formats import upgraded
 from tailscope_dashboard.storage.identity import identify
 from tailscope_dashboard.storage.links import Link, read_link, write_link
 from tailscope_dashboard.storage.matching import read_named
-from tailscope_dashboard.storage.opening import open_paths
+from tailscope_dashboard.storage.opening import Start, open_paths
 from tailscope_dashboard.storage.saved import batch_options, read_analysis, write_analysis
 from tailscope_dashboard.tabs.drawing import draw
 from tailscope_dashboard.tabs.groups import DEFAULTS
@@ -142,6 +143,22 @@ def test_an_older_analysis_says_once_that_its_best_estimate_may_differ():
     assert "earlier Tailscope" in remark
     assert Workspace.opened(start, dict(parse_qsl(Link.to(start.analysis).query)))[1] == []
     assert not open_paths([STORED / "version-3.tailscope"], {}).problems
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_older_formats_keep_columns_that_are_now_stacked(version):
+    rows = {
+        year: [(year * 37 + station**3) % 101 + 0.5 for station in range(12)] for year in range(1980, 2010)
+    }
+    frame = pd.DataFrame.from_dict(rows, "index", columns=range(1, 13)).rename_axis("year")
+    file, values = DataFile("stations.csv", frame.to_csv().encode()), {"data.source": "file", "data.x": "3"}
+    assert "3" not in file.table.frame
+    new = Analysis(values, (file,))
+    saved, _ = read_analysis("old", with_index(write_analysis(new), version=version, settings=values))
+    link = Link.read(Link.to(new).query.replace("v=3", f"v={version}"), [])
+    uploaded = Analysis(link.values, read_named(link, {identify(file).digest: file}, lambda each: each)[0])
+    for old in (saved, uploaded, Start(new).on(link, whole=True)[0]):
+        assert Scene(old, Library()).data.record.x.tolist() == frame[3].tolist()
 
 
 def test_format_1_keeps_the_column_that_it_had(scene_of):

@@ -1,11 +1,13 @@
 """The versions of links and saved analyses, and how an older one is brought up to date."""
 
+import contextlib
 import re
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
 
+from tailscope import InputError
 from tailscope.reading.providers.ghcn import DAILY
 from tailscope.reading.providers.provider import lookup
 from tailscope.reading.several_files import ALL, LARGEST
@@ -54,6 +56,18 @@ def read_as_before_format_3(file: DataFile) -> DataFile:
     return DataFile(file.name, file.content, {**file.options, "member": LARGEST}) if is_joined else file
 
 
+def with_named_columns(file: DataFile, *settings: Mapping[str, Any] | None) -> DataFile:
+    """Unstacked, if the settings name columns that the reader once kept apart and now stacks."""
+    if "spread" in file.options or all(choice.option != "spread" for choice in file.table.choices):
+        return file
+    named = {(each or {}).get(key) for each in settings for key in COLUMNS} - {None, "", NO_COLUMN}
+    if named and named.isdisjoint(file.table.frame.columns):
+        with contextlib.suppress(InputError):
+            if not named.isdisjoint((unstacked := file.with_option("spread", "keep")).table.frame.columns):
+                return unstacked
+    return file
+
+
 def read_as_in_format_1(analysis: Analysis) -> Analysis:
     """The analysis on the values that it had, with its columns under today's names.
 
@@ -61,8 +75,7 @@ def read_as_in_format_1(analysis: Analysis) -> Analysis:
     """
     if not analysis.uses_files:
         return analysis
-    named = {str(each.get(key) or "") for each in (analysis.values, analysis.pinned or {}) for key in COLUMNS}
-    files = tuple(_with_old_guesses(file, named) for file in analysis.files)
+    files = tuple(map(_with_old_guesses, analysis.files))
 
     def renamed(values: Mapping[str, Any]) -> dict[str, Any]:
         tables = [file.table for file in files]
@@ -72,7 +85,7 @@ def read_as_in_format_1(analysis: Analysis) -> Analysis:
     return replace(analysis, values=renamed(analysis.values), files=files, pinned=pinned)
 
 
-def _with_old_guesses(file: DataFile, named: set[str]) -> DataFile:
+def _with_old_guesses(file: DataFile) -> DataFile:
     choices, columns = {choice.option: choice for choice in file.table.choices}, file.table.frame.columns
     old = {}
     if "peaks" in choices:
@@ -81,10 +94,6 @@ def _with_old_guesses(file: DataFile, named: set[str]) -> DataFile:
         # Whole numbers were taken for tenths, unless all were temperatures.
         amounts = any(lookup(DAILY.tenths, name) not in (None, "°C") for name in columns)
         old |= {"tenths": "convert"} if amounts else {}
-    if "spread" in choices and "Value" not in columns and named.isdisjoint(columns):
-        # Days across the columns were stacked only if their names were plain.
-        unstacked = file.with_option("spread", "keep")
-        old |= {"spread": "keep"} if not named.isdisjoint(unstacked.table.frame.columns) else {}
     if "station" in choices and any(re.fullmatch(r"\d{5}(_\d{5})?", name) for name in columns):
         # Of USGS sites under headers of their own, only the first was read.
         usgs = choices["provider"].value == "usgs"

@@ -7,6 +7,7 @@ from tailscope_dashboard.state.data_settings import FILE
 from tailscope_dashboard.state.files import DataFile
 from tailscope_dashboard.state.pinned_reading import pin_without_files
 from tailscope_dashboard.state.two_files import without_second
+from tailscope_dashboard.storage.formats import with_named_columns
 from tailscope_dashboard.storage.identity import FileId, identify
 from tailscope_dashboard.storage.links import Link
 
@@ -70,6 +71,6 @@ def read_named(
         identify(file := file if same else count(DataFile(wanted.name, file.content, wanted.options)))
         return file
 
-    files = tuple(named(each).read() for each in link.files)
+    files = tuple(with_named_columns(named(each).read(), link.values, link.pinned) for each in link.files)
     has_results = link.results is not None and link.results.digest in found
     return files, named(link.results).read_batch() if link.results and has_results else None

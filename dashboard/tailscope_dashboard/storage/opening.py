@@ -12,6 +12,7 @@ from tailscope.reading.several_files import expand_patterns
 from tailscope_dashboard.state.data_settings import FILE, NO_COLUMN
 from tailscope_dashboard.state.files import DataFile, as_records
 from tailscope_dashboard.state.scene import Analysis
+from tailscope_dashboard.storage.formats import with_named_columns
 from tailscope_dashboard.storage.identity import identify
 from tailscope_dashboard.storage.links import Link
 from tailscope_dashboard.storage.saved import is_analysis, read_analysis, remarks_on
@@ -52,9 +53,8 @@ class Start:
         )
         files = link.files if link.files != tuple(map(identify, given.files)) else ()
         results = link.results if link.results != (given.results and identify(given.results)) else None
-        analysis = replace(
-            analysis, files=() if files else given.files, results=None if results else given.results
-        )
+        own = tuple(with_named_columns(file, link.values, link.pinned) for file in given.files)
+        analysis = replace(analysis, files=() if files else own, results=None if results else given.results)
         return analysis, replace(link, files=files, results=results) if files or results else None
 
 

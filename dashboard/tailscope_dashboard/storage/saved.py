@@ -20,6 +20,7 @@ from tailscope_dashboard.storage.formats import (
     read_as_before_format_3,
     read_as_in_format_1,
     upgraded,
+    with_named_columns,
 )
 from tailscope_dashboard.tabs.groups import DEFAULTS, checked
 from tailscope_dashboard.tabs.levels import OTHERS, ReturnLevels
@@ -87,7 +88,10 @@ def read_analysis(name: str, content: bytes | Path) -> tuple[Analysis, list[str]
 
             files = [stored(entry) for entry in index["files"]]
             if index["version"] < 3:
-                files = list(map(read_as_before_format_3, files))
+                files = [
+                    with_named_columns(read_as_before_format_3(file), index["settings"], index["pinned"])
+                    for file in files
+                ]
             analysis = Analysis(
                 settings(index["settings"]),
                 tuple(file.read() for file in files),
