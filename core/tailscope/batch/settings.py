@@ -56,7 +56,10 @@ class Settings(ModelOptions):
         methods = {check_choice("method", str(m).replace("-", "_"), MODELS) for m in np.ravel(self.methods)}
         keep("methods", tuple(method for method in MODELS if method in methods))
         years = np.unique(as_column(np.ravel(self.years), "years")).tolist()
-        keep("years", tuple(check_between("years", period, 1, math.inf) for period in years))
+        keep(
+            "years",
+            tuple(1.0 if period == 1 else check_between("years", period, 1, math.inf) for period in years),
+        )
         if not (self.methods and self.years):
             raise InputError("There is nothing to compute. Give at least one method and one return period.")
         keep("quantile", check_between("quantile", self.quantile, 0, 1))

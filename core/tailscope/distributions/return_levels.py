@@ -192,6 +192,7 @@ class ReturnLevels(ABC):
 
     def _checked_probabilities(self, years: ArrayLike) -> Floats:
         asked, shortest = flat(years, "years"), float(self._years(np.ones(1))[0])
+        asked = with_once_a_year(asked) if shortest == 1 else asked
         if asked.min() <= shortest:
             raise InputError(
                 f"A return period of {asked.min():g} years is too short for this record. "
@@ -294,3 +295,8 @@ def plotted_ranks(count: int, most: int = 400) -> Indices:
         return np.arange(count, 0, -1)
     thinned = np.geomspace(most // 2, count, most // 2).round().astype(np.intp)
     return np.union1d(np.arange(1, most // 2), thinned)[::-1]
+
+
+def with_once_a_year(years: Floats) -> Floats:
+    """Where periods count years, 1 stands for the level passed once a year on average, as 63% of years do."""
+    return np.where(years == 1, -1 / np.expm1(-1), years)

@@ -269,7 +269,7 @@ def test_cautions_for_long_periods_short_records_and_coarse_rounding():
         (InputError, "no dates", lambda: best_estimate(pd.Series(rain()))),
         (InputError, "dated Series", lambda: best_estimate(rain())),
         (InputError, "column", lambda: best_estimate(frame(rain()).value, column="y")),
-        (InputError, "above 1", lambda: fit(rain()).return_level(1)),
+        (InputError, "above 1", lambda: fit(rain()).return_level(0.5)),
         (InputError, "missing", lambda: fit(rain()).return_period(np.nan)),
         (InputError, "between 0 and 1", lambda: fit(rain()).interval(10, level=95)),
     ],

@@ -184,7 +184,7 @@ def test_other_files_are_not_results(wide, grid):
         ({"files": "."}, "is a folder"),
         ({"files": []}, "no files"),
         ({"methods": ["guesswork"]}, "Choose one of"),
-        ({"years": [1]}, "above 1"),
+        ({"years": [0.5]}, "above 1"),
         ({"quantile": 95}, "between 0 and 1"),
         ({"workers": 0}, "whole number"),
         ({"series": ["Hull"]}, "no series Hull"),

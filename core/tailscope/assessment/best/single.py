@@ -18,7 +18,7 @@ from tailscope.assessment.best.posterior import Posterior, fit_posterior
 from tailscope.assessment.best.priors import OPEN, TailPrior, choose_prior, prior_for_windows
 from tailscope.assessment.best.watched import Watched
 from tailscope.distributions.bounds import Bounds, cut_notes
-from tailscope.distributions.return_levels import LONGEST_PERIOD
+from tailscope.distributions.return_levels import LONGEST_PERIOD, with_once_a_year
 from tailscope.errors import FitError, InputError
 from tailscope.inputs import check_between, flat, require_per_year
 from tailscope.intervals import Interval
@@ -232,7 +232,7 @@ def as_record(data: Record | pd.Series) -> Record:
 
 
 def yearly_chances(years: ArrayLike) -> Floats:
-    asked = flat(years, "years")
+    asked = with_once_a_year(flat(years, "years"))
     if asked.min() <= 1:
         raise InputError(
             f"A return period of {asked.min():g} years would be a chance of 100% or more in a year. "

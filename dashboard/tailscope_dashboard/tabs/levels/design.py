@@ -1,11 +1,12 @@
 """What to design for: levels by return period, with the chance of each within a design life."""
 
+import contextlib
 from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
-from tailscope import InputError, wording
+from tailscope import FitError, InputError, wording
 from tailscope.assessment.assess import Assessment
 from tailscope.assessment.verdicts import Verdict
 from tailscope.distributions.lifetime import chance_in_lifetime
@@ -22,6 +23,10 @@ def design_grid(scene: Scene, found: Assessment) -> Grid:
     """All the models of one column."""
     data = scene.data
     caption = [f"Levels of {found.lead.axis.name}, with {scene.level:.0%} ranges."]
+    if data.has_years:
+        with contextlib.suppress(FitError, InputError):
+            yearly = data.quantity(found.lead.return_level(1), "y" if found.lead.column == "y" else "x")
+            caption.append(f"{yearly} is passed once a year on average.")
     if len({each.model.yearly for each in found.fitted}) > 1:
         counting = [wording.in_sentence(each.name) for each in found.fitted if not each.model.yearly]
         caption.append(
