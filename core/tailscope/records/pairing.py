@@ -14,6 +14,7 @@ from tailscope.reading.units import unit_in_name
 from tailscope.records.daily import DAILY, daily_values
 from tailscope.records.quantity import Quantity
 from tailscope.records.rows import Rows
+from tailscope.records.selection import as_table
 from tailscope.table import Choice, ChoiceNeeded, ColumnNote, Table, set_aside_rows
 from tailscope.timing.calendars import (
     DAY,
@@ -41,6 +42,7 @@ def pair_tables(
     `daily_of` gives another statistic for some of the paired table's columns. With "auto", what adds up,
     such as rain, is summed, and the rest take their maximum.
     """
+    first, second = as_table(first), as_table(second)
     labels = _labels(first, second)
     tables = list(map(_renamed, (first, second), paired_names(first, second), labels))
     columns = [name for table in tables for name in table.frame.columns]

@@ -119,7 +119,7 @@ def corner_words(data: RecordView, fit: JointCurve, p: float) -> str:
         f"{data.axis(column).name} is {data.beyond(column)} {data.say(value, column)}"
         for column, value in zip(data.columns, corner(fit, p), strict=True)
     )
-    return f"{x} while {y}"
+    return f"{x} and {y}"
 
 
 def corner_line(data: RecordView, fit: JointCurve, p: float) -> Note:
