@@ -11,6 +11,8 @@ from tailscope_dashboard.state.datasets import Library
 from tailscope_dashboard.state.files import DataFile
 from tailscope_dashboard.state.scene import Analysis, Scene
 from tailscope_dashboard.tabs.common import record_notes
+from tailscope_dashboard.tabs.data import DataTab
+from tailscope_dashboard.tabs.drawing import draw
 from tailscope_dashboard.workspace import Workspace
 
 HOURS = pd.date_range("2000", "2003-12-31 23:00", freq="h", name="time")
@@ -69,3 +71,8 @@ def test_what_was_said_of_a_column_does_not_pass_to_the_next():
     assert (data.unit_x, data.name_y) == ("", "The brook")
     data.x = "Flat Brook"
     assert data.name_y == ""
+
+
+def test_a_year_without_rows_does_not_pass_for_none_missing():
+    whole, holed = (draw(DataTab, paired(each)).view for each in (RAIN, RAIN[DAYS.year != 2004]))
+    assert ["no rows at all" in each.sentence for each in (whole, holed)] == [False, True]

@@ -143,6 +143,12 @@ def _sentence(data: RecordView, name: str) -> str:
         x, y = data.names.values()
         missing = f"{record.missing_x:,} missing in {x} and {record.missing_y:,} in {y}"
         sentence += f", with {missing if record.missing_x or record.missing_y else 'none missing'}."
+    if any(known.left_out for known in record.provenances):
+        sentence += " That counts what was left out."
+    sampling = record.series.samplings[0]
+    all_year = sampling and sampling.kind == "regular" and sampling.season.all() and not sampling.step_changes
+    if sampling and all_year and not sampling.unbroken(record.series.stamps):
+        sentence += " Some stretches have no rows at all."
     data.ordered()
     extreme = data.recorded()[row := int(np.nanargmax(data.recorded()))]
     when = "" if record.times is None else data.when(record.times[row])
