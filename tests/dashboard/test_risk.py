@@ -194,3 +194,16 @@ def test_the_brief_leads_with_the_options_and_each_stop_has_the_librarys_chance(
     assert len(stops) > 10
     for height, chance in stops:
         assert float(chance) == pytest.approx(100 * risk.lifetime_chance(float(height)), rel=0.06)
+
+
+def brief_of(scene):
+    return html.unescape(re.search("<main.*</main>", write_report(scene.analysis), flags=re.DOTALL)[0])
+
+
+def test_the_brief_names_the_worst_load_and_not_the_highest_x(scene_of):
+    loads = HARBOUR["Sea level"] + 0.2 * HARBOUR["Stream flow"]
+    assert loads.idxmax() != HARBOUR["Sea level"].idxmax()
+    query = link(load="weighted", weight=0.2, height_1=30) + "&report.appendix=none&resampling.resamples=100"
+    told = re.search(r"most extreme on record.*?A load of ([\d.]+) m(.*?)<", brief_of(scene_of(query)))
+    assert float(told[1]) == pytest.approx(loads.max(), rel=0.005)
+    assert f"{loads.idxmax():%Y-%m-%d}" in told[2]

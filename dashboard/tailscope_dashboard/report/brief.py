@@ -127,14 +127,18 @@ class Brief:
                 return f'<figure class="design" data-rows="{rows}">{markup.heading(grid)}</figure>'
         return ""
 
+    @property
+    def asks_about_event(self) -> bool:
+        asked = self.scene.analysis.get(Summary)
+        return bool(asked.when.strip()) or asked.x is not None or asked.y is not None
+
     def event(self, summary: Drawing) -> str:
         if summary.view is None or not self.answers.leads:
             return ""
-        asked = self.scene.analysis.get(Summary)
-        chosen = asked.when.strip() or asked.x is not None or asked.y is not None
+        chosen = self.asks_about_event
         heading = "The event asked about" if chosen else "The most extreme on record"
         told = headed(heading, paper.text(summary.view.sentence))
-        return told + markup.element("p", summary.view.pinned * bool(chosen), "caption")
+        return told + markup.element("p", summary.view.pinned * chosen, "caption")
 
     def main_caveat(self, caveats: Sequence[Note]) -> str:
         """Every serious one, or else the weightiest."""

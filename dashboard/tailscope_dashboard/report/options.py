@@ -66,7 +66,8 @@ class OptionsBrief(Brief):
             self.moving(map(self._tried, self.heights), "tried", ' aria-live="polite"'),
             self._pictures(figures),
             self._design_events(),
-            self.event(drawings[Summary]),
+            headed("The most extreme on record", telling.worst_sentence(asked)),
+            self.event(drawings[Summary]) if self.asks_about_event else "",
             markup.element(
                 "p", "A chance is no timetable, and no freeboard or safety factor is included.", "caption"
             ),

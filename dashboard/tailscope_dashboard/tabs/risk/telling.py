@@ -8,7 +8,9 @@ import pandas as pd
 
 from tailscope import FitError, wording
 from tailscope.assessment.best import BestJointEstimate
+from tailscope.assessment.risk.counts import RecordedYears
 from tailscope.notes import Note
+from tailscope.timing.model_dates import day_text
 from tailscope_dashboard.plots.chart import Grid
 from tailscope_dashboard.tabs import common
 from tailscope_dashboard.tabs.risk.question import Option, Question
@@ -100,6 +102,25 @@ def needed_sentence(asked: Question) -> str:
         return f"No height keeps the chance to {target}, since even {height} is reached more often."
     what = f"limits of {height.replace(' or ', ' and ')}" if asked.kind == "either" else height
     return f"Keeping the chance to {target} takes {what}."
+
+
+def worst_sentence(asked: Question) -> str:
+    """The row with the worst load as it was recorded, which need not be that of the most extreme X."""
+    risk, data, record = asked.risk, asked.data, asked.record
+    values = data.stage(RecordedYears, record, tuple(asked.columns)).values
+    loads = risk.load(values[0], values[-1])
+    row = int(np.nanargmax(risk.axis.oriented(loads)))
+    told = " with ".join(
+        f"{asked.names[column]} {data.say_recorded(data.axis(column).oriented(each[row]), column)}"
+        for column, each in zip(data.columns, values, strict=True)
+        if column in asked.columns
+    )
+    if asked.definition:
+        told = f"A load of {amount(asked, float(loads[row]))}, from {told}"
+    if (times := record.series.times) is not None:
+        day = day_text(times[row], record.calendar)
+        told += f", in {times[row].year}" if record.kind == "annual" else f", on {day}"
+    return f"{told}."
 
 
 def assumptions(asked: Question) -> str:
