@@ -5,6 +5,7 @@ import re
 from urllib.parse import urlencode
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import tailscope as ts
@@ -207,3 +208,12 @@ def test_the_brief_names_the_worst_load_and_not_the_highest_x(scene_of):
     told = re.search(r"most extreme on record.*?A load of ([\d.]+) m(.*?)<", brief_of(scene_of(query)))
     assert float(told[1]) == pytest.approx(loads.max(), rel=0.005)
     assert f"{loads.idxmax():%Y-%m-%d}" in told[2]
+
+
+def test_a_trend_outranks_a_far_option_which_is_called_by_its_height(scene_of):
+    days = pd.date_range("1960", "2019-12-31", name="date")
+    rising = np.random.default_rng(0).gumbel(1, 0.1, len(days)) + np.linspace(0, 0.5, len(days))
+    view = draw(RiskTab, scene_of("risk.height_1=3.5", pd.DataFrame({"sea": rising}, days))).view
+    assert view.warnings()[0][0].kind == "trend"
+    (far,) = [note for note in view.notes if note.kind == "extrapolation"]
+    assert far.startswith("The option of 3.5 lies beyond")

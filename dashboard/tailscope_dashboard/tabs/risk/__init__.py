@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 from tailscope import FitError, InputError, wording
 from tailscope.assessment.best import best_joint_estimate
 from tailscope.curves import thin
+from tailscope.notes import Note
 from tailscope_dashboard.plots import colours
 from tailscope_dashboard.plots.chart import Chart, Exhibit, Layer, Remark, path
 from tailscope_dashboard.plots.risk import COLOURS, Drawn, boundary_chart, life_chart
@@ -171,11 +172,10 @@ class RiskTab(Tab):
         if both and data.has_pairs:
             details[telling.JOINT] = partial(_against_the_curve, asked)
         details["What the chances rest on"] = partial(_basis, asked)
-        notes = telling.notes(asked)
+        notes = telling.with_lead(asked, telling.notes(asked))
         if asked.kind != self.load:
-            notes.insert(
-                0, "There is one column, so the load is X alone. Choose a Y in the sidebar for more."
-            )
+            alone = "There is one column, so the load is X alone."
+            notes.insert(0, Note(alone, advice="Choose a Y in the sidebar for more."))
         return View(
             telling.sentence(asked),
             chances_chart(asked, drawn(asked, asked.options)),

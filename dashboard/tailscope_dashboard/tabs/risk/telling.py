@@ -9,7 +9,7 @@ import pandas as pd
 from tailscope import FitError, wording
 from tailscope.assessment.best import BestJointEstimate
 from tailscope.assessment.risk.counts import RecordedYears
-from tailscope.notes import Note
+from tailscope.notes import Note, joined
 from tailscope.timing.model_dates import day_text
 from tailscope_dashboard.plots.chart import Grid
 from tailscope_dashboard.tabs import common
@@ -22,6 +22,8 @@ JOINT = "Why not size it from the joint curve?"
 TARGETS = (0.1, 0.5, 0.2, 0.05, 0.02, 0.01)
 # Smaller chances rest on the model alone.
 _SLIGHT = 1e-4
+# Cautions that bear on every chance, and so outrank any about one height.
+_LEADING = ("weight", "few_values", "trend")
 
 
 def is_wall(asked: Question) -> bool:
@@ -147,8 +149,7 @@ def on_ranges(asked: Question, options: int) -> str:
 def notes(asked: Question) -> list[str]:
     """The weightiest first."""
     risk, data = asked.risk, asked.data
-    rarest = max((option.height for option in asked.options), key=risk.axis.oriented)
-    own = [note for note in (*risk.notes, *data.stage(risk.cautions, rarest)) if note.severity != "info"]
+    own = [note for note in risk.notes if note.severity != "info"]
     units = [data.axis(column).unit for column in asked.columns]
     if asked.kind == "sum" and all(units) and units[0] != units[1]:
         text = f"The load adds {units[0]} to {units[1]}, which means little."
@@ -166,7 +167,31 @@ def notes(asked: Question) -> list[str]:
     moved = [
         note for note in asked.record.notes if note.kind.startswith("climate") and note.severity != "info"
     ]
-    return [*own, *moved, *of_record]
+    return [*own, *moved, *of_record, *_on_rarest(asked)]
+
+
+def with_lead(asked: Question, told: list[str]) -> list[str]:
+    """Only a tab's first caution is sure to stand beside its sentence, so the leading ones become one."""
+    named = [asked.scene.named(note) for note in told]
+    cautions = [note for note in named if note.severity == "caution" and not note.remedies]
+    firsts = (next((note for note in cautions if note.kind == kind), None) for kind in _LEADING)
+    if not (leading := [note for note in firsts if note]):
+        return told
+    return [joined(leading, leading[-1].kind), *(note for note in named if note not in leading)]
+
+
+def _on_rarest(asked: Question) -> list[Note]:
+    """The fit speaks of a return level, which nobody asked for here."""
+    rarest = max(asked.options, key=lambda option: asked.risk.axis.oriented(option.height))
+    far = (
+        f"The option {'' if rarest.name else 'of '}{label(asked, rarest)} lies beyond what the record can "
+        "tell, so its chance rests on the model. Read its range, not the single figure."
+    )
+    return [
+        Note(far, note.kind, note.severity) if note.kind == "extrapolation" else note
+        for note in asked.data.stage(asked.risk.cautions, rarest.height)
+        if note.severity != "info"
+    ]
 
 
 def options_grid(asked: Question) -> Grid:
