@@ -124,12 +124,15 @@ def test_options_are_added_beyond_the_others_and_removed_from_the_end(scene_of):
     }
 
 
-def test_a_column_without_a_unit_takes_its_allowances_and_says_so(scene_of):
-    view = draw(
-        RiskTab, scene_of("risk.height_1=3&risk.allowance_x=0.5 m by 2075", HARBOUR[["Sea level"]])
-    ).view
-    assert "the 3 m wall" in view.sentence
-    assert "taken to be in m" in view.warnings()[0][0]
+def test_a_column_without_a_unit_refuses_an_allowance_with_one(scene_of):
+    scene = scene_of("risk.height_1=3&risk.allowance_x=50 cm by 2075", HARBOUR[["Sea level"]])
+    assert "Give the column its unit" in draw(RiskTab, scene).problem
+
+
+@pytest.mark.parametrize(("amount", "warned"), [("+500", True), ("-500", True), ("+2", False)])
+def test_an_allowance_far_beyond_the_columns_range_is_a_serious_warning(scene_of, amount, warned):
+    view = draw(RiskTab, scene_of(link(allowance_x=f"{amount} by 2075"))).view
+    assert any("wrong unit" in note for note in view.warnings(serious_only=True)[0]) == warned
 
 
 def test_no_intake_is_low_enough_for_a_river_that_runs_dry(scene_of):

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from numbers import Real
 
 import numpy as np
@@ -39,8 +39,6 @@ class Allowance:
 
     add: tuple[tuple[int, float], ...] = ()
     multiply: tuple[tuple[int, float], ...] = ()
-    assumed_unit: str = ""
-    """The unit in which it was written, if the column had none to check it against."""
 
     @classmethod
     def of(cls, add: Table | None, multiply: Table | None) -> "Allowance":
@@ -105,15 +103,14 @@ def read_allowance(text: str, unit: str, since: int) -> Allowance:
     shares = {(given or usual) == "%" for _, given in amounts}
     if len(shares) > 1:
         raise InputError("The allowance mixes percentages and amounts. Use one or the other.")
-    assumed = "" if unit or shares == {True} else usual
     table = {} if min(years) <= since else {since: 0.0}
     for year, (amount, given) in zip(years, amounts, strict=True):
-        table[year] = _tidy(amount * _size(given or usual, unit or assumed))
+        table[year] = _tidy(amount * _size(given or usual, unit))
     if shares == {True}:
         if min(table.values()) <= -1:
             raise InputError("The allowance takes away 100% or more. Give a smaller fall.")
         return Allowance.of(None, {year: _tidy(1 + share) for year, share in table.items()})
-    return replace(Allowance.of(table, None), assumed_unit=assumed)
+    return Allowance.of(table, None)
 
 
 def _years_and_amounts(text: str) -> tuple[list[int], list[tuple[float, str]]]:
@@ -163,6 +160,11 @@ def _size(given: str, unit: str) -> float:
         return 0.01
     if not given or given == unit:
         return 1.0
+    if not unit:
+        raise InputError(
+            f"The allowance is in {given[:20]}, but the column has no unit to turn that into.",
+            "Give the column its unit, or write a bare amount on the column's own scale: “+0.5 by 2075”.",
+        )
     try:
         # Of "m above datum", only the first word is a unit.
         return conversion(given, unit if parse_unit(unit) else unit.split()[0])[0]

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from tailscope import wording
+from tailscope.arrays import Floats
 from tailscope.assessment.risk.allowances import Allowance
 from tailscope.assessment.risk.future import Future
 from tailscope.assessment.risk.loads import Load
@@ -15,6 +16,8 @@ from tailscope.records.record import Axis
 _LARGEST = 10
 # A climate this few years after an allowance begins is still the one that it counts from.
 _SAME_CLIMATE = 5
+# A real rise of the sea may be a few times the range of its annual maxima. A slip of units is far more.
+_MOST_RANGES = 10
 _NO_TRUE_ZERO = ("temperature", "sea level")
 
 
@@ -55,6 +58,7 @@ def on_future(future: Future, start: int, last: int, asked_for_trend: bool) -> I
             if future.allowances[number]:
                 yield Note(f"The load does not hold {axis.name}, so its allowance changes nothing.", "unused")
         elif allowance := future.allowances[number]:
+            yield from _on_size(allowance, axis, record.series.columns[number])
             yield from _on_allowance(allowance, axis, start, last)
             if asked_for_trend:
                 text = f"{axis.name} follows its allowance, not its trend: both would count one change twice."
@@ -81,6 +85,20 @@ def on_future(future: Future, start: int, last: int, asked_for_trend: bool) -> I
             "The range covers what the record leaves unsure. It does not cover the allowance's own doubt.",
             "allowance",
             advice="Try a higher allowance too.",
+        )
+
+
+def _on_size(allowance: Allowance, axis: Axis, values: Floats) -> Iterator[Note]:
+    span = float(np.nanmax(values) - np.nanmin(values))
+    largest = max((abs(amount) for _, amount in allowance.add), default=0.0)
+    if largest > _MOST_RANGES * span:
+        size, whole = (wording.with_unit(wording.number(each), axis.unit) for each in (largest, span))
+        yield Note(
+            f"The allowance moves {axis.name} by {size}, though its whole record spans only {whole}. "
+            "It is probably in the wrong unit, and these figures with it.",
+            "allowance_size",
+            "serious",
+            advice="Check its size and its unit.",
         )
 
 

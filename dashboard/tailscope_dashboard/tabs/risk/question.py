@@ -70,7 +70,6 @@ class Question:
     def arguments(self) -> dict[str, Any]:
         """Without those that are as `ts.risk` has them anyway."""
         tab, either = self.tab, self.kind == "either"
-        assumed = self.written["x"].assumed_unit if self.kind == "x" and self.written else ""
         given = {
             "add": {column: dict(each.add) for column, each in self.allowances.items() if each.add},
             "multiply": {
@@ -78,7 +77,7 @@ class Question:
             },
             "trend": tab.trend,
             "name": "" if either else tab.load_name.strip(),
-            "unit": "" if either else tab.load_unit.strip() or assumed,
+            "unit": "" if either else tab.load_unit.strip(),
         }
         low = False if either else {"high": False, "low": True}.get(tab.harm)
         return {

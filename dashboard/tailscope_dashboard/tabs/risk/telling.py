@@ -130,7 +130,7 @@ def assumptions(asked: Question) -> str:
     risk, data, last = asked.risk, asked.data, int(asked.risk.years[-1])
     told = [f"The load is {asked.definition}."] * bool(asked.definition)
     allowed = [
-        f"{asked.names[column]} {each.words(data.axis(column).unit or asked.written[column].assumed_unit)}"
+        f"{asked.names[column]} {each.words(data.axis(column).unit)}"
         for column, each in asked.allowances.items()
     ]
     trending = [
@@ -157,10 +157,6 @@ def notes(asked: Question) -> list[str]:
     if asked.kind == "weighted" and asked.tab.weight is None:
         text = f"The weight of {asked.weight:g} is only a place to start, and says nothing of your site."
         own.insert(0, Note(text, "weight", advice="Set it to what one unit of Y adds to the load."))
-    for column, written in asked.written.items():
-        if unit := written.assumed_unit:
-            text = f"{asked.names[column]} has no unit, so it is taken to be in {unit}, as its allowance is."
-            own.insert(0, Note(text, "units", advice="Give it its unit in the sidebar."))
     of_record = common.record_notes(asked.scene, *asked.columns)
     if asked.moves_record or any(note.kind == "trend" for note in own):
         of_record = [note for note in of_record if asked.scene.named(note).kind != "trend"]

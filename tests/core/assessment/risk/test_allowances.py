@@ -29,7 +29,7 @@ RISE = {2025: 0, 2050: 0.2, 2100: 0.75}
         ("Year Rise (cm) 2050 20 2100 75", "m", RISE, {}),
         ("Year 2050 2100\nRise in mm 200 750", "m", RISE, {}),
         ("Year, Rise (in) 2050, 12 2100, 24", "ft", {2025: 0, 2050: 1, 2100: 2}, {}),
-        ("+0.2 m by 2050, +75 cm by 2100", "", RISE, {}),
+        ("+0.2 m by 2050, +75 cm by 2100", "m", RISE, {}),
         (" ", "m", {}, {}),
     ],
 )
@@ -46,6 +46,7 @@ def test_an_allowance_is_read_in_the_columns_unit(text, unit, add, multiply):
         ("minus 20% by 2080", "mm", "“minus”"),
         ("20% less by 2080", "mm", "“less”"),
         ("8 mm/yr until 2080", "m", "cannot be turned"),
+        ("+50 cm by 2075", "", "no unit to turn that into"),
         ("+0.1 m by 2050, +20% by 2080", "m", "mixes"),
         ("2050 0.1 2050 0.2", "m", "2050 twice"),
         ("-100% by 2080", "mm", "100% or more"),
