@@ -23,7 +23,8 @@ def test_options_go_from_the_page_to_a_brief_of_one_printed_page(show, visit, tm
 
     report = visit(url=(tmp_path / "report.html").as_uri()).ready()
     report.context.set_offline(True)
-    assert " ".join(report.page.locator(".answer .sentence").all_inner_texts()) == sentence
+    headline = " ".join(report.page.locator(".answer .sentence").all_inner_texts())
+    assert re.sub(r" \(95% range [^)]*\)", "", headline) == sentence
     expect(report.page.locator(".tried")).to_contain_text("is 10%", use_inner_text=True)
     with report.plots_change():
         for _ in range(3):

@@ -193,6 +193,7 @@ def test_the_brief_leads_with_the_options_and_each_stop_has_the_librarys_chance(
         html.unescape(re.search('"sentence">(.*?)<', brief)[1])
     )
     assert "own doubt" in brief
+    assert re.search(r"takes [\d.]+ m \(95% range [\d.]+ m to [\d.]+ m\)", brief)
     risk = ts.risk(ts.select(HARBOUR, x="Sea level"), add={"x": {2025: 0, 2075: 0.5}})
     stops = re.findall(r"At ([\d.]+) m\.</b> <span>[^<]*? is ([\d.]+)%", brief)
     assert len(stops) > 10
@@ -220,3 +221,13 @@ def test_a_trend_outranks_a_far_option_which_is_called_by_its_height(scene_of):
     assert view.warnings()[0][0].kind == "trend"
     (far,) = [note for note in view.notes if note.kind == "extrapolation"]
     assert far.startswith("The option of 3.5 lies beyond")
+
+
+def test_an_audience_gets_the_range_and_the_short_record_and_no_advice(scene_of):
+    scene = scene_of("data.source=harbour&data.start=2019&risk.load=weighted&risk.height_1=4")
+    view = draw(RiskTab, scene, presenting=True).view
+    assert "The record covers only" in view.warnings()[0][0]
+    assert "only a place to start" in view.warnings()[0][0]
+    assert not any("Set it to" in note for note in view.notes)
+    table = view.details[telling.BACKWARDS]().cells.set_index("Chance within 50 years")
+    assert view.sentence.endswith(f"(95% range {table.loc['10%', '95% range']}).")

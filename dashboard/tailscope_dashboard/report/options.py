@@ -52,7 +52,7 @@ class OptionsBrief(Brief):
         asked = self.asked
         lead = (
             markup.element("p", telling.chances_sentence(asked, asked.options), "sentence")
-            + markup.element("p", telling.needed_sentence(asked), "sentence")
+            + markup.element("p", telling.needed_sentence(asked, with_range=True), "sentence")
             + markup.element("p", self.scene.data.in_climate(telling.assumptions(asked)), "chances")
             + markup.element("p", self._comparison(), "caption")
         )

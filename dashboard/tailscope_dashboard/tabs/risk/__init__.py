@@ -186,6 +186,12 @@ class RiskTab(Tab):
             changes=_changes(asked),
         )
 
+    def for_audience(self, scene: Scene) -> View:
+        """An audience sees neither the table of ranges nor the controls that advice points to."""
+        view = self.view(scene)
+        notes = [note.reworded(note.finding) for note in map(scene.named, view.notes)]
+        return replace(view, sentence=telling.sentence(Question(scene, self), with_range=True), notes=notes)
+
     def script(self, scene: Scene) -> str:
         asked = Question(scene, self)
         heights = [

@@ -67,8 +67,8 @@ def passing(asked: Question) -> str:
     return "overtopped" if is_wall(asked) else "passed"
 
 
-def sentence(asked: Question) -> str:
-    return f"{chances_sentence(asked, asked.options)} {needed_sentence(asked)}"
+def sentence(asked: Question, with_range: bool = False) -> str:
+    return f"{chances_sentence(asked, asked.options)} {needed_sentence(asked, with_range)}"
 
 
 def chances_sentence(asked: Question, options: list[Option]) -> str:
@@ -98,11 +98,17 @@ def chances_sentence(asked: Question, options: list[Option]) -> str:
     return f"{within} {', and '.join(filter(None, [', '.join(parts[:-1]), parts[-1]]))}."
 
 
-def needed_sentence(asked: Question) -> str:
+def needed_sentence(asked: Question, with_range: bool = False) -> str:
+    """The range is slow to find, so it is for readers who lack the table that holds it."""
     target, height = wording.chance(asked.tab.target), amount(asked, asked.safe_height)
     if not _meets(asked, asked.safe_height, asked.tab.target):
         return f"No height keeps the chance to {target}, since even {height} is reached more often."
     what = f"limits of {height.replace(' or ', ' and ')}" if asked.kind == "either" else height
+    if with_range:
+        level = asked.scene.level
+        limits = asked.data.stage(asked.risk.height_interval, float(asked.tab.target), level=level)
+        low, high = (amount(asked, float(end)).replace(" or ", " and ") for end in (limits.lower, limits.upper))
+        what += f" ({level:.0%} range {low} to {high})"
     return f"Keeping the chance to {target} takes {what}."
 
 
