@@ -231,3 +231,10 @@ def test_an_audience_gets_the_range_and_the_short_record_and_no_advice(scene_of)
     assert not any("Set it to" in note for note in view.notes)
     table = view.details[telling.BACKWARDS]().cells.set_index("Chance within 50 years")
     assert view.sentence.endswith(f"(95% range {table.loc['10%', '95% range']}).")
+
+
+def test_without_dates_it_points_to_the_field_and_leftover_rows_make_no_year(scene_of):
+    frame = pd.DataFrame({"sea": np.random.default_rng(0).gumbel(1, 0.1, 6 * 482 + 2)})
+    assert "Events and years" in draw(RiskTab, scene_of("", frame)).problem
+    frame.iloc[-1] = 2.1
+    assert ts.risk(ts.select(frame, per_year=482)).passed(2.09) == (1, 6)

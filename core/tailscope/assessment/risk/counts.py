@@ -53,6 +53,8 @@ class RecordedYears:
         complete = ~np.any([np.isnan(self.values["xy".index(each)]) for each in self.columns], axis=0)
         if record.series.times is None:
             years = ((np.arange(len(complete)) + 0.5) / per_year).astype(np.intp)
+            # Leftover rows of under half a year belong to the last year, and make no year of their own.
+            years = np.minimum(years, max(round(len(complete) / per_year), 1) - 1)
         else:
             years = year_blocks(record.series.stamps, record.year_start)
         # A list of events has no row in a quiet year.

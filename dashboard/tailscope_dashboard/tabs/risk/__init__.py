@@ -163,6 +163,11 @@ class RiskTab(Tab):
     def view(self, scene: Scene) -> View:
         asked = Question(scene, self)
         data, both = scene.data, len(asked.columns) == 2
+        if not data.has_years:
+            raise InputError(
+                "The data has no dates, and a risk is counted in years.",
+                "Set Observations per year, under “Events and years” in the sidebar: 365.25 for daily data.",
+            )
         details: dict[str, Detail] = {
             telling.OPTIONS: partial(telling.options_grid, asked),
             telling.BACKWARDS: partial(telling.backwards_grid, asked),
