@@ -21,6 +21,7 @@ from tailscope_dashboard.tabs.levels import ReturnLevels
 from tailscope_dashboard.tabs.return_curves import ReturnCurves
 from tailscope_dashboard.tabs.risk import LOADS, RiskTab, telling
 from tailscope_dashboard.tabs.spectral import SpectralMeasure
+from tailscope_dashboard.tabs.summary import Summary
 from tailscope_dashboard.workspace import Workspace
 
 HARBOUR = tailscope_data.load("harbour")["1990":]
@@ -238,3 +239,18 @@ def test_without_dates_it_points_to_the_field_and_leftover_rows_make_no_year(sce
     assert "Events and years" in draw(RiskTab, scene_of("", frame)).problem
     frame.iloc[-1] = 2.1
     assert ts.risk(ts.select(frame, per_year=482)).passed(2.09) == (1, 6)
+
+
+def test_a_formula_may_use_the_columns_own_names(scene_of):
+    frame = HARBOUR.set_axis(["surge", "wave"], axis=1)
+    named, lettered, wrong = (
+        draw(RiskTab, scene_of(urlencode({"data.y": "wave", "risk.load": "formula", "risk.formula": each}), frame))
+        for each in ("Surge + 0.01*wave", "x + 0.01*y", "surge + waves")
+    )
+    assert named.view.sentence == lettered.view.sentence
+    assert "character 9" in wrong.problem
+
+
+def test_the_joint_plot_of_the_events_tab_points_to_risk(scene_of):
+    view = draw(Summary, scene_of("data.start=2000")).view
+    assert any("both values at once. To size a defence, use the Risk" in each.hint for each in (view.main, view.beside) if each)

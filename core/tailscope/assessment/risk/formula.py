@@ -1,7 +1,7 @@
 """A formula of x and y. It travels in links and files, so it is parsed here and never run as Python."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache, reduce
 from typing import NamedTuple
@@ -111,6 +111,27 @@ def parse_formula(text: str) -> Formula:
             "to your file as a column."
         )
     return _parsed(text)
+
+
+def in_x_and_y(text: str, columns: Mapping[str, str]) -> str:
+    """A formula with x and y for those of the `columns`' names that are plain words and mean nothing else.
+
+    >>> in_x_and_y("Surge + 0.3*wave", {"x": "surge", "y": "wave"})
+    'x + 0.3*y'
+    """
+    names = [name.lower() for name in columns.values()]
+    letters = {
+        name: column
+        for column, name in zip(columns, names, strict=True)
+        if name.isidentifier() and names.count(name) == 1 and name not in (*COLUMNS, *_OF_SEVERAL, *_OF_ONE)
+    }
+
+    def letter(token: re.Match[str]) -> str:
+        return letters.get(token[0].lower(), token[0])
+
+    # Padded, so that a fault is told at the place where it was typed.
+    parse_formula(_TOKEN.sub(lambda token: letter(token).ljust(len(token[0])), text))
+    return _TOKEN.sub(letter, text)
 
 
 @lru_cache(maxsize=64)

@@ -110,7 +110,8 @@ class RiskTab(Tab):
     load = choice(LOADS, label="Load", doc="What does the harm: X, or X and Y together.")
     formula = text(
         label="Formula of x and y",
-        doc="Such as x + 0.3 * y or x + 0.2 * sqrt(y), from + - * / ^, min, max, abs, sqrt, log and exp.",
+        doc="Such as x + 0.3 * y or x + 0.2 * sqrt(y), from + - * / ^, min, max, abs, sqrt, log and exp. "
+        "A column whose name is one word may go by that name.",
     )
     weight = measure(
         stops=_weights,

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from tailscope import InputError, select, wording
 from tailscope.assessment.risk import Risk, risk
 from tailscope.assessment.risk.allowances import YEARS, Allowance, read_allowance
-from tailscope.assessment.risk.formula import parse_formula
+from tailscope.assessment.risk.formula import in_x_and_y, parse_formula
 from tailscope.reading.units import unit_in_name
 from tailscope.records.record import Record
 from tailscope.timing.warming import latest_year
@@ -97,7 +97,9 @@ class Question:
             # Each column's share of the way from its usual value to its limit, so that 1 is either limit.
             shares = [f"({each} - {usual!r}) / {way!r}" for each, (usual, way) in self.ways.items()]
             return f"max({', '.join(shares)})".replace("- -", "+ ")
-        return {"x": "x", "sum": "x + y"}.get(self.kind) or self.tab.formula.strip() or "x"
+        if self.kind == "formula":
+            return in_x_and_y(self.tab.formula.strip() or "x", self.names)
+        return "x + y" if self.kind == "sum" else "x"
 
     @property
     def columns(self) -> list[Column]:

@@ -13,6 +13,7 @@ import numpy as np
 
 from tailscope import FitError, InputError, wording
 from tailscope.assessment.rarity import rarity_notes
+from tailscope.notes import Note
 from tailscope.records.separate_events import most_extreme_events
 from tailscope_dashboard.plots.chart import Chart
 from tailscope_dashboard.plots.marks import with_events, with_pinned
@@ -202,7 +203,7 @@ class Summary(Tab):
         data, hint = scene.data, "Click a point to ask about it."
         if not data.has_pairs:
             return replace(scene.stage(series_chart, data, "x"), hint=hint)
-        caption = "The curves are for both values at once."
+        caption = Note("The curves are for both values at once.", advice="To size a defence, use the Risk tab.")
         chart = design.joint_chart(scene, p, self.band, self.axes)
         chart = replace(chart, caption=caption, hint=f"{caption} Click a point.")
         with contextlib.suppress(FitError, InputError):
