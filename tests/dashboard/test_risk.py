@@ -225,8 +225,10 @@ def test_a_trend_outranks_a_far_option_which_is_called_by_its_height(scene_of):
 
 
 def test_an_audience_gets_the_range_and_the_short_record_and_no_advice(scene_of):
-    scene = scene_of("data.source=harbour&data.start=2019&risk.load=weighted&risk.height_1=4")
-    view = draw(RiskTab, scene, presenting=True).view
+    scene = scene_of("data.source=harbour&data.start=2014&risk.load=weighted&risk.height_1=4")
+    drawing = draw(RiskTab, scene, presenting=True)
+    assert drawing.problem == ""
+    view = drawing.view
     assert "The record covers only" in view.warnings()[0][0]
     assert "only a place to start" in view.warnings()[0][0]
     assert not any("Set it to" in note for note in view.notes)
@@ -244,7 +246,10 @@ def test_without_dates_it_points_to_the_field_and_leftover_rows_make_no_year(sce
 def test_a_formula_may_use_the_columns_own_names(scene_of):
     frame = HARBOUR.set_axis(["surge", "wave"], axis=1)
     named, lettered, wrong = (
-        draw(RiskTab, scene_of(urlencode({"data.y": "wave", "risk.load": "formula", "risk.formula": each}), frame))
+        draw(
+            RiskTab,
+            scene_of(urlencode({"data.y": "wave", "risk.load": "formula", "risk.formula": each}), frame),
+        )
         for each in ("Surge + 0.01*wave", "x + 0.01*y", "surge + waves")
     )
     assert named.view.sentence == lettered.view.sentence
@@ -253,4 +258,8 @@ def test_a_formula_may_use_the_columns_own_names(scene_of):
 
 def test_the_joint_plot_of_the_events_tab_points_to_risk(scene_of):
     view = draw(Summary, scene_of("data.start=2000")).view
-    assert any("both values at once. To size a defence, use the Risk" in each.hint for each in (view.main, view.beside) if each)
+    assert any(
+        "both values at once. To size a defence, use the Risk" in each.hint
+        for each in (view.main, view.beside)
+        if each
+    )

@@ -107,7 +107,9 @@ def needed_sentence(asked: Question, with_range: bool = False) -> str:
     if with_range:
         level = asked.scene.level
         limits = asked.data.stage(asked.risk.height_interval, float(asked.tab.target), level=level)
-        low, high = (amount(asked, float(end)).replace(" or ", " and ") for end in (limits.lower, limits.upper))
+        low, high = (
+            amount(asked, float(end)).replace(" or ", " and ") for end in (limits.lower, limits.upper)
+        )
         what += f" ({level:.0%} range {low} to {high})"
     return f"Keeping the chance to {target} takes {what}."
 

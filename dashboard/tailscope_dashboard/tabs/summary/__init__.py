@@ -203,7 +203,9 @@ class Summary(Tab):
         data, hint = scene.data, "Click a point to ask about it."
         if not data.has_pairs:
             return replace(scene.stage(series_chart, data, "x"), hint=hint)
-        caption = Note("The curves are for both values at once.", advice="To size a defence, use the Risk tab.")
+        caption = Note(
+            "The curves are for both values at once.", advice="To size a defence, use the Risk tab."
+        )
         chart = design.joint_chart(scene, p, self.band, self.axes)
         chart = replace(chart, caption=caption, hint=f"{caption} Click a point.")
         with contextlib.suppress(FitError, InputError):
