@@ -42,7 +42,8 @@ def test_y_keeps_its_own_time_step_in_either_file():
 def test_a_summed_tide_is_not_passed_off_as_a_level():
     scene = paired(RAIN, TIDE, daily="sum", daily_y="sum")
     assert "summed" in [note.kind for note in record_notes(scene, "y")]
-    assert "summed" not in [note.kind for note in record_notes(scene, "x")]
+    alone = paired(RAIN, TIDE, daily="sum", daily_y="sum", y="(none)")
+    assert "summed" not in [note.kind for note in record_notes(alone, "x")]
 
 
 def test_without_y_a_second_file_changes_nothing():

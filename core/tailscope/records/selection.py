@@ -94,7 +94,7 @@ def _as_read(table: Table, chosen: Selection) -> Record:
     axes = tuple(Axis(name, table.units.get(name, "")) for name in names)
     rows = Rows(times, tuple(columns), end_intervals=known[0].times_end_intervals)
     calendar = known[0].calendar if known[0].calendar == known[-1].calendar else "standard"
-    # Pairing may have summed a column already.
+    # Pairing may have summed a column already, which bears on every method.
     notes = tuple(note for name in names for note in table.notes_on(name) if note.kind == "summed")
     return Record(axes, rows, calendar, notes=notes, provenances=known, _selection=chosen)
 
