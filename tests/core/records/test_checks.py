@@ -68,7 +68,9 @@ def test_the_file_with_a_new_datum():
     table = ts.read_table(FILES / "datum_change.csv")
     note, record = mended(table, "jump")
     assert "2012-10" in note
-    assert record.times[0] == pd.Timestamp("2012-10-01")
+    # The two years on the new datum are too few for a fit.
+    assert record.times[-1] == pd.Timestamp("2012-09-01")
+    assert np.nanmin(mended(table, "jump", remedy=2)[1].x) > 50
     assert figures(ts.select(table)) == (360, 67.69, 3919.02)
     assert not any(each.kind == "trend" for each in ts.select(table).warnings)
 
@@ -247,6 +249,66 @@ def test_a_running_total_in_some_years_is_not_taken_for_another_unit():
         RAIN.mask((years > 1990) & (years < 1996), RAIN.groupby(years).cumsum()), "running_total"
     )
     assert np.nanmax(record.x) <= RAIN.max()
+
+
+@pytest.mark.parametrize("name", ["rain (mm)", "value"])
+@pytest.mark.parametrize("period", ["M", "Y"])
+@pytest.mark.parametrize("dates", [slice("1955", None), slice("2005", None), slice(None, "1970")])
+def test_a_running_total_in_a_part_is_dated_and_left_out(dates, period, name):
+    rain = RAIN.rename(name)
+    faulty = changed(rain, dates, lambda part: part.groupby(part.index.to_period(period)).cumsum())
+    note, record = mended(faulty, "running_total")
+    assert len(note.remedies) == len(note.spans) == 1
+    kept = ~np.isnan(record.x)
+    np.testing.assert_allclose(record.x[kept], rain[kept])
+    assert kept.sum() > rain.count() - rain[dates].count() - 20
+    notes = ts.select(faulty.to_frame(), differences=True).notes
+    assert any("Only a part" in each and each.severity == "serious" for each in notes)
+
+
+def test_a_short_end_in_fahrenheit_is_cut_off_or_converted():
+    heat = changed(HEAT[:"2010"], slice("2009", None), lambda values: values + 2.5)
+    faulty = changed(heat, slice("2009", None), lambda values: values * 1.8 + 32)
+    note, record = mended(faulty, "jump")
+    assert [each.label for each in note.remedies] == ["End in 2008-12", "Convert the later part"]
+    assert record.times[-1] == pd.Timestamp("2008-12-31")
+    np.testing.assert_allclose(mended(faulty, "jump", remedy=1)[1].x, heat, atol=1e-9)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_scattered_zeros_beyond_all_temperatures_are_all_left_out(sign):
+    heat, dates = sign * (HEAT - HEAT.min() + 15), HEAT.index[100::1500]
+    _, record = mended(changed(heat, dates, lambda _: 0.0), "false_zeros", low_x=sign > 0)
+    np.testing.assert_array_equal(record.x_axis.real(record.x), changed(heat, dates, lambda _: np.nan))
+    assert not found((heat - sign * 15).round(1))
+
+
+@pytest.mark.parametrize("name", ["sea level (m)", "value"])
+@pytest.mark.parametrize("dates", ["1940", slice("1940", "1943"), slice(None, None, 9)])
+def test_zeroed_years_of_sea_levels_are_no_datum(dates, name):
+    levels = np.random.default_rng(0).gumbel(3.9, 0.2, 65).round(2)
+    sea = pd.Series(levels, pd.date_range("1923", periods=65, freq="YS"), name=name)
+    _, record = mended(changed(sea, dates, lambda _: 0.0), "false_zeros")
+    np.testing.assert_array_equal(record.x, changed(sea, dates, lambda _: np.nan))
+
+
+@pytest.mark.parametrize("dates", [slice("1940", "1943"), slice("1984", None)])
+def test_a_few_years_held_at_a_far_value_are_no_datum(dates):
+    levels = np.random.default_rng(0).gumbel(3.9, 0.2, 65).round(1)
+    sea = pd.Series(levels, pd.date_range("1923", periods=65, freq="YS"), name="sea level (m)")
+    _, record = mended(changed(sea, dates, lambda _: 1.0), "false_zeros")
+    np.testing.assert_array_equal(record.x, changed(sea, dates, lambda _: np.nan))
+
+
+@pytest.mark.parametrize(("name", "year"), [("flow (m3/s)", "1990"), ("value", "2010")])
+def test_a_late_running_total_of_flows_is_no_other_unit(name, year):
+    faulty = changed(
+        FLOW.rename(name), slice(year, None), lambda part: part.groupby(part.index.year).cumsum()
+    )
+    (note,) = found(faulty)
+    assert note.kind == "running_total"
+    # A river that was rising anyway hides the very day, but none of the total may stay in.
+    assert 0 <= (pd.Timestamp(year) - pd.Timestamp(note.spans[0][0])).days <= 31
 
 
 def test_a_weighing_gauge_that_trembles():

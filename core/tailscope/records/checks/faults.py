@@ -7,10 +7,10 @@ from functools import lru_cache
 import numpy as np
 
 from tailscope.arrays import Floats, Indices
-from tailscope.records.checks.flat_runs import find_flat_runs
+from tailscope.records.checks.flat_runs import Runs, find_flat_runs
 from tailscope.records.checks.jumps import Jump, find_jump
 from tailscope.records.checks.readings import Readings
-from tailscope.records.checks.running_totals import is_running_total
+from tailscope.records.checks.running_totals import find_partial_totals, is_running_total
 from tailscope.records.checks.spikes import find_spikes
 from tailscope.records.quantity import Quantity
 from tailscope.timing.calendars import Stamps
@@ -32,6 +32,7 @@ class Faults:
     jump: Jump | None = None
     high_spikes: Indices = field(default_factory=_no_rows)
     low_spikes: Indices = field(default_factory=_no_rows)
+    partial_totals: Runs | None = None
 
 
 def faults_of(column: Floats, stamps: Stamps | None, quantity: Quantity, per_year: float | None) -> Faults:
@@ -53,6 +54,9 @@ def _remembered(*key: object) -> list[Faults]:
 def find_faults(readings: Readings) -> Faults:
     if len(readings) < _FEWEST_VALUES or readings.rising[0] == readings.rising[-1]:
         return Faults()
+    if totals := find_partial_totals(readings):
+        firsts, lasts = readings.rows[np.transpose(totals)]
+        return Faults(partial_totals=(firsts, lasts))
     if is_running_total(readings):
         return Faults(running_total=True)
     firsts, lasts = find_flat_runs(readings)

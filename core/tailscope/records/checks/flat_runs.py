@@ -26,9 +26,10 @@ def find_flat_runs(readings: Readings) -> Runs:
     """The runs of one value that cannot be believed."""
     firsts, stops = runs_of(readings.changes == 0)
     floored = readings.rising[0] == 0 and readings.quantity.kind not in ("temperature", "sea level")
-    dry = (readings.values[firsts] == 0) & floored
+    apart = (floored and _never_near_zero(readings)) or _far_from_zero(readings)
+    dry = (readings.values[firsts] == 0) & (floored or apart)
     found = [_stuck(readings, firsts[~dry], stops[~dry])]
-    if floored and _never_near_zero(readings):
+    if apart:
         firsts, stops = runs_of(readings.values == 0)
         found.append((firsts, stops - 1))
     elif dry.any():
@@ -75,6 +76,22 @@ def _never_near_zero(readings: Readings) -> bool:
         return False
     lowest = np.unique(rising[zeros : zeros + max(10, len(rising) // 20)])
     return len(lowest) > 5 and bool(lowest[0] > lowest[5] - lowest[0])
+
+
+def _far_from_zero(readings: Readings) -> bool:
+    """Whether zeros lie beyond all the other values, on a scale whose zero is no natural end."""
+    kind = readings.quantity.kind
+    sizes = readings.rising if readings.rising[0] == 0 else -readings.rising[::-1]
+    if sizes[0] != 0 or (zeros := int(np.searchsorted(sizes, 0, "right"))) > len(sizes) / 2:
+        return False
+    nearest = np.unique(sizes[zeros : zeros + max(30, len(sizes) // 20)])
+    if len(nearest) <= 5:
+        return False
+    if kind in ("temperature", "sea level"):
+        # A true extreme may stand apart and happen to be zero, but hardly three times.
+        return bool(nearest[0] > (1 if zeros > 2 else 3) * (nearest[5] - nearest[0]))
+    unknown_level = kind == "other" and (readings.annual or readings.quantity.is_level)
+    return unknown_level and bool(nearest[0] > sizes[-1] - nearest[0])
 
 
 def _too_dry(readings: Readings, firsts: Indices, lasts: Indices) -> Runs:

@@ -198,8 +198,10 @@ def _measured(readings: Readings, places: list[int]) -> Jump:
     # Few values tell their spread only roughly.
     doubt = 2 / np.sqrt(min(len(odd), len(rest)))
     if kind == "temperature" or (kind == "other" and not readings.quantity.is_level):
+        # A short part may be one season, or a few warm years.
+        slack = 0.15 if kind == "temperature" else 0.07
         for factor, shift in (*_DEGREES, *((1 / a, -b / a) for a, b in _DEGREES)):
-            fits = abs(odd_mean * factor + shift - mean) < max(0.6 * spread, 0.07 * abs(mean - odd_mean))
+            fits = abs(odd_mean * factor + shift - mean) < max(0.6 * spread, slack * abs(mean - odd_mean))
             if fits and abs(wider - np.log(factor)) < (1 if kind == "temperature" else 0.15):
                 return Jump(edges, factor, shift, known=True)
     larger = np.log(_size(rest) / _size(odd))

@@ -25,6 +25,8 @@ _MOST_NAMED = 3
 # More dates than this would make a link too long, so their values are left out instead.
 _MOST_EXCLUDED = 60
 _MOST_SPANS = 500
+# Fewer years than this after a jump are too few to start from.
+_SHORT_YEARS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +44,8 @@ class Checked:
         faults = faults_of(self.values, stamps, self.axis.quantity, self.chosen.per_year)
         if faults.running_total and not self.chosen.takes_differences(self.axis.column):
             yield self._on_running_total()
+        if faults.partial_totals:
+            yield self._on_partial_totals(*faults.partial_totals)
         if faults.jump:
             yield self._on_jump(faults.jump)
         for sign, spikes in ((1, faults.high_spikes), (-1, faults.low_spikes)):
@@ -88,37 +92,62 @@ class Checked:
             Remedy("Take differences", {"differences": (*named, self.axis.column)}),
         )
 
+    def _on_partial_totals(self, firsts: Indices, lasts: Indices) -> Note:
+        text = (
+            f"{self.axis.name} looks like a running total {self._when(firsts, lasts)}, unlike the rest. "
+            "Those values are then far more than what came in one step."
+        )
+        remedy = self._leaving_out(firsts, lasts, "total")
+        return self._note(text, "running_total", "serious", (firsts, lasts), "", remedy)
+
     def _on_jump(self, jump: Jump) -> Note:
         readings, firsts, stops = self._readings, jump.edges[::2], jump.edges[1::2]
         span = firsts, readings.rows[np.searchsorted(readings.rows, stops) - 1]
         part = readings.where((readings.rows >= firsts[0]) & (readings.rows < stops[0]))
         if len(part) > 1 and is_running_total(part):
-            text = f"{self.axis.name} looks like a running total {self._when(*span)}, unlike the rest."
-            return self._note(text, "running_total", "serious", span, "", self._leaving_out(*span, "total"))
+            return self._on_partial_totals(*span)
+        if len(part) > 1 and len(firsts) == 1 and not np.ptp(part.values):
+            # One value held for years is on no datum, and a shift would make peaks of it.
+            return self._on_flat_runs(part.rows[:1], part.rows[-1:])
         mended = Adjustment("", "", jump.factor, jump.shift, self.axis.column)
-        change = mended.change if jump.known else mended.change.replace(" by ", " by about ")
+        undone = mended._replace(factor=1 / jump.factor, shift=0 - jump.shift / jump.factor)
         cause, once = "datum" if jump.factor == 1 else "unit", len(stops) == 1 and not firsts[0]
+        later = readings.where(readings.rows >= stops[-1])
+        if once and len(later) > 1 and is_running_total(later):
+            return self._on_partial_totals(later.rows[:1], later.rows[-1:])
+        if once and len(later) > 1 and not np.ptp(later.values):
+            return self._on_flat_runs(later.rows[:1], later.rows[-1:])
+        short_end = once and len(later) < min(_SHORT_YEARS * YEAR_DAYS / readings.step, len(part) / 4)
+        change = (undone if short_end else mended).change
+        change = change if jump.known else change.replace(" by ", " by about ")
+        if short_end:
+            span = later.rows[:1], later.rows[-1:]
         if once:
-            found = f"jumps {self._when(stops)}, as if its {cause} had changed. The values before"
+            which = "from then on" if short_end else "before"
+            found = f"jumps {self._when(stops)}, as if its {cause} had changed. The values {which}"
         else:
             found = f"seems to have another {cause} {self._when(*span)}. Those values"
         text = f"{self.axis.name} {found} match the rest if {change}. One fit cannot hold for both parts."
         text += f" Check which is in {self.axis.unit}." * bool(self.axis.unit and jump.factor != 1)
         if self.rows.times is None:
             return self._note(text, "jump", "serious", span, "Mend it in the file.")
-        verb, start = (
-            "Shift" if jump.factor == 1 else "Convert" if jump.shift else "Scale",
-            self._dates(stops)[-1],
-        )
-        remedies = [
-            Remedy(f"Start in {start[:7]}", {"start": start}) if once else self._leaving_out(*span, "jump"),
-            self._adjusting(f"{verb} {'the earlier part' if once else 'those values'}", mended, jump.edges),
-        ]
-        if jump.factor != 1:
+        verb = "Shift" if jump.factor == 1 else "Convert" if jump.shift else "Scale"
+        start, end = self._dates(stops)[-1], self._dates(part.rows[-1:])[0]
+        others = np.append(np.append(0, jump.edges) if firsts[0] else jump.edges[1:], len(self.values))
+        own = self._adjusting(f"{verb} {'the earlier part' if once else 'those values'}", mended, jump.edges)
+        rest = self._adjusting(f"{verb} the {'later part' if once else 'rest'}", undone, others)
+        if short_end:
+            # A new datum or unit may have come to stay, but a temperature's long past is not the odd part.
+            remedies = [Remedy(f"End in {end[:7]}", {"end": end}), rest]
+            remedies += [own] * (readings.stated_kind != "temperature")
+        else:
+            cut = (
+                Remedy(f"Start in {start[:7]}", {"start": start})
+                if once
+                else self._leaving_out(*span, "jump")
+            )
             # Either part may be the one in the unit that the column states.
-            undone = mended._replace(factor=1 / jump.factor, shift=0 - jump.shift / jump.factor)
-            others = np.append(np.append(0, jump.edges) if firsts[0] else jump.edges[1:], len(self.values))
-            remedies.append(self._adjusting(f"{verb} the {'later part' if once else 'rest'}", undone, others))
+            remedies = [cut, own] + [rest] * (jump.factor != 1)
         return self._note(text, "jump", "serious", span, "", *remedies)
 
     def _on_spikes(self, spikes: Indices, faults: Faults, sign: int) -> Note:

@@ -7,7 +7,7 @@ import numpy as np
 
 from tailscope.arrays import Flags, Floats, Indices
 from tailscope.records.checks.readings import Readings, ranked
-from tailscope.timing.calendars import Stamps, day_of_leap_year
+from tailscope.timing.calendars import YEAR_DAYS, Stamps, day_of_leap_year
 
 _FEWEST_RISES = 15
 # Rain, a river or a temperature falls at half of its steps or more.
@@ -16,6 +16,9 @@ _MOST_FALLS = 0.4
 _MOST_LOST = 0.15
 # Packing and single precision leave falls of this share of the large values.
 _ROUND_OFF = 1e-4
+# A stretch scores one for each step that keeps what it had, and loses this for each fall.
+_COST_OF_FALL, _LEAST_SCORE = 2, 40
+_MOST_STRETCHES, _FEWEST_FALLS = 60, 30
 
 
 class Cycle(NamedTuple):
@@ -43,6 +46,36 @@ def is_running_total(readings: Readings) -> bool:
     # A weighing gauge trembles from one hour to the next, but hardly from one day to the next.
     daily = readings.where(slice(None, None, max(1, round(1 / readings.step))))
     return _only_rises(readings) or (readings.step < 0.3 and len(daily) > 30 and _only_rises(daily))
+
+
+def find_partial_totals(readings: Readings) -> list[tuple[int, int]]:
+    """The first and last place of each stretch that is a running total, among amounts such as rain."""
+    kind, values = readings.stated_kind, readings.values
+    if kind not in ("rain", "flow", "other") or readings.annual:
+        return []
+    noise = _noise(readings)
+    steps = np.flatnonzero(values[:-1] > noise)
+    falling = readings.changes[steps] < -noise
+    scores, rest = np.where(falling, -_COST_OF_FALL, 1), np.ones(len(values), bool)
+    found = []
+    for _ in range(_MOST_STRETCHES):
+        sums = np.append(0, np.cumsum(scores))
+        gains = sums - np.minimum.accumulate(sums)
+        if gains[stop := int(gains.argmax())] < _LEAST_SCORE:
+            break
+        start = int(np.flatnonzero(gains[:stop] == 0)[-1])
+        scores[start:stop] = -len(values)
+        first, last = int(steps[start]), int(steps[stop - 1]) + 1
+        part = readings.where(slice(first, last + 1))
+        # What is not known to be rain may be a snowpack, which rises for a winter.
+        if (kind == "rain" or part.days[-1] - part.days[0] > 0.75 * YEAR_DAYS) and is_running_total(part):
+            found.append((first, last))
+            rest[first : last + 1] = False
+    if not found or np.count_nonzero(others := falling[rest[steps]]) < _FEWEST_FALLS:
+        return []
+    # A reservoir may fill for years, so an unknown quantity must have dry steps too.
+    are_amounts = kind != "other" or np.mean(values[rest] <= noise) > 0.1
+    return sorted(found) if are_amounts and others.mean() > _MOST_FALLS else []
 
 
 def _only_rises(readings: Readings) -> bool:

@@ -9,7 +9,12 @@ from tailscope import wording
 from tailscope.errors import InputError
 from tailscope.notes import Note
 from tailscope.records.checks.readings import Readings
-from tailscope.records.checks.running_totals import amounts, find_schedule, is_running_total
+from tailscope.records.checks.running_totals import (
+    amounts,
+    find_partial_totals,
+    find_schedule,
+    is_running_total,
+)
 from tailscope.records.quantity import Quantity
 from tailscope.records.record import Record
 from tailscope.records.settings import Selection
@@ -38,7 +43,13 @@ def take_differences(record: Record, chosen: Selection, _: pd.DataFrame) -> Reco
         if lost := np.count_nonzero(np.isnan(columns[number][readings.rows[1:]])):
             text += f" Steps after a gap or a reset whose amount is unknown, and so missing: {lost:,}."
         notes = [Note(text, "differences", "info", column=axis.column)]
-        if not is_running_total(readings):
+        if find_partial_totals(readings):
+            text = (
+                f"Only a part of {axis.name} looks like a running total, so the rest's differences are wrong."
+            )
+            advice = "Take it as it is, and leave that part out."
+            notes.append(Note(text, "differences", "serious", advice=advice, column=axis.column))
+        elif not is_running_total(readings):
             text = f"{axis.name} does not look like a running total, so its differences may mean nothing."
             notes.append(Note(text, "differences", "serious", advice="Take it as it is.", column=axis.column))
         record = replace(record, notes=(*record.notes, *notes))
