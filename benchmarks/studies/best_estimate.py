@@ -9,6 +9,7 @@ from common import NO_SHARED, SHARED, table
 from scipy.ndimage import maximum_filter1d
 from scipy.signal import lfilter
 from scipy.special import ndtr
+from scipy.stats import genextreme
 from speed import yardstick
 
 from tailscope import best_estimate, best_joint_estimate, select
@@ -201,24 +202,11 @@ def station_tables():
     def unlabelled(daily, periods, low, year):
         return estimate(daily.rename("Value"), periods, low, year)
 
-    def from_maxima(daily, periods, low, year):
-        years = daily.groupby(daily.index.year)
-        maxima = (years.min() if low else years.max()).reset_index(drop=True)
-        return best_estimate(select(maxima.to_frame(), per_year=1, low_x=low)).return_level(periods)
-
-    def half(parity):
-        return lambda years, number: backtest.shuffled(years, number) if number % 2 == parity else ()
-
-    rows = []
-    for kind in backtest.KINDS:
-        cells = []
-        for job in (estimate,), (unlabelled,), (from_maxima,), (estimate, half(0)), (estimate, half(1)):
-            score = backtest.score(job[0], kind, *job[1:])
-            cells.append(f"{score.passed[10]:.2f}, {score.passed[100]:.2f} / {score.loss[100]:.3f}")
-        # The few rivers were all used in tuning.
-        rows.append([kind.capitalize(), *cells[:3], *(["", ""] if "flow" in kind else cells[3:])])
-    headings = "With a unit", "With no name or unit", "From annual maxima alone", "Tuned on", "Held out"
-    single = table(["", *headings], rows)
+    rows = [
+        [kind.capitalize(), *(_cell(backtest.score(job, kind)) for job in (estimate, unlabelled))]
+        for kind in backtest.KINDS
+    ]
+    single = table(["", "With a unit", "With no name or unit"], rows)
 
     def curve(frame, period):
         return best_joint_estimate(select(frame, x="x", y="y")).curve(period)
@@ -230,23 +218,91 @@ def station_tables():
     return single + "\n\n" + table(["Pairs", "Passed, 10", "Passed, 50"], rows)
 
 
+REGIONS = {
+    "Alike": {},
+    "Alike, sharing most storms": {"shared": 0.85},
+    "Alike, three neighbours": {"stations": 4},
+    "Unalike": {"shapes": 0.12, "dispersions": 0.3},
+    "Alike, but for the site's shape": {"site": (0.3, 0.3)},
+    "Alike, but for the site's dispersion": {"site": (0.1, 0.45)},
+}
+
+
+def region(random, stations=21, shared=0.4, shapes=0.0, dispersions=0.0, site=None):
+    """Forty annual maxima of each station, the site first, and its true distribution."""
+    shape, scale = random.normal(0.1, shapes, stations), random.lognormal(np.log(0.3), dispersions, stations)
+    shape[0], scale[0] = site or (shape[0], scale[0])
+    scores = random.normal(size=(40, stations + 1))
+    scores = np.sqrt(shared) * scores[:, :1] + np.sqrt(1 - shared) * scores[:, 1:]
+    values = np.maximum(genextreme.ppf(ndtr(scores), -shape, 1, scale), 0.01)
+    frame = pd.DataFrame(values, pd.date_range("1981-07-01", periods=40, freq="12MS")).add_prefix("Flow ")
+    return frame, genextreme(-shape[0], 1, scale[0])
+
+
+def regions_table(samples):
+    rows = []
+    for number, (name, options) in enumerate(REGIONS.items()):
+        cells = []
+        for years in (10, 30):
+            found = []
+            for sample in range(samples):
+                frame, truth = region(np.random.default_rng([5, number, sample]), **options)
+                best = best_estimate(frame.iloc[-years:, 0], neighbours=frame.iloc[:, 1:])
+                limits = best.interval(100)
+                found.append(
+                    [truth.sf(best.return_level(100)), limits.lower <= truth.isf(0.01) <= limits.upper]
+                )
+            chance, covered = np.mean(found, axis=0)
+            cells.append(f"{100 * chance:.2f}, {covered:.0%}")
+        rows.append([name, *cells])
+    return table([f"{samples} regions: passed, covered", "10 years at the site", "30 years"], rows)
+
+
+def world_tables():
+    if not (SHARED / "world").exists():
+        return NO_SHARED
+    import backtest_world as world
+
+    names = pd.read_csv(SHARED / "world" / "index.csv").name
+    alone = [[name, _cell(world.alone(world.best_estimate, name))] for name in names]
+    pooled = [
+        [name, *(_cell(world.pooled(world.best_estimate, name, years)) for years in (10, 30))]
+        for name in world.NETWORKS
+    ]
+    return table(["", "Alone"], alone) + "\n\n" + table(["Pooled", "10 years", "30 years"], pooled)
+
+
+def _cell(score):
+    return f"{score.passed[10]:.2f}, {score.passed[100]:.2f} / {score.loss[100]:.3f}"
+
+
 def speed():
-    days = pd.date_range("1971", "2020-12-31")
-    rain = SERIES["Wet spells, shape 0.3"][1](np.random.default_rng(0), len(days))
-    record = select(pd.DataFrame({"rain": rain}, days))
+    days, random = pd.date_range("1971", "2020-12-31"), np.random.default_rng(0)
+    rain = {f"rain {each}": SERIES["Wet spells, shape 0.3"][1](random, len(days)) for each in range(31)}
+    frame = pd.DataFrame(rain, days)
+    record, others = select(frame), frame.iloc[:, 1:]
+    selected = select(frame, neighbours=list(others))
 
-    def cpu(job):
-        start = time.process_time()
-        job()
-        return time.process_time() - start
+    def cpu(job, times=9):
+        def once():
+            start = time.process_time()
+            job()
+            return time.process_time() - start
 
-    fit = np.median([cpu(lambda: best_estimate(record).return_level(100)) for _ in range(9)])
+        return np.median([once() for _ in range(times)])
+
+    alone, read, unread = (
+        cpu(lambda each=each, given=given: best_estimate(each, neighbours=given).return_level(100))
+        / cpu(yardstick, 5)
+        for each, given in ((record, None), (selected, None), (record, others))
+    )
     return (
-        f"A fit of 50 daily years takes {fit / np.median([cpu(yardstick) for _ in range(5)]):.3f} yardsticks."
+        f"A fit of 50 daily years takes {alone:.3f} yardsticks. With 30 neighbours it takes {read:.3f}, "
+        f"or {unread:.3f} if their annual maxima must first be found."
     )
 
 
 def run(scale: float = 1.0) -> str:
-    samples, fewer = (max(2, round(count * scale)) for count in (400, 100))
+    samples, fewer = (max(2, round(count * scale)) for count in (200, 100))
     parts = simulated_table(samples), labelled_table(fewer), simulated_pairs_table(fewer)
-    return "\n\n".join([station_tables(), *parts, speed()])
+    return "\n\n".join([world_tables(), station_tables(), regions_table(samples), *parts, speed()])

@@ -37,7 +37,7 @@ def test_neighbours_narrow_a_short_record_and_say_what_they_were_worth():
     assert alone.pooling is None
     assert width(best) < 0.7 * width(alone)
     assert best.pooling.used == tuple(frame.columns[1:])
-    assert 30 < best.pooling.years < 19 * 50 / 3
+    assert 30 < best.pooling.years < 19 * 50 / 2
     assert best.pooling.scaled.mean().to_numpy() == pytest.approx(frame[SITE][-12:].mean())
     assert "19 neighbouring stations" in repr(best)
 
@@ -109,3 +109,17 @@ def test_units_do_not_matter_and_lows_mirror_highs():
 def test_refusals_name_their_cause(given, words):
     with pytest.raises(ts.InputError, match=words):
         ts.best_estimate(region()[SITE], neighbours=given)
+
+
+@pytest.mark.parametrize("unalike", [0, 1])
+def test_pooled_levels_are_passed_as_often_as_stated_and_intervals_cover(unalike):
+    chances, covered = [], []
+    for seed in range(60):
+        rng = np.random.default_rng([1, seed])
+        shapes, dispersions = rng.normal(0.1, 0.1 * unalike, 20), 0.3 * rng.lognormal(0, 0.3 * unalike, 20)
+        best = pooled(region(seed, shape=shapes, dispersion=dispersions).clip(lower=0.1))
+        truth, limits = stats.genextreme(-shapes[0], 100, 100 * dispersions[0]), best.interval(100)
+        chances.append(truth.sf(best.return_level(100)))
+        covered.append(limits.lower < truth.isf(0.01) < limits.upper)
+    assert 0.7 < 100 * np.mean(chances) < 1.35
+    assert np.mean(covered) >= 0.9

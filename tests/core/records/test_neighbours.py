@@ -33,6 +33,9 @@ def test_whatever_takes_the_record_uses_the_pooled_estimate_of_x_alone():
     level = ts.best_estimate(record).return_level(100)
     assert level != ts.best_estimate(ts.select(RAIN)).return_level(100)
     assert ts.risk(record, load="x").return_level(100) == pytest.approx(level)
+    assert ts.risk(record, load="1.2 * x + 30").return_level(100) == pytest.approx(
+        1.2 * level + 30, rel=0.005
+    )
     assert ts.depth_duration_frequency(RAIN, neighbours=NAMES).return_level(100)[0, 0] == pytest.approx(level)
     assert ts.best_estimate(record, column="y").pooling is None
     assert any("fitted alone" in note for note in ts.risk(record, load="x + y").notes)

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from tailscope import wording
+from tailscope.arrays import Floats
 from tailscope.assessment.best import tuned
 from tailscope.assessment.best.region import Region
-from tailscope.assessment.best.watched import Watched
+from tailscope.assessment.best.watched import SAME, Watched
 from tailscope.notes import Note
 from tailscope.records.neighbours import Neighbours
 from tailscope.records.record import Axis
@@ -62,15 +63,31 @@ class Pooling:
             yield Note(text, "out_of_place", "info", advice="Check those records, or drop them.")
 
 
-def region_of(neighbours: Neighbours, axis: Axis) -> Region | None:
+def line_from_site(neighbours: Neighbours, values: Floats) -> tuple[float, float] | None:
+    """The rising factor and the shift that turn the site's values into these, if any do."""
+    site = neighbours.site.series.columns["xy".index(neighbours.column)]
+    if site is values:
+        return 1.0, 0.0
+    if len(site) != len(values):
+        return None
+    low, high = np.nanargmin(site), np.nanargmax(site)
+    span = values[high] - values[low]
+    if not span > 0:
+        return None
+    factor = float(span / (site[high] - site[low]))
+    shift = float(values[low] - factor * site[low])
+    return (factor, shift) if np.allclose(factor * site + shift, values, 0, SAME * span, True) else None
+
+
+def region_of(neighbours: Neighbours, line: tuple[float, float]) -> Region | None:
     """Amounts are compared in proportion to their size, and values with an arbitrary zero as they are."""
-    maxima = neighbours.maxima.to_numpy()
+    maxima, axis = neighbours.maxima.to_numpy(), neighbours.site.axis(neighbours.column)
     if not maxima.size:
         return None
     amounts = axis.quantity.kind not in ("temperature", "sea level") and not neighbours.selection.remove_cycle
     own = neighbours.site.annual_maxima(neighbours.column).values
     never_negative = not (axis.real(np.append(maxima, own)) < 0).any()
-    return Region(maxima, amounts and never_negative)
+    return Region(maxima, amounts and never_negative, line)
 
 
 def pooling_of(

@@ -1,6 +1,6 @@
 """What neighbouring stations say of a site's tail: its shape, and how much its extremes vary.
 
-Both come from m(k), the expected largest of k years. For a GEV, m(4k) - m(2k) is 2^shape times m(2k) - m(k).
+Both come from m(k), the expected largest of k years. For a GEV, m(4) - m(2) is 2^shape times m(2) - m(1).
 """
 
 from dataclasses import dataclass
@@ -14,19 +14,21 @@ from tailscope.assessment.best import tuned
 from tailscope.assessment.best.posterior import Posterior
 
 _GROUPS = 16
-_SIZES = tuned.LARGEST_OF * np.array([1, 2, 4])
+_SIZES = np.array([1, 2, 4])
 
 
 @dataclass(frozen=True, eq=False)
 class Region:
     """`maxima` has a row for each year, and a column for each station, nearest first.
 
-    Each result is a pair: for the shape, and for the log of the dispersion. That is m(2k) - m(k), over m(k)
-    if `by_ratio`.
+    Each result is a pair: for the shape, and for the log of the dispersion. That is m(2) - m(1), the second
+    L-moment, over the mean m(1) if `by_ratio`.
     """
 
     maxima: Floats
     by_ratio: bool
+    line: tuple[float, float] = (1.0, 0.0)
+    """The factor and the shift that made the fitted values from the site's, as a load's allowance does."""
 
     @cached_property
     def years(self) -> Floats:
@@ -81,7 +83,7 @@ class Region:
     @property
     def doubts(self) -> Floats:
         """The variances of `means` as estimates for the whole region."""
-        return np.asarray(self.between * (self.weights @ self.weights) + tuned.SHARED_STORMS * self.errors)
+        return np.asarray(self.between * (self.weights @ self.weights) + self.errors)
 
     @property
     def out_of_place(self) -> Flags:
@@ -97,7 +99,8 @@ class Region:
         # From a shape of 1 on, a tail has no mean.
         shapes = np.minimum(tails.shapes, 0.9)
         first, second = tails.levels(np.log(_SIZES[:2, None]) + gammaln(1 - shapes) / shapes)
-        return self._dispersion(first, second)
+        factor, shift = self.line
+        return self._dispersion((first - shift) / factor, (second - shift) / factor)
 
     def _dispersion(self, first: Floats, second: Floats) -> Floats:
         size = np.abs(first) if self.by_ratio else 1.0

@@ -88,15 +88,18 @@ def on_period(chances: Chances, watched: Watched, asked: Floats) -> Iterator[Not
         )
 
 
-def on_prior(chances: Chances, alone: Chances, axis: Axis, span: float, asked: Floats) -> Iterator[Note]:
+def on_prior(
+    chances: Chances, alone: Chances, axis: Axis, span: float, asked: Floats, pooled: bool
+) -> Iterator[Note]:
     """Would the record alone put the rarest of these levels well beyond the estimate?"""
     rarest = asked.min(keepdims=True)
     level, other = chances.level(rarest), np.minimum(alone.level(rarest), alone.bound)
     odds = (alone.each_level(rarest)[0] > level) @ alone.posterior.weights
     if odds > tuned.LIKELY_HIGHER and level < other and alone.average(level) > tuned.MUCH_COMMONER * rarest:
         value = wording.with_unit(wording.level(float(axis.real(other)[0]), span), axis.unit)
+        cause = "The neighbours make" if pooled else "The prior makes"
         yield Note(
-            f"The prior makes the {wording.period(1 / rarest[0])}-year level milder than the record alone "
+            f"{cause} the {wording.period(1 / rarest[0])}-year level milder than the record alone "
             f"would: that gives {value}. The record may have been unlucky, or this place may differ from "
             "others. Where much is at stake, plan for the far end of the interval.",
             "prior",

@@ -13,9 +13,9 @@ from tailscope.assessment.best import remarks, tuned
 from tailscope.assessment.best.calm import calm_years
 from tailscope.assessment.best.chances import Chances
 from tailscope.assessment.best.peaks import Peaks, find_peaks
-from tailscope.assessment.best.pooling import NOT_OF_THE_SITE, Pooling, pooling_of, region_of
+from tailscope.assessment.best.pooling import NOT_OF_THE_SITE, Pooling, line_from_site, pooling_of, region_of
 from tailscope.assessment.best.posterior import Posterior, fit_posterior
-from tailscope.assessment.best.priors import OPEN, TailPrior, choose_prior, prior_for_windows
+from tailscope.assessment.best.priors import TailPrior, choose_prior
 from tailscope.assessment.best.watched import Watched
 from tailscope.distributions.bounds import Bounds, cut_notes
 from tailscope.distributions.return_levels import LONGEST_PERIOD, with_once_a_year
@@ -98,9 +98,14 @@ class BestEstimate:
     def cautions(self, years: ArrayLike) -> tuple[Note, ...]:
         """Reasons to distrust the levels for these periods. Doubts about the whole fit are in `notes`."""
         chances, span = yearly_chances(years), float(np.ptp(self._timeline.values))
+        pooled = bool(self.pooling and self.pooling.used)
         return (
             *remarks.on_period(self._chances, self._timeline, chances),
-            *(remarks.on_prior(self._chances, self._alone, self.axis, span, chances) if self._alone else ()),
+            *(
+                remarks.on_prior(self._chances, self._alone, self.axis, span, chances, pooled)
+                if self._alone
+                else ()
+            ),
             *cut_notes(self._chances.level(chances), self._bounds),
         )
 
@@ -154,14 +159,14 @@ def best_estimate(
     short = watched.only(watched.maxima < bounds[1])
     fitted, peaks = _without_calm_years(short, axis)
     others = _neighbours(record, column, neighbours)
-    if others and not np.array_equal(
-        others.site.series.columns[number], rows.columns[number], equal_nan=True
-    ):
+    line = line_from_site(others, rows.columns[number]) if others else None
+    if others and not line:
         others = None
         notes.append(NOT_OF_THE_SITE)
-    region, agreement = region_of(others, axis) if others and peaks else None, 0.0
+    region, agreement = region_of(others, line) if others and line and peaks else None, 0.0
     if peaks and (prior or region):
-        beliefs = _prior(record, number, fitted) if prior else TailPrior(OPEN)
+        days = record.duration.days if record.duration else 0
+        beliefs = choose_prior(fitted, axis, days) if prior else TailPrior()
         posterior, note, agreement = beliefs.fit(peaks, region)
         notes += [note] if prior and agreement < tuned.BORNE_OUT else []
     elif peaks:
@@ -208,15 +213,6 @@ def _without_calm_years(watched: Watched, axis: Axis) -> tuple[Watched, Peaks | 
         return watched, None
     rough = watched.only(~calm_years(watched, axis.quantity.kind not in ("temperature", "sea level")))
     return (rough, peaks) if (peaks := find_peaks(rough)) else (watched, find_peaks(watched))
-
-
-def _prior(record: Record, number: int, fitted: Watched) -> TailPrior:
-    axis, rows = record.axes[number], record._unwindowed
-    if rows is None or record.duration is None:
-        return choose_prior(fitted, axis)
-    values = axis.oriented(rows.columns[number][np.searchsorted(rows.stamps, record.series.stamps)])
-    unwindowed = Watched.of(values, record.series.times, fitted.per_year, fitted.kind, record.year_start)
-    return prior_for_windows(fitted, record.duration.days, _without_calm_years(unwindowed, axis)[0], axis)
 
 
 def as_record(data: Record | pd.Series) -> Record:

@@ -6,54 +6,29 @@
 [judged]    A round figure that was not fitted to anything.
 
 Where no script records how a figure was first chosen, the tag names the scores that it answers to.
-A tuple marked as a ramp gives the values between which a weight rises from 0 to 1, and then falls again.
 """
 
-from typing import NamedTuple
-
-
-class UsualTail(NamedTuple):
-    """The shape of a kind of quantity, its spread between places, and the prior chance that it applies."""
-
-    shape: float
-    deviation: float
-    weight: float
-
-
-# [stations] for the shapes, [backtest] for the rest; the last three rows are [judged] from a few stations.
-# All but temperature's are for high extremes only.
+# [stations] Each kind's shape, and its deviation between places. All but temperature's are for high extremes.
 TAILS = {
-    "rain": UsualTail(0.115, 0.06, 1.0),
-    "flow": UsualTail(0.17, 0.08, 0.7),
-    "temperature": UsualTail(-0.17, 0.06, 1.0),
-    "wind": UsualTail(-0.06, 0.08, 0.7),
-    "snow": UsualTail(-0.12, 0.1, 0.7),
-    "sea level": UsualTail(0.05, 0.12, 0.7),
+    "rain": (0.07, 0.08),
+    "flow": (0.08, 0.18),
+    "temperature": (-0.16, 0.08),
+    "wind": (-0.06, 0.07),
+    "snow": (-0.1, 0.13),
+    "sea level": (0.08, 0.15),  # [judged] One coast gives 0.12 ± 0.19, which serves lighter tails badly.
 }
-ANY_TAIL = UsualTail(0.1, 0.45, 0.03)  # [simulated] Its weight is kept back from all other beliefs.
-ANY_TAIL_IN_LIMITS = 0.1  # [simulated] Its weight in the half of an interval that ignores the kind.
-MAXIMA_WEIGHT = 0.5  # [backtest] Maxima alone can hardly overrule their kind, so it weighs less.
-AGREEMENT = -4.5, -3, 1.5, 3  # [simulated] Ramp: the record's own shape less its kind's, in standard errors.
+ANY_TAIL = 0.1, 0.45  # [simulated]
+UNUSUAL = 0.03  # [simulated] The prior chance that a site is unlike its kind, or unlike its neighbours.
+STORM_DAYS = 15  # [judged] Over more days than these, a total or a mean is no longer one storm's.
 FEWEST_A_YEAR = 10  # [judged] With fewer values a year, a record has no commoner values to go by.
 
-# [stations] The rise from the 1.6-year to the 55-year level, over a spread of the commoner values.
-RAIN_RISE = 12.2
-TEMPERATURE_RISES = 2.15, 3.3  # Away from the side to which the days are skewed, and towards it.
-RISE_SKEWNESS = -0.02, 0.03  # [backtest] Ramp from the first of those to the second.
-RISE_CYCLE = 0.3  # [judged] The share of variance in the annual cycle from which temperatures have a rise.
-RISE_DEVIATION, RISE_SHARE = 0.25, 0.9  # [backtest] Of its logarithm, and the chance that it applies.
-RISE_DAYS = 330  # [judged] It needs this many days of each year.
-
-# [simulated] The record's own shape, from its commoner large values.
+# [simulated] The shape of the commoner large values, as a rough measurement of the tail's.
 TOP_SHARE, FEWEST_AT_TOP, MOST_OF_WET_DAYS = 0.05, 100, 0.25
-TOP_ERROR, TOP_LIMIT = 1.5, 0.8  # Its standard error from one event, and the largest size believed.
-OWN_SHIFT, OWN_DEVIATION = 0.02, 0.09  # Tails such as the normal's and Student's look heavier further out.
-HEAVY_DOUBT = 2.7  # A heavy tail's shape is less sure, and owes more to the very peaks that are fitted.
-HIDING_CYCLE, HIDDEN_SHAPE = (0.2, 0.4), (0, 0.1)  # Ramps: a strong annual cycle hides a heavy tail.
-
-# [backtest] Longer windows of storms have a lighter tail, and rise less: per unit of log days.
-LIGHTER, FLATTER = 0.03, 0.12
-STORM_DAYS = 10, 30  # [judged] Ramp: over these days, a total or a mean stops being one storm's.
+TOP_ERROR = 1.5  # Its standard error from one event.
+# What is added to it, and the deviation that no length of record removes. It must serve alone where the kind
+# is unknown. [backtest] Beside a kind's prior it pays only if it is weak, and leans to the safe side.
+OWN_ALONE, OWN_BESIDE_KIND = (0.03, 0.1), (0.08, 0.15)
+MISLEADING = 0.05  # The floor under its likelihood.
 
 PEAKS_A_YEAR, WANTED_PEAKS, ROWS_A_PEAK = 4.0, 25, 6  # [backtest] The last two serve short or sparse records.
 FEWEST_PEAKS, FEWEST_YEARS = 6, 3  # [judged]
@@ -68,7 +43,7 @@ SEASON_QUANTILE = 0.97  # [judged] Values above it tell the season of the extrem
 # [judged] When to remark on a short record, a stray, coarse rounding, and a level that the prior holds down.
 SHORT_RECORD, SURPRISING, COARSE, STANDS_APART = 15, 0.01, 1.25, 2
 LIKELY_HIGHER, MUCH_COMMONER = 0.7, 1.5
-NAMED_WEIGHT, BORNE_OUT = 0.25, 0.2  # The weights from which a belief is named, and is said to hold.
+BORNE_OUT = 0.2  # The probability from which a kind or a region is said to fit the site.
 
 # [backtest] On real pairs the return curves held best, whichever class the data suggested.
 METHOD_WEIGHTS = {"Return curves": 0.75, "Isolines": 0.25, "Spectral measure": 0.15}
@@ -79,13 +54,12 @@ CENSORED_PAIRS, SMOOTHED_RAYS = 0.25, 6  # [backtest] The share of years that is
 SHARP_CORNER = 1.015  # [simulated] The ratio of two estimates of η from which the rays' own is used.
 WIDENING = 1.7  # [simulated] A resample does not refit the methods, so its departure is too small.
 
-# [backtest] Neighbours. Pairs are for the shape and for the log of the dispersion.
-LARGEST_OF = 1  # Stations are compared by the expected largest of this many years, and of 2 and 4 times that.
-NEAREST = 5  # The station of rank r, from 0, weighs its years over NEAREST + r.
+# [backtest] Neighbours. Dispersions are on a log scale.
+NEAREST = 15  # The station of rank r, from 0, weighs its years over NEAREST + r.
 BETWEEN_STATIONS, USUAL_STATIONS = (
     (0.06, 0.12),
     6,
-)  # The usual deviations, and the stations that they count as.
-SHARED_STORMS = 2  # The neighbours' error counts this many times, since the site's record shares it.
-UNLIKE, ANY_DISPERSION = 0.1, 0.7  # The prior chance that the site is unlike them, and its deviation then.
+)  # Of shape and dispersion; the stations that they count as.
+ANY_DISPERSION = 0.7  # [judged] The deviation of the dispersion of a site that is unlike its neighbours.
+ALONE_IN_LIMITS = 0.25  # [simulated] The weight of the site alone in intervals, whatever its record says.
 OUT_OF_PLACE = 3  # [judged] In standard deviations.
