@@ -26,6 +26,12 @@ def test_every_tab_stands_under_one_question():
     )
 
 
+def test_the_tabs_follow_the_work():
+    titles = [tab.title for tab in in_page_order(TABS)]
+    assert titles[:6] == ["Data", "Return levels", "Events", "Trend", "Risk", "Thresholds"]
+    assert titles[6:] == ["Tail density", "Log-histospline", "Spectral measure", "Isolines", "Return curves"]
+
+
 def test_the_page_opens_on_an_answer_but_an_old_link_on_the_data():
     assert (DEFAULTS | read_link("v=2&data.source=rain")[0])["page.tab"] == "levels"
     assert read_link("v=1&data.source=rain")[0]["page.tab"] == "record"

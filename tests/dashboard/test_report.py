@@ -20,6 +20,7 @@ from tailscope_dashboard.report.figures import Figures
 from tailscope_dashboard.report.outlook import caveats, trend
 from tailscope_dashboard.storage.links import read_link, write_link
 from tailscope_dashboard.storage.saved import read_analysis, write_analysis
+from tailscope_dashboard.tabs.groups import GROUPS
 
 DAYS = pd.date_range("2001", "2012-12-31", name="date")
 PAIR = ts.simulate("logistic", size=len(DAYS)).frame.set_axis(DAYS).set_axis(["flow", "rain"], axis=1)
@@ -211,7 +212,9 @@ def test_the_brief_of_a_pair_tells_each_columns_trend_and_years(scene_of, words_
 @pytest.mark.parametrize("date", ["2005-13-45", "1850"])
 def test_a_mistyped_date_stops_the_report_and_says_where_to_mend_it(scene_of, tab, date):
     scene = scene_of(f"{tab}.when={date}", FLOW)
-    with pytest.raises(ts.InputError, match=rf"No report was written.*{date}.* on the {tab.title()} tab"):
+    with pytest.raises(
+        ts.InputError, match=rf"No report was written.*{date}.* on the {GROUPS[tab].title} tab"
+    ):
         write_report(scene.analysis, scene.library)
 
 

@@ -58,8 +58,6 @@ class Record:
     notes: tuple[Note, ...] = ()
     climate: Climate | None = None
     """The climate to which the values were moved. `all_dates` and `value_at` stay as recorded."""
-    _unwindowed: Rows | None = None
-    """With a duration, the values that its windows were made of: on all dates, and never negated."""
     provenances: tuple[Provenance, ...] = (Provenance(), Provenance())
     """What each column's file tells of its years."""
     within: Duration | None = None
@@ -103,7 +101,7 @@ class Record:
             kept = times is self.series.times and len(columns) <= len(self.series.samplings)
             found = (find_sampling(rows.stamps, each, kind=self.kind) for each in columns)
             rows = replace(rows, samplings=self.series.samplings if kept else tuple(found))
-        rates = {"series_per_year": self.per_year, "_unwindowed": None, "_nearby": None}
+        rates = {"series_per_year": self.per_year, "_nearby": None}
         return {**fields, **rates, "series": rows, "all_dates": rows, "events": None}
 
     def noted(self, text: str, kind: str, severity: Severity = "info") -> "Record":

@@ -180,7 +180,7 @@ def test_other_files_are_not_results(wide, grid):
         ({"output": "levels.xlsx"}, "no known format"),
         ({"output": "absent/levels.csv"}, "folder that exists"),
         ({"output": "wide.csv"}, "both an input and the output"),
-        ({"files": "absent.csv"}, "no file absent"),
+        ({"files": "absent.csv"}, "no file .*absent"),
         ({"files": "."}, "is a folder"),
         ({"files": []}, "no files"),
         ({"methods": ["guesswork"]}, "Choose one of"),

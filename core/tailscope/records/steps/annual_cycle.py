@@ -24,7 +24,7 @@ def remove_cycle(record: Record, chosen: Selection, _: pd.DataFrame) -> Record:
     )
     note = "The annual cycle is removed: values are standard deviations from the date's mean."
     series = replace(rows, columns=columns)
-    return replace(record, axes=axes, series=series, _unwindowed=None).noted(note, "cycle")
+    return replace(record, axes=axes, series=series).noted(note, "cycle")
 
 
 def standardised(stamps: Stamps, values: Floats, fitted: Flags) -> Floats:

@@ -63,7 +63,7 @@ def take_windows(record: Record, chosen: Selection, frame: pd.DataFrame) -> Reco
     what = f"Each value is of the {duration} up to its date."
     record = record.noted(what + gaps, "duration")
     series = replace(rows, columns=tuple(columns))
-    return replace(record, axes=tuple(axes), series=series, duration=duration, _unwindowed=rows)
+    return replace(record, axes=tuple(axes), series=series, duration=duration)
 
 
 def _windows(
