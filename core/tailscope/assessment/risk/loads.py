@@ -119,7 +119,7 @@ class Load:
         axes[number], columns[number] = axis.holding(oriented), oriented
         climate = record.climate and _ClimateOfLoad(**vars(record.climate), doubt=drift)
         loaded = replace(record, axes=tuple(axes), series=replace(record.series, columns=tuple(columns)))
-        loaded = replace(loaded, climate=climate._unwindowed if bare else None)
+        loaded = replace(loaded, climate=climate)
         try:
             return best_estimate(loaded, column=column, prior=prior)
         except FitError as error:
