@@ -18,14 +18,13 @@ PICTURES = {
 
 
 def main() -> None:
-    from driver import Window, launch, serving
+    from driver import Window, launch
+    from servers import watched_server
 
-    with sync_playwright() as playwright, serving() as server:
+    with sync_playwright() as playwright, watched_server() as server:
         browser = launch(playwright)
         for name, query in PICTURES.items():
-            window = Window(browser, f"{server.url}?{query}").ready().settled()
-            if name not in ("levels", "trend"):
-                window.sees("refits, 0 failed")
+            window = Window(browser, f"{server.url}?{query}", watched=True).ready()
             window.settled().page.screenshot(path=HERE / f"{name}.png")
             window.context.close()
 

@@ -26,7 +26,7 @@ def test_numbers_and_plain_text_are_untouched():
     frame = pd.DataFrame({"m³/s": [-1.5, np.nan], "mixed": [-2, "a-b"], "none": ["x", None]})
     before, content = frame.copy(), io.BytesIO()
     write_csv(frame, content)
-    assert content.getvalue().decode().split() == ["m³/s,mixed,none", "-1.5,-2,x", ",a-b,"]
+    assert content.getvalue().decode().split() == ["\ufeffm³/s,mixed,none", "-1.5,-2,x", ",a-b,"]
     assert frame.equals(before)
 
 

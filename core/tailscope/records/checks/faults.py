@@ -72,4 +72,5 @@ def find_faults(readings: Readings) -> Faults:
         # Until it is mended, one part would pass for spikes in the other.
         edges = np.where(jump.edges > 0, readings.rows[jump.edges], 0)
         return Faults(False, *flat, jump._replace(edges=edges))
-    return Faults(False, *flat, None, *(readings.rows[find_spikes(readings, sign)] for sign in (1, -1)))
+    high, low = (readings.rows[find_spikes(readings, sign)] for sign in (1, -1))
+    return Faults(False, *flat, None, high, low)
