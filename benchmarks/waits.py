@@ -36,7 +36,7 @@ def page_waits() -> tuple[float, dict[str, float], Moves]:
         browser = latency.launch(playwright)
         timer, floor, moves = Timer(latency, browser, PRESSES), Timer(latency, browser, PRESSES), Moves()
         loads: list[tuple[float, float]] = []
-        visits: dict[str, list[float]] = {tab: [] for tab in TABS[1:]}
+        visits: dict[str, list[float]] = {tab: [] for tab in TABS if tab != "Return levels"}
         for number in range(1 + LOADS):
             timer.close()
             until_idle(server)
