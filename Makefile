@@ -1,6 +1,6 @@
 # make run            build an environment in .venv and open the dashboard (make run ARGS="record.csv")
 # make test           install the test tools, Chromium and nginx, and run every test
-# make test-quick     most tests of the core and the dashboard, with no browser, in a minute or two
+# make test-quick     most tests of the core and the dashboard, with no browser, in about two minutes
 # make check          ruff and strict mypy
 # make test-versions  every test on the lowest declared versions, and on the newest Python (SHORT=1: a few)
 VENV ?= .venv
